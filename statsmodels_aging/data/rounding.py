@@ -1,0 +1,148 @@
+"""Rounded times: noticing them, and moving them to where the events most likely happened."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from statsmodels_aging.data.lifetimes import Array, Lifetimes, Rounding
+from statsmodels_aging.errors import NotTestableError
+
+# A value may miss its grid point by this share of a step, as months written in years do.
+_GRID_SLACK = 0.02
+# Ignored rounding shifts a test by about step × √failures standard deviations, with the step in
+# units of the mean time at risk. At this much, a 5% test has a true size of about 7%.
+_WORTH_A_WARNING = 0.18
+# Below this much, it makes no difference where in its last step a study ended.
+_POSITION_MATTERS = 0.05
+# Midpoints leave a shift of order step² × √failures. Below this much it needs no simulating.
+_WORTH_SIMULATING = 0.01
+
+# Step k covers the ages from k − offset to k + 1 − offset, in steps, and is recorded as k.
+_OFFSETS = {"up": 1.0, "nearest": 0.5, "down": 0.0}
+
+
+def is_off_grid(times: Array, step: float) -> Array:
+    return np.abs(times / step - np.rint(times / step)) > _GRID_SLACK
+
+
+def step_start(index: Array, rounding: Rounding) -> Array:
+    """The age at which each numbered step begins."""
+    return np.maximum(index - _OFFSETS[rounding.direction], 0) * rounding.step
+
+
+def step_middle(index: Array, rounding: Rounding) -> Array:
+    return (step_start(index, rounding) + step_start(index + 1, rounding)) / 2
+
+
+def step_containing(ages: Array, rounding: Rounding) -> Array:
+    """The step of each true age. An age on a boundary belongs to the step that it opens."""
+    return np.floor(ages / rounding.step + _OFFSETS[rounding.direction] + 1e-6)
+
+
+def _recorded_step(times: Array, rounding: Rounding) -> Array:
+    """The step of each recorded time. Censoring and entry ages may have been recorded exactly."""
+    off_grid = is_off_grid(times, rounding.step)
+    return np.where(off_grid, step_containing(times, rounding), np.rint(times / rounding.step))
+
+
+def leaves_in_step_of_entry(duration: Array, entry: Array, rounding: Rounding) -> Array:
+    """Late entrants are followed from the end of their step of entry, so these are never seen."""
+    return (entry > 0) & (_recorded_step(duration, rounding) <= _recorded_step(entry, rounding))
+
+
+def _coarseness(lifetimes: Lifetimes, step: float, power: int) -> float:
+    return (step * lifetimes.nobs / lifetimes.exposure) ** power * math.sqrt(lifetimes.n_events)
+
+
+def grid_warning(lifetimes: Lifetimes) -> str | None:
+    """What to tell the user if undeclared rounding could bias a test."""
+    if lifetimes.origin.rounding or lifetimes.n_events < 2 or lifetimes.exposure <= 0:
+        return None
+    finest = _WORTH_A_WARNING / _coarseness(lifetimes, 1.0, power=1)
+    step = _common_step(lifetimes.times[(lifetimes.failures > 0) & (lifetimes.times > 0)], finest)
+    if step is None:
+        return None
+    unit = f" {lifetimes.origin.unit}" if lifetimes.origin.unit else ""
+    return (
+        f"The failure times are all multiples of {step:.6g}{unit}, which is coarse enough to bias "
+        f"the tests: times rounded up look like aging. Pass resolution={step:.6g} with "
+        "rounding='up', 'down' or 'nearest' (--resolution and --rounding)."
+    )
+
+
+def _common_step(times: Array, finest: float) -> float | None:
+    """The largest step, no finer than `finest`, of which all `times` are multiples."""
+    if not len(times):
+        return None
+    gaps = np.diff(times, prepend=0)
+    # Few times fit a loose grid by chance, so they must fit more closely.
+    slack = min(_GRID_SLACK, 1e-6 ** (1 / max(len(times) - 1, 1)))
+    for parts in range(1, int(min(gaps.min() / finest, 100)) + 1):
+        step = gaps.min() / parts
+        short = gaps[gaps < 10 * gaps.min()]
+        step = short.sum() / np.rint(short / step).sum()
+        multiples = np.cumsum(np.rint(gaps / step))
+        step = times[-1] / multiples[-1]
+        if np.abs(times / step - multiples).max() <= slack:
+            return float(step)
+    return None
+
+
+def at_midpoints(lifetimes: Lifetimes) -> Lifetimes:
+    """The data as they are analyzed: each rounded time at the middle of its step.
+
+    The result keeps its `rounding` only if the null must be simulated under it.
+    """
+    rounding = lifetimes.origin.rounding
+    if rounding is None:
+        return lifetimes
+    steps = _recorded_step(lifetimes.times, rounding)
+    entry_steps = _recorded_step(lifetimes.entry_times, rounding)
+    middles = step_middle(steps, rounding)
+    placed = _rebuild(lifetimes, middles, step_start(entry_steps + 1, rounding))
+    placed.require_testable()
+    notes = list(lifetimes.origin.notes)
+    if rounding.direction == "up" and steps[0] == 0 and lifetimes.failures[0]:
+        notes.append("Failures at time 0 stay there, though rounding up cannot give 0.")
+    simulated = _coarseness(placed, rounding.step, power=2) > _WORTH_SIMULATING
+    position_matters = _coarseness(placed, rounding.step, power=1) > _POSITION_MATTERS
+    if lifetimes.censored[steps == steps[-1]].any() and (simulated or position_matters):
+        placed = _close_last_step(placed, rounding)
+        if unused := lifetimes.n_events - placed.n_events:
+            notes.append(
+                f"The study ended at an unknown point in its last step, so the {unused:,} "
+                "failure(s) in that step count only as having survived to its start."
+            )
+    origin = replace(lifetimes.origin, rounding=rounding if simulated else None, notes=tuple(notes))
+    return replace(placed, origin=origin)
+
+
+def _rebuild(lifetimes: Lifetimes, times: Array, entry_times: Array) -> Lifetimes:
+    """The same units at other exit and entry ages."""
+    exits = Lifetimes.from_rows(
+        np.tile(times, 2),
+        np.repeat([True, False], len(times)),
+        np.concatenate([lifetimes.failures, lifetimes.censored]),
+    )
+    late = entry_times > 0
+    return replace(exits, entry_times=entry_times[late], entry_counts=lifetimes.entry_counts[late])
+
+
+def _close_last_step(placed: Lifetimes, rounding: Rounding) -> Lifetimes:
+    """End follow-up where the last step begins, since its exposure is not known."""
+    end = float(step_start(step_containing(placed.times[-1:], rounding), rounding)[0])
+    failures, censored = placed.failures.copy(), placed.censored.copy()
+    censored[-1] += failures[-1]
+    failures[-1] = 0
+    if failures.sum() < 2 or end <= rounding.step:
+        raise NotTestableError(
+            f"At resolution={rounding.step:g} the study spans too few whole steps with failures to "
+            "show how the hazard changes. Record finer times, or follow the units for longer."
+        )
+    return replace(
+        placed,
+        times=np.minimum(placed.times, end),
+        failures=failures,
+        censored=censored,
+    )

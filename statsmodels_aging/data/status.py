@@ -1,0 +1,136 @@
+"""Status codes: which rows are failures."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from statsmodels_aging.data.columns import (
+    MISSING_WORDS,
+    listing,
+    plain,
+    title,
+    unsupported_censoring,
+    words_of,
+)
+from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging.errors import LifetimeDataError
+
+Code = float | str
+
+FAILURE_WORDS = frozenset(
+    {"f", "fail", "failed", "failure", "dead", "death", "died", "deceased", "event", "broken",
+     "observed", "exact", "uncensored"}
+)  # fmt: skip
+CENSORING_WORDS = frozenset(
+    {"c", "s", "cens", "censor", "censored", "right", "right censored", "suspended", "suspension",
+     "survived", "survivor", "surviving", "alive", "living", "running", "working", "operating",
+     "in service", "unfailed", "not failed", "no failure", "no event", "withdrawn"}
+)  # fmt: skip
+_YES: frozenset[Code] = frozenset({1.0, "true", "t", "yes", "y"})
+_NO: frozenset[Code] = frozenset({0.0, "false", "f", "no", "n"})
+_OTHER_CENSORING = re.compile(r"(left|interval)( censor\w*)?")
+_CENSORING_NAME = re.compile(
+    r"(is|right)?(cens|cen$|cnsr|zensi|zensu|suspen|survived|survivor|surviving|alive|living"
+    r"|running|working|operating|active|ongoing|withdrawn|unfailed|ok$)"
+)
+
+
+@dataclass(frozen=True)
+class FailureCodes:
+    """The codes that mean failure or, if `negated`, the only ones that do not."""
+
+    values: tuple[Any, ...]
+    negated: bool = False
+
+    @classmethod
+    def of(cls, event_value: Any) -> "FailureCodes":
+        values = tuple(event_value) if pd.api.types.is_list_like(event_value) else (event_value,)
+        if not values:
+            raise LifetimeDataError("event_value is empty. Give the code that means failure.")
+        return cls(values)
+
+
+def code_of(value: Any) -> Code:
+    """One spelling for a code, so that 2, 2.0 and " 2" agree, as do "Dead" and "dead "."""
+    if isinstance(value, bool | np.bool_):
+        return float(value)
+    text = plain(value.decode(errors="replace") if isinstance(value, bytes) else value)
+    if text in MISSING_WORDS:
+        return text
+    try:
+        number = float(text)
+    except ValueError:
+        return {"true": 1.0, "false": 0.0}.get(text, re.sub(r"(?<=\w)[-_](?=\w)", " ", text))
+    return number if math.isfinite(number) else text
+
+
+def is_yes_or_no(codes: set[Code]) -> bool:
+    # A lone "F" is a failure; beside "T" it is false.
+    return codes <= _YES | _NO and ("f" not in codes or "t" in codes)
+
+
+def name_suggests_censoring(name: Any) -> bool:
+    words = words_of(name)
+    flagged = any(_CENSORING_NAME.match(word) for word in words) or {"in", "service"} <= words
+    return flagged != bool(words & {"not", "non", "no"})
+
+
+def to_failures(column: pd.Series, rule: FailureCodes | None) -> Array:
+    """1.0 for a failure, 0.0 for a censored unit and NaN where the status is missing."""
+    try:
+        positions, values = pd.factorize(column)
+    except TypeError:
+        raise LifetimeDataError(
+            f"{title(column, 'event')} holds lists or other containers. Give one code a row."
+        ) from None
+    codes = [code_of(value) for value in values]
+    found = {code: value for code, value in zip(codes, values, strict=True)}
+    found = {code: value for code, value in found.items() if code not in MISSING_WORDS}
+    other = [found[code] for code in found if _OTHER_CENSORING.fullmatch(str(code))]
+    if other:
+        raise unsupported_censoring(f"{title(column, 'event')} holds {listing(other)}")
+    failures = _named(column, found, rule) if rule else _evident(column, found)
+    meaning: dict[Code, float] = {code: float(code in failures) for code in found}
+    if rule and not rule.negated and any(isinstance(value, str) for value in values):
+        meaning[""] = 0.0
+    # factorize puts missing values at position -1, which reads the final "".
+    return np.array([meaning.get(code, np.nan) for code in [*codes, ""]])[positions]
+
+
+def _codes_found(found: dict[Code, Any]) -> str:
+    ordered = sorted(found, key=lambda code: (isinstance(code, str), code))
+    return listing((found[code] for code in ordered), 12) or "none"
+
+
+def _named(column: pd.Series, found: dict[Code, Any], rule: FailureCodes) -> set[Code]:
+    unmatched = [value for value in rule.values if code_of(value) not in found]
+    if unmatched:
+        raise LifetimeDataError(
+            f"event_value {listing(unmatched)} matches no row. {title(column, 'event')} holds "
+            f"these codes: {_codes_found(found)}. Pass the one that means failure."
+        )
+    named = {code_of(value) for value in rule.values}
+    return set(found) - named if rule.negated else named
+
+
+def _evident(column: pd.Series, found: dict[Code, Any]) -> set[Code]:
+    codes = set(found)
+    if is_yes_or_no(codes):
+        if codes and name_suggests_censoring(column.name):
+            raise LifetimeDataError(
+                f"{title(column, 'event')} holds {_codes_found(found)}, and its name suggests "
+                "that 1 (or yes) marks a censored unit, not a failure. Say which code means "
+                "failure with event_value (--event-value), such as event_value=0."
+            )
+        return codes & _YES
+    if codes <= FAILURE_WORDS | CENSORING_WORDS:
+        return codes & FAILURE_WORDS
+    raise LifetimeDataError(
+        f"{title(column, 'event')} holds the codes {_codes_found(found)}, which are not 0/1, "
+        "booleans or plain words like 'failed' and 'censored'. Say which code means failure "
+        "with event_value (--event-value); every other code is then censored."
+    )

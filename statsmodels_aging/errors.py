@@ -1,0 +1,52 @@
+"""The package's exception and warning, and the argument checks that every layer uses."""
+
+import inspect
+import math
+import warnings
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any
+
+
+class LifetimeDataError(ValueError):
+    """The data cannot be read or tested as given. The message names the cause and the remedy."""
+
+
+class NotTestableError(LifetimeDataError):
+    """The data are valid, but hold too little to test."""
+
+
+class AgingWarning(UserWarning):
+    """A result was computed, but something about the data may make it misleading."""
+
+
+def warn(message: str) -> None:
+    """Issue an `AgingWarning` that points at the caller's line, however deep we are."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("statsmodels_aging."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, AgingWarning, stacklevel=level)
+
+
+def check_choice(name: str, value: Any, choices: Sequence[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def check_between(name: str, value: Any, low: float, high: float = math.inf) -> float:
+    """Return `value` as a float, if it lies strictly between the bounds."""
+    if not (_is_number(value) and low < value < high):
+        wanted = f"above {low:g}" if high == math.inf else f"strictly between {low:g} and {high:g}"
+        raise ValueError(f"{name} must be a finite number {wanted}; got {value!r}.")
+    return float(value)
+
+
+def check_integer(name: str, value: Any, low: int, high: int) -> int:
+    """Return `value` as an int, if it is whole and within the bounds."""
+    if not (_is_number(value) and low <= value <= high and value == int(value)):
+        raise ValueError(f"{name} must be a whole number from {low:,} to {high:,}; got {value!r}.")
+    return int(value)
