@@ -1,0 +1,1 @@
+"""From `Lifetimes`, observed or simulated, to batches of life curves."""

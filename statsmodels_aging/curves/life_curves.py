@@ -1,0 +1,185 @@
+"""A batch of life curves, and the quantities that measures are written in."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import comb, factorial
+from typing import Self
+
+import numpy as np
+
+from statsmodels_aging.curves import sums
+from statsmodels_aging.data.lifetimes import Array
+
+
+def row_dot(left: Array, right: Array) -> Array:
+    # Not BLAS, whose rounding can depend on the number of threads, and so on n_jobs.
+    return np.einsum("...k,...k->...", left, right)
+
+
+@dataclass(frozen=True)
+class Precision:
+    """How closely sums over pairs of lives must be computed.
+
+    Attributes
+    ----------
+    draft : whether 1% of a null standard deviation will do, as for simulated copies.
+    always_grid : whether to use a grid even for few times, so that all curves are treated alike.
+    step : the spacing of the grid to use, in the curves' original time unit.
+    on_lattice : whether every time is a multiple of `step`, which makes that grid exact.
+    knots : for times grouped into cells, the columns at which `v` is free of the grouping.
+    """
+
+    draft: bool = False
+    always_grid: bool = False
+    step: float | None = None
+    on_lattice: bool = False
+    knots: slice | None = None
+
+
+EXACT = Precision()
+DRAFT = Precision(draft=True)
+
+
+@dataclass(frozen=True, eq=False)
+class LifeCurves:
+    """A batch of survival curves, each scaled to mean 1.
+
+    A curve is a step function that may end in an exponential tail. Below, Y is a life from a
+    curve and S its survival function. Every method returns one value for each curve.
+
+    Attributes
+    ----------
+    times : (curves, steps) ages in order; the last is where the tail starts.
+    level : S just before each time. One row may stand for all curves.
+    mass : the drop in S at each time, shaped like `level`.
+    tail_mass, tail_mean : S at the last time, and the mean remaining life there.
+    nobs : the number of units behind each curve.
+    """
+
+    times: Array
+    level: Array
+    mass: Array
+    tail_mass: Array
+    tail_mean: Array
+    nobs: Array
+    original_mean: Array
+    precision: Precision = EXACT
+    approximations: set[str] = field(default_factory=set)
+
+    @classmethod
+    def of_sample(
+        cls, times: Array, counts: Array | None = None, precision: Precision = EXACT
+    ) -> Self:
+        """The empirical curves of ordered, complete samples, one a row."""
+        counts = np.ones((1, times.shape[1])) if counts is None else counts
+        remaining = np.cumsum(counts[:, ::-1], axis=1)[:, ::-1]
+        nobs = remaining[:, :1]
+        mass = counts / nobs
+        mean = row_dot(times, mass)
+        none = np.zeros(len(mean))
+        scaled = times * (1 / mean)[:, None]
+        return cls(scaled, remaining / nobs, mass, none, none, nobs[:, 0], mean, precision)
+
+    @classmethod
+    def of_survival(
+        cls, times: Array, survival: Array, nobs: float, precision: Precision = EXACT
+    ) -> Self:
+        """Curves that fall to `survival` at `times`, then go on as the exponential through the end."""
+        level = np.concatenate([np.ones((len(survival), 1)), survival[:, :-1]], axis=1)
+        mass = level - survival
+        tail_mass, end = survival[:, -1], times[:, -1]
+        with np.errstate(divide="ignore"):
+            tail_mean = end / -np.log(tail_mass)
+        mean = row_dot(times, mass) + tail_mass * (end + tail_mean)
+        scaled = times * (1 / mean)[:, None]
+        return cls(
+            scaled,
+            level,
+            mass,
+            tail_mass,
+            tail_mean / mean,
+            np.array([nobs], float),
+            mean,
+            precision,
+        )
+
+    @property
+    def end(self) -> Array:
+        return self.times[:, -1]
+
+    @cached_property
+    def widths(self) -> Array:
+        """The length of the flat stretch before each time."""
+        widths = np.empty_like(self.times)
+        widths[:, 0] = self.times[:, 0]
+        np.subtract(self.times[:, 1:], self.times[:, :-1], out=widths[:, 1:])
+        return widths
+
+    @cached_property
+    def v_at_times(self) -> Array:
+        """E min(Y, t) at each of `times`."""
+        return np.cumsum(self.widths * self.level, axis=1)
+
+    def moment(self, order: int) -> Array:
+        """E Y^order, for a whole order."""
+        tail = sum(
+            comb(order, k) * float(factorial(k)) * self.end ** (order - k) * self.tail_mean**k
+            for k in range(order + 1)
+        )
+        return row_dot(self.times**order, self.mass) + self.tail_mass * tail
+
+    def mgf(self, s: float) -> Array:
+        """E exp(sY), which is infinite where the tail is too heavy or the value overflows."""
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            body = row_dot(np.exp(s * self.times), self.mass)
+            rest = 1 - s * self.tail_mean
+            tail = np.where(rest > 0, self.tail_mass * np.exp(s * self.end) / rest, np.inf)
+            total = body + np.where(self.tail_mass > 0, tail, 0)
+        return np.where(np.isnan(total), np.inf, total)
+
+    def expect(self, function: Callable[[Array], Array]) -> Array:
+        """E function(Y), for a vectorized function. The tail is integrated numerically."""
+        total = row_dot(function(self.times), self.mass)
+        if not self.tail_mass.any():
+            return total
+        nodes, weights = np.polynomial.laguerre.laggauss(48)
+        tail = function(self.end[:, None] + self.tail_mean[:, None] * nodes)
+        return total + self.tail_mass * row_dot(tail, weights)
+
+    def v(self, t: float) -> Array:
+        """E min(Y, t)."""
+        beyond = np.maximum(t - self.end, 0) / np.where(self.tail_mass > 0, self.tail_mean, 1)
+        tail = np.minimum(self.end, t) - self.tail_mean * np.expm1(-beyond)
+        return row_dot(np.minimum(self.times, t), self.mass) + self.tail_mass * tail
+
+    def survival_integral(self, power: float) -> Array:
+        """∫ S^power. For a whole power, this is the mean of the least of that many lives."""
+        tail = self.tail_mass**power * self.tail_mean / power
+        return row_dot(self.widths, self.level**power) + tail
+
+    def min_with_sum(self) -> Array:
+        """E min(Y₁, Y₂ + Y₃), for independent lives."""
+        return 1 - sums.excess_over_sum(self)
+
+    def min_with_double(self) -> Array:
+        """E min(Y₁, 2 Y₂), for independent lives from a curve without a tail."""
+        return 1 - sums.excess_over_double(self)
+
+    def triples_above_sum(self) -> Array:
+        """In a complete sample, the triples whose longest life exceeds the other two together."""
+        return sums.triples_above_sum(self)
+
+    def largest_gap(self, sign: int) -> Array:
+        """The supremum over t of sign × (v(t) − (1 − e^−t)): how far v is from the exponential's."""
+        # The gap is convex along each flat stretch and monotone on the tail, so its maximum is at
+        # a step, and its minimum is where e^−t meets the height of a stretch.
+        ages, v, knots = self.times, self.v_at_times, self.precision.knots
+        if knots:
+            ages, v = ages[:, knots], v[:, knots]
+        elif sign < 0:
+            meeting = -np.log(np.maximum(self.level, 1e-300))
+            ages = np.minimum(np.maximum(meeting, self.times - self.widths), self.times)
+            v = v - self.level * (self.times - ages)
+        gap = v + np.exp(-ages)
+        return np.maximum(gap.max(axis=1) - 1 if sign > 0 else 1 - gap.min(axis=1), 0)

@@ -1,0 +1,249 @@
+"""Comparisons of one life with the sum of two others, without the n³ triple sum.
+
+Each is Σⱼ Σₖ mⱼ mₖ f(tⱼ + tₖ), where f counts the lives beyond an age or adds up their excess
+over it. Few distinct times are paired directly. Otherwise the masses are spread on a grid,
+where one FFT gives the law of the sum.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+from scipy import fft
+
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Array
+
+if TYPE_CHECKING:
+    from statsmodels_aging.curves.life_curves import LifeCurves
+
+MAX_DIRECT = 3000
+_MAX_DIRECT_DRAFT_EXCESS = 12
+_MAX_DIRECT_DRAFT_COUNT = 90
+_FINE_GRID = 2**18
+_CHUNK = 2**16
+
+_FINE_NOTE = "The statistic was computed on a grid, to within 1e-6."
+_DRAFT_NOTE = "copies computed on a grid"
+
+
+@dataclass(frozen=True)
+class _Problem:
+    """Lives of weight `target` are compared with sums of two lives of weight `mass`.
+
+    With `excess`, f(t) = Σ targetᵢ (tᵢ − t)₊ + tail × exp(−(t − end)₊ / tail_mean).
+    Without, f(t) is the target's weight beyond t, a tie counting half.
+    """
+
+    times: Array
+    mass: Array
+    target: Array
+    excess: bool
+    tail: Array
+    tail_mean: Array
+    end: Array
+
+    @classmethod
+    def of(cls, curves: LifeCurves, excess: bool) -> Self:
+        mass = target = np.broadcast_to(curves.mass, curves.times.shape)
+        if curves.tail_mass.any():
+            target = mass.copy()
+            target[:, -1] += curves.tail_mass
+        tail = (curves.tail_mass * curves.tail_mean)[:, None]
+        tail_mean = np.where(tail > 0, curves.tail_mean[:, None], 1.0)
+        return cls(curves.times, mass, target, excess, tail, tail_mean, curves.end[:, None])
+
+    def rows(self, rows: slice) -> Self:
+        arrays = {name: a[rows] for name, a in vars(self).items() if isinstance(a, np.ndarray)}
+        return replace(self, **arrays)  # type: ignore[arg-type]
+
+    def columns(self, columns: slice | Array) -> Self:
+        return replace(
+            self,
+            times=self.times[:, columns],
+            mass=self.mass[:, columns],
+            target=self.target[:, columns],
+        )
+
+    def on_tail(self, ages: Array) -> Array:
+        return self.tail * np.exp(np.minimum(self.end - ages, 0) / self.tail_mean)
+
+    def at(self, ages: Array) -> Array:
+        """f at `ages`, which has a row for each curve."""
+        count, width = self.times.shape
+        # Shifting each row past the one before lets one search serve them all.
+        shift = np.arange(count)[:, None] * (2 * self.times[:, -1].max() + 1)
+        probes = ages if self.excess else ages * (1 - TIE_TOLERANCE)
+        found = np.searchsorted((self.times + shift).ravel(), probes + shift)
+        found += np.arange(count)[:, None]
+        beyond = _padded(_sum_from_right(self.target)).take(found)
+        if not self.excess:
+            tied = _padded(self.times).take(found) <= ages * (1 + TIE_TOLERANCE)
+            return beyond - 0.5 * tied * _padded(self.target).take(found)
+        values = _padded(_sum_from_right(self.target * self.times)).take(found) - ages * beyond
+        return values + self.on_tail(ages) if self.tail.any() else values
+
+
+def _sum_from_right(values: Array) -> Array:
+    return np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
+
+
+def _padded(values: Array) -> Array:
+    return np.concatenate([values, np.zeros((len(values), 1))], axis=1)
+
+
+def _row_chunks(count: int, width: int) -> list[slice]:
+    rows = max(1, _CHUNK // width)
+    return [slice(start, start + rows) for start in range(0, count, rows)]
+
+
+def _direct(problem: _Problem) -> Array:
+    count, width = problem.times.shape
+    total = np.zeros(count)
+    block = max(1, _CHUNK // width)
+    for start in range(0, width, block):
+        first, second = np.triu_indices(min(block, width - start), m=width - start)
+        first, second = first + start, second + start
+        orders = 2.0 - (first == second)
+        for rows in _row_chunks(count, len(first)):
+            part = problem.rows(rows)
+            values = part.at(part.times.take(first, axis=1) + part.times.take(second, axis=1))
+            values *= part.mass.take(first, axis=1) * part.mass.take(second, axis=1)
+            total[rows] += np.einsum("bk,k->b", values, orders)
+    return total
+
+
+def _on_grid(problem: _Problem, step: Array, on_lattice: bool = False) -> Array:
+    nodes = fft.next_fast_len(int((problem.times[:, -1] / step).max()) + 2, real=True)
+    chunks = _row_chunks(len(step), max(nodes, problem.times.shape[1]))
+    return np.concatenate(
+        [_convolve(problem.rows(rows), step[rows, None], nodes, on_lattice) for rows in chunks]
+    )
+
+
+def _convolve(problem: _Problem, step: Array, nodes: int, on_lattice: bool) -> Array:
+    count = len(step)
+    share_above = problem.times * (1 / step)
+    if on_lattice:
+        share_above = np.rint(share_above)
+    below = share_above.astype(np.intp)
+    share_above -= below
+    below += np.arange(count)[:, None] * nodes
+
+    def spread(weights: Array) -> Array:
+        """Split each weight between its two nodes, keeping its mean."""
+        upper = weights * share_above
+        total = np.bincount(below.ravel(), (weights - upper).ravel(), count * nodes)
+        total[1:] += np.bincount(below.ravel(), upper.ravel(), count * nodes)[:-1]
+        return total.reshape(count, nodes)
+
+    mass = spread(problem.mass)
+    target = mass if np.may_share_memory(problem.target, problem.mass) else spread(problem.target)
+    spectrum = fft.rfft(mass, 2 * nodes)
+    spectrum *= spectrum
+    law = fft.irfft(spectrum, 2 * nodes, overwrite_x=True)
+    beyond = _sum_from_right(target)
+    if not problem.excess:
+        return np.einsum("bk,bk->b", law[:, :nodes], beyond - 0.5 * target)
+    values = _sum_from_right(beyond - target)
+    if not on_lattice:
+        # Spreading adds variance step²/3 to the sum; take its effect back out.
+        values = values - target / 6
+    total = step[:, 0] * np.einsum("bk,bk->b", law[:, :nodes], values)
+    if problem.tail.any():
+        total += np.einsum("bk,bk->b", law, problem.on_tail(step * np.arange(2 * nodes)))
+    return total
+
+
+def _on_fine_grids(problem: _Problem) -> float:
+    """One curve, to 1e-6. Each band of ages gets its own grid, so outliers cost no accuracy."""
+    total = 0.0
+    while problem.times.shape[1] > MAX_DIRECT:
+        top = problem.times[:, -1]
+        split = int(np.searchsorted(problem.times[0], top[0] / 16))
+        target = problem.target.copy()
+        target[:, :split] = 0
+        band, step = replace(problem, target=target), top / (_FINE_GRID - 2)
+        total += _on_grid(band, step)[0]
+        # A grid blurs exact ties, which matters among much-repeated times: redo those directly.
+        weight = problem.target[0]
+        heavy = np.flatnonzero(weight > 1.5 * np.partition(weight, -1000)[-1000])
+        if len(heavy):
+            total += (_direct(band.columns(heavy)) - _on_grid(band.columns(heavy), step))[0]
+        problem = replace(problem.columns(slice(split)), tail=np.zeros((1, 1)))
+    return total + (_direct(problem)[0] if problem.times.size else 0.0)
+
+
+def _pair_mean(curves: LifeCurves, problem: _Problem, max_direct: int, draft_nodes: int) -> Array:
+    precision, (count, width) = curves.precision, curves.times.shape
+    if not precision.draft:
+        if width <= MAX_DIRECT:
+            return _direct(problem)
+        curves.approximations.add(_FINE_NOTE)
+        return np.array([_on_fine_grids(problem.rows(slice(i, i + 1))) for i in range(count)])
+    if not precision.always_grid and width <= max_direct:
+        return _direct(problem)
+    if not precision.on_lattice:
+        curves.approximations.add(_DRAFT_NOTE)
+    if precision.step is None:
+        return _on_grid(problem, curves.end / (draft_nodes - 2))
+    return _on_grid(problem, precision.step / curves.original_mean, precision.on_lattice)
+
+
+def _with_double(problem: _Problem) -> Array:
+    return np.einsum("bk,bk->b", problem.mass, problem.at(2 * problem.times))
+
+
+def excess_over_sum(curves: LifeCurves) -> Array:
+    """E (Y₁ − Y₂ − Y₃)₊."""
+    problem = _Problem.of(curves, excess=True)
+    total = _pair_mean(curves, problem, _MAX_DIRECT_DRAFT_EXCESS, draft_nodes=128)
+    if not problem.tail.any():
+        return total
+    # The pairs with one life on the tail, then with both.
+    one = np.einsum("bk,bk->b", problem.mass, np.exp(-problem.times / problem.tail_mean))
+    both = curves.tail_mass * np.exp(-curves.end / problem.tail_mean[:, 0]) / 4
+    return total + curves.tail_mass * problem.tail[:, 0] * (one + both)
+
+
+def excess_over_double(curves: LifeCurves) -> Array:
+    """E (Y₁ − 2 Y₂)₊, for curves without a tail."""
+    return _with_double(_Problem.of(curves, excess=True))
+
+
+def triples_above_sum(curves: LifeCurves) -> Array:
+    """Triples of distinct units in which one life exceeds the others' sum, a tie counting half."""
+    n, precision = curves.nobs, curves.precision
+    counts = curves.mass * n[:, None]
+    small = curves.times.shape[1] <= _MAX_DIRECT_DRAFT_COUNT
+    if precision.draft and not precision.always_grid and small and counts.max() < 1.5:
+        return _count_by_sorting(curves.times, counts > 0.5)
+    problem = _Problem.of(curves, excess=False)
+    with_repeats = _pair_mean(curves, problem, _MAX_DIRECT_DRAFT_COUNT, draft_nodes=1024)
+    triples = (n**3 * with_repeats - n**2 * _with_double(problem)) / 2
+    if not curves.times[:, 0].all():
+        # A zero life ties a unit with itself, and lets either of two equal lives be the longest.
+        zeros = np.sum(counts * (curves.times == 0), axis=1)
+        equal_pairs = np.sum(counts * (counts - 1) / 2 * (curves.times > 0), axis=1)
+        triples -= zeros * (n - 1 + equal_pairs + (zeros - 1) * (zeros - 2) / 3) / 2
+    return np.rint(2 * triples) / 2
+
+
+def _count_by_sorting(times: Array, present: Array) -> Array:
+    """The same count for untied lives: sort lives among the pair sums and read off their ranks."""
+    count, width = times.shape
+    first, second = np.triu_indices(width, 1)
+    lives = np.where(present, times, 0).astype(np.float32)
+    terms = np.where(present, times, np.inf).astype(np.float32)
+    ranks = np.empty(count)
+    for rows in _row_chunks(count, len(first) // 2 + width):
+        pair_sums = terms[rows].take(first, axis=1) + terms[rows].take(second, axis=1)
+        # Positive floats sort like their bits. The last bit, set on sums, survives the sort.
+        merged = np.concatenate(
+            [lives[rows].view(np.int32) & -2, pair_sums.view(np.int32) | 1], axis=1
+        )
+        merged.sort(axis=1)
+        positions = np.flatnonzero((merged & 1) == 0).reshape(-1, width) % merged.shape[1]
+        ranks[rows] = positions.sum(axis=1)
+    return ranks - width * (width - 1) / 2

@@ -1,0 +1,98 @@
+"""Batches of life tables, and the two routes from a censored table to a life curve."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from statsmodels_aging.curves.life_curves import EXACT, LifeCurves, Precision
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Array, Lifetimes
+
+COMPLETE = "none"
+KAPLAN_MEIER = "kaplan-meier"
+EXPOSURE = "exposure"
+
+
+@dataclass(frozen=True, eq=False)
+class LifeTables:
+    """Ordered exit ages, a table a row, with the failures and all the exits at each age.
+
+    One row of `times` or `exits` may stand for all tables. Late entries are always shared:
+    `entries` holds their ages and counts.
+    """
+
+    times: Array
+    failures: Array
+    exits: Array
+    entries: tuple[Array, Array] | None = None
+    precision: Precision = EXACT
+
+    @classmethod
+    def of(cls, lifetimes: Lifetimes, precision: Precision = EXACT) -> "LifeTables":
+        """The observed data, as a batch of one."""
+        return cls(
+            lifetimes.times[None],
+            lifetimes.failures[None],
+            (lifetimes.failures + lifetimes.censored)[None],
+            (lifetimes.entry_times, lifetimes.entry_counts) if lifetimes.has_late_entry else None,
+            precision,
+        )
+
+    @cached_property
+    def remaining(self) -> Array:
+        """The units that have not left before each age, including any yet to enter."""
+        return np.cumsum(self.exits[:, ::-1], axis=1)[:, ::-1]
+
+    def curves(self, route: str) -> LifeCurves:
+        if route == KAPLAN_MEIER:
+            return self._kaplan_meier()
+        if route == EXPOSURE:
+            return self._exposure()
+        return LifeCurves.of_sample(self._times_until_last_exit(), self.failures, self.precision)
+
+    def _times_until_last_exit(self) -> Array:
+        if self.exits[:, -1].all():
+            return np.broadcast_arrays(self.times, self.failures)[0]
+        last = np.where(self.exits > 0, self.times, 0).max(axis=1, keepdims=True)
+        return np.minimum(self.times, last)
+
+    def _kaplan_meier(self) -> LifeCurves:
+        hazard = self.failures / np.where(self.remaining > 0, self.remaining, 1)
+        survival = np.cumprod(np.subtract(1, hazard, out=hazard), axis=1)
+        times = self._times_until_last_exit()
+        return LifeCurves.of_survival(times, survival, self.remaining[0, 0], self.precision)
+
+    def _time_at_risk(self) -> Array:
+        """The total time at risk up to each age."""
+        total = np.cumsum(self.remaining * np.diff(self.times, axis=1, prepend=0), axis=1)
+        if self.entries:
+            ages, counts = self.entries
+            waiting = np.cumsum(counts[::-1])[::-1]
+            unseen = np.cumsum(waiting * np.diff(ages, prepend=0))
+            total = total - np.interp(self.times, np.append(0, ages), np.append(0, unseen))
+        return total
+
+    def _exposure(self) -> LifeCurves:
+        """The complete samples whose normalized spacings are the exposures between failures."""
+        at_risk = self._time_at_risk()
+        failed = self.failures > 0
+        row, column = np.nonzero(failed)
+        distinct = failed.sum(axis=1)
+        place = np.arange(len(row)) - np.repeat(np.cumsum(distinct) - distinct, distinct)
+        # Failures move to the front of each row, and the total exposure fills the rest.
+        reached = np.repeat(at_risk[:, -1:], distinct.max() + 1, axis=1)
+        reached[row, place] = at_risk[row, column]
+        counts = np.zeros_like(reached)
+        counts[row, place] = self.failures[row, column]
+        spacings = np.diff(reached, axis=1, prepend=0)
+        spacings[spacings <= 1e-3 * TIE_TOLERANCE * at_risk[:, -1:]] = 0
+        rows = np.arange(len(counts))
+        counts[rows, distinct] = spacings[rows, distinct] > 0
+        left = np.cumsum(counts[:, ::-1], axis=1)[:, ::-1]
+        times = np.cumsum(spacings / np.maximum(left, 1), axis=1)
+        if len(times) == 1:
+            # Failures with no exposure between them are tied in the equivalent sample.
+            distinct_times, tie = np.unique(times[0], return_inverse=True)
+            times, counts = distinct_times[None], np.bincount(tie, counts[0])[None]
+        off_grid = replace(self.precision, step=None, on_lattice=False, knots=None)
+        return LifeCurves.of_sample(times, counts, off_grid)

@@ -1,0 +1,83 @@
+"""The aging classes, a file each, and the registry that finds them by name."""
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any, TypeVar
+
+from statsmodels_aging.measures import (
+    dmrl,
+    ebumgf,
+    hnbue,
+    hnbuet,
+    hubae,
+    ifr,
+    ifra,
+    nbu,
+    nbua,
+    nbue,
+    ttt,
+)
+from statsmodels_aging.measures.base import Measure
+
+MeasureLike = str | Measure | type[Measure]
+_MeasureClass = TypeVar("_MeasureClass", bound=type[Measure])
+
+_BUILT_IN: tuple[type[Measure], ...] = (
+    nbua.NBUA,
+    nbue.NBUE,
+    hnbuet.HNBUET,
+    hubae.HUBAE,
+    ebumgf.EBUMGF,
+    ttt.TTT,
+    ifr.IFR,
+    ifra.IFRA,
+    nbu.NBU,
+    dmrl.DMRL,
+    hnbue.HNBUE,
+)
+REGISTRY = {measure.name: measure for measure in _BUILT_IN}
+
+
+def register_measure(measure: _MeasureClass) -> _MeasureClass:
+    """Make a `Measure` subclass known by its name, and give it a row in every report.
+
+    It can be used as a class decorator. Running the same definition again, as notebooks do,
+    replaces the earlier one.
+    """
+    if not (isinstance(measure, type) and issubclass(measure, Measure)):
+        raise TypeError(f"register_measure takes a subclass of Measure; got {measure!r}.")
+    known = REGISTRY.get(measure.name, measure)
+    if (known.__module__, known.__qualname__) != (measure.__module__, measure.__qualname__):
+        raise ValueError(f"A test named {measure.name!r} exists already. Choose another name.")
+    REGISTRY[measure.name] = measure
+    return measure
+
+
+def resolve(tests: Any, parameters: Mapping[str, Any]) -> list[Measure]:
+    """The measures for one test, a list of tests or all (None), each with its own parameters."""
+    if tests is None:
+        tests = list(REGISTRY)
+    tests = [tests] if isinstance(tests, str | Measure | type) else list(tests)
+    if not tests:
+        raise ValueError(f"No test was named. Choose from: {', '.join(REGISTRY)}.")
+    measures, known = [], set()
+    for test in tests:
+        test = REGISTRY.get(test.lower(), test) if isinstance(test, str) else test
+        if not (
+            isinstance(test, Measure) or (isinstance(test, type) and issubclass(test, Measure))
+        ):
+            raise ValueError(f"There is no test {test!r}. Choose from: {', '.join(REGISTRY)}.")
+        names = {field.name for field in fields(test)}
+        own = {name: value for name, value in parameters.items() if name in names}
+        measures.append(replace(test, **own) if isinstance(test, Measure) else test(**own))
+        known |= names
+    if unknown := sorted(set(parameters) - known):
+        raise TypeError(
+            f"Unexpected argument {unknown[0]!r}. Check its spelling; the parameters of the "
+            f"chosen tests are: {', '.join(sorted(known)) or 'none'}."
+        )
+    return list(dict.fromkeys(measures))
+
+
+def resolve_one(test: MeasureLike, parameters: Mapping[str, Any]) -> Measure:
+    return resolve([test], parameters)[0]

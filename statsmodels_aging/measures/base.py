@@ -1,0 +1,122 @@
+"""What an aging class must say about itself."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, ClassVar, dataclass_transform
+
+import numpy as np
+
+from statsmodels_aging.curves.life_curves import LifeCurves, row_dot
+from statsmodels_aging.curves.population import influence_moments
+from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging.errors import check_choice
+
+
+@dataclass_transform(frozen_default=True)
+@dataclass(frozen=True)
+class Measure:
+    """A measure of departure from the exponential. Subclass it to add an aging class.
+
+    A subclass sets `name` and writes `statistic`. Its annotated attributes are its parameters,
+    as in a dataclass. An instance can be passed wherever a test's name can.
+
+    Attributes
+    ----------
+    name : the short name that results show.
+    aging_class, dual_class : the classes that "better" and "worse" point to, in words.
+    aging_makes_it : "large" or "small".
+    asymptotically_normal : False for a statistic without a normal limit, such as a supremum.
+
+    Examples
+    --------
+    >>> import statsmodels_aging as aging
+    >>> class Laplace(aging.Measure):
+    ...     name = "laplace"
+    ...     s: float = 1.0
+    ...
+    ...     def statistic(self, curves):
+    ...         return 1 / (1 + self.s) - curves.mgf(-self.s)
+    >>> aging.aging_test(aging.datasets.load_ball_bearings(), test=Laplace(s=2)).conclusion
+    'reject'
+    """
+
+    name: ClassVar[str] = ""
+    aging_class: ClassVar[str] = ""
+    dual_class: ClassVar[str] = ""
+    aging_makes_it: ClassVar[str] = "large"
+    asymptotically_normal: ClassVar[bool] = True
+
+    def __init_subclass__(cls) -> None:
+        check_choice("aging_makes_it", cls.aging_makes_it, ("large", "small"))
+        if "name" not in vars(cls):
+            cls.name = cls.__name__.lower()
+        dataclass(frozen=True)(cls)
+
+    def statistic(self, curves: LifeCurves) -> Array:
+        """The measure of each curve in the batch."""
+        raise NotImplementedError(f"{type(self).__name__} must define statistic(self, curves).")
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @property
+    def needs_complete_sample(self) -> bool:
+        """Whether censored data must take the exposure route."""
+        return False
+
+    @property
+    def min_nobs(self) -> int:
+        return 2
+
+    @property
+    def has_exact_law(self) -> bool:
+        """Whether the statistic is a weighted mean of normalized spacings: see `spacing_weight`."""
+        return False
+
+    def spacing_weight(self, at_risk: Array, n: Array) -> Array:
+        """cᵢ in Σ cᵢDᵢ / Σ Dᵢ, for the spacing during which `at_risk` of `n` units are alive."""
+        raise NotImplementedError
+
+    @property
+    def dual(self) -> "Measure":
+        """The measure that tests the dual class, if that is not this one's other tail."""
+        return self
+
+    @cached_property
+    def _limit(self) -> tuple[float, float]:
+        return influence_moments(self.statistic) if self.asymptotically_normal else (0.0, 1.0)
+
+    @property
+    def null_variance(self) -> float:
+        """The limiting variance of √n × statistic. By default it is found numerically."""
+        return self._limit[1]
+
+    def null_mean(self, n: Array) -> Array:
+        """The center of the statistic's normal limit. By default it is found numerically."""
+        declared = type(self).null_variance is not Measure.null_variance
+        return np.zeros_like(n) + (0.0 if declared else self._limit[0])
+
+    def null_sd(self, n: Array) -> Array:
+        return np.sqrt(self.null_variance / n)
+
+
+class SpacingMeasure(Measure):
+    """A statistic defined by its weights on a complete sample's normalized spacings."""
+
+    @property
+    def needs_complete_sample(self) -> bool:
+        return True
+
+    @property
+    def has_exact_law(self) -> bool:
+        return True
+
+    def statistic(self, curves: LifeCurves) -> Array:
+        return weighted_spacings(self, curves)
+
+
+def weighted_spacings(measure: Measure, curves: LifeCurves) -> Array:
+    """Σ cᵢDᵢ / Σ Dᵢ. Tied lives have spacings of zero, so counts need no expanding."""
+    n = curves.nobs[:, None]
+    return row_dot(curves.widths, curves.level * measure.spacing_weight(curves.level * n, n))

@@ -1,0 +1,23 @@
+from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging.measures.base import SpacingMeasure
+
+
+class DMRL(SpacingMeasure):
+    """Test for DMRL lives: decreasing mean residual life.
+
+    The statistic is Hollander and Proschan's V* = Σ cᵢX₍ᵢ₎ / (n⁴ × mean), with
+    cᵢ = 4i³/3 − 4ni² + 3n²i − n³/2 + n²/2 − i²/2 + i/6. Aging makes it large. Its p-value is exact.
+
+    References
+    ----------
+    Hollander and Proschan, "Tests for the Mean Residual Life".
+    """
+
+    aging_class = "DMRL (decreasing mean residual life)"
+    dual_class = "IMRL (increasing mean residual life)"
+    null_variance = 1 / 210
+
+    def spacing_weight(self, at_risk: Array, n: Array) -> Array:
+        # The mean of cᵢ over the `at_risk` longest lives, divided by n³.
+        m = at_risk
+        return (m * (m * (3 - 2 * m) + 3 * n**2 - 1 + 3 * n) - n**3 - 3 * n**2 - 2 * n) / (6 * n**3)

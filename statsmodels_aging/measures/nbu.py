@@ -1,0 +1,34 @@
+import numpy as np
+
+from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging.measures.base import Measure
+
+
+class NBU(Measure):
+    """Test for NBU lives: new better than used.
+
+    The statistic is Hollander and Proschan's T: the number of triples in which the longest life
+    exceeds the other two together, a tie counting half. Aging makes it small. T takes few
+    values in small samples, where the test is therefore conservative.
+
+    References
+    ----------
+    Hollander and Proschan, "Testing Whether New is Better Than Used".
+    """
+
+    aging_class = "NBU (new better than used)"
+    dual_class = "NWU (new worse than used)"
+    aging_makes_it = "small"
+    needs_complete_sample = True
+    min_nobs = 3
+
+    def statistic(self, curves: LifeCurves) -> Array:
+        return curves.triples_above_sum()
+
+    def null_mean(self, n: Array) -> Array:
+        return n * (n - 1) * (n - 2) / 8
+
+    def null_sd(self, n: Array) -> Array:
+        terms = 5 / 2592 * (n - 3) * (n - 4) + 7 / 432 * (n - 3) + 1 / 48
+        return np.sqrt(1.5 * n * (n - 1) * (n - 2) * terms)

@@ -1,0 +1,47 @@
+from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging.errors import check_choice
+from statsmodels_aging.measures.base import Measure
+
+
+class NBUA(Measure):
+    """Test for NBUA lives: new better than used in average, also called NBU(2).
+
+    The statistic is 3 E min(Y₁, Y₂) − 2 E min(Y₁, Y₂ + Y₃), and aging makes it large.
+
+    Parameters
+    ----------
+    estimator : {"plugin", "u"}
+        The measure of the life curve, or the U-statistic over triples of distinct units.
+
+    References
+    ----------
+    Hendi, Al-Nachawati and Al-Ruzaiza, "A Test for Exponentiality against New Better than Used
+    Average".
+    """
+
+    aging_class = "NBUA (new better than used in average)"
+    dual_class = "NWUA (new worse than used in average)"
+    null_variance = 5 / 108
+
+    estimator: str = "plugin"
+
+    def __post_init__(self) -> None:
+        check_choice("estimator", self.estimator, ("plugin", "u"))
+
+    @property
+    def needs_complete_sample(self) -> bool:
+        return self.estimator == "u"
+
+    @property
+    def min_nobs(self) -> int:
+        return 3 if self.estimator == "u" else 2
+
+    def statistic(self, curves: LifeCurves) -> Array:
+        pair, triple = curves.survival_integral(2), curves.min_with_sum()
+        if self.estimator == "u":
+            # Remove the terms in which a unit appears more than once.
+            n = curves.nobs
+            pair = (n * pair - 1) / (n - 1)
+            triple = (n**2 * triple - n * (curves.min_with_double() + 2) + 2) / ((n - 1) * (n - 2))
+        return 3 * pair - 2 * triple

@@ -1,0 +1,66 @@
+import math
+
+import numpy as np
+from scipy.special import poch
+
+from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging.errors import check_between, check_choice
+from statsmodels_aging.measures.base import Measure, weighted_spacings
+
+
+class NBUE(Measure):
+    """Test for NBUE lives: new better than used in expectation.
+
+    The statistic is ∫S^(j+1) / j − 1 / (j(j+1)), and aging makes it large. It is Anis and
+    Mitra's, and at j = 1 Hollander and Proschan's K*. Its p-value is exact.
+
+    Parameters
+    ----------
+    j : float
+        Above 0, and at most 20 for the U-statistic. A small j stresses old ages.
+    estimator : {"plugin", "u"}
+        The measure of the life curve, or Hassan's U-statistic.
+
+    References
+    ----------
+    Hassan, "A generalized Hollander-Proschan test for NBUE alternative based on U-statistics
+    approach".
+    """
+
+    aging_class = "NBUE (new better than used in expectation)"
+    dual_class = "NWUE (new worse than used in expectation)"
+    has_exact_law = True
+
+    j: float = 1
+    estimator: str = "plugin"
+
+    def __post_init__(self) -> None:
+        check_choice("estimator", self.estimator, ("plugin", "u"))
+        # Beyond 20, the gamma ratios of the U-statistic can overflow.
+        check_between("j", self.j, 0, math.nextafter(20, 21) if self.estimator == "u" else math.inf)
+
+    @property
+    def needs_complete_sample(self) -> bool:
+        return self.estimator == "u"
+
+    @property
+    def min_nobs(self) -> int:
+        return max(2, math.ceil(self.j) + 1) if self.estimator == "u" else 2
+
+    @property
+    def null_variance(self) -> float:
+        return 1 / ((self.j + 1) ** 2 * (2 * self.j + 1))
+
+    def statistic(self, curves: LifeCurves) -> Array:
+        if self.estimator == "u":
+            return weighted_spacings(self, curves)
+        return (curves.survival_integral(self.j + 1) - 1 / (self.j + 1)) / self.j
+
+    def spacing_weight(self, at_risk: Array, n: Array) -> Array:
+        j = self.j
+        if self.estimator == "u":
+            share = np.where(at_risk > j, poch(np.abs(at_risk - j), j) / poch(n - j, j), 0)
+        else:
+            share = (at_risk / n) ** j
+        return (share - 1 / (j + 1)) / j
