@@ -1,0 +1,139 @@
+"""Simulated copies of statistics, in batches of bounded size."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Protocol
+
+import numpy as np
+
+from statsmodels_aging.calibration.cache import CACHE, identity
+from statsmodels_aging.calibration.cells import binned_sampler
+from statsmodels_aging.calibration.design import Censoring
+from statsmodels_aging.calibration.laws import SimulatedLaw
+from statsmodels_aging.calibration.units import CensoredSampler, CompleteSampler
+from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, LifeTables
+from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.measures.base import Measure
+
+# Larger samples are drawn as counts in time bins.
+MAX_UNITS_DRAWN = 2000
+
+
+class Sampler(Protocol):
+    @property
+    def source(self) -> str: ...
+
+    @property
+    def batch_size(self) -> int: ...
+
+    def draw(self, rng: np.random.Generator, size: int) -> LifeTables: ...
+
+
+def seed_from(rng: Any) -> int:
+    """One seed that stands for `rng`, so that work can be repeated, shared and split."""
+    try:
+        return int(np.random.default_rng(rng).integers(2**63))
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"rng must be a non-negative integer, a NumPy Generator or None; got {rng!r}."
+        ) from None
+
+
+def null_sampler(n: int, censoring: Censoring | None = None) -> Sampler:
+    if n > MAX_UNITS_DRAWN:
+        return binned_sampler(n, censoring)
+    return CensoredSampler(n, censoring) if censoring else CompleteSampler(n)
+
+
+def evaluate(measure: Measure, curves: LifeCurves) -> Array:
+    """The statistic of each curve, or NaN where the sample is too small for it."""
+    too_small = curves.nobs < measure.min_nobs
+    with np.errstate(all="ignore"):
+        values = np.asarray(measure.statistic(curves), dtype=float)
+    if values.shape != curves.end.shape or np.any(np.isnan(values) & ~too_small):
+        raise ValueError(
+            f"The statistic of {measure.name!r} must be one number, not NaN, for each curve; got "
+            f"shape {values.shape} for {len(curves.end)} curve(s). Check its formula."
+        )
+    return np.where(too_small, np.nan, values)
+
+
+def _batches(sampler: Sampler, size: int, seed: int) -> Iterator[LifeTables]:
+    """`size` tables in all. Those with under two failures are drawn again."""
+    rng, drawn, kept = np.random.default_rng(seed), 0, 0
+    while kept < size:
+        tables = sampler.draw(rng, min(sampler.batch_size, size - kept))
+        testable = tables.failures.sum(axis=1) >= 2
+        drawn += len(testable)
+        if not testable.all():
+            rows = {
+                name: values[testable]
+                for name, values in vars(tables).items()
+                if name in ("times", "failures", "exits") and len(values) == len(testable)
+            }
+            tables = replace(tables, **rows)
+        if count := max(len(tables.times), len(tables.failures)) * testable.any():
+            kept += count
+            yield tables
+        if drawn > 100 * kept + 5000:
+            raise NotTestableError(
+                "Under this censoring, hardly any sample has the two failures that a test needs. "
+                "Use more units or a longer follow-up."
+            )
+
+
+def simulate(
+    sampler: Sampler,
+    routes: Mapping[Measure, str],
+    size: int,
+    seed: int,
+    spacings: int | None = None,
+) -> dict[Measure, SimulatedLaw]:
+    """The null law of each measure on its route, all from the same samples.
+
+    The samples do not depend on which measures are asked for. On the exposure route the number
+    of spacings varies between samples; if `spacings` is given, each copy is standardized to it.
+    """
+    copies = {measure: np.empty(size) for measure in routes}
+    notes: dict[Measure, set[str]] = {measure: set() for measure in routes}
+    start = 0
+    for tables in _batches(sampler, size, seed):
+        by_route = {route: tables.curves(route) for route in set(routes.values())}
+        for measure, route in routes.items():
+            curves = by_route[route]
+            curves.approximations.clear()
+            values = evaluate(measure, curves)
+            notes[measure] |= curves.approximations
+            if route == EXPOSURE and spacings:
+                values = _standardized(measure, values, curves.nobs, np.array(float(spacings)))
+            copies[measure][start : start + len(values)] = values
+        start += len(values)
+    if references := getattr(sampler, "references", None):
+        for measure, route in routes.items():
+            ideal, actual = (evaluate(measure, tables.curves(route))[0] for tables in references)
+            if np.isfinite(ideal) and np.isfinite(actual):
+                copies[measure] += ideal - actual
+    return {
+        measure: SimulatedLaw(copies[measure], "; ".join([sampler.source, *sorted(notes[measure])]))
+        for measure in routes
+    }
+
+
+def _standardized(measure: Measure, values: Array, own: Array, wanted: Array) -> Array:
+    own = np.maximum(own, measure.min_nobs)
+    scores = (values - measure.null_mean(own)) / measure.null_sd(own)
+    return measure.null_mean(wanted) + scores * measure.null_sd(wanted)
+
+
+def complete_laws(
+    measures: Sequence[Measure], n: int, size: int, seed: int
+) -> dict[Measure, SimulatedLaw]:
+    """Simulated laws for complete samples of `n`, shared through the cache."""
+    keys = {measure: ("simulated", identity(measure), n, size, seed) for measure in measures}
+    laws = {measure: CACHE.get(key) for measure, key in keys.items()}
+    if missing := {measure: COMPLETE for measure, law in laws.items() if law is None}:
+        for measure, law in simulate(null_sampler(n), missing, size, seed).items():
+            laws[measure] = CACHE.put(keys[measure], law)
+    return laws
