@@ -1,0 +1,80 @@
+"""Seven published data sets.
+
+Each loader returns a new DataFrame with the columns `duration` and `event` (1 for a failure),
+and its `unit` and `source` in ``frame.attrs``.
+"""
+
+from importlib import resources
+
+import pandas as pd
+
+_ABOUT = {
+    "ball_bearings": ("million revolutions", "Lieblein and Zelen (1956)"),
+    "blood_cancer": ("days", "Abouammoh, Abdulghani and Qamber (1994)"),
+    "goldfish": ("days, as scaled by Hassan", "Kochar (1985)"),
+    "granulocytic_leukemia": ("days", "Bryson and Siddiqui (1969)"),
+    "insulation": ("hours", "Lawless, as listed by Gadallah"),
+    "liver_cancer": ("years", "Attia et al., as listed by Gadallah"),
+    "melanoma": ("weeks", "Susarla and Van Ryzin (1978)"),
+}
+NAMES = tuple(_ABOUT)
+
+
+def load(name: str) -> pd.DataFrame:
+    """Load one of `NAMES`."""
+    if name not in _ABOUT:
+        raise ValueError(f"There is no data set {name!r}. Choose from: {', '.join(NAMES)}.")
+    with (resources.files(__name__) / f"{name}.csv").open() as file:
+        frame = pd.read_csv(file, dtype={"duration": float})
+    if "event" not in frame:
+        frame["event"] = 1
+    frame.attrs["unit"], frame.attrs["source"] = _ABOUT[name]
+    return frame
+
+
+def load_ball_bearings() -> pd.DataFrame:
+    """Millions of revolutions to the failure of 23 ball bearings, from Lieblein and Zelen (1956).
+
+    Published copies differ in the seventh value, which here is 48.48.
+    """
+    return load("ball_bearings")
+
+
+def load_blood_cancer() -> pd.DataFrame:
+    """Days of survival of 40 patients, from Abouammoh, Abdulghani and Qamber (1994).
+
+    These are the values that Hendi, Al-Nachawati and Al-Ruzaiza list. Another copy has 1169 and
+    1604 in place of 1165 and 1605.
+    """
+    return load("blood_cancer")
+
+
+def load_goldfish() -> pd.DataFrame:
+    """Days to the death of 10 goldfish given methyl mercury, from Kochar (1985), as Hassan scales them."""
+    return load("goldfish")
+
+
+def load_granulocytic_leukemia() -> pd.DataFrame:
+    """Days from diagnosis to death of 43 patients, from Bryson and Siddiqui (1969)."""
+    return load("granulocytic_leukemia")
+
+
+def load_insulation() -> pd.DataFrame:
+    """Hours to the failure of 11 pieces of electrical insulation, from Lawless, as Gadallah lists them."""
+    return load("insulation")
+
+
+def load_liver_cancer() -> pd.DataFrame:
+    """Years of survival of 39 patients, from Attia et al., as Gadallah lists them.
+
+    The value 0.314 is kept as printed, though its place in the ordered list suggests 0.134.
+    """
+    return load("liver_cancer")
+
+
+def load_melanoma() -> pd.DataFrame:
+    """Weeks of survival of 76 patients, 34 of them censored, from Susarla and Van Ryzin (1978).
+
+    The study had 81 patients; these are the ones that Hendi, Al-Nachawati and Al-Ruzaiza list.
+    """
+    return load("melanoma")

@@ -1,0 +1,1 @@
+"""The test functions, their result, and the report."""
