@@ -4,7 +4,6 @@ The cells are either the steps to which the data were rounded, which makes the d
 narrow bins that stand in for continuous time in a large sample.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -43,15 +42,16 @@ class CellSampler:
     def batch_size(self) -> int:
         return max(100, _BATCH // len(self.times))
 
-    def draw(self, rng: np.random.Generator, size: int) -> LifeTables:
-        return self._follow(np.zeros(size, dtype=np.int64), rng.binomial)
-
     def expected(self) -> LifeTables:
-        """The table of expected counts."""
-        return self._follow(np.zeros(1), np.multiply)
+        """The table of expected counts, for units that all enter at age 0."""
+        staying = (1 - self.failure_chance) * (1 - self.censoring_chance)
+        alive = self.entrants[0] * np.append(1, np.cumprod(staying)[:-1])[None]
+        failures, exits = alive * self.failure_chance, alive * (1 - staying)
+        return LifeTables(self.times[None], failures, exits, None, self.precision)
 
-    def _follow(self, alive: Array, thin: Callable[[Array, float], Array]) -> LifeTables:
-        failures, exits = np.zeros((2, len(self.times), len(alive)))
+    def draw(self, rng: np.random.Generator, size: int) -> LifeTables:
+        alive = np.zeros(size, dtype=np.int64)
+        failures, exits = np.zeros((2, len(self.times), size))
         last_entry, used = np.flatnonzero(self.entrants)[-1], len(self.times)
         chances = zip(self.failure_chance.tolist(), self.censoring_chance.tolist(), strict=True)
         for cell, (fails, is_censored) in enumerate(chances):
@@ -61,10 +61,10 @@ class CellSampler:
                 used = cell
                 break
             if fails:
-                exits[cell] = failures[cell] = failed = thin(alive, fails)
+                exits[cell] = failures[cell] = failed = rng.binomial(alive, fails)
                 alive -= failed
             if is_censored:
-                censored = thin(alive, is_censored)
+                censored = rng.binomial(alive, is_censored)
                 exits[cell] += censored
                 alive -= censored
         failures, exits = (np.ascontiguousarray(counts[:used].T) for counts in (failures, exits))

@@ -62,6 +62,9 @@ def evaluate(measure: Measure, curves: LifeCurves) -> Array:
 
 def _batches(sampler: Sampler, size: int, seed: int) -> Iterator[LifeTables]:
     """`size` tables in all. Those with under two failures are drawn again."""
+    # Once glibc has freed a block this large, it reuses the batches' memory instead of asking the
+    # system for fresh pages each time, which would take as long as the arithmetic.
+    np.empty(2**21)
     rng, drawn, kept = np.random.default_rng(seed), 0, 0
     while kept < size:
         tables = sampler.draw(rng, min(sampler.batch_size, size - kept))

@@ -18,10 +18,10 @@ from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Array
 if TYPE_CHECKING:
     from statsmodels_aging.curves.life_curves import LifeCurves
 
-MAX_DIRECT = 3000
+MAX_DIRECT = 2000
 _MAX_DIRECT_DRAFT_EXCESS = 12
-_MAX_DIRECT_DRAFT_COUNT = 90
-_FINE_GRID = 2**18
+_MAX_DIRECT_DRAFT_COUNT = 180
+_SORT_BLOCK = 512
 _CHUNK = 2**16
 
 _FINE_NOTE = "The statistic was computed on a grid, to within 1e-6."
@@ -145,7 +145,12 @@ def _convolve(problem: _Problem, step: Array, nodes: int, on_lattice: bool) -> A
     law = fft.irfft(spectrum, 2 * nodes, overwrite_x=True)
     beyond = _sum_from_right(target)
     if not problem.excess:
-        return np.einsum("bk,bk->b", law[:, :nodes], beyond - 0.5 * target)
+        # No life exceeds itself plus another, but on the grid it can if the other is tiny.
+        own = problem.mass * problem.target
+        zeros = np.sum(problem.mass * (problem.times == 0), axis=1)
+        split = np.einsum("bk,bk,bk->b", own, share_above, 1 - share_above)
+        spurious = own.sum(axis=1) * (mass[:, 0] - zeros) + split * mass[:, 1]
+        return np.einsum("bk,bk->b", law[:, :nodes], beyond - 0.5 * target) - spurious
     values = _sum_from_right(beyond - target)
     if not on_lattice:
         # Spreading adds variance step²/3 to the sum; take its effect back out.
@@ -159,16 +164,19 @@ def _convolve(problem: _Problem, step: Array, nodes: int, on_lattice: bool) -> A
 def _on_fine_grids(problem: _Problem) -> float:
     """One curve, to 1e-6. Each band of ages gets its own grid, so outliers cost no accuracy."""
     total = 0.0
-    while problem.times.shape[1] > MAX_DIRECT:
+    # A count jumps where a life meets a sum, and few lives average out less of that.
+    finest = 2**19 if not problem.excess and problem.times.size < 20_000 else 2**16
+    while problem.times.size > 300:
+        nodes = int(max(finest * problem.mass.sum() ** 2, 2**14))
         top = problem.times[:, -1]
         split = int(np.searchsorted(problem.times[0], top[0] / 16))
         target = problem.target.copy()
         target[:, :split] = 0
-        band, step = replace(problem, target=target), top / (_FINE_GRID - 2)
+        band, step = replace(problem, target=target), top / (nodes - 2)
         total += _on_grid(band, step)[0]
         # A grid blurs exact ties, which matters among much-repeated times: redo those directly.
         weight = problem.target[0]
-        heavy = np.flatnonzero(weight > 1.5 * np.partition(weight, -1000)[-1000])
+        heavy = np.flatnonzero(weight > 1.5 * np.partition(weight, -300)[-300])
         if len(heavy):
             total += (_direct(band.columns(heavy)) - _on_grid(band.columns(heavy), step))[0]
         problem = replace(problem.columns(slice(split)), tail=np.zeros((1, 1)))
@@ -220,7 +228,8 @@ def triples_above_sum(curves: LifeCurves) -> Array:
     if precision.draft and not precision.always_grid and small and counts.max() < 1.5:
         return _count_by_sorting(curves.times, counts > 0.5)
     problem = _Problem.of(curves, excess=False)
-    with_repeats = _pair_mean(curves, problem, _MAX_DIRECT_DRAFT_COUNT, draft_nodes=1024)
+    nodes = 2048 if curves.times.shape[1] < 500 else 1024
+    with_repeats = _pair_mean(curves, problem, _MAX_DIRECT_DRAFT_COUNT, nodes)
     triples = (n**3 * with_repeats - n**2 * _with_double(problem)) / 2
     if not curves.times[:, 0].all():
         # A zero life ties a unit with itself, and lets either of two equal lives be the longest.
@@ -233,17 +242,23 @@ def triples_above_sum(curves: LifeCurves) -> Array:
 def _count_by_sorting(times: Array, present: Array) -> Array:
     """The same count for untied lives: sort lives among the pair sums and read off their ranks."""
     count, width = times.shape
-    first, second = np.triu_indices(width, 1)
+    pairs = np.array(np.triu_indices(width, 1))
+    # NumPy sorts short rows several times faster, and ranks add up over blocks of pairs.
+    blocks = -(-pairs.shape[1] // (_SORT_BLOCK - width))
+    pairs = np.pad(pairs, [(0, 0), (0, -pairs.shape[1] % blocks)], constant_values=width)
+    first, second = pairs.reshape(2, blocks, -1)
     lives = np.where(present, times, 0).astype(np.float32)
-    terms = np.where(present, times, np.inf).astype(np.float32)
+    terms = np.full((count, width + 1), np.inf, dtype=np.float32)
+    terms[:, :-1] = np.where(present, times, np.inf)
+    positions = np.arange(width + first.shape[1], dtype=np.int32)
     ranks = np.empty(count)
-    for rows in _row_chunks(count, len(first) // 2 + width):
+    for rows in _row_chunks(count, blocks * len(positions)):
         pair_sums = terms[rows].take(first, axis=1) + terms[rows].take(second, axis=1)
-        # Positive floats sort like their bits. The last bit, set on sums, survives the sort.
-        merged = np.concatenate(
-            [lives[rows].view(np.int32) & -2, pair_sums.view(np.int32) | 1], axis=1
-        )
-        merged.sort(axis=1)
-        positions = np.flatnonzero((merged & 1) == 0).reshape(-1, width) % merged.shape[1]
-        ranks[rows] = positions.sum(axis=1)
-    return ranks - width * (width - 1) / 2
+        # Positive floats sort like their bits. The last bit, set on lives, survives the sort.
+        merged = np.empty((*pair_sums.shape[:2], len(positions)), dtype=np.int32)
+        merged[..., :width] = lives[rows, None].view(np.int32) | 1
+        np.bitwise_and(pair_sums.view(np.int32), -2, out=merged[..., width:])
+        merged.sort()
+        merged &= 1
+        ranks[rows] = np.einsum("rbk,k->r", merged, positions)
+    return ranks - blocks * width * (width - 1) / 2

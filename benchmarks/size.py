@@ -1,0 +1,125 @@
+"""The true size of every test at the 5% level: how often it rejects exponential lives."""
+
+import numpy as np
+from scipy import stats
+from studies import DESIGNS, FIVE, TESTS, censor, main, markdown, repeat
+
+from statsmodels_aging.calibration.null_model import NullModel
+from statsmodels_aging.curves.observed import Sample
+from statsmodels_aging.data.intake import load_lifetimes
+from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.inference.engine import routes_for, weigh
+from statsmodels_aging.inference.options import ALTERNATIVES, split_options
+from statsmodels_aging.measures import resolve
+
+KAPLAN_MEIER_TESTS = [*FIVE, "hnbue"]
+ROUND = {"up": np.ceil, "down": np.floor, "nearest": np.rint}
+
+
+def pvalues(rng, durations, events, tests, censoring="auto", **options):
+    """The p-values of `aging_test` for each alternative and test, with the simulation shared.
+
+    A law that depends on n alone is simulated once, at length. One that is resampled for each
+    data set gets 99 resamples and a fresh seed, which is as valid and much quicker.
+    """
+    try:
+        sample = Sample(load_lifetimes(durations, events, split_options(options)[0]))
+        routes = routes_for(resolve(tests, {}), sample.analyzed, censoring)
+        null = NullModel(sample, 99, int(rng.integers(2**63)))
+        if sample.analyzed.is_complete and not options:
+            null = NullModel(sample, 49_999, 0)
+        evidence = {row.measure.name: row for row in weigh(null, routes, "auto")}
+    except NotTestableError:
+        return None
+    return [
+        [evidence[name].pvalue(side) if name in tests else np.nan for name in TESTS]
+        for side in ALTERNATIVES
+    ]
+
+
+def sizes(trial, count, label, options):
+    found = repeat(trial, round(count * options.scale), label, options.jobs)
+    rates = np.where(np.isnan(found[0]), np.nan, np.mean(found <= 0.05, axis=0))
+    print(label, len(found), np.round(rates, 3).tolist(), flush=True)
+    return rates
+
+
+def complete(options):
+    rows = []
+    for n in (5, 20, 100, 1000):
+
+        def trial(rng, n=n):
+            return pvalues(rng, rng.exponential(size=n), None, TESTS)
+
+        rates = sizes(trial, 10_000, f"complete {n}", options)
+        rows += [[n, side, *rate] for side, rate in zip(ALTERNATIVES, rates, strict=True)]
+    return markdown(["n", "alternative", *TESTS], rows)
+
+
+def censored_rows(designs, options, chosen=TESTS, count=2000):
+    for name, n, rule in designs:
+        for route in ["kaplan-meier", "exposure"] if rule is not None else ["auto"]:
+            tests = KAPLAN_MEIER_TESTS if route == "kaplan-meier" else chosen
+
+            def trial(rng, n=n, rule=rule, route=route, tests=tests):
+                return pvalues(rng, *censor(rng.exponential(size=n), rule, rng), tests, route)
+
+            rates = sizes(trial, count, f"{name} {n} {route}", options)
+            yield [name, f"{n:,}", route if rule is not None else "", *rates[0]]
+
+
+def censored(options):
+    designs = [(name, *design) for name, design in DESIGNS.items()]
+    designs += [("stop at the 30th failure", 60, 30)]
+    # Few failures, and both sides of the 40 at which the exposure route stops resampling.
+    designs += [("fixed at 0.7", n, 0.7) for n in (10, 20, 70, 90)]
+    return markdown(["censoring", "n", "route", *TESTS], censored_rows(designs, options))
+
+
+def entry(options):
+    rows = []
+    for n, follow_up, steps in [(20, 1, None), (50, 2, None), (200, 2, None), (200, 2, 5)]:
+
+        def trial(rng, n=n, follow_up=follow_up, steps=steps):
+            entered = rng.uniform(0, 1, n) * (rng.random(n) < 0.7)
+            seen, events = censor(rng.exponential(size=n), stats.uniform(0, follow_up), rng)
+            if not steps:
+                return pvalues(rng, entered + seen, events, TESTS, entry=entered)
+            start, stop = np.ceil(entered * steps), np.ceil((entered + seen) * steps)
+            return pvalues(rng, stop, events, TESTS, entry=start, resolution=1, rounding="up")
+
+        rates = sizes(trial, 2000, f"entry {n} {follow_up} {steps}", options)
+        rows.append([n, f"uniform on 0-{follow_up}", f"up, {steps}" if steps else "", *rates[0]])
+    return markdown(["n", "follow-up", "rounding, steps", *TESTS], rows)
+
+
+def rounded(options):
+    rows = []
+    for name, rule in [("none", None), ("exponential, mean 2", stats.expon(scale=2))]:
+        for steps in (2, 5, 20):
+            for n in (50, 200):
+                for direction, rounder in ROUND.items():
+
+                    def trial(rng, n=n, rule=rule, steps=steps, direction=direction, f=rounder):
+                        times, events = censor(rng.exponential(size=n), rule, rng)
+                        recorded = f(times * steps)
+                        return pvalues(rng, recorded, events, TESTS, resolution=1, rounding=direction)
+
+                    label = f"rounded {name} {steps} {n} {direction}"
+                    rows.append([name, steps, n, direction, *sizes(trial, 2000, label, options)[0]])
+    return markdown(["censoring", "steps", "n", "rounding", *TESTS], rows)
+
+
+def large(options):
+    """Both sides of each switch to a grid, to time bins or to a contour integral, and beyond."""
+    exact = ["nbue", "ttt", "ifr", "ifra", "dmrl"]
+    rows = []
+    for last, tests in [(12, ["nbua"]), (180, ["nbu"]), (200, exact), (1500, exact)]:
+        rows += censored_rows([("none", n, None) for n in (last, last + 1)], options, tests, 10_000)
+    for name, rule in [("none", None), ("exponential, mean 1", stats.expon())]:
+        rows += censored_rows([(name, n, rule) for n in (2000, 2001, 5000, 100_000)], options)
+    return markdown(["censoring", "n", "route", *TESTS], rows)
+
+
+if __name__ == "__main__":
+    main(__doc__, "calibration.md", {f.__name__: f for f in (complete, censored, entry, rounded, large)})
