@@ -88,7 +88,7 @@ def as_series(values: Any, role: str) -> pd.Series:
             f"The {role} values must be a Series, array or list with one value a row; got "
             f"{type(values).__name__}. To name a column, pass the frame as well."
         )
-    shape = getattr(values, "shape", (0,))
+    shape: tuple[int, ...] = getattr(values, "shape", (0,))
     if len(shape) == 2 and shape[1] == 1:
         values = values.iloc[:, 0] if isinstance(values, pd.DataFrame) else np.ravel(values)
     elif len(shape) != 1:
@@ -156,7 +156,7 @@ def to_floats(column: pd.Series, role: str) -> Array:
     if isinstance(first, _DATES) or (isinstance(first, str) and DATE_LIKE.fullmatch(first.strip())):
         raise LifetimeDataError(
             f"{title(column, role)} holds dates, not durations. Subtract each unit's start date "
-            "from its end date, or name both (start= and end= in read_lifetimes; --start and --end)."
+            "from its end date, or name both: start and end in read_lifetimes, or --start, --end."
         )
     if isinstance(first, pd.Interval):
         raise unsupported_censoring(f"{title(column, role)} holds intervals")
@@ -199,6 +199,7 @@ def _parse_numbers(column: pd.Series, role: str) -> Array:
 
 def unsupported_censoring(finding: str) -> LifetimeDataError:
     return LifetimeDataError(
-        f"{finding}: left- and interval-censored data are not supported. If failures were found at "
-        "evenly spaced inspections, record the inspection time and pass resolution and rounding='up'."
+        f"{finding}: left- and interval-censored data are not supported. If failures were found "
+        "at evenly spaced inspections, record each at the inspection that found it, and pass "
+        "resolution and rounding='up'."
     )

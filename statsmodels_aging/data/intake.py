@@ -45,9 +45,10 @@ def load_groups(durations: Any, event_observed: Any, options: DataOptions, by: A
 
 
 def _split(columns: Columns, options: DataOptions) -> list[Group]:
-    values = _to_numbers(columns)
+    notes: list[str] = []
+    values = _to_numbers(columns, notes)
     missing = _missing_rows(columns, values, options.nan_policy)
-    origin = _origin(columns, options)
+    origin = replace(_origin(columns, options), notes=tuple(notes))
     _check_ranges(columns, values, origin.rounding)
     groups, warning = [], None
     for label, rows in _group_rows(columns.groups, len(missing)):
@@ -63,14 +64,16 @@ def _split(columns: Columns, options: DataOptions) -> list[Group]:
     return groups
 
 
-def _to_numbers(columns: Columns) -> dict[str, Array]:
+def _to_numbers(columns: Columns, notes: list[str]) -> dict[str, Array]:
     by_role = columns.by_role
     size = len(by_role["duration"])
     if not size:
         raise LifetimeDataError("The data are empty, and a test needs at least two failures.")
     event = by_role.get("event")
     values = {
-        "event": np.ones(size) if event is None else to_failures(event, columns.failure_codes)
+        "event": np.ones(size)
+        if event is None
+        else to_failures(event, columns.failure_codes, notes)
     }
     values |= {role: to_floats(by_role[role], role) for role in by_role if role != "event"}
     if "entry" in by_role and is_timedelta(by_role["entry"]) != is_timedelta(by_role["duration"]):
@@ -168,7 +171,8 @@ def _tabulate(values: dict[str, Array], origin: Origin, n_omitted: int) -> Lifet
             count = np.where(unseen, 0, count)
     elif entry is not None and (instant := count[failed & (entry > 0) & (entry >= duration)].sum()):
         origin = origin.noting(
-            f"{instant:,.0f} unit(s) failed at their age of entry, and count as failing just after it."
+            f"{instant:,.0f} unit(s) failed at their age of entry, and count as failing just "
+            "after it."
         )
     return Lifetimes.from_rows(duration, failed, count, entry, origin)
 

@@ -19,8 +19,9 @@ TIME_WORDS = frozenset(
      "years", "cycles", "miles", "mileage", "km", "laufzeit", "lebensdauer", "dauer"}
 )  # fmt: skip
 STATUS_WORDS = frozenset(
-    {"status", "state", "event", "events", "e", "fail", "failed", "failure", "fault", "dead", "died",
-     "death", "observed", "uncensored", "outcome", "delta", "fustat", "ausfall", "ausgefallen"}
+    {"status", "state", "event", "events", "e", "fail", "failed", "failure", "fault", "dead",
+     "died", "death", "observed", "uncensored", "outcome", "delta", "fustat", "ausfall",
+     "ausgefallen", "failures", "deaths"}
 )  # fmt: skip
 _COUNT_WORDS = frozenset({"count", "counts", "qty", "quantity", "freq", "frequency", "anzahl"})
 _COUNT_NAMES = frozenset({"n", "units", "weights", "number of units", "number in state"})
@@ -38,7 +39,9 @@ def is_named_like_status(name: Any) -> bool:
 
 
 def is_named_like_count(name: Any) -> bool:
-    return bool(words_of(name) & _COUNT_WORDS) or plain(name) in _COUNT_NAMES
+    words = words_of(name)
+    counts_units = bool(words & _COUNT_WORDS) and not words & {*TIME_WORDS, "cycle"}
+    return counts_units or plain(name) in _COUNT_NAMES
 
 
 def is_named_like_entry(name: Any) -> bool:

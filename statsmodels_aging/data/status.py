@@ -79,7 +79,7 @@ def name_suggests_censoring(name: Any) -> bool:
     return flagged != bool(words & {"not", "non", "no"})
 
 
-def to_failures(column: pd.Series, rule: FailureCodes | None) -> Array:
+def to_failures(column: pd.Series, rule: FailureCodes | None, notes: list[str]) -> Array:
     """1.0 for a failure, 0.0 for a censored unit and NaN where the status is missing."""
     try:
         positions, values = pd.factorize(column)
@@ -88,8 +88,7 @@ def to_failures(column: pd.Series, rule: FailureCodes | None) -> Array:
             f"{title(column, 'event')} holds lists or other containers. Give one code a row."
         ) from None
     codes = [code_of(value) for value in values]
-    found = {code: value for code, value in zip(codes, values, strict=True)}
-    found = {code: value for code, value in found.items() if code not in MISSING_WORDS}
+    found = {c: value for c, value in zip(codes, values, strict=True) if c not in MISSING_WORDS}
     other = [found[code] for code in found if _OTHER_CENSORING.fullmatch(str(code))]
     if other:
         raise unsupported_censoring(f"{title(column, 'event')} holds {listing(other)}")
@@ -97,6 +96,9 @@ def to_failures(column: pd.Series, rule: FailureCodes | None) -> Array:
     meaning: dict[Code, float] = {code: float(code in failures) for code in found}
     if rule and not rule.negated and any(isinstance(value, str) for value in values):
         meaning[""] = 0.0
+    others = {code: value for code, value in found.items() if code not in failures}
+    if rule and len(others) + (meaning.get("") == 0 and ("" in codes or -1 in positions)) > 1:
+        notes.append(f"These status codes count as censored: {_codes_found(others)}.")
     # factorize puts missing values at position -1, which reads the final "".
     return np.array([meaning.get(code, np.nan) for code in [*codes, ""]])[positions]
 
