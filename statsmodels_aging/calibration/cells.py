@@ -26,7 +26,8 @@ class CellSampler:
     """In each cell some units enter, then some fail, then some of the rest are censored.
 
     `references` are two tables, of which the first is what the second should have been but for
-    the cells or grids. The difference between their statistics is added to every copy.
+    the cells or grids. The difference between their statistics is added to every copy. If the
+    null law depends on the failure rate, copies are also adjusted to the `observed_rate`.
     """
 
     times: Array
@@ -37,6 +38,7 @@ class CellSampler:
     source: str
     entries: tuple[Array, Array] | None = None
     references: tuple[LifeTables, LifeTables] | None = None
+    observed_rate: float | None = None
 
     @cached_property
     def batch_size(self) -> int:
@@ -163,6 +165,7 @@ def rounded_sampler(data: Lifetimes, rounding: Rounding) -> CellSampler:
         source=f"exponential samples, {how} like the data",
         entries=observed.entries,
         references=(observed, replace(observed, precision=precision)),
+        observed_rate=float(observed.failure_rate()[0]),
     )  # fmt: skip
 
 

@@ -101,8 +101,10 @@ def simulate(
     """
     copies = {measure: np.empty(size) for measure in routes}
     notes: dict[Measure, set[str]] = {measure: set() for measure in routes}
-    start = 0
+    observed_rate, rates, start = getattr(sampler, "observed_rate", None), [], 0
     for tables in _batches(sampler, size, seed):
+        if observed_rate:
+            rates.append(np.log(tables.failure_rate() / observed_rate))
         by_route = {route: tables.curves(route) for route in set(routes.values())}
         for measure, route in routes.items():
             curves = by_route[route]
@@ -113,6 +115,8 @@ def simulate(
                 values = _standardized(measure, values, curves.nobs, np.array(float(spacings)))
             copies[measure][start : start + len(values)] = values
         start += len(values)
+    for values in copies.values() if rates else ():
+        _remove_trend(values, np.concatenate(rates))
     if references := getattr(sampler, "references", None):
         for measure, route in routes.items():
             ideal, actual = (evaluate(measure, tables.curves(route))[0] for tables in references)
@@ -122,6 +126,19 @@ def simulate(
         measure: SimulatedLaw(copies[measure], "; ".join([sampler.source, *sorted(notes[measure])]))
         for measure in routes
     }
+
+
+def _remove_trend(values: Array, rates: Array) -> None:
+    """Move each copy to where it would be had its sample shown the data's own failure rate.
+
+    Rounding shifts a statistic by an amount that depends on the rate. The data's shift is known
+    once their rate is, so its spread among the copies would only make the test conservative.
+    """
+    usable = np.isfinite(values)
+    if usable.sum() >= 50 and np.ptp(rates[usable]) > 1e-9:
+        tamed = np.clip(values[usable], *np.quantile(values[usable], [0.02, 0.98]))
+        centered = rates[usable] - rates[usable].mean()
+        values -= rates * np.sum(centered * (tamed - tamed.mean())) / np.sum(centered**2)
 
 
 def _standardized(measure: Measure, values: Array, own: Array, wanted: Array) -> Array:

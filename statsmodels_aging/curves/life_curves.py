@@ -85,7 +85,7 @@ class LifeCurves:
     def of_survival(
         cls, times: Array, survival: Array, nobs: float, precision: Precision = EXACT
     ) -> Self:
-        """Curves that fall to `survival` at `times`, then go on as the exponential through the end."""
+        """Curves that fall to `survival` at `times`, and go on as exponentials from there."""
         level = np.concatenate([np.ones((len(survival), 1)), survival[:, :-1]], axis=1)
         mass = level - survival
         tail_mass, end = survival[:, -1], times[:, -1]
@@ -171,7 +171,7 @@ class LifeCurves:
         return sums.triples_above_sum(self)
 
     def largest_gap(self, sign: int) -> Array:
-        """The supremum over t of sign × (v(t) − (1 − e^−t)): how far v is from the exponential's."""
+        """The supremum over t of sign × (v(t) − (1 − e^−t)), v's gap to the exponential."""
         # The gap is convex along each flat stretch and monotone on the tail, so its maximum is at
         # a step, and its minimum is where e^−t meets the height of a stretch.
         ages, v, knots = self.times, self.v_at_times, self.precision.knots

@@ -69,12 +69,15 @@ class _Problem:
     def on_tail(self, ages: Array) -> Array:
         return self.tail * np.exp(np.minimum(self.end - ages, 0) / self.tail_mean)
 
-    def at(self, ages: Array) -> Array:
-        """f at `ages`, which has a row for each curve."""
-        count, width = self.times.shape
+    def at_sum(self, shorter: Array, longer: Array) -> Array:
+        """f at the sum of two lives, each with a row for each curve."""
+        count, ages = len(self.times), shorter + longer
         # Shifting each row past the one before lets one search serve them all.
         shift = np.arange(count)[:, None] * (2 * self.times[:, -1].max() + 1)
-        probes = ages if self.excess else ages * (1 - TIE_TOLERANCE)
+        probes = ages
+        if not self.excess:
+            # However short the shorter life, the sum must not tie with the longer one.
+            probes = np.maximum(ages * (1 - TIE_TOLERANCE), longer * (1 + 1e-14) * (shorter > 0))
         found = np.searchsorted((self.times + shift).ravel(), probes + shift)
         found += np.arange(count)[:, None]
         beyond = _padded(_sum_from_right(self.target)).take(found)
@@ -108,7 +111,7 @@ def _direct(problem: _Problem) -> Array:
         orders = 2.0 - (first == second)
         for rows in _row_chunks(count, len(first)):
             part = problem.rows(rows)
-            values = part.at(part.times.take(first, axis=1) + part.times.take(second, axis=1))
+            values = part.at_sum(part.times.take(first, axis=1), part.times.take(second, axis=1))
             values *= part.mass.take(first, axis=1) * part.mass.take(second, axis=1)
             total[rows] += np.einsum("bk,k->b", values, orders)
     return total
@@ -200,7 +203,7 @@ def _pair_mean(curves: LifeCurves, problem: _Problem, max_direct: int, draft_nod
 
 
 def _with_double(problem: _Problem) -> Array:
-    return np.einsum("bk,bk->b", problem.mass, problem.at(2 * problem.times))
+    return np.einsum("bk,bk->b", problem.mass, problem.at_sum(problem.times, problem.times))
 
 
 def excess_over_sum(curves: LifeCurves) -> Array:

@@ -62,6 +62,10 @@ class LifeTables:
         times = self._times_until_last_exit()
         return LifeCurves.of_survival(times, survival, self.remaining[0, 0], self.precision)
 
+    def failure_rate(self) -> Array:
+        """Failures per unit of time at risk, in each table."""
+        return self.failures.sum(axis=1) / self._time_at_risk()[:, -1]
+
     def _time_at_risk(self) -> Array:
         """The total time at risk up to each age."""
         total = np.cumsum(self.remaining * np.diff(self.times, axis=1, prepend=0), axis=1)
