@@ -143,3 +143,22 @@ class SummaryTable(SimpleTable):
 
     def _repr_latex_(self) -> str:
         return self.as_latex_tabular()
+
+
+class ShownAsSummary:
+    """A result that prints, and shows in a notebook, as its `summary`."""
+
+    def summary(self) -> SummaryTable:
+        raise NotImplementedError
+
+    def print_summary(self) -> None:
+        print(self.summary())
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def __str__(self) -> str:
+        return self.summary().as_text()
+
+    def _repr_html_(self) -> str:
+        return self.summary().as_html()

@@ -13,7 +13,7 @@ from statsmodels_aging.inference.signatures import shows_options
 from statsmodels_aging.measures import REGISTRY, MeasureLike, resolve_one
 
 
-@shows_options()
+@shows_options(params=True)
 def aging_test(
     durations: Any = None, event_observed: Any = None, *, test: MeasureLike = "nbue", **options: Any
 ) -> AgingTestResults:

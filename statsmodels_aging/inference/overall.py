@@ -60,7 +60,7 @@ class _JointLaw:
 
     @staticmethod
     def _combine(pvalues: Sequence[Array | float]) -> Array:
-        return np.min([p / share for p, share in zip(pvalues, _SHARES, strict=True)], axis=0)
+        return np.min(np.array(pvalues).T / _SHARES, axis=-1)
 
     def pvalue(self, signs: Sequence[Array]) -> tuple[float, bool]:
         """The overall p-value, and whether the simulation is too short to resolve it."""

@@ -1,7 +1,7 @@
 """One call from data to a verdict, for one sample or for groups."""
 
 import os
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,7 @@ import pandas as pd
 
 from statsmodels_aging.data.intake import ALL_UNITS, load_groups
 from statsmodels_aging.display import (
+    ShownAsSummary,
     SummaryTable,
     format_number,
     format_percent,
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-@shows_options()
+@shows_options(params=True)
 def aging_report(
     durations: Any = None,
     event_observed: Any = None,
@@ -82,7 +83,7 @@ def _holm(pvalues: list[float]) -> list[float]:
     return adjusted.tolist()
 
 
-class AgingReport:
+class AgingReport(ShownAsSummary):
     """The verdicts of `aging_report`, and the tests behind them.
 
     Attributes
@@ -94,11 +95,11 @@ class AgingReport:
 
     def __init__(self, findings: Sequence[GroupFindings], settings: Settings) -> None:
         self.findings, self.settings = list(findings), settings
-        self._adjusted = _holm([group.overall.pvalue for group in findings])
-
-    def _rows(self) -> Iterator[tuple[GroupFindings, str, float]]:
-        for group, adjusted in zip(self.findings, self._adjusted, strict=True):
-            yield group, group.verdict(adjusted, self.settings.signif), adjusted
+        adjusted = _holm([group.overall.pvalue for group in findings])
+        self.rows = [
+            (group, group.verdict(pvalue, settings.signif), pvalue)
+            for group, pvalue in zip(findings, adjusted, strict=True)
+        ]
 
     def _notes(self, group: GroupFindings, adjusted: float) -> list[str]:
         unresolved = group.overall.is_bound and adjusted > self.settings.signif
@@ -117,7 +118,7 @@ class AgingReport:
                 "pvalue_adjusted": adjusted,
                 "note": " ".join(self._notes(group, adjusted)),
             }
-            for group, verdict, adjusted in self._rows()
+            for group, verdict, adjusted in self.rows
         )
 
     @property
@@ -127,7 +128,7 @@ class AgingReport:
     def _only(self, name: str) -> tuple[GroupFindings, str, float]:
         if len(self.findings) > 1:
             raise AttributeError(f"A report on several groups has no single {name}. See verdicts.")
-        return next(self._rows())
+        return self.rows[0]
 
     @property
     def verdict(self) -> str:
@@ -140,9 +141,9 @@ class AgingReport:
         return self._only("pvalue")[2]
 
     def summary_frame(self) -> pd.DataFrame:
-        """A row for each group and test. A group that was not tested has one row, with its reason."""
+        """A row for each group and test. An untested group has one row, with its reason."""
         rows = []
-        for group, verdict, adjusted in self._rows():
+        for group, verdict, adjusted in self.rows:
             data = group.lifetimes
             untested = {"nobs": data.nobs, "n_events": data.n_events, "n_censored": data.n_censored}
             untested_row = untested | {"notes": " ".join(group.notes)}
@@ -159,12 +160,9 @@ class AgingReport:
         """The tests and the verdict or, for groups, a row for each group's verdict."""
         return self._groups_table() if self.is_grouped else self.group_summaries()[0]
 
-    def print_summary(self) -> None:
-        print(self.summary())
-
     def group_summaries(self) -> list[SummaryTable]:
         """For each group, the table of its tests."""
-        return [self._tests_table(*row) for row in self._rows()]
+        return [self._tests_table(*row) for row in self.rows]
 
     def _tests_table(self, group: GroupFindings, verdict: str, adjusted: float) -> SummaryTable:
         data = group.lifetimes
@@ -186,8 +184,9 @@ class AgingReport:
         return SummaryTable([_test_row(r) for r in group.results], title, headers, sentences)
 
     def _groups_table(self) -> SummaryTable:
-        rows, notes = [], {}  # type: list[list[str]], dict[str, list[str]]
-        for group, verdict, adjusted in self._rows():
+        rows = []
+        notes: dict[str, list[str]] = {}
+        for group, verdict, adjusted in self.rows:
             data, label = group.lifetimes, label_text(group.label)
             pvalues = [
                 format_pvalue(p, group.overall.is_bound) if group.results else ""
@@ -199,7 +198,7 @@ class AgingReport:
         found = {row[3] for row in rows}
         sentences = [
             "Each p-value allows for all the tests. Verdicts follow the p-values adjusted for the "
-            f"number of groups by Holm's method, at the {format_percent(self.settings.signif)} level.",
+            f"number of groups (Holm), at the {format_percent(self.settings.signif)} level.",
             *(f"{name.capitalize()}: {text}" for name, text in MEANINGS.items() if name in found),
             *(f"Note on {_first_few(labels)}: {note}" for note, labels in notes.items()),
         ]
@@ -221,14 +220,6 @@ class AgingReport:
         from statsmodels_aging.graphics.page import write_page
 
         return write_page(self, path)
-
-    def __str__(self) -> str:
-        return self.summary().as_text()
-
-    __repr__ = __str__
-
-    def _repr_html_(self) -> str:
-        return self.summary().as_html()
 
 
 def _test_row(result: AgingTestResults) -> list[str]:

@@ -13,6 +13,7 @@ from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, KAPLAN_MEIER
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.display import (
     WIDTH,
+    ShownAsSummary,
     SummaryTable,
     format_number,
     format_percent,
@@ -47,7 +48,7 @@ def describe_data(data: Lifetimes) -> str:
     return text
 
 
-class AgingTestResults(HypothesisTestResults):
+class AgingTestResults(ShownAsSummary, HypothesisTestResults):
     """The result of a test for aging. It unpacks as ``statistic, pvalue``.
 
     Attributes
@@ -143,7 +144,7 @@ class AgingTestResults(HypothesisTestResults):
 
     @property
     def kaplan_meier(self) -> Any:
-        """The lifelines KaplanMeierFitter of the data, with any rounded times at their midpoints."""
+        """The lifelines KaplanMeierFitter of the data, with rounded times at their midpoints."""
         return self._sample.kaplan_meier
 
     def __iter__(self) -> Iterator[float]:
@@ -209,9 +210,6 @@ class AgingTestResults(HypothesisTestResults):
         sentences = [self.interpretation, *(f"Note: {note}" for note in self.notes)]
         return SummaryTable(list(entries.items()), self._heading, sentences=sentences)
 
-    def print_summary(self) -> None:
-        print(self.summary())
-
     def to_dict(self) -> dict[str, Any]:
         """The row of `summary_frame`."""
         row = {name: getattr(self, name) for name in FRAME_COLUMNS}
@@ -234,8 +232,3 @@ class AgingTestResults(HypothesisTestResults):
             *(f"note: {note}" for note in self.notes),
         ]
         return "\n".join([one_line(self._heading).center(WIDTH).rstrip(), "", *map(wrap, lines)])
-
-    __repr__ = __str__
-
-    def _repr_html_(self) -> str:
-        return self.summary().as_html()

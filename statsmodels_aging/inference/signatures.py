@@ -48,10 +48,11 @@ rng : int, Generator or None
     The seed. The default makes results repeatable; None draws a fresh one."""
 
 
-def shows_options(*extra: Any) -> Callable[[_Function], _Function]:
+def shows_options(*extra: Any, params: bool = False) -> Callable[[_Function], _Function]:
     """Spell out a function's ``**options`` in its signature and at ``{options}`` in its docstring.
 
-    `extra` are dataclasses whose fields are options too, such as a measure.
+    `extra` are dataclasses whose fields are options too, such as a measure. With `params`, the
+    function also takes any measure's parameters.
     """
 
     def decorate(function: _Function) -> _Function:
@@ -62,8 +63,7 @@ def shows_options(*extra: Any) -> Callable[[_Function], _Function]:
             for holder in (*extra, DataOptions, Settings)
             for field in fields(holder)
         ]
-        # Without a measure of its own, a function also takes any measure's parameters.
-        rest = [] if extra else [inspect.Parameter("params", inspect.Parameter.VAR_KEYWORD)]
+        rest = [inspect.Parameter("params", inspect.Parameter.VAR_KEYWORD)] * params
         function.__signature__ = signature.replace(parameters=[*own, *shared, *rest])  # type: ignore[attr-defined]
         doc = inspect.cleandoc(function.__doc__ or "")
         function.__doc__ = doc.replace("{options}", f"{_DATA_DOC}\n{_SETTINGS_DOC}")

@@ -1,0 +1,80 @@
+"""The arguments that the planning functions share."""
+
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging.errors import check_between, check_integer
+
+
+def as_list(value: Any, name: str) -> list[Any]:
+    values = list(value) if pd.api.types.is_list_like(value) else [value]
+    if not values:
+        raise ValueError(f"{name} is empty. Give at least one value.")
+    return values
+
+
+def sample_sizes(nobs: Any, least: int, most: int) -> list[int]:
+    return [check_integer("nobs", n, least, most) for n in as_list(nobs, "nobs")]
+
+
+class Life:
+    """A SciPy distribution of positive ages, frozen or of the newer kind, behind one interface."""
+
+    def __init__(self, distribution: Any, role: str = "distribution") -> None:
+        self._law = distribution
+        try:
+            below_zero = float(distribution.cdf(-1e-300))
+            self.isf = getattr(distribution, "isf", None) or distribution.iccdf
+        except (AttributeError, TypeError):
+            raise ValueError(
+                f"{role} must be a SciPy distribution with its parameters given, such as "
+                f"scipy.stats.weibull_min(1.5); got {distribution!r}."
+            ) from None
+        if not below_zero <= 1e-9:
+            raise ValueError(
+                f"{role} gives negative ages, or its parameters are invalid. Use a distribution on "
+                "the positive numbers, such as scipy.stats.truncnorm in place of norm."
+            )
+
+    @property
+    def is_discrete(self) -> bool:
+        return hasattr(getattr(self._law, "dist", self._law), "_pmf")
+
+    @property
+    def label(self) -> str:
+        law = self._law
+        if not hasattr(law, "dist"):
+            return str(getattr(law, "name", None) or law)
+        arguments = [*map("{:g}".format, law.args), *(f"{k}={v:g}" for k, v in law.kwds.items())]
+        return f"{law.dist.name}({', '.join(arguments)})"
+
+    def draw(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+        if hasattr(self._law, "rvs"):
+            ages = self._law.rvs(size=shape, random_state=rng)
+        else:
+            ages = self._law.sample(shape, rng=rng)
+        return np.maximum(ages, 0.0)
+
+
+def labeled_lives(distribution: Any) -> list[tuple[str, Life]]:
+    if isinstance(distribution, Mapping):
+        lives = [
+            (str(label), Life(distribution[label]))
+            for label in as_list(distribution, "distribution")
+        ]
+    else:
+        lives = [(life.label, life) for life in map(Life, as_list(distribution, "distribution"))]
+    if any(life.is_discrete for _, life in lives):
+        raise ValueError("A discrete distribution gives tied lives. Use a continuous one.")
+    return lives
+
+
+def censoring_rule(censor: Any) -> Life | float | None:
+    if isinstance(censor, Real):
+        return check_between("censor", censor, 0)
+    return None if censor is None else Life(censor, "censor, unless it is a fixed time,")

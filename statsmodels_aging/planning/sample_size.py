@@ -1,0 +1,135 @@
+"""The number of units that gives a wanted power."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from statsmodels_aging.errors import check_between, check_integer
+from statsmodels_aging.inference.options import Settings
+from statsmodels_aging.limits import MAX_RESAMPLES
+from statsmodels_aging.measures import MeasureLike, resolve_one
+from statsmodels_aging.planning.inputs import Life, censoring_rule, labeled_lives
+from statsmodels_aging.planning.power import MAX_NOBS, Study
+
+
+def sample_size(
+    test: MeasureLike,
+    distribution: Any,
+    power: float = 0.8,
+    censor: Any = None,
+    *,
+    max_nobs: int = 20_000,
+    n_samples: int = 10_000,
+    n_jobs: int = 1,
+    alternative: str = "better",
+    censoring: str = "auto",
+    signif: float = 0.05,
+    rng: Any = 0,
+    **params: Any,
+) -> int:
+    """The number of units to put on test for the wanted power, to within simulation error.
+
+    `max_nobs` is the most to consider; a power that it cannot reach raises a ValueError. The
+    other arguments are those of `power`, for one test and one distribution.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> sample_size("nbue", stats.weibull_min(2), power=0.9)
+    14
+    """
+    settings = Settings.checked(
+        alternative=alternative, censoring=censoring, signif=signif, n_resamples=99_999, rng=rng
+    )
+    wanted = check_between("power", power, settings.signif, 1)
+    measure, lives = resolve_one(test, params), labeled_lives(distribution)
+    if len(lives) > 1:
+        raise ValueError("sample_size takes one distribution. Call it once for each.")
+    least = measure.min_nobs
+    most = check_integer("max_nobs", max_nobs, least, MAX_NOBS)
+    n_samples = check_integer("n_samples", n_samples, 100, MAX_RESAMPLES)
+    search = _Search(
+        Study([measure], censoring_rule(censor), settings, n_jobs), lives[0][1], wanted
+    )
+    return search.refine(*search.bracket(least, most), n_samples)
+
+
+class _Search:
+    """Power's normal score is nearly linear in √n, which guides both steps of the search."""
+
+    ROUGH_SAMPLES = 400
+
+    def __init__(self, study: Study, life: Life, wanted: float) -> None:
+        self.study, self.life, self.wanted = study, life, wanted
+        self.scores: dict[int, float] = {}
+        self.most = 0
+
+    def power_at(self, n: int, n_samples: int) -> float:
+        study = self.study
+        if n_samples == self.ROUGH_SAMPLES:
+            study = replace(study, settings=replace(study.settings, n_resamples=3999))
+        found = float(study.run([self.life], [n], n_samples)[0, 0, 0])
+        self.scores[n] = ndtri((found * n_samples + 0.5) / (n_samples + 1))
+        return found
+
+    def unreachable(self, n: int, found: float) -> ValueError:
+        return ValueError(
+            f"A power of {self.wanted:g} cannot be reached with max_nobs={self.most:,} units: with "
+            f"{n:,} it is about {found:.2f}. Check that the life departs from the exponential in "
+            f"the direction of alternative={self.study.settings.alternative!r}. If it does, ask "
+            "for less power, censor less, or raise max_nobs."
+        )
+
+    def bracket(self, least: int, most: int) -> tuple[int, int]:
+        """Sizes that are surely too small and surely enough, or the most allowed."""
+        self.most, low, n = most, least - 1, min(max(least, 4), most)
+        margin = 3 * math.sqrt(self.wanted * (1 - self.wanted) / self.ROUGH_SAMPLES)
+        null_score = ndtri(self.study.settings.signif)
+        while True:
+            found = self.power_at(n, self.ROUGH_SAMPLES)
+            if found >= min(self.wanted + margin, 1) or (
+                n == most and found >= self.wanted - margin
+            ):
+                return low, n
+            if found < self.wanted - margin:
+                low = n
+            best_gain = max(self.scores[n] + 0.4 - null_score, 0.1) * math.sqrt(most / n)
+            if n == most or (
+                n >= 500
+                and self._failures(n) >= 100
+                and null_score + best_gain < ndtri(self.wanted)
+            ):
+                raise self.unreachable(n, found)
+            n = min(2 * n, most)
+
+    def _failures(self, n: int) -> float:
+        rng, censor = np.random.default_rng(self.study.settings.rng), self.study.censor
+        if censor is None:
+            return n
+        limits = censor if isinstance(censor, float) else censor.draw((n,), rng)
+        return float(np.sum(self.life.draw((n,), rng) <= limits))
+
+    def refine(self, low: int, high: int, n_samples: int) -> int:
+        error = math.sqrt(self.wanted * (1 - self.wanted) / n_samples)
+        confirmed = False
+        while high - low > 1:
+            below = self.scores.get(low, ndtri(self.study.settings.signif))
+            share = (ndtri(self.wanted) - below) / max(self.scores[high] - below, 1e-9)
+            root = math.sqrt(low) + min(max(share, 0.05), 0.95) * (math.sqrt(high) - math.sqrt(low))
+            n = min(max(round(root**2), low + 1), high - 1)
+            found = self.power_at(n, n_samples)
+            if abs(found - self.wanted) <= 1.5 * error and (found >= self.wanted or n >= 50):
+                return n
+            if found >= self.wanted:
+                high, confirmed = n, True
+            else:
+                low = n
+        if not confirmed and (found := self.power_at(high, n_samples)) < self.wanted - 2 * error:
+            if high == self.most:
+                raise self.unreachable(high, found)
+            self.power_at(further := min(2 * high, self.most), n_samples)
+            return self.refine(high, further, n_samples)
+        return high
