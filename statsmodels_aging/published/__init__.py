@@ -1,0 +1,130 @@
+"""The five papers' procedures as printed, for reproducing their tables and examples.
+
+Do not decide anything by them: three change their answer with the time unit, one looks at the
+wrong tail, and one has the wrong variance. docs/papers.md explains each difference.
+"""
+
+from typing import Any
+
+import pandas as pd
+
+from statsmodels_aging.calibration.laws import Law, NormalLaw
+from statsmodels_aging.calibration.null_model import NullModel
+from statsmodels_aging.calibration.simulation import MAX_UNITS_DRAWN, evaluate
+from statsmodels_aging.curves.observed import Sample
+from statsmodels_aging.data.intake import load_lifetimes
+from statsmodels_aging.display import format_percent
+from statsmodels_aging.errors import LifetimeDataError, check_choice
+from statsmodels_aging.inference.engine import Evidence, Side, choose_route, require_enough
+from statsmodels_aging.inference.options import Settings, split_options
+from statsmodels_aging.inference.results import AgingTestResults
+from statsmodels_aging.measures import Measure, resolve_one
+from statsmodels_aging.planning import critical
+from statsmodels_aging.planning.inputs import sample_sizes
+from statsmodels_aging.published.statistics import NBUE, PAPERS, CensoredNBUA
+
+__all__ = ["PublishedResults", "aging_test", "critical_values", "statistic"]
+
+_NOT_IN_THE_PAPERS = {"alternative", "method", "censoring", "resolution", "rounding"}
+
+
+class PublishedResults(AgingTestResults):
+    """The outcome of a paper's own rule. Its notes name the fault and the test to use instead."""
+
+    @property
+    def interpretation(self) -> str:
+        decision = "rejects" if self.conclusion == "reject" else "does not reject"
+        return (
+            f"At its nominal {format_percent(self.signif)} level, the paper's rule {decision} "
+            "exponentiality. Do not act on this: see the note."
+        )
+
+
+def _paper(test: str, censored: bool, params: dict[str, Any]) -> Measure:
+    check_choice("test", test, tuple(PAPERS))
+    if censored and test != "nbua":
+        raise LifetimeDataError(
+            f"The {test} paper has no procedure for censored data. "
+            f"Use statsmodels_aging.{test}_test."
+        )
+    return resolve_one(CensoredNBUA if censored else PAPERS[test], params)
+
+
+def _observe(
+    test: str, durations: Any, event_observed: Any, options: dict[str, Any]
+) -> tuple[Sample, Measure, str, float, Settings]:
+    if unknown := sorted(_NOT_IN_THE_PAPERS & set(options)):
+        raise TypeError(
+            f"The papers have no option {unknown[0]!r}. Use statsmodels_aging.aging_test."
+        )
+    data_options, settings, params = split_options(options)
+    data = load_lifetimes(durations, event_observed, data_options)
+    if data.has_late_entry or data.nobs > MAX_UNITS_DRAWN:
+        raise LifetimeDataError(
+            f"The papers' procedures take up to {MAX_UNITS_DRAWN:,} units, all observed from new. "
+            "Use statsmodels_aging.aging_test."
+        )
+    measure, sample = _paper(test, not data.is_complete, params), Sample(data)
+    require_enough(measure, data.nobs)
+    route = choose_route(measure, data, "auto")
+    return sample, measure, route, float(evaluate(measure, sample.curve(route))[0]), settings
+
+
+def statistic(test: str, durations: Any, event_observed: Any = None, **params: Any) -> float:
+    """A paper's statistic on the raw times.
+
+    For `nbua` it is (2.7), or (3.2) if any unit is censored. For `nbue` it is the z that the
+    paper tabulates, with the paper's variance.
+
+    >>> from statsmodels_aging import datasets
+    >>> round(statistic("nbua", datasets.load_melanoma()), 4)
+    16.7497
+    """
+    return _observe(test, durations, event_observed, params)[3]
+
+
+def critical_values(
+    test: str, nobs: Any, levels: Any = (0.9, 0.95, 0.99), censor: Any = None, **params: Any
+) -> pd.DataFrame:
+    """Simulate a paper's table: quantiles of its statistic on unit exponential samples.
+
+    The arguments are those of `statsmodels_aging.critical_values`. Only `nbua` takes `censor`.
+
+    >>> critical_values("nbua", 20, [0.95]).round(2).iloc[0].tolist()
+    [0.31]
+    """
+    sample_sizes(nobs, 2, MAX_UNITS_DRAWN)
+    table = critical.critical_values(
+        _paper(test, censor is not None, {}), nobs, levels, censor, **params
+    )
+    return table.rename_axis(columns="quantile")
+
+
+def aging_test(
+    durations: Any, event_observed: Any = None, *, test: str, **options: Any
+) -> PublishedResults:
+    """A paper's own rule: reject if the statistic is above its table, or for `nbue` the normal's.
+
+    The p-value is the one that the rule implies. It is not a true p-value.
+
+    >>> from statsmodels_aging import datasets
+    >>> aging_test(datasets.load_blood_cancer(), test="hubae").conclusion
+    'fail to reject'
+    """
+    sample, measure, route, value, settings = _observe(test, durations, event_observed, options)
+    null = NullModel(sample, settings.n_resamples, settings.rng)
+    law: Law = (
+        NormalLaw(0, 1) if isinstance(measure, NBUE) else null.laws({measure: route})[measure]
+    )
+    upper, lower = law.tails(value)
+    evidence = Evidence(
+        measure, route, Side(value, law, True, upper), Side(value, law, False, lower), ()
+    )
+    result = PublishedResults(evidence, null, settings)
+    result.title = f"{test.upper()} test as printed"
+    result.notes = [
+        f"This is the procedure as printed, and {measure.fault}. "  # type: ignore[attr-defined]
+        f"Use statsmodels_aging.{test}_test instead.",
+        *sample.recorded.origin.notes,
+    ]
+    return result
