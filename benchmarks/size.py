@@ -103,7 +103,9 @@ def rounded(options):
                     def trial(rng, n=n, rule=rule, steps=steps, direction=direction, f=rounder):
                         times, events = censor(rng.exponential(size=n), rule, rng)
                         recorded = f(times * steps)
-                        return pvalues(rng, recorded, events, TESTS, resolution=1, rounding=direction)
+                        return pvalues(
+                            rng, recorded, events, TESTS, resolution=1, rounding=direction
+                        )
 
                     label = f"rounded {name} {steps} {n} {direction}"
                     rows.append([name, steps, n, direction, *sizes(trial, 2000, label, options)[0]])
@@ -122,4 +124,8 @@ def large(options):
 
 
 if __name__ == "__main__":
-    main(__doc__, "calibration.md", {f.__name__: f for f in (complete, censored, entry, rounded, large)})
+    main(
+        __doc__,
+        "calibration.md",
+        {f.__name__: f for f in (complete, censored, entry, rounded, large)},
+    )

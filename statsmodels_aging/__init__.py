@@ -4,15 +4,28 @@ Tests of exponentiality against aging classes, for complete and censored lifetim
 `aging_report`. This is an independent extension, not part of statsmodels.
 """
 
-from statsmodels_aging import datasets
+from statsmodels_aging import datasets, distributions, published
 from statsmodels_aging.calibration.cache import clear_cache
 from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.data.files.reader import read_lifetimes
 from statsmodels_aging.errors import AgingWarning, LifetimeDataError
+from statsmodels_aging.graphics.diagnostics import (
+    plot_cumulative_hazard,
+    plot_mean_residual_life,
+    plot_ttt,
+)
+from statsmodels_aging.graphics.planning import plot_power
 from statsmodels_aging.inference import functions as _functions
 from statsmodels_aging.inference.functions import aging_test
 from statsmodels_aging.inference.report import AgingReport, aging_report
 from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.measures import Measure, register_measure
+from statsmodels_aging.planning.advice import ReplacementResults
+from statsmodels_aging.planning.critical import critical_values
+from statsmodels_aging.planning.efficiency import pitman_efficiency, relative_efficiency
+from statsmodels_aging.planning.power import power
+from statsmodels_aging.planning.replacement import replacement_age
+from statsmodels_aging.planning.sample_size import sample_size
 
 __version__ = "0.1.0"
 
@@ -27,3 +40,42 @@ ifra_test = _functions.named_test("ifra")
 nbu_test = _functions.named_test("nbu")
 dmrl_test = _functions.named_test("dmrl")
 hnbue_test = _functions.named_test("hnbue")
+
+__all__ = [
+    "AgingReport",
+    "AgingTestResults",
+    "AgingWarning",
+    "LifeCurves",
+    "LifetimeDataError",
+    "Measure",
+    "ReplacementResults",
+    "aging_report",
+    "aging_test",
+    "clear_cache",
+    "critical_values",
+    "datasets",
+    "distributions",
+    "dmrl_test",
+    "ebumgf_test",
+    "hnbue_test",
+    "hnbuet_test",
+    "hubae_test",
+    "ifr_test",
+    "ifra_test",
+    "nbu_test",
+    "nbua_test",
+    "nbue_test",
+    "pitman_efficiency",
+    "plot_cumulative_hazard",
+    "plot_mean_residual_life",
+    "plot_power",
+    "plot_ttt",
+    "power",
+    "published",
+    "read_lifetimes",
+    "register_measure",
+    "relative_efficiency",
+    "replacement_age",
+    "sample_size",
+    "ttt_test",
+]

@@ -50,7 +50,7 @@ def load_blood_cancer() -> pd.DataFrame:
 
 
 def load_goldfish() -> pd.DataFrame:
-    """Days to the death of 10 goldfish given methyl mercury, from Kochar (1985), as Hassan scales them."""
+    """Lives of 10 goldfish given methyl mercury, from Kochar (1985), in days as Hassan scales."""
     return load("goldfish")
 
 
@@ -60,7 +60,7 @@ def load_granulocytic_leukemia() -> pd.DataFrame:
 
 
 def load_insulation() -> pd.DataFrame:
-    """Hours to the failure of 11 pieces of electrical insulation, from Lawless, as Gadallah lists them."""
+    """Hours to failure of 11 pieces of insulation, from Lawless, as Gadallah lists them."""
     return load("insulation")
 
 

@@ -1,0 +1,115 @@
+"""The command's arguments."""
+
+import argparse
+from typing import NoReturn
+
+from statsmodels_aging import __version__, datasets
+from statsmodels_aging.inference.options import ALTERNATIVES, METHODS, ROUTES
+from statsmodels_aging.measures import REGISTRY
+
+# These go to `aging_report` under the same names, if given.
+REPORT_OPTIONS = (
+    "event_value", "resolution", "rounding", "nan_policy", "alternative", "method", "censoring",
+    "signif", "n_resamples", "rng", "n_jobs", "j", "r", "lam", "estimator",
+)  # fmt: skip
+FILE_OPTIONS = ("sep", "decimal", "encoding", "sheet", "header_line", "dayfirst")
+ROLES = ("duration", "start", "end", "event", "weights", "entry")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message}. See {self.prog} --help.\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="statsmodels-aging",
+        usage="%(prog)s FILE | --example NAME [options]",
+        description="Do these units age, or do they fail at random?",
+        epilog="Exits with 0 after a result, whatever the verdict, and with 2 on bad input.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "file", nargs="?", metavar="FILE", help="CSV, TSV, text or xlsx; - reads standard input"
+    )
+    source.add_argument(
+        "--example", choices=datasets.NAMES, metavar="NAME", help=", ".join(datasets.NAMES)
+    )
+
+    add = parser.add_argument_group(
+        "columns (picked for you where there is one reading)"
+    ).add_argument
+    add("--duration", metavar="COL", help="age at failure or when last seen")
+    add("--start", metavar="COL", help="start date, in place of --duration")
+    add("--end", metavar="COL", help="end date, in place of --duration")
+    add("--as-of", metavar="DATE", help="the date for blank end dates")
+    add("--event", metavar="COL", help="status")
+    add("--event-value", metavar="V", action="append", help="a code that means failure; repeatable")
+    add("--weights", metavar="COL", help="number of units in each row")
+    add("--entry", metavar="COL", help="age on coming under observation")
+    add("--by", metavar="COL", action="append", default=[], help="groups; repeatable")
+    add(
+        "--ignore",
+        metavar="COL",
+        action="append",
+        default=[],
+        help="a column never to pick; repeatable",
+    )
+    add(
+        "--resolution",
+        metavar="STEP",
+        type=float,
+        help="the step to which times were rounded (days, for dates)",
+    )
+    add("--rounding", choices=("up", "down", "nearest"), help="default: nearest")
+    add("--nan-policy", choices=("raise", "omit"), help="for missing values; default: raise")
+
+    add = parser.add_argument_group("file layout (worked out where the file shows it)").add_argument
+    add("--sep", metavar="CHAR", help="separator; 'tab' for tabs")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="decimal mark: . or ,")
+    add("--encoding", metavar="NAME", help="such as utf-8 or cp1251")
+    add("--sheet", metavar="NAME", help="sheet of a workbook")
+    add("--header-line", metavar="N", type=int, help="line of the column names; 0 for none")
+    add("--dayfirst", action="store_const", const=True, help="01/02/2024 is 1 February")
+    add(
+        "--monthfirst",
+        dest="dayfirst",
+        action="store_const",
+        const=False,
+        help="01/02/2024 is 2 January",
+    )
+
+    add = parser.add_argument_group("tests").add_argument
+    add(
+        "--test",
+        metavar="NAME",
+        action="append",
+        help=f"repeatable; default: all of {', '.join(REGISTRY)}",
+    )
+    add("--alternative", choices=ALTERNATIVES, help="default: better, which is aging")
+    add("--method", choices=METHODS, help="how to get each test's p-value")
+    add("--censoring", choices=ROUTES, help="the route for censored data")
+    add("--signif", metavar="LEVEL", type=float, help="default: 0.05")
+    add("--n-resamples", metavar="N", type=int, help="default: 9999")
+    add("--rng", "--seed", metavar="SEED", type=int, help="default: 0")
+    add("--n-jobs", metavar="N", type=int, help="processes that share the groups")
+    add("--j", type=float, help="parameter of nbue")
+    add("--r", type=int, help="parameter of hubae")
+    add("--lam", type=float, help="parameter of ebumgf")
+    add("--estimator", choices=("plugin", "u"), help="for nbua and nbue")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--planned-cost", metavar="COST", type=float, help="cost of replacing a working unit")
+    add(
+        "--failure-cost",
+        metavar="COST",
+        type=float,
+        help="cost of a failure; both costs give a replacement age",
+    )
+    add("--format", choices=("text", "csv", "json"), default="text")
+    add("--html", metavar="OUT", help="write the report as one page")
+    add("--plot", metavar="OUT", help="write the plots as .png, .svg or .pdf")
+    add("--overwrite", action="store_true", help="let --html and --plot replace a file")
+    return parser

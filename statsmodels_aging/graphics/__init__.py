@@ -1,0 +1,1 @@
+"""Plots and the HTML page. Matplotlib is imported on first use."""

@@ -1,0 +1,55 @@
+"""What the plots have in common."""
+
+import textwrap
+from typing import TYPE_CHECKING
+
+from statsmodels_aging.display import one_line
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+DATA = "#0b5cad"
+REFERENCE = "#555555"
+BAND = "#d9d9d9"
+WEAR_OUT = "#b3400b"
+EARLY = "#1b7551"
+
+
+def axes(ax: "Axes | None") -> "Axes":
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(figsize=(5.6, 4.4), layout="constrained")[1]
+    return ax
+
+
+def literal(text: object, most: int = 70) -> str:
+    """A user's text, safe from Matplotlib's math mode and short enough to fit."""
+    text = one_line(text)
+    return (text if len(text) <= most else text[: most - 3] + "...").replace("$", r"\$")
+
+
+def hint(ax: "Axes", text: str, color: str, top: bool, left: bool) -> None:
+    """Say in a corner what it means for the curve to be on that side."""
+    ax.text(
+        0.03 if left else 0.97,
+        0.97 if top else 0.03,
+        textwrap.fill(text, 22),
+        transform=ax.transAxes,
+        color=color,
+        fontsize=9,
+        fontweight="bold",
+        ha="left" if left else "right",
+        va="top" if top else "bottom",
+        bbox={"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 1.5},
+    )
+
+
+def finish(ax: "Axes", title: str, xlabel: str, ylabel: str, columns: int = 2) -> "Axes":
+    ax.set(title=title, xlabel=xlabel, ylabel=ylabel)
+    ax.spines[["top", "right"]].set_visible(False)
+    # Below the plot, where it can hide neither the data nor the hints.
+    ax.legend(
+        loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=columns, frameon=False, fontsize=8
+    )
+    return ax
