@@ -1,5 +1,6 @@
 """What the studies share: censoring designs, parallel runs, and writing figures into docs/."""
 
+import argparse
 import re
 import warnings
 import zlib
@@ -23,6 +24,20 @@ DESIGNS = {
     "fixed at 0.7": (60, 0.7),
     "uniform on 0-0.4": (150, stats.uniform(0, 0.4)),
 }
+
+
+class Bathtub(stats.rv_continuous):
+    """A 30:70 mixture of Weibull(0.7, scale 0.1) and Weibull(5)."""
+
+    def _cdf(self, x):
+        return 1 - 0.3 * np.exp(-((10 * x) ** 0.7)) - 0.7 * np.exp(-(x**5))
+
+    def _rvs(self, size=None, random_state=None):
+        early = random_state.random(size) < 0.3
+        return np.where(early, random_state.weibull(0.7, size) / 10, random_state.weibull(5, size))
+
+
+bathtub = Bathtub(a=0, name="bathtub")()
 
 
 def censor(lives, rule, rng):
@@ -74,8 +89,6 @@ def publish(page, name, text, write):
 
 def main(description, page, parts):
     """The command line of a study made of named parts, each a function of the parsed options."""
-    import argparse
-
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     parser.add_argument("--write", action="store_true", help=f"update docs/{page}")

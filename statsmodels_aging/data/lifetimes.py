@@ -124,8 +124,9 @@ class Lifetimes:
         if self.n_events < 2:
             found = "only one failure" if self.n_events else "no failures"
             raise NotTestableError(
-                f"The data hold {found} among {self.nobs:,} units, and a test needs at least two "
-                "failures. Check which status code means failure, or follow the units for longer."
+                f"The data hold {found} (and {self.n_censored:,} censored), but a test needs at "
+                "least two failures. Check which status code means failure, or follow the units "
+                "for longer."
             )
         if self.exposure <= TIE_TOLERANCE * self.times[-1]:
             raise NotTestableError(

@@ -97,9 +97,8 @@ def plot_cumulative_hazard(
 def draw_ttt(ax: "Axes", data: Lifetimes, band: TTTBand) -> "Axes":
     ax.plot(band.share, band.height, color=style.DATA, lw=2, label="data", zorder=3)
     ax.plot([0, 1], [0, 1], "--", color=style.REFERENCE, lw=1, label="constant hazard")
-    low, high = (np.clip(band.share + sign * band.half_width, 0, 1) for sign in (-1, 1))
     label = f"{format_percent(band.level)} band of chance"
-    ax.fill_between(band.share, low, high, color=style.BAND, lw=0, label=label)
+    ax.fill_between(band.share, band.lower, band.upper, color=style.BAND, lw=0, label=label)
     ax.set(xlim=(0, 1), ylim=(0, 1.01))
     style.hint(ax, "Above the band: wear-out", style.WEAR_OUT, top=True, left=True)
     style.hint(ax, "Below the band: early failures", style.EARLY, top=False, left=False)

@@ -1,6 +1,5 @@
 """What the plots have in common."""
 
-import textwrap
 from typing import TYPE_CHECKING
 
 from statsmodels_aging.display import one_line
@@ -34,7 +33,7 @@ def hint(ax: "Axes", text: str, color: str, top: bool, left: bool) -> None:
     ax.text(
         0.03 if left else 0.97,
         0.97 if top else 0.03,
-        textwrap.fill(text, 22),
+        text.replace(": ", ":\n"),
         transform=ax.transAxes,
         color=color,
         fontsize=9,

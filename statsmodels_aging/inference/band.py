@@ -15,11 +15,32 @@ from statsmodels_aging.measures.base import Measure
 # Large samples are read where the bins of their simulated copies end.
 _BIN_SHARES = -np.expm1(-bin_edges(1))[1:]
 _BIN_SHARES = _BIN_SHARES[_BIN_SHARES < 0.995]
+# Units added at both ends of the scale, so that the first or last failure alone cannot decide.
+_PADDING = 2
+# Up to _FEW_TIES ties among this many first or last failures are forgiven.
+_END_RANKS, _FEW_TIES = 8, 5
 
 
-def _spread(share: Array, n: Array | float) -> Array:
-    """The curve's null standard deviation, with a floor so that a few end points cannot decide."""
-    return np.sqrt(np.maximum(share * (1 - share), 0) / n + 1 / n**2)
+def _to_score(height: Array, n: Array | float) -> Array:
+    """A scale on which the curve's null spread is near 1, and symmetric, all along."""
+    padded = n + 2 * _PADDING
+    return 2 * np.sqrt(padded) * np.arcsin(np.sqrt((n * height + _PADDING) / padded))
+
+
+def _from_score(score: Array, n: float) -> Array:
+    padded = n + 2 * _PADDING
+    angle = np.clip(score / (2 * np.sqrt(padded)), 0, np.pi / 2)
+    return (padded * np.sin(angle) ** 2 - _PADDING) / n
+
+
+def _allowance_for_ties(curves: LifeCurves) -> tuple[Array, Array]:
+    """How far ties among the first failures pull the curve down, and among the last push it up."""
+    n = curves.nobs[:, None]
+    extra = np.maximum(np.rint(curves.mass * n) - 1, 0) * (curves.precision.knots is None)
+    first = (1 - curves.level) * n < _END_RANKS - 0.5
+    last = (curves.level - curves.mass) * n < _END_RANKS - 0.5
+    down, up = (np.sum(extra * end, axis=1, keepdims=True) for end in (first, last))
+    return np.minimum(down, _FEW_TIES) / n, np.minimum(up, _FEW_TIES) / n
 
 
 class BandDistance(Measure):
@@ -45,7 +66,10 @@ class BandDistance(Measure):
 
     def statistic(self, curves: LifeCurves) -> Array:
         share, height = self.points(curves)
-        return np.max(np.abs(height - share) / _spread(share, curves.nobs[:, None]), axis=1)
+        down, up = _allowance_for_ties(curves)
+        height = height - np.minimum(np.maximum(height - share, -down), up)
+        n = curves.nobs[:, None]
+        return np.max(np.abs(_to_score(height, n) - _to_score(share, n)), axis=1)
 
     def null_sd(self, n: Array) -> Array:
         return np.ones_like(n)
@@ -53,20 +77,21 @@ class BandDistance(Measure):
 
 @dataclass(frozen=True, eq=False)
 class TTTBand:
-    """The curve from (0, 0) to (1, 1), and how far from the diagonal the band reaches."""
+    """The curve from (0, 0) to (1, 1), and the edges of its band."""
 
     share: Array
     height: Array
-    half_width: Array
+    lower: Array
+    upper: Array
     level: float
 
     @property
     def leaves_above(self) -> bool:
-        return bool(np.any(self.height - self.share > self.half_width * (1 + 1e-9)))
+        return bool(np.any(self.height > self.upper + 1e-12))
 
     @property
     def leaves_below(self) -> bool:
-        return bool(np.any(self.share - self.height > self.half_width * (1 + 1e-9)))
+        return bool(np.any(self.height < self.lower - 1e-12))
 
 
 def band_measure(null: NullModel) -> tuple[BandDistance, str]:
@@ -79,7 +104,11 @@ def band_measure(null: NullModel) -> tuple[BandDistance, str]:
 def ttt_band(null: NullModel, signif: float) -> TTTBand:
     measure, route = band_measure(null)
     reach = null.laws({measure: route})[measure].critical_value(signif, upper=True)
-    share, height = (values[0] for values in measure.points(null.sample.curve(route)))
+    curve, n = null.sample.curve(route), null.spacings
+    share, height = (values[0] for values in measure.points(curve))
     inner = (share > 0) & (share < 1 - 1e-12)
     share, height = (np.concatenate([[0], values[inner], [1]]) for values in (share, height))
-    return TTTBand(share, height, reach * _spread(share, null.spacings), 1 - signif)
+    down, up = (allowance[0] for allowance in _allowance_for_ties(curve))
+    lower = _from_score(_to_score(share, n) - reach, n) - down
+    upper = _from_score(_to_score(share, n) + reach, n) + up
+    return TTTBand(share, height, lower.clip(0, 1), upper.clip(0, 1), 1 - signif)

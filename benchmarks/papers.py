@@ -1,0 +1,262 @@
+"""Every table and worked example of the five papers, printed value beside recomputed value."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from studies import main, markdown
+
+import statsmodels_aging as aging
+from statsmodels_aging import datasets, published
+from statsmodels_aging.curves.life_curves import DRAFT, LifeCurves
+from statsmodels_aging.distributions import linear_failure_rate, makeham
+from statsmodels_aging.published.statistics import NBUE, PAPERS
+
+PRINTED = Path(__file__).parent / "printed"
+SAMPLES_BEHIND = {"nbua": 9000, "hnbuet": 10_000, "hubae": 5000, "ebumgf": 10_000}
+RESAMPLES = 100_000
+FAMILIES = {
+    "LFR": "linear_failure_rate",
+    "Makeham": "makeham",
+    "Weibull": "weibull",
+    "gamma": "gamma",
+}
+LIVES = {"LFR": linear_failure_rate, "Makeham": makeham, "Weibull": stats.weibull_min}
+
+
+def printed_table(name):
+    return pd.read_csv(PRINTED / f"{name}.csv", index_col="n").rename(columns=float)
+
+
+def errors_in_sigmas(test, table, resamples=RESAMPLES):
+    """Our quantiles, and each printed one's distance in standard errors, less its rounding."""
+    levels = table.columns.to_numpy()
+    error = np.sqrt(levels * (1 - levels) * (1 / SAMPLES_BEHIND[test] + 1 / resamples))
+    wanted = [*levels, *(levels - error), *(levels + error)]
+    found = published.critical_values(test, table.index, wanted, n_resamples=resamples).to_numpy()
+    ours, below, above = np.split(found, 3, axis=1)
+    rounding = 0.0005 if test == "ebumgf" else 0.00005
+    miss = np.maximum(np.abs(table.to_numpy() - ours) - rounding, 0)
+    return ours, miss / ((above - below) / 2)
+
+
+def tables(options):
+    rows, outliers = [], []
+    for test in SAMPLES_BEHIND:
+        table = printed_table(test)
+        ours, sigmas = errors_in_sigmas(test, table)
+        at_20 = (table.index.get_loc(20), table.columns.get_loc(0.95))
+        within = [f"{np.mean(sigmas <= limit):.0%}" for limit in (2, 3)]
+        rows.append(
+            [f"`{test}`", table.size, *within, f"{table.iloc[at_20]:g}", f"{ours[at_20]:.4f}"]
+        )
+        for i, k in np.argwhere(sigmas > 3.5):
+            place = [f"`{test}`", table.index[i], f"{table.columns[k]:g}"]
+            outliers.append(
+                [*place, f"{table.iloc[i, k]:g}", f"{ours[i, k]:.4f}", f"{sigmas[i, k]:.1f}"]
+            )
+    headers = ["paper", "entries", "within 2 errors", "within 3", "printed, n = 20, 95%", "ours"]
+    listed = markdown(["paper", "n", "level", "printed", "ours", "errors away"], outliers)
+    return f"{markdown(headers, rows)}\n\nEntries more than 3.5 standard errors away:\n\n{listed}"
+
+
+def censored_table(options):
+    table = printed_table("nbua_censored")[0.95]
+    columns = [table.to_numpy()]
+    for mean in (1e9, 4, 1):
+        found = published.critical_values(
+            "nbua", table.index, [0.95], stats.expon(scale=mean), n_resamples=4000
+        )
+        columns.append(found[0.95].to_numpy())
+    rows = [
+        [n, *values]
+        for n, *values in zip(table.index, *columns, strict=True)
+        if n in (5, 10, 20, 40, 81)
+    ]
+    close = [f"{np.mean(np.abs(ours - columns[0]) < 0.01):.0%}" for ours in columns[1:]]
+    rows.append(["all n: share within 0.01", "", *close])
+    return markdown(["n", "printed, 95%", "uncensored", "20% censored", "50% censored"], rows)
+
+
+def shifted_masses(frame):
+    """Equation (3.3) of the NBUA paper, which gives each time the mass of the one before."""
+    frame = frame.sort_values(["duration", "event"], ascending=[True, False])
+    times, left = frame.duration.to_numpy(), np.arange(len(frame), 0, -1)
+    level = np.append(1, np.cumprod(1 - frame.event.to_numpy() / left)[:-1])
+    mass, v = np.append(0, -np.diff(level)), np.cumsum(level * np.diff(times, prepend=0))
+    at_sums = v[np.searchsorted(times, np.add.outer(times, times), side="right") - 1]
+    return 3 * mass @ v - 2 * mass @ at_sums @ mass
+
+
+def examples(options):
+    blood, melanoma = datasets.load_blood_cancer().duration, datasets.load_melanoma()
+    deaths = melanoma.duration[melanoma.event == 1]
+    cases = [
+        ("nbua", "blood cancer, in years", 1.29, [blood / 365], {}),
+        ("nbua", "melanoma deaths alone, in weeks", 1.062, [deaths], {}),
+        ("nbua", "melanoma, by (3.2)", -2.525, [melanoma], {}),
+        ("hnbuet", "blood cancer, in years", 15.9033, [blood / 365], {}),
+        (
+            "hnbuet",
+            "ball bearings / 10",
+            158.6605,
+            [datasets.load_ball_bearings().duration / 10],
+            {},
+        ),
+        (
+            "hubae",
+            "blood cancer, its own copy",
+            -0.0072,
+            [blood.replace({1165: 1169, 1605: 1604})],
+            {},
+        ),
+        ("ebumgf", "liver cancer", 0.0523, [datasets.load_liver_cancer()], {}),
+        ("ebumgf", "insulation", 0.0109, [datasets.load_insulation()], {}),
+    ]
+    for name, values in [
+        ("granulocytic_leukemia", [1.0767, 1.3210, 1.8038, 1.6860, 0.8987]),
+        ("goldfish", [-0.9478, -1.2424, -1.7778, -1.7188, -0.9391]),
+    ]:
+        for j, value in zip((0.25, 0.5, 0.75, 1, 1.25), values, strict=True):
+            cases.append(
+                (
+                    "nbue",
+                    f"{name.split('_')[-1]}, z at j = {j}",
+                    value,
+                    [datasets.load(name)],
+                    {"j": j},
+                )
+            )
+    rows = []
+    for test, name, value, data, params in cases:
+        ours = published.aging_test(*data, test=test, **params)
+        proper = aging.aging_test(*data, test=test, **params)
+        decision = "rejects" if ours.conclusion == "reject" else "does not reject"
+        pvalue = "≤ " * proper.pvalue_is_bound + f"{proper.pvalue:.2g}"
+        rows.append([f"`{test}`", name, str(value), f"{ours.statistic:.4f}", decision, pvalue])
+    rows.insert(
+        3, ["`nbua`", "melanoma, by (3.3)", "-2.525", f"{shifted_masses(melanoma):.4f}", "", ""]
+    )
+    return markdown(
+        ["paper", "example", "printed", "recomputed", "its rule then", "our test's p"], rows
+    )
+
+
+def joined(values, digits=3):
+    return ", ".join(value if isinstance(value, str) else f"{value:.{digits}f}" for value in values)
+
+
+def efficiencies(options):
+    def ours(test, families, reference=None, **params):
+        found = [aging.pitman_efficiency(test, FAMILIES[name], **params) for name in families]
+        base = [
+            aging.pitman_efficiency(reference, FAMILIES[name]) if reference else 1
+            for name in families
+        ]
+        return np.divide(found, base)
+
+    def best(family, test, name, grid):
+        return max(
+            aging.pitman_efficiency(test, FAMILIES[family], **{name: value}) for value in grid
+        )
+
+    four, three, two = list(FAMILIES), list(FAMILIES)[:3], list(FAMILIES)[:2]
+    entries = [
+        ("nbua", "Table 2.1", "0.581, 0.258, 5.28, 4.423", ours("nbua", four)),
+        ("nbua", "Table 2.2, over V*", "0.645, 1.066, 6.278, 11.73", ours("nbua", four, "dmrl")),
+        ("nbua", "Table 2.2, over K*", "0.669, 0.893, 4.4, 6.11", ours("nbua", four, "nbue")),
+    ]
+    for j, text in {
+        0.25: "0.2212, 0.1843, 0.2458", 0.5: "0.4523, 0.3392, 0.55025", 0.75: "0.7941, 0.5559, 1.0370",
+        1: "0.8660, 0.5773, 1.2005", 1.25: "0.5129, 0.3297, 0.7487", 1.5: "0.3146, 0.1966, 0.4804",
+        1.75: "0.2123, 0.1297, 0.3376", 2: "0.1529, 0.0917, 0.2520",
+    }.items():  # fmt: skip
+        entries.append(("nbue", f"Tables 1 and 3, j = {j}", text, ours("nbue", three, j=j)))
+    peaks = np.array([best(family, "nbue", "j", np.arange(0.01, 2, 0.02)) for family in three])
+    as_u = [aging.measures.nbue.NBUE(estimator="u"), three, "nbue"]
+    hnbuet = ours("hnbuet", three)
+    entries += [
+        ("nbue", "best over j", "0.94, 0.639, 1.27", peaks),
+        ("nbue", "Table 2, over Anis and Mitra's", "0.96, 2.211, 1.04", ours(*as_u)),
+        ("nbue", "Table 2, best over K*", "1.09, 2.211, 1.06", peaks / ours("nbue", three)),
+        ("hnbuet", "section 3", "0.4298, 0.143, 0.472", hnbuet),
+        (
+            "hnbuet",
+            "Table 3, over the quoted 0.408, 0.0395, 0.170",
+            "1.053, 3.620, 2.777",
+            hnbuet / [0.408, 0.0395, 0.170],
+        ),
+        (
+            "hnbuet",
+            "Table 3, over the quoted 0.217, 0.144, 0.05",
+            "1.981, 0.993, 9.44",
+            hnbuet / [0.217, 0.144, 0.05],
+        ),
+        ("hubae", "Table 3.2", "1.41, 0.53", ours("hubae", two)),
+        ("hubae", "Table 3.2, K*", "0.806, 0.289", ours("nbue", two)),
+    ]
+    for lam, text in {
+        0.01: "0.8746, 0.28863, 1.1990", 0.02: "0.8829, 0.2885, 1.1972", 0.03: "0.89117, 0.2870, 1.19496",
+        0.21: "0.98619, 0.2649, 1.08451", 0.22: "0.98717, 0.2623, 1.07354", 0.23: "0.9875, 0.25962, 1.06193",
+    }.items():  # fmt: skip
+        entries.append(("ebumgf", f"Table 1, λ = {lam}", text, ours("ebumgf", three, lam=lam)))
+    rows = [[f"`{test}`", name, text, joined(values, 4)] for test, name, text, values in entries]
+    return markdown(["paper", "entry", "printed", "ours"], rows)
+
+
+def values_of(measure, life, n, seed):
+    lives = np.sort(life.rvs((20_000, n), random_state=np.random.default_rng(seed)), axis=1)
+    with np.errstate(all="ignore"):
+        return measure.statistic(LifeCurves.of_sample(lives, None, DRAFT))
+
+
+def rejects(test, life, n, **params):
+    """How often the paper's own rule rejects at 5%."""
+    critical = (
+        stats.norm.isf(0.05)
+        if test == "nbue"
+        else published.critical_values(test, n, [0.95]).iloc[0, 0]
+    )
+    return np.mean(values_of(PAPERS[test](**params), life, n, seed=n) > critical)
+
+
+def variances(options):
+    rows = []
+    for test, params, printed in [
+        ("nbua", {}, 5 / 108), ("hnbuet", {}, 16.583), ("hubae", {}, 8),
+        ("ebumgf", {}, aging.measures.ebumgf.EBUMGF().null_variance),
+        *(("nbue", {"j": j}, NBUE(j).printed_variance) for j in (0.25, 1, 2)),
+    ]:  # fmt: skip
+        measure = aging.measures.resolve_one(test, params)
+        simulated = 500 * values_of(measure, stats.expon(), 500, seed=0).var()
+        name = f"`{test}`" + "".join(f", {key} = {value}" for key, value in params.items())
+        rows.append(
+            [name, *(f"{value:.4g}" for value in (printed, measure.null_variance, simulated))]
+        )
+    return markdown(["paper", "printed", "ours", "simulated at n = 500"], rows)
+
+
+def sizes(options):
+    means = (0.1, 0.3, 1, 3, 10)
+    rows = [
+        [f"`{test}`", *(rejects(test, stats.expon(scale=m), 20) for m in means)] for test in PAPERS
+    ]
+    return markdown(["paper", *(f"mean {mean}" for mean in means)], rows)
+
+
+def powers(options):
+    printed = pd.read_csv(PRINTED / "power.csv", dtype=str, keep_default_na=False)
+    rows = []
+    for test, family, theta, j, *values in printed.itertuples(index=False):
+        life, params = LIVES[family](float(theta)), {"j": float(j)} if j else {}
+        theirs = [rejects(test, life, n, **params) for n in (10, 20, 30)]
+        ours = aging.power(test, life, [10, 20, 30], **params).power
+        name = f"{family}({theta})" + f", j = {j}" * bool(j)
+        rows.append([f"`{test}`", name, joined(values), joined(theirs), joined(ours)])
+    return markdown(["paper", "life", "printed", "its rule, recomputed", "our test"], rows)
+
+
+if __name__ == "__main__":
+    parts = (tables, censored_table, examples, variances, sizes, efficiencies, powers)
+    main(__doc__, "papers.md", {part.__name__: part for part in parts})

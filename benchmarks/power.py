@@ -1,0 +1,74 @@
+"""The power of every test, beside three tests from other libraries."""
+
+import numpy as np
+from lifelines import WeibullFitter
+from lifelines.exceptions import ConvergenceError
+from scipy import stats
+from statsmodels.stats.diagnostic import lilliefors
+from studies import DESIGNS, FIVE, TESTS, bathtub, censor, main, markdown, repeat
+
+import statsmodels_aging as aging
+
+LIVES = {
+    "exponential (size)": stats.expon(),
+    "Weibull(1.3)": stats.weibull_min(1.3),
+    "gamma(1.5)": stats.gamma(1.5, scale=2 / 3),
+    "linear failure rate(1)": aging.distributions.linear_failure_rate(1, scale=1.5),
+    "Makeham(2)": aging.distributions.makeham(2, scale=1.7),
+    "bathtub": bathtub,
+}
+NOBS = 50
+OTHERS = ["Lilliefors", "Anderson-Darling", "Weibull shape, one-sided", "Weibull shape, two-sided"]
+
+
+def others(durations, events):
+    """Whether each outside test rejects at 5%. Two of them cannot take censored data."""
+    try:
+        fit = WeibullFitter().fit(durations, events)
+        z = (fit.rho_ - 1) / fit.summary.loc["rho_", "se(coef)"]
+    except ConvergenceError:
+        z = 0.0
+    shape = [z > stats.norm.isf(0.05), abs(z) > stats.norm.isf(0.025)]
+    if not events.all():
+        return [np.nan, np.nan, *shape]
+    darling = stats.anderson(durations, "expon")
+    beyond = darling.statistic > darling.critical_values[list(darling.significance_level).index(5)]
+    return [lilliefors(durations, "exp")[1] <= 0.05, beyond, *shape]
+
+
+def comparison(options):
+    rows, count = [], round(2000 * options.scale)
+    for censoring, rule in [("none", None), ("uniform on 0-2", stats.uniform(0, 2))]:
+        runs = [(TESTS, "exposure", "")]
+        runs += [([*FIVE, "hnbue"], "kaplan-meier", ", Kaplan-Meier")] * (rule is not None)
+        for tests, route, suffix in runs:
+            table = aging.power(tests, LIVES, NOBS, rule, count, options.jobs, censoring=route)
+            suffix = suffix or ", exposure" * (rule is not None)
+            rows += [[censoring, f"`{t}`{suffix}", *table.power[table.test == t]] for t in tests]
+        columns = []
+        for name, life in LIVES.items():
+
+            def trial(rng, life=life, rule=rule):
+                return others(*censor(life.rvs(size=NOBS, random_state=rng), rule, rng))
+
+            found = repeat(trial, count // 2, f"others {name} {censoring}", options.jobs)
+            columns.append(found.mean(axis=0))
+        for name, powers in zip(OTHERS, np.transpose(columns), strict=True):
+            rows += [[censoring, name, *powers]] * (not np.isnan(powers).all())
+    return markdown(["censoring", "test", *LIVES], rows)
+
+
+def routes(options):
+    rows, life = [], stats.weibull_min(1.4)
+    for name, (n, rule) in DESIGNS.items():
+        count = round(3000 * options.scale)
+        powers = [
+            aging.power("nbua", life, n, rule, count, options.jobs, censoring=route).power[0]
+            for route in ("kaplan-meier", "exposure")
+        ]
+        rows.append([name, n, *powers])
+    return markdown(["censoring", "n", "Kaplan-Meier", "exposure"], rows)
+
+
+if __name__ == "__main__":
+    main(__doc__, "guide.md", {part.__name__: part for part in (routes, comparison)})

@@ -1,0 +1,196 @@
+"""Speed and memory, each as a ratio to a yardstick measured in the same run.
+
+The `nbu` row needs ``pip install pysatl-criterion``. Every call starts with an empty cache.
+"""
+
+import platform
+import subprocess
+import sys
+import time
+import tracemalloc
+
+import numpy as np
+import scipy
+from lifelines import KaplanMeierFitter
+from scipy import stats
+from studies import TESTS, main, markdown
+
+import statsmodels_aging as aging
+
+RESAMPLES = 9999
+RNG = np.random.default_rng(0)
+
+
+def seconds(function, *args, repeats=3, **options):
+    times = []
+    for _ in range(repeats):
+        aging.clear_cache()
+        start = time.perf_counter()
+        function(*args, **options)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def floor(n):
+    return seconds(RNG.standard_exponential, (RESAMPLES, n), repeats=7)
+
+
+def lives(n, censored=False):
+    x, limit = RNG.exponential(size=(2, n))
+    return (np.minimum(x, limit), x <= limit) if censored else (x,)
+
+
+def row(work, ratio, yardstick, most=None, least=None):
+    met = ratio <= most if most else ratio >= least
+    target = f"at most {most:g}" if most else f"at least {least:g}"
+    return [
+        work,
+        yardstick,
+        f"{ratio:,.2f}" if ratio < 100 else f"{ratio:,.0f}",
+        target,
+        "yes" if met else "NO",
+    ]
+
+
+def triple_sum(x, axis=-1):
+    y = x / x.mean(axis=-1, keepdims=True)
+    a, b, c = y[..., :, None, None], y[..., None, :, None], y[..., None, None, :]
+    return 3 * np.minimum(a, b).mean(axis=(-3, -2, -1)) - 2 * np.minimum(a, b + c).mean(
+        axis=(-3, -2, -1)
+    )
+
+
+def small_samples():
+    for test in ("hnbuet", "hubae", "ebumgf"):
+        ratio = seconds(aging.aging_test, *lives(200), test=test) / floor(200)
+        yield row(f"`{test}`, n = 200", ratio, "F(200)", most=6)
+    for n, resamples, batch, least in [(40, 999, 10, 5), (200, 20, 1, 100)]:
+        (x,) = lives(n)
+        options = {"n_resamples": resamples, "batch": batch, "vectorized": True}
+        theirs = seconds(stats.monte_carlo_test, x, RNG.standard_exponential, triple_sum, **options)
+        ratio = theirs * RESAMPLES / resamples / seconds(aging.nbua_test, x)
+        yield row(f"`nbua`, n = {n}", ratio, "speed-up over SciPy on the triple sum", least=least)
+    yield row(
+        "`nbua`, n = 1,000",
+        seconds(aging.nbua_test, *lives(1000)) / floor(1000),
+        "F(1000)",
+        most=10,
+    )
+    yield against_pysatl()
+    worst = []
+    for test in TESTS:
+        complete = seconds(aging.aging_test, *lives(200), test=test, method="simulation")
+        censored = seconds(aging.aging_test, *lives(200, True), test=test)
+        worst.append((censored / max(4 * complete, 15 * floor(200)), test))
+    ratio, test = max(worst)
+    yardstick = "4 × its complete call, or 15 × F(200)"
+    yield row(f"n = 200, half censored (worst: `{test}`)", ratio, yardstick, most=1)
+
+
+def against_pysatl():
+    try:
+        from pysatl_criterion.statistics.exponent import HollanderProshanExponentialityGofStatistic
+    except ImportError:
+        return ["`nbu`, n = 40", "pysatl-criterion is not installed", "", "", "not measured"]
+    statistic = HollanderProshanExponentialityGofStatistic().execute_statistic
+    theirs = seconds(lambda: [statistic(*lives(40)) for _ in range(50)]) * RESAMPLES / 50
+    ratio = theirs / seconds(aging.nbu_test, *lives(40))
+    return row("`nbu`, n = 40", ratio, "speed-up over pysatl-criterion", least=200)
+
+
+def peak_bytes(*data, test):
+    aging.clear_cache()
+    tracemalloc.start()
+    aging.aging_test(*data, test=test)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def process_megabytes(n, censored, tests):
+    """The peak resident size of a fresh process (Linux only), imports included."""
+    code = f"""
+import numpy as np, statsmodels_aging as aging
+x, limit = np.random.default_rng(0).exponential(size=(2, {n}))
+data = (np.minimum(x, limit), x <= limit) if {censored} else (x,)
+for test in {tests}: aging.aging_test(*data, test=test)
+print(next(line for line in open("/proc/self/status") if "VmHWM" in line).split()[1])"""
+    return int(subprocess.check_output([sys.executable, "-c", code])) / 1000
+
+
+def large_samples():
+    sizes = (1000, 10_000, 100_000, 1_000_000)
+    for censored in (False, True):
+        kind, data = "censored" if censored else "complete", {n: lives(n, censored) for n in sizes}
+        times = {
+            t: [seconds(aging.aging_test, *data[n], test=t, repeats=2) for n in sizes]
+            for t in TESTS
+        }
+        peaks = {t: [peak_bytes(*data[n], test=t) for n in sizes] for t in TESTS}
+        fit = seconds(lambda rows=data[sizes[-1]]: KaplanMeierFitter().fit(*rows))
+        test = max(TESTS, key=lambda t, times=times: times[t][-1])
+        work = f"a million rows, {kind}"
+        yield row(
+            f"{work} (worst: `{test}`)", times[test][-1] / fit, "one Kaplan-Meier fit", most=10
+        )
+        yield row(
+            f"{work}, memory",
+            process_megabytes(sizes[-1], censored, TESTS) / 1500,
+            "1.5 GB",
+            most=1,
+        )
+        for name, costs in [("time", times), ("memory", peaks)]:
+            ratio, test = max((max(np.divide(c[1:], c[:-1])), t) for t, c in costs.items())
+            yield row(
+                f"ten times the rows, {kind}, {name} (worst: `{test}`)",
+                ratio,
+                "a tenth of the rows",
+                most=15,
+            )
+    yield row(
+        "`nbua`, n = 1,000, memory",
+        process_megabytes(1000, False, ["nbua"]) / 500,
+        "500 MB",
+        most=1,
+    )
+
+
+def many_calls():
+    (x,), groups = lives(50_000), np.repeat(np.arange(1000), 50)
+    ratio = seconds(aging.aging_report, x, by=groups, repeats=2) / seconds(
+        aging.aging_report, x[:50]
+    )
+    yield row("a report on 1,000 groups of 50", ratio, "the report on one", most=30)
+
+    base = "import pandas, scipy.stats, statsmodels.tsa.vector_ar.hypothesis_test_results"
+    pairs = [
+        [
+            seconds(subprocess.check_call, [sys.executable, "-c", code], repeats=1)
+            for code in ("import statsmodels_aging", base)
+        ]
+        for _ in range(9)
+    ]
+    ours, theirs = np.min(pairs, axis=0)
+    yield row("importing the package", ours / theirs, "importing what it builds on", most=1.15)
+
+    study = (["nbua", "nbue", "hubae"], stats.weibull_min(1.3), [50, 100], stats.expon(), 3000)
+    one, two = (seconds(aging.power, *study, n_jobs=jobs, repeats=1) for jobs in (1, 2))
+    yield row(
+        f"a power study of {one:.0f} s with `n_jobs=2`",
+        one / two,
+        "speed-up over one job",
+        least=1.6,
+    )
+
+
+def ratios(options):
+    rows = [*small_samples(), *large_samples(), *many_calls()]
+    versions = (
+        f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}"
+    )
+    table = markdown(["work", "yardstick", "ratio", "target", "met"], rows)
+    return f"{table}\n\nF(200) was {1000 * floor(200):.0f} ms, with {versions}."
+
+
+if __name__ == "__main__":
+    main(__doc__, "performance.md", {"ratios": ratios})
