@@ -1,5 +1,7 @@
 """The true size of every test at the 5% level: how often it rejects exponential lives."""
 
+from itertools import product
+
 import numpy as np
 from scipy import stats
 from studies import DESIGNS, FIVE, TESTS, censor, main, markdown, repeat
@@ -59,6 +61,8 @@ def complete(options):
 def censored_rows(designs, options, chosen=TESTS, count=2000):
     for name, n, rule in designs:
         for route in ["kaplan-meier", "exposure"] if rule is not None else ["auto"]:
+            if route == "exposure" and n in (2000, 2001):
+                continue  # this route switches on the number of failures, as complete data do
             tests = KAPLAN_MEIER_TESTS if route == "kaplan-meier" else chosen
 
             def trial(rng, n=n, rule=rule, route=route, tests=tests):
@@ -93,23 +97,22 @@ def entry(options):
     return markdown(["n", "follow-up", "rounding, steps", *TESTS], rows)
 
 
-def rounded(options):
+def rounded(options, name="none", rule=None):
     rows = []
-    for name, rule in [("none", None), ("exponential, mean 2", stats.expon(scale=2))]:
-        for steps in (2, 5, 20):
-            for n in (50, 200):
-                for direction, rounder in ROUND.items():
+    for steps, n, direction in product((2, 5, 20), (50, 200), ROUND):
 
-                    def trial(rng, n=n, rule=rule, steps=steps, direction=direction, f=rounder):
-                        times, events = censor(rng.exponential(size=n), rule, rng)
-                        recorded = f(times * steps)
-                        return pvalues(
-                            rng, recorded, events, TESTS, resolution=1, rounding=direction
-                        )
+        def trial(rng, n=n, steps=steps, direction=direction):
+            times, events = censor(rng.exponential(size=n), rule, rng)
+            recorded = ROUND[direction](times * steps)
+            return pvalues(rng, recorded, events, TESTS, resolution=1, rounding=direction)
 
-                    label = f"rounded {name} {steps} {n} {direction}"
-                    rows.append([name, steps, n, direction, *sizes(trial, 2000, label, options)[0]])
-    return markdown(["censoring", "steps", "n", "rounding", *TESTS], rows)
+        label = f"rounded {name} {steps} {n} {direction}"
+        rows.append([steps, n, direction, *sizes(trial, 2000, label, options)[0]])
+    return markdown(["steps", "n", "rounding", *TESTS], rows)
+
+
+def rounded_censored(options):
+    return rounded(options, "exponential, mean 2", stats.expon(scale=2))
 
 
 def large(options):
@@ -127,5 +130,5 @@ if __name__ == "__main__":
     main(
         __doc__,
         "calibration.md",
-        {f.__name__: f for f in (complete, censored, entry, rounded, large)},
+        {f.__name__: f for f in (complete, censored, entry, rounded, rounded_censored, large)},
     )

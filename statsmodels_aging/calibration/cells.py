@@ -27,7 +27,7 @@ class CellSampler:
 
     `references` are two tables, of which the first is what the second should have been but for
     the cells or grids. The difference between their statistics is added to every copy. If the
-    null law depends on the failure rate, copies are also adjusted to the `observed_rate`.
+    null law depends on the failure and censoring rates, copies are moved to the `observed_rates`.
     """
 
     times: Array
@@ -38,7 +38,7 @@ class CellSampler:
     source: str
     entries: tuple[Array, Array] | None = None
     references: tuple[LifeTables, LifeTables] | None = None
-    observed_rate: float | None = None
+    observed_rates: Array | None = None
 
     @cached_property
     def batch_size(self) -> int:
@@ -79,7 +79,9 @@ def binned_sampler(n: int, censoring: Censoring | None = None) -> CellSampler:
     if censoring:
         edges = _add_censoring_edges(edges, censoring, n)
     sampler = _bins(n, edges, censoring)
-    fine = np.interp(np.arange(32 * len(edges) - 31) / 32, np.arange(len(edges)), edges)
+    # So many parts to a bin leave a bias under 0.3% of a null standard deviation.
+    parts = min(int(1.2 * n**0.25), 256)
+    fine = np.interp(np.arange(parts * (len(edges) - 1) + 1) / parts, np.arange(len(edges)), edges)
     continuous = _bins(n, fine, censoring).expected()
     ideal = replace(continuous, precision=replace(EXACT, knots=sampler.precision.knots))
     return replace(sampler, references=(ideal, sampler.expected()))
@@ -165,7 +167,7 @@ def rounded_sampler(data: Lifetimes, rounding: Rounding) -> CellSampler:
         source=f"exponential samples, {how} like the data",
         entries=observed.entries,
         references=(observed, replace(observed, precision=precision)),
-        observed_rate=float(observed.failure_rate()[0]),
+        observed_rates=observed.rates(),
     )  # fmt: skip
 
 

@@ -11,7 +11,7 @@ from statsmodels_aging.calibration.cells import binned_sampler
 from statsmodels_aging.calibration.design import Censoring
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.units import CensoredSampler, CompleteSampler
-from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.curves.life_curves import LifeCurves, row_dot
 from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, LifeTables
 from statsmodels_aging.data.lifetimes import Array
 from statsmodels_aging.errors import NotTestableError
@@ -101,10 +101,10 @@ def simulate(
     """
     copies = {measure: np.empty(size) for measure in routes}
     notes: dict[Measure, set[str]] = {measure: set() for measure in routes}
-    observed_rate, rates, start = getattr(sampler, "observed_rate", None), [], 0
+    observed_rates, drifts, start = getattr(sampler, "observed_rates", None), [], 0
     for tables in _batches(sampler, size, seed):
-        if observed_rate:
-            rates.append(np.log(tables.failure_rate() / observed_rate))
+        if observed_rates is not None:
+            drifts.append((tables.rates() - observed_rates) / observed_rates.sum())
         by_route = {route: tables.curves(route) for route in set(routes.values())}
         for measure, route in routes.items():
             curves = by_route[route]
@@ -115,8 +115,8 @@ def simulate(
                 values = _standardized(measure, values, curves.nobs, np.array(float(spacings)))
             copies[measure][start : start + len(values)] = values
         start += len(values)
-    for values in copies.values() if rates else ():
-        _remove_trend(values, np.concatenate(rates))
+    for values in copies.values() if drifts else ():
+        _remove_trend(values, np.concatenate(drifts))
     if references := getattr(sampler, "references", None):
         for measure, route in routes.items():
             ideal, actual = (evaluate(measure, tables.curves(route))[0] for tables in references)
@@ -128,17 +128,20 @@ def simulate(
     }
 
 
-def _remove_trend(values: Array, rates: Array) -> None:
-    """Move each copy to where it would be had its sample shown the data's own failure rate.
+def _remove_trend(values: Array, drifts: Array) -> None:
+    """Move each copy to where it would be had its sample shown the data's own rates.
 
-    Rounding shifts a statistic by an amount that depends on the rate. The data's shift is known
-    once their rate is, so its spread among the copies would only make the test conservative.
+    Rounding shifts a statistic by an amount that depends on the failure and censoring rates. The
+    data's shift is known once their rates are, so its spread among the copies would only make
+    the test conservative.
     """
     usable = np.isfinite(values)
-    if usable.sum() >= 50 and np.ptp(rates[usable]) > 1e-9:
+    if usable.sum() >= 50:
         tamed = np.clip(values[usable], *np.quantile(values[usable], [0.02, 0.98]))
-        centered = rates[usable] - rates[usable].mean()
-        values -= rates * np.sum(centered * (tamed - tamed.mean())) / np.sum(centered**2)
+        centered = drifts[usable] - drifts[usable].mean(axis=0)
+        spread = np.einsum("bi,bj->ij", centered, centered) + 1e-9 * np.eye(2)
+        slopes = np.linalg.solve(spread, np.einsum("bi,b->i", centered, tamed - tamed.mean()))
+        values -= row_dot(drifts, slopes)
 
 
 def _standardized(measure: Measure, values: Array, own: Array, wanted: Array) -> Array:

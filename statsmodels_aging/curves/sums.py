@@ -168,7 +168,7 @@ def _on_fine_grids(problem: _Problem) -> float:
     """One curve, to 1e-6. Each band of ages gets its own grid, so outliers cost no accuracy."""
     total = 0.0
     # A count jumps where a life meets a sum, and few lives average out less of that.
-    finest = 2**19 if not problem.excess and problem.times.size < 20_000 else 2**16
+    finest = 2**18 if not problem.excess and problem.times.size < 4000 else 2**16
     while problem.times.size > 300:
         nodes = int(max(finest * problem.mass.sum() ** 2, 2**14))
         top = problem.times[:, -1]

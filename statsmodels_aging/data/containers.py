@@ -37,7 +37,7 @@ def _lifelines(fitter: Any, univariate: bool) -> dict[str, Any]:
         raise LifetimeDataError(
             f"A {kind} is a regression model. Pass its data, or a fitted KaplanMeierFitter."
         )
-    if not hasattr(fitter, "_censoring_type"):
+    if getattr(fitter, "_censoring_type", None) is None:
         raise LifetimeDataError(f"This {kind} has not been fitted. Call its fit method first.")
     censoring = fitter._censoring_type.value
     if censoring != "right":

@@ -127,9 +127,11 @@ def _is_totals_row(body: pd.DataFrame) -> bool:
     last = [plain(cell) for cell in body.iloc[-1]]
     if set(last) & (FAILURE_WORDS | CENSORING_WORDS):
         return False
-    # A label that other rows share, such as a supplier named Total, is data.
+    # A supplier named Total is data. A label stands alone, and first or in place of a value.
     return any(
-        _TOTAL.fullmatch(cell) and (body.iloc[:, i] == body.iloc[-1, i]).sum() == 1
+        _TOTAL.fullmatch(cell)
+        and (i == 0 or _is_value(body.iloc[-2, i].strip()))
+        and (body.iloc[:, i] == body.iloc[-1, i]).sum() == 1
         for i, cell in enumerate(last)
     )
 

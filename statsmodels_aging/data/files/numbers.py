@@ -31,7 +31,9 @@ def _tidy(cell: str) -> str:
 
 
 def _marks_that_fit(cell: str) -> set[str]:
-    return {mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(cell)}
+    marks = {mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(cell)}
+    # Numbers with an exponent have no thousands separator.
+    return (marks & set(cell) or marks) if "e" in cell.lower() else marks
 
 
 def is_number_like(cell: str) -> bool:

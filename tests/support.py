@@ -1,0 +1,33 @@
+"""What several test files use."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+INPUTS = DATA / "inputs"
+REFERENCE = json.loads((DATA / "reference.json").read_text())
+FIVE = ["nbua", "nbue", "hnbuet", "hubae", "ebumgf"]
+EXACT = ["nbue", "ttt", "ifr", "ifra", "dmrl"]
+TESTS = [*FIVE, "ttt", "ifr", "ifra", "nbu", "dmrl", "hnbue"]
+CLEAN_NBUE = 0.124911816
+
+
+def clean():
+    return pd.read_csv(INPUTS / "clean.csv")
+
+
+def censored(rng, n, limit=None, shape=1):
+    """Weibull lives, censored at a fixed time or by an exponential of mean 2."""
+    lives = rng.weibull(shape, n)
+    limit = rng.exponential(2, n) if limit is None else limit
+    return np.minimum(lives, limit), lives <= limit
+
+
+def near_share(found, expected, count, sigmas=4):
+    """Whether a share of `count` trials is within simulation error of the expected one."""
+    error = np.sqrt(max(expected * (1 - expected), 1 / count) / count)
+    return np.all(np.abs(np.asarray(found) - expected) <= sigmas * error)

@@ -1,0 +1,79 @@
+"""The documentation runs, the layers hold, and imports stay light."""
+
+import ast
+import doctest
+import re
+import shlex
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from support import ROOT
+
+from statsmodels_aging.cli import main
+from statsmodels_aging.measures import REGISTRY
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LAYERS = [
+    "limits", "errors", "display", "parallel", "data", "curves", "measures", "calibration",
+    "inference", "planning", "distributions", "published", "graphics", "datasets", "cli",
+]  # fmt: skip
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run_and_links_resolve(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text, names, registered = (
+        page.read_text(encoding="utf-8"),
+        {"__name__": "__main__"},
+        dict(REGISTRY),
+    )
+    try:
+        for kind, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+            if kind == "python":
+                exec(code, names)
+            elif kind == "pycon":
+                test = doctest.DocTestParser().get_doctest(code, {}, page.name, None, 0)
+                test.globs = names
+                runner = doctest.DocTestRunner(
+                    optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+                )
+                assert runner.run(test, clear_globs=False).failed == 0
+            for line in re.findall(r"^statsmodels-aging (.*)", code, re.MULTILINE):
+                assert main(shlex.split(line, comments=True)) == 0
+    finally:
+        REGISTRY.clear()
+        REGISTRY.update(registered)
+    for target in re.findall(r"\]\(([^)#]+)[^)]*\)", text):
+        assert (page.parent / target).exists()
+    assert "-->\n<!-- end -->" not in text
+
+
+def test_the_tutorial_reaches_a_decision(tmp_path):
+    notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=200, resources={"metadata": {"path": tmp_path}}).execute()
+    shown = str([cell.get("outputs") for cell in notebook.cells])
+    assert "Replace working units at age" in shown
+    assert "image/png" in shown
+
+
+def test_modules_import_only_from_layers_above():
+    package = ROOT / "statsmodels_aging"
+    for path in package.rglob("*.py"):
+        own = path.relative_to(package).parts[0].removesuffix(".py")
+        for node in ast.parse(path.read_text(encoding="utf-8")).body if own in LAYERS else ():
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("statsmodels_aging."):
+                layer = node.module.split(".")[1]
+                assert LAYERS.index(layer) <= LAYERS.index(own), path
+                assert layer != "published" or own == "published", path
+
+
+def test_heavy_libraries_wait_until_needed():
+    code = (
+        "import sys, statsmodels_aging as a; a.aging_report([1.37, 2.91, 4.2]); print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "statsmodels_aging" in loaded
+    assert not {"lifelines", "matplotlib", "joblib", "openpyxl", "distributed"} & set(loaded)
