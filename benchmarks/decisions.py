@@ -72,7 +72,7 @@ def report_power(options):
 
 
 def replacement(options):
-    """With costs 1 and 5. For Weibull(2.5, scale 1000) the best age is 493, at a rate of 0.003462."""
+    """At costs 1 and 5, Weibull(2.5, scale 1000) is best replaced at 493, for 0.003462."""
     rows, wearing = [], stats.weibull_min(2.5, scale=1000)
     grid = np.linspace(0, 4000, 40_001)
     area = np.cumsum(wearing.sf(grid + 0.05)) * 0.1

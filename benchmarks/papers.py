@@ -1,5 +1,6 @@
 """Every table and worked example of the five papers, printed value beside recomputed value."""
 
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -29,12 +30,12 @@ def printed_table(name):
     return pd.read_csv(PRINTED / f"{name}.csv", index_col="n").rename(columns=float)
 
 
-def errors_in_sigmas(test, table, resamples=RESAMPLES):
+def errors_in_sigmas(test, table, samples):
     """Our quantiles, and each printed one's distance in standard errors, less its rounding."""
     levels = table.columns.to_numpy()
-    error = np.sqrt(levels * (1 - levels) * (1 / SAMPLES_BEHIND[test] + 1 / resamples))
+    error = np.sqrt(levels * (1 - levels) * (1 / samples + 1 / RESAMPLES))
     wanted = [*levels, *(levels - error), *(levels + error)]
-    found = published.critical_values(test, table.index, wanted, n_resamples=resamples).to_numpy()
+    found = published.critical_values(test, table.index, wanted, n_resamples=RESAMPLES).to_numpy()
     ours, below, above = np.split(found, 3, axis=1)
     rounding = 0.0005 if test == "ebumgf" else 0.00005
     miss = np.maximum(np.abs(table.to_numpy() - ours) - rounding, 0)
@@ -42,23 +43,23 @@ def errors_in_sigmas(test, table, resamples=RESAMPLES):
 
 
 def tables(options):
-    rows, outliers = [], []
-    for test in SAMPLES_BEHIND:
-        table = printed_table(test)
-        ours, sigmas = errors_in_sigmas(test, table)
+    rows, outliers = [], {}
+    # The EBU-mgf table jumps from one n to the next as if far fewer samples lay behind it.
+    for test, samples in [*SAMPLES_BEHIND.items(), ("ebumgf", 1000)]:
+        table, name = printed_table(test), f"`{test}`"
+        ours, sigmas = errors_in_sigmas(test, table, samples)
         at_20 = (table.index.get_loc(20), table.columns.get_loc(0.95))
-        within = [f"{np.mean(sigmas <= limit):.0%}" for limit in (2, 3)]
-        rows.append(
-            [f"`{test}`", table.size, *within, f"{table.iloc[at_20]:g}", f"{ours[at_20]:.4f}"]
-        )
-        for i, k in np.argwhere(sigmas > 3.5):
-            place = [f"`{test}`", table.index[i], f"{table.columns[k]:g}"]
-            outliers.append(
-                [*place, f"{table.iloc[i, k]:g}", f"{ours[i, k]:.4f}", f"{sigmas[i, k]:.1f}"]
-            )
-    headers = ["paper", "entries", "within 2 errors", "within 3", "printed, n = 20, 95%", "ours"]
-    listed = markdown(["paper", "n", "level", "printed", "ours", "errors away"], outliers)
-    return f"{markdown(headers, rows)}\n\nEntries more than 3.5 standard errors away:\n\n{listed}"
+        within = [f"{np.mean(sigmas <= limit):.1%}" for limit in (2, 3)]
+        example = [f"{table.iloc[at_20]:g}", f"{ours[at_20]:.4f}"]
+        rows.append([name, f"{samples:,}", table.size, *within, *example])
+        outliers[test] = [
+            [name, table.index[i], f"{table.columns[k]:g}", table.iloc[i, k], ours[i, k]]
+            for i, k in np.argwhere(sigmas > 3.5)
+        ]
+    headers = ["paper", "samples", "entries", "within 2 errors", "within 3"]
+    summary = markdown([*headers, "printed, n = 20, 95%", "ours"], rows)
+    listed = markdown(["paper", "n", "level", "printed", "ours"], chain(*outliers.values()))
+    return f"{summary}\n\nMisprints, or entries over 3.5 errors away:\n\n{listed}"
 
 
 def censored_table(options):
@@ -168,8 +169,9 @@ def efficiencies(options):
         ("nbua", "Table 2.2, over K*", "0.669, 0.893, 4.4, 6.11", ours("nbua", four, "nbue")),
     ]
     for j, text in {
-        0.25: "0.2212, 0.1843, 0.2458", 0.5: "0.4523, 0.3392, 0.55025", 0.75: "0.7941, 0.5559, 1.0370",
-        1: "0.8660, 0.5773, 1.2005", 1.25: "0.5129, 0.3297, 0.7487", 1.5: "0.3146, 0.1966, 0.4804",
+        0.25: "0.2212, 0.1843, 0.2458", 0.5: "0.4523, 0.3392, 0.55025",
+        0.75: "0.7941, 0.5559, 1.0370", 1: "0.8660, 0.5773, 1.2005",
+        1.25: "0.5129, 0.3297, 0.7487", 1.5: "0.3146, 0.1966, 0.4804",
         1.75: "0.2123, 0.1297, 0.3376", 2: "0.1529, 0.0917, 0.2520",
     }.items():  # fmt: skip
         entries.append(("nbue", f"Tables 1 and 3, j = {j}", text, ours("nbue", three, j=j)))
@@ -197,8 +199,9 @@ def efficiencies(options):
         ("hubae", "Table 3.2, K*", "0.806, 0.289", ours("nbue", two)),
     ]
     for lam, text in {
-        0.01: "0.8746, 0.28863, 1.1990", 0.02: "0.8829, 0.2885, 1.1972", 0.03: "0.89117, 0.2870, 1.19496",
-        0.21: "0.98619, 0.2649, 1.08451", 0.22: "0.98717, 0.2623, 1.07354", 0.23: "0.9875, 0.25962, 1.06193",
+        0.01: "0.8746, 0.28863, 1.1990", 0.02: "0.8829, 0.2885, 1.1972",
+        0.03: "0.89117, 0.2870, 1.19496", 0.21: "0.98619, 0.2649, 1.08451",
+        0.22: "0.98717, 0.2623, 1.07354", 0.23: "0.9875, 0.25962, 1.06193",
     }.items():  # fmt: skip
         entries.append(("ebumgf", f"Table 1, λ = {lam}", text, ours("ebumgf", three, lam=lam)))
     rows = [[f"`{test}`", name, text, joined(values, 4)] for test, name, text, values in entries]

@@ -11,6 +11,7 @@ import tracemalloc
 
 import numpy as np
 import scipy
+from joblib.externals.loky import get_reusable_executor
 from lifelines import KaplanMeierFitter
 from scipy import stats
 from studies import TESTS, main, markdown
@@ -155,6 +156,13 @@ def large_samples():
     )
 
 
+def power_study(n_jobs):
+    """Seconds, with the time that the workers take to start."""
+    get_reusable_executor().shutdown()
+    study = (["nbua", "nbue", "hubae"], stats.weibull_min(1.3), [50, 100], stats.expon(), 2500)
+    return seconds(aging.power, *study, n_jobs=n_jobs, repeats=1)
+
+
 def many_calls():
     (x,), groups = lives(50_000), np.repeat(np.arange(1000), 50)
     ratio = seconds(aging.aging_report, x, by=groups, repeats=2) / seconds(
@@ -173,8 +181,7 @@ def many_calls():
     ours, theirs = np.min(pairs, axis=0)
     yield row("importing the package", ours / theirs, "importing what it builds on", most=1.15)
 
-    study = (["nbua", "nbue", "hubae"], stats.weibull_min(1.3), [50, 100], stats.expon(), 3000)
-    one, two = (seconds(aging.power, *study, n_jobs=jobs, repeats=1) for jobs in (1, 2))
+    one, two = np.min([[power_study(n_jobs) for n_jobs in (1, 2)] for _ in range(3)], axis=0)
     yield row(
         f"a power study of {one:.0f} s with `n_jobs=2`",
         one / two,

@@ -153,8 +153,8 @@ SPAN = {"start": "installed", "end": "removed"}
 
 @pytest.mark.parametrize(
     "spelling",
-    ["%Y-%m-%dT%H:%M:%SZ", "%Y/%m/%d %H:%M", "%d/%m/%Y %H:%M", "%m/%d/%y %I:%M %p", "%d.%m.%Y %H:%M",
-     "%d %b %Y %H:%M", "%B %d, %Y %H:%M", "%d-%b-%y %H:%M", None],
+    ["%Y-%m-%dT%H:%M:%SZ", "%Y/%m/%d %H:%M", "%d/%m/%Y %H:%M", "%m/%d/%y %I:%M %p",
+     "%d.%m.%Y %H:%M", "%d %b %Y %H:%M", "%B %d, %Y %H:%M", "%d-%b-%y %H:%M", None],
 )  # fmt: skip
 def test_dates(spelling):
     rows = [list(DATED.columns), *DATED.to_numpy().tolist()]

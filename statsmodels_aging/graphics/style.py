@@ -41,6 +41,7 @@ def hint(ax: "Axes", text: str, color: str, top: bool, left: bool) -> None:
         ha="left" if left else "right",
         va="top" if top else "bottom",
         bbox={"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 1.5},
+        zorder=1.5,  # over the band, but never over the data
     )
 
 
