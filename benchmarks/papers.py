@@ -48,12 +48,13 @@ def tables(options):
     for test, samples in [*SAMPLES_BEHIND.items(), ("ebumgf", 1000)]:
         table, name = printed_table(test), f"`{test}`"
         ours, sigmas = errors_in_sigmas(test, table, samples)
-        at_20 = (table.index.get_loc(20), table.columns.get_loc(0.95))
+        levels = table.columns
+        at_20 = (table.index.get_loc(20), levels.get_loc(0.95))
         within = [f"{np.mean(sigmas <= limit):.1%}" for limit in (2, 3)]
         example = [f"{table.iloc[at_20]:g}", f"{ours[at_20]:.4f}"]
         rows.append([name, f"{samples:,}", table.size, *within, *example])
         outliers[test] = [
-            [name, table.index[i], f"{table.columns[k]:g}", table.iloc[i, k], ours[i, k]]
+            [name, table.index[i], *map("{:.5g}".format, (levels[k], table.iloc[i, k], ours[i, k]))]
             for i, k in np.argwhere(sigmas > 3.5)
         ]
     headers = ["paper", "samples", "entries", "within 2 errors", "within 3"]
