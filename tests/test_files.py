@@ -103,6 +103,12 @@ def test_first_column(text, options, expected):
     assert read(text, **options).iloc[:, 0].tolist() == expected
 
 
+@pytest.mark.parametrize("missing", ['""', "NA", "#N/A"])
+def test_a_missing_value_does_not_turn_decimal_commas_into_separators(missing):
+    found = read(f"hours\n120,5\n{missing}\n13,25\n")
+    assert found.hours.dropna().tolist() == [120.5, 13.25]
+
+
 def test_a_bad_first_row_is_not_taken_for_a_header():
     assert read(f"{HEAD}\nunknown,\n{BODY}").hours[0] == "unknown"
     assert len(read(f"n/a,1\n{BODY}")) == 25

@@ -8,6 +8,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from statsmodels_aging.data.columns import MISSING_WORDS, plain
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.limits import MAX_COLUMNS
 
@@ -111,6 +112,7 @@ def _is_spaced_table(lines: list[str], body: list[str]) -> bool:
 
 def _is_one_column_of_numbers(lines: list[str], decimal: str | None) -> bool:
     """Whether the commas are decimal or thousands marks, as in a column of values like 12,5."""
+    lines = [line for line in lines if plain(line.strip('" ')) not in MISSING_WORDS]
     text = [line for line in lines if not _COMMA_NUMBER.fullmatch(line.strip())]
     numbers = [line.strip() for line in lines[len(text) :]]
     if text != lines[: len(text)] or not numbers:
