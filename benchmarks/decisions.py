@@ -2,10 +2,16 @@
 
 import numpy as np
 from scipy import stats
-from studies import DESIGNS, FIVE, TESTS, bathtub, censor, main, markdown, repeat
+from studies import DESIGNS, KAPLAN_MEIER_TESTS, TESTS, bathtub, censor, main, markdown, repeat
 
 import statsmodels_aging as aging
-from statsmodels_aging.inference.verdict import AGING, EARLY_FAILURES, MIXED, NO_EVIDENCE
+from statsmodels_aging.inference.verdict import (
+    AGING,
+    EARLY_FAILURES,
+    MIXED,
+    NO_EVIDENCE,
+    NOT_TESTABLE,
+)
 
 
 def report(rng, durations, events, **options):
@@ -50,24 +56,25 @@ def verdicts(options):
 def report_power(options):
     """Against Weibull(1.4), beside the best two-sided test on either route, chosen afterward."""
     rows, life = [], stats.weibull_min(1.4)
+    names = [f"`{test}`" for test in TESTS] + [f"`{t}`, Kaplan-Meier" for t in KAPLAN_MEIER_TESTS]
     for name, (n, rule) in DESIGNS.items():
-        count = round(1000 * options.scale)
 
         def trial(rng, n=n, rule=rule):
-            found = report(rng, *censor(life.rvs(n, random_state=rng), rule, rng))
-            return found.verdict in (AGING, EARLY_FAILURES, MIXED)
-
-        own = repeat(trial, count, f"report power {name}", options.jobs).mean()
-        single = [
-            aging.power(
-                tests, life, n, rule, count, options.jobs, alternative="two-sided", censoring=route
+            data = censor(life.rvs(n, random_state=rng), rule, rng)
+            shared = {"alternative": "two-sided", "n_resamples": 999, "rng": rng}
+            found = aging.aging_report(*data, **shared)
+            if found.verdict == NOT_TESTABLE:
+                return None
+            own = found.summary_frame().set_index("test").pvalue
+            other = aging.aging_report(
+                *data, tests=KAPLAN_MEIER_TESTS, censoring="exposure", **shared
             )
-            for tests, route in [(TESTS, "exposure"), ([*FIVE, "hnbue"], "kaplan-meier")]
-        ]
-        best = max(
-            (row for table in single for row in table.itertuples()), key=lambda row: row.power
-        )
-        rows.append([name, own, best.test, best.power, own / best.power])
+            exposure = other.summary_frame().set_index("test").pvalue.combine_first(own)
+            return [found.pvalue, *exposure.reindex(TESTS), *own.reindex(KAPLAN_MEIER_TESTS)]
+
+        found = repeat(trial, round(2000 * options.scale), f"report power {name}", options.jobs)
+        own, *single = np.mean(found <= 0.05, axis=0)
+        rows.append([name, own, names[np.argmax(single)], max(single), own / max(single)])
     return markdown(["censoring", "report", "best single test", "its power", "ratio"], rows)
 
 

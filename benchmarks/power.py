@@ -5,7 +5,7 @@ from lifelines import WeibullFitter
 from lifelines.exceptions import ConvergenceError
 from scipy import stats
 from statsmodels.stats.diagnostic import lilliefors
-from studies import DESIGNS, FIVE, TESTS, bathtub, censor, main, markdown, repeat
+from studies import DESIGNS, KAPLAN_MEIER_TESTS, TESTS, bathtub, censor, main, markdown, repeat
 
 import statsmodels_aging as aging
 
@@ -40,7 +40,7 @@ def comparison(options):
     rows, count = [], round(2000 * options.scale)
     for censoring, rule in [("none", None), ("uniform on 0-2", stats.uniform(0, 2))]:
         runs = [(TESTS, "exposure", "")]
-        runs += [([*FIVE, "hnbue"], "kaplan-meier", ", Kaplan-Meier")] * (rule is not None)
+        runs += [(KAPLAN_MEIER_TESTS, "kaplan-meier", ", Kaplan-Meier")] * (rule is not None)
         for tests, route, suffix in runs:
             table = aging.power(tests, LIVES, NOBS, rule, count, options.jobs, censoring=route)
             suffix = suffix or ", exposure" * (rule is not None)

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 from scipy import stats
-from studies import DESIGNS, FIVE, TESTS, censor, main, markdown, repeat
+from studies import DESIGNS, KAPLAN_MEIER_TESTS, TESTS, censor, main, markdown, repeat
 
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.curves.observed import Sample
@@ -14,7 +14,6 @@ from statsmodels_aging.inference.engine import routes_for, weigh
 from statsmodels_aging.inference.options import ALTERNATIVES, split_options
 from statsmodels_aging.measures import resolve
 
-KAPLAN_MEIER_TESTS = [*FIVE, "hnbue"]
 ROUND = {"up": np.ceil, "down": np.floor, "nearest": np.rint}
 
 
@@ -74,7 +73,11 @@ def censored_rows(designs, options, chosen=TESTS, count=2000):
 
 def censored(options):
     designs = [(name, *design) for name, design in DESIGNS.items()]
-    designs += [("stop at the 30th failure", 60, 30)]
+    designs += [
+        ("stop at the 30th failure", 60, (None, 30)),
+        ("stop at the 10th failure", 5000, (None, 10)),
+        ("exponential, mean 1, and stop at the 20th failure", 60, (stats.expon(), 20)),
+    ]
     # Few failures, and both sides of the 40 at which the exposure route stops resampling.
     designs += [("fixed at 0.7", n, 0.7) for n in (10, 20, 70, 90)]
     return markdown(["censoring", "n", "route", *TESTS], censored_rows(designs, options))
@@ -123,6 +126,8 @@ def large(options):
         rows += censored_rows([("none", n, None) for n in (last, last + 1)], options, tests, 10_000)
     for name, rule in [("none", None), ("exponential, mean 1", stats.expon())]:
         rows += censored_rows([(name, n, rule) for n in (2000, 2001, 5000, 100_000)], options)
+    stops = [(f"stop at failure {r:,}", 4000, (None, r)) for r in (2000, 2001)]
+    rows += censored_rows(stops, options)
     return markdown(["censoring", "n", "route", *TESTS], rows)
 
 

@@ -14,7 +14,7 @@ import statsmodels_aging as aging
 
 DOCS = Path(__file__).parent.parent / "docs"
 TESTS = list(aging.measures.REGISTRY)
-FIVE = TESTS[:5]
+KAPLAN_MEIER_TESTS = [*TESTS[:5], "hnbue"]
 
 # Units on test, and a censoring law or a fixed stopping time, for lives of scale 1.
 DESIGNS = {
@@ -41,12 +41,12 @@ bathtub = Bathtub(a=0, name="bathtub")()
 
 
 def censor(lives, rule, rng):
-    """Durations and events under a law, a fixed time (float) or a stop at a failure (int)."""
-    if rule is None:
-        return lives, np.ones(len(lives), dtype=bool)
-    if isinstance(rule, int):
-        rule = np.sort(lives)[rule - 1]
+    """Durations and events under a law, a fixed time, or a pair: such a rule and a last failure."""
+    rule, last = rule if isinstance(rule, tuple) else (rule, None)
+    rule = np.inf if rule is None else rule
     limits = rule if isinstance(rule, float) else rule.rvs(len(lives), random_state=rng)
+    if last:
+        limits = np.minimum(limits, np.sort(lives[lives <= limits])[:last][-1])
     return np.minimum(lives, limits), lives <= limits
 
 

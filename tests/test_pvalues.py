@@ -13,9 +13,10 @@ from statsmodels_aging.calibration.cells import binned_sampler
 from statsmodels_aging.calibration.design import Censoring
 from statsmodels_aging.calibration.null_model import NullModel, exact_law
 from statsmodels_aging.calibration.simulation import simulate
-from statsmodels_aging.calibration.units import CensoredSampler, CompleteSampler
+from statsmodels_aging.calibration.units import CensoredSampler, CompleteSampler, StoppedSampler
 from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.data.intake import load_lifetimes
+from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.sources import DataOptions
 from statsmodels_aging.inference.engine import routes_for, weigh
 from statsmodels_aging.measures import resolve, resolve_one
@@ -94,6 +95,27 @@ def test_size_on_censored_data(route, n, limit, rng):
     tests = TESTS if route == "exposure" else [*FIVE, "hnbue"]
     found = rejections(rng, lambda: (*censored(rng, n, limit), {}), 600, tests, route)
     assert near_share(found, 0.05, 600)
+
+
+@pytest.mark.parametrize(("n", "withdrawal"), [(20, np.inf), (40, 1), (5000, 0.005)])
+def test_size_when_the_study_stops_at_a_failure(n, withdrawal, rng):
+    def draw():
+        lives, limits = rng.exponential(size=(2, n)) * [[1], [withdrawal]]
+        limits = np.minimum(limits, np.sort(lives[lives <= limits])[:8][-1])
+        return np.minimum(lives, limits), lives <= limits, {}
+
+    assert near_share(rejections(rng, draw, 600, [*FIVE, "hnbue"], "kaplan-meier"), 0.05, 600)
+
+
+def test_copies_of_a_stopped_study_keep_its_order_and_mean_exposure(rng):
+    ages, events = np.array([[1, 1, 2, 3, 3, 4, 7, 7, 7], [1, 0, 0, 1, 1, 0, 1, 0, 0]])
+    data = Lifetimes.from_rows(ages.astype(float), events == 1)
+    tables = StoppedSampler(data).draw(rng, 40_000)
+    assert tables.failures[0].tolist() == [1, 0, 1, 1, 0, 1]
+    assert tables.exits[0].tolist() == [1, 2, 1, 1, 1, 3]
+    # The data have 9, 7 - 1/2, 5 and 3 + 1/4 units at risk, on average, in their four gaps.
+    gaps = np.diff(tables.times[:, [0, 2, 3, 5]], prepend=0).mean(axis=0)
+    assert gaps == pytest.approx(1 / np.array([9, 6.5, 5, 3.25]), rel=0.02)
 
 
 def test_size_with_late_entry(rng):

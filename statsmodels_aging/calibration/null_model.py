@@ -17,7 +17,7 @@ from statsmodels_aging.calibration.simulation import (
     null_sampler,
     simulate,
 )
-from statsmodels_aging.calibration.units import CensoredSampler
+from statsmodels_aging.calibration.units import CensoredSampler, StoppedSampler
 from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.tables import EXPOSURE, KAPLAN_MEIER
 from statsmodels_aging.measures.base import Measure
@@ -118,6 +118,9 @@ class NullModel:
         data = self.sample.analyzed
         if data.origin.rounding:
             return rounded_sampler(data, data.origin.rounding)
+        stopped = data.failures[-1] and data.censored[-1] and not data.has_late_entry
+        if stopped and data.n_events <= MAX_UNITS_DRAWN:
+            return StoppedSampler(data)
         rate = data.n_events / data.exposure
         censoring = Censoring.estimated(data, rate)
         if data.has_late_entry:
