@@ -118,6 +118,17 @@ def test_copies_of_a_stopped_study_keep_its_order_and_mean_exposure(rng):
     assert gaps == pytest.approx(1 / np.array([9, 6.5, 5, 3.25]), rel=0.02)
 
 
+def test_beyond_2000_failures_a_stop_at_a_failure_is_like_a_fixed_one(rng):
+    lives = np.sort(rng.exponential(size=4000))
+    data = Lifetimes.from_rows(np.minimum(lives, lives[2000]), lives <= lives[2000])
+    routes = dict.fromkeys(resolve(["nbue", "hnbuet"], {}), "kaplan-meier")
+    stopped = simulate(StoppedSampler(data), routes, 20_000, 1)
+    for measure, law in NullModel(Sample(data), 20_000, 0).laws(routes).items():
+        size = np.mean(stopped[measure].copies > law.critical_value(0.05, upper=True))
+        assert "time bins" in law.description
+        assert near_share(size, 0.05, 10_000)
+
+
 def test_size_with_late_entry(rng):
     def draw():
         (seen, events), entry = censored(rng, 40), rng.random(40)
