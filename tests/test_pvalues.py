@@ -154,6 +154,17 @@ def test_size_with_rounded_times(rounding, rounder, limit, rng):
     assert near_share(rejections(rng, draw, 400, [*FIVE, "ttt"]), 0.05, 400)
 
 
+def test_rounding_costs_a_study_with_a_fixed_stop_little_power(rng):
+    samples = [censored(rng, 200, 1, shape=1.3) for _ in range(100)]
+    exact = iter([(times, events, {}) for times, events in samples])
+    options = {"resolution": 1, "rounding": "up"}
+    # Survivors are recorded in the sixth step, so that all five before it count.
+    rounded = iter([(np.ceil(5 * times) + ~events, events, options) for times, events in samples])
+    ideal, found = (rejections(rng, data.__next__, 100) for data in (exact, rounded))
+    assert np.all(found[0] >= 0.75 * ideal[0])
+    assert np.all(found[1] <= 0.05)
+
+
 def test_size_of_a_life_table_of_ten_million_units(rng):
     chances = -np.diff(np.exp(-np.arange(11) / 8), append=0)
 

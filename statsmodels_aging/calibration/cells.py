@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from statsmodels_aging.calibration.design import Censoring
-from statsmodels_aging.curves.life_curves import EXACT, Precision
+from statsmodels_aging.curves.life_curves import EXACT, Precision, row_dot
 from statsmodels_aging.curves.tables import LifeTables
 from statsmodels_aging.data.lifetimes import Array, Lifetimes, Rounding
 from statsmodels_aging.data.rounding import step_containing, step_middle, step_start
@@ -26,8 +26,8 @@ class CellSampler:
     """In each cell some units enter, then some fail, then some of the rest are censored.
 
     `references` are two tables, of which the first is what the second should have been but for
-    the cells or grids. The difference between their statistics is added to every copy. If the
-    null law depends on the failure and censoring rates, copies are moved to the `observed_rates`.
+    the cells or grids. The difference between their statistics is added to every copy.
+    `fitted` says that the chances were fitted to the data, and that the null law depends on them.
     """
 
     times: Array
@@ -38,7 +38,7 @@ class CellSampler:
     source: str
     entries: tuple[Array, Array] | None = None
     references: tuple[LifeTables, LifeTables] | None = None
-    observed_rates: Array | None = None
+    fitted: bool = False
 
     @cached_property
     def batch_size(self) -> int:
@@ -50,6 +50,21 @@ class CellSampler:
         alive = self.entrants[0] * np.append(1, np.cumprod(staying)[:-1])[None]
         failures, exits = alive * self.failure_chance, alive * (1 - staying)
         return LifeTables(self.times[None], failures, exits, None, self.precision)
+
+    def surpluses(self, tables: LifeTables) -> Array:
+        """Failures and censorings beyond those expected of the units at risk, per expected failure.
+
+        They are 0 for the data. A crude censoring rate would not do: when the study stops at a
+        fixed age, it also tells how the hazard changes.
+        """
+        used = slice(tables.exits.shape[1])
+        at_risk = np.cumsum(self.entrants[used] - tables.exits, axis=1) + tables.exits
+        due_to_fail = row_dot(at_risk, self.failure_chance[used])
+        due_to_leave = row_dot(at_risk - tables.failures, self.censoring_chance[used])
+        failures = tables.failures.sum(axis=1)
+        censored = tables.exits.sum(axis=1) - failures
+        surpluses = np.column_stack([failures - due_to_fail, censored - due_to_leave])
+        return surpluses / due_to_fail[:, None]
 
     def draw(self, rng: np.random.Generator, size: int) -> LifeTables:
         alive = np.zeros(size, dtype=np.int64)
@@ -167,7 +182,7 @@ def rounded_sampler(data: Lifetimes, rounding: Rounding) -> CellSampler:
         source=f"exponential samples, {how} like the data",
         entries=observed.entries,
         references=(observed, replace(observed, precision=precision)),
-        observed_rates=observed.rates(),
+        fitted=True,
     )  # fmt: skip
 
 

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from statsmodels_aging.calibration.cache import CACHE, identity
-from statsmodels_aging.calibration.cells import binned_sampler
+from statsmodels_aging.calibration.cells import CellSampler, binned_sampler
 from statsmodels_aging.calibration.design import Censoring
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.units import CensoredSampler, CompleteSampler
@@ -101,10 +101,10 @@ def simulate(
     """
     copies = {measure: np.empty(size) for measure in routes}
     notes: dict[Measure, set[str]] = {measure: set() for measure in routes}
-    observed_rates, drifts, start = getattr(sampler, "observed_rates", None), [], 0
+    drifts, start = [], 0
     for tables in _batches(sampler, size, seed):
-        if observed_rates is not None:
-            drifts.append((tables.rates() - observed_rates) / observed_rates.sum())
+        if isinstance(sampler, CellSampler) and sampler.fitted:
+            drifts.append(sampler.surpluses(tables))
         by_route = {route: tables.curves(route) for route in set(routes.values())}
         for measure, route in routes.items():
             curves = by_route[route]

@@ -62,12 +62,6 @@ class LifeTables:
         times = self._times_until_last_exit()
         return LifeCurves.of_survival(times, survival, self.remaining[0, 0], self.precision)
 
-    def rates(self) -> Array:
-        """Failures and censorings per unit of time at risk: two columns, and a row a table."""
-        failures = self.failures.sum(axis=1)
-        counts = np.column_stack([failures, self.exits.sum(axis=1) - failures])
-        return counts / self._time_at_risk()[:, -1:]
-
     def _time_at_risk(self) -> Array:
         """The total time at risk up to each age."""
         total = np.cumsum(self.remaining * np.diff(self.times, axis=1, prepend=0), axis=1)
