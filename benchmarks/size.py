@@ -100,9 +100,9 @@ def entry(options):
     return markdown(["n", "follow-up", "rounding, steps", *TESTS], rows)
 
 
-def rounded(options, name="none", rule=None):
+def rounded(options, name="none", rule=None, directions=ROUND):
     rows = []
-    for steps, n, direction in product((2, 5, 20), (50, 200), ROUND):
+    for steps, n, direction in product((2, 5, 20), (50, 200), directions):
 
         def trial(rng, n=n, steps=steps, direction=direction):
             times, events = censor(rng.exponential(size=n), rule, rng)
@@ -118,6 +118,10 @@ def rounded_censored(options):
     return rounded(options, "exponential, mean 2", stats.expon(scale=2))
 
 
+def rounded_stopped(options):
+    return rounded(options, "fixed at 1.53", 1.53, ["up"])
+
+
 def large(options):
     """Both sides of each switch to a grid, to time bins or to a contour integral, and beyond."""
     exact = ["nbue", "ttt", "ifr", "ifra", "dmrl"]
@@ -127,13 +131,10 @@ def large(options):
     for name, rule in [("none", None), ("exponential, mean 1", stats.expon())]:
         rows += censored_rows([(name, n, rule) for n in (2000, 2001, 5000, 100_000)], options)
     stops = [(f"stop at failure {r:,}", 4000, (None, r)) for r in (2000, 2001)]
-    rows += censored_rows(stops, options)
+    rows += censored_rows(stops, options, count=10_000)
     return markdown(["censoring", "n", "route", *TESTS], rows)
 
 
 if __name__ == "__main__":
-    main(
-        __doc__,
-        "calibration.md",
-        {f.__name__: f for f in (complete, censored, entry, rounded, rounded_censored, large)},
-    )
+    parts = (complete, censored, entry, rounded, rounded_censored, rounded_stopped, large)
+    main(__doc__, "calibration.md", {part.__name__: part for part in parts})
