@@ -57,7 +57,7 @@ def complete(options):
     return markdown(["n", "alternative", *TESTS], rows)
 
 
-def censored_rows(designs, options, chosen=TESTS, count=2000):
+def censored_rows(designs, options, chosen=TESTS, count=2000, kaplan_meier_count=2000):
     for name, n, rule in designs:
         for route in ["kaplan-meier", "exposure"] if rule is not None else ["auto"]:
             if route == "exposure" and n in (2000, 2001):
@@ -67,7 +67,8 @@ def censored_rows(designs, options, chosen=TESTS, count=2000):
             def trial(rng, n=n, rule=rule, route=route, tests=tests):
                 return pvalues(rng, *censor(rng.exponential(size=n), rule, rng), tests, route)
 
-            rates = sizes(trial, count, f"{name} {n} {route}", options)
+            samples = kaplan_meier_count if route == "kaplan-meier" else count
+            rates = sizes(trial, samples, f"{name} {n} {route}", options)
             yield [name, f"{n:,}", route if rule is not None else "", *rates[0]]
 
 
@@ -131,7 +132,7 @@ def large(options):
     for name, rule in [("none", None), ("exponential, mean 1", stats.expon())]:
         rows += censored_rows([(name, n, rule) for n in (2000, 2001, 5000, 100_000)], options)
     stops = [(f"stop at failure {r:,}", 4000, (None, r)) for r in (2000, 2001)]
-    rows += censored_rows(stops, options, count=10_000)
+    rows += censored_rows(stops, options, kaplan_meier_count=10_000)
     return markdown(["censoring", "n", "route", *TESTS], rows)
 
 
