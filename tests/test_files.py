@@ -1,6 +1,7 @@
 """Files as people save them."""
 
 import io
+import itertools
 import zipfile
 
 import openpyxl
@@ -70,6 +71,14 @@ def test_resaved_file_reads_as_the_clean_one(case):
     pd.testing.assert_frame_equal(read(RESAVED[case]), FRAME)
 
 
+@pytest.mark.parametrize(("sep", "mark"), list(itertools.permutations(",;\t|", 2)))
+@pytest.mark.parametrize("parts", [["seal", "bearing"], ["1", "2", "3", "4"]])
+@pytest.mark.parametrize("title", ["", "Rig 4, run hours\n"])
+def test_another_separator_inside_labels_is_text(sep, mark, parts, title):
+    frame = FRAME.assign(part=mark.join(parts))
+    pd.testing.assert_frame_equal(read(title + frame.to_csv(index=False, sep=sep)), frame)
+
+
 @pytest.mark.parametrize(
     ("label", "encoding"),
     [("Süd", "cp1252"), ("Подшипник насоса охлаждения", "cp1251"), ("ポンプの軸受です", "cp932")],
@@ -95,9 +104,10 @@ def test_code_pages(label, encoding):
         (as_workbook({"a": [["h"], [1.234], [987]]}), {}, [1.234, 987]),
         (as_workbook({"a": [["x"], [1]], "b": [["h"], [2]]}), {"sheet": "B"}, [2]),
         ("2023,2024\n5,6\n", {"header_line": 1}, [5]),
+        ("Rig 4, run hours\nh;site, country\n12;Leeds, UK\n13;Lyon, FR\n", {}, [12, 13]),
         ("h\n1 days 02:00:00\n0:30:00\n", {}, [pd.Timedelta(hours=26), pd.Timedelta(minutes=30)]),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_first_column(text, options, expected):
     assert read(text, **options).iloc[:, 0].tolist() == expected
@@ -124,6 +134,7 @@ def test_a_bad_first_row_is_not_taken_for_a_header():
         ("h;e\n1.234;1\n987;1\n", {}, "'1.234' in line 2 .*--decimal"),
         ("h;e\n1.5;1\n2,5;1\n", {}, "mixes decimal points .* line 3"),
         ("h,e\n900,1\n1,200,1\n800,0\n", {}, "more cells in line 3"),
+        ("Rig 4, run hours\n120,5;failed\n13,25;running\n", {}, "more cells in line 2"),
         (TEXT + BODY * 20 + "1,200,1\n", {}, "more cells in line 506"),
         ('h,e\n"1,1\n2,1\n', {}, "quotation mark"),
         (b"%PDF-1.4", {}, "a PDF"),
@@ -131,7 +142,7 @@ def test_a_bad_first_row_is_not_taken_for_a_header():
         ("Süd,1".encode("cp1252"), {"encoding": "utf-8"}, "not valid utf-8"),
         (as_workbook({"a": ROWS, "b": ROWS}), {}, "2 sheets .*--sheet"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_refused(content, options, message):
     with pytest.raises(LifetimeDataError, match=message):

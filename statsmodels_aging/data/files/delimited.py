@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging.data.columns import MISSING_WORDS, plain
+from statsmodels_aging.data.files.numbers import is_number_like
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.limits import MAX_COLUMNS
 
@@ -84,13 +85,29 @@ def _find_separator(lines: list[str], decimal: str | None) -> str:
     }
     most = max(shares[sep] for sep in "\t;|,")
     for sep in "\t;|":
-        if shares[sep] >= max(0.5, 0.8 * most):
+        if shares[sep] >= max(0.5, 0.8 * most) and not _is_inside_labels(lines, sep):
             return sep
     if shares[SPACES] > 0.5 and _is_spaced_table(lines, body):
         return SPACES
     if shares[","] and not _is_one_column_of_numbers(lines, decimal):
         return ","
     return ONE_COLUMN
+
+
+def _is_inside_labels(lines: list[str], mark: str) -> bool:
+    """Whether `mark` first shows in a data row of a table split by another, as in `12,1,a;b`."""
+    first = next(i for i, line in enumerate(lines) if len(_split(line, mark)) > 1)
+    if first == 0 or not re.search("[0-9]", lines[first]):
+        return False
+    # Decimal commas, below a title that has a comma too, are no sign of another table.
+    cells = [cell for line in lines[first:] for cell in _split(line, mark)]
+    words = "".join(cell for cell in cells if not is_number_like(cell))
+    return any(
+        rival in words
+        and len(widths := {len(_split(line, rival)) for line in lines[first - 1 :]}) == 1
+        and widths != {1}
+        for rival in "\t;|,"
+    )
 
 
 def _is_spaced_table(lines: list[str], body: list[str]) -> bool:
