@@ -1,10 +1,13 @@
-"""How often the report's verdict and the replacement advice are right."""
+"""How often the report's verdict, its bands and the replacement advice are right."""
 
 import numpy as np
 from scipy import stats
 from studies import DESIGNS, KAPLAN_MEIER_TESTS, TESTS, bathtub, censor, main, markdown, repeat
 
 import statsmodels_aging as aging
+from statsmodels_aging.curves.resampling import StepCurve
+from statsmodels_aging.data.intake import load_lifetimes
+from statsmodels_aging.inference.options import split_options
 from statsmodels_aging.inference.verdict import (
     AGING,
     EARLY_FAILURES,
@@ -78,6 +81,25 @@ def report_power(options):
     return markdown(["censoring", "report", "best single test", "its power", "ratio"], rows)
 
 
+def remaining_life(options):
+    rows = []
+    designs = [("none", n, None) for n in (30, 300)]
+    for name, n, rule in designs + [(name, *design) for name, design in DESIGNS.items()]:
+
+        def trial(rng, n=n, rule=rule):
+            sample = censor(rng.exponential(size=n), rule, rng)
+            if sample[1].sum() < 2:
+                return np.nan, np.nan, np.nan
+            curve = StepCurve.of(load_lifetimes(*sample, split_options({})[0]))
+            low, high = curve.remaining_life_interval(0.05, 999, rng)
+            drawn = np.count_nonzero(curve.at_risk * (1 - curve.hazards) >= 5)
+            return ((low <= 1) & (high >= 1))[[0, drawn // 2, drawn]]
+
+        covers = repeat(trial, round(2000 * options.scale), f"remaining {name} {n}", options.jobs)
+        rows.append([name, n, *np.nanmean(covers, axis=0)])
+    return markdown(["censoring", "n", "at age 0", "halfway", "at the last age drawn"], rows)
+
+
 def replacement(options):
     """At costs 1 and 5, Weibull(2.5, scale 1000) is best replaced at 493, for 0.003462."""
     rows, wearing = [], stats.weibull_min(2.5, scale=1000)
@@ -111,5 +133,5 @@ def replacement(options):
 
 
 if __name__ == "__main__":
-    parts = (verdicts, replacement, report_power, false_alarms)
+    parts = (verdicts, remaining_life, replacement, report_power, false_alarms)
     main(__doc__, "calibration.md", {part.__name__: part for part in parts})

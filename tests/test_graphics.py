@@ -1,5 +1,6 @@
 import io
 import re
+from unittest.mock import MagicMock
 
 import numpy as np
 import pandas as pd
@@ -47,6 +48,19 @@ def test_the_curves_are_the_textbook_ones(rng):
     np.testing.assert_allclose(
         aging.plot_cumulative_hazard(durations, events).lines[0].get_ydata(), expected
     )
+
+
+@pytest.mark.parametrize("limit", [np.inf, None], ids=["complete", "censored"])
+def test_the_residual_life_band_covers_up_to_its_end(limit, rng):
+    covers, widths = [], []
+    for _ in range(300):
+        ax = MagicMock()
+        aging.plot_mean_residual_life(*censored(rng, 60, limit), ax=ax, rng=rng)
+        _, low, high = ax.fill_between.call_args.args
+        covers.append((low[[0, -1]] <= 1) & (high[[0, -1]] >= 1))
+        widths.append(high[0] - low[0])
+    assert np.mean(covers, axis=0).min() >= 0.93
+    assert np.median(widths) < 1
 
 
 def test_report_figure_and_page(rng, tmp_path):

@@ -225,6 +225,15 @@ def test_replacement_uses_entry_and_rounding(rng):
     assert coarse.age == pytest.approx(500)
 
 
+def test_the_cost_of_running_to_failure_is_covered_under_heavy_censoring(rng):
+    costs = {"planned_cost": 5, "failure_cost": 5, "n_resamples": 99, "n_bootstrap": 199}
+    samples = (censored(rng, 40, rng.exponential(size=40)) for _ in range(200))
+    low, high = np.transpose(
+        [aging.replacement_age(*sample, **costs).cost_rate_interval for sample in samples]
+    )
+    assert np.mean((low <= 5) & (high >= 5)) >= 0.93
+
+
 def test_exponential_lives_run_to_failure(rng):
     found = [
         aging.replacement_age(rng.exponential(size=50), n_bootstrap=99, **COSTS) for _ in range(400)

@@ -60,7 +60,7 @@ def plot_mean_residual_life(
 ) -> "Axes":
     """Plot the mean remaining life at each age, which falls with wear-out.
 
-    The band is a pointwise bootstrap interval at the level 1 − `signif`. If units are still
+    The band is a pointwise fiducial interval at the level 1 − `signif`. If units are still
     running at the end, their lives go on as an exponential, which pulls the curve's end up.
 
     Parameters
@@ -115,26 +115,26 @@ def draw_ttt(ax: "Axes", data: Lifetimes, band: TTTBand) -> "Axes":
 def draw_mean_residual_life(ax: "Axes", recorded: Lifetimes, settings: Settings) -> "Axes":
     data = at_midpoints(recorded)
     curve = StepCurve.of(data).thinned()
-    copies = curve.resampled(999, np.random.default_rng(settings.rng))
-    survival = np.vstack([curve.survival(), copies[copies[:, -1] < 1]])
-    area, mean = curve.areas(survival)
+    (survival,) = curve.survival()
+    (area,), (mean,) = curve.areas(curve.survival())
+    limits = curve.remaining_life_interval(
+        settings.signif, 999, np.random.default_rng(settings.rng)
+    )
     # Rounded failures belong to a whole step, so their survivors are counted from its end.
     late = recorded.origin.rounding.step / 2 if recorded.origin.rounding else 0.0
-    with np.errstate(divide="ignore", invalid="ignore"):
-        remaining = np.where(survival > 0, (mean[:, None] - area) / survival - late, 0)
     left = (data.at_risk - data.failures)[np.searchsorted(data.times, curve.ages * (1 - 1e-9))]
     enough = np.flatnonzero(left >= min(_FEWEST_AT_RISK, max(left.max(), 1)))
     shown = slice(enough[-1] + 1 if len(enough) else 0)
     ages = np.append(0, curve.ages[shown] + late)
-    remaining = np.column_stack([mean, remaining[:, shown]])
+    remaining = np.append(mean, (mean - area[shown]) / survival[shown] - late)
+    low, high = np.maximum(limits[:, : len(ages)] - late * (ages > 0), 0)
 
-    ax.plot(ages, remaining[0], color=style.DATA, lw=2, label="data", zorder=3)
-    ax.axhline(mean[0], ls="--", color=style.REFERENCE, lw=1, label="constant hazard")
-    low, high = np.quantile(remaining[1:], [settings.signif / 2, 1 - settings.signif / 2], axis=0)
+    ax.plot(ages, remaining, color=style.DATA, lw=2, label="data", zorder=3)
+    ax.axhline(mean, ls="--", color=style.REFERENCE, lw=1, label="constant hazard")
     label = f"{format_percent(1 - settings.signif)} interval at each age"
     ax.fill_between(ages, low, high, color=style.DATA, alpha=0.15, lw=0, label=label)
     ax.set_xlim(left=0)
-    ax.set_ylim(0, 1.25 * min(high.max(), 3 * remaining[0].max()))
+    ax.set_ylim(0, 1.25 * min(high.max(), 3 * remaining.max()))
     style.hint(ax, "Rising: early failures", style.EARLY, top=True, left=True)
     style.hint(ax, "Falling: wear-out", style.WEAR_OUT, top=False, left=True)
     name = style.literal(recorded.origin.label, 30)

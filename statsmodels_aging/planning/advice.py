@@ -48,7 +48,7 @@ class ReplacementResults(ShownAsSummary):
     saving : float
         The share of `run_to_failure_cost_rate` that the advice saves, corrected for optimism.
     age_interval, cost_rate_interval, saving_interval : (float, float)
-        Bootstrap intervals at `level`.
+        Intervals at `level`.
     raw_age, raw_saving : float
         The minimum of `cost_curve`, with no test and no correction. Do not act on these.
     verdict, pvalue

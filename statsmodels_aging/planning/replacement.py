@@ -96,7 +96,8 @@ def advise(
 
     thin = curve.thinned()
     (true_rates,), (true_baseline,) = _cost_rates(thin, thin.survival(), costs, early)
-    copies = thin.resampled(n_bootstrap, np.random.default_rng(settings.rng))
+    rng = np.random.default_rng(settings.rng)
+    copies = thin.resampled(n_bootstrap, rng)
     # A copy without failures has no finite mean life.
     copy_rates, copy_baseline = _cost_rates(thin, copies[copies[:, -1] < 1], costs, early)
     chosen, least = copy_rates.argmin(axis=1), copy_rates.min(axis=1)
@@ -114,6 +115,11 @@ def advise(
     verdict = findings.verdict(pvalue, settings.signif)
     advised = verdict in (AGING, MIXED) and saving > 0 and costs.failure > costs.planned
     age_low, age_high = interval(np.maximum(thin.ages[chosen] - early, 0))
+    if advised:
+        cost_rate_interval = interval(rates[best] * rate_error)
+    else:
+        shortest, longest = thin.remaining_life_interval(settings.signif, n_bootstrap, rng)[:, 0]
+        cost_rate_interval = float(costs.failure / longest), float(costs.failure / shortest)
     notes = list(data.origin.notes)
     if advised and best == len(ages) - 1:
         notes.append("The best age is the last one observed, and a later one may be better still.")
@@ -133,7 +139,7 @@ def advise(
         age_interval=(min(age_low, ages[best]), max(age_high, ages[best]))
         if advised
         else (math.inf,) * 2,
-        cost_rate_interval=interval(rates[best] * rate_error if advised else copy_baseline),
+        cost_rate_interval=cost_rate_interval,
         saving_interval=interval(1 - share * share_error) if advised else (0.0, 0.0),
         run_to_failure_cost_rate=float(baseline),
         raw_age=float(ages[best]),
