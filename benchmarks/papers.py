@@ -10,7 +10,8 @@ from studies import main, markdown
 
 import statsmodels_aging as aging
 from statsmodels_aging import datasets, published
-from statsmodels_aging.curves.life_curves import DRAFT, LifeCurves
+from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.curves.steps import DRAFT
 from statsmodels_aging.distributions import linear_failure_rate, makeham
 from statsmodels_aging.published.statistics import NBUE, PAPERS
 

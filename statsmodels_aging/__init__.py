@@ -14,32 +14,37 @@ from statsmodels_aging.graphics.diagnostics import (
     plot_mean_residual_life,
     plot_ttt,
 )
+from statsmodels_aging.graphics.hazard import plot_hazard
 from statsmodels_aging.graphics.planning import plot_power
-from statsmodels_aging.inference import functions as _functions
+from statsmodels_aging.inference.advice import ReplacementResults
+from statsmodels_aging.inference.classical_tests import (
+    dmrl_test,
+    hnbue_test,
+    ifr_test,
+    ifra_test,
+    nbu_test,
+    ttt_test,
+)
 from statsmodels_aging.inference.functions import aging_test
-from statsmodels_aging.inference.report import AgingReport, aging_report
+from statsmodels_aging.inference.papers_tests import (
+    ebumgf_test,
+    hnbuet_test,
+    hubae_test,
+    nbua_test,
+    nbue_test,
+)
+from statsmodels_aging.inference.report import AgingReport
+from statsmodels_aging.inference.reporting import aging_report
 from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.measures import Measure, register_measure
-from statsmodels_aging.planning.advice import ReplacementResults
 from statsmodels_aging.planning.critical import critical_values
 from statsmodels_aging.planning.efficiency import pitman_efficiency, relative_efficiency
 from statsmodels_aging.planning.power import power
 from statsmodels_aging.planning.replacement import replacement_age
 from statsmodels_aging.planning.sample_size import sample_size
+from statsmodels_aging.storage import _restore as _restore
 
-__version__ = "0.1.0"
-
-nbua_test = _functions.named_test("nbua")
-nbue_test = _functions.named_test("nbue")
-hnbuet_test = _functions.named_test("hnbuet")
-hubae_test = _functions.named_test("hubae")
-ebumgf_test = _functions.named_test("ebumgf")
-ttt_test = _functions.named_test("ttt")
-ifr_test = _functions.named_test("ifr")
-ifra_test = _functions.named_test("ifra")
-nbu_test = _functions.named_test("nbu")
-dmrl_test = _functions.named_test("dmrl")
-hnbue_test = _functions.named_test("hnbue")
+__version__ = "0.2.0"
 
 __all__ = [
     "AgingReport",
@@ -67,6 +72,7 @@ __all__ = [
     "nbue_test",
     "pitman_efficiency",
     "plot_cumulative_hazard",
+    "plot_hazard",
     "plot_mean_residual_life",
     "plot_power",
     "plot_ttt",

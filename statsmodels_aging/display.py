@@ -1,35 +1,48 @@
-"""Numbers and tables for people to read. Users' text stays text in every format."""
+"""Numbers and labels for people to read."""
 
-import csv
-import html
-import io
 import math
 import re
 import textwrap
-from collections.abc import Sequence
 from typing import Any
 
-from statsmodels.iolib.table import SimpleTable
-
 WIDTH = 88
-_LATEX = {
-    **{symbol: "\\" + symbol for symbol in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-}
 
 
 def format_number(value: float) -> str:
     if math.isfinite(value) and 1e4 <= abs(value) < 1e15:
         return f"{value:,.1f}".removesuffix(".0")
     return f"{value:.4g}"
+
+
+def format_rough(value: float, digits: int = 3) -> str:
+    """A number to a few significant digits, without an exponent where that reads better."""
+    if not math.isfinite(value):
+        return str(value)
+    rounded = float(f"{value:.{digits}g}")
+    return (
+        f"{rounded:,.0f}" if 10 ** (digits - 1) <= abs(rounded) < 1e12 else f"{rounded:.{digits}g}"
+    )
+
+
+def format_estimate(value: float, lower: float, upper: float) -> str:
+    """ "3.4 (2.7 to 4.2)", with as many digits as it takes to tell the limits apart."""
+    narrowness = abs(value) / (upper - lower) if 0 < upper - lower < math.inf else 0
+    digits = (
+        min(2 + int(math.log10(max(2 * narrowness, 1)) + 0.5), 9) if narrowness < math.inf else 2
+    )
+    value_text, low, high = (format_rough(number, digits) for number in (value, lower, upper))
+    return (
+        f"{value_text} ({low} or more)" if upper == math.inf else f"{value_text} ({low} to {high})"
+    )
+
+
+def format_share(share: float) -> str:
+    """A whole percentage, with decimals if it would otherwise read as none or all."""
+    for decimals in range(8):
+        text = f"{share:.{decimals}%}"
+        if share in (0, 1) or float(text[:-1]) not in (0, 100):
+            break
+    return text
 
 
 def format_percent(share: float) -> str:
@@ -56,6 +69,12 @@ def label_text(label: Any) -> str:
     return ", ".join(map(str, label)) if isinstance(label, tuple) else str(label)
 
 
+def natural_order(label: Any) -> list[tuple[int, float, str]]:
+    """A sort key under which 2 comes before 10, in numbers and within text."""
+    parts = re.split(r"((?:(?<!\w)-)?\d+(?:\.\d+)?)", label_text(label).casefold())
+    return [(0, float(part), "") if i % 2 else (1, 0, part) for i, part in enumerate(parts) if part]
+
+
 def wrap(text: str) -> str:
     return textwrap.fill(one_line(text), WIDTH, break_on_hyphens=False)
 
@@ -65,100 +84,3 @@ def spreadsheet_safe(cell: Any) -> Any:
     if not isinstance(cell, str) or re.fullmatch(r"-?[0-9.,]+(e[-+]?[0-9]+)?", cell):
         return cell
     return "'" + cell if re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
-
-
-class SummaryTable(SimpleTable):
-    """A statsmodels table with sentences beneath it, escaped in each output format."""
-
-    def __init__(
-        self,
-        rows: Sequence[Sequence[Any]],
-        title: str,
-        headers: Sequence[str] | None = None,
-        sentences: Sequence[str] = (),
-    ) -> None:
-        self.text_rows = [[one_line(cell) for cell in row] for row in rows]
-        self.text_headers = list(headers or [])
-        self.sentences = [one_line(sentence) for sentence in sentences]
-        alignment = {"data_aligns": "l", "header_align": "l", "colsep": "  ", "title_align": "l"}
-        super().__init__(self.text_rows, headers=headers, title=one_line(title), txt_fmt=alignment)
-
-    @property
-    def _all_rows(self) -> list[list[str]]:
-        return [self.text_headers] * bool(self.text_headers) + self.text_rows
-
-    def as_text(self, **fmt_dict: Any) -> str:
-        lines = [line.rstrip() for line in super().as_text(**fmt_dict).splitlines()]
-        return "\n".join([*lines, *map(wrap, self.sentences)])
-
-    def as_html(self, **fmt_dict: Any) -> str:
-        def row(cells: list[str], tag: str) -> str:
-            return "<tr>{}</tr>".format(
-                "".join(f'<{tag} style="text-align:left">{html.escape(c)}</{tag}>' for c in cells)
-            )
-
-        # The class stops a notebook's MathJax from reading dollar signs as math.
-        return "\n".join(
-            [
-                '<div class="tex2jax_ignore mathjax_ignore"><table class="simpletable">',
-                f"<caption>{html.escape(self.title)}</caption>",
-                *[row(self.text_headers, "th")] * bool(self.text_headers),
-                *(row(cells, "td") for cells in self.text_rows),
-                "</table>",
-                *(f"<p>{html.escape(sentence)}</p>" for sentence in self.sentences),
-                "</div>",
-            ]
-        )
-
-    def as_latex_tabular(self, center: bool = True, **fmt_dict: Any) -> str:
-        def escape(text: str) -> str:
-            return "".join(_LATEX.get(symbol, symbol) for symbol in text)
-
-        rows = [" & ".join(map(escape, cells)) + r" \\" for cells in self._all_rows]
-        if self.text_headers:
-            rows.insert(1, r"\hline")
-        opening = r"\begin{tabular}{" + "l" * len(self.text_rows[0]) + "}"
-        lines = [escape(self.title), "", opening, r"\hline", *rows, r"\hline", r"\end{tabular}"]
-        if center:
-            lines = [r"\begin{center}", *lines, r"\end{center}"]
-        return "\n\n".join(["\n".join(lines), *map(escape, self.sentences)])
-
-    as_latex = as_latex_tabular
-
-    def as_csv(self, **fmt_dict: Any) -> str:
-        buffer = io.StringIO()
-        rows = [[self.title], *self._all_rows, *([sentence] for sentence in self.sentences)]
-        csv.writer(buffer, lineterminator="\n").writerows(
-            map(spreadsheet_safe, row) for row in rows
-        )
-        return buffer.getvalue()
-
-    def __str__(self) -> str:
-        return self.as_text()
-
-    __repr__ = __str__
-
-    def _repr_html_(self) -> str:
-        return self.as_html()
-
-    def _repr_latex_(self) -> str:
-        return self.as_latex_tabular()
-
-
-class ShownAsSummary:
-    """A result that prints, and shows in a notebook, as its `summary`."""
-
-    def summary(self) -> SummaryTable:
-        raise NotImplementedError
-
-    def print_summary(self) -> None:
-        print(self.summary())
-
-    def __repr__(self) -> str:
-        return str(self)
-
-    def __str__(self) -> str:
-        return self.summary().as_text()
-
-    def _repr_html_(self) -> str:
-        return self.summary().as_html()

@@ -1,9 +1,10 @@
 """The package's exception and warning, and the argument checks that every layer uses."""
 
+import difflib
 import inspect
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from numbers import Real
 from typing import Any
 
@@ -26,6 +27,30 @@ def warn(message: str) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith("statsmodels_aging."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, AgingWarning, stacklevel=level)
+
+
+# What other libraries call our options.
+_SYNONYMS = {
+    "event_observed or event_col": ("event", "events", "status", "censored", "observed", "E"),
+    "durations or duration_col": ("duration", "time", "times", "T", "x"),
+    "signif": ("alpha", "level", "significance"),
+    "by": ("group", "groups", "groupby", "group_col"),
+    "adjust": ("covariates", "strata", "exog", "formula"),
+    "weights": ("count", "counts", "freq_weights"),
+    "rng": ("seed", "random_state"),
+    "test": ("tests",),
+}
+
+
+def unexpected_argument(name: str, known: Collection[str]) -> TypeError:
+    """The error for an unknown keyword, which names the nearest known one."""
+    nearest = [ours for ours, theirs in _SYNONYMS.items() if name in theirs]
+    nearest = [ours for ours in nearest if ours.split()[0] in known]
+    nearest += difflib.get_close_matches(name, known, 1, 0.7)
+    remedy = f"Did you mean {nearest[0]}?" if nearest else "Check its spelling against help()."
+    if name in ("by", "modes", *_SYNONYMS["by"]) and "by" not in known:
+        remedy = "Groups and failure modes are options of aging_report: by and modes."
+    return TypeError(f"Unexpected argument {name!r}. {remedy}")
 
 
 def check_choice(name: str, value: Any, choices: Sequence[str]) -> None:

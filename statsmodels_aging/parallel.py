@@ -1,36 +1,41 @@
-"""Independent tasks through joblib, with progress for whoever is watching."""
+"""Independent tasks through joblib."""
 
-import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from numbers import Integral
 from typing import TypeVar
 
+from statsmodels_aging.progress import watch
+
 _Result = TypeVar("_Result")
-PROGRESS_DELAY = 2.0
 
 
-def run_tasks(tasks: Sequence[Callable[[], _Result]], n_jobs: int, title: str) -> list[_Result]:
+def run_tasks(
+    tasks: Sequence[Callable[[], _Result]], n_jobs: int | None, title: str
+) -> list[_Result]:
     """Run the tasks on the active joblib backend, and return their results in order.
 
     A task carries its own data and seed. Passed as arguments, the data would be scattered by
     Dask, which cannot recover them if the worker that holds them stops.
     """
-    if isinstance(n_jobs, bool) or not isinstance(n_jobs, Integral) or n_jobs == 0:
+    is_count = isinstance(n_jobs, Integral) and not isinstance(n_jobs, bool) and n_jobs != 0
+    if n_jobs is not None and not is_count:
         raise ValueError(
-            f"n_jobs must be a number of processes, or -1 for all cores; got {n_jobs!r}."
+            "n_jobs must be a number of processes, -1 for all cores, or None to follow "
+            f"joblib.parallel_config; got {n_jobs!r}."
         )
-    if len(tasks) == 1:
-        return [tasks[0]()]
+    if len(tasks) <= 1:
+        return [task() for task in tasks]
 
     from joblib import Parallel, delayed
-    from tqdm import tqdm
+    from joblib.parallel import get_active_backend
 
-    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    results = Parallel(n_jobs=n_jobs, return_as="generator")(delayed(task)() for task in tasks)
+    # The multiprocessing backend returns its results only all at once.
+    streams = getattr(get_active_backend()[0], "supports_return_generator", False)
+    run = Parallel(n_jobs=n_jobs, return_as="generator" if streams else "list")
+    results = run(delayed(task)() for task in tasks)
     try:
-        return list(
-            tqdm(results, title, len(tasks), leave=False, disable=not watched, delay=PROGRESS_DELAY)
-        )
+        return list(watch(results, len(tasks), title))
     finally:
         # Stops the workers at once if Ctrl-C landed outside joblib's own loop.
-        results.close()
+        if isinstance(results, Generator):
+            results.close()

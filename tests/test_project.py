@@ -17,8 +17,9 @@ from statsmodels_aging.measures import REGISTRY
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 LAYERS = [
-    "limits", "errors", "display", "parallel", "data", "curves", "measures", "calibration",
-    "inference", "planning", "distributions", "published", "graphics", "datasets", "cli",
+    "limits", "errors", "display", "storage", "summary_table", "progress", "parallel", "data",
+    "curves", "measures", "calibration", "hazard", "inference", "planning", "distributions",
+    "published", "graphics", "datasets", "cli",
 ]  # fmt: skip
 
 

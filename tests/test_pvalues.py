@@ -10,14 +10,15 @@ import statsmodels_aging as aging
 from statsmodels_aging.calibration import exact
 from statsmodels_aging.calibration.cache import BoundedCache
 from statsmodels_aging.calibration.cells import binned_sampler
-from statsmodels_aging.calibration.design import Censoring
+from statsmodels_aging.calibration.censoring import Censoring
+from statsmodels_aging.calibration.designs import design_for
+from statsmodels_aging.calibration.designs.stopped import StoppedSampler
 from statsmodels_aging.calibration.null_model import NullModel, exact_law
 from statsmodels_aging.calibration.simulation import simulate
-from statsmodels_aging.calibration.units import CensoredSampler, CompleteSampler, StoppedSampler
-from statsmodels_aging.curves.observed import Sample
+from statsmodels_aging.calibration.units import CensoredSampler, CompleteSampler
 from statsmodels_aging.data.intake import load_lifetimes
 from statsmodels_aging.data.lifetimes import Lifetimes
-from statsmodels_aging.data.sources import DataOptions
+from statsmodels_aging.data.options import DataOptions
 from statsmodels_aging.inference.engine import routes_for, weigh
 from statsmodels_aging.measures import resolve, resolve_one
 
@@ -73,9 +74,9 @@ def rejections(rng, draw, count, tests=TESTS, censoring="auto", shared=False):
     measures, pvalues = resolve(tests, {}), []
     for _ in range(count):
         durations, events, options = draw()
-        sample = Sample(load_lifetimes(durations, events, DataOptions(**options)))
-        null = NullModel(sample, 9999, 0) if shared else NullModel(sample, 99, rng.integers(2**62))
-        rows = weigh(null, routes_for(measures, sample.analyzed, censoring), "auto")
+        design = design_for(load_lifetimes(durations, events, DataOptions(**options)))
+        null = NullModel(design, 9999, 0) if shared else NullModel(design, 99, rng.integers(2**62))
+        rows = weigh(null, routes_for(measures, design, censoring), "auto")
         pvalues.append(
             [[row.pvalue(side) for row in rows] for side in ("better", "worse", "two-sided")]
         )
@@ -123,7 +124,7 @@ def test_beyond_2000_failures_a_stop_at_a_failure_is_like_a_fixed_one(rng):
     data = Lifetimes.from_rows(np.minimum(lives, lives[2000]), lives <= lives[2000])
     routes = dict.fromkeys(resolve(["nbue", "hnbuet"], {}), "kaplan-meier")
     stopped = simulate(StoppedSampler(data), routes, 20_000, 1)
-    for measure, law in NullModel(Sample(data), 20_000, 0).laws(routes).items():
+    for measure, law in NullModel(design_for(data), 20_000, 0).laws(routes).items():
         size = np.mean(stopped[measure].copies > law.critical_value(0.05, upper=True))
         assert "time bins" in law.description
         assert near_share(size, 0.05, 10_000)

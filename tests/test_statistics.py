@@ -9,11 +9,12 @@ from scipy import stats
 from support import FIVE, TESTS, censored
 
 import statsmodels_aging as aging
-from statsmodels_aging.calibration.design import Censoring
+from statsmodels_aging.calibration.censoring import Censoring
 from statsmodels_aging.calibration.simulation import null_sampler
 from statsmodels_aging.curves import sums
-from statsmodels_aging.curves.life_curves import EXACT, LifeCurves
+from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample
+from statsmodels_aging.curves.steps import EXACT
 from statsmodels_aging.curves.tables import LifeTables
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.measures import resolve_one

@@ -10,7 +10,7 @@ import numpy as np
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.measures.base import Measure
 
-MAX_BYTES = 64 * 2**20
+MAX_BYTES = 192 * 2**20
 _SMALLEST_ENTRY = 2**15
 
 

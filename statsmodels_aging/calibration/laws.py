@@ -74,6 +74,13 @@ class SimulatedLaw:
         above, below = self.counts(value)
         return float(above + 1) / (self.size + 1), float(below + 1) / (self.size + 1)
 
+    def own_pvalues(self, upper: bool) -> Array:
+        """Each copy's p-value among all the copies, or ½ if it is NaN."""
+        order = np.argsort(self.copies)[: self.size]
+        pvalues = np.full(len(self.copies), 0.5)
+        pvalues[order] = self.counts(self._sorted)[0 if upper else 1] / (self.size + 1)
+        return pvalues
+
     def quantile(self, level: float) -> float:
         return float(np.quantile(self._sorted, level, method="inverted_cdf"))
 

@@ -1,17 +1,19 @@
 """Simulated copies of statistics, in batches of bounded size."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
-from typing import Any, Protocol
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from statsmodels_aging.calibration.cache import CACHE, identity
-from statsmodels_aging.calibration.cells import CellSampler, binned_sampler
-from statsmodels_aging.calibration.design import Censoring
+from statsmodels_aging.calibration.cells import binned_sampler
+from statsmodels_aging.calibration.censoring import Censoring
 from statsmodels_aging.calibration.laws import SimulatedLaw
-from statsmodels_aging.calibration.units import CensoredSampler, CompleteSampler
-from statsmodels_aging.curves.life_curves import LifeCurves, row_dot
+from statsmodels_aging.calibration.sampler import Sampler
+from statsmodels_aging.calibration.units import BlockSampler, CensoredSampler, CompleteSampler
+from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.curves.steps import row_dot
 from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, LifeTables
 from statsmodels_aging.data.lifetimes import Array
 from statsmodels_aging.errors import NotTestableError
@@ -19,16 +21,7 @@ from statsmodels_aging.measures.base import Measure
 
 # Larger samples are drawn as counts in time bins.
 MAX_UNITS_DRAWN = 2000
-
-
-class Sampler(Protocol):
-    @property
-    def source(self) -> str: ...
-
-    @property
-    def batch_size(self) -> int: ...
-
-    def draw(self, rng: np.random.Generator, size: int) -> LifeTables: ...
+MAX_COMPLETE_DRAWN = 2000
 
 
 def seed_from(rng: Any) -> int:
@@ -42,7 +35,7 @@ def seed_from(rng: Any) -> int:
 
 
 def null_sampler(n: int, censoring: Censoring | None = None) -> Sampler:
-    if n > MAX_UNITS_DRAWN:
+    if n > (MAX_UNITS_DRAWN if censoring else MAX_COMPLETE_DRAWN):
         return binned_sampler(n, censoring)
     return CensoredSampler(n, censoring) if censoring else CompleteSampler(n)
 
@@ -60,25 +53,24 @@ def evaluate(measure: Measure, curves: LifeCurves) -> Array:
     return np.where(too_small, np.nan, values)
 
 
+def _keep_freed_memory() -> None:
+    """Once glibc has freed a block this large, it reuses the batches' memory instead of asking the
+    system for fresh pages each time, which would take as long as the arithmetic."""
+    np.empty(2**21)
+
+
 def _batches(sampler: Sampler, size: int, seed: int) -> Iterator[LifeTables]:
     """`size` tables in all. Those with under two failures are drawn again."""
-    # Once glibc has freed a block this large, it reuses the batches' memory instead of asking the
-    # system for fresh pages each time, which would take as long as the arithmetic.
-    np.empty(2**21)
+    _keep_freed_memory()
     rng, drawn, kept = np.random.default_rng(seed), 0, 0
     while kept < size:
-        tables = sampler.draw(rng, min(sampler.batch_size, size - kept))
+        wanted = min(sampler.batch_size, size - kept)
+        tables, drawn = sampler.draw(rng, wanted), drawn + wanted
         testable = tables.failures.sum(axis=1) >= 2
-        drawn += len(testable)
         if not testable.all():
-            rows = {
-                name: values[testable]
-                for name, values in vars(tables).items()
-                if name in ("times", "failures", "exits") and len(values) == len(testable)
-            }
-            tables = replace(tables, **rows)
-        if count := max(len(tables.times), len(tables.failures)) * testable.any():
-            kept += count
+            tables = tables.rows(testable)
+        if len(tables.times) and len(tables.failures):
+            kept += max(len(tables.times), len(tables.failures))
             yield tables
         if drawn > 100 * kept + 5000:
             raise NotTestableError(
@@ -103,8 +95,7 @@ def simulate(
     notes: dict[Measure, set[str]] = {measure: set() for measure in routes}
     drifts, start = [], 0
     for tables in _batches(sampler, size, seed):
-        if isinstance(sampler, CellSampler) and sampler.fitted:
-            drifts.append(sampler.surpluses(tables))
+        drifts.append(sampler.drifts(tables))
         by_route = {route: tables.curves(route) for route in set(routes.values())}
         for measure, route in routes.items():
             curves = by_route[route]
@@ -115,17 +106,17 @@ def simulate(
                 values = _standardized(measure, values, curves.nobs, np.array(float(spacings)))
             copies[measure][start : start + len(values)] = values
         start += len(values)
-    for values in copies.values() if drifts else ():
-        _remove_trend(values, np.concatenate(drifts))
-    if references := getattr(sampler, "references", None):
-        for measure, route in routes.items():
-            ideal, actual = (evaluate(measure, tables.curves(route))[0] for tables in references)
-            if np.isfinite(ideal) and np.isfinite(actual):
-                copies[measure] += ideal - actual
-    return {
-        measure: SimulatedLaw(copies[measure], "; ".join([sampler.source, *sorted(notes[measure])]))
-        for measure in routes
-    }
+    laws = {}
+    for measure, route in routes.items():
+        _remove_trend(copies[measure], np.concatenate(drifts))
+        shift = sampler.shift(partial(_statistic_of_table, measure, route))
+        source = "; ".join([sampler.source, *sorted(notes[measure])])
+        laws[measure] = SimulatedLaw(copies[measure] + shift, source)
+    return laws
+
+
+def _statistic_of_table(measure: Measure, route: str, table: LifeTables) -> float:
+    return float(evaluate(measure, table.curves(route))[0])
 
 
 def _remove_trend(values: Array, drifts: Array) -> None:
@@ -136,10 +127,10 @@ def _remove_trend(values: Array, drifts: Array) -> None:
     the test conservative.
     """
     usable = np.isfinite(values)
-    if usable.sum() >= 50:
+    if drifts.size and usable.sum() >= 50:
         tamed = np.clip(values[usable], *np.quantile(values[usable], [0.02, 0.98]))
         centered = drifts[usable] - drifts[usable].mean(axis=0)
-        spread = np.einsum("bi,bj->ij", centered, centered) + 1e-9 * np.eye(2)
+        spread = np.einsum("bi,bj->ij", centered, centered) + 1e-9 * np.eye(drifts.shape[1])
         slopes = np.linalg.solve(spread, np.einsum("bi,b->i", centered, tamed - tamed.mean()))
         values -= row_dot(drifts, slopes)
 
@@ -154,9 +145,22 @@ def complete_laws(
     measures: Sequence[Measure], n: int, size: int, seed: int
 ) -> dict[Measure, SimulatedLaw]:
     """Simulated laws for complete samples of `n`, shared through the cache."""
-    keys = {measure: ("simulated", identity(measure), n, size, seed) for measure in measures}
+    return _cached_laws(null_sampler, measures, n, size, seed)
+
+
+def block_laws(
+    measures: Sequence[Measure], n: int, size: int, seed: int
+) -> dict[Measure, SimulatedLaw]:
+    """The same, for measures that read only the total time on test of blocks of failures."""
+    return _cached_laws(BlockSampler, measures, n, size, seed)
+
+
+def _cached_laws(
+    sampler_for: Callable[[int], Sampler], measures: Sequence[Measure], n: int, size: int, seed: int
+) -> dict[Measure, SimulatedLaw]:
+    keys = {measure: (sampler_for, identity(measure), n, size, seed) for measure in measures}
     laws = {measure: CACHE.get(key) for measure, key in keys.items()}
     if missing := {measure: COMPLETE for measure, law in laws.items() if law is None}:
-        for measure, law in simulate(null_sampler(n), missing, size, seed).items():
+        for measure, law in simulate(sampler_for(n), missing, size, seed).items():
             laws[measure] = CACHE.put(keys[measure], law)
     return laws

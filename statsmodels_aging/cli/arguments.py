@@ -4,16 +4,28 @@ import argparse
 from typing import NoReturn
 
 from statsmodels_aging import __version__, datasets
+from statsmodels_aging.inference.decision import MODELS
 from statsmodels_aging.inference.options import ALTERNATIVES, METHODS, ROUTES
 from statsmodels_aging.measures import REGISTRY
 
 # These go to `aging_report` under the same names, if given.
 REPORT_OPTIONS = (
     "event_value", "resolution", "rounding", "nan_policy", "alternative", "method", "censoring",
-    "signif", "n_resamples", "rng", "n_jobs", "j", "r", "lam", "estimator",
+    "signif", "n_resamples", "rng", "n_jobs", "j", "r", "lam", "estimator", "by", "modes", "adjust",
+    "ignore", "inspections", "as_of", "planned_cost", "failure_cost", "model",
 )  # fmt: skip
 FILE_OPTIONS = ("sep", "decimal", "encoding", "sheet", "header_line", "dayfirst")
-ROLES = ("duration", "start", "end", "event", "weights", "entry")
+ROLES = (
+    "duration", "start", "end", "lower", "upper", "failures", "suspensions", "event", "weights",
+    "entry",
+)  # fmt: skip
+
+
+def _ages(text: str) -> list[float]:
+    try:
+        return [float(age) for age in text.replace(",", " ").split()]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected ages such as 3,6,12 but got {text!r}") from None
 
 
 class _Parser(argparse.ArgumentParser):
@@ -32,7 +44,10 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument(
-        "file", nargs="?", metavar="FILE", help="CSV, TSV, text or xlsx; - reads standard input"
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="CSV, text, xlsx, Parquet or Stata, perhaps in gzip or zip; - reads standard input",
     )
     source.add_argument(
         "--example", choices=datasets.NAMES, metavar="NAME", help=", ".join(datasets.NAMES)
@@ -44,18 +59,33 @@ def build_parser() -> argparse.ArgumentParser:
     add("--duration", metavar="COL", help="age at failure or when last seen")
     add("--start", metavar="COL", help="start date, in place of --duration")
     add("--end", metavar="COL", help="end date, in place of --duration")
-    add("--as-of", metavar="DATE", help="the date for blank end dates")
+    add(
+        "--as-of",
+        metavar="DATE",
+        help="the date of the data: a blank or later end is still running",
+    )
     add("--event", metavar="COL", help="status")
     add("--event-value", metavar="V", action="append", help="a code that means failure; repeatable")
     add("--weights", metavar="COL", help="number of units in each row")
     add("--entry", metavar="COL", help="age on coming under observation")
-    add("--by", metavar="COL", action="append", default=[], help="groups; repeatable")
+    add("--lower", metavar="COL", help="age at the last inspection before a failure")
+    add("--upper", metavar="COL", help="age at the inspection that found it")
+    add(
+        "--inspections",
+        metavar="AGES",
+        type=_ages,
+        help="ages at which all units were inspected, such as 3,6,12",
+    )
+    add("--failures", metavar="COL", help="a life table's failures, or a list of failure ages")
+    add("--suspensions", metavar="COL", help="the same for units still running")
+    add("--by", metavar="COL", action="append", help="groups, each with a verdict; repeatable")
+    add("--adjust", metavar="COL", action="append", help="a covariate to allow for; repeatable")
+    add("--modes", metavar="COL", help="failure modes, each with a verdict")
     add(
         "--ignore",
         metavar="COL",
         action="append",
-        default=[],
-        help="a column never to pick; repeatable",
+        help="a column to neither pick nor warn about; repeatable",
     )
     add(
         "--resolution",
@@ -108,8 +138,10 @@ def build_parser() -> argparse.ArgumentParser:
         type=float,
         help="cost of a failure; both costs give a replacement age",
     )
+    add("--model", choices=MODELS, help="the life curve behind that age; default: kaplan-meier")
     add("--format", choices=("text", "csv", "json"), default="text")
     add("--html", metavar="OUT", help="write the report as one page")
+    add("--title", metavar="TEXT", help="the title of that page")
     add("--plot", metavar="OUT", help="write the plots as .png, .svg or .pdf")
     add("--overwrite", action="store_true", help="let --html and --plot replace a file")
     return parser

@@ -3,28 +3,23 @@
 import argparse
 import json
 import math
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from statsmodels_aging.display import label_text, one_line, spreadsheet_safe
-from statsmodels_aging.graphics.page import write_page
-from statsmodels_aging.graphics.report import plot_report
-from statsmodels_aging.inference.report import AgingReport
-from statsmodels_aging.planning.advice import ReplacementResults
+import pandas as pd
 
-Advice = Mapping[int, ReplacementResults]
+from statsmodels_aging.data.recorded import describe_columns
+from statsmodels_aging.display import label_text, one_line, spreadsheet_safe
+from statsmodels_aging.graphics.report import plot_report
+from statsmodels_aging.inference.layout import in_natural_order
+from statsmodels_aging.inference.report import AgingReport
+
+_PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 
 def check_destinations(args: argparse.Namespace) -> None:
     """Refuse before any work is done."""
-    if args.plot and Path(args.plot).suffix.lower() not in (
-        ".png",
-        ".svg",
-        ".pdf",
-        ".jpg",
-        ".jpeg",
-    ):
+    if args.plot and Path(args.plot).suffix.lower() not in _PICTURES:
         raise ValueError(f"--plot needs a name that ends in .png, .svg or .pdf; got {args.plot!r}.")
     seen = [Path(args.file).resolve()] if args.file else []
     for name in filter(None, (args.html, args.plot)):
@@ -40,50 +35,58 @@ def check_destinations(args: argparse.Namespace) -> None:
         seen.append(path)
 
 
-def write_files(args: argparse.Namespace, report: AgingReport, advice: Advice) -> None:
+def write_files(args: argparse.Namespace, report: AgingReport) -> None:
     if args.html:
-        write_page(report, args.html, advice)
+        report.to_html(args.html, args.title)
     if args.plot:
         from matplotlib.figure import Figure
 
         plot_report(report, None, Figure(layout="constrained")).savefig(args.plot, dpi=110)
 
 
-def as_text(report: AgingReport, advice: Advice, each_test: bool) -> str:
+def remarks(report: AgingReport) -> list[str]:
+    """What the text would have said about reading the data, other than warnings."""
+    origin = report.findings[0].lifetimes.origin
+    notes = [note for note in origin.notes if note not in origin.warnings]
+    return notes + describe_columns(origin)
+
+
+def as_text(report: AgingReport, each_test: bool) -> str:
     blocks = [str(report)]
-    for row, group in enumerate(report.findings):
-        details: list[Any] = [
-            *(group.results if each_test else ()),
-            *filter(None, [advice.get(row)]),
-        ]
-        if details and report.is_grouped:
-            blocks.append(one_line(f"Group {label_text(group.label)}"))
-        blocks += map(str, details)
+    for entry in in_natural_order(report.entries) if each_test else []:
+        if entry.name and entry.findings.is_tested:
+            blocks.append(one_line(entry.name))
+        blocks += map(str, entry.findings.results)
     return "\n\n".join(blocks) + "\n"
 
 
-def _rows(report: AgingReport, advice: Advice) -> Any:
+def _rows(report: AgingReport) -> pd.DataFrame:
+    """The rows of `summary_frame`, each with its group's advice, shape and size."""
     frame = report.summary_frame()
     frame["group"] = frame["group"].map(label_text)
+    of_groups = [report.verdicts.loc[:, "shape":], report.verdicts[["note"]].add_prefix("overall_")]
+    if (advice := report.advice) is not None:
+        of_groups.insert(0, advice.drop(columns="group").add_prefix("replacement_"))
     positions = [row for row, g in enumerate(report.findings) for _ in range(len(g.results) or 1)]
-    figures = {row: result.to_dict() for row, result in advice.items()}
-    for name in next(iter(figures.values()), {}):
-        frame[f"replacement_{name}"] = [figures.get(row, {}).get(name) for row in positions]
+    parts = [part.iloc[positions].reset_index(drop=True) for part in of_groups]
+    frame = pd.concat([frame, *parts], axis=1)
+    if pooled := report.pooled:
+        frame = frame.assign(pooled_verdict=pooled.verdict, pooled_pvalue=pooled.pvalue)
     return frame
 
 
-def as_csv(report: AgingReport, advice: Advice) -> str:
-    return _rows(report, advice).map(spreadsheet_safe).to_csv(index=False, lineterminator="\n")
+def as_csv(report: AgingReport) -> str:
+    return _rows(report).map(spreadsheet_safe).to_csv(index=False, lineterminator="\n")
 
 
-def as_json(report: AgingReport, advice: Advice) -> str:
+def as_json(report: AgingReport) -> str:
     def valid(value: Any) -> Any:
         """JSON has no NaN or infinity."""
         if not isinstance(value, float) or math.isfinite(value):
             return value
         return None if math.isnan(value) else str(value)
 
-    rows = _rows(report, advice).to_dict("records")
+    rows = _rows(report).to_dict("records")
     return (
         json.dumps([{key: valid(value) for key, value in row.items()} for row in rows], indent=2)
         + "\n"

@@ -1,7 +1,6 @@
 """A batch of life curves, and the quantities that measures are written in."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from functools import cached_property
 from math import comb, factorial
 from typing import Self
@@ -9,63 +8,17 @@ from typing import Self
 import numpy as np
 
 from statsmodels_aging.curves import sums
+from statsmodels_aging.curves.steps import EXACT, Precision, Steps, row_dot
 from statsmodels_aging.data.lifetimes import Array
 
 
-def row_dot(left: Array, right: Array) -> Array:
-    # Not BLAS, whose rounding can depend on the number of threads, and so on n_jobs.
-    return np.einsum("...k,...k->...", left, right)
-
-
-@dataclass(frozen=True)
-class Precision:
-    """How closely sums over pairs of lives must be computed.
-
-    Attributes
-    ----------
-    draft : whether 1% of a null standard deviation will do, as for simulated copies.
-    always_grid : whether to use a grid even for few times, so that all curves are treated alike.
-    step : the spacing of the grid to use, in the curves' original time unit.
-    on_lattice : whether every time is a multiple of `step`, which makes that grid exact.
-    knots : for times grouped into cells, the columns at which `v` is free of the grouping.
-    """
-
-    draft: bool = False
-    always_grid: bool = False
-    step: float | None = None
-    on_lattice: bool = False
-    knots: slice | None = None
-
-
-EXACT = Precision()
-DRAFT = Precision(draft=True)
-
-
-@dataclass(frozen=True, eq=False)
-class LifeCurves:
+class LifeCurves(Steps):
     """A batch of survival curves, each scaled to mean 1.
 
     A curve is a step function that may end in an exponential tail. Below, Y is a life from a
-    curve and S its survival function. Every method returns one value for each curve.
-
-    Attributes
-    ----------
-    times : (curves, steps) ages in order; the last is where the tail starts.
-    level : S just before each time. One row may stand for all curves.
-    mass : the drop in S at each time, shaped like `level`.
-    tail_mass, tail_mean : S at the last time, and the mean remaining life there.
-    nobs : the number of units behind each curve.
+    curve and S its survival function. Every method returns one value for each curve. The
+    attributes `times`, `level` and `mass` hold the ages, S before each, and its drop there.
     """
-
-    times: Array
-    level: Array
-    mass: Array
-    tail_mass: Array
-    tail_mean: Array
-    nobs: Array
-    original_mean: Array
-    precision: Precision = EXACT
-    approximations: set[str] = field(default_factory=set)
 
     @classmethod
     def of_sample(
@@ -103,10 +56,6 @@ class LifeCurves:
             mean,
             precision,
         )
-
-    @property
-    def end(self) -> Array:
-        return self.times[:, -1]
 
     @cached_property
     def widths(self) -> Array:

@@ -4,10 +4,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.special import digamma
 
 from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.curves.resampling import require_unbroken
 from statsmodels_aging.curves.tables import COMPLETE, KAPLAN_MEIER, LifeTables
-from statsmodels_aging.data.lifetimes import Lifetimes
+from statsmodels_aging.data.lifetimes import Array, Lifetimes
 from statsmodels_aging.data.rounding import at_midpoints
 
 
@@ -19,10 +21,6 @@ class Sample:
         self.recorded = recorded
         self.analyzed = at_midpoints(recorded)
         self._curves: dict[str, LifeCurves] = {}
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        # Stored results hold the data alone, so they do not depend on lifelines' internals.
-        return Sample, (self.recorded,)
 
     def curve(self, route: str) -> LifeCurves:
         if route not in self._curves:
@@ -41,7 +39,9 @@ class Sample:
         """lifelines' fit. Complete data need it only on request, which saves a slow import."""
         from lifelines import KaplanMeierFitter
 
-        data = self.analyzed
+        data = self.analyzed.with_entries_first()
+        if data.has_late_entry:
+            require_unbroken(data)
         counts = np.stack([data.failures, data.censored], axis=1).ravel()
         present = counts > 0
         durations = np.repeat(data.times, 2)[present]
@@ -61,3 +61,11 @@ class Sample:
         return KaplanMeierFitter().fit(
             durations, failed, entry=entry, weights=counts, label=self.recorded.origin.name
         )
+
+
+def nelson_aalen(data: Lifetimes) -> tuple[Array, Array]:
+    """Ages from 0, and the cumulative hazard at each."""
+    data = data.with_entries_first()
+    # Tied failures leave the risk set one at a time.
+    steps = digamma(data.at_risk + 1) - digamma(data.at_risk - data.failures + 1)
+    return np.append(0, data.times), np.append(0, np.cumsum(steps))

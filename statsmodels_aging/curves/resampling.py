@@ -3,37 +3,75 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import exprel
 
+from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.data.lifetimes import Array, Lifetimes
 from statsmodels_aging.errors import LifetimeDataError
 
 _MAX_STEPS = 1500
+_ENOUGH_AT_RISK = 10
+
+
+def require_unbroken(data: Lifetimes) -> None:
+    """With late entry, the units at risk can all fail before others enter."""
+    emptied = (data.failures == data.at_risk)[:-1]
+    if emptied.any():
+        raise LifetimeDataError(
+            f"Every unit at risk had failed by age {data.times[np.argmax(emptied)]:g}, before "
+            "others entered, so the life curve cannot be estimated past that age. Leave out the "
+            "ages at which so few units were observed."
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class StepCurve:
     """A product-limit curve: the chance of failing at each age, and the units behind it.
 
-    The last age is the end of observation, at which there may be no failure.
+    The last age is the end of observation, at which there may be no failure. If the failures at
+    an age happened within a period around it, `half_widths` has half that period's length.
     """
 
     ages: Array
     hazards: Array
     at_risk: Array
+    half_widths: Array
 
     @classmethod
-    def of(cls, data: Lifetimes) -> "StepCurve":
+    def of(cls, data: Lifetimes, half_width: float = 0.0) -> "StepCurve":
+        data = data.with_entries_first()
+        require_unbroken(data)
         rows = data.failures > 0
         rows[-1] = True
         hazards = (data.failures / data.at_risk)[rows]
-        ages = data.times[rows]
-        if np.any(hazards[:-1] == 1):
-            raise LifetimeDataError(
-                f"Every unit at risk had failed by age {ages[np.argmax(hazards == 1)]:g}, before "
-                "others entered, so the life curve cannot be estimated past that age. Leave out "
-                "the ages at which so few units were observed."
-            )
-        return cls(ages, hazards, data.at_risk[rows])
+        return cls(data.times[rows], hazards, data.at_risk[rows], np.full(len(hazards), half_width))
+
+    @classmethod
+    def of_periods(cls, periods: Periods) -> "StepCurve":
+        """With as many units at risk as each period's estimate is worth."""
+        widths = np.diff(periods.edges)
+        hazard = np.minimum(periods.failures / np.maximum(periods.exposure, 1e-300) * widths, 10)
+        at_risk = periods.exposure / widths / exprel(-hazard)
+        if periods.covariance is not None:
+            at_risk = at_risk * [periods.kept(weights) for weights in np.eye(len(widths))]
+        chances = -np.expm1(-hazard)
+        return cls(
+            np.append(periods.edges[:-1] + widths / 2, periods.edges[-1]),
+            np.append(chances, 0),
+            np.append(at_risk, at_risk[-1] * (1 - chances[-1])),
+            np.append(widths / 2, 0),
+        )
+
+    def well_observed(self) -> "StepCurve":
+        """The curve up to the last age with ten units at risk, or a tenth of the most if fewer."""
+        enough = np.clip(self.at_risk.max() // 10, 1, _ENOUGH_AT_RISK)
+        seen = np.flatnonzero(self.at_risk >= min(enough, self.at_risk.max()))[-1] + 1
+        kept = [values[:seen] for values in vars(self).values()]
+        if seen == len(self.ages):
+            return self
+        # The curve stays level until just before the next step.
+        after = self.ages[seen] - self.half_widths[seen], 0, self.at_risk[seen], 0
+        return StepCurve(*map(np.append, kept, after))
 
     def thinned(self) -> "StepCurve":
         """The curve with neighboring steps merged, so that resampling is cheap at any n."""
@@ -47,20 +85,23 @@ class StepCurve:
         ages = np.add.reduceat(self.ages, starts) / np.diff(starts, append=count)
         hazards = 1 - np.multiply.reduceat(1 - self.hazards, starts)
         at_risk = np.divide(failures, hazards, out=1.0 * self.at_risk[starts], where=hazards > 0)
-        return StepCurve(ages, hazards, at_risk)
+        return StepCurve(ages, hazards, at_risk, self.half_widths[starts])
 
-    def survival(self) -> Array:
-        """S just after each age, as a batch of one."""
-        return np.cumprod(1 - self.hazards)[None]
+    @property
+    def _whole_units(self) -> Array:
+        return np.rint(self.at_risk).clip(1).astype(np.int64)
 
-    def resampled(self, size: int, rng: np.random.Generator) -> Array:
-        """Copies of `survival`, with the failures at each age redrawn from the units at risk.
+    def survival(self, failures: Array | None = None) -> Array:
+        """S just after each age: a batch of one, or a curve for each row of `failures`."""
+        hazards = self.hazards[None] if failures is None else failures / self._whole_units
+        return np.cumprod(1 - hazards, axis=1)
+
+    def resampled_failures(self, size: int, rng: np.random.Generator) -> Array:
+        """The failures at each age, redrawn from the units at risk.
 
         Unlike drawing rows, this works the same with counts and late entry.
         """
-        at_risk = np.rint(self.at_risk).clip(1).astype(np.int64)
-        failed = rng.binomial(at_risk, self.hazards, (size, len(at_risk)))
-        return np.cumprod(1 - failed / at_risk, axis=1)
+        return rng.binomial(self._whole_units, self.hazards, (size, len(self.hazards)))
 
     def _bounding_copies(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
         """Copies of `survival` with one more unit, which fails at once or outlives the rest.
@@ -76,12 +117,18 @@ class StepCurve:
             spared = rng.random((size, 1)) ** (1 / np.append(self.at_risk[1:], survivors[-1]))
         return upper * spared, upper
 
-    def remaining_life_interval(self, signif: float, size: int, rng: np.random.Generator) -> Array:
-        """Lower and upper limits for the mean remaining life, at 0 and just after each age."""
+    def remaining_life_interval(
+        self, signif: float, size: int, rng: np.random.Generator, restricted: bool = False
+    ) -> Array:
+        """Lower and upper limits for the mean remaining life, at 0 and just after each age.
+
+        If `restricted`, only the life up to the last age counts.
+        """
         lower, upper = self._bounding_copies(size, rng)
         limits = []
         for survival, share in ((lower, signif / 2), (upper, 1 - signif / 2)):
             area, mean = self.areas(survival)
+            mean = area[:, -1] if restricted else mean
             remaining = np.column_stack([mean, (mean[:, None] - area) / upper])
             limits.append(np.quantile(remaining, share, axis=0))
         return np.array(limits)

@@ -5,18 +5,15 @@ over it. Few distinct times are paired directly. Otherwise the masses are spread
 where one FFT gives the law of the sum.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 from scipy import fft
 
+from statsmodels_aging.curves.steps import Steps
+from statsmodels_aging.curves.tagged import clear_tags, read_tags, set_tags
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Array
-
-if TYPE_CHECKING:
-    from statsmodels_aging.curves.life_curves import LifeCurves
 
 MAX_DIRECT = 2000
 _MAX_DIRECT_DRAFT_EXCESS = 12
@@ -45,7 +42,7 @@ class _Problem:
     end: Array
 
     @classmethod
-    def of(cls, curves: LifeCurves, excess: bool) -> Self:
+    def of(cls, curves: Steps, excess: bool) -> Self:
         mass = target = np.broadcast_to(curves.mass, curves.times.shape)
         if curves.tail_mass.any():
             target = mass.copy()
@@ -186,7 +183,7 @@ def _on_fine_grids(problem: _Problem) -> float:
     return total + (_direct(problem)[0] if problem.times.size else 0.0)
 
 
-def _pair_mean(curves: LifeCurves, problem: _Problem, max_direct: int, draft_nodes: int) -> Array:
+def _pair_mean(curves: Steps, problem: _Problem, max_direct: int, draft_nodes: int) -> Array:
     precision, (count, width) = curves.precision, curves.times.shape
     if not precision.draft:
         if width <= MAX_DIRECT:
@@ -206,7 +203,7 @@ def _with_double(problem: _Problem) -> Array:
     return np.einsum("bk,bk->b", problem.mass, problem.at_sum(problem.times, problem.times))
 
 
-def excess_over_sum(curves: LifeCurves) -> Array:
+def excess_over_sum(curves: Steps) -> Array:
     """E (Y₁ − Y₂ − Y₃)₊."""
     problem = _Problem.of(curves, excess=True)
     total = _pair_mean(curves, problem, _MAX_DIRECT_DRAFT_EXCESS, draft_nodes=128)
@@ -218,12 +215,12 @@ def excess_over_sum(curves: LifeCurves) -> Array:
     return total + curves.tail_mass * problem.tail[:, 0] * (one + both)
 
 
-def excess_over_double(curves: LifeCurves) -> Array:
+def excess_over_double(curves: Steps) -> Array:
     """E (Y₁ − 2 Y₂)₊, for curves without a tail."""
     return _with_double(_Problem.of(curves, excess=True))
 
 
-def triples_above_sum(curves: LifeCurves) -> Array:
+def triples_above_sum(curves: Steps) -> Array:
     """Triples of distinct units in which one life exceeds the others' sum, a tie counting half."""
     n, precision = curves.nobs, curves.precision
     counts = curves.mass * n[:, None]
@@ -251,17 +248,17 @@ def _count_by_sorting(times: Array, present: Array) -> Array:
     pairs = np.pad(pairs, [(0, 0), (0, -pairs.shape[1] % blocks)], constant_values=width)
     first, second = pairs.reshape(2, blocks, -1)
     lives = np.where(present, times, 0).astype(np.float32)
+    set_tags(lives, True)
     terms = np.full((count, width + 1), np.inf, dtype=np.float32)
     terms[:, :-1] = np.where(present, times, np.inf)
     positions = np.arange(width + first.shape[1], dtype=np.int32)
     ranks = np.empty(count)
     for rows in _row_chunks(count, blocks * len(positions)):
         pair_sums = terms[rows].take(first, axis=1) + terms[rows].take(second, axis=1)
-        # Positive floats sort like their bits. The last bit, set on lives, survives the sort.
-        merged = np.empty((*pair_sums.shape[:2], len(positions)), dtype=np.int32)
-        merged[..., :width] = lives[rows, None].view(np.int32) | 1
-        np.bitwise_and(pair_sums.view(np.int32), -2, out=merged[..., width:])
-        merged.sort()
-        merged &= 1
-        ranks[rows] = np.einsum("rbk,k->r", merged, positions)
+        clear_tags(pair_sums)
+        merged = np.empty((*pair_sums.shape[:2], len(positions)), dtype=np.float32)
+        merged[..., :width], merged[..., width:] = lives[rows, None], pair_sums
+        # Positive floats sort like their bits, and integers sort faster.
+        merged.view(np.int32).sort()
+        ranks[rows] = np.einsum("rbk,k->r", read_tags(merged), positions)
     return ranks - blocks * width * (width - 1) / 2

@@ -5,12 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from statsmodels_aging.curves.life_curves import EXACT, LifeCurves, Precision
+from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.curves.steps import EXACT, Precision
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Array, Lifetimes
 
 COMPLETE = "none"
 KAPLAN_MEIER = "kaplan-meier"
 EXPOSURE = "exposure"
+# The exposure route with tied failures spread out, on which the hazard's trend is read.
+PERIODS = "periods"
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +21,7 @@ class LifeTables:
     """Ordered exit ages, a table a row, with the failures and all the exits at each age.
 
     One row of `times` or `exits` may stand for all tables. Late entries are always shared:
-    `entries` holds their ages and counts.
+    `entries` holds their ages and counts. Entries that differ between tables are exits of −1.
     """
 
     times: Array
@@ -38,15 +41,34 @@ class LifeTables:
             precision,
         )
 
+    @classmethod
+    def complete(cls, times: Array, counts: Array, precision: Precision) -> "LifeTables":
+        """Tables in which every exit is a failure."""
+        return cls(times, counts, counts, None, precision)
+
+    @property
+    def is_complete(self) -> bool:
+        return self.failures is self.exits
+
     @cached_property
     def remaining(self) -> Array:
         """The units that have not left before each age, including any yet to enter."""
         return np.cumsum(self.exits[:, ::-1], axis=1)[:, ::-1]
 
+    def rows(self, kept: Array) -> "LifeTables":
+        """The tables that are marked in `kept`."""
+
+        def own(values: Array) -> Array:
+            return values[kept] if len(values) == len(kept) else values
+
+        return replace(
+            self, times=own(self.times), failures=own(self.failures), exits=own(self.exits)
+        )
+
     def curves(self, route: str) -> LifeCurves:
         if route == KAPLAN_MEIER:
             return self._kaplan_meier()
-        if route == EXPOSURE:
+        if route in (EXPOSURE, PERIODS) and not self.is_complete:
             return self._exposure()
         return LifeCurves.of_sample(self._times_until_last_exit(), self.failures, self.precision)
 

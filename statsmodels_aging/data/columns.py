@@ -14,10 +14,20 @@ from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.limits import MAX_ROWS
 
 TIMEDELTA_UNIT = "days"
-MISSING_WORDS = frozenset(
-    {"", "na", "n/a", "nan", "nat", "<na>", "null", "?", "-", "--", "#n/a", "#value!", "#div/0!",
-     "#ref!", "#num!", "#name?"}
+SPREADSHEET_ERRORS = frozenset(
+    {"#n/a", "#value!", "#div/0!", "#ref!", "#num!", "#name?", "#null!", "#spill!", "#calc!",
+     "#field!", "#blocked!", "#connect!", "#busy!", "#unknown!", "#python!", "#getting_data",
+     "#error!", "#formula!", "#merged!"}
 )  # fmt: skip
+MISSING_WORDS = SPREADSHEET_ERRORS | {"", "na", "n/a", "nan", "nat", "<na>", "null", "?", "-", "--"}
+OPEN_ENDS = frozenset({"*", "inf", "+inf", "infinity", "∞"})
+# Where Python's option and the command's flag are not simply <role>_col and --<role>.
+_OPTIONS = {
+    "lower": "lower_bound_col",
+    "upper": "upper_bound_col",
+    **{name: name for name in ("ignore", "adjust", "by", "modes", "inspections")},
+    **{name: name for name in ("event_value", "as_of")},
+}
 DATE_LIKE = re.compile(
     r"(\d{1,4}([-/.])\d{1,2}\2\d{1,4}"
     r"|\d{1,2}\.?[- ][^\W\d]{3,9}\.?[- ,]+\d{2,4}"
@@ -33,6 +43,15 @@ def plain(text: Any) -> str:
 def words_of(name: Any) -> set[str]:
     """The words in a column name, whether it is written with spaces, underscores or camelCase."""
     return set(re.findall(r"[^\W\d_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)))))
+
+
+def keyword_for(role: str) -> str:
+    return _OPTIONS.get(role, f"{role}_col")
+
+
+def option_for(role: str) -> str:
+    """The option that sets a role, in Python and in the command."""
+    return f"{keyword_for(role)} (--{role.replace('_', '-')})"
 
 
 def listing(values: Iterable[Any], most: int = 8) -> str:
@@ -53,7 +72,9 @@ def _short(value: Any) -> str:
 def where(column: pd.Series, rows: Array, show_values: bool = True) -> str:
     """Name the first few flagged rows, by label or by their line in a file."""
     flagged = column[np.asarray(rows)]
-    noun = ("line" if column.index.name == "line" else "row") + "s" * (len(flagged) > 1)
+    noun = "line" if column.index.name == "line" else "row"
+    if len(flagged) > 1:
+        noun += "s"
     text = f"{noun} {listing(flagged.index[:5])}"
     if len(flagged) > 5:
         text += f" and {len(flagged) - 5:,} more"
@@ -83,6 +104,8 @@ def as_series(values: Any, role: str) -> pd.Series:
     """Wrap one column without letting NumPy or pandas reinterpret it."""
     if isinstance(values, Iterator):
         values = list(values)
+    if isinstance(values, pd.MultiIndex):
+        values = values.to_flat_index()
     if isinstance(values, str | bytes | Mapping | Set) or not hasattr(values, "__len__"):
         raise LifetimeDataError(
             f"The {role} values must be a Series, array or list with one value a row; got "
@@ -101,14 +124,38 @@ def as_series(values: Any, role: str) -> pd.Series:
             f"{len(values):,} rows are more than the limit of {MAX_ROWS:,}. "
             "Count equal rows and pass the counts as weights."
         )
-    if not isinstance(values, pd.Series):
-        foreign = hasattr(values, "to_numpy") and not hasattr(values, "isna")
-        values = pd.Series(
-            np.asarray(values) if foreign else values, dtype=None if len(values) else float
-        )
+    values = native(values if isinstance(values, pd.Series) else _wrapped(values))
     if isinstance(values.dtype, pd.CategoricalDtype):
         values = values.astype(object).infer_objects()
     return values
+
+
+def _wrapped(values: Any) -> pd.Series:
+    if type(values).__module__.startswith("polars."):
+        return from_polars(values)
+    if isinstance(values, np.ndarray) and values.dtype.names:
+        raise LifetimeDataError("A column holds records of several fields. Pass one of its fields.")
+    if isinstance(values, np.ma.MaskedArray) and values.dtype.kind not in "mM":
+        blank: Any = np.nan if values.dtype.kind in "iuf" else None
+        values = np.where(np.ma.getmaskarray(values), blank, values.data)
+    foreign = hasattr(values, "to_numpy") and not hasattr(values, "isna")
+    return pd.Series(
+        np.asarray(values) if foreign else values, dtype=None if len(values) else float
+    )
+
+
+def from_polars(column: Any) -> pd.Series:
+    if column.dtype.is_nested():
+        return pd.Series(column.to_list(), name=column.name or None, dtype=object)
+    return pd.Series(column.to_numpy(), name=column.name or None)
+
+
+def native(column: pd.Series) -> pd.Series:
+    """The column in this machine's byte order, which pandas needs for most operations."""
+    if getattr(column.dtype, "isnative", True):
+        return column
+    values = column.to_numpy()
+    return pd.Series(values.astype(values.dtype.newbyteorder("=")), column.index, name=column.name)
 
 
 def align(given: Mapping[str, Any]) -> dict[str, pd.Series]:
@@ -136,30 +183,34 @@ def align(given: Mapping[str, Any]) -> dict[str, pd.Series]:
 
 
 def is_timedelta(column: pd.Series) -> bool:
-    return column.dtype.kind == "m" or isinstance(_first_value(column), _TIMEDELTAS)
+    return column.dtype.kind == "m" or isinstance(first_value(column), _TIMEDELTAS)
 
 
 _TIMEDELTAS = (datetime.timedelta, np.timedelta64)
 _DATES = (datetime.date, datetime.time, np.datetime64, pd.Period)
 
 
-def _first_value(column: pd.Series) -> Any:
+def first_value(column: pd.Series) -> Any:
     if column.dtype.kind in "iufb":
         return None
     present = column.dropna()
     return present.iloc[0] if len(present) else None
 
 
+def holds_dates(column: pd.Series) -> bool:
+    first = first_value(column)
+    return isinstance(first, _DATES) or (
+        isinstance(first, str) and bool(DATE_LIKE.fullmatch(first.strip()))
+    )
+
+
 def to_floats(column: pd.Series, role: str) -> Array:
     """A new float array, with NaN where a value is missing and timedeltas in days."""
-    first = _first_value(column)
-    if isinstance(first, _DATES) or (isinstance(first, str) and DATE_LIKE.fullmatch(first.strip())):
+    if holds_dates(column):
         raise LifetimeDataError(
             f"{title(column, role)} holds dates, not durations. Subtract each unit's start date "
-            "from its end date, or name both: start and end in read_lifetimes, or --start, --end."
+            "from its end date, or name both with start_col and end_col (--start and --end)."
         )
-    if isinstance(first, pd.Interval):
-        raise unsupported_censoring(f"{title(column, role)} holds intervals")
     if column.dtype.kind in "iuf":
         return column.to_numpy(dtype=float, na_value=np.nan, copy=True)
     if column.dtype.kind in "bc":
@@ -192,14 +243,6 @@ def _parse_numbers(column: pd.Series, role: str) -> Array:
     if unreadable.any():
         raise LifetimeDataError(
             f"{title(column, role)} is not a number at {where(column, unreadable)}. "
-            "Write plain numbers, one a row, with any censoring mark in a column of its own."
+            "Write plain numbers, one a row, with a + after the age of a unit still running."
         )
     return text.where(~missing, "nan").to_numpy(dtype=float)
-
-
-def unsupported_censoring(finding: str) -> LifetimeDataError:
-    return LifetimeDataError(
-        f"{finding}: left- and interval-censored data are not supported. If failures were found "
-        "at evenly spaced inspections, record each at the inspection that found it, and pass "
-        "resolution and rounding='up'."
-    )

@@ -1,55 +1,149 @@
 """Other libraries' survival objects, taken apart into columns."""
 
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.stats import CensoredData
 
-from statsmodels_aging.data.columns import unsupported_censoring
+from statsmodels_aging.data.columns import as_series, listing
+from statsmodels_aging.data.lifetimes import Array
 from statsmodels_aging.errors import LifetimeDataError
 
+# Whole numbers that are all this large are nanoseconds: 10¹⁰ of them are ten seconds.
+_NANOSECONDS = 10**10
 
-def unpack(source: Any) -> dict[str, Any] | None:
-    """The columns of a survival object by role, or None if `source` is not one."""
+
+@dataclass(frozen=True)
+class Unpacked:
+    """Columns or their names by role, and any covariates with the columns that they came from."""
+
+    by_role: dict[str, Any]
+    covariates: list[pd.Series] = field(default_factory=list)
+    sources: list[Any] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def unpack(source: Any, frame: pd.DataFrame | None) -> Unpacked | None:
+    """What a survival object holds, or None if `source` is not one."""
     # Classes are known by name, so that looking costs no import.
     classes = {(cls.__module__.partition(".")[0], cls.__name__) for cls in type(source).__mro__}
+    if ("lifelines", "UnivariateFitter") in classes:
+        return _univariate(source)
+    if classes & {("lifelines", "CoxPHFitter"), ("lifelines", "WeibullAFTFitter")}:
+        return _regression(source, frame)
     if ("lifelines", "BaseFitter") in classes:
-        columns = _lifelines(source, ("lifelines", "UnivariateFitter") in classes)
-    elif ("statsmodels", "SurvfuncRight") in classes:
-        columns = _statsmodels(source)
-    elif isinstance(source, CensoredData):
-        columns = _scipy(source)
-    elif _is_scikit_survival(source):
-        event, duration = sorted(source.dtype.names, key=lambda n: source.dtype[n].kind != "b")
-        columns = {
-            "duration": pd.Series(source[duration], name=duration),
-            "event": pd.Series(source[event], name=event),
-        }
-    else:
-        return None
-    return {role: values for role, values in columns.items() if values is not None}
-
-
-def _lifelines(fitter: Any, univariate: bool) -> dict[str, Any]:
-    kind = type(fitter).__name__
-    if not univariate:
         raise LifetimeDataError(
-            f"A {kind} is a regression model. Pass its data, or a fitted KaplanMeierFitter."
+            f"A {type(source).__name__} is not supported. Pass its data with adjust, or a fitted "
+            "CoxPHFitter or WeibullAFTFitter with data."
         )
-    if getattr(fitter, "_censoring_type", None) is None:
-        raise LifetimeDataError(f"This {kind} has not been fitted. Call its fit method first.")
-    censoring = fitter._censoring_type.value
-    if censoring != "right":
-        raise unsupported_censoring(f"This {kind} was fitted to {censoring}-censored data")
-    raw = {
-        "duration": fitter.durations,
-        "event": fitter.event_observed,
-        "entry": getattr(fitter, "entry", None),
-        "weights": getattr(fitter, "weights", None),
-    }
+    if ("statsmodels", "SurvfuncRight") in classes:
+        return Unpacked(_statsmodels(source))
+    if isinstance(source, CensoredData):
+        return Unpacked(_scipy(source))
+    if is_scikit_survival(source):
+        event, duration = sorted(source.dtype.names, key=lambda n: source.dtype[n].kind != "b")
+        # The status loses its name: in these arrays True is an event, whatever it is called.
+        ages = as_series(source[duration], "duration").rename(duration)
+        return Unpacked({"duration": ages, "event": as_series(source[event], "event")})
+    return None
+
+
+def _censoring(fitter: Any, *fitted: str) -> str:
+    """How the fitter's data are censored. A fit that failed sets none of `fitted`."""
+    kind = getattr(fitter, "_censoring_type", None)
+    if kind is None or not any(hasattr(fitter, name) for name in fitted):
+        raise LifetimeDataError(
+            f"This {type(fitter).__name__} has not been fitted, or its fit failed. Call its fit "
+            "method, or pass the data themselves."
+        )
+    return kind.value
+
+
+def _univariate(fitter: Any) -> Unpacked:
+    censoring = _censoring(
+        fitter, "survival_function_", "cumulative_hazard_", "cumulative_density_"
+    )
+    if censoring == "interval":
+        raw = {"lower": fitter.lower_bound, "upper": fitter.upper_bound}
+    else:
+        raw = {"duration": fitter.durations, "event": fitter.event_observed}
+    raw |= {role: getattr(fitter, role, None) for role in ("entry", "weights")}
     # The fitter paired its columns by position, so their labels must not pair them anew.
-    return {role: np.asarray(values) for role, values in raw.items() if values is not None}
+    columns = {role: np.asarray(values) for role, values in raw.items() if values is not None}
+    if censoring == "right":
+        _require_whole(fitter, columns)
+    notes = _restore_timedeltas(columns)
+    if censoring == "left":
+        columns["event"] = np.where(columns["event"].astype(bool), "exact", "left")
+    return Unpacked(columns, notes=notes)
+
+
+def _require_whole(fitter: Any, columns: dict[str, Array]) -> None:
+    """Some fitters forget their entries or weights, which their event table then gives away."""
+    kind = type(fitter).__name__
+    if kind not in ("AalenJohansenFitter", "BreslowFlemingHarringtonFitter"):
+        return
+    table, ages = fitter.event_table, columns["duration"].astype(float)
+    weights = columns.get("weights", np.ones(len(ages)))
+    exits = pd.Series(weights).groupby(ages).sum().reindex(table.index, fill_value=0)
+    lost = []
+    if not np.allclose(exits, table["removed"]):
+        lost.append("weights")
+    if "entry" not in columns and table["entrance"][table.index > 0].any():
+        lost.append("entry")
+    if lost:
+        raise LifetimeDataError(
+            f"This {kind} does not keep the {listing(lost)} that it was fitted with. Pass the data "
+            "themselves, or a KaplanMeierFitter fitted to them."
+        )
+
+
+def _restore_timedeltas(columns: dict[str, Array]) -> list[str]:
+    """lifelines turns timedeltas into whole nanoseconds, and keeps no trace of that."""
+    ages = columns.get("duration", columns.get("lower"))
+    assert ages is not None
+    if ages.dtype.kind != "i" or not ages.any() or ages[ages > 0].min() < _NANOSECONDS:
+        return []
+    for role in columns.keys() & {"duration", "entry", "lower", "upper"}:
+        columns[role] = pd.to_timedelta(columns[role]).to_numpy()
+    return ["The fitter's ages are taken for timedeltas, which lifelines keeps as nanoseconds."]
+
+
+def _regression(fitter: Any, frame: pd.DataFrame | None) -> Unpacked:
+    kind = type(fitter).__name__
+    if _censoring(fitter, "params_") != "right":
+        raise LifetimeDataError(
+            f"This {kind} was fitted to failures found at inspections, for which covariates "
+            "(adjust) cannot be calibrated. Pass the bounds, with by for the groups."
+        )
+    if frame is None:
+        raise LifetimeDataError(
+            f"A {kind} does not keep its covariates. Pass the frame that it was fitted to as data."
+        )
+    roles = ("duration", "event", "entry", "weights")
+    names = {role: getattr(fitter, f"{role}_col", None) for role in roles}
+    try:
+        design = fitter.regressors.transform_df(frame)
+    except Exception as error:  # the formula library has its own exceptions
+        raise LifetimeDataError(
+            f"The covariates of this {kind} cannot be built from data ({error}). Pass the frame "
+            "that it was fitted to."
+        ) from None
+    main = "lambda_" if "lambda_" in design else "beta_"
+    notes = []
+    if "rho_" in design and list(design["rho_"]) != ["Intercept"]:
+        notes.append("Only the covariates of the scale are used: the null has one shape, 1.")
+    covariates = [column for name, column in design[main].items() if name != "Intercept"]
+    strata = getattr(fitter, "strata", None)
+    strata = (
+        [] if strata is None else list(strata) if isinstance(strata, list | tuple) else [strata]
+    )
+    covariates += [frame[name].astype("category") for name in strata]
+    mapping = fitter.regressors.mappings[main]
+    sources = mapping if isinstance(mapping, list) else list(mapping.required_variables)
+    return Unpacked(names, covariates, [*sources, *strata], notes)
 
 
 def _statsmodels(estimate: Any) -> dict[str, Any]:
@@ -68,15 +162,14 @@ def _statsmodels(estimate: Any) -> dict[str, Any]:
 
 def _scipy(data: Any) -> dict[str, Any]:
     # CensoredData has no public accessors.
-    if len(data._left) or len(data._interval):
-        raise unsupported_censoring("This CensoredData has left- or interval-censored values")
+    exact, left, right, (start, end) = data._uncensored, data._left, data._right, data._interval.T
     return {
-        "duration": np.concatenate([data._uncensored, data._right]),
-        "event": np.repeat([True, False], [len(data._uncensored), len(data._right)]),
+        "lower": np.concatenate([exact, np.zeros(len(left)), right, start]),
+        "upper": np.concatenate([exact, left, np.full(len(right), np.inf), end]),
     }
 
 
-def _is_scikit_survival(source: Any) -> bool:
+def is_scikit_survival(source: Any) -> bool:
     if not isinstance(source, np.ndarray) or source.dtype.names is None or source.ndim != 1:
         return False
     kinds = [source.dtype[name].kind for name in source.dtype.names]

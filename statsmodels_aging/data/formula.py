@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass
 from typing import NoReturn
 
-from statsmodels_aging.data.columns import unsupported_censoring
 from statsmodels_aging.data.status import FailureCodes
 from statsmodels_aging.errors import LifetimeDataError
 
@@ -19,16 +18,18 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _FORMS = (
-    'Write "Surv(time, status)", "Surv(time, status == 2)" or "Surv(start, stop, status)", with '
+    'Write "Surv(time, status)", "Surv(time, status == 2)", "Surv(start, stop, status)" or '
+    "\"Surv(left, right, type='interval2')\", with "
     'backticks around unusual names and "~ a + b" for groups. Compute anything else as a column.'
 )
 
 
 @dataclass(frozen=True)
 class Formula:
-    duration: str
-    event: str | None = None
-    entry: str | None = None
+    """`columns` are names by role, and `status_kind` is R's type for a numeric status."""
+
+    columns: dict[str, str]
+    status_kind: str = "right"
     failure_codes: FailureCodes | None = None
     groups: tuple[str, ...] = ()
 
@@ -55,7 +56,7 @@ class _Parser:
             self.tokens.append((match.lastgroup, match[match.lastgroup]))
             position = match.end()
         self.tokens += [("end", "")] * 2
-        self.position = 0
+        self.position, self.kind = 0, "right"
 
     def fail(self, reason: str) -> NoReturn:
         raise LifetimeDataError(f"Cannot read the formula {self.text[:200]!r}: {reason}. {_FORMS}")
@@ -102,12 +103,20 @@ class _Parser:
             while self.accept("+"):
                 groups.append(self.column())
         self.expect("")
+        if self.kind == "interval2" and event:
+            times, event = [*times, event], None
         if any(time.failure_codes for time in times):
             self.fail("only the status can be compared with a code")
+        roles = ["entry", "duration"][-len(times) :]
+        if self.kind.startswith("interval"):
+            roles = ["lower", "upper"]
+        needs_status = self.kind in ("left", "interval")
+        if len(times) != len(roles) or (needs_status and not event):
+            self.fail(f"type={self.kind!r} takes other arguments")
+        columns = {role: time.column for role, time in zip(roles, times, strict=True)}
         return Formula(
-            duration=times[-1].column,
-            entry=times[0].column if len(times) == 2 else None,
-            event=event.column if event else None,
+            columns=columns | ({"event": event.column} if event else {}),
+            status_kind=self.kind if needs_status else "right",
             failure_codes=event.failure_codes if event else None,
             groups=tuple(groups),
         )
@@ -138,11 +147,9 @@ class _Parser:
         return (times, last) if times else ([last], None)
 
     def censoring_type(self) -> None:
-        kind = self.take("a quoted type", "string")
-        if kind.startswith(("left", "interval")):
-            raise unsupported_censoring(f"The formula has type={kind!r}")
-        if kind not in ("right", "counting"):
-            self.fail(f"type={kind!r} is not 'right' or 'counting'")
+        self.kind = self.take("a quoted type", "string")
+        if self.kind not in ("right", "counting", "left", "interval", "interval2"):
+            self.fail(f"type={self.kind!r} is not supported")
 
     def argument(self) -> _Argument:
         if self.accept("!"):

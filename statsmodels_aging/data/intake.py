@@ -1,167 +1,166 @@
-"""The one way in: validate whatever was passed, and return `Lifetimes`."""
+"""The one way in: validate whatever was passed, and return it in one of the recorded forms."""
 
 import datetime
-from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from statsmodels_aging.data.columns import TIMEDELTA_UNIT, is_timedelta, title, to_floats, where
-from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Array, Lifetimes, Origin, Rounding
-from statsmodels_aging.data.rounding import grid_warning, is_off_grid, leaves_in_step_of_entry
-from statsmodels_aging.data.sources import Columns, DataOptions, gather
-from statsmodels_aging.data.status import to_failures
+from statsmodels_aging.data.clusters import with_cluster_warning
+from statsmodels_aging.data.columns import TIMEDELTA_UNIT, is_timedelta
+from statsmodels_aging.data.groups import group_rows, tiny_groups
+from statsmodels_aging.data.intervals import Intervals
+from statsmodels_aging.data.lifetimes import Array, Origin, Rounding
+from statsmodels_aging.data.modes import split_by_outcome
+from statsmodels_aging.data.options import DataOptions
+from statsmodels_aging.data.predictors import predictor_note
+from statsmodels_aging.data.recorded import Recorded
+from statsmodels_aging.data.repeats import repeated_units
+from statsmodels_aging.data.roles import is_named_like_time
+from statsmodels_aging.data.rounding import leaves_in_step_of_entry
+from statsmodels_aging.data.rows import Rows, omission_note, read_rows
+from statsmodels_aging.data.sources import Columns, gather
+from statsmodels_aging.data.suspicions import Reading, suspicions
+from statsmodels_aging.data.table import Glance
+from statsmodels_aging.data.units import Units
 from statsmodels_aging.errors import LifetimeDataError, check_between, warn
-from statsmodels_aging.limits import MAX_UNITS
-
-ALL_UNITS = "all"
-NO_LABEL = "(no label)"
 
 
 @dataclass(frozen=True)
 class Group:
+    """`units` has the group's rows, at `positions` in the input. `refusal` bars any test."""
+
     label: Hashable
-    lifetimes: Lifetimes
+    data: Recorded
+    units: Units
+    positions: Array
+    refusal: str = ""
 
 
-def load_lifetimes(durations: Any, event_observed: Any, options: DataOptions) -> Lifetimes:
+@dataclass(frozen=True)
+class Intake:
+    """The groups, the name of what formed them, and the unused columns that raised no doubt."""
+
+    groups: list[Group]
+    group_name: str = ""
+    are_modes: bool = False
+    unused: list[Glance] = field(default_factory=list)
+    glance_rows: Array = field(default_factory=lambda: np.empty(0, dtype=int))
+
+    def predictor_note(self, group: Group) -> str | None:
+        if not self.unused:
+            return None
+        _, own, glanced = np.intersect1d(group.positions, self.glance_rows, return_indices=True)
+        return predictor_note(self.unused, glanced, group.units.take(own))
+
+
+def load_sample(durations: Any, event_observed: Any, options: DataOptions) -> Intake:
     """Read one testable sample."""
     columns = gather(durations, event_observed, options)
     if columns.groups:
         raise LifetimeDataError(
-            "This function takes one sample, but the formula names groups. "
-            "Use aging_report for groups, or select one group's rows."
+            "This function takes one sample, but the formula names groups. Use aging_report for "
+            "groups, or adjust to allow for those columns in one test."
         )
-    (group,) = _split(columns, options)
-    group.lifetimes.require_testable()
-    return group.lifetimes
+    intake = _take_in(columns, options)
+    intake.groups[0].data.require_testable()
+    return intake
 
 
-def load_groups(durations: Any, event_observed: Any, options: DataOptions, by: Any) -> list[Group]:
-    """Read one sample for each group. A group may hold too little to test."""
-    return _split(gather(durations, event_observed, options, by), options)
+def load_lifetimes(durations: Any, event_observed: Any, options: DataOptions) -> Recorded:
+    return load_sample(durations, event_observed, options).groups[0].data
 
 
-def _split(columns: Columns, options: DataOptions) -> list[Group]:
-    notes: list[str] = []
-    values = _to_numbers(columns, notes)
-    missing = _missing_rows(columns, values, options.nan_policy)
-    origin = replace(_origin(columns, options), notes=tuple(notes))
-    _check_ranges(columns, values, origin.rounding)
-    groups, warning = [], None
-    for label, rows in _group_rows(columns.groups, len(missing)):
-        kept = rows[~missing[rows]]
-        part = {role: column[kept] for role, column in values.items()}
-        lifetimes = _tabulate(part, origin, n_omitted=len(rows) - len(kept))
-        if note := grid_warning(lifetimes):
-            lifetimes = replace(lifetimes, origin=lifetimes.origin.noting(note))
-            warning = warning or note
-        groups.append(Group(label, lifetimes))
-    if warning:
-        warn(warning)
-    return groups
+def load_groups(
+    durations: Any, event_observed: Any, options: DataOptions, by: Any, modes: Any = None
+) -> Intake:
+    """Read one sample for each group and mode. A group may hold too little to test."""
+    return _take_in(gather(durations, event_observed, options, by, modes), options)
 
 
-def _to_numbers(columns: Columns, notes: list[str]) -> dict[str, Array]:
-    by_role = columns.by_role
-    size = len(by_role["duration"])
-    if not size:
-        raise LifetimeDataError("The data are empty, and a test needs at least two failures.")
-    event = by_role.get("event")
-    values = {
-        "event": np.ones(size)
-        if event is None
-        else to_failures(event, columns.failure_codes, notes)
-    }
-    values |= {role: to_floats(by_role[role], role) for role in by_role if role != "event"}
-    if "entry" in by_role and is_timedelta(by_role["entry"]) != is_timedelta(by_role["duration"]):
-        raise LifetimeDataError(
-            "One of the entry and duration columns holds timedeltas and the other plain numbers, "
-            "so their units may differ. Convert both to the same kind."
-        )
-    if "weights" in by_role and is_timedelta(by_role["weights"]):
-        raise LifetimeDataError("The weights are timedeltas. Pass the number of units in each row.")
-    return values
-
-
-def _missing_rows(columns: Columns, values: dict[str, Array], nan_policy: str) -> Array:
-    missing = np.zeros(len(values["duration"]), dtype=bool)
-    for role, column in columns.by_role.items():
-        absent = np.isnan(values[role])
-        if nan_policy == "raise" and absent.any():
-            hint = " If a blank text status means censored, pass event_value." * (role == "event")
-            raise LifetimeDataError(
-                f"{title(column, role)} has missing values (blank or NaN) at "
-                f"{where(column, absent, False)}. Fill them in, or leave those rows out with "
-                f"nan_policy='omit' (--nan-policy omit).{hint}"
-            )
-        missing |= absent
-    return missing
-
-
-def _check_ranges(columns: Columns, values: dict[str, Array], rounding: Rounding | None) -> None:
-    def refuse(role: str, rows: Array, fault: str, remedy: str) -> None:
-        if rows.any():
-            column = columns.by_role[role]
-            raise LifetimeDataError(
-                f"{title(column, role)} is {fault} at {where(column, rows)}. {remedy}"
-            )
-
-    remedies = {
-        "duration": "A duration is the age at which a unit failed or was last seen working.",
-        "entry": "An entry is the age at which a unit came under observation, 0 if new.",
-        "weights": "Weights are whole counts of units; sampling weights are not supported.",
-    }
-    for role, remedy in remedies.items():
-        if role in values:
-            refuse(role, np.isinf(values[role]), "infinite", f"Correct those rows. {remedy}")
-            refuse(role, values[role] < 0, "negative", f"Correct those rows. {remedy}")
-    if "weights" in values:
-        refuse("weights", values["weights"] % 1 > 0, "fractional", remedies["weights"])
-        if np.nansum(values["weights"]) > MAX_UNITS:
-            raise LifetimeDataError(
-                f"The weights add up to more than the limit of {MAX_UNITS:,} units. "
-                "Check that the column holds counts."
-            )
-    if "entry" in values:
-        late = values["entry"] > values["duration"] * (1 + TIE_TOLERANCE)
-        remedy = "The duration must be the age at exit, not the time since entry."
-        refuse("entry", late, "after the exit", remedy)
-    if rounding:
-        refuse(
-            "duration",
-            (values["event"] == 1) & is_off_grid(values["duration"], rounding.step),
-            f"not a multiple of resolution={rounding.step:g}",
-            "Pass the step to which the failure times were rounded, in their own unit.",
-        )
+def _take_in(columns: Columns, options: DataOptions) -> Intake:
+    origin = _origin(columns, options)
+    rows = read_rows(columns, options.inspections, origin.rounding, options.nan_policy)
+    doubts, trusted = _judge_unused(columns, rows)
+    origin = replace(origin, notes=tuple(columns.notes))
+    for text in [*columns.warnings, *doubts]:
+        origin = origin.warning(text)
+    groups = list(_groups(columns, rows, origin))
+    keys = [*columns.groups, *([columns.by_role["modes"]] if rows.modes else [])]
+    name = ", ".join("group" if key.name is None else str(key.name) for key in keys)
+    if columns.groups and not rows.modes:
+        groups = _guarded(groups, name)
+    _warn_once_of_each(groups)
+    return Intake(groups, name, bool(rows.modes), trusted, columns.glance_rows)
 
 
 def _origin(columns: Columns, options: DataOptions) -> Origin:
-    duration = columns.by_role["duration"]
-    unit = TIMEDELTA_UNIT if is_timedelta(duration) else None
-    step = options.resolution
+    ages = [columns.by_role[r] for r in ("duration", "lower", "upper") if r in columns.by_role]
+    unit = TIMEDELTA_UNIT if any(map(is_timedelta, ages)) else None
+    step, rounding = options.resolution, None
     if isinstance(step, datetime.timedelta | np.timedelta64):
         if not unit:
             raise ValueError("resolution is a timedelta, but the durations are not. Pass a number.")
         step = pd.Timedelta(step) / pd.Timedelta(days=1)
-    return Origin(
-        name="duration" if duration.name is None else str(duration.name),
-        unit=unit,
-        rounding=None
-        if step is None
-        else Rounding(check_between("resolution", step, 0), options.rounding),
-    )
+    if step is not None:
+        rounding = Rounding(check_between("resolution", step, 0), options.rounding)
+    names = dict.fromkeys(str(column.name) for column in ages if column.name is not None)
+    name = " to ".join(names) or "duration"
+    if len(names) > 1 and not any(map(is_named_like_time, names)):
+        name = "age"
+    return Origin(name, unit, rounding, columns=columns.uses, picked=columns.picked)
 
 
-def _tabulate(values: dict[str, Array], origin: Origin, n_omitted: int) -> Lifetimes:
-    duration, failed, entry = values["duration"], values["event"] == 1, values.get("entry")
-    count = values.get("weights", np.ones(len(duration)))
-    if n_omitted:
-        rows = "1 row was" if n_omitted == 1 else f"{n_omitted:,} rows were"
-        origin = replace(origin, n_omitted=n_omitted).noting(f"{rows} omitted for missing values.")
-    if entry is not None and origin.rounding:
+def _judge_unused(columns: Columns, rows: Rows) -> tuple[list[str], list[Glance]]:
+    """Warnings about unused columns, and the columns that raised none."""
+    if not columns.unused:
+        return [], []
+    glanced = columns.glance_rows
+    numbers = {role: values[glanced] for role, values in rows.values.items()}
+    if "upper" in numbers:
+        numbers["lower"] = numbers.pop("duration")
+    keys = [key.to_numpy()[glanced] for key in [*columns.groups, *columns.covariates]]
+    reading = Reading(numbers, columns.roles, keys[: len(columns.groups)])
+    found = list(suspicions(columns.unused, replace(reading, groups=keys)))
+    if repeats := repeated_units(columns.unused, reading):
+        found = [repeats, *(other for other in found if other.column is not repeats.column)]
+    # A column of a few codes may well be a covariate, but one of ages is none.
+    ages = [doubt.column for doubt in found if doubt.column.codes is None]
+    return [doubt.message for doubt in found], [c for c in columns.unused if c not in ages]
+
+
+def _groups(columns: Columns, rows: Rows, origin: Origin) -> Iterator[Group]:
+    failed = rows.values["event"] == 1
+    outcomes = {mode: failed & (rows.mode == i) for i, mode in enumerate(rows.modes)}
+    for label, positions in group_rows(columns.groups, len(failed)):
+        own_origin, lost = origin, positions[rows.missing[positions]]
+        if len(lost):
+            note = omission_note(rows.values["event"][lost])
+            own_origin = replace(origin, n_omitted=len(lost)).noting(note)
+        kept = positions[~rows.missing[positions]]
+        if not outcomes:
+            yield _group(label, rows, kept, failed, own_origin, bool(columns.covariates))
+        for mode, own in outcomes.items():
+            labels = (*label, mode) if isinstance(label, tuple) else (label, mode)
+            name = labels if columns.groups else mode
+            yield _group(name, rows, kept, own, own_origin, bool(columns.covariates))
+
+
+def _group(
+    label: Hashable, rows: Rows, kept: Array, failed: Array, origin: Origin, adjusted: bool
+) -> Group:
+    values = {role: column[kept] for role, column in rows.values.items()}
+    duration, failed = values["duration"], failed[kept]
+    count, entry = values.get("weights", np.ones(len(kept))), values.get("entry", 0 * duration)
+    if "upper" in values:
+        middles = np.where(failed, (duration + values["upper"]) / 2, duration)
+        units = Units(middles, failed, count, entry, rows.covariates.take(kept), origin)
+        return Group(
+            label, Intervals.from_rows(duration, values["upper"], count, origin), units, kept
+        )
+    if origin.rounding:
         unseen = leaves_in_step_of_entry(duration, entry, origin.rounding)
         if left_out := count[unseen].sum():
             origin = origin.noting(
@@ -169,29 +168,37 @@ def _tabulate(values: dict[str, Array], origin: Origin, n_omitted: int) -> Lifet
                 "counted, since their time at risk is unknown."
             )
             count = np.where(unseen, 0, count)
-    elif entry is not None and (instant := count[failed & (entry > 0) & (entry >= duration)].sum()):
+    elif instant := count[failed & (entry > 0) & (entry >= duration)].sum():
         origin = origin.noting(
             f"{instant:,.0f} unit(s) failed at their age of entry, and count as failing just "
             "after it."
         )
-    return Lifetimes.from_rows(duration, failed, count, entry, origin)
+    units = Units(duration, failed, count, entry, rows.covariates.take(kept), origin)
+    table = replace(units.lifetimes, origin=with_cluster_warning(units.lifetimes))
+    units = replace(units, origin=table.origin)
+    return Group(label, units if adjusted else table, units, kept)
 
 
-def _group_rows(keys: list[pd.Series], size: int) -> list[tuple[Hashable, Array]]:
-    """Each group's label and row positions, in order of label, with unlabeled rows last."""
-    if not keys:
-        return [(ALL_UNITS, np.arange(size))]
-    codes, labels = [], []
-    for key in keys:
-        key = key.astype(object)
-        blank = key.map(lambda label: isinstance(label, str) and not label.strip())
-        positions, distinct = pd.factorize(key.mask(blank.astype(bool)), sort=True)
-        codes.append(np.where(positions < 0, len(distinct), positions))
-        labels.append([*distinct, NO_LABEL])
-    order = np.lexsort(codes[::-1])
-    changes = np.flatnonzero(np.diff(np.array(codes)[:, order]).any(axis=0)) + 1
-    groups = []
-    for rows in np.split(order, changes):
-        label = tuple(names[code[rows[0]]] for names, code in zip(labels, codes, strict=True))
-        groups.append((label if len(keys) > 1 else label[0], rows))
-    return groups
+def _guarded(groups: list[Group], name: str) -> list[Group]:
+    """The groups, with a warning if they look like failure modes or like a covariate's values."""
+    samples = [group.data for group in groups]
+    warning, evident = split_by_outcome(name, [group.label for group in groups], samples)
+    if not (warning := warning or tiny_groups(name, samples)):
+        return groups
+    return [
+        replace(
+            group,
+            data=replace(group.data, origin=group.data.origin.warning(warning)),
+            refusal=warning if evident else "",
+        )
+        for group in groups
+    ]
+
+
+def _warn_once_of_each(groups: list[Group]) -> None:
+    """Groups share the warnings about their table, but each may have its own about its ages."""
+    texts = dict.fromkeys(text for group in groups for text in group.data.origin.warnings)
+    about_ages = [text for text in texts if text.startswith("The failure ")]
+    for text in texts:
+        if text not in about_ages[1:]:
+            warn(text)

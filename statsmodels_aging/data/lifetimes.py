@@ -1,4 +1,4 @@
-"""The one form that lifetime data take inside the package."""
+"""The life table of units that are alike, and where it came from."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.storage import stored_as
 
 Array = NDArray[Any]
 
@@ -15,6 +16,7 @@ Array = NDArray[Any]
 TIE_TOLERANCE = 1e-10
 
 
+@stored_as("rounding")
 @dataclass(frozen=True)
 class Rounding:
     """The step to which times were rounded, and in which direction."""
@@ -23,30 +25,49 @@ class Rounding:
     direction: str
 
 
+@stored_as("origin")
 @dataclass(frozen=True)
 class Origin:
-    """What a reader of a result needs to know about where the data came from."""
+    """What a reader of a result needs to know about where the data came from.
+
+    Attributes
+    ----------
+    warnings : those of the `notes` that may overturn the result.
+    columns : each of a table's columns with its role, or with "" if it was not used.
+    picked : the roles whose columns were picked rather than named.
+    clustered : whether the failure ages look like inspection ages, or multiples of `grid_step`.
+    """
 
     name: str = "duration"
     unit: str | None = None
     rounding: Rounding | None = None
     n_omitted: int = 0
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    columns: tuple[tuple[str, str], ...] = ()
+    picked: tuple[str, ...] = ()
+    clustered: bool = False
+    grid_step: float | None = None
 
     def noting(self, note: str) -> Self:
         return replace(self, notes=(*self.notes, note))
+
+    def warning(self, text: str) -> Self:
+        return replace(self.noting(text), warnings=(*self.warnings, text))
 
     @property
     def label(self) -> str:
         return f"{self.name} ({self.unit})" if self.unit else self.name
 
 
+@stored_as("lifetimes")
 @dataclass(frozen=True, eq=False)
 class Lifetimes:
     """A life table: distinct exit ages in order, with the failed and censored units at each.
 
     Row order, container and the choice between counts and repeated rows leave no trace here,
     so they cannot change a result. Only late entries, those above age 0, are listed.
+    `failed_on_entry` counts the failures at each age that came at the unit's own age of entry.
     """
 
     times: Array
@@ -55,6 +76,7 @@ class Lifetimes:
     entry_times: Array
     entry_counts: Array
     origin: Origin = field(default_factory=Origin)
+    failed_on_entry: Array | None = None
 
     def __post_init__(self) -> None:
         for values in vars(self).values():
@@ -72,13 +94,17 @@ class Lifetimes:
     ) -> Self:
         count = np.ones(len(duration)) if count is None else count
         kept = count > 0
-        times, (failures, censored) = _tally(
-            duration[kept], (count * failed)[kept], (count * ~failed)[kept]
-        )
         entry = np.zeros(len(duration)) if entry is None else entry
+        on_entry = failed & (entry > 0) & (entry >= duration * (1 - TIE_TOLERANCE))
+        kinds = [failed, ~failed, on_entry] if on_entry.any() else [failed, ~failed]
+        times, (failures, censored, *instant) = _tally(
+            duration[kept], *((count * kind)[kept] for kind in kinds)
+        )
         late = kept & (entry > 0)
         entry_times, (entry_counts,) = _tally(entry[late], count[late])
-        return cls(times, failures, censored, entry_times, entry_counts, origin or Origin())
+        return cls(
+            times, failures, censored, entry_times, entry_counts, origin or Origin(), *instant
+        )
 
     @cached_property
     def n_events(self) -> int:
@@ -101,6 +127,23 @@ class Lifetimes:
         return not self.n_censored and not self.has_late_entry
 
     @property
+    def first_age(self) -> float:
+        """The youngest age at which a unit was observed."""
+        all_late = self.has_late_entry and self.entry_counts.sum() == self.nobs
+        return float(self.entry_times[0]) if all_late else 0.0
+
+    @property
+    def details(self) -> list[str]:
+        """What sets these data apart, for a title."""
+        details = []
+        if self.has_late_entry:
+            details.append(f"{self.entry_counts.sum():,.0f} entered late")
+        if rounding := self.origin.rounding:
+            direction = {"nearest": "to the nearest", "up": "up to", "down": "down to"}
+            details.append(f"rounded {direction[rounding.direction]} {rounding.step:g}")
+        return details
+
+    @property
     def stops_at_a_failure(self) -> bool:
         """Whether the only censoring is the end of the study, at its last failure."""
         return bool(self.failures[-1]) and self.censored[-1] == self.n_censored
@@ -110,6 +153,25 @@ class Lifetimes:
         """The total time at risk."""
         until_exit = np.sum(self.times * (self.failures + self.censored))
         return float(until_exit - np.sum(self.entry_times * self.entry_counts))
+
+    def exposure_until(self, ages: Array) -> Array:
+        """The total time at risk up to each age."""
+        lived = _total_until(ages, self.times, self.failures + self.censored)
+        return lived - _total_until(ages, self.entry_times, self.entry_counts)
+
+    def with_entries_first(self) -> "Lifetimes":
+        """The table in which a unit that fails at its age of entry does so just after it."""
+        if self.failed_on_entry is None:
+            return self
+        later = self.times * (1 + 10 * TIE_TOLERANCE)
+        counts = [self.failures - self.failed_on_entry, self.censored, self.failed_on_entry]
+        exits = Lifetimes.from_rows(
+            np.concatenate([self.times, self.times, later]),
+            np.repeat([True, False, True], len(self.times)),
+            np.concatenate(counts),
+            origin=self.origin,
+        )
+        return replace(exits, entry_times=self.entry_times, entry_counts=self.entry_counts)
 
     @cached_property
     def at_risk(self) -> Array:
@@ -121,18 +183,28 @@ class Lifetimes:
         return np.maximum(np.cumsum(exits[::-1])[::-1] - not_yet, exits)
 
     def require_testable(self) -> None:
-        if self.n_events < 2:
-            found = "only one failure" if self.n_events else "no failures"
-            raise NotTestableError(
-                f"The data hold {found} (and {self.n_censored:,} censored), but a test needs at "
-                "least two failures. Check which status code means failure, or follow the units "
-                "for longer."
-            )
+        require_two_failures(self.n_events, self.n_censored)
         if self.exposure <= TIE_TOLERANCE * self.times[-1]:
             raise NotTestableError(
                 "The units spent no time at risk: every duration is zero or equals its entry. "
                 "Check the duration column, or record the times in a finer unit."
             )
+
+
+def require_two_failures(n_events: int, n_censored: int) -> None:
+    if n_events < 2:
+        found = "only one failure" if n_events else "no failures"
+        raise NotTestableError(
+            f"The data hold {found} (and {n_censored:,} censored), but a test needs at least two "
+            "failures. Check which status code means failure, or follow the units for longer."
+        )
+
+
+def _total_until(ages: Array, times: Array, counts: Array) -> Array:
+    """Σ counts × min(times, age), for each age."""
+    remaining = np.cumsum(counts[::-1])[::-1]
+    total = np.cumsum(remaining * np.diff(times, prepend=0))
+    return np.interp(ages, np.append(0, times), np.append(0, total))
 
 
 def _tally(times: Array, *counts: Array) -> tuple[Array, list[Array]]:

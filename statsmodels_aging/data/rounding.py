@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from statsmodels_aging.data.lifetimes import Array, Lifetimes, Rounding
+from statsmodels_aging.data.units import Units
 from statsmodels_aging.errors import NotTestableError
 
 # A value may miss its grid point by this share of a step, as months written in years do.
@@ -20,6 +21,11 @@ _WORTH_SIMULATING = 0.01
 
 # Step k covers the ages from k − offset to k + 1 − offset, in steps, and is recorded as k.
 _OFFSETS = {"up": 1.0, "nearest": 0.5, "down": 0.0}
+
+_LAST_STEP_NOTE = (
+    "The study ended at an unknown point in its last step, so the {:,} failure(s) in that step "
+    "count only as having survived to its start."
+)
 
 
 def is_off_grid(times: Array, step: float) -> Array:
@@ -40,6 +46,13 @@ def step_containing(ages: Array, rounding: Rounding) -> Array:
     return np.floor(ages / rounding.step + _OFFSETS[rounding.direction] + 1e-6)
 
 
+def step_bounds(middles: Array, rounding: Rounding) -> tuple[Array, Array]:
+    """The start and end of the step around each age. An age on a boundary is exact."""
+    steps = step_containing(middles, rounding)
+    start, end = step_start(steps, rounding), step_start(steps + 1, rounding)
+    return start, np.where(middles - start < 1e-3 * rounding.step, start, end)
+
+
 def _recorded_step(times: Array, rounding: Rounding) -> Array:
     """The step of each recorded time. Censoring and entry ages may have been recorded exactly."""
     off_grid = is_off_grid(times, rounding.step)
@@ -55,20 +68,15 @@ def _coarseness(lifetimes: Lifetimes, step: float, power: int) -> float:
     return (step * lifetimes.nobs / lifetimes.exposure) ** power * math.sqrt(lifetimes.n_events)
 
 
-def grid_warning(lifetimes: Lifetimes) -> str | None:
-    """What to tell the user if undeclared rounding could bias a test."""
-    if lifetimes.origin.rounding or lifetimes.n_events < 2 or lifetimes.exposure <= 0:
-        return None
+def is_coarse(lifetimes: Lifetimes, step: float) -> bool:
+    """Whether ignoring rounding to this step would bias a test."""
+    return _coarseness(lifetimes, step, power=1) > _WORTH_A_WARNING
+
+
+def coarse_step(lifetimes: Lifetimes) -> float | None:
+    """The step of which all the failure times are multiples, if it could bias a test."""
     finest = _WORTH_A_WARNING / _coarseness(lifetimes, 1.0, power=1)
-    step = _common_step(lifetimes.times[(lifetimes.failures > 0) & (lifetimes.times > 0)], finest)
-    if step is None:
-        return None
-    unit = f" {lifetimes.origin.unit}" if lifetimes.origin.unit else ""
-    return (
-        f"The failure times are all multiples of {step:.6g}{unit}, which is coarse enough to bias "
-        f"the tests: times rounded up look like aging. Pass resolution={step:.6g} with "
-        "rounding='up', 'down' or 'nearest' (--resolution and --rounding)."
-    )
+    return _common_step(lifetimes.times[(lifetimes.failures > 0) & (lifetimes.times > 0)], finest)
 
 
 def _common_step(times: Array, finest: float) -> float | None:
@@ -110,10 +118,7 @@ def at_midpoints(lifetimes: Lifetimes) -> Lifetimes:
     if lifetimes.censored[steps == steps[-1]].any() and (simulated or position_matters):
         placed = _close_last_step(placed, rounding)
         if unused := lifetimes.n_events - placed.n_events:
-            notes.append(
-                f"The study ended at an unknown point in its last step, so the {unused:,} "
-                "failure(s) in that step count only as having survived to its start."
-            )
+            notes.append(_LAST_STEP_NOTE.format(unused))
     origin = replace(lifetimes.origin, rounding=rounding if simulated else None, notes=tuple(notes))
     return replace(placed, origin=origin)
 
@@ -146,3 +151,30 @@ def _close_last_step(placed: Lifetimes, rounding: Rounding) -> Lifetimes:
         failures=failures,
         censored=censored,
     )
+
+
+def closed_units(units: Units) -> Units:
+    """Rounded rows as `at_midpoints` places them, each keeping its covariates."""
+    rounding = units.origin.rounding
+    if rounding is None:
+        return units
+    steps = _recorded_step(units.duration, rounding)
+    duration, failed, origin = step_middle(steps, rounding), units.failed, units.origin
+    late = step_start(_recorded_step(units.entry, rounding) + 1, rounding)
+    analyzed = at_midpoints(units.lifetimes)
+    last = duration > analyzed.times[-1] * (1 + 1e-9)
+    if unused := int(units.count[last & failed].sum()):
+        origin = origin.noting(_LAST_STEP_NOTE.format(unused))
+    return replace(
+        units,
+        duration=np.minimum(duration, analyzed.times[-1]),
+        failed=failed & ~last,
+        entry=np.where(units.entry > 0, late, 0),
+        origin=origin,
+    )
+
+
+def unit_steps(units: Units) -> tuple[Array, Array] | None:
+    """The ages between which each of `closed_units` left, if they were rounded."""
+    rounding = units.origin.rounding
+    return step_bounds(units.duration, rounding) if rounding else None

@@ -1,176 +1,177 @@
 """From the arguments of a call to aligned columns, each with its role."""
 
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from statsmodels_aging.data.columns import align, find_name, listing
-from statsmodels_aging.data.containers import unpack
-from statsmodels_aging.data.formula import parse_formula
-from statsmodels_aging.data.roles import is_evident_status
-from statsmodels_aging.data.status import FailureCodes
-from statsmodels_aging.errors import LifetimeDataError, check_choice, warn
+from statsmodels_aging.data.arguments import Request, is_name, read_arguments
+from statsmodels_aging.data.columns import align, listing, option_for, plain
+from statsmodels_aging.data.covariates import keep_categories
+from statsmodels_aging.data.forms import (
+    split_intervals,
+    split_plus_marks,
+    stack_failures_and_suspensions,
+    status_at_end,
+)
+from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging.data.options import DataOptions
+from statsmodels_aging.data.picking import AGE_ROLES, describes_itself, pick_columns
+from statsmodels_aging.data.status import FailureCodes, both_readings, is_yes_or_no
+from statsmodels_aging.data.table import Glance, Table
+from statsmodels_aging.errors import LifetimeDataError
 
 
-@dataclass(frozen=True, kw_only=True)
-class DataOptions:
-    """How to read the data. `inference.signatures` documents each option."""
-
-    data: Any = None
-    entry: Any = None
-    weights: Any = None
-    duration_col: Hashable | None = None
-    event_col: Hashable | None = None
-    entry_col: Hashable | None = None
-    weights_col: Hashable | None = None
-    event_value: Any = None
-    resolution: Any = None
-    rounding: str = "nearest"
-    nan_policy: str = "raise"
-
-    def __post_init__(self) -> None:
-        check_choice("rounding", self.rounding, ("up", "down", "nearest"))
-        check_choice("nan_policy", self.nan_policy, ("raise", "omit"))
-        if self.resolution is None and self.rounding != "nearest":
-            raise ValueError(
-                f"rounding={self.rounding!r} needs resolution too: the step to which the times "
-                "were rounded, such as resolution=1 for whole days."
-            )
-
-
-@dataclass(frozen=True)
+@dataclass
 class Columns:
+    """`unused` are the table's other columns, at its `glance_rows`. `uses` names every column."""
+
     by_role: dict[str, pd.Series]
     groups: list[pd.Series]
+    covariates: list[pd.Series]
     failure_codes: FailureCodes | None
+    status_kind: str
+    notes: list[str]
+    warnings: list[str] = field(default_factory=list)
+    roles: frozenset[str] = frozenset()
+    uses: tuple[tuple[str, str], ...] = ()
+    picked: tuple[str, ...] = ()
+    unused: list[Glance] = field(default_factory=list)
+    glance_rows: Array = field(default_factory=lambda: np.empty(0, dtype=int))
 
 
-def gather(durations: Any, event_observed: Any, options: DataOptions, by: Any = None) -> Columns:
-    frame = None if options.data is None else _as_frame(options.data)
-    if _is_table(durations):
-        if frame is not None:
-            raise LifetimeDataError("Two frames were given. Pass one, as data or first.")
-        frame, durations = _as_frame(durations), None
-
-    offers = [
-        ("duration", options.duration_col),
-        ("event", event_observed),
-        ("event", options.event_col),
-        ("entry", options.entry),
-        ("entry", options.entry_col),
-        ("weights", options.weights),
-        ("weights", options.weights_col),
-    ]
-    codes = None if options.event_value is None else FailureCodes.of(options.event_value)
-    groups = _group_keys(by, frame)
-    if isinstance(durations, str) and (frame is None or not _names_a_column(durations, frame)):
-        if frame is None:
-            raise LifetimeDataError(
-                f"The text {durations[:80]!r} was given without data. Pass data=frame with a "
-                "formula or column name; read a file with read_lifetimes."
-            )
-        formula = parse_formula(durations)
-        offers += [
-            ("duration", formula.duration),
-            ("event", formula.event),
-            ("entry", formula.entry),
-        ]
-        if (codes and formula.failure_codes) or (groups and formula.groups):
-            raise LifetimeDataError(
-                "The formula and event_value or by say the same thing twice. Keep one of them."
-            )
-        codes, groups = codes or formula.failure_codes, groups or list(formula.groups)
-    else:
-        offers += (unpack(durations) or {"duration": durations}).items()
-
-    given = _one_offer_a_role(offers)
-    if "duration" not in given:
-        given = _default_columns(frame) | given
-    if codes and "event" not in given:
-        raise LifetimeDataError("event_value was given without a status. Name the event column.")
-    group_roles = [f"group {number}" for number in range(1, len(groups) + 1)]
-    given.update(zip(group_roles, groups, strict=True))
-    columns = align({role: _look_up(value, frame) for role, value in given.items()})
-    if frame is not None and "event" not in columns:
-        _warn_of_unused_status(frame, {column.name for column in columns.values()})
-    group_columns = [columns.pop(role) for role in group_roles]
-    return Columns(columns, group_columns, codes)
-
-
-def _is_table(value: Any) -> bool:
-    if isinstance(value, np.ndarray):
-        return value.dtype.names is not None and unpack(value) is None
-    return isinstance(value, pd.DataFrame | Mapping)
-
-
-def _as_frame(table: Any) -> pd.DataFrame:
-    if isinstance(table, pd.DataFrame):
-        return table
-    if isinstance(table, Mapping):
-        return pd.DataFrame(align(table) if table else {})
-    if isinstance(table, np.ndarray) and table.dtype.names:
-        return pd.DataFrame(table)
-    raise LifetimeDataError(
-        f"data must be a pandas DataFrame, not a {type(table).__name__}. "
-        "Pass a single column as the first argument."
-    )
-
-
-def _names_a_column(text: str, frame: pd.DataFrame) -> bool:
-    return text in frame.columns or "(" not in text
-
-
-def _group_keys(by: Any, frame: pd.DataFrame | None) -> list[Any]:
-    """`by` is one key or a list of keys, and a key is a column name or a column."""
-    if by is None:
-        return []
-    if isinstance(by, list | tuple):
-        if all(isinstance(key, pd.Series | np.ndarray) for key in by):
-            return list(by)
-        if frame is not None and (len(by) != len(frame) or all(key in frame for key in by)):
-            return list(by)
-    return [by]
-
-
-def _one_offer_a_role(offers: list[tuple[str, Any]]) -> dict[str, Any]:
-    given: dict[str, Any] = {}
-    for role, value in offers:
-        if value is not None and given.setdefault(role, value) is not value:
-            raise LifetimeDataError(
-                f"The {role} values were given twice. Keep one: the argument, the column name, "
-                "or the formula or fitted object that already holds them."
-            )
-    return given
-
-
-def _default_columns(frame: pd.DataFrame | None) -> dict[str, Any]:
-    if frame is None:
+def gather(
+    durations: Any, event_observed: Any, options: DataOptions, by: Any = None, modes: Any = None
+) -> Columns:
+    request = read_arguments(durations, event_observed, options, by, modes)
+    table = request.table
+    if table is None and not request.by_role.keys() & AGE_ROLES:
         raise LifetimeDataError("No durations were given. Pass a Series, array, list or frame.")
-    if frame.shape[1] == 1:
-        return {"duration": frame.iloc[:, 0]}
-    if set(frame.columns) == {"duration", "event"}:
-        return {"duration": "duration", "event": "event"}
-    raise LifetimeDataError(
-        "Name the frame's columns with duration_col, and event_col if any unit is censored. "
-        f"Its columns are: {listing(frame.columns, 20)}."
-    )
+    if table is None and request.by_role.keys() & {"start", "failures"}:
+        raise LifetimeDataError("Column names were given without a frame. Pass it as data.")
+    ignored = _ignored(options.ignore, table)
+    picked = _pick(table, request, ignored) if table else {}
+    request.by_role |= picked
+    if options.as_of is not None and "start" not in request.by_role:
+        raise LifetimeDataError(
+            f"{option_for('as_of')} is the date of the data, so it needs {option_for('start')} and "
+            f"{option_for('end')}."
+        )
+    columns = _aligned(request, options.as_of)
+    if columns.failure_codes and not columns.by_role.keys() & {"event", "modes"}:
+        raise LifetimeDataError("event_value was given without a status. Name the event column.")
+    if table:
+        uses = _uses(table, request)
+        columns.uses = tuple((str(name), uses.get(name, "")) for name in table.names)
+        columns.picked = tuple(picked)
+        if "failures" not in request.by_role and len(table.frame) == len(_any_column(columns)):
+            columns.unused = [c for c in table.glances if c.name not in {*uses, *ignored}]
+            columns.glance_rows = table.glance_rows
+        _check_letter_c(table, columns)
+        if table.is_file and not columns.roles & {"event", "modes", "lower", "failures"}:
+            unit = "unit with an end" if options.as_of is not None else "unit"
+            columns.notes.append(f"No status column: every {unit} counts as failed.")
+    return columns
 
 
-def _look_up(value: Any, frame: pd.DataFrame | None) -> Any:
-    is_name = isinstance(value, str | int | np.integer) or (
-        isinstance(value, tuple) and frame is not None and value in frame.columns
-    )
-    return frame[find_name(frame.columns, value)] if is_name and frame is not None else value
+def _any_column(columns: Columns) -> pd.Series:
+    return next(iter(columns.by_role.values()))
 
 
-def _warn_of_unused_status(frame: pd.DataFrame, used: set[Hashable]) -> None:
-    for name, column in frame.items():
-        if name not in used and is_evident_status(column):
-            warn(
-                f"Every unit is taken as failed, but the column {name!r} looks like a status. "
-                f"Pass event_col={name!r} to use it, or pass the durations alone if all failed."
+def _ignored(names: Any, table: Table | None) -> set[Hashable]:
+    names = [] if names is None else list(names) if pd.api.types.is_list_like(names) else [names]
+    if table is None and names:
+        raise LifetimeDataError("ignore names columns, but no frame was given. Leave it out.")
+    return {table.find(name) for name in names} if table else set()
+
+
+def _uses(table: Table, request: Request) -> dict[Hashable, str]:
+    """The role of each column that is in use, whether it was named or passed as a Series."""
+    offers = [
+        *(("adjust", key) for key in [*request.sources, *request.covariates]),
+        *(("by", key) for key in request.groups),
+        *request.by_role.items(),
+    ]
+    uses = {}
+    for role, value in offers:
+        name = value if is_name(value, table) else getattr(value, "name", None)
+        if is_name(value, table) or (name is not None and name in table.names):
+            uses[table.find(name)] = role
+    return uses
+
+
+def _pick(table: Table, request: Request, ignored: set[Hashable]) -> dict[str, Hashable]:
+    given = request.by_role
+    if not table.is_file:
+        if given.keys() & AGE_ROLES:
+            return {}
+        if len(table.names) == 1:
+            return {"duration": table.names[0]}
+        if not describes_itself(table):
+            raise LifetimeDataError(
+                "Name the frame's columns with duration_col, and event_col if any unit is "
+                f"censored. Its columns are: {listing(table.names, 20)}."
             )
-            return
+    return pick_columns(table, given, {*_uses(table, request), *ignored})
+
+
+def _aligned(request: Request, as_of: Any) -> Columns:
+    table, offers = request.table, dict(request.by_role)
+    notes = [*(table.notes if table else ()), *request.notes]
+
+    def look_up(value: Any, as_labels: bool = False) -> Any:
+        if table is None or not is_name(value, table):
+            return value
+        return table.labels(value) if as_labels else table.column(value)
+
+    span = (
+        table.span(offers.pop("start"), offers.pop("end"), as_of)
+        if table and "start" in offers
+        else None
+    )
+    given = {"duration": span.duration} if span else {}
+    order = sorted(offers, key=lambda role: role not in AGE_ROLES)
+    given |= {role: look_up(offers[role], role == "modes") for role in order}
+    groups = {f"group {i + 1}": look_up(key, True) for i, key in enumerate(request.groups)}
+    covariates = {
+        f"covariate {i + 1}": keep_categories(look_up(key))
+        for i, key in enumerate(request.covariates)
+    }
+    by_role = align(given | groups | covariates)
+    codes = request.failure_codes
+    if span:
+        notes += span.notes
+        codes = status_at_end(by_role, span, codes, notes)
+    if "failures" in by_role:
+        by_role = stack_failures_and_suspensions(by_role)
+    split_intervals(by_role)
+    marked = split_plus_marks(by_role, codes)
+    return Columns(
+        groups=[by_role.pop(role) for role in groups],
+        covariates=[by_role.pop(role) for role in covariates],
+        by_role=by_role,
+        failure_codes=codes,
+        status_kind=request.status_kind,
+        notes=notes,
+        roles=frozenset({*request.by_role, *(["event"] if marked else [])}),
+    )
+
+
+def _check_letter_c(table: Table, columns: Columns) -> None:
+    """A flag called c may mean censored, and always does in a table of x, c and n."""
+    event = columns.by_role.get("event")
+    if event is None or columns.failure_codes or plain(event.name) != "c":
+        return
+    flags = [c for c in table.glances if c.name == event.name and is_yes_or_no(c.codes or {""})]
+    if not flags:
+        return
+    if "x" in map(plain, table.names):
+        raise LifetimeDataError(
+            f"In a table of x, c and n, c = 1 marks a censored unit. {both_readings(event)}"
+        )
+    columns.warnings.append(
+        f"In the column {event.name!r}, 1 is taken as a failure, but c may stand for censored. "
+        + both_readings(event)
+    )

@@ -11,9 +11,10 @@ import pandas as pd
 from statsmodels_aging.data.columns import (
     MISSING_WORDS,
     listing,
+    option_for,
     plain,
     title,
-    unsupported_censoring,
+    where,
     words_of,
 )
 from statsmodels_aging.data.lifetimes import Array
@@ -32,7 +33,9 @@ CENSORING_WORDS = frozenset(
 )  # fmt: skip
 _YES: frozenset[Code] = frozenset({1.0, "true", "t", "yes", "y"})
 _NO: frozenset[Code] = frozenset({0.0, "false", "f", "no", "n"})
-_OTHER_CENSORING = re.compile(r"(left|interval)( censor\w*)?")
+INSPECTION_WORDS = frozenset(
+    kind + ending for kind in ("left", "interval") for ending in ("", " censored", " censoring")
+)
 _CENSORING_NAME = re.compile(
     r"(is|right)?(cens|cen$|cnsr|zensi|zensu|suspen|survived|survivor|surviving|alive|living"
     r"|running|working|operating|active|ongoing|withdrawn|unfailed|ok$)"
@@ -89,18 +92,32 @@ def to_failures(column: pd.Series, rule: FailureCodes | None, notes: list[str]) 
         ) from None
     codes = [code_of(value) for value in values]
     found = {c: value for c, value in zip(codes, values, strict=True) if c not in MISSING_WORDS}
-    other = [found[code] for code in found if _OTHER_CENSORING.fullmatch(str(code))]
-    if other:
-        raise unsupported_censoring(f"{title(column, 'event')} holds {listing(other)}")
     failures = _named(column, found, rule) if rule else _evident(column, found)
     meaning: dict[Code, float] = {code: float(code in failures) for code in found}
     if rule and not rule.negated and any(isinstance(value, str) for value in values):
         meaning[""] = 0.0
     others = {code: value for code, value in found.items() if code not in failures}
-    if rule and len(others) + (meaning.get("") == 0 and ("" in codes or -1 in positions)) > 1:
-        notes.append(f"These status codes count as censored: {_codes_found(others)}.")
     # factorize puts missing values at position -1, which reads the final "".
+    blank = np.array([code == "" for code in [*codes, ""]])[positions] & ("" in meaning)
+    if rule and len(others) + blank.any() > 1:
+        notes.append(f"These status codes count as censored: {_codes_found(others)}.")
+    if others and blank.any():
+        notes.append(
+            f"{blank.sum():,} blank status(es) count as censored too, at "
+            f"{where(column, blank, False)}. Remove those rows if their outcome is unknown."
+        )
     return np.array([meaning.get(code, np.nan) for code in [*codes, ""]])[positions]
+
+
+def both_readings(column: pd.Series) -> str:
+    """What each code would give if it were the one that means failure."""
+    counts = column[~column.map(code_of).isin(MISSING_WORDS)].value_counts()
+    readings = [
+        f"event_value={listing([value])} gives {count:,} failures and "
+        f"{counts.sum() - count:,} censored"
+        for value, count in sorted(counts.items(), key=lambda item: str(item[0]))
+    ]
+    return f"Say which code means failure with {option_for('event_value')}: {'; '.join(readings)}."
 
 
 def _codes_found(found: dict[Code, Any]) -> str:
@@ -125,14 +142,17 @@ def _evident(column: pd.Series, found: dict[Code, Any]) -> set[Code]:
         if codes and name_suggests_censoring(column.name):
             raise LifetimeDataError(
                 f"{title(column, 'event')} holds {_codes_found(found)}, and its name suggests "
-                "that 1 (or yes) marks a censored unit, not a failure. Say which code means "
-                "failure with event_value (--event-value), such as event_value=0."
+                f"that 1 (or yes) may mark a censored unit, not a failure. {both_readings(column)}"
             )
         return codes & _YES
     if codes <= FAILURE_WORDS | CENSORING_WORDS:
         return codes & FAILURE_WORDS
+    remedy = (
+        f"Say which codes mean failure with {option_for('event_value')}; every other code is then "
+        f"censored. For a verdict on each kind of failure, use {option_for('modes')}."
+    )
     raise LifetimeDataError(
         f"{title(column, 'event')} holds the codes {_codes_found(found)}, which are not 0/1, "
-        "booleans or plain words like 'failed' and 'censored'. Say which code means failure "
-        "with event_value (--event-value); every other code is then censored."
+        "booleans or plain words like 'failed' and 'censored'. "
+        + (both_readings(column) if len(found) == 2 else remedy)
     )

@@ -1,13 +1,14 @@
-"""Seven published data sets.
+"""Eleven published data sets, and one simulated fleet.
 
 Each loader returns a new DataFrame with the columns `duration` and `event` (1 for a failure),
-and its `unit` and `source` in ``frame.attrs``.
+or `lower`, `upper` and `count` for inspection data. Its `unit` and `source` are in ``frame.attrs``.
 """
 
 from importlib import resources
 
 import pandas as pd
 
+_MEEKER = "Meeker and Escobar (1998), as in R's survival package"
 _ABOUT = {
     "ball_bearings": ("million revolutions", "Lieblein and Zelen (1956)"),
     "blood_cancer": ("days", "Abouammoh, Abdulghani and Qamber (1994)"),
@@ -16,6 +17,11 @@ _ABOUT = {
     "insulation": ("hours", "Lawless, as listed by Gadallah"),
     "liver_cancer": ("years", "Attia et al., as listed by Gadallah"),
     "melanoma": ("weeks", "Susarla and Van Ryzin (1978)"),
+    "devices": ("an unstated unit", "Aarset (1987)"),
+    "motor_insulation": ("hours", _MEEKER),
+    "part_cracks": ("days", _MEEKER),
+    "turbine_wheels": ("hours", _MEEKER),
+    "pump_fleet": ("hours", "simulated"),
 }
 NAMES = tuple(_ABOUT)
 
@@ -25,8 +31,8 @@ def load(name: str) -> pd.DataFrame:
     if name not in _ABOUT:
         raise ValueError(f"There is no data set {name!r}. Choose from: {', '.join(NAMES)}.")
     with (resources.files(__name__) / f"{name}.csv").open() as file:
-        frame = pd.read_csv(file, dtype={"duration": float})
-    if "event" not in frame:
+        frame = pd.read_csv(file, dtype=dict.fromkeys(["duration", "lower", "upper"], float))
+    if "duration" in frame and "event" not in frame:
         frame["event"] = 1
     frame.attrs["unit"], frame.attrs["source"] = _ABOUT[name]
     return frame
@@ -78,3 +84,41 @@ def load_melanoma() -> pd.DataFrame:
     The study had 81 patients; these are the ones that Hendi, Al-Nachawati and Al-Ruzaiza list.
     """
     return load("melanoma")
+
+
+def load_devices() -> pd.DataFrame:
+    """Lives of 50 devices, from Aarset (1987), "How to Identify a Bathtub Hazard Rate"."""
+    return load("devices")
+
+
+def load_motor_insulation() -> pd.DataFrame:
+    """Hours on test of 40 motors at four temperatures (`celsius`), 17 of which failed.
+
+    From Meeker and Escobar (1998), as in the data set imotor of R's survival package.
+    """
+    return load("motor_insulation")
+
+
+def load_part_cracks() -> pd.DataFrame:
+    """Days to a crack in 167 parts, all inspected at the same eight ages. 94 cracked.
+
+    From Meeker and Escobar (1998), as in the data set cracks of R's survival package.
+    """
+    return load("part_cracks")
+
+
+def load_turbine_wheels() -> pd.DataFrame:
+    """Hours to a crack in 432 turbine wheels, each inspected once. 106 had cracked.
+
+    From Meeker and Escobar (1998), as in the data set turbine of R's survival package.
+    """
+    return load("turbine_wheels")
+
+
+def load_pump_fleet() -> pd.DataFrame:
+    """Hours in service of 2,000 simulated pumps, most still running, and the `mode` of failure.
+
+    Bearings wear out, as a Weibull of shape 3.5 and scale 40,000. Seals fail at random, once in a
+    million hours. The pumps are between 0 and 26,000 hours old.
+    """
+    return load("pump_fleet")

@@ -1,19 +1,30 @@
-"""A report as one self-contained HTML page."""
+"""A report as one self-contained HTML page: the decision first, and the tests folded below."""
 
 import base64
-import html
 import io
 import os
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Callable, Sequence
+from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from statsmodels_aging.display import label_text
+from statsmodels_aging.data.recorded import describe_columns, describe_data
+from statsmodels_aging.display import format_rough, one_line
+from statsmodels_aging.graphics.hazard import draw_hazards, strongest
 from statsmodels_aging.graphics.planning import plot_replacement
-from statsmodels_aging.graphics.report import ROW_SIZE, draw_group, groups_to_draw, selection_note
+from statsmodels_aging.graphics.report import (
+    MAX_GROUPS,
+    PANEL_HEIGHT,
+    PANEL_WIDTH,
+    draw_diagnostics,
+    selection_note,
+)
+from statsmodels_aging.inference import layout, wording
+from statsmodels_aging.inference.layout import Entry
 from statsmodels_aging.inference.report import AgingReport
-from statsmodels_aging.inference.verdict import MEANINGS
-from statsmodels_aging.planning.advice import ReplacementResults
+from statsmodels_aging.inference.verdict import VERDICTS
+from statsmodels_aging.summary_table import html_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,14 +37,20 @@ _PAGE = """<!DOCTYPE html>
 <title>{title}</title>
 <style>
 body {{ font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
-  max-width: 72rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word; }}
-h2 {{ margin-top: 2.5rem; border-bottom: 1px solid #ccc; }}
+  max-width: 68rem; margin: 1.5rem auto; padding: 0 1rem; overflow-wrap: break-word; }}
+h1 {{ margin-bottom: .3rem; }}
+h2 {{ margin-top: 2rem; border-bottom: 1px solid #ccc; }}
 div {{ overflow-x: auto; }}
-table {{ border-collapse: collapse; margin: 1rem 0; font-variant-numeric: tabular-nums; }}
+table {{ border-collapse: collapse; margin: .7rem 0; font-variant-numeric: tabular-nums; }}
 caption {{ text-align: left; font-weight: 600; }}
 th, td {{ padding: .2rem 1.5rem .2rem 0; border-bottom: 1px solid #e3e3e3; }}
-p {{ max-width: 50rem; }}
+p {{ max-width: 56rem; margin: .5rem 0; }}
 img {{ max-width: 100%; }}
+summary {{ cursor: pointer; font-weight: 600; margin: .5rem 0; }}
+.answer {{ border-left: 6px solid #0b5cad; background: #f1f6fb; padding: .4rem 1rem; }}
+.answer strong {{ font-size: 1.3rem; }}
+.warning {{ border-left: 6px solid #b3400b; background: #fdf3ec; padding: .4rem 1rem; }}
+.lead td:first-child {{ font-weight: 600; white-space: nowrap; }}
 </style>
 </head>
 <body>
@@ -44,44 +61,144 @@ img {{ max-width: 100%; }}
 """
 
 
-def _image(figure: "Figure", description: str) -> str:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=100)
-    content = base64.b64encode(buffer.getvalue()).decode()
-    return f'<img alt="{html.escape(description)}" src="data:image/png;base64,{content}">'
-
-
-def write_page(
-    report: AgingReport,
-    path: str | os.PathLike[str] | None,
-    replacements: Mapping[int, ReplacementResults] | None = None,
-) -> str:
-    """`replacements` holds any advice, by the group's position in the report."""
-    from matplotlib.figure import Figure
-
-    drawn = groups_to_draw(report)
-    parts = [report.summary().as_html()] if report.is_grouped else []
-    if note := selection_note(report, drawn):
-        parts.append(f"<p>Plots are not drawn for every group. {note}</p>")
-    for row, table in enumerate(report.group_summaries()):
-        group, verdict, _ = report.rows[row]
-        name = label_text(group.label) if report.is_grouped else "Verdict"
-        parts.append(f"<h2>{html.escape(name)}: {verdict}</h2>\n<p>{MEANINGS[verdict]}</p>")
-        if row in drawn:
-            figure = Figure(figsize=ROW_SIZE, layout="constrained")
-            draw_group(figure, report, row)
-            parts.append(
-                _image(figure, "Total time on test, mean residual life and cumulative hazard")
-            )
-        parts.append(table.as_html())
-        if advice := (replacements or {}).get(row):
-            parts.append(advice.summary().as_html())
-            if row in drawn:
-                figure = Figure(figsize=(6.5, 4.4), layout="constrained")
-                plot_replacement(advice, figure.subplots())
-                parts.append(_image(figure, "Cost rate against replacement age"))
-    title = html.escape(f"Aging report for {report.findings[0].lifetimes.origin.label}")
-    page = _PAGE.format(title=title, body="\n".join(parts))
+def write_page(report: AgingReport, path: str | os.PathLike[str] | None, title: str | None) -> str:
+    entries = report.entries
+    data = entries[0].findings.lifetimes
+    parts = _groups(report) if report.is_grouped else _section(entries[0], True, False)
+    if not report.is_grouped:
+        parts += _paragraphs(describe_columns(data.origin))
+    heading = f"Aging report for {data.origin.label}" if title is None else title
+    page = _PAGE.format(title=escape(one_line(heading)), body="\n".join(parts))
     if path is not None:
         Path(path).write_text(page, encoding="utf-8", errors="replace")
     return page
+
+
+def _paragraphs(sentences: Sequence[str]) -> list[str]:
+    return [f"<p>{escape(sentence)}</p>" for sentence in sentences]
+
+
+def _folded(title: str, parts: Sequence[str]) -> str:
+    return "\n".join([f"<details><summary>{escape(title)}</summary>", *parts, "</details>"])
+
+
+def _image(draw: Callable[["Figure"], object], panels: float, description: str) -> str:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(PANEL_WIDTH * panels, PANEL_HEIGHT), layout="constrained")
+    draw(figure)
+    figure.savefig(buffer := io.BytesIO(), format="png", dpi=95)
+    content = base64.b64encode(buffer.getvalue()).decode()
+    return f'<img alt="{escape(description)}" src="data:image/png;base64,{content}">'
+
+
+def _hazard_image(entries: Sequence[Entry], panels: float = 1.6) -> str:
+    return _image(lambda figure: draw_hazards(figure.subplots(), entries), panels, "Hazard by age")
+
+
+def _lead(lines: layout.Lead) -> list[str]:
+    """Warnings stand out, and the other findings make a table."""
+    parts = [
+        f'<div class="warning"><p><b>Warning:</b> {escape(text)}</p></div>'
+        for label, text in lines
+        if label == "Warning"
+    ]
+    rows = [[label, escape(text)] for label, text in lines if label != "Warning"]
+    return [*parts, f'<div class="lead">{html_table(rows)}</div>'] if rows else parts
+
+
+def _answer(entry: Entry) -> str:
+    headline, detail = entry.short_verdict.capitalize(), [entry.meaning()]
+    if entry.advice:
+        headline += f": {wording.short_advice(entry.advice)}"
+        costs = entry.advice.costs
+        detail.append(
+            f"{wording.advice_sentence(entry.advice)} A failure costs "
+            f"{format_rough(costs.failure, 6)}, and a planned replacement "
+            f"{format_rough(costs.planned, 6)}."
+        )
+    return _box(headline, detail)
+
+
+def _box(headline: str, detail: Sequence[str]) -> str:
+    lines = [f"<p><strong>{escape(headline)}</strong></p>", *_paragraphs(detail)]
+    return f'<div class="answer">{"".join(lines)}</div>'
+
+
+def _section(entry: Entry, with_plots: bool, among_groups: bool) -> list[str]:
+    group, advice = entry.findings, entry.advice
+    parts = [*_paragraphs([describe_data(group.lifetimes)]), _answer(entry)]
+    parts += _lead([line for line in entry.lead() if line[0] != "Advice"])
+    with_plots = with_plots and group.is_tested
+    if with_plots:
+        parts.append(_hazard_image([entry], 1.15 if advice else 1.6))
+    if with_plots and advice:
+        parts.append(_image(lambda f: plot_replacement(advice, f.subplots()), 1.15, "Cost by age"))
+    parts += _paragraphs([f"Note: {note}" for note in entry.remarks])
+    if not group.is_tested:
+        return parts
+    rows = [[format_rough(value, 4) for value in row] for row in group.hazard.to_numpy()]
+    folded = [layout.tests_table(entry, among_groups).as_html()]
+    folded.append(
+        f"<div>{html_table(rows, list(group.hazard), '<caption>Hazard by age</caption>')}</div>"
+    )
+    if with_plots:
+        description = "Total time on test, cumulative hazard and mean residual life"
+        folded.append(_image(lambda f: draw_diagnostics(f.subplots(1, 3), entry), 3, description))
+    return [*parts, _folded("Tests and details", folded)]
+
+
+def _linked_table(entries: Sequence[Entry], anchors: dict[int, str], report: AgingReport) -> str:
+    with_advice = report.advice is not None
+    headers, *rows = layout.verdict_rows(entries, report.group_name, with_advice)
+    cells = [
+        [f'<a href="#{anchors[id(entry)]}">{escape(label)}</a>', *map(escape, rest)]
+        for entry, (label, *rest) in zip(entries, rows, strict=True)
+    ]
+    return f"<div>{html_table(cells, [escape(header) for header in headers])}</div>"
+
+
+def _groups(report: AgingReport) -> list[str]:
+    entries = layout.in_natural_order(report.entries)
+    anchors = {id(entry): f"group-{number}" for number, entry in enumerate(entries, 1)}
+    noun = "failure modes" if report.are_modes else "groups"
+    acting = [entry for entry in entries if entry.changes]
+    others = [entry for entry in entries if not entry.changes]
+    counts = Counter(entry.verdict for entry in entries)
+    tally = ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in VERDICTS if counts[verdict])
+    pooled = report.pooled.entries[0] if report.pooled else None
+
+    parts = [
+        _box(
+            f"Action is needed for {len(acting):,} of {len(entries):,} {noun}",
+            [f"By {report.group_name}: {tally}."],
+        ),
+        *_lead(layout.shared_lead(entries, pooled)),
+    ]
+    if acting:
+        parts += [f"<h2>The {noun} that need action</h2>", _linked_table(acting, anchors, report)]
+    if report.are_modes and any(entry.findings.is_tested for entry in entries):
+        parts.append(_hazard_image(entries))
+    elif pooled and pooled.findings.is_tested:
+        parts += [f"<h2>All the {noun} together</h2>", _hazard_image([pooled])]
+    if others:
+        parts.append(
+            _folded(f"The other {len(others):,}", [_linked_table(others, anchors, report)])
+        )
+    drawn = strongest(entries if len(entries) <= MAX_GROUPS else acting, MAX_GROUPS)
+    sentences = layout.shared_sentences(entries, report.are_modes)
+    parts += _paragraphs([*sentences, *filter(None, [selection_note(entries, drawn)])])
+
+    def sections(chosen: Sequence[Entry]) -> list[str]:
+        return [
+            part
+            for entry in chosen
+            for part in (
+                f'<h2 id="{anchors[id(entry)]}">{escape(entry.name)}</h2>',
+                *_section(entry, any(entry is other for other in drawn), len(entries) > 1),
+            )
+        ]
+
+    if len(entries) <= MAX_GROUPS:
+        return parts + sections(entries)
+    return [*parts, *sections(acting), _folded(f"Each of the other {noun}", sections(others))]

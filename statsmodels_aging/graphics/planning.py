@@ -1,14 +1,13 @@
 """Plots for planning a study and a replacement policy."""
 
-import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from statsmodels_aging.display import format_number, format_percent
+from statsmodels_aging.display import format_percent, format_rough
 from statsmodels_aging.graphics import style
-from statsmodels_aging.planning.advice import ReplacementResults
+from statsmodels_aging.inference.advice import REPLACE, ReplacementResults
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,13 +52,22 @@ def plot_replacement(result: ReplacementResults, ax: "Axes | None") -> "Axes":
     ax = style.axes(ax)
     curve, baseline = result.cost_curve, result.run_to_failure_cost_rate
     curve = curve[np.isfinite(curve)].iloc[:: max(1, len(curve) // 2000)]
-    ax.plot(curve.index, curve, color=style.DATA, lw=2, label="replace at this age (uncorrected)")
-    ax.axhline(baseline, ls="--", lw=1, color=style.REFERENCE, label="run to failure")
-    title = "Advice: run to failure"
-    if math.isfinite(result.age):
-        title = f"Advice: replace at {format_number(result.age)}, saving about {result.saving:.0%}"
+    how = "assumed Weibull" if result.model == "weibull" else "uncorrected"
+    label = f"replace at this age ({how})"
+    ax.plot(curve.index, curve, color=style.DATA, lw=2, label=label)
+    running = "run to failure"
+    if result.saving_is_floor:
+        running += ", if the hazard rises no further"
+    ax.axhline(baseline, ls="--", lw=1, color=style.REFERENCE, label=running)
+    title = f"Advice: {result.decision}"
+    if result.decision == REPLACE:
+        saving = (
+            f"{result.saving:.0%} or more" if result.saving_is_floor else f"{result.saving:.0%}"
+        )
+        title = f"Advice: replace at {format_rough(result.age)}, saving about {saving}"
         label = f"{format_percent(result.level)} interval for the age"
-        ax.axvspan(*result.age_interval, color=style.BAND, alpha=0.6, lw=0, label=label)
+        ages = np.minimum(result.age_interval, max(curve.index[-1], result.age))
+        ax.axvspan(*ages, color=style.BAND, alpha=0.6, lw=0, label=label)
         ax.plot(result.age, result.cost_rate, "o", color=style.WEAR_OUT, label="advice (corrected)")
     ax.set_xlim(left=0)
     ax.set_ylim(0, 1.8 * max(baseline, curve.min()))

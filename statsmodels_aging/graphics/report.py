@@ -5,71 +5,77 @@ from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from statsmodels_aging.data.columns import listing
-from statsmodels_aging.display import label_text, pvalue_phrase
 from statsmodels_aging.errors import LifetimeDataError, NotTestableError
-from statsmodels_aging.graphics import diagnostics, style
+from statsmodels_aging.graphics import diagnostics, residual_life, style
+from statsmodels_aging.graphics.hazard import draw_hazards, strongest
+from statsmodels_aging.inference.layout import Entry
 from statsmodels_aging.inference.report import AgingReport
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 MAX_GROUPS = 12
-ROW_SIZE = (13.5, 4.6)
+PANEL_WIDTH, PANEL_HEIGHT = 4.8, 4.4
 
 
-def groups_to_draw(report: AgingReport) -> list[int]:
-    tested = [i for i, group in enumerate(report.findings) if group.band]
-    return sorted(sorted(tested, key=lambda i: report.findings[i].overall.pvalue)[:MAX_GROUPS])
-
-
-def selection_note(report: AgingReport, drawn: list[int]) -> str:
-    tested = sum(group.band is not None for group in report.findings)
-    return f"Shown: the {len(drawn)} of {tested:,} groups with the least p-values." * (
-        len(drawn) < tested
-    )
+def selection_note(entries: Sequence[Entry], drawn: Sequence[Entry]) -> str:
+    tested = sum(entry.findings.is_tested for entry in entries)
+    if len(drawn) == tested:
+        return ""
+    return f"Plots are drawn for the {len(drawn)} of {tested:,} groups with the least p-values."
 
 
 def plot_report(
     report: AgingReport, groups: Sequence[Hashable] | None, figure: "Figure | None" = None
 ) -> "Figure":
-    rows = groups_to_draw(report)
-    note = selection_note(report, rows)
-    if groups is not None:
-        tested = {group.label: i for i, group in enumerate(report.findings) if group.band}
-        wanted = [groups] if isinstance(groups, str) else list(groups)
-        if unknown := [label for label in wanted if label not in tested]:
-            raise ValueError(
-                f"No tested group is called {listing(unknown)}. Choose from: {listing(tested)}."
-            )
-        rows, note = [tested[label] for label in wanted], ""
-    if not rows:
+    entries = report.entries
+    drawn = strongest(entries, MAX_GROUPS) if groups is None else _chosen(entries, groups)
+    if not drawn:
         raise NotTestableError(
             "No group could be tested, so there is nothing to plot. See verdicts."
         )
     if figure is None:
-        import matplotlib.pyplot as plt
+        from statsmodels_aging.graphics.notebook import new_figure
 
-        figure = plt.figure(layout="constrained")
-    figure.set_size_inches(ROW_SIZE[0], ROW_SIZE[1] * len(rows))
-    for row, panel in zip(rows, figure.subfigures(len(rows), 1, squeeze=False)[:, 0], strict=True):
-        draw_group(panel, report, row)
-    if note:
+        figure = new_figure()
+    overlaid = report.are_modes and len(drawn) > 1
+    rows, columns = (2, 2) if len(drawn) == 1 else (1, 4)
+    count = len(drawn) + overlaid
+    figure.set_size_inches(PANEL_WIDTH * columns, PANEL_HEIGHT * rows * count)
+    panels = list(figure.subfigures(count, 1, squeeze=False)[:, 0])
+    if overlaid:
+        draw_hazards(panels.pop(0).subplots(), drawn)
+    for entry, panel in zip(drawn, panels, strict=True):
+        name = entry.name or entry.findings.lifetimes.origin.label
+        heading = f"{style.literal(name)}: {entry.verdict_with_pvalue}"
+        panel.suptitle(heading, fontweight="bold", fontsize=13)
+        first, *others = panel.subplots(rows, columns).ravel()
+        draw_hazards(first, [entry])
+        draw_diagnostics(others, entry)
+    if groups is None and (note := selection_note(entries, drawn)):
         figure.suptitle(note)
     return figure
 
 
-def draw_group(panel: Any, report: AgingReport, row: int) -> None:
-    group, verdict, pvalue = report.rows[row]
-    data = group.lifetimes
-    name = label_text(group.label) if report.is_grouped else data.origin.label
-    heading = f"{style.literal(name)}: {verdict} ({pvalue_phrase(pvalue, group.overall.is_bound)})"
-    panel.suptitle(heading, fontweight="bold", fontsize=13)
-    left, middle, right = panel.subplots(1, 3)
-    if group.band:
-        diagnostics.draw_ttt(left, data, group.band)
+def _chosen(entries: Sequence[Entry], groups: Any) -> list[Entry]:
+    tested = {entry.findings.label: entry for entry in entries if entry.findings.is_tested}
+    wanted = [groups] if isinstance(groups, str) else list(groups)
+    if unknown := [label for label in wanted if label not in tested]:
+        raise ValueError(
+            f"No tested group is called {listing(unknown)}. Choose from: {listing(tested)}."
+        )
+    return [tested[label] for label in wanted]
+
+
+def draw_diagnostics(axes: Sequence["Axes"], entry: Entry) -> None:
+    group, (ttt, cumulative, residual) = entry.findings, axes
+    assert group.band
+    diagnostics.draw_ttt(ttt, group.design, group.band)
+    diagnostics.draw_cumulative_hazard(cumulative, group.design)
     try:
-        diagnostics.draw_mean_residual_life(middle, data, report.settings)
+        residual_life.require_informative(group.design)
+        residual_life.draw_mean_residual_life(residual, group.design, group.settings)
     except LifetimeDataError as reason:
-        middle.set_axis_off()
-        middle.text(0.5, 0.5, textwrap.fill(str(reason), 45), ha="center", va="center")
-    diagnostics.draw_cumulative_hazard(right, data)
+        residual.set_axis_off()
+        residual.text(0.5, 0.5, textwrap.fill(str(reason), 40), ha="center", va="center")

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from statsmodels_aging.calibration.designs import Design
 from statsmodels_aging.display import one_line
 
 if TYPE_CHECKING:
@@ -28,6 +29,13 @@ def literal(text: object, most: int = 70) -> str:
     return (text if len(text) <= most else text[: most - 3] + "...").replace("$", r"\$")
 
 
+def age_label(design: Design) -> str:
+    label = f"Age: {literal(design.origin.label, 30)}"
+    return (
+        f"{label}, for {literal(design.adjustment.reference, 36)}" if design.adjustment else label
+    )
+
+
 def hint(ax: "Axes", text: str, color: str, top: bool, left: bool) -> None:
     """Say in a corner what it means for the curve to be on that side."""
     ax.text(
@@ -45,9 +53,15 @@ def hint(ax: "Axes", text: str, color: str, top: bool, left: bool) -> None:
     )
 
 
+def _tick(value: float, position: float) -> str:
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 and value % 1 == 0 else f"{value:.6g}"
+
+
 def finish(ax: "Axes", title: str, xlabel: str, ylabel: str, columns: int = 2) -> "Axes":
     ax.set(title=title, xlabel=xlabel, ylabel=ylabel)
     ax.spines[["top", "right"]].set_visible(False)
+    ax.xaxis.set_major_formatter(_tick)
+    ax.locator_params(axis="x", nbins=6)
     # Below the plot, where it can hide neither the data nor the hints.
     ax.legend(
         loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=columns, frameon=False, fontsize=8

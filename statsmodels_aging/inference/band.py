@@ -6,10 +6,9 @@ import numpy as np
 
 from statsmodels_aging.calibration.cells import bin_edges
 from statsmodels_aging.calibration.null_model import NullModel
-from statsmodels_aging.calibration.simulation import MAX_UNITS_DRAWN
 from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.curves.tables import EXPOSURE
 from statsmodels_aging.data.lifetimes import Array
-from statsmodels_aging.inference.engine import choose_route
 from statsmodels_aging.measures.base import Measure
 
 # Large samples are read where the bins of their simulated copies end.
@@ -94,17 +93,12 @@ class TTTBand:
         return bool(np.any(self.height < self.lower - 1e-12))
 
 
-def band_measure(null: NullModel) -> tuple[BandDistance, str]:
-    """The band's measure for this sample, and its route."""
-    data = null.sample.analyzed
-    measure = BandDistance(thinned=null.spacings > MAX_UNITS_DRAWN and not data.origin.rounding)
-    return measure, choose_route(measure, data, "auto")
-
-
 def ttt_band(null: NullModel, signif: float) -> TTTBand:
-    measure, route = band_measure(null)
+    design = null.design
+    route = design.route(BandDistance(), EXPOSURE)
+    measure = BandDistance(thinned=design.draws_in_bins(route))
     reach = null.laws({measure: route})[measure].critical_value(signif, upper=True)
-    curve, n = null.sample.curve(route), null.spacings
+    curve, n = design.curve(route), design.spacings
     share, height = (values[0] for values in measure.points(curve))
     inner = (share > 0) & (share < 1 - 1e-12)
     share, height = (np.concatenate([[0], values[inner], [1]]) for values in (share, height))

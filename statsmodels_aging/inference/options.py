@@ -5,15 +5,17 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from statsmodels_aging.calibration.simulation import seed_from
-from statsmodels_aging.data.sources import DataOptions
+from statsmodels_aging.data.options import DataOptions
 from statsmodels_aging.errors import check_between, check_choice, check_integer
 from statsmodels_aging.limits import MAX_RESAMPLES
+from statsmodels_aging.storage import stored_as
 
 ALTERNATIVES = ("better", "worse", "two-sided")
 METHODS = ("auto", "exact", "simulation", "asymptotic")
 ROUTES = ("auto", "kaplan-meier", "exposure")
 
 
+@stored_as("settings")
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """How to test. Once checked, `rng` is a plain seed."""
@@ -49,3 +51,12 @@ def split_options(options: Mapping[str, Any]) -> tuple[DataOptions, Settings, di
         return {field.name: rest.pop(field.name) for field in fields(holder) if field.name in rest}
 
     return DataOptions(**take(DataOptions)), Settings.checked(**take(Settings)), rest
+
+
+SETTING_NAMES = tuple(field.name for field in fields(Settings))
+OPTION_NAMES = (
+    "durations",
+    "event_observed",
+    *(field.name for field in fields(DataOptions)),
+    *SETTING_NAMES,
+)

@@ -1,76 +1,32 @@
-"""One call from data to a verdict, for one sample or for groups."""
+"""The result of `aging_report`."""
 
 import os
-from collections.abc import Hashable, Sequence
-from functools import partial
+from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property, partial
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from statsmodels_aging.data.intake import ALL_UNITS, load_groups
-from statsmodels_aging.display import (
-    ShownAsSummary,
-    SummaryTable,
-    format_number,
-    format_percent,
-    format_pvalue,
-    label_text,
-    pvalue_phrase,
-)
-from statsmodels_aging.inference.options import Settings, split_options
-from statsmodels_aging.inference.results import FRAME_COLUMNS, AgingTestResults, describe_data
-from statsmodels_aging.inference.signatures import shows_options
-from statsmodels_aging.inference.verdict import MEANINGS, GroupFindings, examine
-from statsmodels_aging.measures import resolve
+from statsmodels_aging.curves.adjustment import rate_ratios
+from statsmodels_aging.data.groups import ALL_UNITS
+from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.hazard.size import HAZARD_COLUMNS
+from statsmodels_aging.hazard.trends import shape_of
+from statsmodels_aging.inference import wording
+from statsmodels_aging.inference.advice import ADVICE_COLUMNS, TOO_EARLY, ReplacementResults
+from statsmodels_aging.inference.decision import Policy, advise
+from statsmodels_aging.inference.layout import Entry, group_table, groups_table, name_of
+from statsmodels_aging.inference.options import Settings
+from statsmodels_aging.inference.results import FRAME_COLUMNS
+from statsmodels_aging.inference.verdict import GroupFindings
 from statsmodels_aging.parallel import run_tasks
+from statsmodels_aging.storage import Stored, stored_as
+from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-@shows_options(params=True)
-def aging_report(
-    durations: Any = None,
-    event_observed: Any = None,
-    *,
-    by: Any = None,
-    tests: Any = None,
-    n_jobs: int = 1,
-    **options: Any,
-) -> "AgingReport":
-    """Run all the tests, and give one calibrated verdict for each group.
-
-    The overall p-value allows for having run many tests. It always looks in both directions and
-    is always simulated: `alternative` and `method` apply to the rows of the single tests.
-
-    Parameters
-    ----------
-    {options}
-    by : str, array-like or a list of them, optional
-        The groups. A formula can name them too: ``"Surv(time, status) ~ a + b"``.
-    tests : list of str or Measure, optional
-        The tests to run. By default, all of them.
-    n_jobs : int
-        The number of processes that share the groups, or -1 for all cores.
-    **params
-        `j`, `r`, `lam` or `estimator`, for the tests that take them.
-
-    Returns
-    -------
-    AgingReport
-
-    Examples
-    --------
-    >>> import statsmodels_aging as aging
-    >>> aging.aging_report(aging.datasets.load_ball_bearings()).verdict
-    'aging'
-    """
-    data_options, settings, parameters = split_options(options)
-    measures = resolve(tests, parameters)
-    groups = load_groups(durations, event_observed, data_options, by)
-    tasks = [partial(examine, group, measures, settings) for group in groups]
-    return AgingReport(run_tasks(tasks, n_jobs, "groups"), settings)
 
 
 def _holm(pvalues: list[float]) -> list[float]:
@@ -83,65 +39,176 @@ def _holm(pvalues: list[float]) -> list[float]:
     return adjusted.tolist()
 
 
-class AgingReport(ShownAsSummary):
-    """The verdicts of `aging_report`, and the tests behind them.
+@stored_as("report")
+class AgingReport(Stored, ShownAsSummary):
+    """The verdicts of `aging_report`, and what lies behind them.
 
-    Attributes
-    ----------
-    verdicts : DataFrame
-        A row a group: `group`, `nobs`, `n_events`, `verdict`, `pvalue`, `pvalue_adjusted` (by
-        Holm's method, over the groups that could be tested) and `note`.
+    Its frames have a `group` column, which is "all" for one sample. Intervals have the level
+    1 − `signif`.
     """
 
-    def __init__(self, findings: Sequence[GroupFindings], settings: Settings) -> None:
+    def __init__(
+        self,
+        findings: Sequence[GroupFindings],
+        settings: Settings,
+        *,
+        group_name: str = "",
+        are_modes: bool = False,
+        policy: Policy | None = None,
+        n_jobs: int | None = 1,
+        pool: Callable[[], "AgingReport"] | None = None,
+    ) -> None:
         self.findings, self.settings = list(findings), settings
+        self.group_name, self.are_modes = group_name, are_modes
+        self._n_jobs, self._pool = n_jobs, pool
         adjusted = _holm([group.overall.pvalue for group in findings])
         self.rows = [
             (group, group.verdict(pvalue, settings.signif), pvalue)
             for group, pvalue in zip(findings, adjusted, strict=True)
         ]
+        self._replacements = [_advice(g, p, policy) for g, _, p in self.rows] if policy else None
 
-    def _notes(self, group: GroupFindings, adjusted: float) -> list[str]:
-        unresolved = group.overall.is_bound and adjusted > self.settings.signif
-        advice = "The p-value is as small as this simulation can show. Raise n_resamples."
-        return group.notes + [advice] * unresolved
+    def _state(self) -> dict[str, Any]:
+        self._simulate_rows()
+        return vars(self) | {"pooled": self.pooled, "_pool": None, "_n_jobs": 1}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "group_name" not in state:  # release 0.1.0
+            for group in state["findings"]:
+                group.settings = state["settings"]
+            defaults = {"group_name": "group", "are_modes": False, "_n_jobs": 1}
+            state = state | defaults | {"_pool": None, "_replacements": None}
+        vars(self).update(state)
 
     @property
-    def verdicts(self) -> pd.DataFrame:
-        return pd.DataFrame(
-            {
-                "group": group.label,
-                "nobs": group.lifetimes.nobs,
-                "n_events": group.lifetimes.n_events,
-                "verdict": verdict,
-                "pvalue": group.overall.pvalue,
-                "pvalue_adjusted": adjusted,
-                "note": " ".join(self._notes(group, adjusted)),
-            }
-            for group, verdict, adjusted in self.rows
-        )
+    def entries(self) -> list[Entry]:
+        """Each group's findings with its verdict, name and advice."""
+        advice = self._replacements or [None] * len(self.rows)
+        name = self.group_name if self.is_grouped else ""
+        return [
+            Entry(group, verdict, pvalue, name_of(name, group.label), replacement)
+            for (group, verdict, pvalue), replacement in zip(self.rows, advice, strict=True)
+        ]
 
     @property
     def is_grouped(self) -> bool:
+        """Whether the report has groups or failure modes."""
         return len(self.findings) > 1 or self.findings[0].label != ALL_UNITS
 
-    def _only(self, name: str) -> tuple[GroupFindings, str, float]:
+    def _only(self, name: str) -> Entry:
         if len(self.findings) > 1:
             raise AttributeError(f"A report on several groups has no single {name}. See verdicts.")
-        return self.rows[0]
+        return self.entries[0]
 
     @property
     def verdict(self) -> str:
-        """The verdict of a report on one sample."""
-        return self._only("verdict")[1]
+        """For one sample: "aging", "early failures", "mixed", "no evidence" or "not testable"."""
+        return self._only("verdict").verdict
 
     @property
     def pvalue(self) -> float:
         """The overall p-value of a report on one sample."""
-        return self._only("pvalue")[2]
+        return self._only("pvalue").pvalue
+
+    @property
+    def shape(self) -> str | None:
+        """For one sample: "rising", "falling", "bathtub", "hump", "irregular" or None."""
+        return shape_of(self._only("shape").trends)
+
+    @property
+    def verdicts(self) -> pd.DataFrame:
+        """A row a group: its verdict, p-values, notes, shape and size.
+
+        `pvalue_adjusted` is by Holm's method, over the groups that could be tested.
+        `hazard_ratio` compares the older half of the time at risk with the younger. It and
+        `weibull_shape` have `_lower` and `_upper` limits.
+        """
+        rows = []
+        for entry in self.entries:
+            group = entry.findings
+            row = {
+                "group": group.label,
+                "nobs": group.lifetimes.nobs,
+                "n_events": group.lifetimes.n_events,
+                "verdict": entry.verdict,
+                "pvalue": group.overall.pvalue,
+                "pvalue_adjusted": entry.pvalue,
+                "note": " ".join([*entry.notes, *wording.caveats(entry.verdict)]),
+                "shape": shape_of(entry.trends),
+            }
+            sizes = {"hazard_ratio": group.size.ratio, "weibull_shape": group.size.weibull_shape}
+            row |= {name: size.value for name, size in sizes.items()}
+            for name, size in sizes.items():
+                row |= {f"{name}_lower": size.lower, f"{name}_upper": size.upper}
+            rows.append(row)
+        return pd.DataFrame(rows)
+
+    @property
+    def trends(self) -> pd.DataFrame:
+        """In order of age: the hazard `rises` or `falls` somewhere between `start` and `end`."""
+        rows = [
+            (entry.findings.label, trend.direction, trend.start, trend.end)
+            for entry in self.entries
+            for trend in entry.trends
+        ]
+        return pd.DataFrame(rows, columns=["group", "direction", "start", "end"])
+
+    def _by_group(
+        self, table: Callable[[GroupFindings], pd.DataFrame], columns: Sequence[str]
+    ) -> pd.DataFrame:
+        rows = [
+            (group.label, *row)
+            for group in self.findings
+            if group.is_tested
+            for row in table(group).itertuples(index=False)
+        ]
+        return pd.DataFrame(rows, columns=["group", *columns])
+
+    @property
+    def hazard(self) -> pd.DataFrame:
+        """A row a band of ages: its failures, exposure, and hazard with an interval."""
+        return self._by_group(attrgetter("hazard"), HAZARD_COLUMNS)
+
+    @property
+    def rate_ratios(self) -> pd.DataFrame:
+        """With `adjust`: each covariate's rate ratio under a constant hazard, with an interval."""
+        signif = self.settings.signif
+        columns = list(rate_ratios(None, signif))
+        return self._by_group(lambda group: rate_ratios(group.adjustment, signif), columns)
+
+    @property
+    def advice(self) -> pd.DataFrame | None:
+        """Given costs, a row a group with the figures of `replacement_age`, and otherwise None."""
+        if self._replacements is None:
+            return None
+        rows = [
+            {"group": group.label} | (found.to_dict() if found else {"decision": TOO_EARLY})
+            for group, found in zip(self.findings, self._replacements, strict=True)
+        ]
+        return pd.DataFrame(rows, columns=["group", *ADVICE_COLUMNS])
+
+    @cached_property
+    def pooled(self) -> "AgingReport | None":
+        """For groups, the report on all of them together, each at its own rate.
+
+        It is None for one sample, for failure modes and for inspection data.
+        """
+        return self._pool() if self._pool else None
+
+    def _simulate_rows(self) -> None:
+        waiting = [
+            group for group in self.findings if group.pending and "results" not in vars(group)
+        ]
+        tasks = [partial(getattr, group, "results") for group in waiting]
+        for group, results in zip(waiting, run_tasks(tasks, self._n_jobs, "tests"), strict=True):
+            group.results = results
 
     def summary_frame(self) -> pd.DataFrame:
-        """A row for each group and test. An untested group has one row, with its reason."""
+        """A row for each group and test, as that test's own function gives it.
+
+        An untested group has one row, with its reason.
+        """
+        self._simulate_rows()
         rows = []
         for group, verdict, adjusted in self.rows:
             data = group.lifetimes
@@ -157,76 +224,36 @@ class AgingReport(ShownAsSummary):
         return pd.DataFrame(rows, columns=["group", *FRAME_COLUMNS, *overall])
 
     def summary(self) -> SummaryTable:
-        """The tests and the verdict or, for groups, a row for each group's verdict."""
-        return self._groups_table() if self.is_grouped else self.group_summaries()[0]
+        """The answer and then the tests or, for groups, a row for each group's verdict."""
+        if not self.is_grouped:
+            return self.group_summaries()[0]
+        pooled = self.pooled.entries[0] if self.pooled else None
+        return groups_table(self.entries, self.group_name, self.are_modes, pooled)
 
     def group_summaries(self) -> list[SummaryTable]:
-        """For each group, the table of its tests."""
-        return [self._tests_table(*row) for row in self.rows]
-
-    def _tests_table(self, group: GroupFindings, verdict: str, adjusted: float) -> SummaryTable:
-        data = group.lifetimes
-        name = f"Group {label_text(group.label)}" if self.is_grouped else data.origin.label
-        title = f"{name}, {describe_data(data)}"
-        notes = self._notes(group, adjusted)
-        if not group.results:
-            return SummaryTable([["Verdict", verdict]], title, sentences=notes)
-        notes += [note for result in group.results for note in result.notes]
-        pvalue = pvalue_phrase(adjusted, group.overall.is_bound)
-        scope = "the tests and the groups" if len(self.findings) > 1 else "all the tests"
-        sentences = [
-            f"Verdict: {verdict} (overall {pvalue}, allowing for {scope}; "
-            f"level {format_percent(self.settings.signif)}).",
-            MEANINGS[verdict],
-            *(f"Note: {note}" for note in dict.fromkeys(notes)),
-        ]
-        headers = ["test", "statistic", "p (aging)", "p (early failures)", "method", "censoring"]
-        return SummaryTable([_test_row(r) for r in group.results], title, headers, sentences)
-
-    def _groups_table(self) -> SummaryTable:
-        rows = []
-        notes: dict[str, list[str]] = {}
-        for group, verdict, adjusted in self.rows:
-            data, label = group.lifetimes, label_text(group.label)
-            pvalues = [
-                format_pvalue(p, group.overall.is_bound) if group.results else ""
-                for p in (group.overall.pvalue, adjusted)
-            ]
-            rows.append([label, f"{data.nobs:,}", f"{data.n_events:,}", verdict, *pvalues])
-            for note in self._notes(group, adjusted):
-                notes.setdefault(note, []).append(label)
-        found = {row[3] for row in rows}
-        sentences = [
-            "Each p-value allows for all the tests. Verdicts follow the p-values adjusted for the "
-            f"number of groups (Holm), at the {format_percent(self.settings.signif)} level.",
-            *(f"{name.capitalize()}: {text}" for name, text in MEANINGS.items() if name in found),
-            *(f"Note on {_first_few(labels)}: {note}" for note, labels in notes.items()),
-        ]
-        headers = ["group", "units", "failures", "verdict", "p-value", "adjusted"]
-        title = f"Aging report for {self.findings[0].lifetimes.origin.label}"
-        return SummaryTable(rows, title, headers, sentences)
+        """For each group, its answer and the table of its tests."""
+        return [group_table(entry, len(self.rows) > 1) for entry in self.entries]
 
     def plot(self, groups: Sequence[Hashable] | None = None) -> "Figure":
-        """The three diagnostic plots, in a row for each of `groups`.
+        """The hazard and three more views of it, for each of `groups`.
 
         By default all tested groups are drawn or, of more than 12, those with the least p-values.
+        Failure modes start with their hazards in one plot.
         """
         from statsmodels_aging.graphics.report import plot_report
 
         return plot_report(self, groups)
 
-    def to_html(self, path: str | os.PathLike[str] | None = None) -> str:
+    def to_html(self, path: str | os.PathLike[str] | None = None, title: str | None = None) -> str:
         """Return one self-contained page, and write it to `path` if given, replacing that file."""
         from statsmodels_aging.graphics.page import write_page
 
-        return write_page(self, path)
+        return write_page(self, path, title)
 
 
-def _test_row(result: AgingTestResults) -> list[str]:
-    floor = 1 / (result.n_resamples + 1) if result.n_resamples else -1
-    pvalues = [format_pvalue(p, p <= floor) for p in (result.pvalue_better, result.pvalue_worse)]
-    return [result.test, format_number(result.statistic), *pvalues, result.method, result.censoring]
-
-
-def _first_few(labels: list[str]) -> str:
-    return "; ".join(labels[:5]) + (f" and {len(labels) - 5:,} more" if len(labels) > 5 else "")
+def _advice(group: GroupFindings, pvalue: float, policy: Policy) -> ReplacementResults | None:
+    try:
+        return advise(group, pvalue, policy) if group.is_tested else None
+    except LifetimeDataError as reason:
+        group.notes.append(f"No replacement age can be given. {reason}")
+        return None

@@ -2,28 +2,32 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResults
 
+from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.null_model import NullModel
+from statsmodels_aging.curves.adjustment import rate_ratios
 from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, KAPLAN_MEIER
-from statsmodels_aging.data.lifetimes import Lifetimes
+from statsmodels_aging.data.recorded import describe_columns, describe_data
 from statsmodels_aging.display import (
     WIDTH,
-    ShownAsSummary,
-    SummaryTable,
     format_number,
     format_percent,
     format_pvalue,
+    format_share,
     one_line,
     pvalue_phrase,
     wrap,
 )
-from statsmodels_aging.inference.engine import Evidence
+from statsmodels_aging.inference.engine import LEAST_PVALUE, Evidence
 from statsmodels_aging.inference.options import Settings
+from statsmodels_aging.storage import Stored, stored_as
+from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
 
 _HEAVY_CENSORING = 0.35
 _ROUTE_NAMES = {
@@ -38,17 +42,8 @@ FRAME_COLUMNS = (
 )  # fmt: skip
 
 
-def describe_data(data: Lifetimes) -> str:
-    text = f"{data.nobs:,} units: {data.n_events:,} failures, {data.n_censored:,} censored"
-    if data.has_late_entry:
-        text += f"; {data.entry_counts.sum():,.0f} entered late"
-    if rounding := data.origin.rounding:
-        direction = {"nearest": "to the nearest", "up": "up to", "down": "down to"}
-        text += f"; rounded {direction[rounding.direction]} {rounding.step:g}"
-    return text
-
-
-class AgingTestResults(ShownAsSummary, HypothesisTestResults):
+@stored_as("test")
+class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
     """The result of a test for aging. It unpacks as ``statistic, pvalue``.
 
     Attributes
@@ -58,7 +53,8 @@ class AgingTestResults(ShownAsSummary, HypothesisTestResults):
     pvalue_se : float
         The Monte Carlo standard error of a simulated p-value, and otherwise 0.
     pvalue_is_bound : bool
-        True if no simulated sample was as extreme, so that the p-value is an upper bound.
+        True if the p-value is an upper bound: no simulated sample was as extreme, or it is too
+        small for a float.
     pvalue_better, pvalue_worse : float
         The one-sided p-values toward aging and toward its dual, whichever was asked for.
     crit_value : float
@@ -99,7 +95,7 @@ class AgingTestResults(ShownAsSummary, HypothesisTestResults):
         self.alternative, self.censoring = settings.alternative, evidence.route
         self.pvalue_better, self.pvalue_worse = evidence.better.pvalue, evidence.worse.pvalue
         self.method_description = side.law.description
-        self.pvalue_se, self.pvalue_is_bound, self.n_resamples = 0.0, False, 0
+        self.pvalue_se, self.pvalue_is_bound, self.n_resamples = 0.0, side.pvalue <= LEAST_PVALUE, 0
         if isinstance(side.law, SimulatedLaw):
             self.n_resamples = size = side.law.size
             self.pvalue_se = sides * math.sqrt(side.pvalue * (1 - side.pvalue) / max(size, 1))
@@ -108,27 +104,37 @@ class AgingTestResults(ShownAsSummary, HypothesisTestResults):
             measure.aging_class or measure.name,
             measure.dual_class or f"the dual of {measure.name}",
         )
-        self._sample = null.sample
-        data = null.sample.recorded
+        design = null.design
+        self._data, self._adjustment = design.recorded, design.adjustment
+        data = design.recorded
         self.nobs, self.n_events, self.n_censored = data.nobs, data.n_events, data.n_censored
         self.n_omitted = data.origin.n_omitted
-        self.notes = [*null.sample.analyzed.origin.notes, *evidence.approximations]
-        self.notes += self._calibration_notes(null, sides)
+        self.notes = [*design.origin.notes, *evidence.approximations]
+        self.notes += self._calibration_notes(design, sides)
 
-    def _calibration_notes(self, null: NullModel, sides: int) -> Iterator[str]:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_sample" in state:  # release 0.1.0
+            state = state | {"_data": state["_sample"].recorded, "_adjustment": None}
+            del state["_sample"]
+        self.__dict__.update(state)
+
+    def _state(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "kaplan_meier"}
+
+    def _calibration_notes(self, design: Design, sides: int) -> Iterator[str]:
         if self.censoring == KAPLAN_MEIER and self.n_censored >= _HEAVY_CENSORING * self.nobs:
             yield (
-                f"With {self.n_censored / self.nobs:.0%} of the units censored, the exposure route "
-                "(censoring='exposure') usually has more power than the Kaplan-Meier route."
+                f"With {format_share(self.n_censored / self.nobs)} of the units censored, the "
+                "exposure route (censoring='exposure') usually has more power than this one."
             )
         if self.method == "exact" and self.censoring == EXPOSURE:
-            if null.needs_resampling(EXPOSURE):
+            if design.needs_resampling(EXPOSURE):
                 yield (
                     "With so few failures and units still running, this exact law of a complete "
                     "sample can reject too often. method='auto' simulates the censoring."
                 )
-            elif not null.sample.analyzed.stops_at_a_failure:
-                self.method_description += " for the equivalent complete sample"
+            else:
+                self.method_description += design.exact_caveat()
         if self.method == "asymptotic":
             yield "The normal approximation can be far off in small samples; method='auto' is not."
         if self.n_resamples and sides / (self.n_resamples + 1) > self.signif:
@@ -143,9 +149,17 @@ class AgingTestResults(ShownAsSummary, HypothesisTestResults):
         return self.pvalue
 
     @property
+    def rate_ratios(self) -> pd.DataFrame:
+        """With `adjust`: each `covariate`'s `rate_ratio`, and its `lower` and `upper` limits."""
+        return rate_ratios(self._adjustment, self.signif)
+
+    @cached_property
     def kaplan_meier(self) -> Any:
-        """The lifelines KaplanMeierFitter of the data, with rounded times at their midpoints."""
-        return self._sample.kaplan_meier
+        """The lifelines KaplanMeierFitter of the data, with rounded times at their midpoints.
+
+        With `adjust` it is that of the reference unit, and for inspections it is Turnbull's.
+        """
+        return design_for(self._data).kaplan_meier()
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.statistic, self.pvalue))
@@ -187,17 +201,22 @@ class AgingTestResults(ShownAsSummary, HypothesisTestResults):
     def _heading(self) -> str:
         return self.title + (f" ({self._parameter_text})" if self.parameters else "")
 
+    @property
+    def _covariate_lines(self) -> list[tuple[str, str]]:
+        return self._adjustment.lines(self.signif) if self._adjustment else []
+
     def summary(self) -> SummaryTable:
         """A statsmodels table, with ``as_text``, ``as_html`` and ``as_latex``."""
-        data = self._sample.recorded
+        data = self._data
         pvalue = format_pvalue(self.pvalue, self.pvalue_is_bound)
-        if self.pvalue_is_bound:
+        if self.pvalue_is_bound and self.n_resamples:
             pvalue += " (no simulated sample was as extreme)"
         elif self.pvalue_se:
             pvalue += f" (simulation error {self.pvalue_se:.1g})"
         entries = {
             "Data": data.origin.label,
             "Sample": describe_data(data),
+            **dict(self._covariate_lines),
             "Censoring": _ROUTE_NAMES[self.censoring],
             "Null hypothesis": "exponential lives: a constant hazard",
             "Alternative": self._alternative_in_words,
@@ -208,6 +227,7 @@ class AgingTestResults(ShownAsSummary, HypothesisTestResults):
             "Conclusion": f"{self.conclusion} at the {format_percent(self.signif)} level",
         }
         sentences = [self.interpretation, *(f"Note: {note}" for note in self.notes)]
+        sentences += describe_columns(data.origin)
         return SummaryTable(list(entries.items()), self._heading, sentences=sentences)
 
     def to_dict(self) -> dict[str, Any]:
@@ -220,15 +240,17 @@ class AgingTestResults(ShownAsSummary, HypothesisTestResults):
         return pd.DataFrame([self.to_dict()])
 
     def __str__(self) -> str:
-        data = self._sample.recorded
+        data = self._data
         lines = [
             f"data: {data.origin.label}, {describe_data(data)}",
             f"statistic = {format_number(self.statistic)}, "
             + pvalue_phrase(self.pvalue, self.pvalue_is_bound),
             f"alternative: {self._alternative_in_words}",
             f"method: {self.method_description}",
-            *[f"censoring: {_ROUTE_NAMES[self.censoring]}"] * (self.censoring != COMPLETE),
-            self.interpretation,
-            *(f"note: {note}" for note in self.notes),
         ]
+        if self.censoring != COMPLETE:
+            lines.append(f"censoring: {_ROUTE_NAMES[self.censoring]}")
+        lines += [f"{label.lower()}: {text}" for label, text in self._covariate_lines]
+        lines += [self.interpretation, *(f"note: {note}" for note in self.notes)]
+        lines += describe_columns(data.origin)
         return "\n".join([one_line(self._heading).center(WIDTH).rstrip(), "", *map(wrap, lines)])

@@ -1,9 +1,10 @@
 """The aging classes, a file each, and the registry that finds them by name."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import fields, replace
 from typing import Any, TypeVar
 
+from statsmodels_aging.errors import unexpected_argument
 from statsmodels_aging.measures import (
     dmrl,
     ebumgf,
@@ -53,8 +54,13 @@ def register_measure(measure: _MeasureClass) -> _MeasureClass:
     return measure
 
 
-def resolve(tests: Any, parameters: Mapping[str, Any]) -> list[Measure]:
-    """The measures for one test, a list of tests or all (None), each with its own parameters."""
+def resolve(
+    tests: Any, parameters: Mapping[str, Any], options: Collection[str] = ()
+) -> list[Measure]:
+    """The measures for one test, a list of tests or all (None), each with its own parameters.
+
+    `options` are the caller's other keywords, to suggest in place of an unknown parameter.
+    """
     if tests is None:
         tests = list(REGISTRY)
     tests = [tests] if isinstance(tests, str | Measure | type) else list(tests)
@@ -72,12 +78,17 @@ def resolve(tests: Any, parameters: Mapping[str, Any]) -> list[Measure]:
         measures.append(replace(test, **own) if isinstance(test, Measure) else test(**own))
         known |= names
     if unknown := sorted(set(parameters) - known):
-        raise TypeError(
-            f"Unexpected argument {unknown[0]!r}. Check its spelling; the parameters of the "
-            f"chosen tests are: {', '.join(sorted(known)) or 'none'}."
-        )
+        elsewhere = {field.name for measure in _BUILT_IN for field in fields(measure)}
+        if unknown[0] in elsewhere:
+            raise TypeError(
+                f"Unexpected argument {unknown[0]!r}. The parameters of the chosen tests are: "
+                f"{', '.join(sorted(known)) or 'none'}."
+            )
+        raise unexpected_argument(unknown[0], [*options, *known])
     return list(dict.fromkeys(measures))
 
 
-def resolve_one(test: MeasureLike, parameters: Mapping[str, Any]) -> Measure:
-    return resolve([test], parameters)[0]
+def resolve_one(
+    test: MeasureLike, parameters: Mapping[str, Any], options: Collection[str] = ()
+) -> Measure:
+    return resolve([test], parameters, options)[0]

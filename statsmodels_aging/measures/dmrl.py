@@ -3,15 +3,7 @@ from statsmodels_aging.measures.base import SpacingMeasure
 
 
 class DMRL(SpacingMeasure):
-    """Test for DMRL lives: decreasing mean residual life.
-
-    The statistic is Hollander and Proschan's V* = Σ cᵢX₍ᵢ₎ / (n⁴ × mean), with
-    cᵢ = 4i³/3 − 4ni² + 3n²i − n³/2 + n²/2 − i²/2 + i/6. Aging makes it large. Its p-value is exact.
-
-    References
-    ----------
-    Hollander and Proschan, "Tests for the Mean Residual Life".
-    """
+    """The statistic of `dmrl_test`, which has its formula and source."""
 
     aging_class = "DMRL (decreasing mean residual life)"
     dual_class = "IMRL (increasing mean residual life)"

@@ -5,20 +5,7 @@ from statsmodels_aging.measures.base import Measure
 
 
 class EBUMGF(Measure):
-    """Test for EBU-mgf lives: exponential better than used, in moment generating function order.
-
-    The statistic is 2λ(1 − E exp(−Y)) + (1 − λ)(1 − E exp(λY)), and aging makes it large. It is
-    −inf, a valid and extreme value, when the tail is too heavy for E exp(λY) to be finite.
-
-    Parameters
-    ----------
-    lam : float
-        λ, strictly between 0 and 0.5. A large λ stresses the longest lives.
-
-    References
-    ----------
-    Gadallah, "Testing EBUmgf Class of Life Distributions based on Goodness of Fit approach".
-    """
+    """The statistic of `ebumgf_test`, which has its formula and source."""
 
     aging_class = "EBU-mgf (exponential better than used, in mgf order)"
     dual_class = "EWU-mgf (exponential worse than used, in mgf order)"

@@ -4,16 +4,7 @@ from statsmodels_aging.measures.base import Measure
 
 
 class HNBUET(Measure):
-    """Test for HNBUET lives: harmonic new better than used in expectation, upper tail.
-
-    The statistic is 1 − E Y² + 2 E exp(−Y), and aging makes it large. The class is also
-    called HNBUE(3).
-
-    References
-    ----------
-    Mahmoud and Rady, "Testing Exponentiality against HNBUET Class Based on Goodness of Fit
-    Approach".
-    """
+    """The statistic of `hnbuet_test`, which has its formula and source."""
 
     aging_class = "HNBUET (harmonic new better than used in expectation, upper tail)"
     dual_class = "HNWUET (harmonic new worse than used in expectation, upper tail)"

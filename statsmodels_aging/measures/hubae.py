@@ -7,20 +7,7 @@ from statsmodels_aging.measures.base import Measure
 
 
 class HUBAE(Measure):
-    """Test for HUBAE lives: harmonic used better than aged in expectation.
-
-    The statistic is E Y^(r+2) − (r+2)!, and aging makes it small. With the decay rate
-    estimated by 1 / mean, aging lives have small moments, so the test uses the lower tail.
-
-    Parameters
-    ----------
-    r : int
-        From 0 to 20. A large r stresses the longest lives.
-
-    References
-    ----------
-    The HUBAE paper listed in docs/papers.md, equation (3.3).
-    """
+    """The statistic of `hubae_test`, which has its formula and source."""
 
     aging_class = "HUBAE (harmonic used better than aged in expectation)"
     dual_class = "HUWAE (harmonic used worse than aged in expectation)"

@@ -5,15 +5,7 @@ from statsmodels_aging.measures.base import SpacingMeasure
 
 
 class IFR(SpacingMeasure):
-    """Test for IFR lives: increasing failure rate.
-
-    The statistic is Klefsjö's A* = √(7560/n⁷) Σ aᵢDᵢ / Σ Dᵢ over the normalized spacings Dᵢ, with
-    aᵢ = (n+1) i (n+1−i)(n+1−2i) / 6. Aging makes it large. Its p-value is exact.
-
-    References
-    ----------
-    Klefsjö, "Some Tests against Aging Based on the Total Time on Test Transform".
-    """
+    """The statistic of `ifr_test`, which has its formula and source."""
 
     aging_class = "IFR (increasing failure rate)"
     dual_class = "DFR (decreasing failure rate)"

@@ -5,16 +5,7 @@ from statsmodels_aging.measures.base import SpacingMeasure
 
 
 class IFRA(SpacingMeasure):
-    """Test for IFRA lives: increasing failure rate on average.
-
-    The statistic is Klefsjö's B* = √(210/n⁵) Σ bᵢDᵢ / Σ Dᵢ over the normalized spacings Dᵢ, with
-    bᵢ = (2i³ − 3i² + i(1 − 3n − 3n²) + 2n + 3n² + n³) / 6. Aging makes it large. Its p-value is
-    exact.
-
-    References
-    ----------
-    Klefsjö, "Some Tests against Aging Based on the Total Time on Test Transform".
-    """
+    """The statistic of `ifra_test`, which has its formula and source."""
 
     aging_class = "IFRA (increasing failure rate on average)"
     dual_class = "DFRA (decreasing failure rate on average)"

@@ -6,16 +6,7 @@ from statsmodels_aging.measures.base import Measure
 
 
 class NBU(Measure):
-    """Test for NBU lives: new better than used.
-
-    The statistic is Hollander and Proschan's T: the number of triples in which the longest life
-    exceeds the other two together, a tie counting half. Aging makes it small. T takes few
-    values in small samples, where the test is therefore conservative.
-
-    References
-    ----------
-    Hollander and Proschan, "Testing Whether New is Better Than Used".
-    """
+    """The statistic of `nbu_test`, which has its formula and source."""
 
     aging_class = "NBU (new better than used)"
     dual_class = "NWU (new worse than used)"

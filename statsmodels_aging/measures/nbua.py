@@ -5,20 +5,7 @@ from statsmodels_aging.measures.base import Measure
 
 
 class NBUA(Measure):
-    """Test for NBUA lives: new better than used in average, also called NBU(2).
-
-    The statistic is 3 E min(Y₁, Y₂) − 2 E min(Y₁, Y₂ + Y₃), and aging makes it large.
-
-    Parameters
-    ----------
-    estimator : {"plugin", "u"}
-        The measure of the life curve, or the U-statistic over triples of distinct units.
-
-    References
-    ----------
-    Hendi, Al-Nachawati and Al-Ruzaiza, "A Test for Exponentiality against New Better than Used
-    Average".
-    """
+    """The statistic of `nbua_test`, which has its formula and source."""
 
     aging_class = "NBUA (new better than used in average)"
     dual_class = "NWUA (new worse than used in average)"

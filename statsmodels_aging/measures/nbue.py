@@ -10,23 +10,7 @@ from statsmodels_aging.measures.base import Measure, weighted_spacings
 
 
 class NBUE(Measure):
-    """Test for NBUE lives: new better than used in expectation.
-
-    The statistic is ∫S^(j+1) / j − 1 / (j(j+1)), and aging makes it large. It is Anis and
-    Mitra's, and at j = 1 Hollander and Proschan's K*. Its p-value is exact.
-
-    Parameters
-    ----------
-    j : float
-        Above 0, and at most 20 for the U-statistic. A small j stresses old ages.
-    estimator : {"plugin", "u"}
-        The measure of the life curve, or Hassan's U-statistic.
-
-    References
-    ----------
-    Hassan, "A generalized Hollander-Proschan test for NBUE alternative based on U-statistics
-    approach".
-    """
+    """The statistic of `nbue_test`, which has its formula and source."""
 
     aging_class = "NBUE (new better than used in expectation)"
     dual_class = "NWUE (new worse than used in expectation)"

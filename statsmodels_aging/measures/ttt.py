@@ -5,15 +5,7 @@ from statsmodels_aging.measures.base import SpacingMeasure
 
 
 class TTT(SpacingMeasure):
-    """The total-time-on-test test for a rising failure rate.
-
-    The statistic is Σ Sᵢ/Sₙ over i < n, where Sᵢ is the total time on test at the i-th failure.
-    Aging makes it large. Its null law is Irwin–Hall, and its p-value is exact.
-
-    References
-    ----------
-    Epstein's test; see Barlow and Proschan, "Statistical Theory of Reliability and Life Testing".
-    """
+    """The statistic of `ttt_test`, which has its formula and source."""
 
     aging_class = "a rising failure rate (total time on test)"
     dual_class = "a falling failure rate (total time on test)"

@@ -4,12 +4,13 @@ from typing import Any
 
 import pandas as pd
 
-from statsmodels_aging.calibration.design import Censoring
+from statsmodels_aging.calibration.censoring import Censoring
+from statsmodels_aging.calibration.designs.censored import censored_route
 from statsmodels_aging.calibration.laws import Law
 from statsmodels_aging.calibration.null_model import exact_law
 from statsmodels_aging.calibration.simulation import complete_laws, null_sampler, simulate
 from statsmodels_aging.errors import check_between, check_choice
-from statsmodels_aging.inference.engine import censored_route, counts_upper_tail
+from statsmodels_aging.inference.engine import counts_upper_tail
 from statsmodels_aging.inference.options import Settings
 from statsmodels_aging.limits import MAX_UNITS
 from statsmodels_aging.measures import MeasureLike, resolve_one

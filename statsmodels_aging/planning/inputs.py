@@ -43,7 +43,11 @@ class Life:
 
     @property
     def is_discrete(self) -> bool:
-        return hasattr(getattr(self._law, "dist", self._law), "_pmf")
+        law = self._law
+        if hasattr(law, "rvs") or not hasattr(law, "pmf"):
+            return hasattr(getattr(law, "dist", law), "_pmf")
+        # SciPy's newer distributions all have a pmf, which is 0 for a continuous one.
+        return bool(np.any(law.pmf(self.isf(np.array([0.1, 0.5, 0.9]))) > 0))
 
     @property
     def label(self) -> str:

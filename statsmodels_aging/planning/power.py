@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from statsmodels_aging.calibration.designs.censored import censored_route
 from statsmodels_aging.data.lifetimes import Array
 from statsmodels_aging.errors import check_integer
-from statsmodels_aging.inference.engine import censored_route
-from statsmodels_aging.inference.options import Settings
+from statsmodels_aging.inference.options import SETTING_NAMES, Settings
 from statsmodels_aging.limits import MAX_RESAMPLES
 from statsmodels_aging.measures import Measure, resolve
 from statsmodels_aging.parallel import run_tasks
@@ -26,11 +26,12 @@ class Study:
     measures: Sequence[Measure]
     censor: Life | float | None
     settings: Settings
-    n_jobs: int
+    n_jobs: int | None
 
     def __post_init__(self) -> None:
-        for measure in self.measures if self.censor is not None else ():
-            censored_route(measure, self.settings.censoring)
+        if self.censor is not None:
+            for measure in self.measures:
+                censored_route(measure, self.settings.censoring)
 
     def run(self, lives: Sequence[Life], sizes: Sequence[int], n_samples: int) -> Array:
         """The share of rejections, by life, sample size and measure."""
@@ -66,7 +67,7 @@ def power(
     nobs: Any,
     censor: Any = None,
     n_samples: int = 10_000,
-    n_jobs: int = 1,
+    n_jobs: int | None = None,
     *,
     alternative: str = "better",
     censoring: str = "auto",
@@ -89,8 +90,9 @@ def power(
         under two failures counts as not rejecting.
     n_samples : int
         The number of simulated studies for each row.
-    n_jobs : int
-        The number of processes, or -1 for all cores. It does not change the result.
+    n_jobs : int, optional
+        The number of processes, or -1 for all cores. By default one, or what
+        ``joblib.parallel_config`` says. It does not change the result.
     alternative, censoring, signif, rng
         As for `aging_test`.
     n_resamples : int
@@ -118,7 +120,7 @@ def power(
         n_resamples=n_resamples,
         rng=rng,
     )
-    measures, lives = resolve(test, params), labeled_lives(distribution)
+    measures, lives = resolve(test, params, SETTING_NAMES), labeled_lives(distribution)
     sizes = sample_sizes(nobs, max(measure.min_nobs for measure in measures), MAX_NOBS)
     n_samples = check_integer("n_samples", n_samples, 1, MAX_RESAMPLES)
     study = Study(measures, censoring_rule(censor), settings, n_jobs)

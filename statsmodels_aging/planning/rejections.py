@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from statsmodels_aging.calibration.designs import Design, right_censored
 from statsmodels_aging.calibration.laws import Law, SimulatedLaw
 from statsmodels_aging.calibration.null_model import NullModel, exact_law
 from statsmodels_aging.calibration.simulation import complete_laws, evaluate
-from statsmodels_aging.curves.life_curves import DRAFT, LifeCurves
+from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample
+from statsmodels_aging.curves.steps import DRAFT
 from statsmodels_aging.curves.tables import LifeTables
 from statsmodels_aging.data.lifetimes import Array, Lifetimes
 from statsmodels_aging.errors import NotTestableError
@@ -77,10 +79,11 @@ class Chunk:
             lives, limits, rng.integers(2**62, size=self.size), strict=True
         ):
             try:
-                sample = _QuickSample(Lifetimes.from_rows(np.minimum(own, limit), own <= limit))
+                data = Lifetimes.from_rows(np.minimum(own, limit), own <= limit)
+                design = right_censored(_QuickSample(data))
             except NotTestableError:
                 continue
-            rejected = _rejected(sample, measures, settings, int(seed))
+            rejected = _rejected(design, measures, settings, int(seed))
             rejections += [measure in rejected for measure in measures]
         return rejections
 
@@ -93,12 +96,12 @@ class _QuickSample(Sample):
 
 
 def _rejected(
-    sample: Sample, measures: Sequence[Measure], settings: Settings, seed: int
+    design: Design, measures: Sequence[Measure], settings: Settings, seed: int
 ) -> set[Measure]:
-    shared = NullModel(sample, 9999, settings.rng)
-    usable = [m for m in measures if m.min_nobs <= 2 or m.min_nobs <= shared.spacings]
-    routes = routes_for(usable, sample.analyzed, settings.censoring)
-    undecided = {m: route for m, route in routes.items() if shared.needs_resampling(route)}
+    shared = NullModel(design, 9999, settings.rng)
+    usable = [m for m in measures if m.min_nobs <= 2 or m.min_nobs <= design.spacings]
+    routes = routes_for(usable, design, settings.censoring)
+    undecided = {m: route for m, route in routes.items() if design.needs_resampling(route)}
     fixed = {m: route for m, route in routes.items() if m not in undecided}
     alternative, signif = settings.alternative, settings.signif
     pvalues = {row.measure: row.pvalue(alternative) for row in weigh(shared, fixed, "auto")}
@@ -106,7 +109,7 @@ def _rejected(
     for stage in _STAGES:
         if not undecided:
             break
-        null = NullModel(sample, round(2 * stage * sides / signif) - 1, seed + stage)
+        null = NullModel(design, round(2 * stage * sides / signif) - 1, seed + stage)
         for row in weigh(null, undecided, "auto"):
             pvalues[row.measure] = pvalue = row.pvalue(alternative)
             law = row.better.law

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from statsmodels_aging.errors import check_between, check_integer
-from statsmodels_aging.inference.options import Settings
+from statsmodels_aging.inference.options import SETTING_NAMES, Settings
 from statsmodels_aging.limits import MAX_RESAMPLES
 from statsmodels_aging.measures import MeasureLike, resolve_one
 from statsmodels_aging.planning.inputs import Life, censoring_rule, labeled_lives
@@ -23,7 +23,7 @@ def sample_size(
     *,
     max_nobs: int = 20_000,
     n_samples: int = 10_000,
-    n_jobs: int = 1,
+    n_jobs: int | None = None,
     alternative: str = "better",
     censoring: str = "auto",
     signif: float = 0.05,
@@ -45,7 +45,7 @@ def sample_size(
         alternative=alternative, censoring=censoring, signif=signif, n_resamples=99_999, rng=rng
     )
     wanted = check_between("power", power, settings.signif, 1)
-    measure, lives = resolve_one(test, params), labeled_lives(distribution)
+    measure, lives = resolve_one(test, params, SETTING_NAMES), labeled_lives(distribution)
     if len(lives) > 1:
         raise ValueError("sample_size takes one distribution. Call it once for each.")
     least = measure.min_nobs

@@ -4,30 +4,35 @@ Do not decide anything by them: three change their answer with the time unit, on
 wrong tail, and one has the wrong variance. docs/papers.md explains each difference.
 """
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Unpack
 
 import pandas as pd
 
+from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.calibration.laws import Law, NormalLaw
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.calibration.simulation import MAX_UNITS_DRAWN, evaluate
-from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.data.intake import load_lifetimes
+from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.display import format_percent
 from statsmodels_aging.errors import LifetimeDataError, check_choice
-from statsmodels_aging.inference.engine import Evidence, Side, choose_route, require_enough
+from statsmodels_aging.inference.engine import Evidence, Side, require_enough
+from statsmodels_aging.inference.keywords import AnyTestOptions
 from statsmodels_aging.inference.options import Settings, split_options
 from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.measures import Measure, resolve_one
 from statsmodels_aging.planning import critical
 from statsmodels_aging.planning.inputs import sample_sizes
 from statsmodels_aging.published.statistics import NBUE, PAPERS, CensoredNBUA
+from statsmodels_aging.storage import stored_as
 
 __all__ = ["PublishedResults", "aging_test", "critical_values", "statistic"]
 
 _NOT_IN_THE_PAPERS = {"alternative", "method", "censoring", "resolution", "rounding"}
 
 
+@stored_as("published test")
 class PublishedResults(AgingTestResults):
     """The outcome of a paper's own rule. Its notes name the fault and the test to use instead."""
 
@@ -51,26 +56,28 @@ def _paper(test: str, censored: bool, params: dict[str, Any]) -> Measure:
 
 
 def _observe(
-    test: str, durations: Any, event_observed: Any, options: dict[str, Any]
-) -> tuple[Sample, Measure, str, float, Settings]:
+    test: str, durations: Any, event_observed: Any, options: Mapping[str, Any]
+) -> tuple[Design, Measure, str, float, Settings]:
     if unknown := sorted(_NOT_IN_THE_PAPERS & set(options)):
         raise TypeError(
             f"The papers have no option {unknown[0]!r}. Use statsmodels_aging.aging_test."
         )
     data_options, settings, params = split_options(options)
     data = load_lifetimes(durations, event_observed, data_options)
-    if data.has_late_entry or data.nobs > MAX_UNITS_DRAWN:
+    if not isinstance(data, Lifetimes) or data.has_late_entry or data.nobs > MAX_UNITS_DRAWN:
         raise LifetimeDataError(
-            f"The papers' procedures take up to {MAX_UNITS_DRAWN:,} units, all observed from new. "
-            "Use statsmodels_aging.aging_test."
+            f"The papers' procedures take up to {MAX_UNITS_DRAWN:,} units, all alike and observed "
+            "from new, with exact ages. Use statsmodels_aging.aging_test."
         )
-    measure, sample = _paper(test, not data.is_complete, params), Sample(data)
+    measure, design = _paper(test, not data.is_complete, params), design_for(data)
     require_enough(measure, data.nobs)
-    route = choose_route(measure, data, "auto")
-    return sample, measure, route, float(evaluate(measure, sample.curve(route))[0]), settings
+    route = design.route(measure, "auto")
+    return design, measure, route, float(evaluate(measure, design.curve(route))[0]), settings
 
 
-def statistic(test: str, durations: Any, event_observed: Any = None, **params: Any) -> float:
+def statistic(
+    test: str, durations: Any, event_observed: Any = None, **params: Unpack[AnyTestOptions]
+) -> float:
     """A paper's statistic on the raw times.
 
     For `nbua` it is (2.7), or (3.2) if any unit is censored. For `nbue` it is the z that the
@@ -101,7 +108,7 @@ def critical_values(
 
 
 def aging_test(
-    durations: Any, event_observed: Any = None, *, test: str, **options: Any
+    durations: Any, event_observed: Any = None, *, test: str, **options: Unpack[AnyTestOptions]
 ) -> PublishedResults:
     """A paper's own rule: reject if the statistic is above its table, or for `nbue` the normal's.
 
@@ -111,8 +118,8 @@ def aging_test(
     >>> aging_test(datasets.load_blood_cancer(), test="hubae").conclusion
     'fail to reject'
     """
-    sample, measure, route, value, settings = _observe(test, durations, event_observed, options)
-    null = NullModel(sample, settings.n_resamples, settings.rng)
+    design, measure, route, value, settings = _observe(test, durations, event_observed, options)
+    null = NullModel(design, settings.n_resamples, settings.rng)
     law: Law = (
         NormalLaw(0, 1) if isinstance(measure, NBUE) else null.laws({measure: route})[measure]
     )
@@ -125,6 +132,6 @@ def aging_test(
     result.notes = [
         f"This is the procedure as printed, and {measure.fault}. "  # type: ignore[attr-defined]
         f"Use statsmodels_aging.{test}_test instead.",
-        *sample.recorded.origin.notes,
+        *design.recorded.origin.notes,
     ]
     return result

@@ -2,15 +2,39 @@
 
 import re
 import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from statsmodels_aging.data.columns import DATE_LIKE, MISSING_WORDS, title, where
+from statsmodels_aging.data.columns import (
+    DATE_LIKE,
+    MISSING_WORDS,
+    option_for,
+    title,
+    to_floats,
+    where,
+)
+from statsmodels_aging.data.files.zones import HAS_OFFSET, with_offsets, zone_names
+from statsmodels_aging.data.lifetimes import Array
 from statsmodels_aging.errors import LifetimeDataError
 
 _DAY_AND_MONTH = r"^(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d{2})(?!\d),?"
-_ZONE = re.compile(r":\d\d(?:\.\d+)?\s*(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$")
+_NAMED_MONTH = r"^(\d{1,2}\.?[- ][^\W\d]{3,9}\.?[- ,]+)(\d{2})(?![\d:])"
+# Databases mark "no end yet" with years that a timestamp cannot hold, such as 9999.
+_FAR_YEAR = r"(?<![\d:.+])(?:22[6-9]\d|2[3-9]\d\d|[3-9]\d{3})(?!\d)"
+_LAST_YEAR = "2260"
+
+
+@dataclass(frozen=True)
+class Span:
+    """The time from start to end, which rows have `ended`, and which had a `blank` end."""
+
+    duration: pd.Series
+    ended: pd.Series
+    blank: Array
+    notes: list[str]
 
 
 def mostly_dates(column: pd.Series) -> bool:
@@ -38,19 +62,37 @@ def settle_day_order(columns: list[pd.Series]) -> bool:
     return True
 
 
-def parse_dates(column: pd.Series, dayfirst: bool) -> pd.Series:
-    """The column as timestamps: in UTC if the cells name a time zone, and otherwise as written."""
+def _whole_year(year: str) -> str:
+    """Two digits mean a year from 1969 to 2068."""
+    if len(year) == 4:
+        return year
+    return ("19" if int(year) > 68 else "20") + year
+
+
+def parse_dates(
+    column: pd.Series, dayfirst: bool, beside: Sequence[pd.Series] = (), clip_years: bool = False
+) -> pd.Series:
+    """The column as timestamps: in UTC if the cells name a time zone, and otherwise as written.
+
+    `beside` are columns that it will be compared with. `clip_years` admits years like 9999.
+    """
     positions, distinct = pd.factorize(column)
     text = pd.Series(distinct).str.strip()
     present = ~text.str.lower().isin(MISSING_WORDS)
 
     def in_iso_order(match: re.Match[str]) -> str:
         day, month = (match[1], match[3]) if dayfirst else (match[3], match[1])
-        century = "" if len(match[4]) == 4 else "19" if int(match[4]) > 68 else "20"
         # An impossible month must not be taken for the day.
-        return f"{century}{match[4]}-{month:0>2}-{day:0>2}" if int(month) <= 12 else "?"
+        return f"{_whole_year(match[4])}-{month:0>2}-{day:0>2}" if int(month) <= 12 else "?"
 
     text = text.str.replace(_DAY_AND_MONTH, in_iso_order, regex=True)
+    text = text.str.replace(
+        _NAMED_MONTH, lambda found: found[1] + _whole_year(found[2]), regex=True
+    )
+    if clip_years:
+        text = text.str.replace(_FAR_YEAR, _LAST_YEAR, n=1, regex=True)
+    others = (pd.Series(other.unique()).str.strip() for other in beside)
+    text = with_offsets(text, zone_names(text).union(*map(zone_names, others)))
     text = text.where(text.map(lambda cell: bool(DATE_LIKE.fullmatch(cell))))
     dates = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True)
     if (other := dates.isna() & text.notna()).any():
@@ -63,7 +105,7 @@ def parse_dates(column: pd.Series, dayfirst: bool) -> pd.Series:
             f"{title(column, 'date')} is not a date at {where(column, unread)}. Write dates like "
             "2024-01-31 or 2024-01-31 14:30."
         )
-    zoned = text[present].map(lambda cell: bool(_ZONE.search(cell))).astype(bool)
+    zoned = text[present].map(lambda cell: bool(HAS_OFFSET.search(cell))).astype(bool)
     if zoned.any() and not zoned.all():
         raise LifetimeDataError(
             f"{title(column, 'date')} gives a time zone in only some rows. Give it in all or none."
@@ -72,20 +114,57 @@ def parse_dates(column: pd.Series, dayfirst: bool) -> pd.Series:
     return dates.iloc[positions].set_axis(column.index).rename(column.name)
 
 
-def time_between(start: pd.Series, end: pd.Series, as_of: Any) -> pd.Series:
-    """End minus start, with `as_of` for each blank end."""
-    if end.isna().any():
-        if as_of is None:
-            raise LifetimeDataError(
-                f"{title(end, 'end')} is blank at {where(end, end.isna(), False)}. If those units "
-                "are still running, give the date of the data with as_of (--as-of)."
-            )
-        if end.dtype.kind == "M" and end.dt.tz and getattr(as_of, "tzinfo", True) is None:
-            as_of = as_of.tz_localize(end.dt.tz)
-        filled = [as_of if pd.isna(value) else value for value in end]
-        end = pd.Series(filled, end.index, name=end.name)
+def span_of_dates(
+    start: pd.Series, end: pd.Series, as_of: Any, dayfirst: bool | None, others: list[pd.Series]
+) -> Span:
+    """From columns of text. `others` may show whether the day or the month comes first."""
+    stated = [] if as_of is None else [pd.Series([str(as_of)], ["--as-of"], name="as-of")]
+    if dayfirst is None:
+        dayfirst = settle_day_order([start, end, *others, *stated])
+    first = parse_dates(start, dayfirst, [end])
+    last = parse_dates(end, dayfirst, [start], clip_years=True)
+    if stated:
+        as_of = parse_dates(stated[0], dayfirst).iloc[0]
+        if first.dt.tz and as_of.tzinfo is None:
+            as_of = as_of.tz_localize(first.dt.tz)
+    elif (future := (last > pd.Timestamp.now(last.dt.tz) + pd.Timedelta(days=2)).to_numpy()).any():
+        raise LifetimeDataError(
+            f"{title(end, 'end')} lies in the future at {where(end, future)}, so those units have "
+            f"not failed. Give the date of the data with {option_for('as_of')}."
+        )
+    # A date without a time of day includes the whole of that day.
+    whole_day = stated and as_of == as_of.normalize()
+    slack = pd.Timedelta(days=1) - pd.Timedelta(1) if whole_day else pd.Timedelta(0)
+    return _span(first, last, as_of, slack)
+
+
+def span_of_numbers(start: pd.Series, end: pd.Series, as_of: Any) -> Span:
+    if as_of is not None:
+        as_of = to_floats(pd.Series([as_of], ["--as-of"]), "as-of")[0]
+    return _span(start, end, as_of, 0.0)
+
+
+def _span(start: pd.Series, end: pd.Series, as_of: Any, slack: Any) -> Span:
+    blank, notes = end.isna().to_numpy(), []
+    if blank.any() and as_of is None:
+        raise LifetimeDataError(
+            f"{title(end, 'end')} is blank at {where(end, blank, False)}. If those units are "
+            f"still running, give the date of the data with {option_for('as_of')}."
+        )
     try:
-        span = end - start
+        running = blank
+        if as_of is not None and blank.all():
+            end = pd.Series(as_of, end.index, name=end.name)
+        elif as_of is not None:
+            later = (end > as_of + slack).to_numpy()
+            if later.any():
+                notes.append(
+                    f"{later.sum():,} unit(s) end after the as-of date, at "
+                    f"{where(end, later, False)}, and count as still running on that date."
+                )
+            running = blank | later
+            end = end.mask(running, as_of)
+        duration = end - start
     except TypeError:
         raise LifetimeDataError(
             "The start, end and as-of values must all be dates, with a time zone in all or none, "
@@ -96,4 +175,5 @@ def time_between(start: pd.Series, end: pd.Series, as_of: Any) -> pd.Series:
             f"{title(end, 'end')} is before the start at {where(end, backward)}. Correct those "
             "rows, or check the as-of date and the order of day and month."
         )
-    return span
+    ended = pd.Series(~running, end.index)
+    return Span(duration.rename(f"{start.name} to {end.name}"), ended, blank, notes)

@@ -7,6 +7,7 @@ import sys
 import unicodedata
 from typing import Any
 
+from statsmodels_aging.data.files.code_pages import code_page
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.limits import MAX_FILE_BYTES, MAX_ROWS
 
@@ -17,17 +18,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = [
-    "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp874", "cp932", "gbk",
-    "cp949", "big5",
-]  # fmt: skip
-_NOT_TEXT = {
-    b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
-    b"\x1f\x8b": "compressed",
-    b"%PDF": "a PDF",
-    b"PAR1": "a Parquet file",
-    b"\x89PNG": "an image",
-}
 _ESCAPED_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 # Terminal colors, NULs, zero-width marks and the code fence around a pasted table.
 _DEBRIS = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\ufeff\u200b]|^```\\w*$", re.MULTILINE)
@@ -74,9 +64,6 @@ def to_text(content: bytes | str, encoding: str | None, notes: list[str]) -> str
 
 
 def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
-    for start, kind in _NOT_TEXT.items():
-        if content.startswith(start):
-            raise LifetimeDataError(f"The file is {kind}. Save the table as CSV or xlsx.")
     encoding = encoding or _marked_encoding(content)
     try:
         return content.decode(encoding or "utf-8")
@@ -90,7 +77,7 @@ def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
                 f"The file is not valid {encoding} text. Save it again, or name the right "
                 "encoding (--encoding)."
             ) from None
-    encoding = _code_page(content)
+    encoding = code_page(content)
     notes.append(f"The file is not UTF-8, and was read as {encoding}; --encoding sets another.")
     if encoding == "cp1252":
         # This also reads a UTF-8 file in which an editor left a few cp1252 bytes.
@@ -107,15 +94,3 @@ def _marked_encoding(content: bytes) -> str | None:
         if start[offset::2].count(0) > 0.3 * len(start):
             return encoding
     return None
-
-
-def _code_page(content: bytes) -> str:
-    lines = re.findall(rb"^.*[\x80-\xff].*$", content[:200_000], re.MULTILINE)
-    sample = b"\n".join(lines)
-    # Western words have an accent here and there, which is too little for a detector to go on.
-    if not re.search("[\udc80-\udcff]{3}", sample.decode("utf-8", "surrogateescape")):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"

@@ -10,6 +10,12 @@ import pandas as pd
 
 from statsmodels_aging.data.columns import MISSING_WORDS, plain
 from statsmodels_aging.data.files.numbers import is_number_like
+from statsmodels_aging.data.files.quotes import (
+    DITTO,
+    marked_dittos,
+    refuse_swallowed_rows,
+    without_inner_breaks,
+)
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.limits import MAX_COLUMNS
 
@@ -19,11 +25,14 @@ _SAMPLE_LINES = 300
 _COMMA_NUMBER = re.compile(r"-?[0-9][0-9.\s]*(,[0-9]+)*(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 
 
-def split_cells(text: str, sep: str | None, decimal: str | None) -> tuple[pd.DataFrame, str]:
+def split_cells(
+    text: str, sep: str | None, decimal: str | None, notes: list[str]
+) -> tuple[pd.DataFrame, str]:
     """The cells, indexed by line number, and the separator that was used."""
     if declared := re.match(r'"?sep=(.)"?.*', text[:200]):
         sep, text = sep or declared[1], text[declared.end() :]
-    sample = [line for line in text[:2_000_000].split("\n")[:_SAMPLE_LINES] if line.strip()]
+    unbroken = without_inner_breaks(text[:500_000])
+    sample = [line for line in unbroken.split("\n")[:_SAMPLE_LINES] if line.strip()]
     if not text.strip():
         raise LifetimeDataError("The file is empty. Export the data again.")
     sep = {"\\t": "\t", "tab": "\t"}.get(sep or "", sep) or _find_separator(sample, decimal)
@@ -34,11 +43,16 @@ def split_cells(text: str, sep: str | None, decimal: str | None) -> tuple[pd.Dat
         raise LifetimeDataError(
             f"The file has more than the limit of {MAX_COLUMNS:,} columns. Give each unit a row."
         )
-    cells = _parse(text, sep, width)
+    with_dittos = marked_dittos(text, sep, width)
+    cells = _parse(with_dittos, sep, width)
     lines = np.arange(len(cells))
     if '"' in text and len(cells) < text.count("\n") + (not text.endswith("\n")):
         breaks = sum(cells[column].str.count("\n").to_numpy() for column in cells)
         lines += np.cumsum(breaks) - breaks
+        refuse_swallowed_rows(cells.set_axis(lines + 1)[np.asarray(breaks) > 0], sep)
+    if with_dittos is not text:
+        notes.append('A lone " is read as a ditto mark, which repeats the cell above it.')
+        cells = cells.mask(cells == DITTO).ffill().fillna("")
     return cells.set_axis(pd.Index(lines + 1, name="line")), sep
 
 

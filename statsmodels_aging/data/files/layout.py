@@ -1,6 +1,7 @@
 """Where the table is in a grid of cells: its header, its rows, and what surrounds them."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from statsmodels_aging.data.columns import DATE_LIKE, MISSING_WORDS, listing, plain
 from statsmodels_aging.data.files.decoding import too_many_rows
 from statsmodels_aging.data.files.delimited import too_many_cells
-from statsmodels_aging.data.files.numbers import is_number_like
+from statsmodels_aging.data.files.numbers import as_written, is_number_like
 from statsmodels_aging.data.roles import is_named_like_status, is_named_like_time
 from statsmodels_aging.data.status import CENSORING_WORDS, FAILURE_WORDS
 from statsmodels_aging.errors import LifetimeDataError
@@ -24,7 +25,9 @@ _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?")
 Row = list[str]
 
 
-def find_table(cells: pd.DataFrame, header_line: int | None, notes: list[str]) -> pd.DataFrame:
+def find_table(
+    cells: pd.DataFrame, header_line: int | None, notes: list[str], comments: Sequence[int] = ()
+) -> pd.DataFrame:
     """The data rows under their column names. Whatever is passed over is named in `notes`."""
     cells = cells[_has_content(cells)]
     if cells.empty:
@@ -46,8 +49,8 @@ def find_table(cells: pd.DataFrame, header_line: int | None, notes: list[str]) -
     body = cells.iloc[first:]
     if len(body) > 1 and _is_totals_row(body):
         skipped, body = [*skipped, body.index[-1]], body.iloc[:-1]
-    if skipped:
-        notes.append(f"Passed over as a title, units or totals: line {listing(skipped)}.")
+    if skipped := sorted({*skipped, *comments}):
+        notes.append(f"Passed over as a title, comment, units or totals: line {listing(skipped)}.")
     if body.empty:
         raise LifetimeDataError("The file has no rows of data below its header. Export it again.")
     if len(body) > MAX_ROWS:
@@ -83,7 +86,7 @@ def _find_header(rows: list[Row], lines: list[int]) -> tuple[int | None, int]:
     def is_data(row: Row) -> bool:
         cells = [row[column] for column in valued]
         return any(map(_is_value, cells)) and all(
-            _is_value(cell) or plain(cell) in MISSING_WORDS for cell in cells
+            _is_value(cell) or plain(cell) in MISSING_WORDS or cell == "*" for cell in cells
         )
 
     def could_be_header(row: Row) -> bool:
@@ -137,7 +140,7 @@ def _is_totals_row(body: pd.DataFrame) -> bool:
 
 
 def _name_columns(body: pd.DataFrame, header: Row | None) -> pd.DataFrame:
-    names = [" ".join(name.split()) for name in header or [""] * body.shape[1]]
+    names = [as_written(" ".join(name.split())) for name in header or [""] * body.shape[1]]
     last_named = max((i for i, name in enumerate(names) if name), default=len(names))
     columns = {}
     for i, name in enumerate(names):

@@ -30,10 +30,27 @@ def _tidy(cell: str) -> str:
     ).strip()
 
 
+def _unmarked(cell: str) -> str:
+    """The age in 280+, which marks a unit still running."""
+    return cell.removesuffix("+").rstrip()
+
+
 def _marks_that_fit(cell: str) -> set[str]:
+    cell = _unmarked(cell)
     marks = {mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(cell)}
     # Numbers with an exponent have no thousands separator.
     return (marks & set(cell) or marks) if "e" in cell.lower() else marks
+
+
+def unambiguous(number: float, decimal: str) -> str:
+    """A workbook's number as text. With an exponent, 1.234 cannot be read as 1,234."""
+    text = repr(number).replace(".", decimal)
+    return f"{text}e0" if f"{number:.3f}" == repr(number) else text
+
+
+def as_written(cell: str) -> str:
+    """The cell without the exponent that `unambiguous` adds."""
+    return cell[:-2] if cell.endswith("e0") and re.fullmatch(r"-?\d+[.,]\d{3}e0", cell) else cell
 
 
 def is_number_like(cell: str) -> bool:
@@ -45,7 +62,7 @@ def is_number_like(cell: str) -> bool:
 
 def _sample(column: pd.Series) -> list[str]:
     cells = map(_tidy, column.iloc[:: max(1, len(column) // _SAMPLE)].unique())
-    return [cell for cell in cells if cell.lower() not in MISSING_WORDS]
+    return [cell for cell in cells if cell.lower() not in MISSING_WORDS and cell != "*"]
 
 
 def mostly_numbers(column: pd.Series) -> bool:
@@ -110,13 +127,22 @@ def parse_numbers(column: pd.Series, decimal: str) -> pd.Series:
         if any(isinstance(value, str) for value in parsed):
             return pd.Series(np.array(parsed, object)[positions], column.index, name=column.name)
         numbers = np.array(parsed)[positions]
-    whole = np.all(np.abs(numbers) < 2**53) and np.all(numbers == np.rint(numbers))
-    return pd.Series(numbers.astype(np.int64) if whole else numbers, column.index, name=column.name)
+    return whole_if_possible(pd.Series(numbers, column.index, name=column.name))
+
+
+def whole_if_possible(column: pd.Series) -> pd.Series:
+    values = column.to_numpy()
+    is_whole = values.dtype.kind == "f" and np.all(
+        (np.abs(values) < 2**53) & (values == np.rint(values))
+    )
+    return column.astype(np.int64) if is_whole else column
 
 
 def _parse_cell(cell: str, decimal: str) -> float | str:
     if _WRITTEN_WITH[decimal].fullmatch(cell):
         return float(cell.translate(_TO_PYTHON[decimal]))
+    if _WRITTEN_WITH[decimal].fullmatch(age := _unmarked(cell)):
+        return age.translate(_TO_PYTHON[decimal]) + "+"
     if cell.lower() in MISSING_WORDS:
         return np.nan
     # Marked, so that a number with the other decimal mark is not read as one later.

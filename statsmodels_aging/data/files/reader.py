@@ -1,98 +1,74 @@
-"""`read_lifetimes`, and the table of text cells behind it."""
+"""`read_lifetimes`, and the opening of a file of any format."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import fields
 from typing import Any
 
 import pandas as pd
 
-from statsmodels_aging.data.columns import find_name, to_floats
-from statsmodels_aging.data.files import dates, numbers
-from statsmodels_aging.data.files.decoding import read_bytes, to_text
+from statsmodels_aging.data.columns import listing
+from statsmodels_aging.data.files import bulk, dates, formats
+from statsmodels_aging.data.files.comments import without_comments
+from statsmodels_aging.data.files.decoding import read_bytes, to_text, too_many_rows
 from statsmodels_aging.data.files.delimited import split_cells
 from statsmodels_aging.data.files.layout import find_table
-from statsmodels_aging.data.files.workbook import is_workbook, workbook_cells
+from statsmodels_aging.data.files.text_table import FileOptions, TextFile
+from statsmodels_aging.data.files.workbook import UNSAVED_FORMULA, workbook_cells
+from statsmodels_aging.data.table import Table
 from statsmodels_aging.errors import LifetimeDataError, check_choice, warn
+from statsmodels_aging.limits import MAX_ROWS
 
 
-@dataclass(frozen=True)
-class FileTable:
-    """A file's cells as text, indexed by line. Columns get their types only when asked for, so
-    that an ambiguous one does not stand in the way of the others."""
+class TypedFile(Table):
+    """A file whose format has types of its own."""
 
-    cells: pd.DataFrame
-    sep: str
-    decimal: str | None
-    dayfirst: bool | None
-    notes: list[str]
+    is_file = True
 
-    @classmethod
-    def read(
-        cls,
-        source: Any,
-        *,
-        sep: str | None = None,
-        decimal: str | None = None,
-        encoding: str | None = None,
-        sheet: str | None = None,
-        header_line: int | None = None,
-        dayfirst: bool | None = None,
-    ) -> "FileTable":
-        if decimal is not None:
-            check_choice("decimal", decimal, (".", ","))
-        content = read_bytes(source)
-        notes: list[str] = []
-        if isinstance(content, bytes) and is_workbook(content):
-            cells, sep = workbook_cells(content, sheet, decimal or "."), "\t"
-        elif sheet is not None:
-            raise LifetimeDataError(
-                "sheet was given, but the file is not a workbook. Leave it out."
+
+def open_table(source: Any, given: Mapping[str, Any]) -> Table:
+    known = [field.name for field in fields(FileOptions)]
+    if unknown := sorted(set(given) - set(known)):
+        raise TypeError(f"There is no file option {unknown[0]!r}. Choose from: {listing(known)}.")
+    options, notes = FileOptions(**given), list[str]()
+    if options.decimal is not None:
+        check_choice("decimal", options.decimal, (".", ","))
+    content = read_bytes(source)
+    if isinstance(content, bytes):
+        content = formats.unpacked(content)
+        if formats.is_workbook(content):
+            cells = workbook_cells(content, options.sheet, options.decimal or ".")
+            return TextFile(find_table(cells, options.header_line, notes), "\t", options, notes)
+    if options.sheet is not None:
+        raise LifetimeDataError("sheet was given, but the file is not a workbook. Leave it out.")
+    if isinstance(content, bytes):
+        if (frame := formats.typed_frame(content)) is not None:
+            return TypedFile(frame)
+        formats.refuse_other_formats(content)
+    return _delimited(to_text(content, options.encoding, notes), options, notes)
+
+
+def _delimited(text: str, options: FileOptions, notes: list[str]) -> Table:
+    text, comments = without_comments(text, options.header_line)
+
+    def as_text(part: str, remarks: list[str]) -> tuple[pd.DataFrame, str]:
+        cells, sep = split_cells(part, options.sep, options.decimal, remarks)
+        return find_table(cells, options.header_line, remarks, comments), sep
+
+    if len(text) > 3 * bulk.HEAD_CHARACTERS:
+        remarks: list[str] = []
+        try:
+            head, sep = as_text(text[: text.rfind("\n", 0, bulk.HEAD_CHARACTERS)], remarks)
+            cells = bulk.read_rest(text, head, sep, options.decimal)
+        except LifetimeDataError:
+            cells = None  # reading the whole file will say what is wrong, if anything is
+        if cells is not None:
+            if len(cells) > MAX_ROWS:
+                raise too_many_rows()
+            return TextFile(
+                cells, sep, options, notes + remarks, lambda: as_text(text, [])[0], head
             )
-        else:
-            cells, sep = split_cells(to_text(content, encoding, notes), sep, decimal)
-        return cls(find_table(cells, header_line, notes), sep, decimal, dayfirst, notes)
-
-    @property
-    def columns(self) -> list[pd.Series]:
-        return [column for _, column in self.cells.items()]
-
-    def text(self, name: str) -> pd.Series:
-        return self.cells[find_name(self.cells.columns, name)]
-
-    def typed(self, column: pd.Series) -> pd.Series:
-        """The column as dates, numbers or timedeltas if it mostly is such, or else as text."""
-        if dates.mostly_dates(column):
-            return dates.parse_dates(column, self._day_order())
-        if numbers.mostly_numbers(column):
-            decimal = self.decimal or numbers.settle_decimal(column, self.sep, self.columns)
-            return numbers.parse_numbers(column, decimal)
-        return self.stripped(column)
-
-    @staticmethod
-    def stripped(column: pd.Series) -> pd.Series:
-        return column.str.strip()
-
-    def _day_order(self, *more: pd.Series) -> bool:
-        if self.dayfirst is not None:
-            return self.dayfirst
-        return dates.settle_day_order([*filter(dates.mostly_dates, self.columns), *more])
-
-    def span(self, start: str, end: str, as_of: Any) -> tuple[pd.Series, pd.Series]:
-        """The time from one column to another, and whether each row has an end of its own."""
-        first, last = self.text(start), self.text(end)
-        if dates.mostly_dates(first) or dates.mostly_dates(last):
-            extra = [] if as_of is None else [pd.Series([str(as_of)], ["--as-of"], name="as-of")]
-            order = self._day_order(*extra)
-            first, last = dates.parse_dates(first, order), dates.parse_dates(last, order)
-            as_of = dates.parse_dates(extra[0], order).iloc[0] if extra else None
-        else:
-            first, last = (
-                pd.Series(to_floats(self.typed(column), role), column.index, name=column.name)
-                for role, column in (("start", first), ("end", last))
-            )
-            if as_of is not None:
-                as_of = to_floats(pd.Series([as_of], ["--as-of"]), "as-of")[0]
-        span = dates.time_between(first, last, as_of)
-        return span.rename(f"{first.name} to {last.name}"), last.notna()
+    cells, sep = as_text(text, notes)
+    return TextFile(cells, sep, options, notes)
 
 
 def read_lifetimes(
@@ -108,7 +84,7 @@ def read_lifetimes(
     end: str | None = None,
     as_of: Any = None,
 ) -> pd.DataFrame:
-    """Read a CSV, TSV, text or xlsx file as people really save it.
+    """Read a CSV, TSV, text, xlsx, Parquet or Stata file, which may be in a gzip or zip archive.
 
     The layout is worked out from the file. Where it is ambiguous, the error names the option
     that settles it.
@@ -127,7 +103,8 @@ def read_lifetimes(
     start, end : str, optional
         Columns of dates or of meter readings. The time between them is added as `duration`.
     as_of : date or str, optional
-        The date for each blank end. The column `ended` is then added, False for those rows.
+        The date of the data. A blank or later end counts as still running on that date, and the
+        column `ended` is added, False for those rows.
 
     Returns
     -------
@@ -143,32 +120,36 @@ def read_lifetimes(
     0  120.50       0
     1  310.25       1
     """
-    table = FileTable.read(
-        path, sep=sep, decimal=decimal, encoding=encoding, sheet=sheet, header_line=header_line,
-        dayfirst=dayfirst,
-    )  # fmt: skip
-    added = {}
+    options = FileOptions(sep, decimal, encoding, sheet, header_line, dayfirst)
+    table = open_table(path, vars(options))
+    added, notes = {}, list(table.notes)
     if start is not None and end is not None:
-        added["duration"], ended = table.span(start, end, as_of)
+        span = table.span(start, end, as_of)
+        added["duration"] = span.duration
+        notes += span.notes
         if as_of is not None:
-            added["ended"] = ended
+            added["ended"] = span.ended
     elif any(option is not None for option in (start, end, as_of)):
         raise LifetimeDataError("start and end go together, and as_of needs both. Name both.")
-    if clash := set(added) & set(table.cells.columns):
+    if clash := set(added) & set(table.names):
         raise LifetimeDataError(f"The file already has a column {clash.pop()!r}. Rename it.")
-    columns = [_typed_or_text(table, column) for column in table.columns]
+    columns = [column for _, column in table.frame.items()]
+    if isinstance(table, TextFile):
+        spanned = [table.find(name) for name in (start, end) if name is not None]
+        columns = [_typed_or_text(table, column, column.name in spanned) for column in columns]
     frame = pd.concat([*columns, *(column.rename(name) for name, column in added.items())], axis=1)
     frame = frame.reset_index(drop=True)
-    frame.attrs["notes"] = table.notes
+    frame.attrs["notes"] = notes
     return frame
 
 
-def _typed_or_text(table: FileTable, column: pd.Series) -> pd.Series:
+def _typed_or_text(table: TextFile, column: pd.Series, is_read: bool) -> pd.Series:
     try:
         return table.typed(column)
     except LifetimeDataError as error:
         # Text that looks like a date is never taken for a duration, but 1.234 would be.
-        if not dates.mostly_dates(column):
+        if not (dates.mostly_dates(column) or UNSAVED_FORMULA in column.to_numpy()):
             raise
-        warn(f"The column {column.name!r} was left as text. {error}")
-        return table.stripped(column)
+        if not is_read:
+            warn(f"The column {column.name!r} was left as text. {error}")
+        return column.str.strip()

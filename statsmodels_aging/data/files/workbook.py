@@ -2,21 +2,23 @@
 
 import datetime
 import io
+import re
 import warnings
 import zipfile
 from typing import Any
+from xml.etree import ElementTree
 
 import pandas as pd
 
 from statsmodels_aging.data.columns import listing, plain
+from statsmodels_aging.data.files.numbers import is_number_like, unambiguous
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.limits import MAX_WORKBOOK_BYTES
 
+UNSAVED_FORMULA = "#FORMULA!"
+_MERGED = "#MERGED!"
 _MAX_CELLS = 50_000_000
-
-
-def is_workbook(content: bytes | str) -> bool:
-    return isinstance(content, bytes) and content.startswith(b"PK\x03\x04")
+_STRICT = b"purl.oclc.org/ooxml"
 
 
 def workbook_cells(content: bytes, sheet: str | None, decimal: str) -> pd.DataFrame:
@@ -24,17 +26,24 @@ def workbook_cells(content: bytes, sheet: str | None, decimal: str) -> pd.DataFr
     import openpyxl
 
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked > MAX_WORKBOOK_BYTES:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
             raise LifetimeDataError(
                 f"The workbook unpacks to more than the limit of {MAX_WORKBOOK_BYTES / 1e6:,.0f} "
                 "MB. Save the sheet as CSV."
             )
+        if "xl/workbook.xml" in archive.namelist() and _STRICT in archive.read("xl/workbook.xml"):
+            raise LifetimeDataError(
+                "The workbook is in the Strict Open XML format, which cannot be read. Save it as "
+                "an ordinary Excel workbook (xlsx), or as CSV."
+            )
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles, not values
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            rows = _rows(_choose_sheet(book.worksheets, sheet), decimal)
+            chosen = _choose_sheet(book.worksheets, sheet)
+            rows = _rows(chosen, decimal)
+            # A read-only sheet tells neither its merged cells nor which cells hold formulas.
+            _fill_false_blanks(rows, archive.read(chosen._worksheet_path))
     except LifetimeDataError:
         raise
     except Exception as error:  # openpyxl has no one exception for a damaged file
@@ -66,8 +75,8 @@ def _has_values(row: tuple[Any, ...]) -> bool:
 
 def _rows(sheet: Any, decimal: str) -> dict[int, list[str]]:
     rows, width = {}, 0
-    for number, row in enumerate(sheet.values, 1):
-        rows[number] = [_as_text(value, decimal) for value in row]
+    for number, row in enumerate(sheet.iter_rows(), 1):
+        rows[number] = [_as_text(cell, sheet.parent.epoch, decimal) for cell in row]
         while rows[number] and not rows[number][-1]:
             rows[number].pop()
         width = max(width, len(rows[number]))
@@ -78,12 +87,53 @@ def _rows(sheet: Any, decimal: str) -> dict[int, list[str]]:
     return rows
 
 
-def _as_text(value: Any, decimal: str) -> str:
+def _as_text(cell: Any, epoch: datetime.datetime, decimal: str) -> str:
+    value = cell.value
     if isinstance(value, float):
-        # With an exponent, 1.234 cannot be mistaken for a thousand and more.
-        return repr(value).replace(".", decimal) + "e0" * (f"{value:.3f}" == repr(value))
+        return unambiguous(value, decimal)
+    if isinstance(value, datetime.datetime) and _shows_only_time(cell.number_format):
+        from openpyxl.utils.datetime import to_excel
+
+        # 26 hours in the format h:mm are stored as a day and two hours.
+        value = datetime.timedelta(milliseconds=round(to_excel(value, epoch) * 86_400_000))
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, datetime.timedelta):
         value = pd.Timedelta(value)
     return "" if value is None else str(value)
+
+
+def _shows_only_time(number_format: str) -> bool:
+    codes = re.sub(r'\[.*?\]|".*?"', "", number_format.lower())
+    return ":" in codes and not re.search("[dy]", codes)
+
+
+def _fill_false_blanks(rows: dict[int, list[str]], xml: bytes) -> None:
+    """Merged cells and formulas without a saved value look blank, and so like "still running"."""
+    from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
+
+    def put(row: int, column: int, text: str) -> None:
+        cells = rows.setdefault(row, [])
+        cells += [""] * (column - len(cells))
+        cells[column - 1] = text
+
+    if not re.search(rb"<(\w+:)?(f[ >/]|mergeCell )", xml):
+        return
+    width = max(map(len, rows.values()), default=0)
+    for _, element in ElementTree.iterparse(io.BytesIO(xml)):
+        tag = element.tag.rpartition("}")[2]
+        if tag == "c" and element.find("{*}f") is not None and element.get("t") != "str":
+            if not element.findtext("{*}v") and element.find("{*}is") is None:
+                row, column = coordinate_to_tuple(element.attrib["r"])
+                put(row, column, UNSAVED_FORMULA)
+        elif tag == "mergeCell":
+            left, top, right, bottom = range_boundaries(element.attrib["ref"])
+            value = [*rows.get(top, [])[left - 1 : left], ""][0]
+            for row in range(top, min(bottom, max(rows)) + 1):
+                # Titles and headers are merged only for show.
+                if value and any(map(is_number_like, [value, *rows.get(row, [])])):
+                    put(row, left, value)
+                    for column in range(left + 1, min(right, width) + 1):
+                        put(row, column, _MERGED)
+        elif tag == "row":
+            element.clear()

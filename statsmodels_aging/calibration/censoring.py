@@ -1,4 +1,4 @@
-"""A study under the null: unit exponential lives, and how they are censored."""
+"""How unit exponential lives are censored under the null."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -35,3 +35,7 @@ class Censoring:
     @property
     def survival(self) -> Array:
         return np.cumprod(1 - self.hazards)
+
+    @property
+    def cumulative_hazard(self) -> Array:
+        return np.cumsum(-np.log(np.maximum(1 - self.hazards, 1e-30)))

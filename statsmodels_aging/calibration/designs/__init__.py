@@ -1,0 +1,34 @@
+"""The ways of observing units, a file each. Only `design_for` knows them all."""
+
+from statsmodels_aging.calibration.designs.adjusted import Adjusted
+from statsmodels_aging.calibration.designs.base import Design
+from statsmodels_aging.calibration.designs.censored import Censored, Complete
+from statsmodels_aging.calibration.designs.imputed import Imputed
+from statsmodels_aging.calibration.designs.rounded import Rounded
+from statsmodels_aging.calibration.designs.scheduled import Scheduled, known_schedule
+from statsmodels_aging.calibration.designs.stopped import Stopped
+from statsmodels_aging.curves.observed import Sample
+from statsmodels_aging.data.intervals import Intervals
+from statsmodels_aging.data.recorded import Recorded
+from statsmodels_aging.data.units import Units
+
+__all__ = ["Design", "design_for", "right_censored"]
+
+
+def design_for(data: Recorded) -> Design:
+    """The design that the data came from, or a NotTestableError if they hold too little."""
+    if isinstance(data, Units):
+        return Adjusted(data)
+    if isinstance(data, Intervals):
+        data.require_testable()
+        schedule = known_schedule(data)
+        return Scheduled(data, schedule) if schedule else Imputed(data)
+    return right_censored(Sample(data))
+
+
+def right_censored(sample: Sample) -> Design:
+    if sample.analyzed.origin.rounding:
+        return Rounded(sample)
+    if sample.analyzed.is_complete:
+        return Complete(sample)
+    return Stopped(sample) if Stopped.fits(sample.analyzed) else Censored(sample)

@@ -1,0 +1,113 @@
+"""What every way of observing units offers."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from statsmodels_aging.calibration.laws import SimulatedLaw
+from statsmodels_aging.calibration.sampler import Sampler
+from statsmodels_aging.calibration.simulation import (
+    MAX_COMPLETE_DRAWN,
+    block_laws,
+    complete_laws,
+    simulate,
+)
+from statsmodels_aging.curves.adjustment import Adjustment
+from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.curves.periods import Periods
+from statsmodels_aging.curves.resampling import StepCurve
+from statsmodels_aging.curves.tables import EXPOSURE, KAPLAN_MEIER, PERIODS
+from statsmodels_aging.curves.weibull import WeibullProfile
+from statsmodels_aging.data.lifetimes import Array, Origin
+from statsmodels_aging.data.recorded import Recorded
+from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.measures.base import Measure
+
+Routes = Mapping[Measure, str]
+Laws = dict[Measure, SimulatedLaw]
+
+
+class Design:
+    """One data set with the way it was observed: its curves, and null copies of them."""
+
+    recorded: Recorded
+    # The covariates that were allowed for, if any.
+    adjustment: Adjustment | None = None
+
+    # What was observed.
+
+    @property
+    def origin(self) -> Origin:
+        """That of the data, with the notes that this design adds."""
+        return self.recorded.origin
+
+    @property
+    def spacings(self) -> int:
+        """The size of the sample, or of its equivalent on the exposure route."""
+        raise NotImplementedError
+
+    def route(self, measure: Measure, censoring: str) -> str:
+        """The route by which a measure reaches its curve, given the user's `censoring`."""
+        raise NotImplementedError
+
+    def curve(self, route: str) -> LifeCurves:
+        raise NotImplementedError
+
+    @property
+    def periods(self) -> Periods:
+        raise NotImplementedError
+
+    @property
+    def weibull(self) -> WeibullProfile:
+        raise NotImplementedError
+
+    def life_curve(self) -> StepCurve:
+        raise NotImplementedError
+
+    def cumulative_hazard(self) -> tuple[Array, Array]:
+        """Ages from 0, and the cumulative hazard at each."""
+        raise NotImplementedError
+
+    def kaplan_meier(self) -> Any:
+        raise NotImplementedError
+
+    def exact_caveat(self) -> str:
+        """What to add to "exact", where the law is exact only for an equivalent sample."""
+        return ""
+
+    # The null hypothesis.
+
+    def needs_resampling(self, route: str) -> bool:
+        """Whether the null law depends on more than the number of spacings."""
+        raise NotImplementedError
+
+    def only_simulated(self, route: str) -> str:
+        """Why no exact or normal law applies on this route, or "" if they may."""
+        raise NotImplementedError
+
+    def draws_in_bins(self, route: str) -> bool:
+        """Whether the null copies on this route are counts in time bins, and not single units."""
+        return self.spacings > MAX_COMPLETE_DRAWN and not self.needs_resampling(route)
+
+    def sampler(self) -> Sampler:
+        raise NotImplementedError
+
+    def resampled_laws(self, routes: Routes, size: int, seed: int) -> Laws:
+        spacings = self.spacings if EXPOSURE in routes.values() else None
+        return simulate(self.sampler(), routes, size, seed, spacings)
+
+    def laws_by_size(self, routes: Routes, size: int, seed: int) -> Laws:
+        """The laws for complete exponential samples with as many spacings."""
+        on_periods = [measure for measure, route in routes.items() if route == PERIODS]
+        others = [measure for measure in routes if measure not in on_periods]
+        laws = complete_laws(others, self.spacings, size, seed)
+        if on_periods:
+            laws |= block_laws(on_periods, round(self.curve(PERIODS).nobs[0]), size, seed)
+        return laws
+
+
+def refuse_kaplan_meier(censoring: str, reason: str) -> None:
+    if censoring == KAPLAN_MEIER:
+        raise LifetimeDataError(
+            f"These data have {reason}, which the Kaplan-Meier route cannot calibrate. "
+            "Use censoring='exposure' or 'auto'."
+        )

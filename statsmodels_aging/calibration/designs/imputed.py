@@ -1,0 +1,133 @@
+"""Inspections whose schedule is unknown: the missing ages are drawn under the null.
+
+Over the draws, a statistic's normal score has a mean z and a variance v. The inspections kept the
+share 1 − v of the information, and z / √(1 − v) is about standard normal.
+"""
+
+import numpy as np
+from scipy.special import ndtri
+
+from statsmodels_aging.calibration.designs.base import Laws, Routes
+from statsmodels_aging.calibration.designs.censored import Censored
+from statsmodels_aging.calibration.designs.inspected import Inspected
+from statsmodels_aging.calibration.laws import SimulatedLaw
+from statsmodels_aging.calibration.sampler import Sampler
+from statsmodels_aging.calibration.simulation import evaluate, simulate
+from statsmodels_aging.calibration.units import BATCH
+from statsmodels_aging.curves.intervals import Outcomes
+from statsmodels_aging.curves.observed import Sample
+from statsmodels_aging.curves.periods import mean_position
+from statsmodels_aging.curves.steps import DRAFT, EXACT
+from statsmodels_aging.curves.tables import EXPOSURE, LifeTables
+from statsmodels_aging.data.intervals import Intervals
+from statsmodels_aging.data.lifetimes import Array, Lifetimes
+
+_MOST_BLOCKS = 4000
+# With more failures, v is measured on this many, and z is that of the expected curve.
+_MOST_FAILURES = 1000
+_MOST_SURVIVORS = 500
+_FEWEST_DRAWS, _MOST_DRAWS = 199, 999
+_LEAST_KEPT = 0.05
+_SOURCE = "exponential samples, narrowed to the information that the inspections kept"
+
+
+class Imputed(Inspected):
+    def __init__(self, data: Intervals) -> None:
+        super().__init__(data, _MOST_BLOCKS, EXACT)
+
+    def is_trusted(self) -> bool:
+        kept = self.information_kept
+        return kept >= 0.45 or kept * self.recorded.n_events >= 25
+
+    def resampled_laws(self, routes: Routes, size: int, seed: int) -> Laws:
+        data = self.recorded
+        is_large = data.n_events > _MOST_FAILURES
+        drawn = _ImputingSampler(data.thinned(_MOST_FAILURES) if is_large else data)
+        # The same units with exact ages give the scale of normal scores.
+        stand_in = Censored(Sample(drawn.typical()))
+        draws = int(np.clip(size, _FEWEST_DRAWS, _MOST_DRAWS))
+        resampled = stand_in.needs_resampling(EXPOSURE)
+        find_laws = stand_in.resampled_laws if resampled else stand_in.laws_by_size
+        if_exact = find_laws(routes, max(size, draws), seed)
+        imputed = simulate(drawn, routes, draws, seed + 1, stand_in.spacings)
+        full = self.laws_by_size(routes, max(size, draws), seed) if is_large else if_exact
+
+        laws = {}
+        for measure in routes:
+            scores = _NormalScores(if_exact[measure]).of(imputed[measure].copies)
+            kept = max(1 - np.nanvar(scores), _LEAST_KEPT)
+            scale = _NormalScores(full[measure])
+            # The law is placed so that the expected curve's statistic gets the p-value of z.
+            observed = scale.of(evaluate(measure, self.curve(EXPOSURE)))[0]
+            center = 0.0 if is_large else observed - np.nanmean(scores)
+            copies = center + np.sqrt(kept) * scale.of(full[measure].copies[:size])
+            laws[measure] = SimulatedLaw(scale.value_at(copies), _SOURCE)
+        return laws
+
+
+class _NormalScores:
+    """A statistic's values as standard normal scores, carried on straight beyond its copies."""
+
+    def __init__(self, law: SimulatedLaw) -> None:
+        finite = law.copies[np.isfinite(law.copies)]
+        values, counts = np.unique(finite, return_counts=True)
+        scores = ndtri((np.cumsum(counts) - counts / 2) / len(finite))
+        far = 1e6
+        reach = far * max(finite.std(), 1e-12)
+        self._values = np.concatenate([[values[0] - reach], values, [values[-1] + reach]])
+        self._scores = np.concatenate([[scores[0] - far], scores, [scores[-1] + far]])
+
+    def of(self, values: Array) -> Array:
+        return np.interp(values, self._values, self._scores)
+
+    def value_at(self, scores: Array) -> Array:
+        return np.interp(scores, self._scores, self._values)
+
+
+class _ImputingSampler(Sampler):
+    """The data, with a rate drawn from its likelihood and then an age within each interval."""
+
+    source = "the data with drawn ages"
+
+    def __init__(self, data: Intervals) -> None:
+        rows = np.repeat(np.flatnonzero(data.failed), data.count[data.failed].astype(int))
+        self._lower, self._widths = data.lower[rows], data.upper[rows] - data.lower[rows]
+        self._ages, self._survivors = _pooled(data.lower[~data.failed], data.count[~data.failed])
+        self._rate = Outcomes.of(data.lower, data.upper).rate(data.count[None])[0]
+        self._log_rates, self._shares = self._rate_law(float(data.count @ data.lower))
+        self.batch_size = max(1, BATCH // (len(rows) + len(self._ages)))
+
+    def _rate_law(self, survived: float) -> tuple[Array, Array]:
+        """The distribution function of the log rate, whose prior is flat."""
+        log_rates = np.log(self._rate) + np.linspace(-10, 10, 201) / np.sqrt(len(self._lower))
+        rates = np.exp(log_rates)
+        widths = np.maximum(self._widths, 1e-12 / self._rate)
+        loglik = np.log(-np.expm1(-rates[:, None] * widths)).sum(axis=1) - rates * survived
+        density = np.exp(loglik - loglik.max())
+        return log_rates, (np.cumsum(density) - density / 2) / density.sum()
+
+    def typical(self) -> Lifetimes:
+        """The data with each failure at its expected age."""
+        ages = self._lower + self._widths * mean_position(self._rate * self._widths)
+        failed = np.repeat([True, False], [len(ages), len(self._ages)])
+        count = np.append(np.ones(len(ages)), self._survivors)
+        return Lifetimes.from_rows(np.append(ages, self._ages), failed, count)
+
+    def draw(self, rng: np.random.Generator, size: int) -> LifeTables:
+        rates = np.exp(np.interp(rng.random((size, 1)), self._shares, self._log_rates))
+        shares = rng.random((size, len(self._lower)))
+        ages = self._lower - np.log1p(shares * np.expm1(-rates * self._widths)) / rates
+        times = np.hstack([ages, np.tile(self._ages, (size, 1))])
+        order = np.argsort(times, axis=1)
+        exits = np.append(np.ones(len(self._lower)), self._survivors)[order]
+        failures = 1.0 * (order < len(self._lower))
+        return LifeTables(np.take_along_axis(times, order, axis=1), failures, exits, None, DRAFT)
+
+
+def _pooled(ages: Array, counts: Array) -> tuple[Array, Array]:
+    """Ordered ages with counts, neighbors joined at their mean age if there are many."""
+    if len(ages) <= _MOST_SURVIVORS:
+        return ages, counts
+    group = np.arange(len(ages)) * _MOST_SURVIVORS // len(ages)
+    totals = np.bincount(group, counts)
+    return np.bincount(group, counts * ages) / totals, totals

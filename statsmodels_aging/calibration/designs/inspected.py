@@ -1,0 +1,110 @@
+"""What the designs for failures found at inspections have in common."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from statsmodels_aging.calibration.designs.base import Design, refuse_kaplan_meier
+from statsmodels_aging.curves.intervals import ExpectedSample, Outcomes
+from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.curves.periods import Periods
+from statsmodels_aging.curves.resampling import StepCurve
+from statsmodels_aging.curves.steps import Precision
+from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, PERIODS
+from statsmodels_aging.curves.turnbull import fitted_periods, turnbull
+from statsmodels_aging.curves.weibull import AlikeProfile, WeibullProfile
+from statsmodels_aging.data.intervals import Intervals
+from statsmodels_aging.data.lifetimes import Array, Origin
+from statsmodels_aging.measures.base import Measure
+
+
+class _Trend(Measure):
+    """The area under the total-time-on-test curve, by which information is measured."""
+
+    null_variance = 1 / 12
+
+    def statistic(self, curves: LifeCurves) -> Array:
+        return curves.survival_integral(2) - 0.5
+
+
+class Inspected(Design):
+    """The observed curve is the one expected under the null, given the intervals."""
+
+    recorded: Intervals
+
+    def __init__(self, data: Intervals, most_blocks: int, precision: Precision) -> None:
+        self.recorded, self.precision = data, precision
+        self.expected = ExpectedSample.of(data, most_blocks)
+
+    @property
+    def spacings(self) -> int:
+        return self.expected.spacings
+
+    def route(self, measure: Measure, censoring: str) -> str:
+        refuse_kaplan_meier(censoring, "failures found at inspections")
+        return EXPOSURE
+
+    @cached_property
+    def _curve(self) -> LifeCurves:
+        data = self.recorded
+        outcomes = Outcomes.of(data.lower, data.upper)
+        return self.expected.tables(outcomes, data.count[None], self.precision).curves(COMPLETE)
+
+    def curve(self, route: str) -> LifeCurves:
+        return self.periods.curve if route == PERIODS else self._curve
+
+    @cached_property
+    def periods(self) -> Periods:
+        return fitted_periods(self.recorded)
+
+    @cached_property
+    def weibull(self) -> WeibullProfile:
+        return AlikeProfile.of_intervals(self.recorded)
+
+    def life_curve(self) -> StepCurve:
+        return StepCurve.of_periods(self.periods)
+
+    def cumulative_hazard(self) -> tuple[Array, Array]:
+        ages, survival = turnbull(self.recorded)
+        return ages[survival > 1e-6], -np.log(survival[survival > 1e-6])
+
+    def kaplan_meier(self) -> Any:
+        from lifelines import KaplanMeierFitter
+
+        data = self.recorded
+        return KaplanMeierFitter().fit_interval_censoring(
+            data.lower, data.upper, weights=data.count, label=data.origin.name
+        )
+
+    def needs_resampling(self, route: str) -> bool:
+        return route != PERIODS
+
+    def only_simulated(self, route: str) -> str:
+        return "with failures found at inspections"
+
+    @cached_property
+    def information_kept(self) -> float:
+        """The share of what exact ages would have said about the hazard's trend."""
+        trend = _Trend()
+        copies = self.resampled_laws({trend: EXPOSURE}, 999, 0)[trend].copies
+        if_exact = (self.spacings - 1) / (12 * self.spacings**2)
+        return min(1.0, float(np.nanvar(copies)) / if_exact)
+
+    def is_trusted(self) -> bool:
+        """Whether the inspections kept enough information for this design's p-values."""
+        raise NotImplementedError
+
+    @cached_property
+    def origin(self) -> Origin:
+        origin = self.recorded.origin
+        kept = (
+            f"The inspections kept about {self.information_kept:.0%} of the information on aging "
+            "that exact failure ages would give."
+        )
+        if self.is_trusted():
+            return origin.noting(kept)
+        return origin.warning(
+            f"{kept} With {self.recorded.n_events:,} failures, that is too little for the p-value "
+            "to be trusted. Inspect more often, or more units."
+        )

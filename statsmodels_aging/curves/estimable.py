@@ -1,0 +1,97 @@
+"""Which units and covariates a fit can use. Whatever is set aside is noted."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from statsmodels_aging.data.columns import listing
+from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging.data.units import Units
+from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.limits import MAX_ROWS
+
+_FAILURES_A_SLOPE = 3
+
+
+def one_row_a_unit(units: Units) -> Units:
+    if units.nobs > MAX_ROWS:
+        raise NotTestableError(
+            f"adjust draws each unit on its own, so it takes up to {MAX_ROWS:,} units, counting "
+            "weights. Use by for the groups instead."
+        )
+    if np.all(units.count == 1):
+        return units
+    rows = np.repeat(np.arange(len(units.count)), units.count.astype(int))
+    return replace(units.take(rows), count=np.ones(len(rows)))
+
+
+def estimable(units: Units) -> Units:
+    units = _without_empty_strata(units)
+    units = _without_redundant_numbers(units)
+    slopes, strata = len(units.covariates.names), len(np.unique(units.covariates.stratum))
+    if units.n_events < max(_FAILURES_A_SLOPE * slopes, slopes + 2):
+        raise NotTestableError(
+            f"{units.n_events:,} failures cannot bear {slopes} covariates, which need "
+            f"{_FAILURES_A_SLOPE} failures each. Adjust for fewer columns."
+        )
+    if units.nobs < slopes + strata + 2:
+        raise NotTestableError(
+            f"{units.nobs:,} units cannot bear {slopes + strata} fitted rates and slopes. "
+            "Adjust for fewer columns, or join some strata."
+        )
+    return units
+
+
+def _without_empty_strata(units: Units) -> Units:
+    """A stratum without failures has rate 0, and a lone unit fits its own rate exactly."""
+    covariates = units.covariates
+    stratum = covariates.stratum
+    sizes, failures = np.bincount(stratum), np.bincount(stratum, units.failed)
+    exposure = np.bincount(stratum, units.duration - units.entry)
+    useful = (sizes > 1) & (failures > 0) & (exposure > 0)
+    if useful[stratum].all():
+        return units
+    name = listing(covariates.strata_names)
+    if failures[useful].sum() < 2 or np.sum(sizes == 1) > len(stratum) / 2:
+        raise NotTestableError(
+            f"The {np.count_nonzero(sizes):,} strata of {name} are more than {units.n_events:,} "
+            "failures can bear: most hold a single unit or no failure. Join some strata, or pass "
+            "the column as numbers."
+        )
+    labels = [covariates.labels[code] for code in np.flatnonzero(~useful & (sizes > 0))]
+    note = (
+        f"These strata of {name} have no failure or a single unit, and so say nothing of aging: "
+        f"{listing(labels)}. Their {np.sum(~useful[stratum]):,} unit(s) are not in the test."
+    )
+    return replace(units.take(useful[stratum]), origin=units.origin.noting(note))
+
+
+def _without_redundant_numbers(units: Units) -> Units:
+    covariates = units.covariates
+    kept = _independent_columns(covariates.numbers, covariates.stratum)
+    if len(kept) == len(covariates.names):
+        return units
+    dropped = [name for i, name in enumerate(covariates.names) if i not in kept]
+    note = (
+        f"No rate ratio is fitted for {listing(dropped)}: constant, or collinear with the other "
+        "covariates and strata. The result is the same without."
+    )
+    names = tuple(covariates.names[i] for i in kept)
+    covariates = replace(covariates, numbers=covariates.numbers[:, kept], names=names)
+    return replace(units, covariates=covariates, origin=units.origin.noting(note))
+
+
+def _independent_columns(numbers: Array, stratum: Array) -> list[int]:
+    """The columns that the strata and the columns before them do not determine."""
+    basis: list[Array] = []
+    kept, sizes = [], np.maximum(np.bincount(stratum), 1)
+    for i, column in enumerate(numbers.T):
+        centered = column - column.mean()
+        rest = centered - (np.bincount(stratum, centered) / sizes)[stratum]
+        for direction in basis:
+            rest -= (rest @ direction) * direction
+        length = np.linalg.norm(rest)
+        if length > 1e-6 * np.linalg.norm(centered) + 1e-13 * np.linalg.norm(column):
+            basis.append(rest / length)
+            kept.append(i)
+    return kept

@@ -1,0 +1,130 @@
+"""Failures and time at risk in consecutive periods of age: what the hazard is read from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Array, Lifetimes
+
+
+def mean_position(hazard: Array) -> Array:
+    """Where in a period its failures lie on average, from 0 to 1, given the hazard × width."""
+    hazard = np.clip(hazard, 1e-5, 700)
+    return 1 / hazard - 1 / np.expm1(hazard)
+
+
+def block_edges(count: int, most: int) -> Array:
+    """Ranks that cut `count` failures into at most `most` blocks, finest at both ends."""
+    if count <= most:
+        return np.arange(count + 1.0)
+    return np.unique(np.rint(count * (1 - np.cos(np.linspace(0, np.pi, most + 1))) / 2))
+
+
+def interpolate_rows(shares: Array, known: Array, values: Array) -> Array:
+    """`np.interp` for each row, where `known` runs from 0 to 1. At a jump, the lower value."""
+    offsets = 2.0 * np.arange(len(values))[:, None]
+    known = np.broadcast_to(known, values.shape)
+    after = np.searchsorted((known + offsets).ravel(), shares * (1 - 1e-10) + offsets)
+    before = np.maximum(after - 1, values.shape[1] * np.arange(len(values))[:, None])
+    low, high = known.take(before), known.take(after)
+    part = np.minimum((shares - low) / np.maximum(high - low, 1e-300), 1)
+    return values.take(before) + part * (values.take(after) - values.take(before))
+
+
+@dataclass(frozen=True, eq=False)
+class Periods:
+    """Period i runs from `edges[i]` to `edges[i + 1]`.
+
+    Attributes
+    ----------
+    exact_ages : whether each period's failures lie at its end, and not somewhere within it.
+    covariance : of the failures, where they are estimated and so vary more than counts do.
+    """
+
+    edges: Array
+    failures: Array
+    exposure: Array
+    exact_ages: bool = False
+    covariance: Array | None = None
+
+    @classmethod
+    def of(cls, data: Lifetimes) -> Self:
+        edges = np.union1d(np.append(0, data.entry_times), data.times)
+        return cls(*_tally(data, edges), exact_ages=True)
+
+    @classmethod
+    def of_steps(cls, data: Lifetimes, edges: Array) -> Self:
+        """For failures that `data` holds at the middle of the periods in which they happened."""
+        edges, failures, exposure = _tally(data, edges)
+        widths = np.diff(edges)
+        # Half a unit more keeps the hazard finite in a period that no unit outlives.
+        at_risk = exposure / widths + failures / 2 + 0.5
+        hazard = -np.log1p(-np.minimum(failures / at_risk, 1 - 1e-15))
+        return cls(edges, failures, exposure - failures * widths * (0.5 - mean_position(hazard)))
+
+    def kept(self, weights: Array) -> float:
+        """The share of a count's information that Σ weights × failures has."""
+        if self.covariance is None:
+            return 1.0
+        if_counted = np.sum(weights**2 * (self.failures + 0.5))
+        return min(1.0, float(if_counted / (weights @ self.covariance @ weights)))
+
+    @cached_property
+    def _least_kept(self) -> float:
+        """`kept` for the hardest comparison of two periods."""
+        if self.covariance is None or len(self.failures) < 2:
+            return 1.0
+        relative = np.diag(1 / (self.failures + 0.5))
+        pairs = zip(*np.triu_indices(len(relative), 1), strict=True)
+        return min(self.kept(relative[i] - relative[k]) for i, k in pairs)
+
+    @cached_property
+    def _runs(self) -> tuple[Array, Array, Array]:
+        """The ages that end a run of failures, and the failures and exposure up to each.
+
+        Tied failures share the exposure since the failure before. Exposure after the last
+        failure counts as one more spacing, as on the exposure route.
+        """
+        ranks, reached = np.cumsum(self.failures), np.cumsum(self.exposure)
+        ends = np.flatnonzero((self.failures > 0) & (reached > 0))
+        ages, ranks, total = self.edges[ends + 1], ranks[ends], reached[-1]
+        if not len(ends):
+            return self.edges[-1:], np.array([self.failures.sum() + 1]), reached[-1:]
+        reached = reached[ends]
+        if total - reached[-1] > 1e-3 * TIE_TOLERANCE * total:
+            extra = 1 if self.covariance is None else 1e-9
+            ages, ranks = np.append(ages, self.edges[-1]), np.append(ranks, ranks[-1] + extra)
+            reached = np.append(reached, total)
+        return ages, ranks, reached
+
+    @cached_property
+    def count(self) -> int:
+        """The number of exponential spacings that the periods are worth."""
+        return max(1, round(self._runs[1][-1] * self._least_kept))
+
+    @cached_property
+    def curve(self) -> LifeCurves:
+        """The complete sample with these spacings."""
+        _, ranks, reached = self._runs
+        counts = np.diff(ranks, prepend=0) * (self.count / ranks[-1])
+        left = np.cumsum(counts[::-1])[::-1]
+        times = np.cumsum(np.diff(reached, prepend=0) / left)
+        return LifeCurves.of_sample(times[None], counts[None])
+
+    def ages_around(self, first: Array, last: Array) -> tuple[Array, Array]:
+        """The ages that enclose the spacings after rank `first`, up to rank `last`."""
+        ages, ranks, _ = self._runs
+        ages, ranks = np.append(self.edges[0], ages), np.append(0, ranks) * (self.count / ranks[-1])
+        starts = np.searchsorted(ranks, first + 1e-3, side="right") - 1
+        return ages[starts], ages[np.searchsorted(ranks, last - 1e-3)]
+
+
+def _tally(data: Lifetimes, edges: Array) -> tuple[Array, Array, Array]:
+    """The edges from the first age observed, and the failures and exposure between them."""
+    edges = edges[edges >= data.first_age * (1 - TIE_TOLERANCE)]
+    period = np.searchsorted(edges, data.times * (1 - TIE_TOLERANCE)) - 1
+    failures = np.bincount(period.clip(0, len(edges) - 2), data.failures, len(edges) - 1)
+    return edges, failures, np.maximum(np.diff(data.exposure_until(edges)), 0)

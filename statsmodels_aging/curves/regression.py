@@ -1,0 +1,136 @@
+"""The fit of one constant hazard for each unit, to the user's own data."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from statsmodels_aging.curves.adjustment import Adjustment
+from statsmodels_aging.curves.estimable import estimable, one_row_a_unit
+from statsmodels_aging.curves.rates import RateFit, RateModel
+from statsmodels_aging.data.columns import listing
+from statsmodels_aging.data.lifetimes import Array, Lifetimes
+from statsmodels_aging.data.rounding import closed_units, unit_steps
+from statsmodels_aging.data.units import Units
+from statsmodels_aging.display import format_number
+from statsmodels_aging.errors import NotTestableError
+
+_GOLDEN = (np.sqrt(5) - 1) / 2
+_SPREADING_ROUNDS = 6
+
+
+class Regression:
+    """`units` has a row for each unit that tells anything, with rounded ages spread out.
+
+    The reference unit has the mean of each number, and is in the stratum with most failures.
+    """
+
+    def __init__(self, data: Units) -> None:
+        self.units = units = _in_standard_order(estimable(one_row_a_unit(closed_units(data))))
+        covariates = units.covariates
+        starts = np.flatnonzero(np.diff(covariates.stratum, prepend=-1))
+        self._strata = covariates.stratum[starts]
+        sizes = np.diff(starts, append=len(units.duration))
+        self.means = covariates.numbers.mean(axis=0)
+        whitened, self._to_slopes = _whitened(covariates.numbers - self.means, starts, sizes)
+        self.model = RateModel(whitened, sizes)
+        self.failed = 1.0 * units.failed[None]
+
+        self.steps = unit_steps(units)
+        if self.steps:
+            self.units = replace(units, duration=np.mean(self.steps, axis=0))
+        self.fit = self._fitted()
+        for _ in range(_SPREADING_ROUNDS if self.steps else 0):
+            self.units = replace(self.units, duration=self.spread(self.fit.rates[0], 1.0))
+            self.fit = self._fitted()
+
+    def _fitted(self) -> RateFit:
+        exposure = (self.units.duration - self.units.entry)[None]
+        fit = self.model.fit(self.failed, exposure)
+        fit = self.model.with_covariance(fit, self.failed, exposure)
+        if not fit.converged[0] or np.trace(fit.covariance[0]) > 1e3:
+            raise NotTestableError(
+                f"The failures all lie at one extreme of {listing(self.units.covariates.names)}, "
+                "so no finite rate ratio fits. Leave that column out of adjust, or make it text "
+                "so that its values are strata."
+            )
+        return fit
+
+    def spread(self, rates: Array, shape: float) -> Array:
+        """Rounded ages, spread evenly over their step as the hazard rates × d(age^shape) would."""
+        assert self.steps
+        start, end = self.steps
+        # Units in one step take turns by rate, which no relabeling or reordering changes.
+        by_rate = np.round(np.log(rates / rates.max()), 6)
+        order = np.lexsort([self.units.entry, by_rate, start, self.units.failed])
+        shares = np.empty(len(order))
+        shares[order] = (0.5 + _GOLDEN * np.arange(len(order))) % 1
+        low, high = start**shape, end**shape
+        return (low - np.log1p(shares * np.expm1(-rates * (high - low))) / rates) ** (1 / shape)
+
+    def reference_rate(self, fit: RateFit) -> float:
+        own = float(fit.slopes[0] @ self.model.covariates[:, 0])
+        return float(fit.rates[0, 0] / np.exp(np.clip(own, -200, 200)))
+
+    def scaled(self, duration: Array, factors: Array) -> Lifetimes:
+        units = self.units
+        origin = replace(units.origin, rounding=None)
+        return Lifetimes.from_rows(
+            duration * factors, units.failed, None, units.entry * factors, origin
+        )
+
+    def rescaled(self) -> Lifetimes:
+        """Each unit's ages, multiplied by its rate over the reference unit's."""
+        return self.scaled(self.units.duration, self.fit.rates[0] / self.reference_rate(self.fit))
+
+    def stratum_centers(self, fit: RateFit, exposure: Array) -> Array:
+        """Each stratum's mean covariates over its expected failures, a row a stratum."""
+        expected = fit.rates * exposure
+        model = self.model
+        return (model.by_stratum(expected * model.covariates) / model.by_stratum(expected)).T
+
+    def adjustment(self) -> Adjustment:
+        model, fit, covariates = self.model, self.fit, self.units.covariates
+        slopes, covariance = fit.slopes[0], fit.covariance[0]
+        levels = np.log(fit.rates[0, model.starts]) - slopes @ model.covariates[:, model.starts]
+        failures = model.by_stratum(self.failed[0])
+        centers = self.stratum_centers(fit, self.units.duration - self.units.entry)
+        gaps = centers - centers[0]
+        variances = 1 / failures + 1 / failures[0] + np.sum(gaps @ covariance * gaps, axis=1)
+        others = 1 + np.argsort(self._strata[1:])
+
+        name = ", ".join(covariates.strata_names)
+        strata = [f"{name} = {covariates.labels[code]}" for code in self._strata]
+        reference = [
+            f"{number} = {format_number(mean)}"
+            for number, mean in zip(covariates.names, self.means, strict=True)
+        ]
+        if name:
+            reference.append(strata[0])
+        slope_variances = np.sum(self._to_slopes @ covariance * self._to_slopes, axis=1)
+        return Adjustment(
+            terms=(*covariates.names, *(strata[row] for row in others)),
+            log_ratios=np.append(self._to_slopes @ slopes, levels[others] - levels[0]),
+            errors=np.sqrt(np.append(slope_variances, variances[others])),
+            reference=" and ".join(reference) or "no covariates",
+        )
+
+
+def _in_standard_order(units: Units) -> Units:
+    """By stratum, most failures first, in an order that labels and row order do not affect."""
+    stratum = units.covariates.stratum
+    failures, ages = np.bincount(stratum, units.failed), np.bincount(stratum, units.duration)
+    rank = np.argsort(np.lexsort([-np.round(ages / ages.max(), 9), -failures]))
+    keys = [units.entry, units.failed, units.duration, rank[stratum]]
+    return units.take(np.lexsort([*units.covariates.numbers.T[:2], *keys]))
+
+
+def _whitened(centered: Array, starts: Array, sizes: Array) -> tuple[Array, Array]:
+    """Covariates that are uncorrelated within strata, and the matrix from their slopes to ours."""
+    if not centered.shape[1]:
+        return centered.T, np.empty((0, 0))
+    totals = np.add.reduceat(centered, starts)
+    within = (centered.T @ centered - totals.T / sizes @ totals) / len(centered)
+    spread = np.sqrt(np.diag(within))
+    root = np.linalg.cholesky(within / np.outer(spread, spread))
+    to_slopes = np.linalg.inv(root).T / spread[:, None]
+    return to_slopes.T @ centered.T, to_slopes

@@ -1,0 +1,91 @@
+"""What inspections say of the life curve and the hazard, without a model for either."""
+
+import numpy as np
+
+from statsmodels_aging.curves.intervals import Outcomes
+from statsmodels_aging.curves.periods import Periods, mean_position
+from statsmodels_aging.data.intervals import Intervals
+from statsmodels_aging.data.lifetimes import Array
+
+_MOST_KNOTS = 300
+_MOST_BANDS = 6
+
+
+def turnbull(data: Intervals) -> tuple[Array, Array]:
+    """Ages, and Turnbull's estimate of the survival at each.
+
+    lifelines' own takes minutes on a few thousand rows, so this one is tested against it.
+    """
+    data = data.coarsened(_MOST_KNOTS)
+    outcomes = Outcomes.of(data.lower, data.upper)
+    # Cell 2k is knot k itself, and cell 2k + 1 the ages between it and the next.
+    cells = 2 * len(outcomes.knots)
+    first = 2 * outcomes.start + ~data.exact
+    end = np.where(data.failed, 2 * outcomes.stop + 1, cells)
+    # Only a cell that opens one interval and closes another can hold any mass.
+    opens, closes = np.unique(first), np.unique(end)
+    following = closes[np.searchsorted(closes, opens, side="right")]
+    innermost = np.unique(following[np.append(opens[1:], cells) >= following]) - 1
+    first, end = np.searchsorted(innermost, first), np.searchsorted(innermost, end)
+    mass, size = np.full(len(innermost), 1 / len(innermost)), len(innermost) + 1
+    for _ in range(20_000):
+        total = np.append(0, np.cumsum(mass))
+        weights = data.count / data.nobs / np.maximum(total[end] - total[first], 1e-300)
+        gain = np.cumsum(np.bincount(first, weights, size) - np.bincount(end, weights, size))[:-1]
+        mass *= gain
+        if gain.max() < 1 + 1e-6:
+            break
+    failed = np.cumsum(np.bincount(innermost, mass, cells))[::2]
+    return outcomes.knots, np.clip(1 - failed, 0, 1)
+
+
+def fitted_periods(data: Intervals) -> Periods:
+    """A hazard that is constant in each of a few bands of age, by maximum likelihood."""
+    edges = _band_edges(data)
+    data = data.coarsened(_MOST_KNOTS)
+
+    def time_in_bands(ages: Array) -> Array:
+        return np.clip(ages[:, None] - edges[:-1], 0, np.diff(edges))
+
+    survived = data.count @ time_in_bands(data.lower)
+    band = (np.searchsorted(edges, data.upper[data.exact]) - 1).clip(0, len(edges) - 2)
+    seen = np.bincount(band, data.count[data.exact], len(edges) - 1)
+    spread = data.failed & ~data.exact
+    overlap = time_in_bands(data.upper[spread]) - time_in_bands(data.lower[spread])
+    count = data.count[spread]
+
+    rates = np.full(len(seen), data.n_events / (survived.sum() + count @ overlap.sum(axis=1) / 2))
+    for _ in range(2000):
+        hazard = overlap * rates
+        # The chance of working at the start of each band's part, given a failure in the interval.
+        working = np.exp(hazard - np.cumsum(hazard, axis=1))
+        chance = -np.expm1(-hazard.sum(axis=1, keepdims=True))
+        fails = working * -np.expm1(-hazard) / chance
+        later = fails.sum(axis=1, keepdims=True) - np.cumsum(fails, axis=1)
+        failures = seen + count @ fails
+        exposure = survived + count @ (overlap * (later + fails * mean_position(hazard)))
+        exposure = np.maximum(exposure, 1e-12 * exposure.sum())
+        previous, rates = rates, np.minimum(failures / exposure, 20 / np.diff(edges))
+        if np.max(np.abs(rates - previous) * exposure / np.sqrt(failures + 1)) < 1e-4:
+            break
+
+    # Half a failure more in each band keeps the information finite where a rate is 0.
+    rates = (failures + 0.5) / exposure
+    total = np.minimum(overlap @ rates, 300)
+    curvature = count * np.exp(total) / np.expm1(total) ** 2
+    information = (overlap.T * curvature) @ overlap + np.diag((seen + 0.05) / rates**2)
+    covariance = np.linalg.inv(information / np.outer(exposure, exposure))
+    return Periods(edges, failures, exposure, covariance=covariance)
+
+
+def _band_edges(data: Intervals) -> Array:
+    """Inspection ages that part the failures about evenly."""
+    found, count = data.upper[data.failed], data.count[data.failed]
+    order = np.argsort(found)
+    bands = int(np.clip(np.sqrt(data.n_events) / 2.5, 2, _MOST_BANDS))
+    ranks = np.arange(1, bands) / bands * data.n_events
+    inner = found[order][np.searchsorted(np.cumsum(count[order]), ranks)]
+    inner = inner[(inner > 0) & (inner < data.last_age)]
+    if not len(inner):
+        inner = data.ages[-2:-1]
+    return np.unique([0, *inner, data.last_age])

@@ -1,0 +1,126 @@
+"""The Weibull likelihood, with all but the shape maximized out."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from statsmodels_aging.curves.intervals import interval_rate
+from statsmodels_aging.data.intervals import Intervals
+from statsmodels_aging.data.lifetimes import Array, Lifetimes
+
+LEAST_SHAPE, MOST_SHAPE = 0.02, 200.0
+
+
+@dataclass(frozen=True)
+class AtShape:
+    """The best fit for one shape. The variance is that of shape × log(scale), given the shape."""
+
+    loglik: float
+    log_scale: float
+    variance: float
+
+
+class WeibullProfile:
+    """Subclasses give the likelihood. `nuisance` counts fitted parameters besides the two."""
+
+    nuisance = 0
+
+    def at(self, shape: float) -> AtShape:
+        raise NotImplementedError
+
+    def _peak(self, lost: int) -> tuple[float, float]:
+        """The log of the best shape, and the likelihood there, with `lost` failures discounted."""
+        found = minimize_scalar(
+            lambda log_shape: lost * log_shape - self.at(np.exp(log_shape)).loglik,
+            bounds=np.log([LEAST_SHAPE, MOST_SHAPE]),
+            method="bounded",
+            options={"xatol": 1e-6},
+        )
+        return float(found.x), float(-found.fun)
+
+    @cached_property
+    def _best(self) -> tuple[float, float]:
+        return self._peak(0)
+
+    @property
+    def shape(self) -> float:
+        return float(np.exp(self._best[0]))
+
+    def interval(self, z: float) -> tuple[float, float]:
+        """The shapes whose likelihood is within z²/2 of the best: 0 or inf if there is no limit.
+
+        Each fitted rate or slope inflates the shape as if a failure were lost, which the lower
+        limit allows for.
+        """
+        corrected = self._peak(self.nuisance) if self.nuisance else self._best
+        return self._limit(corrected, self.nuisance, -z), self._limit(self._best, 0, z)
+
+    def _limit(self, peak: tuple[float, float], lost: int, z: float) -> float:
+        center, top = peak
+
+        def excess(log_shape: float) -> float:
+            drop = top - self.at(np.exp(log_shape)).loglik + lost * log_shape
+            return float(np.sqrt(2 * max(drop, 0))) - abs(z)
+
+        end = np.log(MOST_SHAPE if z > 0 else LEAST_SHAPE)
+        for far in (np.clip(end, center - 0.3, center + 0.3), end):
+            if excess(far) > 0:
+                return float(np.exp(brentq(excess, center, far, xtol=1e-6)))
+        return np.inf if z > 0 else 0.0
+
+
+def positive_ages(ages: Array, failed: Array) -> Array:
+    """A failure at age 0 has no Weibull likelihood, so it moves to half the least other age."""
+    return np.where(failed & (ages == 0), ages[ages > 0].min() / 2, ages)
+
+
+class AlikeProfile(WeibullProfile):
+    """For units that are alike, each failed within (lower, upper] or still running at lower."""
+
+    def __init__(
+        self, lower: Array, upper: Array, count: Array, entry_ages: Array, entry_counts: Array
+    ) -> None:
+        exact, failed = lower == upper, np.isfinite(upper)
+        self._unit = max(lower.max(), upper[failed].max())
+        if np.any(upper == 0):
+            upper = positive_ages(np.where(failed, upper, lower), exact)
+            lower, upper = np.where(exact, upper, lower), np.where(failed, upper, np.inf)
+        spread = failed & ~exact
+        self._worked = np.concatenate([lower, entry_ages]) / self._unit
+        self._worked_counts = np.concatenate([count, -entry_counts])
+        self._bounds = np.array([lower[spread], upper[spread]]) / self._unit
+        self._failures = np.append(count[spread], count[exact].sum())
+        self._log_ages = float(np.sum(count[exact] * np.log(upper[exact] / self._unit)))
+
+    @classmethod
+    def of(cls, data: Lifetimes, bounds: tuple[Array, Array] | None = None) -> Self:
+        """`bounds` are those of each row's failures, if their ages were rounded."""
+        lower, upper = bounds or (data.times, data.times)
+        count = np.concatenate([data.failures, data.censored])
+        lower = np.concatenate([lower, data.times])[count > 0]
+        upper = np.concatenate([upper, np.full(len(upper), np.inf)])[count > 0]
+        return cls(lower, upper, count[count > 0], data.entry_times, data.entry_counts)
+
+    @classmethod
+    def of_intervals(cls, data: Intervals) -> Self:
+        return cls(data.lower, data.upper, data.count, np.empty(0), np.empty(0))
+
+    def at(self, shape: float) -> AtShape:
+        # To the power of the shape, Weibull ages are exponential.
+        survived = max(float(np.sum(self._worked**shape * self._worked_counts)), 1e-300)
+        widths = np.maximum(np.diff(self._bounds**shape, axis=0)[0], 1e-300)
+        spread, exact = self._failures[:-1], self._failures[-1]
+        rate = exact / survived
+        if len(widths):
+            rate = interval_rate(np.append(widths, 0), self._failures[None], np.array([survived]))[
+                0
+            ]
+        hazard = np.clip(rate * widths, 1e-300, 300)
+        loglik = exact * np.log(rate * shape) + (shape - 1) * self._log_ages - rate * survived
+        loglik += np.sum(spread * np.log(-np.expm1(-hazard)))
+        information = exact + np.sum(spread * (hazard / np.expm1(hazard)) ** 2 * np.exp(hazard))
+        log_scale = np.log(self._unit) - np.log(rate) / shape
+        return AtShape(float(loglik), float(log_scale), 1 / max(float(information), 1e-9))

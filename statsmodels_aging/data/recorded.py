@@ -1,0 +1,22 @@
+"""The forms that validated data take."""
+
+from statsmodels_aging.data.columns import listing
+from statsmodels_aging.data.intervals import Intervals
+from statsmodels_aging.data.lifetimes import Lifetimes, Origin
+from statsmodels_aging.data.units import Units
+
+Recorded = Lifetimes | Intervals | Units
+
+
+def describe_data(data: Recorded) -> str:
+    counts = f"{data.nobs:,} units: {data.n_events:,} failures, {data.n_censored:,} censored"
+    return "; ".join([counts, *data.details])
+
+
+def describe_columns(origin: Origin) -> list[str]:
+    """A sentence on which of a table's columns were used, if there was a choice."""
+    if len(origin.columns) < 2:
+        return []
+    used = ", ".join(f"{name} ({role})" for name, role in origin.columns if role)
+    unused = [name for name, role in origin.columns if not role]
+    return [f"Columns used: {used or 'none'}. Not used: {listing(unused, 20) or 'none'}."]

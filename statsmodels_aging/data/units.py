@@ -1,0 +1,100 @@
+"""Units that are not alike: lifetimes row by row, each with its covariates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from statsmodels_aging.data.lifetimes import Array, Lifetimes, Origin
+from statsmodels_aging.storage import stored_as
+
+
+@stored_as("covariates")
+@dataclass(frozen=True, eq=False)
+class Covariates:
+    """`numbers` has a column for each of `names`. `stratum` points into `labels`."""
+
+    numbers: Array
+    names: tuple[str, ...]
+    stratum: Array
+    labels: tuple[str, ...] = ("",)
+    strata_names: tuple[str, ...] = ()
+
+    @classmethod
+    def none(cls, rows: int) -> Self:
+        return cls(np.empty((rows, 0)), (), np.zeros(rows, dtype=np.intp))
+
+    def take(self, rows: Array) -> Self:
+        return replace(self, numbers=self.numbers[rows], stratum=self.stratum[rows])
+
+
+@stored_as("units")
+@dataclass(frozen=True, eq=False)
+class Units:
+    """A row stands for `count` units with the same history."""
+
+    duration: Array
+    failed: Array
+    count: Array
+    entry: Array
+    covariates: Covariates
+    origin: Origin
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self], labels: Sequence[str], name: str) -> Self:
+        """Groups as one sample, in which each group is a stratum of its own."""
+        first = parts[0].covariates
+        width = len(first.labels)
+        codes = [part.covariates.stratum + i * width for i, part in enumerate(parts)]
+        used, stratum = np.unique(np.concatenate(codes), return_inverse=True)
+        names = [[labels[code // width], first.labels[code % width]] for code in used]
+        covariates = Covariates(
+            np.concatenate([part.covariates.numbers for part in parts]),
+            first.names,
+            stratum,
+            tuple(", ".join(filter(None, pair)) for pair in names),
+            (name, *first.strata_names),
+        )
+        duration, failed, count, entry = (
+            np.concatenate([getattr(part, column) for part in parts])
+            for column in ("duration", "failed", "count", "entry")
+        )
+        omitted = sum(part.origin.n_omitted for part in parts)
+        origin = replace(parts[0].origin, notes=(), warnings=(), n_omitted=omitted)
+        return cls(duration, failed, count, entry, covariates, origin)
+
+    def take(self, rows: Array) -> Self:
+        return replace(
+            self,
+            duration=self.duration[rows],
+            failed=self.failed[rows],
+            count=self.count[rows],
+            entry=self.entry[rows],
+            covariates=self.covariates.take(rows),
+        )
+
+    @cached_property
+    def lifetimes(self) -> Lifetimes:
+        """The life table, as if the units were alike."""
+        return Lifetimes.from_rows(self.duration, self.failed, self.count, self.entry, self.origin)
+
+    @property
+    def nobs(self) -> int:
+        return int(self.count.sum())
+
+    @property
+    def n_events(self) -> int:
+        return int(self.count[self.failed].sum())
+
+    @property
+    def n_censored(self) -> int:
+        return self.nobs - self.n_events
+
+    @property
+    def details(self) -> list[str]:
+        return self.lifetimes.details
+
+    def require_testable(self) -> None:
+        self.lifetimes.require_testable()

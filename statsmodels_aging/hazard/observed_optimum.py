@@ -1,0 +1,131 @@
+"""The cheapest age on the product-limit curve, with no model for the lives.
+
+Replacing at an observed age needs no extrapolation, but running to failure does. If the hazard
+does not fall after the last age τ, the mean life is at most ∫₀^τ S + S(τ) / h, where h is the
+hazard now. The saving that follows is a floor.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from statsmodels_aging.calibration.designs import Design
+from statsmodels_aging.curves.periods import Periods
+from statsmodels_aging.curves.resampling import StepCurve
+from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging.hazard.costs import Costs, Optimum, central
+from statsmodels_aging.hazard.weibull_optimum import best_weibull_age
+
+_RECENT_SHARE = 0.25
+_TREND_NOTE = (
+    "The latest failures alone show no saving yet. This one takes the present hazard from the "
+    "Weibull trend of all the failures."
+)
+
+
+@dataclass(frozen=True)
+class _Present:
+    """The hazard from the age `since` to the end of the data."""
+
+    hazard: float
+    since: float
+
+
+def observed_optimum(
+    design: Design, costs: Costs, is_rising: bool, signif: float, size: int, seed: int
+) -> Optimum:
+    """`is_rising` says that the hazard was found to rise, and nowhere to fall."""
+    whole = design.life_curve()
+    curve = whole.well_observed() if design.recorded.n_censored else whole
+    present = _present(design.periods)
+    found = _optimum(curve, whole, present, costs, signif, size, seed)
+    if found.saving > 0 or not (is_rising and found.rests_on_unseen_ages):
+        return found
+    # The mean over the last failures trails a hazard that is still rising steeply.
+    shape = design.weibull.shape
+    scale = np.exp(design.weibull.at(shape).log_scale)
+    if scale * best_weibull_age(np.array([shape]), costs)[0] > 0.9 * found.last_age:
+        return found
+    trend = replace(present, hazard=shape / scale * (found.last_age / scale) ** (shape - 1))
+    hopeful = _optimum(curve, whole, trend, costs, signif, size, seed)
+    return replace(hopeful, saving_interval=found.saving_interval, notes=(_TREND_NOTE,))
+
+
+def _present(periods: Periods) -> _Present:
+    """From the last quarter of the failures."""
+    ranks = np.cumsum(periods.failures)
+    earlier = np.flatnonzero((ranks <= (1 - _RECENT_SHARE) * ranks[-1]) & (periods.failures > 0))
+    first = earlier[-1] + 1 if len(earlier) else 0
+    exposure = max(periods.exposure[first:].sum(), 1e-9 * periods.exposure.sum())
+    return _Present(periods.failures[first:].sum() / exposure, periods.edges[first])
+
+
+def _cost_rates(curve: StepCurve, survival: Array, costs: Costs) -> tuple[Array, Array]:
+    """For each curve: the cost rate of replacing just before each age, and the area under it."""
+    area = curve.areas(survival)[0]
+    working = np.concatenate([np.ones((len(survival), 1)), survival[:, :-1]], axis=1)
+    # With rounded ages, the curve is known where a step starts, half a step before its failures.
+    used = area - working * np.minimum(curve.half_widths, np.diff(curve.ages, prepend=0))
+    return costs.rate(working, used), area[:, -1]
+
+
+def _optimum(
+    curve: StepCurve,
+    whole: StepCurve,
+    present: _Present,
+    costs: Costs,
+    signif: float,
+    size: int,
+    seed: int,
+) -> Optimum:
+    def baselines(survival: Array, area: Array, hazard: Array | float) -> Array:
+        return costs.failure / (area + survival[:, -1] / hazard)
+
+    survival = curve.survival()
+    (rates,), area = _cost_rates(curve, survival, costs)
+    (baseline,), outliving = baselines(survival, area, present.hazard), survival[0, -1]
+    ages = np.nextafter(np.maximum(curve.ages - curve.half_widths, 0), 0)
+    best = int(np.argmin(rates))
+
+    thin, rng = curve.thinned(), np.random.default_rng(seed)
+    (true_rates,), true_area = _cost_rates(thin, thin.survival(), costs)
+    (true_baseline,) = baselines(thin.survival(), true_area, present.hazard)
+    failed = thin.resampled_failures(size, rng)
+    copies = thin.survival(failed)
+    copy_rates, copy_area = _cost_rates(thin, copies, costs)
+    recent = thin.ages > present.since
+    in_all = np.sum((whole.hazards * whole.at_risk)[whole.ages > present.since])
+    unseen = rng.poisson(max(in_all - np.sum((thin.hazards * thin.at_risk)[recent]), 0), size)
+    # Half a failure more keeps the mean life of every copy finite.
+    hazards = present.hazard * (failed[:, recent].sum(axis=1) + unseen + 0.5) / (in_all + 0.5)
+
+    chosen = copy_rates.argmin(axis=1)
+    # In each copy: how the chosen age really does, against how it appeared to do.
+    rate_error = true_rates[chosen] / copy_rates.min(axis=1)
+    share = rates[best] / baseline
+    shares = share * rate_error * baselines(copies, copy_area, hazards) / true_baseline
+    floor, ceiling = central(1 - shares, signif)
+    if outliving > 0:
+        # The saving is greatest if every unit still running fails at once.
+        soonest = rates[best] * rate_error * area * true_area / copy_area / costs.failure
+        ceiling = max(ceiling, central(1 - soonest, signif)[1])
+    youngest, oldest = central(np.maximum(thin.ages - thin.half_widths, 0)[chosen], signif)
+    shortest, longest = whole.thinned().remaining_life_interval(signif, size, rng)[:, 0]
+    return Optimum(
+        age=float(ages[best]),
+        age_interval=(min(youngest, float(ages[best])), max(oldest, float(ages[best]))),
+        saving=float(1 - np.exp(np.log(shares).mean())),
+        saving_interval=(floor, ceiling),
+        raw_saving=float(1 - share),
+        rate_interval=central(rates[best] * rate_error, signif),
+        baseline=float(baseline),
+        baseline_interval=(
+            float(min(costs.failure / longest, baseline)),
+            float(max(costs.failure / shortest, baseline)),
+        ),
+        rests_on_unseen_ages=bool(outliving > 0),
+        outliving=float(outliving),
+        last_age=float(ages[-1]),
+        ages=ages,
+        rates=rates,
+    )

@@ -1,0 +1,101 @@
+"""Where the hazard rises and where it falls, and the shape that follows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from statsmodels_aging.calibration.null_model import NullModel
+from statsmodels_aging.curves.periods import Periods
+from statsmodels_aging.curves.tables import PERIODS
+from statsmodels_aging.hazard.windows import FALL, FEWEST_SPACINGS, RISE, windows_for
+from statsmodels_aging.storage import stored_as
+
+RISES, FALLS = "rises", "falls"
+RISING, FALLING, BATHTUB, HUMP, IRREGULAR = "rising", "falling", "bathtub", "hump", "irregular"
+_SHAPES = {(RISES,): RISING, (FALLS,): FALLING, (FALLS, RISES): BATHTUB, (RISES, FALLS): HUMP}
+
+
+@stored_as("trend")
+@dataclass(frozen=True)
+class Trend:
+    """The hazard rises, or falls, somewhere between these two ages."""
+
+    direction: str
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class _Claim:
+    """A trend, between two ranks of the failures."""
+
+    direction: str
+    first: float
+    last: float
+
+    @property
+    def middle(self) -> float:
+        return (self.first + self.last) / 2
+
+
+def shape_of(trends: Sequence[Trend]) -> str | None:
+    directions = tuple(trend.direction for trend in trends)
+    return _SHAPES.get(directions, IRREGULAR) if trends else None
+
+
+def find_trends(null: NullModel, signif: float, overall: str, is_sure: bool) -> list[Trend]:
+    """The trends in order of age. Those in one direction hold together at 1 − `signif`.
+
+    `overall` is the direction that the tests favor over all ages. It is claimed for the whole
+    range if no window shows anything, or if it `is_sure` and no window shows it.
+    """
+    periods = null.design.periods
+    claims = _claims(null, periods, signif) if periods.count >= FEWEST_SPACINGS else []
+    if not claims or (is_sure and all(claim.direction != overall for claim in claims)):
+        claims.append(_Claim(overall, 0, periods.count))
+    trends = []
+    for run in _runs(claims):
+        first, last = min(claim.first for claim in run), max(claim.last for claim in run)
+        start, end = periods.ages_around(np.array(first), np.array(last))
+        trends.append(Trend(run[0].direction, float(start), float(end)))
+    return trends
+
+
+def _claims(null: NullModel, periods: Periods, signif: float) -> list[_Claim]:
+    """The significant windows that hold no smaller one of their direction."""
+    if null.design.curve(PERIODS).nobs[0] < FEWEST_SPACINGS - 0.5:
+        return []
+    laws = null.simulated_laws({RISE: PERIODS, FALL: PERIODS})
+    windows = windows_for(periods.count)
+    (scores,) = windows.scores(periods.curve)
+    claims = []
+    for direction, measure, signed in ((RISES, RISE, scores), (FALLS, FALL, -scores)):
+        significant = signed - windows.penalty > laws[measure].critical_value(signif, upper=True)
+        first, last = windows.first[significant], windows.last[significant]
+        holds = (first[:, None] <= first) & (last[:, None] >= last)
+        smallest = holds.sum(axis=1) == 1
+        spans = zip(first[smallest], last[smallest], strict=True)
+        claims += [_Claim(direction, *span) for span in spans]
+    return claims
+
+
+def _runs(claims: list[_Claim]) -> list[list[_Claim]]:
+    """The claims in runs of one direction. A third run needs windows that do not overlap."""
+    chain = max((_alternating(claims, first) for first in (RISES, FALLS)), key=len)
+    if len(chain) > 2:
+        return [[claim] for claim in chain]
+    ordered = sorted(claims, key=lambda claim: claim.direction)
+    runs = [list(run) for _, run in groupby(ordered, key=lambda claim: claim.direction)]
+    return sorted(runs, key=lambda run: np.mean([claim.middle for claim in run]))
+
+
+def _alternating(claims: list[_Claim], direction: str) -> list[_Claim]:
+    """The longest chain of separate windows that starts in `direction` and turns at each."""
+    chain: list[_Claim] = []
+    for claim in sorted(claims, key=lambda claim: claim.last):
+        if claim.direction == direction and (not chain or claim.first >= chain[-1].last):
+            chain.append(claim)
+            direction = FALLS if direction == RISES else RISES
+    return chain

@@ -1,0 +1,108 @@
+"""The hazard's trend in windows of failures, at every position and of every length.
+
+After Dümbgen and Walther, "Multiscale Inference about a Density". Where the hazard rises, the
+spacings early in a window are longer than the late ones.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from statsmodels_aging.calibration.units import PERIOD_BLOCKS
+from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.curves.periods import block_edges, interpolate_rows
+from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging.measures.base import Measure
+
+FEWEST_SPACINGS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """Window i holds the spacings after rank `first[i]`, up to rank `last[i]`.
+
+    `members` and `weights` have a row for each block of spacings and a column for each window.
+    The penalty puts windows of all lengths on an equal footing.
+    """
+
+    edges: Array
+    first: Array
+    last: Array
+    members: Array
+    weights: Array
+    penalty: Array
+
+    def scores(self, curves: LifeCurves, rows: Array | slice = slice(None)) -> Array:
+        """For each curve and window, a standard score that a rising hazard makes large."""
+        reached = np.pad(curves.v_at_times[rows], [(0, 0), (1, 0)])
+        mass = curves.mass if len(curves.mass) == 1 else curves.mass[rows]
+        shares = np.cumsum(np.pad(mass, [(0, 0), (1, 0)]), axis=1)
+        wanted = self.edges[None] / self.edges[-1]
+        if shares.shape != wanted.shape or np.abs(shares - wanted).max() > 1e-12:
+            reached = interpolate_rows(wanted, shares / shares[:, -1:], reached)
+        spacings = np.diff(reached, axis=1) + 1e-30
+        return (spacings @ self.weights) / (spacings @ self.members)
+
+
+@lru_cache(maxsize=32)
+def _spans(blocks: int) -> tuple[Array, Array]:
+    """The first block of each window, and the one after its last."""
+    lengths = [2]
+    while lengths[-1] < blocks:
+        lengths.append(min(max(lengths[-1] + 1, round(1.2 * lengths[-1])), blocks))
+    spans = [
+        (start, start + length)
+        for length in lengths
+        for start in sorted({*range(0, blocks - length, max(length // 6, 1)), blocks - length})
+    ]
+    starts, stops = np.transpose(spans)
+    return starts, stops
+
+
+@lru_cache(maxsize=48)
+def windows_for(count: int) -> Windows:
+    edges = block_edges(count, PERIOD_BLOCKS)
+    starts, stops = _spans(len(edges) - 1)
+    long_enough = edges[stops] - edges[starts] >= FEWEST_SPACINGS
+    first, last = edges[starts[long_enough]], edges[stops[long_enough]]
+    centers, sizes = (edges[1:] + edges[:-1])[:, None] / 2, np.diff(edges)
+    members = 1.0 * ((centers > first) & (centers < last))
+    weights = members * ((first + last) / 2 - centers)
+    length = last - first
+    # Under the null, the blocks' shares of a window's exposure have a Dirichlet law.
+    weights /= np.sqrt(sizes @ weights**2 / (length * (length + 1)))
+    penalty = np.sqrt(2 * np.log(np.e * count / length))
+    return Windows(edges, first, last, members, weights, penalty)
+
+
+def _strongest(curves: LifeCurves) -> Array:
+    """The greatest penalized score of each curve: a row for rises and a row for falls."""
+    if "windows" not in curves.shared:
+        counts = np.rint(curves.nobs).astype(np.int64)
+        found = np.zeros((2, len(curves.times)))
+        for count in np.unique(counts[counts >= FEWEST_SPACINGS]):
+            rows = np.flatnonzero(counts == count) if len(counts) > 1 else slice(None)
+            windows = windows_for(int(count))
+            scores = windows.scores(curves, rows)
+            found[0, rows] = np.max(scores - windows.penalty, axis=1)
+            found[1, rows] = -np.min(scores + windows.penalty, axis=1)
+        curves.shared["windows"] = found
+    return curves.shared["windows"]
+
+
+class StrongestWindow(Measure):
+    """The strongest sign of a rise in any window, of a fall, or the sum of those two."""
+
+    needs_complete_sample = True
+    asymptotically_normal = False
+    min_nobs = FEWEST_SPACINGS
+
+    looks_for: str = "rises"
+
+    def statistic(self, curves: LifeCurves) -> Array:
+        rise, fall = _strongest(curves)
+        return {"rises": rise, "falls": fall, "turns": rise + fall}[self.looks_for]
+
+
+RISE, FALL, TURN = map(StrongestWindow, ("rises", "falls", "turns"))

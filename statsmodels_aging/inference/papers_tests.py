@@ -1,0 +1,150 @@
+"""A ``<name>_test`` function for each of the five papers' classes."""
+
+from typing import Any, Unpack
+
+from statsmodels_aging.inference import keywords
+from statsmodels_aging.inference.functions import run_test
+from statsmodels_aging.inference.results import AgingTestResults
+from statsmodels_aging.inference.signatures import shows_options
+from statsmodels_aging.measures import REGISTRY
+
+
+@shows_options(REGISTRY["nbua"])
+def nbua_test(
+    durations: Any = None, event_observed: Any = None, **options: Unpack[keywords.NBUAOptions]
+) -> AgingTestResults:
+    """Test for NBUA lives: new better than used in average, also called NBU(2).
+
+    The statistic is 3 E min(Y₁, Y₂) − 2 E min(Y₁, Y₂ + Y₃), and aging makes it large.
+    Y is a life scaled to mean 1.
+
+    Parameters
+    ----------
+    estimator : {"plugin", "u"}
+        The measure of the life curve, or the U-statistic over triples of distinct units.
+    **options
+        How to read and test the data, as for `aging_test`.
+
+    Returns
+    -------
+    AgingTestResults
+
+    References
+    ----------
+    Hendi, Al-Nachawati and Al-Ruzaiza, "A Test for Exponentiality against New Better than Used
+    Average".
+    """
+    return run_test("nbua", durations, event_observed, options)
+
+
+@shows_options(REGISTRY["nbue"])
+def nbue_test(
+    durations: Any = None, event_observed: Any = None, **options: Unpack[keywords.NBUEOptions]
+) -> AgingTestResults:
+    """Test for NBUE lives: new better than used in expectation.
+
+    The statistic is ∫S^(j+1) / j − 1 / (j(j+1)), and aging makes it large. It is Anis and
+    Mitra's, and at j = 1 Hollander and Proschan's K*. Its p-value is exact.
+    Y is a life scaled to mean 1, and S its survival function.
+
+    Parameters
+    ----------
+    j : float
+        Above 0, and at most 20 for the U-statistic. A small j stresses old ages.
+    estimator : {"plugin", "u"}
+        The measure of the life curve, or Hassan's U-statistic.
+    **options
+        How to read and test the data, as for `aging_test`.
+
+    Returns
+    -------
+    AgingTestResults
+
+    References
+    ----------
+    Hassan, "A generalized Hollander-Proschan test for NBUE alternative based on U-statistics
+    approach".
+    """
+    return run_test("nbue", durations, event_observed, options)
+
+
+@shows_options(REGISTRY["hnbuet"])
+def hnbuet_test(
+    durations: Any = None, event_observed: Any = None, **options: Unpack[keywords.Options]
+) -> AgingTestResults:
+    """Test for HNBUET lives: harmonic new better than used in expectation, upper tail.
+
+    The statistic is 1 − E Y² + 2 E exp(−Y), and aging makes it large. The class is also
+    called HNBUE(3).
+    Y is a life scaled to mean 1.
+
+    Parameters
+    ----------
+    **options
+        How to read and test the data, as for `aging_test`.
+
+    Returns
+    -------
+    AgingTestResults
+
+    References
+    ----------
+    Mahmoud and Rady, "Testing Exponentiality against HNBUET Class Based on Goodness of Fit
+    Approach".
+    """
+    return run_test("hnbuet", durations, event_observed, options)
+
+
+@shows_options(REGISTRY["hubae"])
+def hubae_test(
+    durations: Any = None, event_observed: Any = None, **options: Unpack[keywords.HUBAEOptions]
+) -> AgingTestResults:
+    """Test for HUBAE lives: harmonic used better than aged in expectation.
+
+    The statistic is E Y^(r+2) − (r+2)!, and aging makes it small. With the decay rate
+    estimated by 1 / mean, aging lives have small moments, so the test uses the lower tail.
+    Y is a life scaled to mean 1.
+
+    Parameters
+    ----------
+    r : int
+        From 0 to 20. A large r stresses the longest lives.
+    **options
+        How to read and test the data, as for `aging_test`.
+
+    Returns
+    -------
+    AgingTestResults
+
+    References
+    ----------
+    The HUBAE paper listed in docs/papers.md, equation (3.3).
+    """
+    return run_test("hubae", durations, event_observed, options)
+
+
+@shows_options(REGISTRY["ebumgf"])
+def ebumgf_test(
+    durations: Any = None, event_observed: Any = None, **options: Unpack[keywords.EBUMGFOptions]
+) -> AgingTestResults:
+    """Test for EBU-mgf lives: exponential better than used, in moment generating function order.
+
+    The statistic is 2λ(1 − E exp(−Y)) + (1 − λ)(1 − E exp(λY)), and aging makes it large. It is
+    −inf, a valid and extreme value, when the tail is too heavy for E exp(λY) to be finite.
+
+    Parameters
+    ----------
+    lam : float
+        λ, strictly between 0 and 0.5. A large λ stresses the longest lives.
+    **options
+        How to read and test the data, as for `aging_test`.
+
+    Returns
+    -------
+    AgingTestResults
+
+    References
+    ----------
+    Gadallah, "Testing EBUmgf Class of Life Distributions based on Goodness of Fit approach".
+    """
+    return run_test("ebumgf", durations, event_observed, options)
