@@ -65,6 +65,12 @@ class Periods:
         hazard = -np.log1p(-np.minimum(failures / at_risk, 1 - 1e-15))
         return cls(edges, failures, exposure - failures * widths * (0.5 - mean_position(hazard)))
 
+    def paired(self, offset: int) -> "Periods":
+        """Neighbors joined in twos, after the first `offset` periods."""
+        starts = np.union1d(0, np.arange(offset, len(self.failures), 2))
+        totals = (np.add.reduceat(values, starts) for values in (self.failures, self.exposure))
+        return Periods(np.append(self.edges[starts], self.edges[-1]), *totals)
+
     def kept(self, weights: Array) -> float:
         """The share of a count's information that Σ weights × failures has."""
         if self.covariance is None:

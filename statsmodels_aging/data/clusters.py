@@ -14,6 +14,8 @@ from statsmodels_aging.display import format_rough
 _VOID = 4
 _NEIGHBORS = 3
 _LEAST_COVER = 0.4
+# The clusters must hold this many failures, or else half of them all.
+_ENOUGH_CLUSTERED = 10
 
 
 def with_cluster_warning(data: Lifetimes) -> Origin:
@@ -55,6 +57,8 @@ def _inspection_ages(data: Lifetimes, step: float | None) -> Array:
     # Of an even step's gaps, only the wider ones need explaining.
     counted = voids if step is None else voids[gaps[voids] > 1.5 * step]
     if len(voids) < 2 or not len(counted):
+        return np.empty(0)
+    if ranks[voids[-1]] < min(_ENOUGH_CLUSTERED, ranks[-1] / 2):
         return np.empty(0)
     cover = gaps[counted].sum() / (ages[voids[-1] + 1] - ages[0])
     starts, ends = np.append(0, ranks[voids]), np.append(ranks[voids], ranks[-1])

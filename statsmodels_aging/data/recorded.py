@@ -17,6 +17,8 @@ def describe_columns(origin: Origin) -> list[str]:
     """A sentence on which of a table's columns were used, if there was a choice."""
     if len(origin.columns) < 2:
         return []
-    used = ", ".join(f"{name} ({role})" for name, role in origin.columns if role)
+    used = ", ".join(
+        name if name == role else f"{name} (as {role})" for name, role in origin.columns if role
+    )
     unused = [name for name, role in origin.columns if not role]
     return [f"Columns used: {used or 'none'}. Not used: {listing(unused, 20) or 'none'}."]

@@ -45,16 +45,29 @@ def shape_of(trends: Sequence[Trend]) -> str | None:
     return _SHAPES.get(directions, IRREGULAR) if trends else None
 
 
-def find_trends(null: NullModel, signif: float, overall: str, is_sure: bool) -> list[Trend]:
-    """The trends in order of age. Those in one direction hold together at 1 − `signif`.
+def find_trends(
+    null: NullModel, signif: float, overall: str, is_sure: bool
+) -> tuple[list[Trend], list[Trend]]:
+    """The trends in order of age, and those that are too fine for the design to vouch for.
 
-    `overall` is the direction that the tests favor over all ages. It is claimed for the whole
-    range if no window shows anything, or if it `is_sure` and no window shows it.
+    Trends in one direction hold together at 1 − `signif`. `overall` is the direction that the
+    tests favor over all ages. It is claimed for the whole range if no window shows anything, or
+    if it `is_sure` and no window shows it.
     """
     periods = null.design.periods
-    claims = _claims(null, periods, signif) if periods.count >= FEWEST_SPACINGS else []
+    claims = _claims(null, periods, signif)
     if not claims or (is_sure and all(claim.direction != overall for claim in claims)):
         claims.append(_Claim(overall, 0, periods.count))
+    main = [claim for claim in claims if claim.direction == overall]
+    contrary = [claim for claim in claims if claim.direction != overall]
+    if main and contrary:
+        for coarser in null.design.coarser_periods():
+            if all(claim.direction == overall for claim in _claims(null, coarser, signif)):
+                return _trends(main, periods), _trends(contrary, periods)
+    return _trends(claims, periods), []
+
+
+def _trends(claims: list[_Claim], periods: Periods) -> list[Trend]:
     trends = []
     for run in _runs(claims):
         first, last = min(claim.first for claim in run), max(claim.last for claim in run)
@@ -65,7 +78,7 @@ def find_trends(null: NullModel, signif: float, overall: str, is_sure: bool) -> 
 
 def _claims(null: NullModel, periods: Periods, signif: float) -> list[_Claim]:
     """The significant windows that hold no smaller one of their direction."""
-    if null.design.curve(PERIODS).nobs[0] < FEWEST_SPACINGS - 0.5:
+    if min(periods.count, null.design.curve(PERIODS).nobs[0] + 0.5) < FEWEST_SPACINGS:
         return []
     laws = null.simulated_laws({RISE: PERIODS, FALL: PERIODS})
     windows = windows_for(periods.count)

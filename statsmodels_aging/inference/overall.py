@@ -103,6 +103,8 @@ def weigh_jointly(null: NullModel, routes: Routes) -> tuple[Overall, Sequence[Ev
         # Below the simulation's floor, Bonferroni's bound still tells strong evidence from
         # stronger, which Holm's adjustment needs when there are many groups.
         tests = min(tests, len(exact) * min(exact))
+    elif exact and tests_are_bound:
+        tests = min(tests, len(evidence) * min(exact) / _SIGN_SHARES[1])
     windows, windows_are_bound = _windows_pvalue(null)
     pvalue, is_bound = min(
         (tests / (1 - _WINDOWS_SHARE), tests_are_bound),

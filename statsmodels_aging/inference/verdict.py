@@ -174,5 +174,11 @@ def _tested(
     if overall.pvalue <= settings.signif:
         direction = RISES if overall.toward_aging else FALLS
         is_sure = overall.trend_pvalue <= settings.signif
-        findings.trends = find_trends(null, settings.signif, direction, is_sure)
+        findings.trends, too_fine = find_trends(null, settings.signif, direction, is_sure)
+        findings.notes += [
+            f"From one inspection to the next, the hazard also {trend.direction}, between ages "
+            f"{trend.start:,g} and {trend.end:,g}. That is not counted as a turn: failures missed "
+            "at one inspection and found at the next would look the same."
+            for trend in too_fine
+        ]
     return findings

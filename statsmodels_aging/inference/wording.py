@@ -19,7 +19,7 @@ from statsmodels_aging.inference.verdict import (
 _SLIGHT = 1.25
 _UNLIKE_UNITS = "A mix of unlike units gives the same, even if each of them ages."
 MEANINGS = {
-    AGING: "The risk of failure rises at some ages, as with wear-out. No fall was found.",
+    AGING: "The risk of failure rises at some ages, as with wear-out, and is not shown to fall.",
     EARLY_FAILURES: (
         f"The risk of failure falls at some ages, as when weak units fail young. {_UNLIKE_UNITS}"
     ),

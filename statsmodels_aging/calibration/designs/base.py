@@ -56,6 +56,10 @@ class Design:
     def periods(self) -> Periods:
         raise NotImplementedError
 
+    def coarser_periods(self) -> list[Periods]:
+        """Other readings of the ages, in each of which a turn of the hazard must show too."""
+        return []
+
     @property
     def weibull(self) -> WeibullProfile:
         raise NotImplementedError

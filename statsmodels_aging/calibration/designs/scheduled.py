@@ -103,6 +103,10 @@ class Scheduled(Inspected):
         table = Lifetimes.from_rows(ages, data.failed, data.count)
         return Periods.of_steps(table, np.append(0, data.ages))
 
+    def coarser_periods(self) -> list[Periods]:
+        # Failures that one inspection misses are found at the next, which dents the hazard.
+        return [self.periods.paired(offset) for offset in (0, 1)] if self.schedule.is_shared else []
+
     def is_trusted(self) -> bool:
         return self.information_kept * self.recorded.n_events >= _LEAST_INFORMATION
 
