@@ -16,7 +16,8 @@ from statsmodels_aging.curves.tables import LifeTables
 from statsmodels_aging.data.lifetimes import Array
 
 _BATCH = 2**19
-_BIN_GRID = 1024
+# Nodes for sums over pairs of lives. Censoring adds narrow bins, which need more of them.
+_COMPLETE_GRID, _CENSORED_GRID = 256, 1024
 
 
 @dataclass(eq=False)
@@ -127,7 +128,7 @@ def _bins(n: int, edges: Array, censoring: Censoring | None) -> CellSampler:
         )
     entrants = np.zeros(len(times), dtype=np.int64)
     entrants[0] = n
-    step = times[-1] / (_BIN_GRID - 2)
+    step = times[-1] / ((_CENSORED_GRID if censoring else _COMPLETE_GRID) - 2)
     precision = Precision(draft=True, always_grid=True, step=step, knots=slice(0, None, 2))
     how = "censored like the data, in time bins" if censoring else "in time bins"
     source = f"exponential samples, {how}"

@@ -21,7 +21,7 @@ from statsmodels_aging.measures.base import Measure
 
 # Larger samples are drawn as counts in time bins.
 MAX_UNITS_DRAWN = 2000
-MAX_COMPLETE_DRAWN = 2000
+MAX_COMPLETE_DRAWN = 400
 
 
 def seed_from(rng: Any) -> int:

@@ -22,16 +22,23 @@ FEWEST_SPACINGS = 3
 class Windows:
     """Window i holds the spacings after rank `first[i]`, up to rank `last[i]`.
 
-    `members` and `weights` have a row for each block of spacings and a column for each window.
-    The penalty puts windows of all lengths on an equal footing.
+    `edges` are the ranks that part the blocks of spacings, and `starts` and `stops` are positions
+    among them. The penalty puts windows of all lengths on an equal footing.
     """
 
     edges: Array
-    first: Array
-    last: Array
-    members: Array
-    weights: Array
+    starts: Array
+    stops: Array
+    null_sd: Array
     penalty: Array
+
+    @property
+    def first(self) -> Array:
+        return self.edges[self.starts]
+
+    @property
+    def last(self) -> Array:
+        return self.edges[self.stops]
 
     def scores(self, curves: LifeCurves, rows: Array | slice = slice(None)) -> Array:
         """For each curve and window, a standard score that a rising hazard makes large."""
@@ -41,8 +48,17 @@ class Windows:
         wanted = self.edges[None] / self.edges[-1]
         if shares.shape != wanted.shape or np.abs(shares - wanted).max() > 1e-12:
             reached = interpolate_rows(wanted, shares / shares[:, -1:], reached)
-        spacings = np.diff(reached, axis=1) + 1e-30
-        return (spacings @ self.weights) / (spacings @ self.members)
+        # With a row for each edge, a window's sums are the differences of two whole rows.
+        reached = np.ascontiguousarray(reached.T)
+        centers = (self.edges[1:] + self.edges[:-1])[:, None] / 2
+        moments = np.zeros_like(reached)
+        np.cumsum(np.diff(reached, axis=0) * centers, axis=0, out=moments[1:])
+        exposure = reached[self.stops] - reached[self.starts]
+        moment = moments[self.stops] - moments[self.starts]
+        # The mean rank of a window's exposure lies before its middle if the hazard rises.
+        middle = (self.first + self.last)[:, None] / 2
+        lead = (middle * exposure - moment) / np.maximum(exposure, 1e-12)
+        return lead.T / self.null_sd
 
 
 @lru_cache(maxsize=32)
@@ -65,15 +81,14 @@ def windows_for(count: int) -> Windows:
     edges = block_edges(count, PERIOD_BLOCKS)
     starts, stops = _spans(len(edges) - 1)
     long_enough = edges[stops] - edges[starts] >= FEWEST_SPACINGS
-    first, last = edges[starts[long_enough]], edges[stops[long_enough]]
-    centers, sizes = (edges[1:] + edges[:-1])[:, None] / 2, np.diff(edges)
-    members = 1.0 * ((centers > first) & (centers < last))
-    weights = members * ((first + last) / 2 - centers)
-    length = last - first
+    starts, stops = starts[long_enough], stops[long_enough]
+    length = edges[stops] - edges[starts]
     # Under the null, the blocks' shares of a window's exposure have a Dirichlet law.
-    weights /= np.sqrt(sizes @ weights**2 / (length * (length + 1)))
+    cubes = np.append(0, np.cumsum(np.diff(edges) ** 3))
+    spread_of_centers = (length**3 - (cubes[stops] - cubes[starts])) / 12
+    null_sd = np.sqrt(spread_of_centers / (length * (length + 1)))
     penalty = np.sqrt(2 * np.log(np.e * count / length))
-    return Windows(edges, first, last, members, weights, penalty)
+    return Windows(edges, starts, stops, null_sd, penalty)
 
 
 def _strongest(curves: LifeCurves) -> Array:
