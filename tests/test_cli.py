@@ -74,7 +74,7 @@ def test_sample_files(command, name, options, statistic, nobs):
         ("failure_modes.csv", "--event mode", "'Impact', 'Running', 'Wear'"),
         ("blank_means_running.csv", "--duration hours", "codes 'seal'"),
         ("all_censored.csv", "--event failed", "no failures"),
-        ("intervals.csv", "--duration from --event kind", "left- and interval-censored"),
+        ("intervals.csv", "--duration from --event kind", "contradicts the bounds at lines 3, 4"),
         ("absent.csv", "", "Cannot open"),
         ("clean.csv", "--test nbuee", "no test 'nbuee'"),
         ("clean.csv", "--test ttt --lam 0.1", "lam"),

@@ -66,8 +66,8 @@ def test_the_residual_life_band_covers_up_to_its_end(limit, rng):
 def test_report_figure_and_page(rng, tmp_path):
     by = [AWKWARD] * 30 + ["b"] * 30 + ["lone"]
     report = aging.aging_report(rng.weibull(2, 61), by=by, n_resamples=199)
-    assert len(report.plot().axes) == 6
-    assert len(report.plot(groups=["b"]).axes) == 3
+    assert len(report.plot().axes) == 8
+    assert len(report.plot(groups=["b"]).axes) == 4
     with pytest.raises(ValueError, match="'lone'"):
         report.plot(groups=["lone"])
     open_figures = plt.get_fignums()
@@ -76,7 +76,7 @@ def test_report_figure_and_page(rng, tmp_path):
     assert page == (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<script" not in page
     assert "&lt;script&gt;" in page
-    assert re.findall(r'(?:src|href)="([a-z]+)', page) == ["data", "data"]
+    assert set(re.findall(r'(?:src|href)="([a-z]+)', page)) == {"data"}
 
 
 def test_planning_plots(rng):

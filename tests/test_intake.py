@@ -81,7 +81,7 @@ REFUSED = [
     ("missing values", lambda: run(T, E.where(T > 200))),
     ("missing values", lambda: run(T, words("2", ["1", "#N/A"] * 12), event_value=2)),
     ("rows 0, 1, 2, 3, 4 and 19 more", lambda: run(-T)),
-    (r"not a number at row 1 \('5\+'\)", lambda: run(["1", "5+", "7"])),
+    (r"not a number at row 1 \('5\?'\)", lambda: run(["1", "5?", "7"])),
     ("not a number", lambda: run([[1, 2], [3, 4]])),
     ("shape", lambda: run(np.ones((5, 2)))),
     ("order of the arguments", lambda: run(E == 1, E)),
@@ -114,14 +114,6 @@ REFUSED = [
         "too few whole steps",
         lambda: run([1, 1, 1, 2, 2], [1, 1, 1, 1, 0], resolution=1, rounding="up"),
     ),
-    (
-        "interval-censored",
-        lambda: run([1, 2, 3], ["left", "failed", "failed"], event_value="failed"),
-    ),
-    ("interval-censored", lambda: run(stats.CensoredData([1, 2], left=[3]))),
-    ("interval-censored", lambda: run(KaplanMeierFitter().fit_left_censoring(T, E))),
-    ("interval-censored", lambda: run(pd.interval_range(0, 4))),
-    ("interval-censored", lambda: run("Surv(zero, hours, type='interval2')", data=WIDE)),
     ("not been fitted", lambda: run(KaplanMeierFitter())),
     ("given twice", lambda: run(KaplanMeierFitter().fit(T, E), E)),
     ("duration_col", lambda: run(FRAME)),
@@ -165,7 +157,8 @@ def test_what_was_decided_is_said():
 def test_a_life_table_is_not_expanded():
     times, counts = np.sqrt(np.arange(1.0, 11)), np.full(10, 10**6)
     tracemalloc.start()
-    report = aging.aging_report(times, weights=counts, n_resamples=99)
+    with pytest.warns(AgingWarning, match="cluster"):
+        report = aging.aging_report(times, weights=counts, n_resamples=99)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert report.verdicts.nobs[0] == 10**7

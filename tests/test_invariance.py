@@ -9,7 +9,7 @@ from support import TESTS, censored
 
 import statsmodels_aging as aging
 
-pytestmark = pytest.mark.filterwarnings("ignore:The failure times are all multiples")
+pytestmark = pytest.mark.filterwarnings("ignore:The failure (times are all multiples|ages cluster)")
 
 tests = st.sampled_from(TESTS)
 scales = st.floats(-9, 9).map(lambda power: 10**power)

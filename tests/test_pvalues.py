@@ -83,6 +83,7 @@ def rejections(rng, draw, count, tests=TESTS, censoring="auto", shared=False):
     return np.mean(np.array(pvalues) <= 0.05, axis=0)
 
 
+@pytest.mark.filterwarnings("ignore:The failure ages cluster")
 @pytest.mark.parametrize("n", [5, 20])
 def test_size_on_complete_data(n, rng):
     tests = [test for test in TESTS if n > 5 or test != "nbu"]

@@ -66,13 +66,13 @@ def test_a_few_ties_do_not_decide(rng):
 def fleet(rng):
     lives = np.r_[rng.weibull(3, 60), rng.weibull(0.5, 60), rng.weibull(3, 60), 1.0]
     supplier = ["a"] * 60 + ["b"] * 60 + [None, " "] * 30 + ["c"]
-    return pd.DataFrame({"t": lives, "supplier": supplier, "site": np.arange(181) % 2})
+    return pd.DataFrame({"t": lives, "supplier": supplier, "site": np.arange(181) % 2 + 10})
 
 
 def test_groups(fleet):
-    report = aging.aging_report(fleet, duration_col="t", by="supplier", n_resamples=999)
+    report = aging.aging_report(fleet, duration_col="t", by="supplier", ignore="site", n_resamples=999)
     table = report.verdicts
-    assert list(table) == [
+    assert list(table)[:7] == [
         "group",
         "nobs",
         "n_events",
@@ -85,7 +85,7 @@ def test_groups(fleet):
     assert table.verdict.tolist() == ["aging", "early failures", "not testable", "aging"]
     assert table.nobs.sum() == len(fleet)
     assert "two failures" in table.note[2]
-    tested = table.dropna()
+    tested = table.dropna(subset="pvalue")
     np.testing.assert_allclose(
         tested.pvalue_adjusted, multipletests(tested.pvalue, method="holm")[1]
     )
@@ -98,7 +98,7 @@ def test_groups(fleet):
 def test_ways_to_name_groups(fleet):
     options = {"tests": ["ttt"], "n_resamples": 99}
     expected = aging.aging_report("Surv(t) ~ supplier + site", data=fleet, **options).verdicts
-    assert expected.group[:2].tolist() == [("a", 0), ("a", 1)]
+    assert expected.group[:2].tolist() == [("a", 10), ("a", 11)]
     for by in (["supplier", "site"], [fleet.supplier[::-1], fleet.site.to_numpy()]):
         pd.testing.assert_frame_equal(
             aging.aging_report("t", data=fleet, by=by, **options).verdicts, expected

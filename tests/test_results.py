@@ -122,6 +122,7 @@ def test_help_shows_every_option(test):
 @pytest.mark.parametrize("name", aging.datasets.NAMES)
 def test_data_sets(name):
     frame = getattr(aging.datasets, f"load_{name}")()
-    assert list(frame.columns) == ["duration", "event"]
+    assert list(frame.columns[:2]) in (["duration", "event"], ["lower", "upper"])
+    assert aging.aging_report(frame, tests=["ttt"], n_resamples=99).verdict != "not testable"
     assert frame.attrs["unit"]
     assert frame.attrs["source"]

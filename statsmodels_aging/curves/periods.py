@@ -95,13 +95,14 @@ class Periods:
         failure counts as one more spacing, as on the exposure route.
         """
         ranks, reached = np.cumsum(self.failures), np.cumsum(self.exposure)
-        ends = np.flatnonzero((self.failures > 0) & (reached > 0))
+        # An estimated number of failures only tends to 0.
+        ends = np.flatnonzero((np.diff(ranks, prepend=0) > 1e-6) & (reached > 0))
         ages, ranks, total = self.edges[ends + 1], ranks[ends], reached[-1]
         if not len(ends):
             return self.edges[-1:], np.array([self.failures.sum() + 1]), reached[-1:]
         reached = reached[ends]
         if total - reached[-1] > 1e-3 * TIE_TOLERANCE * total:
-            extra = 1 if self.covariance is None else 1e-9
+            extra = 1 if self.covariance is None else 1e-9 * ranks[-1]
             ages, ranks = np.append(ages, self.edges[-1]), np.append(ranks, ranks[-1] + extra)
             reached = np.append(reached, total)
         return ages, ranks, reached

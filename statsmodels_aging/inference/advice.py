@@ -119,7 +119,7 @@ class ReplacementResults(Stored, ShownAsSummary):
         if least < 0.01:
             return f"That saves {likely}. Too few units have failed to be sure of any saving."
         sure = f"at least {math.floor(100 * least)}% ({format_percent(self.level)} confidence)"
-        return f"That saves {sure}: {likely}."
+        return f"Unless the hazard falls later, that saves {sure}: {likely}."
 
     @property
     def _wait(self) -> str:

@@ -29,7 +29,7 @@ def split_cells(
     text: str, sep: str | None, decimal: str | None, notes: list[str]
 ) -> tuple[pd.DataFrame, str]:
     """The cells, indexed by line number, and the separator that was used."""
-    if declared := re.match(r'"?sep=(.)"?.*', text[:200]):
+    if declared := re.match(r'"?sep=([^"])"?.*', text[:200]):
         sep, text = sep or declared[1], text[declared.end() :]
     unbroken = without_inner_breaks(text[:500_000])
     sample = [line for line in unbroken.split("\n")[:_SAMPLE_LINES] if line.strip()]
@@ -37,7 +37,7 @@ def split_cells(
         raise LifetimeDataError("The file is empty. Export the data again.")
     sep = {"\\t": "\t", "tab": "\t"}.get(sep or "", sep) or _find_separator(sample, decimal)
     if len(sep) != 1 or not sep.isascii() or sep in '"\n\r':
-        raise LifetimeDataError(f"sep must be one character, such as ';'; got {sep!r}.")
+        raise LifetimeDataError(f"The separator {sep!r} cannot be used. Give sep one character, like ';'.")
     width = max((len(_split(line, sep)) for line in sample), default=1)
     if width > MAX_COLUMNS:
         raise LifetimeDataError(
