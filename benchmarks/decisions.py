@@ -1,84 +1,159 @@
-"""How often the report's verdict, its bands and the replacement advice are right."""
+"""How often the report's verdict and shape are right, and its intervals hold the truth."""
 
 import numpy as np
+from fleets import ADJUSTED, INSPECTED, Lesser, bathtub, flat_then_wear, seen, weibull
 from scipy import stats
-from studies import DESIGNS, KAPLAN_MEIER_TESTS, TESTS, bathtub, censor, main, markdown, repeat
+from scipy.special import gamma, gammaincc
+from studies import DESIGNS, TESTS, Table, censor, main, repeat
 
 import statsmodels_aging as aging
 from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.data.intake import load_lifetimes
-from statsmodels_aging.inference.options import split_options
-from statsmodels_aging.inference.verdict import (
-    AGING,
-    EARLY_FAILURES,
-    MIXED,
-    NO_EVIDENCE,
-    NOT_TESTABLE,
-)
+from statsmodels_aging.data.options import DataOptions
+
+TURNING = {
+    "bathtub": bathtub,
+    "lesser of Weibull(0.5, 4) and Weibull(4)": Lesser(weibull(0.5, scale=4), weibull(4)),
+    "log-logistic(2)": stats.fisk(2),
+    "lognormal(0.8)": stats.lognorm(0.8),
+}
+MONOTONE = {
+    "exponential": stats.expon(),
+    "Weibull(1.5)": weibull(1.5),
+    "Weibull(0.7)": weibull(0.7),
+    "gamma(3)": stats.gamma(3, scale=1 / 3),
+    "flat, then wear-out": flat_then_wear,
+}
 
 
-def report(rng, durations, events, **options):
-    """Censored data are resampled for each report: briefly, and with a fresh seed."""
-    if not events.all():
-        options |= {"n_resamples": 199, "rng": rng}
-    return aging.aging_report(durations, events, **options)
+def complete(life, n, rng):
+    return seen(life.rvs(n, random_state=rng), np.inf)
+
+
+def censored(life, n, rng):
+    return seen(life.rvs(n, random_state=rng), rng.uniform(0, 3, n))
+
+
+def entering_late(life, n, rng):
+    lives, entry = life.rvs(4 * n, random_state=rng), rng.uniform(-0.2, 0.6, 4 * n).clip(0)
+    lives, entry = lives[lives > entry][:n], entry[lives > entry][:n]
+    return seen(lives, entry + rng.uniform(0, 3, n), entry=entry)
+
+
+def rounded(life, n, rng):
+    tenths = np.ceil(10 * life.rvs(n, random_state=rng))
+    return seen(tenths, np.inf, resolution=1, rounding="up")
+
+
+def report(rng, data, **options):
+    """Data that are resampled for each report get few resamples, and a fresh seed."""
+    if not np.all(data.get("event_observed")) or len(data) > 2:
+        options |= {"n_resamples": 399, "rng": rng}
+    return aging.aging_report(**data, **options)
 
 
 def false_alarms(options):
     rows = []
-    designs = [("none", n, None) for n in (10, 50, 200, 5000)]
+    designs = [("none", n, None) for n in (10, 50, 200, 401, 5000)]
     for name, n, rule in designs + [(name, *design) for name, design in DESIGNS.items()]:
 
         def trial(rng, n=n, rule=rule):
-            found = report(rng, *censor(rng.exponential(size=n), rule, rng))
+            durations, events = censor(rng.exponential(size=n), rule, rng)
+            found = report(rng, {"durations": durations, "event_observed": events})
             if band := found.findings[0].band:
-                return found.verdict != NO_EVIDENCE, not (band.leaves_above or band.leaves_below)
+                leaves = band.leaves_above or band.leaves_below
+                return found.verdict != "no evidence", not leaves
 
-        found = repeat(trial, round(2000 * options.scale), f"alarms {name} {n}", options.jobs)
-        rows.append([name, f"{n:,}", *found.mean(axis=0)])
-    return markdown(["censoring", "n", "any verdict but 'no evidence'", "band covers"], rows)
+        rows.append([name, n, *repeat(trial, 2000, f"alarms {name} {n}", options).mean(axis=0)])
+    return Table(["censoring", "n", "false alarms", "band covers"], rows)
 
 
-def verdicts(options):
-    rows, names = [], [AGING, EARLY_FAILURES, MIXED, NO_EVIDENCE]
-    lives = [
-        ("Weibull(2)", 100, stats.weibull_min(2)),
-        ("Weibull(0.6)", 100, stats.weibull_min(0.6)),
-    ]
-    for name, n, life in [*lives, ("bathtub", 200, bathtub)]:
+def called_mixed(options):
+    columns = [(complete, 50), (complete, 200), (censored, 200), (entering_late, 200)]
+    columns.append((rounded, 200))
+    rows = []
+    for name, life in (TURNING | MONOTONE).items():
+        rows.append([name])
+        for observe, n in columns:
 
-        def trial(rng, n=n, life=life):
-            verdict = aging.aging_report(life.rvs(size=n, random_state=rng)).verdict
-            return [verdict == name for name in names]
+            def trial(rng, life=life, observe=observe, n=n):
+                return report(rng, observe(life, n, rng)).verdict == "mixed"
 
-        found = repeat(trial, round(2000 * options.scale), f"verdicts {name}", options.jobs)
-        rows.append([name, n, *found.mean(axis=0)])
-    return markdown(["life", "n", *names], rows)
+            count = 1000 if observe is complete else 300
+            rows[-1].append(repeat(trial, count, f"{name} {observe.__name__} {n}", options).mean())
+        print(rows[-1], flush=True)
+    return Table(["life", "n = 50", "n = 200", "censored", "late entry", "rounded"], rows)
 
 
 def report_power(options):
-    """Against Weibull(1.4), beside the best two-sided test on either route, chosen afterward."""
-    rows, life = [], stats.weibull_min(1.4)
-    names = [f"`{test}`" for test in TESTS] + [f"`{t}`, Kaplan-Meier" for t in KAPLAN_MEIER_TESTS]
+    """Against Weibull(1.4), beside the best two-sided test, chosen afterward."""
+    rows, life = [], weibull(1.4)
     for name, (n, rule) in DESIGNS.items():
 
         def trial(rng, n=n, rule=rule):
             data = censor(life.rvs(n, random_state=rng), rule, rng)
-            shared = {"alternative": "two-sided", "n_resamples": 999, "rng": rng}
-            found = aging.aging_report(*data, **shared)
-            if found.verdict == NOT_TESTABLE:
-                return None
-            own = found.summary_frame().set_index("test").pvalue
-            other = aging.aging_report(
-                *data, tests=KAPLAN_MEIER_TESTS, censoring="exposure", **shared
-            )
-            exposure = other.summary_frame().set_index("test").pvalue.combine_first(own)
-            return [found.pvalue, *exposure.reindex(TESTS), *own.reindex(KAPLAN_MEIER_TESTS)]
+            found = aging.aging_report(*data, alternative="two-sided", n_resamples=999, rng=rng)
+            tests = [row.pvalue for row in found.findings[0].evidence]
+            return [found.pvalue, *tests] if len(tests) == len(TESTS) else None
 
-        found = repeat(trial, round(2000 * options.scale), f"report power {name}", options.jobs)
-        own, *single = np.mean(found <= 0.05, axis=0)
-        rows.append([name, own, names[np.argmax(single)], max(single), own / max(single)])
-    return markdown(["censoring", "report", "best single test", "its power", "ratio"], rows)
+        own, *single = np.mean(repeat(trial, 2000, f"report power {name}", options) <= 0.05, axis=0)
+        rows.append([name, n, own, TESTS[np.argmax(single)], max(single)])
+    return Table(["censoring", "n", "report", "best single test", "its power"], rows)
+
+
+def _covered(found, shape):
+    """Whether the intervals hold a Weibull's hazards, their ratio and its shape."""
+    (group,), bands = found.findings, found.hazard
+    if not group.is_tested:
+        return None
+    periods, size = group.design.periods, group.size
+    is_rounded = bool(group.lifetimes.origin.rounding)
+    edges = periods.edges / (10 if is_rounded else 1)
+    # The true hazard of a band is its mean over the time that units spent at risk there.
+    failing = -np.diff(np.exp(-(edges**shape)))
+    lived = -np.diff(gammaincc(1 / shape, edges**shape)) * gamma(1 + 1 / shape)
+    due = periods.exposure * failing / np.maximum(lived, 1e-300) * edges[-1] / periods.edges[-1]
+    due, exposure = (np.append(0, np.cumsum(values)) for values in (due, periods.exposure))
+
+    def hazard(start, end):
+        failures, time = (np.interp([start, end], periods.edges, sums) for sums in (due, exposure))
+        return np.diff(failures, axis=0)[0] / np.diff(time, axis=0)[0]
+
+    truth = hazard(bands.start, bands.end)
+    ratio = hazard(size.split_age, np.inf) / hazard(0, size.split_age)
+    return [
+        np.nan if group.adjustment else np.mean((bands.lower <= truth) & (truth <= bands.upper)),
+        np.nan if np.isnan(ratio) else size.ratio.lower <= ratio <= size.ratio.upper,
+        size.weibull_shape.lower <= shape <= size.weibull_shape.upper,
+    ]
+
+
+def coverage(options):
+    def alike(observe, n):
+        return lambda rng, shape: observe(weibull(shape), n, rng)
+
+    def running(rng, shape):
+        return seen(rng.weibull(shape, 1000), rng.uniform(0, 0.45, 1000))
+
+    designs = {
+        "complete, n = 30": alike(complete, 30),
+        "95% running, n = 1,000": running,
+        "late entry, n = 100": alike(entering_late, 100),
+        "rounded, n = 100": alike(rounded, 100),
+        **{name: ADJUSTED[name] for name in ("four stresses, n = 40", "8 strata of 5")},
+        **{name: INSPECTED[name] for name in list(INSPECTED)[:6:2]},
+    }
+    rows = []
+    for name, design in designs.items():
+
+        def trial(rng, design=design):
+            found = aging.aging_report(**design(rng, 2.5), tests=["ttt"], n_resamples=99)
+            return _covered(found, 2.5)
+
+        found = np.ma.masked_invalid(repeat(trial, 1000, f"coverage {name}", options))
+        rows.append([name, *found.mean(axis=0).filled(np.nan)])
+        print(rows[-1], flush=True)
+    return Table(["design", "hazard", "ratio", "Weibull shape"], rows)
 
 
 def remaining_life(options):
@@ -90,48 +165,15 @@ def remaining_life(options):
             sample = censor(rng.exponential(size=n), rule, rng)
             if sample[1].sum() < 2:
                 return np.nan, np.nan, np.nan
-            curve = StepCurve.of(load_lifetimes(*sample, split_options({})[0]))
+            curve = StepCurve.of(load_lifetimes(*sample, DataOptions()))
             low, high = curve.remaining_life_interval(0.05, 999, rng)
             drawn = np.count_nonzero(curve.at_risk * (1 - curve.hazards) >= 5)
             return ((low <= 1) & (high >= 1))[[0, drawn // 2, drawn]]
 
-        covers = repeat(trial, round(2000 * options.scale), f"remaining {name} {n}", options.jobs)
+        covers = repeat(trial, 2000, f"remaining {name} {n}", options)
         rows.append([name, n, *np.nanmean(covers, axis=0)])
-    return markdown(["censoring", "n", "at age 0", "halfway", "at the last age drawn"], rows)
-
-
-def replacement(options):
-    """At costs 1 and 5, Weibull(2.5, scale 1000) is best replaced at 493, for 0.003462."""
-    rows, wearing = [], stats.weibull_min(2.5, scale=1000)
-    grid = np.linspace(0, 4000, 40_001)
-    area = np.cumsum(wearing.sf(grid + 0.05)) * 0.1
-    true_saving = 1 - (5 - 4 * wearing.sf(grid)) / area / (5 / wearing.mean())
-    for name, life, n in [
-        ("exponential", stats.expon(scale=1000), 100),
-        *(("Weibull(2.5)", wearing, n) for n in (30, 100, 20_000)),
-    ]:
-
-        def trial(rng, n=n, life=life):
-            found = aging.replacement_age(
-                life.rvs(n, random_state=rng), planned_cost=1, failure_cost=5
-            )
-            real = np.interp(found.age, grid, true_saving) if life is wearing else 0.0
-            return [
-                np.isfinite(found.age), found.raw_saving, found.saving, real,
-                found.age_interval[0] <= 493 <= found.age_interval[1],
-                found.saving_interval[0] <= real <= found.saving_interval[1],
-                abs(found.age / 493 - 1) <= 0.2 and abs(found.cost_rate / 0.003462 - 1) <= 0.03,
-            ]  # fmt: skip
-
-        count = round((100 if n > 1000 else 1000) * options.scale)
-        means = repeat(trial, count, f"replacement {name} {n}", options.jobs).mean(axis=0)
-        means[4:] = means[4:] if life is wearing else np.nan
-        rows.append([name, f"{n:,}", count, *means])
-    headers = ["life", "n", "samples", "advises replacing", "raw saving", "reported saving"]
-    headers += ["real saving", "age interval covers", "saving interval covers"]
-    return markdown([*headers, "age within 20%, rate within 3%"], rows)
+    return Table(["censoring", "n", "at age 0", "halfway", "at the last age drawn"], rows)
 
 
 if __name__ == "__main__":
-    parts = (verdicts, remaining_life, replacement, report_power, false_alarms)
-    main(__doc__, "calibration.md", {part.__name__: part for part in parts})
+    main(__doc__, [called_mixed, coverage, false_alarms, report_power, remaining_life])

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from scipy import stats
-from studies import main, markdown
+from studies import Table, main
 
 import statsmodels_aging as aging
 from statsmodels_aging import datasets, published
@@ -59,8 +59,8 @@ def tables(options):
             for i, k in np.argwhere(sigmas > 3.5)
         ]
     headers = ["paper", "samples", "entries", "within 2 errors", "within 3"]
-    summary = markdown([*headers, "printed, n = 20, 95%", "ours"], rows)
-    listed = markdown(["paper", "n", "level", "printed", "ours"], chain(*outliers.values()))
+    summary = Table([*headers, "printed, n = 20, 95%", "ours"], rows).markdown()
+    listed = Table(["paper", "n", "level", "printed", "ours"], chain(*outliers.values())).markdown()
     return f"{summary}\n\nMisprints, or entries over 3.5 errors away:\n\n{listed}"
 
 
@@ -79,7 +79,7 @@ def censored_table(options):
     ]
     close = [f"{np.mean(np.abs(ours - columns[0]) < 0.01):.0%}" for ours in columns[1:]]
     rows.append(["all n: share within 0.01", "", *close])
-    return markdown(["n", "printed, 95%", "uncensored", "20% censored", "50% censored"], rows)
+    return Table(["n", "printed, 95%", "uncensored", "20% censored", "50% censored"], rows)
 
 
 def shifted_masses(frame):
@@ -141,7 +141,7 @@ def examples(options):
     rows.insert(
         3, ["`nbua`", "melanoma, by (3.3)", "-2.525", f"{shifted_masses(melanoma):.4f}", "", ""]
     )
-    return markdown(
+    return Table(
         ["paper", "example", "printed", "recomputed", "its rule then", "our test's p"], rows
     )
 
@@ -207,7 +207,7 @@ def efficiencies(options):
     }.items():  # fmt: skip
         entries.append(("ebumgf", f"Table 1, λ = {lam}", text, ours("ebumgf", three, lam=lam)))
     rows = [[f"`{test}`", name, text, joined(values, 4)] for test, name, text, values in entries]
-    return markdown(["paper", "entry", "printed", "ours"], rows)
+    return Table(["paper", "entry", "printed", "ours"], rows)
 
 
 def values_of(measure, life, n, seed):
@@ -239,7 +239,7 @@ def variances(options):
         rows.append(
             [name, *(f"{value:.4g}" for value in (printed, measure.null_variance, simulated))]
         )
-    return markdown(["paper", "printed", "ours", "simulated at n = 500"], rows)
+    return Table(["paper", "printed", "ours", "simulated at n = 500"], rows)
 
 
 def sizes(options):
@@ -247,7 +247,7 @@ def sizes(options):
     rows = [
         [f"`{test}`", *(rejects(test, stats.expon(scale=m), 20) for m in means)] for test in PAPERS
     ]
-    return markdown(["paper", *(f"mean {mean}" for mean in means)], rows)
+    return Table(["paper", *(f"mean {mean}" for mean in means)], rows)
 
 
 def powers(options):
@@ -259,9 +259,9 @@ def powers(options):
         ours = aging.power(test, life, [10, 20, 30], **params).power
         name = f"{family}({theta})" + f", j = {j}" * bool(j)
         rows.append([f"`{test}`", name, joined(values), joined(theirs), joined(ours)])
-    return markdown(["paper", "life", "printed", "its rule, recomputed", "our test"], rows)
+    return Table(["paper", "life", "printed", "its rule, recomputed", "our test"], rows)
 
 
 if __name__ == "__main__":
     parts = (tables, censored_table, examples, variances, sizes, efficiencies, powers)
-    main(__doc__, "papers.md", {part.__name__: part for part in parts})
+    main(__doc__, parts)

@@ -1,11 +1,12 @@
 """The power of every test, beside three tests from other libraries."""
 
 import numpy as np
+from fleets import bathtub
 from lifelines import WeibullFitter
 from lifelines.exceptions import ConvergenceError
 from scipy import stats
 from statsmodels.stats.diagnostic import lilliefors
-from studies import DESIGNS, KAPLAN_MEIER_TESTS, TESTS, bathtub, censor, main, markdown, repeat
+from studies import DESIGNS, KAPLAN_MEIER_TESTS, TESTS, Table, censor, main, repeat
 
 import statsmodels_aging as aging
 
@@ -36,29 +37,31 @@ def others(durations, events):
     return [lilliefors(durations, "exp")[1] <= 0.05, beyond, *shape]
 
 
-def comparison(options):
+def power_by_test(options):
     rows, count = [], round(2000 * options.scale)
     for censoring, rule in [("none", None), ("uniform on 0-2", stats.uniform(0, 2))]:
         runs = [(TESTS, "exposure", "")]
-        runs += [(KAPLAN_MEIER_TESTS, "kaplan-meier", ", Kaplan-Meier")] * (rule is not None)
+        if rule is not None:
+            runs = [(TESTS, "exposure", ", exposure")]
+            runs.append((KAPLAN_MEIER_TESTS, "kaplan-meier", ", Kaplan-Meier"))
         for tests, route, suffix in runs:
             table = aging.power(tests, LIVES, NOBS, rule, count, options.jobs, censoring=route)
-            suffix = suffix or ", exposure" * (rule is not None)
-            rows += [[censoring, f"`{t}`{suffix}", *table.power[table.test == t]] for t in tests]
+            rows += [[censoring, t + suffix, *table.power[table.test == t]] for t in tests]
         columns = []
         for name, life in LIVES.items():
 
             def trial(rng, life=life, rule=rule):
                 return others(*censor(life.rvs(size=NOBS, random_state=rng), rule, rng))
 
-            found = repeat(trial, count // 2, f"others {name} {censoring}", options.jobs)
+            found = repeat(trial, 1000, f"others {name} {censoring}", options)
             columns.append(found.mean(axis=0))
         for name, powers in zip(OTHERS, np.transpose(columns), strict=True):
-            rows += [[censoring, name, *powers]] * (not np.isnan(powers).all())
-    return markdown(["censoring", "test", *LIVES], rows)
+            if not np.isnan(powers).all():
+                rows.append([censoring, name, *powers])
+    return Table(["censoring", "test", *LIVES], rows)
 
 
-def routes(options):
+def power_by_route(options):
     rows, life = [], stats.weibull_min(1.4)
     for name, (n, rule) in DESIGNS.items():
         count = round(3000 * options.scale)
@@ -67,8 +70,8 @@ def routes(options):
             for route in ("kaplan-meier", "exposure")
         ]
         rows.append([name, n, *powers])
-    return markdown(["censoring", "n", "Kaplan-Meier", "exposure"], rows)
+    return Table(["censoring", "n", "Kaplan-Meier", "exposure"], rows)
 
 
 if __name__ == "__main__":
-    main(__doc__, "guide.md", {part.__name__: part for part in (routes, comparison)})
+    main(__doc__, [power_by_route, power_by_test])

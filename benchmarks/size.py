@@ -4,10 +4,10 @@ from itertools import product
 
 import numpy as np
 from scipy import stats
-from studies import DESIGNS, KAPLAN_MEIER_TESTS, TESTS, censor, main, markdown, repeat
+from studies import DESIGNS, KAPLAN_MEIER_TESTS, TESTS, Table, censor, main, repeat
 
+from statsmodels_aging.calibration.designs import design_for
 from statsmodels_aging.calibration.null_model import NullModel
-from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.data.intake import load_lifetimes
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.inference.engine import routes_for, weigh
@@ -24,11 +24,12 @@ def pvalues(rng, durations, events, tests, censoring="auto", **options):
     data set gets 99 resamples and a fresh seed, which is as valid and much quicker.
     """
     try:
-        sample = Sample(load_lifetimes(durations, events, split_options(options)[0]))
-        routes = routes_for(resolve(tests, {}), sample.analyzed, censoring)
-        null = NullModel(sample, 99, int(rng.integers(2**63)))
-        if sample.analyzed.is_complete and not options:
-            null = NullModel(sample, 49_999, 0)
+        data = load_lifetimes(durations, events, split_options(options)[0])
+        design = design_for(data)
+        routes = routes_for(resolve(tests, {}), design, censoring)
+        null = NullModel(design, 99, int(rng.integers(2**63)))
+        if data.is_complete and not options:
+            null = NullModel(design, 49_999, 0)
         evidence = {row.measure.name: row for row in weigh(null, routes, "auto")}
     except NotTestableError:
         return None
@@ -39,13 +40,13 @@ def pvalues(rng, durations, events, tests, censoring="auto", **options):
 
 
 def sizes(trial, count, label, options):
-    found = repeat(trial, round(count * options.scale), label, options.jobs)
+    found = repeat(trial, count, label, options)
     rates = np.where(np.isnan(found[0]), np.nan, np.mean(found <= 0.05, axis=0))
     print(label, len(found), np.round(rates, 3).tolist(), flush=True)
     return rates
 
 
-def complete(options):
+def size_complete(options):
     rows = []
     for n in (5, 20, 100, 1000):
 
@@ -54,7 +55,7 @@ def complete(options):
 
         rates = sizes(trial, 10_000, f"complete {n}", options)
         rows += [[n, side, *rate] for side, rate in zip(ALTERNATIVES, rates, strict=True)]
-    return markdown(["n", "alternative", *TESTS], rows)
+    return Table(["n", "alternative", *TESTS], rows)
 
 
 def censored_rows(designs, options, chosen=TESTS, count=2000, kaplan_meier_count=2000):
@@ -72,7 +73,7 @@ def censored_rows(designs, options, chosen=TESTS, count=2000, kaplan_meier_count
             yield [name, f"{n:,}", route if rule is not None else "", *rates[0]]
 
 
-def censored(options):
+def size_censored(options):
     designs = [(name, *design) for name, design in DESIGNS.items()]
     designs += [
         ("stop at the 30th failure", 60, (None, 30)),
@@ -81,10 +82,10 @@ def censored(options):
     ]
     # Few failures, and both sides of the 40 at which the exposure route stops resampling.
     designs += [("fixed at 0.7", n, 0.7) for n in (10, 20, 70, 90)]
-    return markdown(["censoring", "n", "route", *TESTS], censored_rows(designs, options))
+    return Table(["censoring", "n", "route", *TESTS], censored_rows(designs, options))
 
 
-def entry(options):
+def size_entry(options):
     rows = []
     for n, follow_up, steps in [(20, 1, None), (50, 2, None), (200, 2, None), (200, 2, 5)]:
 
@@ -98,10 +99,10 @@ def entry(options):
 
         rates = sizes(trial, 2000, f"entry {n} {follow_up} {steps}", options)
         rows.append([n, f"uniform on 0-{follow_up}", f"up, {steps}" if steps else "", *rates[0]])
-    return markdown(["n", "follow-up", "rounding, steps", *TESTS], rows)
+    return Table(["n", "follow-up", "rounding, steps", *TESTS], rows)
 
 
-def rounded(options, name="none", rule=None, directions=ROUND):
+def size_rounded(options, name="none", rule=None, directions=ROUND):
     rows = []
     for steps, n, direction in product((2, 5, 20), (50, 200), directions):
 
@@ -112,30 +113,31 @@ def rounded(options, name="none", rule=None, directions=ROUND):
 
         label = f"rounded {name} {steps} {n} {direction}"
         rows.append([steps, n, direction, *sizes(trial, 2000, label, options)[0]])
-    return markdown(["steps", "n", "rounding", *TESTS], rows)
+    return Table(["steps", "n", "rounding", *TESTS], rows)
 
 
-def rounded_censored(options):
-    return rounded(options, "exponential, mean 2", stats.expon(scale=2))
+def size_rounded_censored(options):
+    return size_rounded(options, "exponential, mean 2", stats.expon(scale=2))
 
 
-def rounded_stopped(options):
-    return rounded(options, "fixed at 1.53", 1.53, ["up"])
+def size_rounded_stopped(options):
+    return size_rounded(options, "fixed at 1.53", 1.53, ["up"])
 
 
-def large(options):
+def size_large(options):
     """Both sides of each switch to a grid, to time bins or to a contour integral, and beyond."""
     exact = ["nbue", "ttt", "ifr", "ifra", "dmrl"]
     rows = []
     for last, tests in [(12, ["nbua"]), (180, ["nbu"]), (200, exact), (1500, exact)]:
         rows += censored_rows([("none", n, None) for n in (last, last + 1)], options, tests, 10_000)
-    for name, rule in [("none", None), ("exponential, mean 1", stats.expon())]:
-        rows += censored_rows([(name, n, rule) for n in (2000, 2001, 5000, 100_000)], options)
+    rows += censored_rows([("none", n, None) for n in (400, 401, 5000, 100_000)], options)
+    halved = [("exponential, mean 1", n, stats.expon()) for n in (2000, 2001, 5000, 100_000)]
+    rows += censored_rows(halved, options)
     stops = [(f"stop at failure {r:,}", 4000, (None, r)) for r in (2000, 2001)]
     rows += censored_rows(stops, options, kaplan_meier_count=10_000)
-    return markdown(["censoring", "n", "route", *TESTS], rows)
+    return Table(["censoring", "n", "route", *TESTS], rows)
 
 
 if __name__ == "__main__":
-    parts = (complete, censored, entry, rounded, rounded_censored, rounded_stopped, large)
-    main(__doc__, "calibration.md", {part.__name__: part for part in parts})
+    rounded = [size_rounded, size_rounded_censored, size_rounded_stopped]
+    main(__doc__, [size_complete, size_censored, size_entry, *rounded, size_large])

@@ -1,10 +1,12 @@
-"""What the studies share: censoring designs, parallel runs, and writing figures into docs/."""
+"""What the studies share: censoring designs, parallel runs, and saving their tables."""
 
 import argparse
+import csv
 import re
 import warnings
 import zlib
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -13,6 +15,7 @@ from scipy import stats
 import statsmodels_aging as aging
 
 DOCS = Path(__file__).parent.parent / "docs"
+RESULTS = Path(__file__).parent / "results"
 TESTS = list(aging.measures.REGISTRY)
 KAPLAN_MEIER_TESTS = [*TESTS[:5], "hnbue"]
 
@@ -26,20 +29,6 @@ DESIGNS = {
 }
 
 
-class Bathtub(stats.rv_continuous):
-    """A 30:70 mixture of Weibull(0.7, scale 0.1) and Weibull(5)."""
-
-    def _cdf(self, x):
-        return 1 - 0.3 * np.exp(-((10 * x) ** 0.7)) - 0.7 * np.exp(-(x**5))
-
-    def _rvs(self, size=None, random_state=None):
-        early = random_state.random(size) < 0.3
-        return np.where(early, random_state.weibull(0.7, size) / 10, random_state.weibull(5, size))
-
-
-bathtub = Bathtub(a=0, name="bathtub")()
-
-
 def censor(lives, rule, rng):
     """Durations and events under a law, a fixed time, or a pair: such a rule and a last failure."""
     rule, last = rule if isinstance(rule, tuple) else (rule, None)
@@ -50,8 +39,9 @@ def censor(lives, rule, rng):
     return np.minimum(lives, limits), lives <= limits
 
 
-def repeat(trial, count, label, n_jobs):
-    """Run `trial(rng)` `count` times. The label alone fixes the seeds."""
+def repeat(trial, count, label, options):
+    """Run `trial(rng)` `count` times, or as --scale says. The label alone fixes the seeds."""
+    count = round(count * options.scale)
 
     def chunk(start):
         with warnings.catch_warnings():
@@ -59,41 +49,50 @@ def repeat(trial, count, label, n_jobs):
             seeds = ([zlib.crc32(label.encode()), i] for i in range(start, min(start + 100, count)))
             return [trial(np.random.default_rng(seed)) for seed in seeds]
 
-    chunks = Parallel(n_jobs)(delayed(chunk)(start) for start in range(0, count, 100))
+    chunks = Parallel(options.jobs)(delayed(chunk)(start) for start in range(0, count, 100))
     return np.array([result for results in chunks for result in results if result is not None])
 
 
-def markdown(headers, rows):
-    def cell(value):
-        if isinstance(value, float):
-            return "" if np.isnan(value) else f"{value:.3f}"
-        return str(value)
-
-    lines = [headers, ["---"] * len(headers), *rows]
-    return "\n".join("| " + " | ".join(map(cell, line)) + " |" for line in lines)
+def _cell(value):
+    if isinstance(value, float):
+        return "" if np.isnan(value) else f"{value:.3f}"
+    return str(value)
 
 
-def publish(page, name, text, write):
-    """Print a block of results and, if asked, put it between its markers in a page of docs/."""
-    print(f"\n{name}\n{text}", flush=True)
-    if write:
-        path = DOCS / page
-        pattern = rf"(<!-- {name} -->\n).*?(<!-- end -->)"
-        new, found = re.subn(
-            pattern, lambda m: f"{m[1]}{text}\n{m[2]}", path.read_text("utf-8"), flags=re.DOTALL
-        )
-        if not found:
-            raise SystemExit(f"{path} has no block named {name}")
-        path.write_text(new, "utf-8")
+class Table(NamedTuple):
+    headers: list
+    rows: list
+
+    def markdown(self):
+        lines = [self.headers, ["---"] * len(self.headers), *self.rows]
+        return "\n".join("| " + " | ".join(map(_cell, line)) + " |" for line in lines)
 
 
-def main(description, page, parts):
-    """The command line of a study made of named parts, each a function of the parsed options."""
+def publish(name, result):
+    """Put a result between its markers in docs/ or, if no page has them, in a CSV file."""
+    text = result if isinstance(result, str) else result.markdown()
+    pattern = re.compile(rf"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
+    for path in DOCS.glob("*.md"):
+        page, found = pattern.subn(lambda m: f"{m[1]}{text}\n{m[2]}", path.read_text("utf-8"))
+        if found:
+            path.write_text(page, "utf-8")
+            return
+    with (RESULTS / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+        lines = [result.headers, *(map(_cell, row) for row in result.rows)]
+        csv.writer(file, lineterminator="\n").writerows(lines)
+
+
+def main(description, parts):
+    """The command line of a study made of parts, each a function of the parsed options."""
+    parts = {part.__name__: part for part in parts}
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
-    parser.add_argument("--write", action="store_true", help=f"update docs/{page}")
+    parser.add_argument("--write", action="store_true", help="update docs/ and results/")
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--scale", type=float, default=1, help="multiplies the number of samples")
     options = parser.parse_args()
     for name in options.parts or parts:
-        publish(page, name, parts[name](options), options.write)
+        result = parts[name](options)
+        print(f"\n{name}\n{result if isinstance(result, str) else result.markdown()}", flush=True)
+        if options.write:
+            publish(name, result)

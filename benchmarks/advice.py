@@ -1,0 +1,58 @@
+"""What following the replacement advice truly costs, and whether its intervals hold."""
+
+import numpy as np
+from fleets import CostCurve, Lesser, seen, weibull
+from scipy import stats
+from studies import Table, main, repeat
+
+import statsmodels_aging as aging
+
+# The life, the units, the end of the uniform censoring law, and the cost of a failure.
+CASES = {
+    "Weibull(3.5)": (weibull(3.5), 2000, 0.58, 10),
+    "Weibull(2.5), young": (weibull(2.5), 500, 0.7, 10),
+    "Weibull(2.5), older": (weibull(2.5), 100, 1.8, 5),
+    "Weibull(2.5), complete": (weibull(2.5), 30, None, 5),
+    "bathtub": (Lesser(weibull(0.5, scale=20), weibull(5)), 300, 1.5, 10),
+    "lognormal(0.8)": (stats.lognorm(0.8), 300, 2, 5),
+    "exponential": (stats.expon(), 100, None, 10),
+    "exponential, young": (stats.expon(), 1000, 0.1, 10),
+}
+
+
+def outcome(rng, life, n, horizon, failure_cost, truth):
+    """Advice that is "too early to say" is costed as running to failure for ever."""
+    data = seen(life.rvs(n, random_state=rng), rng.uniform(0, horizon, n) if horizon else np.inf)
+    data |= {"planned_cost": 1, "failure_cost": failure_cost, "n_resamples": 999}
+    ours, fitted = aging.replacement_age(**data), aging.replacement_age(**data, model="weibull")
+    replaces = ours.decision == "replace"
+    low, high = ours.age_interval
+    return [
+        1 - data["event_observed"].mean(),
+        replaces,
+        truth.rate(ours.age) / truth.least,
+        truth.rate(fitted.age) / truth.least,
+        ours.saving_interval[0] <= truth.saving(ours.age) + 1e-9,
+        low <= truth.best_age <= high if replaces else np.nan,
+    ]
+
+
+def replacement(options):
+    rows = []
+    for name, case in CASES.items():
+        truth = CostCurve(case[0], case[3])
+
+        def trial(rng, case=case, truth=truth):
+            return outcome(rng, *case, truth)
+
+        found = np.nanmean(repeat(trial, 400, f"replacement {name}", options), axis=0)
+        if name.startswith("exponential"):
+            found[-1] = np.nan
+        rows.append([name, f"{case[1]:,}", f"{found[0]:.0%}", case[3], *found[1:]])
+        print(rows[-1], flush=True)
+    headers = ["life", "n", "running", "failure cost", "replace", "cost", "Weibull's cost"]
+    return Table([*headers, "floor holds", "age covered"], rows)
+
+
+if __name__ == "__main__":
+    main(__doc__, [replacement])
