@@ -1,7 +1,9 @@
 """What following the replacement advice truly costs, and whether its intervals hold."""
 
+from itertools import product
+
 import numpy as np
-from fleets import CostCurve, Lesser, seen, weibull
+from fleets import CostCurve, Lesser, inspect, own_visits, seen, weibull
 from scipy import stats
 from studies import Table, main, repeat
 
@@ -18,17 +20,16 @@ CASES = {
     "exponential": (stats.expon(), 100, None, 10),
     "exponential, young": (stats.expon(), 1000, 0.1, 10),
 }
+OUTCOMES = ["replace", "cost", "Weibull's cost", "floor holds", "age covered"]
 
 
-def outcome(rng, life, n, horizon, failure_cost, truth):
+def outcome(data, failure_cost, truth, n_resamples=999):
     """Advice that is "too early to say" is costed as running to failure for ever."""
-    data = seen(life.rvs(n, random_state=rng), rng.uniform(0, horizon, n) if horizon else np.inf)
-    data |= {"planned_cost": 1, "failure_cost": failure_cost, "n_resamples": 999}
+    data = data | {"planned_cost": 1, "failure_cost": failure_cost, "n_resamples": n_resamples}
     ours, fitted = aging.replacement_age(**data), aging.replacement_age(**data, model="weibull")
     replaces = ours.decision == "replace"
     low, high = ours.age_interval
     return [
-        1 - data["event_observed"].mean(),
         replaces,
         truth.rate(ours.age) / truth.least,
         truth.rate(fitted.age) / truth.least,
@@ -43,16 +44,37 @@ def replacement(options):
         truth = CostCurve(case[0], case[3])
 
         def trial(rng, case=case, truth=truth):
-            return outcome(rng, *case, truth)
+            life, n, horizon, failure_cost = case
+            lives = life.rvs(n, random_state=rng)
+            data = seen(lives, rng.uniform(0, horizon, n) if horizon else np.inf)
+            return [1 - data["event_observed"].mean(), *outcome(data, failure_cost, truth)]
 
         found = np.nanmean(repeat(trial, 400, f"replacement {name}", options), axis=0)
         if name.startswith("exponential"):
             found[-1] = np.nan
         rows.append([name, f"{case[1]:,}", f"{found[0]:.0%}", case[3], *found[1:]])
         print(rows[-1], flush=True)
-    headers = ["life", "n", "running", "failure cost", "replace", "cost", "Weibull's cost"]
-    return Table([*headers, "floor holds", "age covered"], rows)
+    return Table(["life", "n", "running", "failure cost", *OUTCOMES], rows)
+
+
+def replacement_inspected(options):
+    """Weibull(3) lives, and a failure that costs 10."""
+    schedules = {
+        "every 0.125": lambda rng, n: np.arange(1, 13) / 8,
+        "four visits each": own_visits,
+        "one inspection each": lambda rng, n: rng.uniform(0, 1.5, (n, 1)),
+    }
+    truth, rows = CostCurve(weibull(3), 10), []
+    for (name, visits), n in product(schedules.items(), (100, 600)):
+
+        def trial(rng, visits=visits, n=n):
+            data = inspect(rng.weibull(3, n), visits(rng, n))
+            return outcome(data, 10, truth, n_resamples=199)
+
+        found = np.nanmean(repeat(trial, 300, f"replacement {name} {n}", options), axis=0)
+        rows.append([name, n, *found])
+    return Table(["inspections", "n", *OUTCOMES], rows)
 
 
 if __name__ == "__main__":
-    main(__doc__, [replacement])
+    main(__doc__, [replacement, replacement_inspected])

@@ -1,56 +1,25 @@
-"""Speed and memory, each as a ratio to a yardstick measured in the same run.
+"""The speed and memory of single tests, each as a ratio to a yardstick measured in the same run.
 
-The `nbu` row needs ``pip install pysatl-criterion``. Every call starts with an empty cache.
+The `nbu` row needs ``pip install pysatl-criterion``.
 """
 
-import platform
 import subprocess
 import sys
-import time
-import tracemalloc
 
 import numpy as np
-import scipy
 from joblib.externals.loky import get_reusable_executor
 from lifelines import KaplanMeierFitter
 from scipy import stats
-from studies import TESTS, main, markdown
+from studies import TESTS, main
+from timing import RNG, lives, peak_bytes, process_megabytes, ratios, row, seconds
 
 import statsmodels_aging as aging
 
 RESAMPLES = 9999
-RNG = np.random.default_rng(0)
-
-
-def seconds(function, *args, repeats=3, **options):
-    times = []
-    for _ in range(repeats):
-        aging.clear_cache()
-        start = time.perf_counter()
-        function(*args, **options)
-        times.append(time.perf_counter() - start)
-    return min(times)
 
 
 def floor(n):
     return seconds(RNG.standard_exponential, (RESAMPLES, n), repeats=7)
-
-
-def lives(n, censored=False):
-    x, limit = RNG.exponential(size=(2, n))
-    return (np.minimum(x, limit), x <= limit) if censored else (x,)
-
-
-def row(work, ratio, yardstick, most=None, least=None):
-    met = ratio <= most if most else ratio >= least
-    target = f"at most {most:g}" if most else f"at least {least:g}"
-    return [
-        work,
-        yardstick,
-        f"{ratio:,.2f}" if ratio < 100 else f"{ratio:,.0f}",
-        target,
-        "yes" if met else "NO",
-    ]
 
 
 def triple_sum(x, axis=-1):
@@ -99,24 +68,11 @@ def against_pysatl():
     return row("`nbu`, n = 40", ratio, "speed-up over pysatl-criterion", least=200)
 
 
-def peak_bytes(*data, test):
-    aging.clear_cache()
-    tracemalloc.start()
-    aging.aging_test(*data, test=test)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
-
-
-def process_megabytes(n, censored, tests):
-    """The peak resident size of a fresh process (Linux only), imports included."""
-    code = f"""
-import numpy as np, statsmodels_aging as aging
+def tests_megabytes(n, censored, tests):
+    return process_megabytes(f"""
 x, limit = np.random.default_rng(0).exponential(size=(2, {n}))
 data = (np.minimum(x, limit), x <= limit) if {censored} else (x,)
-for test in {tests}: aging.aging_test(*data, test=test)
-print(next(line for line in open("/proc/self/status") if "VmHWM" in line).split()[1])"""
-    return int(subprocess.check_output([sys.executable, "-c", code])) / 1000
+for test in {tests}: aging.aging_test(*data, test=test)""")
 
 
 def large_samples():
@@ -127,7 +83,7 @@ def large_samples():
             t: [seconds(aging.aging_test, *data[n], test=t, repeats=2) for n in sizes]
             for t in TESTS
         }
-        peaks = {t: [peak_bytes(*data[n], test=t) for n in sizes] for t in TESTS}
+        peaks = {t: [peak_bytes(aging.aging_test, *data[n], test=t) for n in sizes] for t in TESTS}
         fit = seconds(lambda rows=data[sizes[-1]]: KaplanMeierFitter().fit(*rows))
         test = max(TESTS, key=lambda t, times=times: times[t][-1])
         work = f"a million rows, {kind}"
@@ -136,7 +92,7 @@ def large_samples():
         )
         yield row(
             f"{work}, memory",
-            process_megabytes(sizes[-1], censored, TESTS) / 1500,
+            tests_megabytes(sizes[-1], censored, TESTS) / 1500,
             "1.5 GB",
             most=1,
         )
@@ -150,7 +106,7 @@ def large_samples():
             )
     yield row(
         "`nbua`, n = 1,000, memory",
-        process_megabytes(1000, False, ["nbua"]) / 500,
+        tests_megabytes(1000, False, ["nbua"]) / 500,
         "500 MB",
         most=1,
     )
@@ -190,14 +146,9 @@ def many_calls():
     )
 
 
-def ratios(options):
-    rows = [*small_samples(), *large_samples(), *many_calls()]
-    versions = (
-        f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}"
-    )
-    table = markdown(["work", "yardstick", "ratio", "target", "met"], rows)
-    return f"{table}\n\nF(200) was {1000 * floor(200):.0f} ms, with {versions}."
+def speed_of_tests(options):
+    return ratios(small_samples, large_samples, many_calls)
 
 
 if __name__ == "__main__":
-    main(__doc__, "performance.md", {"ratios": ratios})
+    main(__doc__, [speed_of_tests])

@@ -2,6 +2,9 @@ import matplotlib
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
+from support import INPUTS
+
+from statsmodels_aging.cli import main
 
 matplotlib.use("Agg")
 settings.register_profile(
@@ -26,3 +29,24 @@ def close_figures():
     import matplotlib.pyplot as plt
 
     plt.close("all")
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Run the command on a file of the project's, or on text. Returns (code, output, errors)."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(source, options=""):
+        if "\n" in source:
+            (tmp_path / "data.csv").write_text(source, encoding="utf-8")
+        path = (
+            "data.csv" if "\n" in source else source if source[0] == "-" else str(INPUTS / source)
+        )
+        words = [word.replace("~", " ") for word in options.split()]
+        try:
+            code = main([path, "--n-resamples", "199", *words])
+        except SystemExit as stop:
+            code = stop.code
+        return code, *capsys.readouterr()
+
+    return run

@@ -9,6 +9,7 @@ import pandas as pd
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 INPUTS = DATA / "inputs"
+EXPORTS = DATA / "exports"
 REFERENCE = json.loads((DATA / "reference.json").read_text())
 FIVE = ["nbua", "nbue", "hnbuet", "hubae", "ebumgf"]
 EXACT = ["nbue", "ttt", "ifr", "ifra", "dmrl"]
@@ -31,3 +32,14 @@ def near_share(found, expected, count, sigmas=4):
     """Whether a share of `count` trials is within simulation error of the expected one."""
     error = np.sqrt(max(expected * (1 - expected), 1 / count) / count)
     return np.all(np.abs(np.asarray(found) - expected) <= sigmas * error)
+
+
+def flat(text):
+    """Printed text on one line, so that wrapping does not matter."""
+    return " ".join(str(text).split())
+
+
+def counts(result):
+    """The units and the failures of a test, or of a report on one sample."""
+    row = result.summary_frame().iloc[0]
+    return row["nobs"], row["n_events"]

@@ -8,28 +8,6 @@ import pytest
 from support import CLEAN_NBUE, INPUTS, TESTS, clean
 
 import statsmodels_aging as aging
-from statsmodels_aging.cli import main
-
-
-@pytest.fixture
-def command(capsys, tmp_path, monkeypatch):
-    """Run the command on a file of the project's, or on text. Returns (code, output, errors)."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(source, options=""):
-        if "\n" in source:
-            (tmp_path / "data.csv").write_text(source, encoding="utf-8")
-        path = (
-            "data.csv" if "\n" in source else source if source[0] == "-" else str(INPUTS / source)
-        )
-        words = [word.replace("~", " ") for word in options.split()]
-        try:
-            code = main([path, "--n-resamples", "199", *words])
-        except SystemExit as stop:
-            code = stop.code
-        return code, *capsys.readouterr()
-
-    return run
 
 
 @pytest.mark.parametrize(

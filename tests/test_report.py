@@ -70,7 +70,9 @@ def fleet(rng):
 
 
 def test_groups(fleet):
-    report = aging.aging_report(fleet, duration_col="t", by="supplier", ignore="site", n_resamples=999)
+    report = aging.aging_report(
+        fleet, duration_col="t", by="supplier", ignore="site", n_resamples=999
+    )
     table = report.verdicts
     assert list(table)[:7] == [
         "group",

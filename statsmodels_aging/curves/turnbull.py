@@ -5,10 +5,11 @@ import numpy as np
 from statsmodels_aging.curves.intervals import Outcomes
 from statsmodels_aging.curves.periods import Periods, mean_position
 from statsmodels_aging.data.intervals import Intervals
-from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Array
 
 _MOST_KNOTS = 300
 _MOST_BANDS = 6
+_FEWEST_IN_BAND = 4
 
 
 def turnbull(data: Intervals) -> tuple[Array, Array]:
@@ -40,9 +41,29 @@ def turnbull(data: Intervals) -> tuple[Array, Array]:
 
 
 def fitted_periods(data: Intervals) -> Periods:
-    """A hazard that is constant in each of a few bands of age, by maximum likelihood."""
-    edges = _band_edges(data)
-    data = data.coarsened(_MOST_KNOTS)
+    """The failures and exposure in a few bands of age."""
+    # Failures count late in their intervals, or the last band would hold most of the inspections.
+    edges = _band_edges(data, _even_ranks(data), position=0.75)
+    # A hazard held constant over whole bands would misplace failures, so halves are fitted.
+    halves = np.union1d(edges, (edges[1:] + edges[:-1]) / 2)
+    fitted = _piecewise_constant(data.coarsened(_MOST_KNOTS), halves)
+    joining = np.repeat(np.eye(len(edges) - 1), 2, axis=1)
+    covariance = joining @ fitted.covariance @ joining.T
+    return Periods(
+        edges, joining @ fitted.failures, joining @ fitted.exposure, covariance=covariance
+    )
+
+
+def early_periods(data: Intervals) -> Periods:
+    """The same in bands that are finest early in life, where the best age to replace often lies."""
+    ranks = _even_ranks(data)
+    halvings = ranks[0] / 2 ** np.arange(1, 5)
+    edges = _band_edges(data, np.append(halvings[halvings >= _FEWEST_IN_BAND], ranks), position=0.5)
+    return _piecewise_constant(data.coarsened(_MOST_KNOTS), edges)
+
+
+def _piecewise_constant(data: Intervals, edges: Array) -> Periods:
+    """A hazard that is constant between the edges, by maximum likelihood."""
 
     def time_in_bands(ages: Array) -> Array:
         return np.clip(ages[:, None] - edges[:-1], 0, np.diff(edges))
@@ -78,14 +99,18 @@ def fitted_periods(data: Intervals) -> Periods:
     return Periods(edges, failures, exposure, covariance=covariance)
 
 
-def _band_edges(data: Intervals) -> Array:
-    """Inspection ages that part the failures about evenly."""
-    found, count = data.upper[data.failed], data.count[data.failed]
-    order = np.argsort(found)
+def _even_ranks(data: Intervals) -> Array:
     bands = int(np.clip(np.sqrt(data.n_events) / 2.5, 2, _MOST_BANDS))
-    ranks = np.arange(1, bands) / bands * data.n_events
-    inner = found[order][np.searchsorted(np.cumsum(count[order]), ranks)]
-    inner = inner[(inner > 0) & (inner < data.last_age)]
-    if not len(inner):
-        inner = data.ages[-2:-1]
-    return np.unique([0, *inner, data.last_age])
+    return np.arange(1, bands) / bands * data.n_events
+
+
+def _band_edges(data: Intervals, ranks: Array, position: float) -> Array:
+    """The inspection ages nearest to the failures of these ranks, each put within its interval."""
+    lower, upper, count = (values[data.failed] for values in (data.lower, data.upper, data.count))
+    guesses = lower + position * (upper - lower)
+    order = np.argsort(guesses)
+    wanted = guesses[order][np.searchsorted(np.cumsum(count[order]), ranks)]
+    ages = data.ages[:-1]
+    # The slack settles a tie between two ages the same way in any unit.
+    nearest = np.searchsorted((ages[1:] + ages[:-1]) / 2, wanted * (1 + TIE_TOLERANCE))
+    return np.unique([0, *ages[nearest], data.last_age])

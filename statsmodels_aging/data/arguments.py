@@ -38,6 +38,7 @@ class Request:
     failure_codes: FailureCodes | None = None
     status_kind: str = "right"
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def offer(self, offers: Mapping[str, Any]) -> None:
         for role, value in offers.items():
@@ -72,7 +73,8 @@ def read_arguments(
     elif found := unpack(durations, table.frame if table else None):
         request.offer(found.by_role)
         request.covariates += found.covariates
-        request.sources, request.notes = found.sources, found.notes
+        request.sources = found.sources
+        request.notes, request.warnings = found.notes, found.warnings
     else:
         request.offer({"duration": durations})
     _check_roles(set(request.by_role))

@@ -62,7 +62,8 @@ def _inspection_ages(data: Lifetimes, step: float | None) -> Array:
         return np.empty(0)
     cover = gaps[counted].sum() / (ages[voids[-1] + 1] - ages[0])
     starts, ends = np.append(0, ranks[voids]), np.append(ranks[voids], ranks[-1])
-    narrow = np.mean(age_of(ends[:-1]) - age_of(starts[:-1] + 1) < gaps[voids] / 2) >= 0.6
+    is_narrow = age_of(ends[:-1]) - age_of(starts[:-1] + 1) < gaps[voids] / 2
+    narrow = np.average(is_narrow, weights=(ends - starts)[:-1]) >= 0.6
     if cover < _LEAST_COVER or not narrow or not is_coarse(data, float(np.median(gaps[counted]))):
         return np.empty(0)
     return age_of(np.minimum((starts + ends + 1) / 2, starts + 2 * _NEIGHBORS))

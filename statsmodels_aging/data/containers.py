@@ -23,6 +23,7 @@ class Unpacked:
     covariates: list[pd.Series] = field(default_factory=list)
     sources: list[Any] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def unpack(source: Any, frame: pd.DataFrame | None) -> Unpacked | None:
@@ -77,13 +78,19 @@ def _univariate(fitter: Any) -> Unpacked:
     notes = _restore_timedeltas(columns)
     if censoring == "left":
         columns["event"] = np.where(columns["event"].astype(bool), "exact", "left")
-    return Unpacked(columns, notes=notes)
+    found = Unpacked(columns, notes=notes)
+    if type(fitter).__name__ == "BreslowFlemingHarringtonFitter":
+        found.warnings.append(
+            "A BreslowFlemingHarringtonFitter drops any weights without a trace, so each row is "
+            "taken as one unit. Pass the data themselves, or a KaplanMeierFitter fitted to them."
+        )
+    return found
 
 
 def _require_whole(fitter: Any, columns: dict[str, Array]) -> None:
-    """Some fitters forget their entries or weights, which their event table then gives away."""
+    """This fitter forgets its entries and weights, which its event table then gives away."""
     kind = type(fitter).__name__
-    if kind not in ("AalenJohansenFitter", "BreslowFlemingHarringtonFitter"):
+    if kind != "AalenJohansenFitter":
         return
     table, ages = fitter.event_table, columns["duration"].astype(float)
     weights = columns.get("weights", np.ones(len(ages)))

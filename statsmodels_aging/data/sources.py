@@ -155,6 +155,7 @@ def _aligned(request: Request, as_of: Any) -> Columns:
         failure_codes=codes,
         status_kind=request.status_kind,
         notes=notes,
+        warnings=request.warnings,
         roles=frozenset({*request.by_role, *(["event"] if marked else [])}),
     )
 

@@ -38,13 +38,13 @@ class Suspicion:
 
 
 def suspicions(unused: Sequence[Glance], reading: Reading) -> Iterator[Suspicion]:
-    for column in unused:
-        found = (
-            _as_status(column, reading)
-            or _as_other_age(column, reading)
-            or _as_counts(column, unused, reading)
-        )
-        if found:
+    doubts = [_as_status(column, reading) or _as_other_age(column, reading) for column in unused]
+    plain_numbers = sum(
+        column.numbers is not None and not doubt
+        for column, doubt in zip(unused, doubts, strict=True)
+    )
+    for column, doubt in zip(unused, doubts, strict=True):
+        if found := doubt or _as_counts(column, unused, reading, alone=plain_numbers == 1):
             yield Suspicion(column, f"{found} {_SET_ASIDE}")
 
 
@@ -60,7 +60,8 @@ def _as_status(column: Glance, reading: Reading) -> str:
     code_like = all(isinstance(code, str) or code in range(-1, 10) or code == 99 for code in codes)
     few = 1 < len(codes) + bool(blanks) <= min(_MOST_STATUS_CODES, max(len(column.blank) / 3, 2))
     if codes and code_like and few:
-        held = listing(column.whole.dropna().drop_duplicates().iloc[: _MOST_STATUS_CODES + 1])
+        distinct = column.whole.dropna().drop_duplicates().iloc[: _MOST_STATUS_CODES + 1]
+        held = listing(value for value in distinct if str(value).strip())
         return (
             f"{start} may be a status: it holds only {held}{' and blanks' if blanks else ''}. "
             f"{how} and {option_for('event_value')}, or with {option_for('modes')}."
@@ -86,8 +87,11 @@ def _as_other_age(column: Glance, reading: Reading) -> str:
     bounds = f"{option_for('lower')} and {option_for('upper')}"
     if np.all(values <= ages) and "entry" not in reading.roles:
         by_chance = np.searchsorted(in_order, values).sum() / len(ages)
+        # Small numbers, such as codes, lie below most ages anyway, and would hardly matter.
+        is_small = values.sum() < 0.05 * ages.sum()
+        no_coincidence = by_chance >= _ROWS_BY_CHANCE * (4 if is_small else 1)
         named = roles.is_named_like_entry(column.name)
-        if named or by_chance >= _ROWS_BY_CHANCE or _reaches_up_to(values, ages):
+        if named or no_coincidence or (_reaches_up_to(values, ages) and not is_small):
             return (
                 f"{start} never exceeds the duration. If it is the age at which a unit came under "
                 f"observation, use it with {option_for('entry')}. If it is the age at the last "
@@ -114,8 +118,8 @@ def _reaches_up_to(values: Array, ages: Array) -> bool:
     """Whether some units leave soon after these ages, as they would after entering."""
     is_code = len(np.unique(values)) <= 10 and values.max() < 10
     gaps = ages - values
-    soon = gaps.min() <= 8 * gaps.mean() / len(gaps)
-    return bool(soon and values.sum() >= 0.05 * ages.sum() and not is_code)
+    soon = gaps.min() <= min(8 * gaps.mean() / len(gaps), values.mean() / 2)
+    return bool(soon and not is_code)
 
 
 def looks_like_counts(column: Glance) -> bool:
@@ -129,7 +133,8 @@ def looks_like_counts(column: Glance) -> bool:
     return bool(values.min() >= 1 and (mostly_ones or one_large_row))
 
 
-def _as_counts(column: Glance, unused: Sequence[Glance], reading: Reading) -> str:
+def _as_counts(column: Glance, unused: Sequence[Glance], reading: Reading, alone: bool) -> str:
+    """`alone` says that no other column of numbers is unexplained."""
     if "weights" in reading.roles or not roles.holds_counts(column) or column.blank.any():
         return ""
     values = column.numbers
@@ -140,7 +145,6 @@ def _as_counts(column: Glance, unused: Sequence[Glance], reading: Reading) -> st
             return ""
         # A table of counts has one row for each kind of unit, and little else.
         is_tally = not _rows_repeat(reading, [c for c in unused if c is not column])
-        alone = all(other is column or other.numbers is None for other in unused)
         varied = np.ptp(values) > 0 and (values.min() == 1 or values.std() > 0.5 * values.mean())
         if not (looks_like_counts(column) or (is_tally and alone and varied)):
             return ""

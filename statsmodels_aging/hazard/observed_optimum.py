@@ -21,6 +21,10 @@ _TREND_NOTE = (
     "The latest failures alone show no saving yet. This one takes the present hazard from the "
     "Weibull trend of all the failures."
 )
+_COARSE_NOTE = (
+    "The data resolve only a few ages near this one. If the lives may be Weibull, "
+    "model='weibull' (--model weibull) gives a finer answer."
+)
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,9 @@ def observed_optimum(
         return found
     trend = replace(present, hazard=shape / scale * (found.last_age / scale) ** (shape - 1))
     hopeful = _optimum(curve, whole, trend, costs, signif, size, seed)
-    return replace(hopeful, saving_interval=found.saving_interval, notes=(_TREND_NOTE,))
+    return replace(
+        hopeful, saving_interval=found.saving_interval, notes=(*found.notes, _TREND_NOTE)
+    )
 
 
 def _present(periods: Periods) -> _Present:
@@ -109,7 +115,10 @@ def _optimum(
         # The saving is greatest if every unit still running fails at once.
         soonest = rates[best] * rate_error * area * true_area / copy_area / costs.failure
         ceiling = max(ceiling, central(1 - soonest, signif)[1])
-    youngest, oldest = central(np.maximum(thin.ages - thin.half_widths, 0)[chosen], signif)
+    # Where only the ends of steps can be chosen, the best age may lie half a step to either side.
+    earliest = thin.ages - thin.half_widths - np.append(0, thin.half_widths[:-1])
+    youngest = central(np.maximum(earliest, 0)[chosen], signif)[0]
+    oldest = central(thin.ages[chosen], signif)[1]
     shortest, longest = whole.thinned().remaining_life_interval(signif, size, rng)[:, 0]
     return Optimum(
         age=float(ages[best]),
@@ -128,4 +137,5 @@ def _optimum(
         last_age=float(ages[-1]),
         ages=ages,
         rates=rates,
+        notes=(_COARSE_NOTE,) if curve.half_widths[max(best - 1, 0)] > 0.15 * ages[best] else (),
     )

@@ -14,6 +14,7 @@ from statsmodels_aging.storage import stored_as
 
 HAZARD_COLUMNS = ("start", "end", "failures", "exposure", "hazard", "lower", "upper")
 _MOST_BANDS = 20
+_BARTLETT = 3
 
 
 @stored_as("estimate")
@@ -35,7 +36,9 @@ class Size:
 
     @classmethod
     def of(cls, design: Design, signif: float) -> "Size":
-        shape = Estimate(design.weibull.shape, *design.weibull.interval(ndtri(1 - signif / 2)))
+        # The likelihood ratio runs high with few failures, which a Bartlett factor allows for.
+        z = ndtri(1 - signif / 2) * math.sqrt(1 + _BARTLETT / design.recorded.n_events)
+        shape = Estimate(design.weibull.shape, *design.weibull.interval(z))
         return cls(*hazard_ratio(design.periods, signif), shape)
 
 

@@ -39,6 +39,10 @@ class _Claim:
     def middle(self) -> float:
         return (self.first + self.last) / 2
 
+    def follows(self, other: "_Claim") -> bool:
+        """Windows on the two sides of a turn may overlap, but neither reaches the other's middle."""
+        return self.first >= other.middle and self.middle >= other.last
+
 
 def shape_of(trends: Sequence[Trend]) -> str | None:
     directions = tuple(trend.direction for trend in trends)
@@ -95,7 +99,7 @@ def _claims(null: NullModel, periods: Periods, signif: float) -> list[_Claim]:
 
 
 def _runs(claims: list[_Claim]) -> list[list[_Claim]]:
-    """The claims in runs of one direction. A third run needs windows that do not overlap."""
+    """The claims in runs of one direction. A third run needs windows that are apart."""
     chain = max((_alternating(claims, first) for first in (RISES, FALLS)), key=len)
     if len(chain) > 2:
         return [[claim] for claim in chain]
@@ -108,7 +112,7 @@ def _alternating(claims: list[_Claim], direction: str) -> list[_Claim]:
     """The longest chain of separate windows that starts in `direction` and turns at each."""
     chain: list[_Claim] = []
     for claim in sorted(claims, key=lambda claim: claim.last):
-        if claim.direction == direction and (not chain or claim.first >= chain[-1].last):
+        if claim.direction == direction and (not chain or claim.follows(chain[-1])):
             chain.append(claim)
             direction = FALLS if direction == RISES else RISES
     return chain

@@ -105,7 +105,9 @@ class Design:
         others = [measure for measure in routes if measure not in on_periods]
         laws = complete_laws(others, self.spacings, size, seed)
         if on_periods:
-            laws |= block_laws(on_periods, round(self.curve(PERIODS).nobs[0]), size, seed)
+            # Coarse inspections may be worth a single spacing, of which no sample can be drawn.
+            worth = max(round(self.curve(PERIODS).nobs[0]), 2)
+            laws |= block_laws(on_periods, worth, size, seed)
         return laws
 
 

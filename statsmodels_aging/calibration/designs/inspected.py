@@ -12,7 +12,7 @@ from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.curves.steps import Precision
 from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, PERIODS
-from statsmodels_aging.curves.turnbull import fitted_periods, turnbull
+from statsmodels_aging.curves.turnbull import early_periods, fitted_periods, turnbull
 from statsmodels_aging.curves.weibull import AlikeProfile, WeibullProfile
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.lifetimes import Array, Origin
@@ -63,7 +63,7 @@ class Inspected(Design):
         return AlikeProfile.of_intervals(self.recorded)
 
     def life_curve(self) -> StepCurve:
-        return StepCurve.of_periods(self.periods)
+        return StepCurve.of_periods(early_periods(self.recorded))
 
     def cumulative_hazard(self) -> tuple[Array, Array]:
         ages, survival = turnbull(self.recorded)

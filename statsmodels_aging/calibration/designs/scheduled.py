@@ -10,6 +10,7 @@ from statsmodels_aging.calibration.sampler import Sampler
 from statsmodels_aging.calibration.units import BATCH
 from statsmodels_aging.curves.intervals import ExpectedSample, Outcomes
 from statsmodels_aging.curves.periods import Periods
+from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.curves.steps import DRAFT, EXACT, Precision
 from statsmodels_aging.curves.tables import LifeTables
 from statsmodels_aging.curves.turnbull import fitted_periods
@@ -102,6 +103,11 @@ class Scheduled(Inspected):
         ages = np.where(data.failed, (data.lower + data.upper) / 2, data.lower)
         table = Lifetimes.from_rows(ages, data.failed, data.count)
         return Periods.of_steps(table, np.append(0, data.ages))
+
+    def life_curve(self) -> StepCurve:
+        if self.schedule.is_shared:
+            return StepCurve.of_periods(self.periods)
+        return super().life_curve()
 
     def coarser_periods(self) -> list[Periods]:
         # Failures that one inspection misses are found at the next, which dents the hazard.

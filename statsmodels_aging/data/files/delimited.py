@@ -37,7 +37,9 @@ def split_cells(
         raise LifetimeDataError("The file is empty. Export the data again.")
     sep = {"\\t": "\t", "tab": "\t"}.get(sep or "", sep) or _find_separator(sample, decimal)
     if len(sep) != 1 or not sep.isascii() or sep in '"\n\r':
-        raise LifetimeDataError(f"The separator {sep!r} cannot be used. Give sep one character, like ';'.")
+        raise LifetimeDataError(
+            f"The separator {sep!r} cannot be used. Give sep one character, like ';'."
+        )
     width = max((len(_split(line, sep)) for line in sample), default=1)
     if width > MAX_COLUMNS:
         raise LifetimeDataError(

@@ -1,0 +1,119 @@
+"""The wait for a report, each as a ratio to a yardstick measured in the same run."""
+
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import statsmodels.api as sm
+from fleets import inspect, own_visits, seen
+from lifelines import WeibullFitter
+from studies import TESTS, main
+from timing import RNG, lives, peak_bytes, process_megabytes, ratios, row, seconds
+
+import statsmodels_aging as aging
+
+MILLION = """
+rng = np.random.default_rng(0)
+x, site = rng.normal(size=(10**6, 10)), rng.integers(0, 1000, 10**6).astype(str)
+life, limit = rng.exponential(size=(2, 10**6))
+life /= np.exp(x.sum(axis=1) / 10)
+data = np.minimum(life, limit), life <= limit
+"""
+
+
+def printed_report(*data, **options):
+    return str(aging.aging_report(*data, **options))
+
+
+def weibull_fit(*data):
+    return WeibullFitter().fit(*data)
+
+
+def reports():
+    found = {}
+    # Each switch to an approximation lies just beyond one of these sizes.
+    for n in (50, 100, 200, 350, 500, 780, 1000, 2000, 4000, 10_000, 100_000):
+        data = lives(n, censored=True)
+        found[n] = seconds(printed_report, *data) / seconds(weibull_fit, *data)
+    print(found)
+    work, worst = "a printed report, half censored", max(found, key=found.get)
+    for n in sorted({50, worst, 2000, 100_000}):
+        note = " (the worst)" if n == worst else ""
+        yield row(f"{work}, n = {n:,}{note}", found[n], "a Weibull fit", most=30)
+
+    (durations, events), groups = lives(10_000, censored=True), np.repeat(np.arange(100), 100)
+    ours = seconds(lambda: aging.aging_report(durations, events, by=groups).verdicts, repeats=2)
+    each = list(zip(durations.reshape(100, 100), events.reshape(100, 100), strict=True))
+    theirs = seconds(lambda: [weibull_fit(*data) for data in each], repeats=2)
+    yield row("verdicts of 100 censored groups of 100", ours / theirs, "a fit of each", most=1.5)
+
+
+def covariates():
+    x = RNG.normal(size=(200, 5))
+    data = seen(RNG.exponential(size=200) / np.exp(x.sum(axis=1) / 4), RNG.exponential(size=200))
+    # The exact tests simulate nothing unless adjusted, so all are held to a simulated call.
+    plain = seconds(aging.nbua_test, **data)
+    ratio, test = max((seconds(aging.aging_test, **data, test=t, adjust=x), t) for t in TESTS)
+    work = f"five covariates, n = 200 (worst: `{test}`)"
+    yield row(work, ratio / plain, "`nbua` without them", most=10)
+
+    names = {"np": np}
+    exec(MILLION, names)
+    (durations, events), terms = names["data"], sm.add_constant(names["x"])
+    glm = sm.GLM(1.0 * events, terms, sm.families.Poisson(), exposure=durations)
+    fit = seconds(glm.fit, repeats=2)
+    for work, name in [("ten covariates", "x"), ("1,000 strata", "site")]:
+        ours = seconds(aging.nbua_test, durations, events, adjust=names[name], repeats=1)
+        yield row(f"a million rows, {work}", ours / fit, "a Poisson GLM fit", most=10)
+        megabytes = process_megabytes(f"{MILLION}aging.nbua_test(*data, adjust={name})")
+        yield row(f"a million rows, {work}, memory", megabytes / 3000, "3 GB", most=1)
+
+
+def inspections():
+    schedules = {
+        "shared": lambda n: np.arange(1, 9) / 4,
+        "single": lambda n: RNG.uniform(0, 2, (n, 1)),
+        "own": lambda n: own_visits(RNG, n),
+    }
+    fits, times, peaks = {}, {}, {}
+    for name, visits in schedules.items():
+        samples = [inspect(RNG.weibull(1.2, n), visits(n)) for n in (1000, 10_000, 100_000)]
+        waits = [seconds(printed_report, **data, repeats=2) for data in samples]
+        sizes = [peak_bytes(printed_report, **data) for data in samples]
+        lower, upper = samples[0].values()
+        fits[name] = waits[0] / seconds(WeibullFitter().fit_interval_censoring, lower + 1e-9, upper)
+        times[name], peaks[name] = (max(np.divide(v[1:], v[:-1])) for v in (waits, sizes))
+    yardstick = "an interval-censored Weibull fit"
+    yield row("a report on 1,000 inspected units", max(fits.values()), yardstick, most=30)
+    for cost, growth in [("time", times), ("memory", peaks)]:
+        work = f"ten times the inspected rows, {cost}"
+        yield row(work, max(growth.values()), "a tenth of the rows", most=15)
+
+    ages = np.arange(9) / 4
+    table = {"lower_bound": ages, "upper_bound": [*ages[1:], np.inf]}
+    shares = -np.diff(np.exp(-ages), append=0)
+    few, many = (
+        peak_bytes(printed_report, **table, weights=np.rint(n * shares)) for n in (1e3, 1e7)
+    )
+    yield row("ten million counted units, memory", many / few, "a thousand units", most=2)
+
+
+def files():
+    durations, events = lives(10**6, censored=True)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "fleet.csv"
+        table = {"hours": (1000 * durations).round(2), "status": 1 * events}
+        pd.DataFrame(table | {"site": RNG.choice(["north", "south"], 10**6)}).to_csv(path)
+        ratio = seconds(aging.read_lifetimes, path) / seconds(pd.read_csv, path)
+    yield row("reading a million-row CSV file", ratio, "`pandas.read_csv`", most=5)
+
+
+def waits(options):
+    warnings.simplefilter("ignore")
+    return ratios(reports, covariates, inspections, files)
+
+
+if __name__ == "__main__":
+    main(__doc__, [waits])

@@ -1,0 +1,113 @@
+"""Programs written against a release keep working, and what it stored still opens."""
+
+import inspect
+import json
+import pickle
+import pickletools
+from operator import attrgetter
+
+import pandas as pd
+import pytest
+from support import DATA, flat
+
+import statsmodels_aging as aging
+from statsmodels_aging import storage
+
+INTERFACE = json.loads((DATA / "interface-0.1.0.json").read_text())
+BEARINGS = aging.datasets.load_ball_bearings()
+# None is one job, unless joblib.parallel_config says otherwise.
+SAME_DEFAULTS = {("n_jobs", "1"): "None"}
+
+
+def stored(name):
+    """Each result of a file, with the frame that it gave when it was stored."""
+    frames = json.loads((DATA / f"{name}.json").read_text())
+    return [
+        pytest.param(name, case, kind, frame, id=f"{name} {case} {kind}")
+        for case, kinds in frames.items()
+        for kind, frame in kinds.items()
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "case", "kind", "frame"), stored("stored-0.1.0-designs") + stored("stored-0.2.0")
+)
+def test_stored_results_open_print_and_plot(name, case, kind, frame):
+    opened = pickle.loads((DATA / f"{name}.pickle").read_bytes())[case][kind]
+    for result in (opened, pickle.loads(pickle.dumps(opened))):
+        found = json.loads(result.summary_frame().to_json(orient="split", double_precision=15))
+        expected = pd.DataFrame(**frame)
+        pd.testing.assert_frame_equal(pd.DataFrame(**found)[list(expected)], expected)
+        assert str(result)
+        assert "<table" in result.summary().as_html()
+    if kind == "report":
+        assert opened.verdicts.verdict[0] in flat(opened)
+        assert opened.plot().axes[0].has_data()
+        assert "data:image" in opened.to_html()
+    if kind == "advice":
+        assert (opened.decision == "replace") == (expected.age[0] is not None)
+        assert opened.plot().has_data()
+
+
+def test_a_stored_result_names_no_class_of_ours():
+    pumps = aging.datasets.load_pump_fleet()
+    options = {"planned_cost": 1, "failure_cost": 10, "n_resamples": 99}
+    for result in (
+        aging.aging_report(pumps, modes="mode", **options),
+        aging.aging_report(BEARINGS, by=BEARINGS.index % 2, **options),
+        aging.replacement_age(aging.datasets.load_part_cracks(), **options),
+        aging.nbua_test(aging.datasets.load_motor_insulation(), adjust="celsius", n_resamples=99),
+    ):
+        words = [word for _, word, _ in pickletools.genops(pickle.dumps(result))]
+        assert not [word for word in words if str(word).startswith("statsmodels_aging.")]
+        assert result.__reduce_ex__(5)[1][0] == storage.FORMAT
+
+
+def test_a_later_format_is_refused(monkeypatch):
+    with monkeypatch.context() as later:
+        later.setattr(storage, "FORMAT", storage.FORMAT + 1)
+        content = pickle.dumps(aging.ttt_test(BEARINGS))
+    with pytest.raises(ValueError, match="Upgrade"):
+        pickle.loads(content)
+
+
+@pytest.mark.parametrize("name", INTERFACE["functions"])
+def test_parameters_of_the_first_release(name):
+    now = inspect.signature(attrgetter(name)(aging)).parameters
+    for position, (parameter, kind, default) in enumerate(INTERFACE["functions"][name]):
+        if kind.startswith("VAR_"):
+            assert kind in [other.kind.name for other in now.values()]
+            continue
+        assert now[parameter].kind.name == kind
+        if default is not None:
+            assert repr(now[parameter].default) == SAME_DEFAULTS.get((parameter, default), default)
+        assert kind == "KEYWORD_ONLY" or list(now)[position] == parameter
+
+
+def test_names_columns_flags_and_keys_of_the_first_release(command):
+    for module, names in INTERFACE["names"].items():
+        assert set(names) <= set(dir(getattr(aging, module) if module else aging))
+    assert set(INTERFACE["names"][""]) <= set(aging.__all__)
+
+    results = {
+        "report": aging.aging_report(BEARINGS),
+        "advice": aging.replacement_age(BEARINGS, planned_cost=1, failure_cost=5),
+        "test": aging.nbua_test(BEARINGS),
+    }
+    for kind, names in INTERFACE["attributes"].items():
+        owner = results.get(kind) or getattr(aging, kind)
+        assert [name for name in names if not hasattr(owner, name)] == []
+
+    def keys(options):
+        return list(json.loads(command("clean.csv", f"--format json {options}")[1])[0])
+
+    columns = {kind: list(result.summary_frame()) for kind, result in results.items()}
+    columns |= {
+        "verdicts": list(results["report"].verdicts),
+        "power": list(aging.power("ttt", aging.distributions.makeham(1), 9, n_samples=100)),
+        "json": keys(""),
+        "json with costs": keys("--planned-cost 1 --failure-cost 5"),
+    }
+    for kind, names in INTERFACE["columns"].items():
+        assert columns[kind][: len(names)] == names
+    assert set(INTERFACE["flags"]) <= set(command("--help")[1].replace(",", " ").split())
