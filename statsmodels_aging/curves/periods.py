@@ -68,8 +68,8 @@ class Periods:
     def paired(self, offset: int) -> "Periods":
         """Neighbors joined in twos, after the first `offset` periods."""
         starts = np.union1d(0, np.arange(offset, len(self.failures), 2))
-        totals = (np.add.reduceat(values, starts) for values in (self.failures, self.exposure))
-        return Periods(np.append(self.edges[starts], self.edges[-1]), *totals)
+        failures, exposure = np.add.reduceat([self.failures, self.exposure], starts, axis=1)
+        return Periods(np.append(self.edges[starts], self.edges[-1]), failures, exposure)
 
     def kept(self, weights: Array) -> float:
         """The share of a count's information that Σ weights × failures has."""

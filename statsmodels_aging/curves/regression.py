@@ -56,16 +56,8 @@ class Regression:
         return fit
 
     def spread(self, rates: Array, shape: float) -> Array:
-        """Rounded ages, spread evenly over their step as the hazard rates × d(age^shape) would."""
         assert self.steps
-        start, end = self.steps
-        # Units in one step take turns by rate, which no relabeling or reordering changes.
-        by_rate = np.round(np.log(rates / rates.max()), 6)
-        order = np.lexsort([self.units.entry, by_rate, start, self.units.failed])
-        shares = np.empty(len(order))
-        shares[order] = (0.5 + _GOLDEN * np.arange(len(order))) % 1
-        low, high = start**shape, end**shape
-        return (low - np.log1p(shares * np.expm1(-rates * (high - low))) / rates) ** (1 / shape)
+        return spread_over_steps(self.steps, self.units.failed, self.units.entry, rates, shape)
 
     def reference_rate(self, fit: RateFit) -> float:
         own = float(fit.slopes[0] @ self.model.covariates[:, 0])
@@ -113,6 +105,24 @@ class Regression:
             errors=np.sqrt(np.append(slope_variances, variances[others])),
             reference=" and ".join(reference) or "no covariates",
         )
+
+
+def spread_over_steps(
+    steps: tuple[Array, Array], failed: Array, entry: Array, rates: Array, shape: float = 1.0
+) -> Array:
+    """Rounded ages, spread evenly over their step as the hazard rates × d(age^shape) would.
+
+    The units of a sample lie along the last axis.
+    """
+    start, end = steps
+    rates = np.maximum(rates, 1e-200)
+    # Units in one step take turns by rate, which no relabeling or reordering changes.
+    by_rate = np.round(np.log(rates / rates.max(axis=-1, keepdims=True)), 6)
+    order = np.lexsort(np.broadcast_arrays(entry, by_rate, start, failed))
+    shares = np.empty(order.shape)
+    np.put_along_axis(shares, order, (0.5 + _GOLDEN * np.arange(order.shape[-1])) % 1, axis=-1)
+    low, high = start**shape, end**shape
+    return (low - np.log1p(shares * np.expm1(-rates * (high - low))) / rates) ** (1 / shape)
 
 
 def _in_standard_order(units: Units) -> Units:

@@ -48,6 +48,7 @@ def fitted_periods(data: Intervals) -> Periods:
     halves = np.union1d(edges, (edges[1:] + edges[:-1]) / 2)
     fitted = _piecewise_constant(data.coarsened(_MOST_KNOTS), halves)
     joining = np.repeat(np.eye(len(edges) - 1), 2, axis=1)
+    assert fitted.covariance is not None
     covariance = joining @ fitted.covariance @ joining.T
     return Periods(
         edges, joining @ fitted.failures, joining @ fitted.exposure, covariance=covariance

@@ -40,7 +40,7 @@ class _Claim:
         return (self.first + self.last) / 2
 
     def follows(self, other: "_Claim") -> bool:
-        """Windows on the two sides of a turn may overlap, but neither reaches the other's middle."""
+        """Windows on the two sides of a turn may overlap, but not past each other's middle."""
         return self.first >= other.middle and self.middle >= other.last
 
 

@@ -17,12 +17,13 @@ from statsmodels_aging.calibration.units import BATCH, censored_tables
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample, nelson_aalen
 from statsmodels_aging.curves.periods import Periods
-from statsmodels_aging.curves.regression import Regression
+from statsmodels_aging.curves.regression import Regression, spread_over_steps
 from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.curves.steps import DRAFT
 from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, PERIODS, LifeTables
 from statsmodels_aging.curves.weibull_regression import RegressionProfile
-from statsmodels_aging.data.lifetimes import Lifetimes, Origin
+from statsmodels_aging.data.lifetimes import Array, Lifetimes, Origin
+from statsmodels_aging.data.rounding import step_bounds
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.measures.base import Measure
 
@@ -76,7 +77,7 @@ class Adjusted(Design):
     def life_curve(self) -> StepCurve:
         return StepCurve.of(self._reference)
 
-    def cumulative_hazard(self) -> tuple[np.ndarray, np.ndarray]:
+    def cumulative_hazard(self) -> tuple[Array, Array]:
         return nelson_aalen(self._reference)
 
     def kaplan_meier(self) -> Any:
@@ -126,6 +127,10 @@ class _RefittingSampler(Sampler):
         passed = np.searchsorted(censoring.ages, units.duration[self._failed] * (1 - 1e-10))
         self._passed = np.append(0, self._cumulative)[passed]
 
+    def _refitted_rates(self, failed: Array, exits: Array) -> Array:
+        model, near = self._regression.model, self._regression.fit
+        return model.fit(failed, exits - self._units.entry, near=near, tolerance=3e-3).rates
+
     def draw(self, rng: np.random.Generator, size: int) -> LifeTables:
         units, fit = self._units, self._regression.fit
         lives = units.entry + rng.standard_exponential((size, len(units.entry))) / fit.rates
@@ -133,8 +138,12 @@ class _RefittingSampler(Sampler):
         reached = self._passed + rng.standard_exponential((size, len(self._failed)))
         limits[:, self._failed] = self._ages[np.searchsorted(self._cumulative, reached)]
         failed, exits = 1.0 * (lives <= limits), np.minimum(lives, limits)
-        model = self._regression.model
-        rates = model.fit(failed, exits - units.entry, near=fit, tolerance=3e-3).rates
+        rates = self._refitted_rates(failed, exits)
+        if rounding := units.origin.rounding:
+            # The data lost their exact ages, so the copies must lose theirs in the same way.
+            exits = spread_over_steps(step_bounds(exits, rounding), failed, units.entry, rates)
+            rates = self._refitted_rates(failed, exits)
+            lives, limits = np.where(failed, exits, np.inf), np.where(failed, np.inf, exits)
         if not units.entry.any():
             # A rate of 0 belongs to a stratum without failures, whose units leave at age 0.
             rates = np.maximum(rates, 1e-200)
