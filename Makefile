@@ -2,14 +2,19 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint test-oldest
+.PHONY: demo test docs lint test-oldest
 
 demo: $(VENV)/.installed
+	$(BIN)/statsmodels-aging --example pump_fleet --planned-cost 1 --failure-cost 10
 	$(BIN)/statsmodels-aging --example blood_cancer
 	$(BIN)/statsmodels-aging --example melanoma
 
 test: $(VENV)/.tools
 	$(BIN)/python -m pytest -n 2
+
+docs: $(VENV)/.tools
+	$(BIN)/sphinx-build -q -E -W --keep-going docs build/html
+	@echo "Open build/html/index.html"
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .
@@ -29,5 +34,5 @@ $(VENV)/.installed: setup.cfg pyproject.toml
 	touch $@
 
 $(VENV)/.tools: $(VENV)/.installed
-	$(BIN)/pip install -q -e ".[test,lint]"
+	$(BIN)/pip install -q -e ".[test,lint,docs]"
 	touch $@

@@ -91,7 +91,8 @@ class Regression:
         others = 1 + np.argsort(self._strata[1:])
 
         name = ", ".join(covariates.strata_names)
-        strata = [f"{name} = {covariates.labels[code]}" for code in self._strata]
+        form = "({}) = ({})" if len(covariates.strata_names) > 1 else "{} = {}"
+        strata = [form.format(name, covariates.labels[code]) for code in self._strata]
         reference = [
             f"{number} = {format_number(mean)}"
             for number, mean in zip(covariates.names, self.means, strict=True)

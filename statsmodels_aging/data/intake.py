@@ -109,7 +109,7 @@ def _origin(columns: Columns, options: DataOptions) -> Origin:
     names = dict.fromkeys(str(column.name) for column in ages if column.name is not None)
     name = " to ".join(names) or "duration"
     if len(names) > 1 and not any(map(is_named_like_time, names)):
-        name = "age"
+        name = "duration"
     return Origin(name, unit, rounding, columns=columns.uses, picked=columns.picked)
 
 

@@ -118,7 +118,7 @@ def draw_ttt(ax: "Axes", design: Design, band: TTTBand) -> "Axes":
     ax.set(xlim=(0, 1), ylim=(0, 1.01))
     style.hint(ax, "Above the band: wear-out", style.WEAR_OUT, top=True, left=True)
     style.hint(ax, "Below the band: early failures", style.EARLY, top=False, left=False)
-    name = style.literal(design.origin.label, 30)
+    name = style.time_name(design.origin)
     return style.finish(
         ax,
         "Total time on test",
@@ -143,4 +143,4 @@ def draw_cumulative_hazard(ax: "Axes", design: Design) -> "Axes":
     ax.set_ylim(bottom=0)
     style.hint(ax, "Getting steeper: wear-out", style.WEAR_OUT, top=True, left=True)
     style.hint(ax, "Leveling off: early failures", style.EARLY, top=False, left=False)
-    return style.finish(ax, "Cumulative hazard", style.age_label(design), "Cumulative hazard")
+    return style.finish(ax, "Cumulative hazard", style.age_axis(design), "Cumulative hazard")

@@ -91,8 +91,8 @@ def draw_hazards(ax: "Axes", entries: Sequence[Entry]) -> "Axes":
     title = "Hazard" if alone else f"Hazard, with {level} intervals"
     if len(drawn) < (tested := sum(entry.findings.is_tested for entry in entries)):
         title += f"\n(the {len(drawn)} of {tested:,} groups with the least p-values)"
-    name = style.literal(design.origin.label, 30)
-    age = style.age_label(design) if alone else f"Age: {name}"
+    name = style.time_name(design.origin)
+    age = style.age_axis(design) if alone else style.age_label(design.origin)
     return style.finish(ax, title, age, f"Failures per unit of {name}", 3 if alone else 2)
 
 

@@ -71,5 +71,6 @@ def plot_replacement(result: ReplacementResults, ax: "Axes | None") -> "Axes":
         ax.plot(result.age, result.cost_rate, "o", color=style.WEAR_OUT, label="advice (corrected)")
     ax.set_xlim(left=0)
     ax.set_ylim(0, 1.8 * max(baseline, curve.min()))
-    name = style.literal(result.lifetimes.origin.label, 30)
-    return style.finish(ax, title, f"Replacement age: {name}", f"Cost per unit of {name}")
+    origin = result.lifetimes.origin
+    age = style.age_label(origin, result.reference).replace("Age", "Replacement age", 1)
+    return style.finish(ax, title, age, f"Cost per unit of {style.time_name(origin)}")

@@ -76,8 +76,8 @@ def draw_mean_residual_life(ax: "Axes", design: Design, settings: Settings) -> "
         style.hint(ax, "Falling: wear-out", style.WEAR_OUT, top=False, left=True)
     else:
         style.hint(ax, "Below the dashes at old ages: wear-out", style.WEAR_OUT, False, True)
-    name = style.literal(design.origin.label, 30)
-    return style.finish(ax, title, style.age_label(design), f"Mean remaining {name}", 3)
+    name = style.time_name(design.origin)
+    return style.finish(ax, title, style.age_axis(design), f"Mean remaining {name}", 3)
 
 
 def _if_constant(design: Design, ages: Array, end: float) -> Array:

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from statsmodels_aging.calibration.designs import Design
+from statsmodels_aging.data.lifetimes import Origin
 from statsmodels_aging.display import one_line
 
 if TYPE_CHECKING:
@@ -29,11 +30,19 @@ def literal(text: object, most: int = 70) -> str:
     return (text if len(text) <= most else text[: most - 3] + "...").replace("$", r"\$")
 
 
-def age_label(design: Design) -> str:
-    label = f"Age: {literal(design.origin.label, 30)}"
-    return (
-        f"{label}, for {literal(design.adjustment.reference, 36)}" if design.adjustment else label
-    )
+def time_name(origin: Origin) -> str:
+    """What the ages are measured in, as far as their column's name tells."""
+    return "time" if origin.label == "duration" else literal(origin.label, 30)
+
+
+def age_label(origin: Origin, reference: str = "") -> str:
+    name = time_name(origin)
+    label = "Age" if name.casefold() in ("time", "age") else f"Age: {name}"
+    return f"{label}, for a unit with\n{literal(reference, 56)}" if reference else label
+
+
+def age_axis(design: Design) -> str:
+    return age_label(design.origin, design.adjustment.reference if design.adjustment else "")
 
 
 def hint(ax: "Axes", text: str, color: str, top: bool, left: bool) -> None:
@@ -63,7 +72,8 @@ def finish(ax: "Axes", title: str, xlabel: str, ylabel: str, columns: int = 2) -
     ax.xaxis.set_major_formatter(_tick)
     ax.locator_params(axis="x", nbins=6)
     # Below the plot, where it can hide neither the data nor the hints.
+    below = -0.16 - 0.06 * xlabel.count("\n")
     ax.legend(
-        loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=columns, frameon=False, fontsize=8
+        loc="upper center", bbox_to_anchor=(0.5, below), ncols=columns, frameon=False, fontsize=8
     )
     return ax

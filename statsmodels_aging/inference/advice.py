@@ -117,7 +117,7 @@ class ReplacementResults(Stored, ShownAsSummary):
             return f"The expected saving over running to failure is {about}.{doubt}"
         likely = f"{about} if the hazard stays as it is now, and more if it goes on rising"
         if least < 0.01:
-            return f"That saves {likely}. Too few units have failed to be sure of any saving."
+            return f"That saves {likely}. The data are too few to be sure of any saving."
         sure = f"at least {math.floor(100 * least)}% ({format_percent(self.level)} confidence)"
         return f"Unless the hazard falls later, that saves {sure}: {likely}."
 

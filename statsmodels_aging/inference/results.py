@@ -109,7 +109,8 @@ class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
         data = design.recorded
         self.nobs, self.n_events, self.n_censored = data.nobs, data.n_events, data.n_censored
         self.n_omitted = data.origin.n_omitted
-        self.notes = [*design.origin.notes, *evidence.approximations]
+        unsaid = [note for note in evidence.approximations if note not in self.method_description]
+        self.notes = [*design.origin.notes, *unsaid]
         self.notes += self._calibration_notes(design, sides)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
