@@ -257,7 +257,7 @@ def powers(options):
         life, params = LIVES[family](float(theta)), {"j": float(j)} if j else {}
         theirs = [rejects(test, life, n, **params) for n in (10, 20, 30)]
         ours = aging.power(test, life, [10, 20, 30], **params).power
-        name = f"{family}({theta})" + f", j = {j}" * bool(j)
+        name = f"{family}({theta}), j = {j}" if j else f"{family}({theta})"
         rows.append([f"`{test}`", name, joined(values), joined(theirs), joined(ours)])
     return Table(["paper", "life", "printed", "its rule, recomputed", "our test"], rows)
 

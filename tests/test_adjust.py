@@ -1,5 +1,7 @@
 """Units that are not alike: covariates, strata and models that were already fitted."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -177,3 +179,19 @@ def test_a_fitted_model_supplies_its_columns(fitter, options, fleet):
     assert found.statistic == pytest.approx(statistic(fleet, ["load", "site"]))
     with pytest.raises(LifetimeDataError, match="fitted to as data"):
         aging.ttt_test(model)
+
+
+def test_a_fitted_model_knows_its_status(fleet):
+    frame = fleet.assign(cens=1 * fleet.failed)
+    model = CoxPHFitter().fit(frame, "hours", "cens", formula="load")
+    found = aging.ttt_test(model, data=frame, n_resamples=99)
+    assert found.statistic == pytest.approx(statistic(fleet, "load"))
+
+
+def test_tied_failures_make_no_turns(rng):
+    days = 7 * np.ceil(rng.weibull(3, 400) * 5)
+    recorded = {"resolution": 1, "rounding": "up", "adjust": rng.choice(["a", "b"], 400)}
+    with warnings.catch_warnings(action="ignore"):
+        report = aging.aging_report(days, **recorded, **QUICK)
+    assert report.verdict == "aging"
+    assert "not counted as a turn" in report.verdicts.note[0]

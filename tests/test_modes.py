@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from lifelines.datasets import load_waltons
 from support import flat
 
 import statsmodels_aging as aging
@@ -55,6 +56,7 @@ def test_pooling_finds_what_small_groups_cannot(rng):
     assert (report.verdicts.verdict == "no evidence").mean() > 0.9
     assert report.pooled.verdict == "aging"
     assert flat(report).index("Pooled: aging") < flat(report).index("no evidence")
+    assert "age differently" not in flat(report)
     strata = aging.aging_report(lives, adjust=site.astype(str), n_resamples=999)
     assert report.pooled.pvalue == strata.pvalue
 
@@ -64,3 +66,12 @@ def test_early_failures_mention_unlike_units(rng):
     assert report.verdict == "early failures"
     for text in (report, report.verdicts.note[0], report.to_html()):
         assert "A mix of unlike units gives the same" in flat(text)
+
+
+def test_groups_that_age_differently_are_not_summed_up():
+    recorded = {"resolution": 1, "rounding": "up", "n_resamples": 999}
+    report = aging.aging_report("Surv(T, E) ~ group", data=load_waltons(), **recorded)
+    assert report.verdicts.verdict.tolist() == ["aging", "aging"]
+    assert "The groups age differently" in report.pooled.verdicts.note[0]
+    assert "The groups age differently" in flat(report)
+    assert "falls" not in flat(report)

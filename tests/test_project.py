@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import graphlib
 import re
 import shlex
 import subprocess
@@ -12,10 +13,11 @@ import pytest
 from nbclient import NotebookClient
 from support import ROOT
 
+import statsmodels_aging as aging
 from statsmodels_aging.cli import main
 from statsmodels_aging.measures import REGISTRY
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 LAYERS = [
     "limits", "errors", "display", "storage", "summary_table", "progress", "parallel", "data",
     "curves", "measures", "calibration", "hazard", "inference", "planning", "distributions",
@@ -78,3 +80,24 @@ def test_heavy_libraries_wait_until_needed():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "statsmodels_aging" in loaded
     assert not {"lifelines", "matplotlib", "joblib", "openpyxl", "distributed"} & set(loaded)
+
+
+def test_imports_run_one_way_within_a_layer():
+    imports = {}
+    for path in (ROOT / "statsmodels_aging").rglob("*.py"):
+        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        names = {
+            name
+            for node in nodes
+            if isinstance(node, ast.ImportFrom)
+            for name in (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+        }
+        layer = module.split(".")[:2]
+        imports[module] = {name for name in names if name.split(".")[:2] == layer}
+    assert len(list(graphlib.TopologicalSorter(imports).static_order())) >= len(imports)
+
+
+def test_the_reference_lists_every_public_name():
+    listed = re.findall(r"^   (\w+)$", (ROOT / "docs" / "api.md").read_text("utf-8"), re.MULTILINE)
+    assert sorted(listed) == sorted(aging.__all__)

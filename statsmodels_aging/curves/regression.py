@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from statsmodels_aging.curves.adjustment import Adjustment
 from statsmodels_aging.curves.estimable import estimable, one_row_a_unit
@@ -58,6 +59,21 @@ class Regression:
     def spread(self, rates: Array, shape: float) -> Array:
         assert self.steps
         return spread_over_steps(self.steps, self.units.failed, self.units.entry, rates, shape)
+
+    def untied(self) -> Array:
+        """The ages, with a stratum's tied failures spread back to its failure before them."""
+        units, recorded = self.units, self.steps[1] if self.steps else self.units.duration
+        ties = pd.DataFrame({"stratum": units.covariates.stratum, "age": recorded})[units.failed]
+        distinct = ties.drop_duplicates().sort_values(["stratum", "age"])
+        distinct["before"] = distinct.groupby("stratum")["age"].shift(fill_value=0)
+        is_tied = ties.duplicated(keep=False).to_numpy()
+        rows = ties.index[is_tied]
+        start = np.maximum(ties.merge(distinct, how="left")["before"][is_tied], units.entry[rows])
+        ages = units.duration.copy()
+        if len(rows):
+            steps, rates = (start.to_numpy(), recorded[rows]), self.fit.rates[0, rows]
+            ages[rows] = spread_over_steps(steps, units.failed[rows], units.entry[rows], rates)
+        return ages
 
     def reference_rate(self, fit: RateFit) -> float:
         own = float(fit.slopes[0] @ self.model.covariates[:, 0])

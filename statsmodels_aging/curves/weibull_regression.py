@@ -53,12 +53,13 @@ class RegressionProfile(WeibullProfile):
         log_scale = np.log(self._unit) - np.log(regression.reference_rate(fit)) / shape
         return AtShape(float(loglik), float(log_scale), float(variance))
 
-    def reference_lives(self) -> Lifetimes:
-        """Each unit's ages as the reference unit would have reached them.
+    def reference_lives(self, duration: Array | None = None) -> Lifetimes:
+        """Each unit's ages, or these in their place, as the reference unit would have reached them.
 
         Rates fitted under the null would stretch them too far if the units age: when most are
         still running, those rates are ratios of hazards and not of ages.
         """
         fit, _ = self._fit(self.shape)
         ratios = fit.rates[0] / self._regression.reference_rate(fit)
-        return self._regression.scaled(self._duration, ratios ** (1 / self.shape))
+        ages = self._duration if duration is None else duration
+        return self._regression.scaled(ages, ratios ** (1 / self.shape))

@@ -74,6 +74,8 @@ def read_arguments(
         request.offer(found.by_role)
         request.covariates += found.covariates
         request.sources = found.sources
+        if found.event_value and request.failure_codes is None:
+            request.failure_codes = FailureCodes.of(found.event_value)
         request.notes, request.warnings = found.notes, found.warnings
     else:
         request.offer({"duration": durations})

@@ -24,6 +24,7 @@ class Unpacked:
     sources: list[Any] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    event_value: list[Any] = field(default_factory=list)
 
 
 def unpack(source: Any, frame: pd.DataFrame | None) -> Unpacked | None:
@@ -150,7 +151,11 @@ def _regression(fitter: Any, frame: pd.DataFrame | None) -> Unpacked:
     covariates += [frame[name].astype("category") for name in strata]
     mapping = fitter.regressors.mappings[main]
     sources = mapping if isinstance(mapping, list) else list(mapping.required_variables)
-    return Unpacked(names, covariates, [*sources, *strata], notes)
+    found = Unpacked(names, covariates, [*sources, *strata], notes)
+    if names["event"] in frame:
+        # To lifelines, any true value is an event, whatever the column is called.
+        found.event_value = [code for code in frame[names["event"]].dropna().unique() if code]
+    return found
 
 
 def _statsmodels(estimate: Any) -> dict[str, Any]:

@@ -23,8 +23,9 @@ _UNLIKELY = 12
 
 
 def repeated_units(unused: Sequence[Glance], reading: Reading) -> Suspicion | None:
-    ages = reading.numbers.get("duration")
-    for column in unused if ages is not None else ():
+    if "duration" not in reading.numbers:
+        return None
+    for column in unused:
         if column.is_dates or column.values.dtype.kind in "mb" or _is_measured(column):
             continue
         if finding := _finding(column, unused, reading):

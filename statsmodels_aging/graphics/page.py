@@ -179,7 +179,7 @@ def _groups(report: AgingReport) -> list[str]:
         parts += [f"<h2>The {noun} that need action</h2>", _linked_table(acting, anchors, report)]
     if report.are_modes and any(entry.findings.is_tested for entry in entries):
         parts.append(_hazard_image(entries))
-    elif pooled and pooled.findings.is_tested:
+    elif pooled and pooled.findings.is_tested and wording.UNLIKE_SHAPES not in pooled.notes:
         parts += [f"<h2>All the {noun} together</h2>", _hazard_image([pooled])]
     if others:
         parts.append(

@@ -1,11 +1,12 @@
 """How much the hazard changes: its level in bands of age, one ratio, and the Weibull shape."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import betaincinv, gammaincinv, ndtri
+from scipy.special import betaincinv, chdtrc, gammaincinv, ndtri
 
 from statsmodels_aging.calibration.designs import Design
 from statsmodels_aging.curves.periods import Periods
@@ -40,6 +41,17 @@ class Size:
         z = ndtri(1 - signif / 2) * math.sqrt(1 + _BARTLETT / design.recorded.n_events)
         shape = Estimate(design.weibull.shape, *design.weibull.interval(z))
         return cls(*hazard_ratio(design.periods, signif), shape)
+
+
+def shapes_differ(sizes: Sequence[Size], signif: float) -> bool:
+    """Cochran's test of the groups' log Weibull shapes, with errors read from their intervals."""
+    shapes = [size.weibull_shape for size in sizes]
+    limits = np.log([(s.lower, s.upper) for s in shapes if 0 < s.lower < s.upper < math.inf])
+    if len(limits) < 2:
+        return False
+    centers, weights = limits.mean(axis=1), (2 * ndtri(1 - signif / 2) / np.ptp(limits, 1)) ** 2
+    spread = weights @ (centers - np.average(centers, weights=weights)) ** 2
+    return bool(chdtrc(len(limits) - 1, spread) <= signif)
 
 
 def hazard_ratio(periods: Periods, signif: float) -> tuple[Estimate, float]:

@@ -166,6 +166,8 @@ def shared_lead(entries: Sequence[Entry], pooled: Entry | None) -> Lead:
     if pooled:
         lead = pooled.lead()
         why = "" if pooled.findings.is_tested else f". {pooled.notes[0]}"
+        if wording.UNLIKE_SHAPES in pooled.notes:
+            lead, why = lead[:1], f". {wording.UNLIKE_SHAPES}"
         lead[0] = ("Pooled", f"{lead[0][1]}, for all the groups, each at its own rate{why}")
         lead = [line for line in lead if line[0] != "Rate ratios"]
     warnings = _by_text(entries, lambda entry: entry.findings.warnings)

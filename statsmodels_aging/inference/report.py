@@ -12,7 +12,7 @@ import pandas as pd
 from statsmodels_aging.curves.adjustment import rate_ratios
 from statsmodels_aging.data.groups import ALL_UNITS
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.hazard.size import HAZARD_COLUMNS
+from statsmodels_aging.hazard.size import HAZARD_COLUMNS, shapes_differ
 from statsmodels_aging.hazard.trends import shape_of
 from statsmodels_aging.inference import wording
 from statsmodels_aging.inference.advice import ADVICE_COLUMNS, TOO_EARLY, ReplacementResults
@@ -193,7 +193,12 @@ class AgingReport(Stored, ShownAsSummary):
 
         It is None for one sample, for failure modes and for inspection data.
         """
-        return self._pool() if self._pool else None
+        if self._pool is None:
+            return None
+        pooled = self._pool()
+        if shapes_differ([group.size for group in self.findings], self.settings.signif):
+            pooled.findings[0].notes.append(wording.UNLIKE_SHAPES)
+        return pooled
 
     def _simulate_rows(self) -> None:
         waiting = [

@@ -13,6 +13,7 @@ from statsmodels_aging.curves.adjustment import Adjustment
 from statsmodels_aging.curves.tables import EXPOSURE, KAPLAN_MEIER
 from statsmodels_aging.data.modes import NO_LABEL
 from statsmodels_aging.data.recorded import Recorded
+from statsmodels_aging.display import format_number
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.hazard.size import Estimate, Size, hazard_table
 from statsmodels_aging.hazard.trends import (
@@ -176,9 +177,9 @@ def _tested(
         is_sure = overall.trend_pvalue <= settings.signif
         findings.trends, too_fine = find_trends(null, settings.signif, direction, is_sure)
         findings.notes += [
-            f"From one inspection to the next, the hazard also {trend.direction}, between ages "
-            f"{trend.start:,g} and {trend.end:,g}. That is not counted as a turn: failures missed "
-            "at one inspection and found at the next would look the same."
+            f"On a fine scale, the hazard also {trend.direction}, between ages "
+            f"{format_number(trend.start)} and {format_number(trend.end)}. That is not counted as "
+            "a turn: failures that are noticed late, as at a later inspection, look the same."
             for trend in too_fine
         ]
     return findings

@@ -18,6 +18,10 @@ from statsmodels_aging.inference.verdict import (
 # A hazard ratio whose whole interval lies within this factor of 1 matters little in practice.
 _SLIGHT = 1.25
 _UNLIKE_UNITS = "A mix of unlike units gives the same, even if each of them ages."
+UNLIKE_SHAPES = (
+    "The groups age differently, which can bend their pooled hazard, so rely on each group's own "
+    "verdict."
+)
 MEANINGS = {
     AGING: "The risk of failure rises at some ages, as with wear-out, and is not shown to fall.",
     EARLY_FAILURES: (

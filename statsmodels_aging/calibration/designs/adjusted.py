@@ -74,6 +74,10 @@ class Adjusted(Design):
     def periods(self) -> Periods:
         return Periods.of(self._reference)
 
+    def coarser_periods(self) -> list[Periods]:
+        # Rescaling parts tied failures into narrow spikes of hazard, with dips between them.
+        return [Periods.of(self.weibull.reference_lives(self.regression.untied()))]
+
     def life_curve(self) -> StepCurve:
         return StepCurve.of(self._reference)
 
