@@ -151,11 +151,10 @@ def _regression(fitter: Any, frame: pd.DataFrame | None) -> Unpacked:
     covariates += [frame[name].astype("category") for name in strata]
     mapping = fitter.regressors.mappings[main]
     sources = mapping if isinstance(mapping, list) else list(mapping.required_variables)
-    found = Unpacked(names, covariates, [*sources, *strata], notes)
-    if names["event"] in frame:
-        # To lifelines, any true value is an event, whatever the column is called.
-        found.event_value = [code for code in frame[names["event"]].dropna().unique() if code]
-    return found
+    # To lifelines, any true value is an event, whatever the column is called.
+    codes = frame[names["event"]].dropna().unique() if names["event"] in frame else []
+    event_value = [code for code in codes if code]
+    return Unpacked(names, covariates, [*sources, *strata], notes, event_value=event_value)
 
 
 def _statsmodels(estimate: Any) -> dict[str, Any]:
