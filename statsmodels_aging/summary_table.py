@@ -148,6 +148,7 @@ class ShownAsSummary:
         raise NotImplementedError
 
     def print_summary(self) -> None:
+        """Print the `summary`."""
         print(self.summary())
 
     def __repr__(self) -> str:

@@ -217,3 +217,9 @@ def test_unit_and_order_change_nothing(seed, design, unit):
     order = rng.permutation(len(lower))
     other = bounded(list(unit * lower[order]), pd.Series(unit * upper[order]))
     assert tuple(other) == pytest.approx(tuple(bounded(lower, upper)), rel=1e-5)
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels_aging.AgingWarning")
+def test_three_inspected_units_can_be_plotted():
+    ax = aging.plot_mean_residual_life(lower_bound=[0.7, 0.8, 0.9], upper_bound=[1.4, 1.3, np.inf])
+    assert 0 < ax.get_ylim()[1] < 10

@@ -128,7 +128,8 @@ class StepCurve:
         limits = []
         for survival, share in ((lower, signif / 2), (upper, 1 - signif / 2)):
             area, mean = self.areas(survival)
-            mean = area[:, -1] if restricted else mean
+            # A copy without failures lives for ever, and quantiles need finite values.
+            mean = area[:, -1] if restricted else np.minimum(mean, 1e6 * self.ages[-1])
             remaining = np.column_stack([mean, (mean[:, None] - area) / upper])
             limits.append(np.quantile(remaining, share, axis=0))
         return np.array(limits)
