@@ -223,3 +223,11 @@ def test_unit_and_order_change_nothing(seed, design, unit):
 def test_three_inspected_units_can_be_plotted():
     ax = aging.plot_mean_residual_life(lower_bound=[0.7, 0.8, 0.9], upper_bound=[1.4, 1.3, np.inf])
     assert 0 < ax.get_ylim()[1] < 10
+
+
+def test_few_resamples_do_not_change_what_the_inspections_kept(rng):
+    """Noise in that share would make the test liberal, so it has its own number of draws."""
+    report = aging.aging_report(**INSPECTED["two visits each, n = 120"](rng, 1), **QUICK)
+    design, trend = report.findings[0].design, aging.measures.REGISTRY["ttt"]()
+    few, many = (design.resampled_laws({trend: "exposure"}, n, 0)[trend] for n in (99, 1999))
+    np.testing.assert_array_equal(few.copies, many.copies[:99])

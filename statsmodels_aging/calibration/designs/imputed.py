@@ -26,7 +26,8 @@ _MOST_BLOCKS = 4000
 # With more failures, v is measured on this many, and z is that of the expected curve.
 _MOST_FAILURES = 1000
 _MOST_SURVIVORS = 500
-_FEWEST_DRAWS, _MOST_DRAWS = 199, 999
+# Noise in v makes the test liberal, so these do not shrink with `n_resamples`.
+_DRAWS, _FEWEST_COPIES = 999, 3999
 _LEAST_KEPT = 0.05
 _SOURCE = "exponential samples, narrowed to the information that the inspections kept"
 
@@ -45,12 +46,12 @@ class Imputed(Inspected):
         drawn = _ImputingSampler(data.thinned(_MOST_FAILURES) if is_large else data)
         # The same units with exact ages give the scale of normal scores.
         stand_in = Censored(Sample(drawn.typical()))
-        draws = int(np.clip(size, _FEWEST_DRAWS, _MOST_DRAWS))
+        enough = max(size, _FEWEST_COPIES)
         resampled = stand_in.needs_resampling(EXPOSURE)
         find_laws = stand_in.resampled_laws if resampled else stand_in.laws_by_size
-        if_exact = find_laws(routes, max(size, draws), seed)
-        imputed = simulate(drawn, routes, draws, seed + 1, stand_in.spacings)
-        full = self.laws_by_size(routes, max(size, draws), seed) if is_large else if_exact
+        if_exact = find_laws(routes, enough, seed)
+        imputed = simulate(drawn, routes, _DRAWS, seed + 1, stand_in.spacings)
+        full = self.laws_by_size(routes, enough, seed) if is_large else if_exact
 
         laws = {}
         for measure in routes:
