@@ -177,7 +177,6 @@ def test_renamed_columns_are_used_or_named(seed, names, hidden, words, tmp_path_
     assert is_right or all(repr(name) in said for name in renamed.values())
 
 
-def test_a_bad_line_of_a_life_table_is_named_once(command, tmp_path):
-    (tmp_path / "table.csv").write_text("hours,failures,suspensions\n-5,1,2\n20,2,1\n30,1,4\n")
-    _, _, errors = command("table.csv", "")
+def test_a_bad_line_of_a_life_table_is_named_once(command):
+    _, _, errors = command("hours,failures,suspensions\n-5,1,2\n20,2,1\n30,1,4\n")
     assert "negative at line 2 (-5)" in flat(errors)

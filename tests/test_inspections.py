@@ -231,3 +231,16 @@ def test_few_resamples_do_not_change_what_the_inspections_kept(rng):
     design, trend = report.findings[0].design, aging.measures.REGISTRY["ttt"]()
     few, many = (design.resampled_laws({trend: "exposure"}, n, 0)[trend] for n in (99, 1999))
     np.testing.assert_array_equal(few.copies, many.copies[:99])
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels_aging.AgingWarning")
+def test_advice_from_single_inspections_admits_its_doubt(rng):
+    truth, holds = CostCurve(weibull(3), 10), []
+    for _ in range(25):
+        data = inspect(rng.weibull(3, 100), rng.uniform(0, 1.5, (100, 1)))
+        advice = aging.replacement_age(**data, planned_cost=1, failure_cost=10, n_resamples=99)
+        youngest, oldest = advice.age_interval
+        floor_holds = advice.saving_interval[0] <= truth.saving(advice.age)
+        holds.append([floor_holds, youngest <= truth.best_age <= oldest])
+    # Of 25 intervals at 95%, five or more miss less than once in a hundred times.
+    assert np.sum(holds, axis=0).min() >= 21

@@ -12,8 +12,9 @@ import numpy as np
 from statsmodels_aging.calibration.designs import Design
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.resampling import StepCurve
+from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.lifetimes import Array
-from statsmodels_aging.hazard.costs import Costs, Optimum, central
+from statsmodels_aging.hazard.costs import Costs, Interval, Optimum, central
 from statsmodels_aging.hazard.weibull_optimum import best_weibull_age
 
 _RECENT_SHARE = 0.25
@@ -43,18 +44,20 @@ def observed_optimum(
     curve = whole.well_observed() if design.recorded.n_censored else whole
     present = _present(design.periods)
     found = _optimum(curve, whole, present, costs, signif, size, seed)
-    if found.saving > 0 or not (is_rising and found.rests_on_unseen_ages):
-        return found
-    # The mean over the last failures trails a hazard that is still rising steeply.
-    shape = design.weibull.shape
-    scale = np.exp(design.weibull.at(shape).log_scale)
-    if scale * best_weibull_age(np.array([shape]), costs)[0] > 0.9 * found.last_age:
-        return found
-    trend = replace(present, hazard=shape / scale * (found.last_age / scale) ** (shape - 1))
-    hopeful = _optimum(curve, whole, trend, costs, signif, size, seed)
-    return replace(
-        hopeful, saving_interval=found.saving_interval, notes=(*found.notes, _TREND_NOTE)
-    )
+    if found.saving <= 0 and is_rising and found.rests_on_unseen_ages:
+        # The mean over the last failures trails a hazard that is still rising steeply.
+        shape = design.weibull.shape
+        scale = np.exp(design.weibull.at(shape).log_scale)
+        if scale * best_weibull_age(np.array([shape]), costs)[0] <= 0.9 * found.last_age:
+            trend = replace(present, hazard=shape / scale * (found.last_age / scale) ** (shape - 1))
+            found = replace(
+                _optimum(curve, whole, trend, costs, signif, size, seed),
+                saving_interval=found.saving_interval,
+                notes=(*found.notes, _TREND_NOTE),
+            )
+    if isinstance(design.recorded, Intervals):
+        return _widened(found, curve, present, costs, signif, size, seed)
+    return found
 
 
 def _present(periods: Periods) -> _Present:
@@ -73,6 +76,33 @@ def _cost_rates(curve: StepCurve, survival: Array, costs: Costs) -> tuple[Array,
     # With rounded ages, the curve is known where a step starts, half a step before its failures.
     used = area - working * np.minimum(curve.half_widths, np.diff(curve.ages, prepend=0))
     return costs.rate(working, used), area[:, -1]
+
+
+def _widened(
+    found: Optimum,
+    curve: StepCurve,
+    present: _Present,
+    costs: Costs,
+    signif: float,
+    size: int,
+    seed: int,
+) -> Optimum:
+    """A bootstrap sees no doubt in a period without failures, however few units were inspected."""
+    copies = curve.plausible_survival(size, np.random.default_rng(seed))
+    rates, area = _cost_rates(curve, copies, costs)
+    baselines = costs.failure / (area + copies[:, -1] / present.hazard)
+    at_best = rates[:, np.argmin(found.rates)]
+    ages = central(curve.earliest_ages[rates.argmin(axis=1)], signif)
+    return replace(
+        found,
+        age_interval=_spanning(found.age_interval, ages),
+        saving_interval=_spanning(found.saving_interval, central(1 - at_best / baselines, signif)),
+        rate_interval=_spanning(found.rate_interval, central(at_best, signif)),
+    )
+
+
+def _spanning(first: Interval, second: Interval) -> Interval:
+    return min(first[0], second[0]), max(first[1], second[1])
 
 
 def _optimum(
@@ -115,9 +145,7 @@ def _optimum(
         # The saving is greatest if every unit still running fails at once.
         soonest = rates[best] * rate_error * area * true_area / copy_area / costs.failure
         ceiling = max(ceiling, central(1 - soonest, signif)[1])
-    # Where only the ends of steps can be chosen, the best age may lie half a step to either side.
-    earliest = thin.ages - thin.half_widths - np.append(0, thin.half_widths[:-1])
-    youngest = central(np.maximum(earliest, 0)[chosen], signif)[0]
+    youngest = central(thin.earliest_ages[chosen], signif)[0]
     oldest = central(thin.ages[chosen], signif)[1]
     shortest, longest = whole.thinned().remaining_life_interval(signif, size, rng)[:, 0]
     return Optimum(
