@@ -177,9 +177,11 @@ def test_size_of_a_life_table_of_ten_million_units(rng):
     assert near_share(rejections(rng, draw, 300, [*FIVE, "ttt"]), 0.05, 300)
 
 
-@pytest.mark.parametrize("censor", [None, 0.7, stats.expon()])
-def test_time_bins_give_the_law_of_single_units(censor):
-    censoring, n, size = censor and Censoring.known(censor), 2001, 4000
+@pytest.mark.parametrize(
+    ("n", "censor"), [(401, None), (2001, None), (2001, 0.7), (2001, stats.expon())]
+)
+def test_time_bins_give_the_law_of_single_units(n, censor):
+    censoring, size = censor and Censoring.known(censor), 4000
     tests = resolve([*FIVE, "hnbue"] if censor else TESTS, {})
     routes = dict.fromkeys([*tests, tests[-1].dual], "kaplan-meier" if censor else "none")
     units = simulate(

@@ -10,7 +10,7 @@ from support import FIVE, TESTS, censored
 
 import statsmodels_aging as aging
 from statsmodels_aging.calibration.censoring import Censoring
-from statsmodels_aging.calibration.simulation import null_sampler
+from statsmodels_aging.calibration.units import CensoredSampler, CompleteSampler
 from statsmodels_aging.curves import sums
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample
@@ -144,7 +144,9 @@ def test_a_result_says_when_a_grid_took_over(rng):
     ],
 )
 def test_copies_are_right_to_a_hundredth_of_the_null_deviation(n, test, censor, route, rng):
-    tables = null_sampler(n, censor and Censoring.known(censor)).draw(rng, 12)
+    """For units drawn one by one. Time bins are judged by their law, in test_pvalues.py."""
+    sampler = CensoredSampler(n, Censoring.known(censor)) if censor else CompleteSampler(n)
+    tables = sampler.draw(rng, 12)
     measure = resolve_one(test, {})
     draft, exact = (
         measure.statistic(t.curves(route)) for t in (tables, replace(tables, precision=EXACT))
