@@ -3,6 +3,7 @@
 The `nbu` row needs ``pip install pysatl-criterion``.
 """
 
+import compileall
 import subprocess
 import sys
 
@@ -126,6 +127,8 @@ def many_calls():
     )
     yield row("a report on 1,000 groups of 50", ratio, "the report on one", most=30)
 
+    # pip compiles what it installs, the yardstick included, but not a checkout.
+    compileall.compile_dir(aging.__path__[0], quiet=1)
     base = "import pandas, scipy.stats, statsmodels.tsa.vector_ar.hypothesis_test_results"
     pairs = [
         [
