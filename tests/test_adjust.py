@@ -41,7 +41,8 @@ def poisson_fit(frame):
     reference = frame.groupby("site").failed.sum().idxmax()
     dummies = pd.get_dummies(frame.site, dtype=float).drop(columns=reference)
     terms = sm.add_constant(pd.concat([frame.load, dummies], axis=1))
-    return sm.GLM(1.0 * frame.failed, terms, sm.families.Poisson(), exposure=frame.hours).fit()
+    exposure = frame.hours.to_numpy()  # the oldest statsmodels gives NaN for a Series
+    return sm.GLM(1.0 * frame.failed, terms, sm.families.Poisson(), exposure=exposure).fit()
 
 
 def test_the_rates_agree_with_the_glm(fleet):
