@@ -180,3 +180,11 @@ def test_renamed_columns_are_used_or_named(seed, names, hidden, words, tmp_path_
 def test_a_bad_line_of_a_life_table_is_named_once(command):
     _, _, errors = command("hours,failures,suspensions\n-5,1,2\n20,2,1\n30,1,4\n")
     assert "negative at line 2 (-5)" in flat(errors)
+
+
+def test_a_bad_row_of_a_life_table_in_a_frame_is_named_once():
+    table = pd.DataFrame({"hours": [-5, 20, 30], "failures": [1, 2, 1], "suspensions": [2, 1, 4]})
+    with pytest.raises(aging.LifetimeDataError, match=r"negative at row 0 \(-5\)"):
+        aging.ttt_test(
+            table, duration_col="hours", failures_col="failures", suspensions_col="suspensions"
+        )

@@ -72,9 +72,11 @@ def _short(value: Any) -> str:
 def where(column: pd.Series, rows: Array, show_values: bool = True) -> str:
     """Name the first few flagged rows, by label or by their line in a file."""
     flagged = column[np.asarray(rows)]
+    if not flagged.index.is_unique:
+        # A life table's row stands twice, for its failures and for its suspensions.
+        shown = pd.Index(zip(flagged.index, map(str, flagged), strict=True), tupleize_cols=False)
+        flagged = flagged[~shown.duplicated()]
     noun = "line" if column.index.name == "line" else "row"
-    if noun == "line":  # a line of a life table is a row of failures and a row of suspensions
-        flagged = flagged[~flagged.index.duplicated()]
     if len(flagged) > 1:
         noun += "s"
     text = f"{noun} {listing(flagged.index[:5])}"
