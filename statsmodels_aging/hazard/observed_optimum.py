@@ -12,7 +12,6 @@ import numpy as np
 from statsmodels_aging.calibration.designs import Design
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.resampling import StepCurve
-from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.lifetimes import Array
 from statsmodels_aging.hazard.costs import Costs, Interval, Optimum, central
 from statsmodels_aging.hazard.weibull_optimum import best_weibull_age
@@ -44,20 +43,27 @@ def observed_optimum(
     curve = whole.well_observed() if design.recorded.n_censored else whole
     present = _present(design.periods)
     found = _optimum(curve, whole, present, costs, signif, size, seed)
-    if found.saving <= 0 and is_rising and found.rests_on_unseen_ages:
-        # The mean over the last failures trails a hazard that is still rising steeply.
-        shape = design.weibull.shape
-        scale = np.exp(design.weibull.at(shape).log_scale)
-        if scale * best_weibull_age(np.array([shape]), costs)[0] <= 0.9 * found.last_age:
-            trend = replace(present, hazard=shape / scale * (found.last_age / scale) ** (shape - 1))
-            found = replace(
-                _optimum(curve, whole, trend, costs, signif, size, seed),
-                saving_interval=found.saving_interval,
-                notes=(*found.notes, _TREND_NOTE),
-            )
-    if isinstance(design.recorded, Intervals):
-        return _widened(found, curve, present, costs, signif, size, seed)
+    may_trail = found.saving <= 0 and is_rising and found.rests_on_unseen_ages
+    if may_trail and (hazard := _trend_hazard(design, costs, found.last_age)) is not None:
+        hopeful = _optimum(curve, whole, replace(present, hazard=hazard), costs, signif, size, seed)
+        notes = (*found.notes, _TREND_NOTE)
+        found = replace(hopeful, saving_interval=found.saving_interval, notes=notes)
+    if design.life_curve_is_coarse:
+        copies = curve.plausible_survival(size, np.random.default_rng(seed))
+        return _widened(found, curve, copies, present, costs, signif)
     return found
+
+
+def _trend_hazard(design: Design, costs: Costs, last_age: float) -> float | None:
+    """The Weibull's hazard now, if its best age lies well within the data.
+
+    The mean over the last failures trails a hazard that is still rising steeply.
+    """
+    shape = design.weibull.shape
+    scale = np.exp(design.weibull.at(shape).log_scale)
+    if scale * best_weibull_age(np.array([shape]), costs)[0] > 0.9 * last_age:
+        return None
+    return shape / scale * (last_age / scale) ** (shape - 1)
 
 
 def _present(periods: Periods) -> _Present:
@@ -78,19 +84,17 @@ def _cost_rates(curve: StepCurve, survival: Array, costs: Costs) -> tuple[Array,
     return costs.rate(working, used), area[:, -1]
 
 
+def _baselines(survival: Array, area: Array, hazard: Array | float, costs: Costs) -> Array:
+    """For each curve: the cost rate of running to failure, with `hazard` beyond the data."""
+    return costs.failure / (area + survival[:, -1] / hazard)
+
+
 def _widened(
-    found: Optimum,
-    curve: StepCurve,
-    present: _Present,
-    costs: Costs,
-    signif: float,
-    size: int,
-    seed: int,
+    found: Optimum, curve: StepCurve, copies: Array, present: _Present, costs: Costs, signif: float
 ) -> Optimum:
     """A bootstrap sees no doubt in a period without failures, however few units were inspected."""
-    copies = curve.plausible_survival(size, np.random.default_rng(seed))
     rates, area = _cost_rates(curve, copies, costs)
-    baselines = costs.failure / (area + copies[:, -1] / present.hazard)
+    baselines = _baselines(copies, area, present.hazard, costs)
     at_best = rates[:, np.argmin(found.rates)]
     ages = central(curve.earliest_ages[rates.argmin(axis=1)], signif)
     return replace(
@@ -114,18 +118,15 @@ def _optimum(
     size: int,
     seed: int,
 ) -> Optimum:
-    def baselines(survival: Array, area: Array, hazard: Array | float) -> Array:
-        return costs.failure / (area + survival[:, -1] / hazard)
-
     survival = curve.survival()
     (rates,), area = _cost_rates(curve, survival, costs)
-    (baseline,), outliving = baselines(survival, area, present.hazard), survival[0, -1]
+    (baseline,), outliving = _baselines(survival, area, present.hazard, costs), survival[0, -1]
     ages = np.nextafter(np.maximum(curve.ages - curve.half_widths, 0), 0)
     best = int(np.argmin(rates))
 
     thin, rng = curve.thinned(), np.random.default_rng(seed)
     (true_rates,), true_area = _cost_rates(thin, thin.survival(), costs)
-    (true_baseline,) = baselines(thin.survival(), true_area, present.hazard)
+    (true_baseline,) = _baselines(thin.survival(), true_area, present.hazard, costs)
     failed = thin.resampled_failures(size, rng)
     copies = thin.survival(failed)
     copy_rates, copy_area = _cost_rates(thin, copies, costs)
@@ -139,7 +140,7 @@ def _optimum(
     # In each copy: how the chosen age really does, against how it appeared to do.
     rate_error = true_rates[chosen] / copy_rates.min(axis=1)
     share = rates[best] / baseline
-    shares = share * rate_error * baselines(copies, copy_area, hazards) / true_baseline
+    shares = share * rate_error * _baselines(copies, copy_area, hazards, costs) / true_baseline
     floor, ceiling = central(1 - shares, signif)
     if outliving > 0:
         # The saving is greatest if every unit still running fails at once.

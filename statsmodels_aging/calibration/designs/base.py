@@ -32,6 +32,8 @@ class Design:
     recorded: Recorded
     # The covariates that were allowed for, if any.
     adjustment: Adjustment | None = None
+    # Whether `life_curve` is a few wide periods, some of which may have no failure.
+    life_curve_is_coarse = False
 
     # What was observed.
 

@@ -32,6 +32,7 @@ class Inspected(Design):
     """The observed curve is the one expected under the null, given the intervals."""
 
     recorded: Intervals
+    life_curve_is_coarse = True
 
     def __init__(self, data: Intervals, most_blocks: int, precision: Precision) -> None:
         self.recorded, self.precision = data, precision

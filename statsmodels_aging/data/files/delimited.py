@@ -54,7 +54,7 @@ def split_cells(
         refuse_swallowed_rows(cells.set_axis(lines + 1)[np.asarray(breaks) > 0], sep)
     if with_dittos is not text:
         notes.append('A lone " is read as a ditto mark, which repeats the cell above it.')
-        # As objects, a column of nothing but dittos would be turned into numbers.
+        # pandas warns of downcasting when it fills an object column of nothing but dittos.
         cells = cells.astype("string").mask(cells == DITTO).ffill().fillna("").astype(object)
     return cells.set_axis(pd.Index(lines + 1, name="line")), sep
 
