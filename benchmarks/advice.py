@@ -3,11 +3,11 @@
 from itertools import product
 
 import numpy as np
-from fleets import CostCurve, Lesser, inspect, own_visits, seen, weibull
 from scipy import stats
-from studies import Table, main, repeat
 
 import statsmodels_aging as aging
+from benchmarks.studies import Table, main, repeat
+from tests.fleets import CostCurve, Lesser, inspect, own_visits, seen, weibull
 
 # The life, the units, the end of the uniform censoring law, and the cost of a failure.
 CASES = {

@@ -1,15 +1,15 @@
 """How often the report's verdict and shape are right, and its intervals hold the truth."""
 
 import numpy as np
-from fleets import ADJUSTED, INSPECTED, Lesser, bathtub, flat_then_wear, seen, weibull
 from scipy import stats
 from scipy.special import gamma, gammaincc
-from studies import DESIGNS, TESTS, Table, censor, main, repeat
 
 import statsmodels_aging as aging
+from benchmarks.studies import DESIGNS, TESTS, Table, censor, main, repeat
 from statsmodels_aging.curves.resampling import StepCurve
-from statsmodels_aging.data.intake import load_lifetimes
-from statsmodels_aging.data.options import DataOptions
+from statsmodels_aging.intake.loading import load_lifetimes
+from statsmodels_aging.intake.options import DataOptions
+from tests.fleets import ADJUSTED, INSPECTED, Lesser, bathtub, flat_then_wear, seen, weibull
 
 TURNING = {
     "bathtub": bathtub,

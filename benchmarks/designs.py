@@ -1,11 +1,11 @@
 """Size and power with covariates and with inspections, beside a Weibull likelihood ratio test."""
 
 import numpy as np
-from fleets import ADJUSTED, INSPECTED
 from scipy.special import ndtr
-from studies import TESTS, Table, main, repeat
 
 import statsmodels_aging as aging
+from benchmarks.studies import TESTS, Table, main, repeat
+from tests.fleets import ADJUSTED, INSPECTED
 
 
 def weibull_score(profile):

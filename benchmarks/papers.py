@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from scipy import stats
-from studies import Table, main
 
 import statsmodels_aging as aging
+from benchmarks.studies import Table, main
 from statsmodels_aging import datasets, published
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.steps import DRAFT

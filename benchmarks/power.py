@@ -1,14 +1,14 @@
 """The power of every test, beside three tests from other libraries."""
 
 import numpy as np
-from fleets import bathtub
 from lifelines import WeibullFitter
 from lifelines.exceptions import ConvergenceError
 from scipy import stats
 from statsmodels.stats.diagnostic import lilliefors
-from studies import DESIGNS, KAPLAN_MEIER_TESTS, TESTS, Table, censor, main, repeat
 
 import statsmodels_aging as aging
+from benchmarks.studies import DESIGNS, KAPLAN_MEIER_TESTS, TESTS, Table, censor, main, repeat
+from tests.fleets import bathtub
 
 LIVES = {
     "exponential (size)": stats.expon(),

@@ -1,7 +1,8 @@
 """The range of true sizes in each study of results/, for the calibration page."""
 
 import pandas as pd
-from studies import RESULTS, TESTS, Table, main
+
+from benchmarks.studies import RESULTS, TESTS, Table, main
 
 STUDIES = {
     "complete": ("complete, n = 5 to 1,000", "both"),

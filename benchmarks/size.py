@@ -4,14 +4,14 @@ from itertools import product
 
 import numpy as np
 from scipy import stats
-from studies import DESIGNS, KAPLAN_MEIER_TESTS, TESTS, Table, censor, main, repeat
 
+from benchmarks.studies import DESIGNS, KAPLAN_MEIER_TESTS, TESTS, Table, censor, main, repeat
 from statsmodels_aging.calibration.designs import design_for
 from statsmodels_aging.calibration.null_model import NullModel
-from statsmodels_aging.data.intake import load_lifetimes
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.inference.engine import routes_for, weigh
-from statsmodels_aging.inference.options import ALTERNATIVES, split_options
+from statsmodels_aging.inference.settings import ALTERNATIVES, split_options
+from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.measures import resolve
 
 ROUND = {"up": np.ceil, "down": np.floor, "nearest": np.rint}

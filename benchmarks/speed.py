@@ -11,10 +11,10 @@ import numpy as np
 from joblib.externals.loky import get_reusable_executor
 from lifelines import KaplanMeierFitter
 from scipy import stats
-from studies import TESTS, main
-from timing import RNG, lives, peak_bytes, process_megabytes, ratios, row, seconds
 
 import statsmodels_aging as aging
+from benchmarks.studies import TESTS, main
+from benchmarks.timing import RNG, lives, peak_bytes, process_megabytes, ratios, row, seconds
 
 RESAMPLES = 9999
 

@@ -6,9 +6,9 @@ import time
 import tracemalloc
 
 import numpy as np
-from studies import Table
 
 import statsmodels_aging as aging
+from benchmarks.studies import Table
 
 RNG = np.random.default_rng(0)
 

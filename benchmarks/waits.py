@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import statsmodels.api as sm
-from fleets import inspect, own_visits, seen
 from lifelines import WeibullFitter
-from studies import TESTS, main
-from timing import RNG, lives, peak_bytes, process_megabytes, ratios, row, seconds
 
 import statsmodels_aging as aging
+from benchmarks.studies import TESTS, main
+from benchmarks.timing import RNG, lives, peak_bytes, process_megabytes, ratios, row, seconds
+from tests.fleets import inspect, own_visits, seen
 
 MILLION = """
 rng = np.random.default_rng(0)

@@ -4,19 +4,17 @@ Tests of exponentiality against aging classes, for complete and censored lifetim
 `aging_report`. This is an independent extension, not part of statsmodels.
 """
 
-from statsmodels_aging import datasets, distributions, published
+from statsmodels_aging import datasets, distributions, old_modules, published
 from statsmodels_aging.calibration.cache import clear_cache
 from statsmodels_aging.curves.life_curves import LifeCurves
-from statsmodels_aging.data.files.reader import read_lifetimes
 from statsmodels_aging.errors import AgingWarning, LifetimeDataError
 from statsmodels_aging.graphics.diagnostics import (
     plot_cumulative_hazard,
     plot_mean_residual_life,
     plot_ttt,
 )
-from statsmodels_aging.graphics.hazard import plot_hazard
-from statsmodels_aging.graphics.planning import plot_power
-from statsmodels_aging.inference.advice import ReplacementResults
+from statsmodels_aging.graphics.hazard_plot import plot_hazard
+from statsmodels_aging.graphics.power import plot_power
 from statsmodels_aging.inference.classical_tests import (
     dmrl_test,
     hnbue_test,
@@ -33,18 +31,22 @@ from statsmodels_aging.inference.papers_tests import (
     nbua_test,
     nbue_test,
 )
-from statsmodels_aging.inference.report import AgingReport
-from statsmodels_aging.inference.reporting import aging_report
 from statsmodels_aging.inference.results import AgingTestResults
+from statsmodels_aging.intake.files.reader import read_lifetimes
 from statsmodels_aging.measures import Measure, register_measure
 from statsmodels_aging.planning.critical import critical_values
 from statsmodels_aging.planning.efficiency import pitman_efficiency, relative_efficiency
 from statsmodels_aging.planning.power import power
-from statsmodels_aging.planning.replacement import replacement_age
 from statsmodels_aging.planning.sample_size import sample_size
+from statsmodels_aging.replacement.advice import ReplacementResults
+from statsmodels_aging.report.aging_report import AgingReport
+from statsmodels_aging.report.building import aging_report
+from statsmodels_aging.report.replacement_age import replacement_age
 from statsmodels_aging.storage import _restore as _restore
 
 __version__ = "0.2.0"
+
+old_modules.keep_old_names()
 
 __all__ = [
     "AgingReport",

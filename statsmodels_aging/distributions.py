@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.stats import rv_continuous
 
-from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging._typing import Array
 from statsmodels_aging.errors import check_between
 
 __all__ = ["linear_failure_rate", "makeham"]

@@ -10,7 +10,7 @@ from typing import Any
 
 from statsmodels.iolib.table import SimpleTable
 
-from statsmodels_aging.display import WIDTH, one_line, spreadsheet_safe, wrap
+from statsmodels_aging.formatting import WIDTH, one_line, spreadsheet_safe, wrap
 
 _GAP = "  "
 _LATEX = {

@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.censoring import Censoring
 from statsmodels_aging.calibration.sampler import Sampler
 from statsmodels_aging.curves.steps import EXACT, Precision
 from statsmodels_aging.curves.tables import LifeTables
-from statsmodels_aging.data.lifetimes import Array
 
 _BATCH = 2**19
 # Nodes for sums over pairs of lives. Censoring adds narrow bins, which need more of them.

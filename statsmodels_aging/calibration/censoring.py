@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from statsmodels_aging.data.lifetimes import Array, Lifetimes
+from statsmodels_aging._typing import Array
+from statsmodels_aging.data.lifetimes import Lifetimes
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
-from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging._typing import Array
 
 MAX_RECURRENCE = 200
 _MAX_LISTED = 1500

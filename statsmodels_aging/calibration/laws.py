@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging._typing import Array
 
 
 class Law(Protocol):

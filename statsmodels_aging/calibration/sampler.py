@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.tables import LifeTables
-from statsmodels_aging.data.lifetimes import Array
 
 
 class Sampler:

@@ -6,16 +6,20 @@ from typing import Any
 
 import numpy as np
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.cache import CACHE, identity
 from statsmodels_aging.calibration.cells import binned_sampler
 from statsmodels_aging.calibration.censoring import Censoring
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.sampler import Sampler
-from statsmodels_aging.calibration.units import BlockSampler, CensoredSampler, CompleteSampler
+from statsmodels_aging.calibration.unit_samplers import (
+    BlockSampler,
+    CensoredSampler,
+    CompleteSampler,
+)
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.steps import row_dot
 from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, LifeTables
-from statsmodels_aging.data.lifetimes import Array
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.measures.base import Measure
 

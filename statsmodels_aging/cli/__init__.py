@@ -12,13 +12,13 @@ from typing import Any
 from statsmodels_aging import datasets
 from statsmodels_aging.cli import output
 from statsmodels_aging.cli.arguments import FILE_OPTIONS, REPORT_OPTIONS, ROLES, build_parser
-from statsmodels_aging.data.columns import keyword_for
-from statsmodels_aging.data.files.decoding import read_bytes
-from statsmodels_aging.display import one_line, wrap
 from statsmodels_aging.errors import AgingWarning, NotTestableError
-from statsmodels_aging.inference.report import AgingReport
-from statsmodels_aging.inference.reporting import aging_report
+from statsmodels_aging.formatting import one_line, wrap
+from statsmodels_aging.intake.columns import keyword_for
+from statsmodels_aging.intake.files.decoding import read_bytes
 from statsmodels_aging.measures import resolve
+from statsmodels_aging.report.aging_report import AgingReport
+from statsmodels_aging.report.building import aging_report
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -4,9 +4,9 @@ import argparse
 from typing import NoReturn
 
 from statsmodels_aging import __version__, datasets
-from statsmodels_aging.inference.decision import MODELS
-from statsmodels_aging.inference.options import ALTERNATIVES, METHODS, ROUTES
+from statsmodels_aging.inference.settings import ALTERNATIVES, METHODS, ROUTES
 from statsmodels_aging.measures import REGISTRY
+from statsmodels_aging.replacement.decision import MODELS
 
 # These go to `aging_report` under the same names, if given.
 REPORT_OPTIONS = (

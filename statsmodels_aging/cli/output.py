@@ -9,10 +9,10 @@ from typing import Any
 import pandas as pd
 
 from statsmodels_aging.data.recorded import describe_columns
-from statsmodels_aging.display import label_text, one_line, spreadsheet_safe
-from statsmodels_aging.graphics.report import plot_report
-from statsmodels_aging.inference.layout import in_natural_order
-from statsmodels_aging.inference.report import AgingReport
+from statsmodels_aging.formatting import label_text, one_line, spreadsheet_safe
+from statsmodels_aging.graphics.overview import plot_report
+from statsmodels_aging.report.aging_report import AgingReport
+from statsmodels_aging.report.tables import in_natural_order
 
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 

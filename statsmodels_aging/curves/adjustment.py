@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from statsmodels_aging.data.lifetimes import Array
-from statsmodels_aging.display import format_estimate
+from statsmodels_aging._typing import Array
+from statsmodels_aging.formatting import format_estimate
 from statsmodels_aging.storage import stored_as
 
 _MOST_LISTED = 8

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from statsmodels_aging.data.columns import listing
-from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging._typing import Array
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.formatting import listing
 from statsmodels_aging.limits import MAX_ROWS
 
 _FAILURES_A_SLOPE = 3

@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.curves import sums
 from statsmodels_aging.curves.steps import EXACT, Precision, Steps, row_dot
-from statsmodels_aging.data.lifetimes import Array
 
 
 class LifeCurves(Steps):

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from scipy.special import digamma
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.resampling import require_unbroken
 from statsmodels_aging.curves.tables import COMPLETE, KAPLAN_MEIER, LifeTables
-from statsmodels_aging.data.lifetimes import Array, Lifetimes
+from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.rounding import at_midpoints
 
 

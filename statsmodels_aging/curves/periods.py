@@ -6,8 +6,9 @@ from typing import Self
 
 import numpy as np
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.life_curves import LifeCurves
-from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Array, Lifetimes
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Lifetimes
 
 
 def mean_position(hazard: Array) -> Array:

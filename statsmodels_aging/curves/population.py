@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.life_curves import LifeCurves
-from statsmodels_aging.data.lifetimes import Array
 
 # So many units that no term in 1/n is left.
 POPULATION_SIZE = 1e12

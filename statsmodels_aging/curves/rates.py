@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging._typing import Array
 
 _MOST_STEPS = 40
 # After a Newton step shorter than this, the curvature is too little changed to compute again.

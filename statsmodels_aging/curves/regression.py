@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.adjustment import Adjustment
 from statsmodels_aging.curves.estimable import estimable, one_row_a_unit
 from statsmodels_aging.curves.rates import RateFit, RateModel
-from statsmodels_aging.data.columns import listing
-from statsmodels_aging.data.lifetimes import Array, Lifetimes
+from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.rounding import closed_units, unit_steps
 from statsmodels_aging.data.units import Units
-from statsmodels_aging.display import format_number
 from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.formatting import format_number, listing
 
 _GOLDEN = (np.sqrt(5) - 1) / 2
 _SPREADING_ROUNDS = 6

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import exprel
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.periods import Periods
-from statsmodels_aging.data.lifetimes import Array, Lifetimes
+from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.errors import LifetimeDataError
 
 _MAX_STEPS = 1500

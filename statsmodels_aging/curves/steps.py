@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging._typing import Array
 
 
 def row_dot(left: Array, right: Array) -> Array:

@@ -11,9 +11,10 @@ from typing import Self
 import numpy as np
 from scipy import fft
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.steps import Steps
 from statsmodels_aging.curves.tagged import clear_tags, read_tags, set_tags
-from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Array
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 
 MAX_DIRECT = 2000
 _MAX_DIRECT_DRAFT_EXCESS = 12

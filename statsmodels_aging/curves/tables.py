@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.steps import EXACT, Precision
-from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Array, Lifetimes
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Lifetimes
 
 COMPLETE = "none"
 KAPLAN_MEIER = "kaplan-meier"

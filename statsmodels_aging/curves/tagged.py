@@ -4,7 +4,7 @@ Sorting values is several times faster than sorting indexes, and the bit changes
 part in 10¹⁶, or in 10⁷ for single precision. Each function works in place.
 """
 
-from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging._typing import Array
 
 
 def _bits(values: Array) -> Array:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from statsmodels_aging.curves.intervals import Outcomes
+from statsmodels_aging._typing import Array
+from statsmodels_aging.curves.expected_sample import Outcomes
 from statsmodels_aging.curves.periods import Periods, mean_position
 from statsmodels_aging.data.intervals import Intervals
-from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Array
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 
 _MOST_KNOTS = 300
 _MOST_BANDS = 6

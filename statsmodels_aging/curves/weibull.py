@@ -7,9 +7,10 @@ from typing import Self
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from statsmodels_aging.curves.intervals import interval_rate
+from statsmodels_aging._typing import Array
+from statsmodels_aging.curves.expected_sample import interval_rate
 from statsmodels_aging.data.intervals import Intervals
-from statsmodels_aging.data.lifetimes import Array, Lifetimes
+from statsmodels_aging.data.lifetimes import Lifetimes
 
 LEAST_SHAPE, MOST_SHAPE = 0.02, 200.0
 

@@ -4,10 +4,11 @@ from typing import Self
 
 import numpy as np
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.rates import RateFit
 from statsmodels_aging.curves.regression import Regression
 from statsmodels_aging.curves.weibull import AtShape, WeibullProfile, positive_ages
-from statsmodels_aging.data.lifetimes import Array, Lifetimes
+from statsmodels_aging.data.lifetimes import Lifetimes
 
 _SPREADING_ROUNDS = 3
 

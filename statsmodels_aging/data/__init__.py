@@ -1,1 +1,1 @@
-"""Whatever a user brings, turned into one validated, immutable `Lifetimes`."""
+"""The validated records that everything else works on."""

@@ -1,92 +1,28 @@
-"""The columns to adjust for: numbers enter linearly, and anything else makes strata."""
+"""What is known to differ between units: numbers, and strata."""
 
-from collections.abc import Sequence
-from numbers import Number
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
-import pandas as pd
 
-from statsmodels_aging.data.columns import (
-    MISSING_WORDS,
-    holds_dates,
-    is_timedelta,
-    plain,
-    title,
-    to_floats,
-    where,
-)
-from statsmodels_aging.data.lifetimes import Array
-from statsmodels_aging.data.units import Covariates
-from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging._typing import Array
+from statsmodels_aging.storage import stored_as
 
 
-def keep_categories(values: Any) -> Any:
-    """Categories as text, so that numbered ones are not later taken for numbers."""
-    if not isinstance(getattr(values, "dtype", None), pd.CategoricalDtype):
-        return values
-    categories = pd.Categorical(values)
-    text = np.array([*map(str, categories.categories), None], dtype=object)[categories.codes]
-    return (
-        pd.Series(text, values.index, name=values.name) if isinstance(values, pd.Series) else text
-    )
+@stored_as("covariates")
+@dataclass(frozen=True, eq=False)
+class Covariates:
+    """`numbers` has a column for each of `names`. `stratum` points into `labels`."""
 
+    numbers: Array
+    names: tuple[str, ...]
+    stratum: Array
+    labels: tuple[str, ...] = ("",)
+    strata_names: tuple[str, ...] = ()
 
-def to_covariates(columns: Sequence[pd.Series], size: int) -> tuple[Covariates, list[Array]]:
-    """The covariates, and for each column the rows in which it is missing."""
-    numbers, strata, missing = {}, {}, []
-    for position, column in enumerate(columns, 1):
-        name = f"covariate {position}" if column.name is None else str(column.name)
-        if name in numbers or name in strata:
-            name = f"{name} ({position})"
-        if holds_dates(column):
-            raise LifetimeDataError(
-                f"{title(column, 'adjust')} holds dates. Make them a number, such as the year, "
-                "or text."
-            )
-        if _is_numeric(column):
-            numbers[name] = values = to_floats(column, "adjust")
-            if np.isinf(values).any():
-                raise LifetimeDataError(
-                    f"{title(column, 'adjust')} is infinite at {where(column, np.isinf(values))}. "
-                    "Correct those rows."
-                )
-            missing.append(np.isnan(values))
-        else:
-            strata[name] = _levels(column)
-            missing.append(strata[name][0] < 0)
-    stratum, labels = _crossed(list(strata.values()), size)
-    matrix = np.array(list(numbers.values())).reshape(len(numbers), size).T
-    return Covariates(matrix, tuple(numbers), stratum, labels, tuple(strata)), missing
+    @classmethod
+    def none(cls, rows: int) -> Self:
+        return cls(np.empty((rows, 0)), (), np.zeros(rows, dtype=np.intp))
 
-
-def _is_numeric(column: pd.Series) -> bool:
-    if column.dtype.kind in "iufc" or is_timedelta(column):
-        return True
-    # Numbers with a word among them must be refused, not made into a stratum each.
-    return any(
-        isinstance(value, Number) and not isinstance(value, bool) for value in column.dropna()
-    )
-
-
-def _levels(column: pd.Series) -> tuple[Array, list[str]]:
-    try:
-        positions, distinct = pd.factorize(column, sort=True)
-    except TypeError:
-        raise LifetimeDataError(
-            f"{title(column, 'adjust')} holds lists or other containers. Give one value a row."
-        ) from None
-    blank = np.array([plain(label) in MISSING_WORDS - {"na", "-"} for label in distinct] + [True])
-    return np.where(blank[positions], -1, positions), [str(label) for label in distinct]
-
-
-def _crossed(levels: list[tuple[Array, list[str]]], size: int) -> tuple[Array, tuple[str, ...]]:
-    """A stratum for each combination of levels that occurs."""
-    stratum, labels = np.zeros(size, dtype=np.intp), [""]
-    for positions, names in levels:
-        names = names or [""]
-        width = len(names)
-        stratum, used = pd.factorize(stratum * width + positions.clip(0), sort=True)
-        pairs = [(labels[code // width], names[code % width]) for code in used]
-        labels = [", ".join(filter(None, pair)) for pair in pairs]
-    return stratum, tuple(labels)
+    def take(self, rows: Array) -> Self:
+        return replace(self, numbers=self.numbers[rows], stratum=self.stratum[rows])

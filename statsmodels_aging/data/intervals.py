@@ -6,7 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Array, Origin, require_two_failures
+from statsmodels_aging._typing import Array
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, require_two_failures
+from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.storage import stored_as
 

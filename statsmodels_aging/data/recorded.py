@@ -1,9 +1,10 @@
 """The forms that validated data take."""
 
-from statsmodels_aging.data.columns import listing
 from statsmodels_aging.data.intervals import Intervals
-from statsmodels_aging.data.lifetimes import Lifetimes, Origin
+from statsmodels_aging.data.lifetimes import Lifetimes
+from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.units import Units
+from statsmodels_aging.formatting import listing
 
 Recorded = Lifetimes | Intervals | Units
 

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from statsmodels_aging.data.lifetimes import Array, Lifetimes, Rounding
+from statsmodels_aging._typing import Array
+from statsmodels_aging.data.lifetimes import Lifetimes
+from statsmodels_aging.data.origin import Rounding
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.errors import NotTestableError
 

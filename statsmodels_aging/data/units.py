@@ -7,27 +7,11 @@ from typing import Self
 
 import numpy as np
 
-from statsmodels_aging.data.lifetimes import Array, Lifetimes, Origin
+from statsmodels_aging._typing import Array
+from statsmodels_aging.data.covariates import Covariates
+from statsmodels_aging.data.lifetimes import Lifetimes
+from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.storage import stored_as
-
-
-@stored_as("covariates")
-@dataclass(frozen=True, eq=False)
-class Covariates:
-    """`numbers` has a column for each of `names`. `stratum` points into `labels`."""
-
-    numbers: Array
-    names: tuple[str, ...]
-    stratum: Array
-    labels: tuple[str, ...] = ("",)
-    strata_names: tuple[str, ...] = ()
-
-    @classmethod
-    def none(cls, rows: int) -> Self:
-        return cls(np.empty((rows, 0)), (), np.zeros(rows, dtype=np.intp))
-
-    def take(self, rows: Array) -> Self:
-        return replace(self, numbers=self.numbers[rows], stratum=self.stratum[rows])
 
 
 @stored_as("units")

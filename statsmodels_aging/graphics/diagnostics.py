@@ -7,15 +7,15 @@ import numpy as np
 
 from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.calibration.null_model import NullModel
-from statsmodels_aging.data.intake import load_lifetimes
-from statsmodels_aging.display import format_percent
 from statsmodels_aging.errors import unexpected_argument
+from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
 from statsmodels_aging.graphics.residual_life import draw_mean_residual_life
 from statsmodels_aging.inference.band import TTTBand, ttt_band
-from statsmodels_aging.inference.keywords import Options
-from statsmodels_aging.inference.options import OPTION_NAMES, Settings, split_options
-from statsmodels_aging.inference.signatures import shows_options
+from statsmodels_aging.inference.option_docs import shows_options
+from statsmodels_aging.inference.option_types import Options
+from statsmodels_aging.inference.settings import OPTION_NAMES, Settings, split_options
+from statsmodels_aging.intake.loading import load_lifetimes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,20 +10,21 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from statsmodels_aging.data.recorded import describe_columns, describe_data
-from statsmodels_aging.display import format_rough, one_line
-from statsmodels_aging.graphics.hazard import draw_hazards, strongest
-from statsmodels_aging.graphics.planning import plot_replacement
-from statsmodels_aging.graphics.report import (
+from statsmodels_aging.formatting import format_rough, one_line
+from statsmodels_aging.graphics.cost_curve import plot_replacement
+from statsmodels_aging.graphics.hazard_plot import draw_hazards, strongest
+from statsmodels_aging.graphics.overview import (
     MAX_GROUPS,
     PANEL_HEIGHT,
     PANEL_WIDTH,
     draw_diagnostics,
     selection_note,
 )
-from statsmodels_aging.inference import layout, wording
-from statsmodels_aging.inference.layout import Entry
-from statsmodels_aging.inference.report import AgingReport
 from statsmodels_aging.inference.verdict import VERDICTS
+from statsmodels_aging.report import tables as layout
+from statsmodels_aging.report import wording
+from statsmodels_aging.report.aging_report import AgingReport
+from statsmodels_aging.report.tables import Entry
 from statsmodels_aging.summary_table import html_table
 
 if TYPE_CHECKING:

@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs import Design
 from statsmodels_aging.curves.resampling import StepCurve
-from statsmodels_aging.data.lifetimes import Array
-from statsmodels_aging.display import format_percent, format_rough, format_share
 from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.formatting import format_percent, format_rough, format_share
 from statsmodels_aging.graphics import style
-from statsmodels_aging.inference.options import Settings
+from statsmodels_aging.inference.settings import Settings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from statsmodels_aging.calibration.designs import Design
-from statsmodels_aging.data.lifetimes import Origin
-from statsmodels_aging.display import one_line
+from statsmodels_aging.data.origin import Origin
+from statsmodels_aging.formatting import one_line
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,1 +1,1 @@
-"""Where the hazard rises and falls, by how much, and at what age replacing a unit pays."""
+"""Where the hazard rises and falls, by how much, and which curve it follows."""

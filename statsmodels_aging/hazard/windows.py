@@ -9,10 +9,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from statsmodels_aging.calibration.units import PERIOD_BLOCKS
+from statsmodels_aging._typing import Array
+from statsmodels_aging.calibration.unit_samplers import PERIOD_BLOCKS
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.periods import block_edges, interpolate_rows
-from statsmodels_aging.data.lifetimes import Array
 from statsmodels_aging.measures.base import Measure
 
 FEWEST_SPACINGS = 3

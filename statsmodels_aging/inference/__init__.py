@@ -1,1 +1,1 @@
-"""The test functions, their result, and the report."""
+"""Single tests, their result, and the verdict that many tests support."""

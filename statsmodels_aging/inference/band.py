@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.cells import bin_edges
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.tables import EXPOSURE
-from statsmodels_aging.data.lifetimes import Array
 from statsmodels_aging.measures.base import Measure
 
 # Large samples are read where the bins of their simulated copies end.

@@ -2,16 +2,16 @@
 
 from typing import Any, Unpack
 
-from statsmodels_aging.inference import keywords
+from statsmodels_aging.inference import option_types
 from statsmodels_aging.inference.functions import run_test
+from statsmodels_aging.inference.option_docs import shows_options
 from statsmodels_aging.inference.results import AgingTestResults
-from statsmodels_aging.inference.signatures import shows_options
 from statsmodels_aging.measures import REGISTRY
 
 
 @shows_options(REGISTRY["ttt"])
 def ttt_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[keywords.Options]
+    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.Options]
 ) -> AgingTestResults:
     """The total-time-on-test test for a rising failure rate.
 
@@ -36,7 +36,7 @@ def ttt_test(
 
 @shows_options(REGISTRY["ifr"])
 def ifr_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[keywords.Options]
+    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.Options]
 ) -> AgingTestResults:
     """Test for IFR lives: increasing failure rate.
 
@@ -61,7 +61,7 @@ def ifr_test(
 
 @shows_options(REGISTRY["ifra"])
 def ifra_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[keywords.Options]
+    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.Options]
 ) -> AgingTestResults:
     """Test for IFRA lives: increasing failure rate on average.
 
@@ -87,7 +87,7 @@ def ifra_test(
 
 @shows_options(REGISTRY["nbu"])
 def nbu_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[keywords.Options]
+    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.Options]
 ) -> AgingTestResults:
     """Test for NBU lives: new better than used.
 
@@ -113,7 +113,7 @@ def nbu_test(
 
 @shows_options(REGISTRY["dmrl"])
 def dmrl_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[keywords.Options]
+    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.Options]
 ) -> AgingTestResults:
     """Test for DMRL lives: decreasing mean residual life.
 
@@ -138,7 +138,7 @@ def dmrl_test(
 
 @shows_options(REGISTRY["hnbue"])
 def hnbue_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[keywords.Options]
+    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.Options]
 ) -> AgingTestResults:
     """Test for HNBUE lives: harmonic new better than used in expectation.
 

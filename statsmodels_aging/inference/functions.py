@@ -5,13 +5,13 @@ from typing import Any, Unpack
 
 from statsmodels_aging.calibration.designs import design_for
 from statsmodels_aging.calibration.null_model import NullModel
-from statsmodels_aging.data.intake import load_lifetimes
 from statsmodels_aging.errors import warn
 from statsmodels_aging.inference.engine import routes_for, weigh
-from statsmodels_aging.inference.keywords import AnyTestOptions
-from statsmodels_aging.inference.options import OPTION_NAMES, split_options
+from statsmodels_aging.inference.option_docs import shows_options
+from statsmodels_aging.inference.option_types import AnyTestOptions
 from statsmodels_aging.inference.results import AgingTestResults
-from statsmodels_aging.inference.signatures import shows_options
+from statsmodels_aging.inference.settings import OPTION_NAMES, split_options
+from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.measures import MeasureLike, resolve
 
 

@@ -13,13 +13,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.cache import CACHE, identity
 from statsmodels_aging.calibration.designs.base import Routes
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.calibration.simulation import evaluate
 from statsmodels_aging.curves.tables import PERIODS
-from statsmodels_aging.data.lifetimes import Array
 from statsmodels_aging.hazard.windows import FALL, RISE, TURN
 from statsmodels_aging.inference.engine import Evidence, counts_upper_tail, weigh, with_duals
 from statsmodels_aging.storage import stored_as

@@ -2,16 +2,16 @@
 
 from typing import Any, Unpack
 
-from statsmodels_aging.inference import keywords
+from statsmodels_aging.inference import option_types
 from statsmodels_aging.inference.functions import run_test
+from statsmodels_aging.inference.option_docs import shows_options
 from statsmodels_aging.inference.results import AgingTestResults
-from statsmodels_aging.inference.signatures import shows_options
 from statsmodels_aging.measures import REGISTRY
 
 
 @shows_options(REGISTRY["nbua"])
 def nbua_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[keywords.NBUAOptions]
+    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.NBUAOptions]
 ) -> AgingTestResults:
     """Test for NBUA lives: new better than used in average, also called NBU(2).
 
@@ -39,7 +39,7 @@ def nbua_test(
 
 @shows_options(REGISTRY["nbue"])
 def nbue_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[keywords.NBUEOptions]
+    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.NBUEOptions]
 ) -> AgingTestResults:
     """Test for NBUE lives: new better than used in expectation.
 
@@ -70,7 +70,7 @@ def nbue_test(
 
 @shows_options(REGISTRY["hnbuet"])
 def hnbuet_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[keywords.Options]
+    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.Options]
 ) -> AgingTestResults:
     """Test for HNBUET lives: harmonic new better than used in expectation, upper tail.
 
@@ -97,7 +97,7 @@ def hnbuet_test(
 
 @shows_options(REGISTRY["hubae"])
 def hubae_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[keywords.HUBAEOptions]
+    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.HUBAEOptions]
 ) -> AgingTestResults:
     """Test for HUBAE lives: harmonic used better than aged in expectation.
 
@@ -125,7 +125,7 @@ def hubae_test(
 
 @shows_options(REGISTRY["ebumgf"])
 def ebumgf_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[keywords.EBUMGFOptions]
+    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.EBUMGFOptions]
 ) -> AgingTestResults:
     """Test for EBU-mgf lives: exponential better than used, in moment generating function order.
 

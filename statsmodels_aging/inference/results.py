@@ -14,7 +14,7 @@ from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.curves.adjustment import rate_ratios
 from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, KAPLAN_MEIER
 from statsmodels_aging.data.recorded import describe_columns, describe_data
-from statsmodels_aging.display import (
+from statsmodels_aging.formatting import (
     WIDTH,
     format_number,
     format_percent,
@@ -25,7 +25,7 @@ from statsmodels_aging.display import (
     wrap,
 )
 from statsmodels_aging.inference.engine import LEAST_PVALUE, Evidence
-from statsmodels_aging.inference.options import Settings
+from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.storage import Stored, stored_as
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
 

@@ -11,11 +11,10 @@ from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.curves.adjustment import Adjustment
 from statsmodels_aging.curves.tables import EXPOSURE, KAPLAN_MEIER
-from statsmodels_aging.data.modes import NO_LABEL
 from statsmodels_aging.data.recorded import Recorded
-from statsmodels_aging.display import format_number
 from statsmodels_aging.errors import NotTestableError
-from statsmodels_aging.hazard.size import Estimate, Size, hazard_table
+from statsmodels_aging.formatting import format_number
+from statsmodels_aging.hazard.effect_size import Estimate, Size, hazard_table
 from statsmodels_aging.hazard.trends import (
     FALLING,
     FALLS,
@@ -27,9 +26,10 @@ from statsmodels_aging.hazard.trends import (
 )
 from statsmodels_aging.inference.band import TTTBand, ttt_band
 from statsmodels_aging.inference.engine import require_enough, routes_for, weigh
-from statsmodels_aging.inference.options import Settings
 from statsmodels_aging.inference.overall import Overall, weigh_jointly
 from statsmodels_aging.inference.results import AgingTestResults
+from statsmodels_aging.inference.settings import Settings
+from statsmodels_aging.intake.modes import NO_LABEL
 from statsmodels_aging.measures.base import Measure
 from statsmodels_aging.storage import stored_as
 

@@ -6,10 +6,10 @@ from typing import Any, ClassVar, dataclass_transform
 
 import numpy as np
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.population import influence_moments
 from statsmodels_aging.curves.steps import row_dot
-from statsmodels_aging.data.lifetimes import Array
 from statsmodels_aging.errors import check_choice
 
 

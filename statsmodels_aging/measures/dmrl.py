@@ -1,4 +1,4 @@
-from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging._typing import Array
 from statsmodels_aging.measures.base import SpacingMeasure
 
 

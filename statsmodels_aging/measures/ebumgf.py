@@ -1,5 +1,5 @@
+from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.life_curves import LifeCurves
-from statsmodels_aging.data.lifetimes import Array
 from statsmodels_aging.errors import check_between
 from statsmodels_aging.measures.base import Measure
 

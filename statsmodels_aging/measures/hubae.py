@@ -1,7 +1,7 @@
 from math import factorial
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.life_curves import LifeCurves
-from statsmodels_aging.data.lifetimes import Array
 from statsmodels_aging.errors import check_integer
 from statsmodels_aging.measures.base import Measure
 

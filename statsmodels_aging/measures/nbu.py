@@ -1,7 +1,7 @@
 import numpy as np
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.life_curves import LifeCurves
-from statsmodels_aging.data.lifetimes import Array
 from statsmodels_aging.measures.base import Measure
 
 

@@ -3,8 +3,8 @@ import math
 import numpy as np
 from scipy.special import poch
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.life_curves import LifeCurves
-from statsmodels_aging.data.lifetimes import Array
 from statsmodels_aging.errors import check_between, check_choice
 from statsmodels_aging.measures.base import Measure, weighted_spacings
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging._typing import Array
 from statsmodels_aging.measures.base import SpacingMeasure
 
 

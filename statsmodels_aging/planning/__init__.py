@@ -1,1 +1,1 @@
-"""Before a study, critical values, power and efficiency; after it, the replacement age."""
+"""Before a study: critical values, power, sample size and efficiency."""

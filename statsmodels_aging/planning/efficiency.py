@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaincc
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.simulation import evaluate
 from statsmodels_aging.curves.population import POPULATION_SIZE, population_curve
-from statsmodels_aging.data.lifetimes import Array
 from statsmodels_aging.errors import check_choice
 from statsmodels_aging.measures import MeasureLike, resolve_one
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from statsmodels_aging.data.lifetimes import Array
+from statsmodels_aging._typing import Array
 from statsmodels_aging.errors import check_between, check_integer
 
 

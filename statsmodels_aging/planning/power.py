@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.censored import censored_route
-from statsmodels_aging.data.lifetimes import Array
 from statsmodels_aging.errors import check_integer
-from statsmodels_aging.inference.options import SETTING_NAMES, Settings
+from statsmodels_aging.inference.settings import SETTING_NAMES, Settings
 from statsmodels_aging.limits import MAX_RESAMPLES
 from statsmodels_aging.measures import Measure, resolve
 from statsmodels_aging.parallel import run_tasks

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs import Design, right_censored
 from statsmodels_aging.calibration.laws import Law, SimulatedLaw
 from statsmodels_aging.calibration.null_model import NullModel, exact_law
@@ -13,10 +14,10 @@ from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.steps import DRAFT
 from statsmodels_aging.curves.tables import LifeTables
-from statsmodels_aging.data.lifetimes import Array, Lifetimes
+from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.inference.engine import counts_upper_tail, routes_for, weigh
-from statsmodels_aging.inference.options import Settings
+from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.measures.base import Measure
 from statsmodels_aging.planning.inputs import Life
 

@@ -13,14 +13,14 @@ from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.calibration.laws import Law, NormalLaw
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.calibration.simulation import MAX_UNITS_DRAWN, evaluate
-from statsmodels_aging.data.intake import load_lifetimes
 from statsmodels_aging.data.lifetimes import Lifetimes
-from statsmodels_aging.display import format_percent
 from statsmodels_aging.errors import LifetimeDataError, check_choice
+from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.inference.engine import Evidence, Side, require_enough
-from statsmodels_aging.inference.keywords import AnyTestOptions
-from statsmodels_aging.inference.options import Settings, split_options
+from statsmodels_aging.inference.option_types import AnyTestOptions
 from statsmodels_aging.inference.results import AgingTestResults
+from statsmodels_aging.inference.settings import Settings, split_options
+from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.measures import Measure, resolve_one
 from statsmodels_aging.planning import critical
 from statsmodels_aging.planning.inputs import sample_sizes

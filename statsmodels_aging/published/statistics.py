@@ -4,9 +4,10 @@ from typing import ClassVar
 
 import numpy as np
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.steps import row_dot
-from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Array
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 from statsmodels_aging.measures import ebumgf, hnbuet, hubae, nbua, nbue
 from statsmodels_aging.measures.base import Measure
 

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.censoring import Censoring
 from statsmodels_aging.calibration.designs.base import Design, Laws, Routes, refuse_kaplan_meier
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.sampler import Sampler
-from statsmodels_aging.calibration.units import BATCH, censored_tables
+from statsmodels_aging.calibration.unit_samplers import BATCH, censored_tables
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample, nelson_aalen
 from statsmodels_aging.curves.periods import Periods
@@ -22,7 +23,8 @@ from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.curves.steps import DRAFT
 from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, PERIODS, LifeTables
 from statsmodels_aging.curves.weibull_regression import RegressionProfile
-from statsmodels_aging.data.lifetimes import Array, Lifetimes, Origin
+from statsmodels_aging.data.lifetimes import Lifetimes
+from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.rounding import step_bounds
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.measures.base import Measure

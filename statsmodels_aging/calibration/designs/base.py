@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.sampler import Sampler
 from statsmodels_aging.calibration.simulation import (
@@ -17,7 +18,7 @@ from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.curves.tables import EXPOSURE, KAPLAN_MEIER, PERIODS
 from statsmodels_aging.curves.weibull import WeibullProfile
-from statsmodels_aging.data.lifetimes import Array, Origin
+from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.measures.base import Measure

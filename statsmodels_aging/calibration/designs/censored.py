@@ -5,18 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.censoring import Censoring
 from statsmodels_aging.calibration.designs.base import Design, refuse_kaplan_meier
 from statsmodels_aging.calibration.sampler import Sampler
 from statsmodels_aging.calibration.simulation import MAX_UNITS_DRAWN, null_sampler
-from statsmodels_aging.calibration.units import CensoredSampler
+from statsmodels_aging.calibration.unit_samplers import CensoredSampler
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample, nelson_aalen
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, KAPLAN_MEIER, PERIODS
 from statsmodels_aging.curves.weibull import AlikeProfile, WeibullProfile
-from statsmodels_aging.data.lifetimes import Array, Origin
+from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.rounding import step_bounds
 from statsmodels_aging.measures.base import Measure
 

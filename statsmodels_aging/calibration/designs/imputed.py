@@ -7,20 +7,21 @@ share 1 − v of the information, and z / √(1 − v) is about standard normal.
 import numpy as np
 from scipy.special import ndtri
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.base import Laws, Routes
 from statsmodels_aging.calibration.designs.censored import Censored
 from statsmodels_aging.calibration.designs.inspected import Inspected
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.sampler import Sampler
 from statsmodels_aging.calibration.simulation import evaluate, simulate
-from statsmodels_aging.calibration.units import BATCH
-from statsmodels_aging.curves.intervals import Outcomes
+from statsmodels_aging.calibration.unit_samplers import BATCH
+from statsmodels_aging.curves.expected_sample import Outcomes
 from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.periods import mean_position
 from statsmodels_aging.curves.steps import DRAFT, EXACT
 from statsmodels_aging.curves.tables import EXPOSURE, LifeTables
 from statsmodels_aging.data.intervals import Intervals
-from statsmodels_aging.data.lifetimes import Array, Lifetimes
+from statsmodels_aging.data.lifetimes import Lifetimes
 
 _MOST_BLOCKS = 4000
 # With more failures, v is measured on this many, and z is that of the expected curve.

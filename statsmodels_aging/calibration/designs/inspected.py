@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.base import Design, refuse_kaplan_meier
-from statsmodels_aging.curves.intervals import ExpectedSample, Outcomes
+from statsmodels_aging.curves.expected_sample import ExpectedSample, Outcomes
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.resampling import StepCurve
@@ -15,7 +16,7 @@ from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, PERIODS
 from statsmodels_aging.curves.turnbull import early_periods, fitted_periods, turnbull
 from statsmodels_aging.curves.weibull import AlikeProfile, WeibullProfile
 from statsmodels_aging.data.intervals import Intervals
-from statsmodels_aging.data.lifetimes import Array, Origin
+from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.measures.base import Measure
 
 

@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.cells import CellSampler
 from statsmodels_aging.calibration.designs.censored import Censored
 from statsmodels_aging.calibration.sampler import Sampler
 from statsmodels_aging.curves.steps import Precision, row_dot
 from statsmodels_aging.curves.tables import PERIODS, LifeTables
-from statsmodels_aging.data.lifetimes import Array, Lifetimes, Rounding
+from statsmodels_aging.data.lifetimes import Lifetimes
+from statsmodels_aging.data.origin import Rounding
 from statsmodels_aging.data.rounding import step_containing, step_middle, step_start
 
 _MAX_LATTICE = 2**14

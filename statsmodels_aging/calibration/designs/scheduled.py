@@ -5,17 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.inspected import Inspected
 from statsmodels_aging.calibration.sampler import Sampler
-from statsmodels_aging.calibration.units import BATCH
-from statsmodels_aging.curves.intervals import ExpectedSample, Outcomes
+from statsmodels_aging.calibration.unit_samplers import BATCH
+from statsmodels_aging.curves.expected_sample import ExpectedSample, Outcomes
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.curves.steps import DRAFT, EXACT, Precision
 from statsmodels_aging.curves.tables import LifeTables
 from statsmodels_aging.curves.turnbull import fitted_periods
 from statsmodels_aging.data.intervals import Intervals
-from statsmodels_aging.data.lifetimes import Array, Lifetimes
+from statsmodels_aging.data.lifetimes import Lifetimes
 
 _MOST_BLOCKS = 100
 _MOST_AGES = 100

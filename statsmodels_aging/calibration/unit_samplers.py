@@ -1,0 +1,95 @@
+"""Null samples drawn unit by unit."""
+
+import numpy as np
+
+from statsmodels_aging._typing import Array
+from statsmodels_aging.calibration.censoring import Censoring
+from statsmodels_aging.calibration.sampler import Sampler
+from statsmodels_aging.curves.periods import block_edges
+from statsmodels_aging.curves.steps import DRAFT
+from statsmodels_aging.curves.tables import LifeTables
+from statsmodels_aging.curves.tagged import clear_tags, read_tags, set_tags
+
+# Batches of this many numbers stay in the processor's cache.
+BATCH = 2**16
+_LOOKUP = 2**16
+# The route that reads the hazard's trend takes the failures in this many blocks, at most.
+PERIOD_BLOCKS = 100
+
+
+class CompleteSampler(Sampler):
+    """Ordered exponential samples are running sums of scaled exponentials: nothing is sorted."""
+
+    source = "exponential samples"
+
+    def __init__(self, n: int) -> None:
+        self.batch_size = max(1, BATCH // n)
+        self._scales = 1 / np.arange(n, 0, -1)
+        self._ones = np.ones((1, n))
+
+    def draw(self, rng: np.random.Generator, size: int) -> LifeTables:
+        times = rng.standard_exponential((size, len(self._scales)))
+        times *= self._scales
+        return LifeTables.complete(np.cumsum(times, axis=1, out=times), self._ones, DRAFT)
+
+
+class CensoredSampler(Sampler):
+    """Exponential lives, each with a censoring age and, if given, its own age of entry."""
+
+    source = "exponential samples, censored like the data"
+
+    def __init__(
+        self, n: int, censoring: Censoring, entries: tuple[Array, Array] | None = None
+    ) -> None:
+        self.batch_size = max(1, BATCH // n)
+        self._ones, self._entries = np.ones((1, n)), entries
+        self._ages = np.append(censoring.ages, np.inf)
+        if entries:
+            late = np.repeat(entries[0], entries[1].astype(int))
+            self._entry = np.append(np.zeros(n - len(late)), late)
+            self._cumulative = censoring.cumulative_hazard
+            passed = np.searchsorted(censoring.ages, self._entry * (1 + 1e-10), side="right")
+            self._passed = np.append(0, self._cumulative)[passed * (self._entry > 0)]
+        else:
+            # A table of quantiles is ten times faster than a search for each draw.
+            shares = np.concatenate([[0], 1 - censoring.survival, [1]])
+            self._lookup = np.repeat(self._ages, np.diff(np.rint(shares * _LOOKUP)).astype(int))
+
+    def draw(self, rng: np.random.Generator, size: int) -> LifeTables:
+        shape = (size, self._ones.shape[1])
+        lives = rng.standard_exponential(shape)
+        if self._entries:
+            lives += self._entry
+            reached = self._passed + rng.standard_exponential(shape)
+            limits = self._ages[np.searchsorted(self._cumulative, reached)]
+        else:
+            limits = self._lookup.take(rng.integers(0, _LOOKUP, shape, dtype=np.uint16))
+        return censored_tables(lives, limits, self._entries)
+
+
+class BlockSampler(Sampler):
+    """Exponential spacings, summed over blocks of failures that are tied at the block's end."""
+
+    source = "exponential samples"
+
+    def __init__(self, count: int) -> None:
+        edges = block_edges(count, PERIOD_BLOCKS)
+        self._sizes, self._left = np.diff(edges)[None], count - edges[:-1]
+        self.batch_size = BATCH // (8 * len(self._left))
+
+    def draw(self, rng: np.random.Generator, size: int) -> LifeTables:
+        spacings = rng.standard_gamma(self._sizes, (size, len(self._left)))
+        times = np.cumsum(spacings / self._left, axis=1)
+        return LifeTables.complete(times, self._sizes, DRAFT)
+
+
+def censored_tables(
+    lives: Array, limits: Array, entries: tuple[Array, Array] | None = None
+) -> LifeTables:
+    """Order each row's exits."""
+    times = np.minimum(lives, limits)
+    set_tags(times, lives > limits)
+    times.sort(axis=1)
+    failures = 1.0 - read_tags(times)
+    clear_tags(times)
+    return LifeTables(times, failures, np.ones((1, lives.shape[1])), entries, DRAFT)

@@ -1,1 +1,0 @@
-"""Files as people save them, read into the columns that `data.intake` takes."""

@@ -1,0 +1,104 @@
+"""Numbers and labels for people to read."""
+
+import math
+import re
+import textwrap
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+WIDTH = 88
+
+
+def format_number(value: float) -> str:
+    if math.isfinite(value) and 1e4 <= abs(value) < 1e15:
+        return f"{value:,.1f}".removesuffix(".0")
+    return f"{value:.4g}"
+
+
+def format_rough(value: float, digits: int = 3) -> str:
+    """A number to a few significant digits, without an exponent where that reads better."""
+    if not math.isfinite(value):
+        return str(value)
+    rounded = float(f"{value:.{digits}g}")
+    return (
+        f"{rounded:,.0f}" if 10 ** (digits - 1) <= abs(rounded) < 1e12 else f"{rounded:.{digits}g}"
+    )
+
+
+def format_estimate(value: float, lower: float, upper: float) -> str:
+    """ "3.4 (2.7 to 4.2)", with as many digits as it takes to tell the limits apart."""
+    narrowness = abs(value) / (upper - lower) if 0 < upper - lower < math.inf else 0
+    digits = (
+        min(2 + int(math.log10(max(2 * narrowness, 1)) + 0.5), 9) if narrowness < math.inf else 2
+    )
+    value_text, low, high = (format_rough(number, digits) for number in (value, lower, upper))
+    return (
+        f"{value_text} ({low} or more)" if upper == math.inf else f"{value_text} ({low} to {high})"
+    )
+
+
+def format_share(share: float) -> str:
+    """A whole percentage, with decimals if it would otherwise read as none or all."""
+    for decimals in range(8):
+        text = f"{share:.{decimals}%}"
+        if share in (0, 1) or float(text[:-1]) not in (0, 100):
+            break
+    return text
+
+
+def format_percent(share: float) -> str:
+    return f"{100 * share:.6g}%"
+
+
+def format_pvalue(pvalue: float, is_bound: bool = False) -> str:
+    if pvalue < 1e-300:
+        return "< 1e-300"
+    return ("<= " if is_bound else "") + f"{pvalue:.3g}"
+
+
+def pvalue_phrase(pvalue: float, is_bound: bool = False) -> str:
+    text = format_pvalue(pvalue, is_bound)
+    return f"p-value {text}" if text.startswith("<") else f"p-value = {text}"
+
+
+def one_line(text: Any) -> str:
+    """Text without line breaks or the control codes that a terminal would obey."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", str(text))
+
+
+def label_text(label: Any) -> str:
+    return ", ".join(map(str, label)) if isinstance(label, tuple) else str(label)
+
+
+def natural_order(label: Any) -> list[tuple[int, float, str]]:
+    """A sort key under which 2 comes before 10, in numbers and within text."""
+    parts = re.split(r"((?:(?<!\w)-)?\d+(?:\.\d+)?)", label_text(label).casefold())
+    return [(0, float(part), "") if i % 2 else (1, 0, part) for i, part in enumerate(parts) if part]
+
+
+def wrap(text: str) -> str:
+    return textwrap.fill(one_line(text), WIDTH, break_on_hyphens=False)
+
+
+def spreadsheet_safe(cell: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    if not isinstance(cell, str) or re.fullmatch(r"-?[0-9.,]+(e[-+]?[0-9]+)?", cell):
+        return cell
+    return "'" + cell if re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
+
+
+def listing(values: Iterable[Any], most: int = 8) -> str:
+    """The first few values, for a message."""
+    values = [
+        value.item() if isinstance(value, np.number | np.bool_) else value for value in values
+    ]
+    shown = ", ".join(_short(value) for value in values[:most])
+    return shown + (f" and {len(values) - most:,} more" if len(values) > most else "")
+
+
+def _short(value: Any) -> str:
+    if isinstance(value, str):
+        return repr(str(value if len(value) <= 40 else value[:37] + "..."))
+    return f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,1 @@
+"""Whatever a user brings, turned into validated records."""

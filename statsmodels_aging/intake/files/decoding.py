@@ -1,0 +1,96 @@
+"""From a path or a stream to bytes, and from bytes to text."""
+
+import codecs
+import os
+import re
+import sys
+import unicodedata
+from typing import Any
+
+from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.intake.files.code_pages import code_page
+from statsmodels_aging.limits import MAX_FILE_BYTES, MAX_ROWS
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_ESCAPED_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+# Terminal colors, NULs, zero-width marks and the code fence around a pasted table.
+_DEBRIS = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\ufeff\u200b]|^```\\w*$", re.MULTILINE)
+
+
+def too_many_rows() -> LifetimeDataError:
+    return LifetimeDataError(
+        f"The file has more than the limit of {MAX_ROWS:,} rows. Count equal rows, and give the "
+        "counts as weights."
+    )
+
+
+def read_bytes(source: Any) -> bytes | str:
+    """The content of a path, of an open file, or of standard input if `source` is "-"."""
+    too_large = LifetimeDataError(
+        f"The file is larger than the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB. Remove the columns "
+        "that are not needed, or count equal rows."
+    )
+    if isinstance(source, str) and source == "-":
+        source = getattr(sys.stdin, "buffer", sys.stdin)
+    if hasattr(source, "read"):
+        content = source.read(MAX_FILE_BYTES + 1)
+    else:
+        with open(os.path.expanduser(source), "rb") as file:
+            if os.fstat(file.fileno()).st_size > MAX_FILE_BYTES:
+                raise too_large
+            content = file.read(MAX_FILE_BYTES + 1)
+    if len(content) > MAX_FILE_BYTES:
+        raise too_large
+    return content
+
+
+def to_text(content: bytes | str, encoding: str | None, notes: list[str]) -> str:
+    """Text with "\\n" line ends. An encoding that had to be inferred is named in `notes`."""
+    text = content if isinstance(content, str) else _decode(content, encoding, notes)
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > MAX_ROWS + 1000:
+        raise too_many_rows()
+    if any(mark in text for mark in ("\x1b", "\x00", "\x1a", "\ufeff", "\u200b", "```")):
+        text = _DEBRIS.sub("", text)
+    if len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 10:
+        raise LifetimeDataError("The file does not look like text. Save it as CSV or xlsx.")
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
+    encoding = encoding or _marked_encoding(content)
+    try:
+        return content.decode(encoding or "utf-8")
+    except LookupError:
+        raise LifetimeDataError(
+            f"There is no encoding {encoding!r}. Try utf-8 or cp1252."
+        ) from None
+    except UnicodeError:
+        if encoding:
+            raise LifetimeDataError(
+                f"The file is not valid {encoding} text. Save it again, or name the right "
+                "encoding (--encoding)."
+            ) from None
+    encoding = code_page(content)
+    notes.append(f"The file is not UTF-8, and was read as {encoding}; --encoding sets another.")
+    if encoding == "cp1252":
+        # This also reads a UTF-8 file in which an editor left a few cp1252 bytes.
+        return content.decode("utf-8", "surrogateescape").translate(_ESCAPED_BYTES)
+    return content.decode(encoding, "replace")
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:2000]
+    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
+        if start[offset::2].count(0) > 0.3 * len(start):
+            return encoding
+    return None

@@ -1,0 +1,159 @@
+"""From delimited text to a grid of cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.intake.columns import MISSING_WORDS, plain
+from statsmodels_aging.intake.files.numbers import is_number_like
+from statsmodels_aging.intake.files.quotes import (
+    DITTO,
+    marked_dittos,
+    refuse_swallowed_rows,
+    without_inner_breaks,
+)
+from statsmodels_aging.limits import MAX_COLUMNS
+
+SPACES = " "
+ONE_COLUMN = "\x1f"
+_SAMPLE_LINES = 300
+_COMMA_NUMBER = re.compile(r"-?[0-9][0-9.\s]*(,[0-9]+)*(\.[0-9]+)?([eE][-+]?[0-9]+)?")
+
+
+def split_cells(
+    text: str, sep: str | None, decimal: str | None, notes: list[str]
+) -> tuple[pd.DataFrame, str]:
+    """The cells, indexed by line number, and the separator that was used."""
+    if declared := re.match(r'"?sep=([^"])"?.*', text[:200]):
+        sep, text = sep or declared[1], text[declared.end() :]
+    unbroken = without_inner_breaks(text[:500_000])
+    sample = [line for line in unbroken.split("\n")[:_SAMPLE_LINES] if line.strip()]
+    if not text.strip():
+        raise LifetimeDataError("The file is empty. Export the data again.")
+    sep = {"\\t": "\t", "tab": "\t"}.get(sep or "", sep) or _find_separator(sample, decimal)
+    if len(sep) != 1 or not sep.isascii() or sep in '"\n\r':
+        raise LifetimeDataError(
+            f"The separator {sep!r} cannot be used. Give sep one character, like ';'."
+        )
+    width = max((len(_split(line, sep)) for line in sample), default=1)
+    if width > MAX_COLUMNS:
+        raise LifetimeDataError(
+            f"The file has more than the limit of {MAX_COLUMNS:,} columns. Give each unit a row."
+        )
+    with_dittos = marked_dittos(text, sep, width)
+    cells = _parse(with_dittos, sep, width)
+    lines = np.arange(len(cells))
+    if '"' in text and len(cells) < text.count("\n") + (not text.endswith("\n")):
+        breaks = sum(cells[column].str.count("\n").to_numpy() for column in cells)
+        lines += np.cumsum(breaks) - breaks
+        refuse_swallowed_rows(cells.set_axis(lines + 1)[np.asarray(breaks) > 0], sep)
+    if with_dittos is not text:
+        notes.append('A lone " is read as a ditto mark, which repeats the cell above it.')
+        # pandas warns of downcasting when it fills an object column of nothing but dittos.
+        cells = cells.astype("string").mask(cells == DITTO).ffill().fillna("").astype(object)
+    return cells.set_axis(pd.Index(lines + 1, name="line")), sep
+
+
+def _parse(text: str, sep: str, width: int) -> pd.DataFrame:
+    # A made-up first line sets the width, which pandas would otherwise take from a title.
+    first = sep.join(["x"] * width)
+    try:
+        cells = pd.read_csv(
+            io.BytesIO(f"{first}\n{text}".encode(errors="replace")),
+            sep=r"\s+" if sep == SPACES else sep,
+            header=None,
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+        )
+    except pd.errors.ParserError as error:
+        if ragged := re.search(r"in line (\d+), saw (\d+)", str(error)):
+            raise too_many_cells(int(ragged[1]) - 1) from None
+        raise LifetimeDataError(
+            "The file cannot be split into cells; a quotation mark may be left open. Close it, or "
+            "name the separator (--sep)."
+        ) from None
+    return cells.iloc[1:]
+
+
+def too_many_cells(line: int) -> LifetimeDataError:
+    return LifetimeDataError(
+        f"There are more cells in line {line} than the table has columns. Put quotes around any "
+        "value that holds the separator, such as 1,234, or name the separator (--sep)."
+    )
+
+
+def _split(line: str, sep: str) -> list[str]:
+    line = " ".join(line.split()) if sep == SPACES else line
+    return next(csv.reader([line[:100_000]], delimiter=sep, skipinitialspace=True), [])
+
+
+def _find_separator(lines: list[str], decimal: str | None) -> str:
+    """The separator that splits most of the later lines, which are data and not a title."""
+    body = lines[len(lines) // 2 :]
+    shares = {
+        sep: np.mean([len(_split(line, sep)) > 1 for line in body or [""]]) for sep in "\t;|, "
+    }
+    most = max(shares[sep] for sep in "\t;|,")
+    for sep in "\t;|":
+        if shares[sep] >= max(0.5, 0.8 * most) and not _is_inside_labels(lines, sep):
+            return sep
+    if shares[SPACES] > 0.5 and _is_spaced_table(lines, body):
+        return SPACES
+    if shares[","] and not _is_one_column_of_numbers(lines, decimal):
+        return ","
+    return ONE_COLUMN
+
+
+def _is_inside_labels(lines: list[str], mark: str) -> bool:
+    """Whether `mark` first shows in a data row of a table split by another, as in `12,1,a;b`."""
+    first = next(i for i, line in enumerate(lines) if len(_split(line, mark)) > 1)
+    if first == 0 or not re.search("[0-9]", lines[first]):
+        return False
+    # Decimal commas, below a title that has a comma too, are no sign of another table.
+    cells = [cell for line in lines[first:] for cell in _split(line, mark)]
+    words = "".join(cell for cell in cells if not is_number_like(cell))
+    return any(
+        rival in words
+        and len(widths := {len(_split(line, rival)) for line in lines[first - 1 :]}) == 1
+        and widths != {1}
+        for rival in "\t;|,"
+    )
+
+
+def _is_spaced_table(lines: list[str], body: list[str]) -> bool:
+    rows = [line.split() for line in body]
+    # A comma that is not inside a number separates cells.
+    if any(
+        "," in cell and not re.fullmatch(r"[0-9.]+,[0-9.]+", cell) for row in rows for cell in row
+    ):
+        return False
+    if all(re.fullmatch(r"\d{1,3}(\s\d{3})*([.,]\d+)?", line.strip()) for line in body):
+        return (
+            len(lines[0].split()) == len(rows[-1])
+            and not lines[0][:1].isdigit()
+            and (len({len(row) for row in rows}) == 1)
+        )
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    return width - 1 <= max(len(line.split()) for line in lines[: max(1, len(lines) // 2)])
+
+
+def _is_one_column_of_numbers(lines: list[str], decimal: str | None) -> bool:
+    """Whether the commas are decimal or thousands marks, as in a column of values like 12,5."""
+    lines = [line for line in lines if plain(line.strip('" ')) not in MISSING_WORDS]
+    text = [line for line in lines if not _COMMA_NUMBER.fullmatch(line.strip())]
+    numbers = [line.strip() for line in lines[len(text) :]]
+    if text != lines[: len(text)] or not numbers:
+        return False
+    if text:
+        return len(_split(text[-1], ",")) == 1
+    if decimal:
+        return decimal == ","
+    rows = [number.split(",") for number in numbers]
+    return len({len(row) for row in rows}) > 1 or any(re.match(r"0\d", row[-1]) for row in rows)

@@ -1,0 +1,129 @@
+"""What kind of file this is: unpacking archives, reading typed tables, and refusing the rest."""
+
+import gzip
+import io
+import re
+import zipfile
+import zlib
+from typing import IO
+
+import pandas as pd
+
+from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.formatting import listing
+from statsmodels_aging.intake.files.decoding import too_many_rows
+from statsmodels_aging.limits import MAX_FILE_BYTES, MAX_ROWS
+
+_ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
+_STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00")
+_REFUSED = {
+    rb"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
+    rb"%PDF": "a PDF",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "an image",
+    rb"BZh[1-9]1AY": "compressed with bzip2",
+    rb"\xfd7zXZ": "compressed with xz",
+    rb"\x28\xb5\x2f\xfd": "compressed with Zstandard",
+    rb"7z\xbc\xaf": "a 7z archive",
+    rb"Rar!\x1a": "a RAR archive",
+    rb"(?s).{257}ustar": "a tar archive",
+    rb"\x1f\x8b": "compressed more than once",
+    rb"ARROW1|FEA1": "a Feather or Arrow file",
+    rb"\x89HDF": "an HDF5 file",
+    rb"SQLite format": "a SQLite database",
+    rb"\$FL[23]@": "an SPSS file",
+    rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}": "a SAS file",
+    rb"RD[AX][23]\n|X\n\x00\x00\x00": "an R data file",
+    rb"MATLAB \d": "a MATLAB file",
+    rb"\x93NUMPY": "a NumPy file",
+    rb"\x80[\x04\x05]\x95|\x80[\x02\x03][c\]}(]": "a Python pickle",
+    rb'(\xef\xbb\xbf)?\s*(\{\s*"|\[\s*[\[{])': "JSON",
+    rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)": "XML or HTML",
+}
+_PACKAGES = {"mimetype": "an OpenDocument file", "xl/workbook.bin": "a binary .xlsb workbook"}
+
+
+def _refusal(kind: str) -> LifetimeDataError:
+    return LifetimeDataError(f"The file is {kind}. Save the table as CSV, xlsx, Parquet or Stata.")
+
+
+def refuse_other_formats(content: bytes) -> None:
+    for signature, kind in _REFUSED.items():
+        if re.match(signature, content[:400]):
+            raise _refusal(kind)
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith(_ZIP)
+
+
+def unpacked(content: bytes) -> bytes:
+    """The one file in a gzip or zip archive. Anything else, a workbook included, stays as it is."""
+    try:
+        if content.startswith(_GZIP):
+            return _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(content)))
+        if content.startswith(_ZIP):
+            return _only_member(zipfile.ZipFile(io.BytesIO(content))) or content
+    except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError) as error:
+        raise LifetimeDataError(
+            "The archive or workbook is damaged, or protected by a password. Save it again."
+        ) from error
+    return content
+
+
+def _read_within_limit(file: IO[bytes] | gzip.GzipFile) -> bytes:
+    pieces, size = [], 0
+    while piece := file.read(2**24):
+        pieces.append(piece)
+        if (size := size + len(piece)) > MAX_FILE_BYTES:
+            raise LifetimeDataError(
+                f"The file unpacks to more than the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB. "
+                "Remove the columns that are not needed, or count equal rows."
+            )
+    return b"".join(pieces) or b"\n"
+
+
+def _only_member(archive: zipfile.ZipFile) -> bytes | None:
+    names = archive.namelist()
+    for name, kind in _PACKAGES.items():
+        if name in names:
+            raise _refusal(kind)
+    if "[Content_Types].xml" in names or all(name.endswith(".xml") for name in names):
+        return None
+    files = [name for name in names if not re.search(r"/$|^__MACOSX/|(^|/)\.DS_Store$", name)]
+    if len(files) != 1:
+        raise LifetimeDataError(
+            f"The zip archive holds {len(files)} files: {listing(files)}. Unpack the one to read."
+        )
+    return _read_within_limit(archive.open(files[0]))
+
+
+def typed_frame(content: bytes) -> pd.DataFrame | None:
+    """The table in a Parquet or Stata file, or None for any other format."""
+    kind = "Parquet" if content.startswith(b"PAR1") else "Stata" if _STATA.match(content) else None
+    if kind is None:
+        return None
+    try:
+        frame = _parquet(content) if kind == "Parquet" else pd.read_stata(io.BytesIO(content))
+    except LifetimeDataError:
+        raise
+    except ImportError:
+        raise LifetimeDataError(
+            "Reading Parquet needs pyarrow. Install it with: pip install pyarrow"
+        ) from None
+    except Exception as error:  # neither reader has one exception for a damaged file
+        raise LifetimeDataError(f"The {kind} file is damaged. Save it again.") from error
+    return frame.reset_index(drop=not any(frame.index.names))
+
+
+def _parquet(content: bytes) -> pd.DataFrame:
+    from pyarrow import parquet
+
+    about = parquet.read_metadata(io.BytesIO(content))
+    if about.num_rows > MAX_ROWS:
+        raise too_many_rows()
+    if about.num_rows * about.num_columns > MAX_FILE_BYTES / 2:
+        raise LifetimeDataError(
+            f"The Parquet file holds more than {MAX_FILE_BYTES // 2:,} cells. Remove the columns "
+            "that are not needed."
+        )
+    return pd.read_parquet(io.BytesIO(content))

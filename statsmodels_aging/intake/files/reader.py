@@ -1,0 +1,155 @@
+"""`read_lifetimes`, and the opening of a file of any format."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+import pandas as pd
+
+from statsmodels_aging.errors import LifetimeDataError, check_choice, warn
+from statsmodels_aging.formatting import listing
+from statsmodels_aging.intake.files import bulk, dates, formats
+from statsmodels_aging.intake.files.comments import without_comments
+from statsmodels_aging.intake.files.decoding import read_bytes, to_text, too_many_rows
+from statsmodels_aging.intake.files.delimited import split_cells
+from statsmodels_aging.intake.files.layout import find_table
+from statsmodels_aging.intake.files.text_table import FileOptions, TextFile
+from statsmodels_aging.intake.files.workbook import UNSAVED_FORMULA, workbook_cells
+from statsmodels_aging.intake.table import Table
+from statsmodels_aging.limits import MAX_ROWS
+
+
+class TypedFile(Table):
+    """A file whose format has types of its own."""
+
+    is_file = True
+
+
+def open_table(source: Any, given: Mapping[str, Any]) -> Table:
+    known = [field.name for field in fields(FileOptions)]
+    if unknown := sorted(set(given) - set(known)):
+        raise TypeError(f"There is no file option {unknown[0]!r}. Choose from: {listing(known)}.")
+    options, notes = FileOptions(**given), list[str]()
+    if options.decimal is not None:
+        check_choice("decimal", options.decimal, (".", ","))
+    content = read_bytes(source)
+    if isinstance(content, bytes):
+        content = formats.unpacked(content)
+        if formats.is_workbook(content):
+            cells = workbook_cells(content, options.sheet, options.decimal or ".")
+            return TextFile(find_table(cells, options.header_line, notes), "\t", options, notes)
+    if options.sheet is not None:
+        raise LifetimeDataError("sheet was given, but the file is not a workbook. Leave it out.")
+    if isinstance(content, bytes):
+        if (frame := formats.typed_frame(content)) is not None:
+            return TypedFile(frame)
+        formats.refuse_other_formats(content)
+    return _delimited(to_text(content, options.encoding, notes), options, notes)
+
+
+def _delimited(text: str, options: FileOptions, notes: list[str]) -> Table:
+    text, comments = without_comments(text, options.header_line)
+
+    def as_text(part: str, remarks: list[str]) -> tuple[pd.DataFrame, str]:
+        cells, sep = split_cells(part, options.sep, options.decimal, remarks)
+        return find_table(cells, options.header_line, remarks, comments), sep
+
+    if len(text) > 3 * bulk.HEAD_CHARACTERS:
+        remarks: list[str] = []
+        try:
+            head, sep = as_text(text[: text.rfind("\n", 0, bulk.HEAD_CHARACTERS)], remarks)
+            cells = bulk.read_rest(text, head, sep, options.decimal)
+        except LifetimeDataError:
+            cells = None  # reading the whole file will say what is wrong, if anything is
+        if cells is not None:
+            if len(cells) > MAX_ROWS:
+                raise too_many_rows()
+            return TextFile(
+                cells, sep, options, notes + remarks, lambda: as_text(text, [])[0], head
+            )
+    cells, sep = as_text(text, notes)
+    return TextFile(cells, sep, options, notes)
+
+
+def read_lifetimes(
+    path: Any,
+    *,
+    sep: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    header_line: int | None = None,
+    dayfirst: bool | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    as_of: Any = None,
+) -> pd.DataFrame:
+    """Read a CSV, TSV, text, xlsx, Parquet or Stata file, which may be in a gzip or zip archive.
+
+    The layout is worked out from the file. Where it is ambiguous, the error names the option
+    that settles it.
+
+    Parameters
+    ----------
+    path : path, file object, or "-" for standard input
+    sep, decimal, encoding : str, optional
+        The separator, the decimal mark ("." or ",") and the text encoding.
+    sheet : str, optional
+        The sheet of a workbook that has data on several.
+    header_line : int, optional
+        The line that holds the column names, counted from 1, or 0 if none does.
+    dayfirst : bool, optional
+        Whether 01/02/2024 is the first of February.
+    start, end : str, optional
+        Columns of dates or of meter readings. The time between them is added as `duration`.
+    as_of : date or str, optional
+        The date of the data. A blank or later end counts as still running on that date, and the
+        column `ended` is added, False for those rows.
+
+    Returns
+    -------
+    DataFrame
+        The file's columns, as numbers, dates or text. A lone column without a header is named
+        `duration`. ``frame.attrs["notes"]`` lists any lines that were passed over.
+
+    Examples
+    --------
+    >>> import io
+    >>> read_lifetimes(io.StringIO("Test rig 4\\n\\nhours;failed\\n120,5;0\\n310,25;1\\n"))
+        hours  failed
+    0  120.50       0
+    1  310.25       1
+    """
+    options = FileOptions(sep, decimal, encoding, sheet, header_line, dayfirst)
+    table = open_table(path, vars(options))
+    added, notes = {}, list(table.notes)
+    if start is not None and end is not None:
+        span = table.span(start, end, as_of)
+        added["duration"] = span.duration
+        notes += span.notes
+        if as_of is not None:
+            added["ended"] = span.ended
+    elif any(option is not None for option in (start, end, as_of)):
+        raise LifetimeDataError("start and end go together, and as_of needs both. Name both.")
+    if clash := set(added) & set(table.names):
+        raise LifetimeDataError(f"The file already has a column {clash.pop()!r}. Rename it.")
+    columns = [column for _, column in table.frame.items()]
+    if isinstance(table, TextFile):
+        spanned = [table.find(name) for name in (start, end) if name is not None]
+        columns = [_typed_or_text(table, column, column.name in spanned) for column in columns]
+    frame = pd.concat([*columns, *(column.rename(name) for name, column in added.items())], axis=1)
+    frame = frame.reset_index(drop=True)
+    frame.attrs["notes"] = notes
+    return frame
+
+
+def _typed_or_text(table: TextFile, column: pd.Series, is_read: bool) -> pd.Series:
+    try:
+        return table.typed(column)
+    except LifetimeDataError as error:
+        # Text that looks like a date is never taken for a duration, but 1.234 would be.
+        if not (dates.mostly_dates(column) or UNSAVED_FORMULA in column.to_numpy()):
+            raise
+        if not is_read:
+            warn(f"The column {column.name!r} was left as text. {error}")
+        return column.str.strip()

@@ -1,0 +1,205 @@
+"""The one way in: validate whatever was passed, and return it in one of the recorded forms."""
+
+import datetime
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from statsmodels_aging._typing import Array
+from statsmodels_aging.data.intervals import Intervals
+from statsmodels_aging.data.origin import Origin, Rounding
+from statsmodels_aging.data.recorded import Recorded
+from statsmodels_aging.data.rounding import leaves_in_step_of_entry
+from statsmodels_aging.data.units import Units
+from statsmodels_aging.errors import LifetimeDataError, check_between, warn
+from statsmodels_aging.intake.checks.coarse_ages import with_cluster_warning
+from statsmodels_aging.intake.checks.hidden_covariates import predictor_note
+from statsmodels_aging.intake.checks.repeated_units import repeated_units
+from statsmodels_aging.intake.checks.unused_columns import Reading, suspicions
+from statsmodels_aging.intake.columns import TIMEDELTA_UNIT, is_timedelta
+from statsmodels_aging.intake.gathering import Gathered, gather
+from statsmodels_aging.intake.groups import group_rows, tiny_groups
+from statsmodels_aging.intake.modes import split_by_outcome
+from statsmodels_aging.intake.options import DataOptions
+from statsmodels_aging.intake.roles import is_named_like_time
+from statsmodels_aging.intake.rows import Rows, omission_note, read_rows
+from statsmodels_aging.intake.table import Glance
+
+
+@dataclass(frozen=True)
+class Group:
+    """`units` has the group's rows, at `positions` in the input. `refusal` bars any test."""
+
+    label: Hashable
+    data: Recorded
+    units: Units
+    positions: Array
+    refusal: str = ""
+
+
+@dataclass(frozen=True)
+class Intake:
+    """The groups, the name of what formed them, and the unused columns that raised no doubt."""
+
+    groups: list[Group]
+    group_name: str = ""
+    are_modes: bool = False
+    unused: list[Glance] = field(default_factory=list)
+    glance_rows: Array = field(default_factory=lambda: np.empty(0, dtype=int))
+
+    def predictor_note(self, group: Group) -> str | None:
+        if not self.unused:
+            return None
+        _, own, glanced = np.intersect1d(group.positions, self.glance_rows, return_indices=True)
+        return predictor_note(self.unused, glanced, group.units.take(own))
+
+
+def load_sample(durations: Any, event_observed: Any, options: DataOptions) -> Intake:
+    """Read one testable sample."""
+    columns = gather(durations, event_observed, options)
+    if columns.groups:
+        raise LifetimeDataError(
+            "This function takes one sample, but the formula names groups. Use aging_report for "
+            "groups, or adjust to allow for those columns in one test."
+        )
+    intake = _take_in(columns, options)
+    intake.groups[0].data.require_testable()
+    return intake
+
+
+def load_lifetimes(durations: Any, event_observed: Any, options: DataOptions) -> Recorded:
+    return load_sample(durations, event_observed, options).groups[0].data
+
+
+def load_groups(
+    durations: Any, event_observed: Any, options: DataOptions, by: Any, modes: Any = None
+) -> Intake:
+    """Read one sample for each group and mode. A group may hold too little to test."""
+    return _take_in(gather(durations, event_observed, options, by, modes), options)
+
+
+def _take_in(columns: Gathered, options: DataOptions) -> Intake:
+    origin = _origin(columns, options)
+    rows = read_rows(columns, options.inspections, origin.rounding, options.nan_policy)
+    doubts, trusted = _judge_unused(columns, rows)
+    origin = replace(origin, notes=tuple(columns.notes))
+    for text in [*columns.warnings, *doubts]:
+        origin = origin.warning(text)
+    groups = list(_groups(columns, rows, origin))
+    keys = [*columns.groups, *([columns.by_role["modes"]] if rows.modes else [])]
+    name = ", ".join("group" if key.name is None else str(key.name) for key in keys)
+    if columns.groups and not rows.modes:
+        groups = _guarded(groups, name)
+    _warn_once_of_each(groups)
+    return Intake(groups, name, bool(rows.modes), trusted, columns.glance_rows)
+
+
+def _origin(columns: Gathered, options: DataOptions) -> Origin:
+    ages = [columns.by_role[r] for r in ("duration", "lower", "upper") if r in columns.by_role]
+    unit = TIMEDELTA_UNIT if any(map(is_timedelta, ages)) else None
+    step, rounding = options.resolution, None
+    if isinstance(step, datetime.timedelta | np.timedelta64):
+        if not unit:
+            raise ValueError("resolution is a timedelta, but the durations are not. Pass a number.")
+        step = pd.Timedelta(step) / pd.Timedelta(days=1)
+    if step is not None:
+        rounding = Rounding(check_between("resolution", step, 0), options.rounding)
+    names = dict.fromkeys(str(column.name) for column in ages if column.name is not None)
+    name = " to ".join(names) or "duration"
+    if len(names) > 1 and not any(map(is_named_like_time, names)):
+        name = "duration"
+    return Origin(name, unit, rounding, columns=columns.uses, picked=columns.picked)
+
+
+def _judge_unused(columns: Gathered, rows: Rows) -> tuple[list[str], list[Glance]]:
+    """Warnings about unused columns, and the columns that raised none."""
+    if not columns.unused:
+        return [], []
+    glanced = columns.glance_rows
+    numbers = {role: values[glanced] for role, values in rows.values.items()}
+    if "upper" in numbers:
+        numbers["lower"] = numbers.pop("duration")
+    keys = [key.to_numpy()[glanced] for key in [*columns.groups, *columns.covariates]]
+    reading = Reading(numbers, columns.roles, keys[: len(columns.groups)])
+    found = list(suspicions(columns.unused, replace(reading, groups=keys)))
+    if repeats := repeated_units(columns.unused, reading):
+        found = [repeats, *(other for other in found if other.column is not repeats.column)]
+    # A column of a few codes may well be a covariate, but one of ages is none.
+    ages = [doubt.column for doubt in found if doubt.column.codes is None]
+    return [doubt.message for doubt in found], [c for c in columns.unused if c not in ages]
+
+
+def _groups(columns: Gathered, rows: Rows, origin: Origin) -> Iterator[Group]:
+    failed = rows.values["event"] == 1
+    outcomes = {mode: failed & (rows.mode == i) for i, mode in enumerate(rows.modes)}
+    for label, positions in group_rows(columns.groups, len(failed)):
+        own_origin, lost = origin, positions[rows.missing[positions]]
+        if len(lost):
+            note = omission_note(rows.values["event"][lost])
+            own_origin = replace(origin, n_omitted=len(lost)).noting(note)
+        kept = positions[~rows.missing[positions]]
+        if not outcomes:
+            yield _group(label, rows, kept, failed, own_origin, bool(columns.covariates))
+        for mode, own in outcomes.items():
+            labels = (*label, mode) if isinstance(label, tuple) else (label, mode)
+            name = labels if columns.groups else mode
+            yield _group(name, rows, kept, own, own_origin, bool(columns.covariates))
+
+
+def _group(
+    label: Hashable, rows: Rows, kept: Array, failed: Array, origin: Origin, adjusted: bool
+) -> Group:
+    values = {role: column[kept] for role, column in rows.values.items()}
+    duration, failed = values["duration"], failed[kept]
+    count, entry = values.get("weights", np.ones(len(kept))), values.get("entry", 0 * duration)
+    if "upper" in values:
+        middles = np.where(failed, (duration + values["upper"]) / 2, duration)
+        units = Units(middles, failed, count, entry, rows.covariates.take(kept), origin)
+        return Group(
+            label, Intervals.from_rows(duration, values["upper"], count, origin), units, kept
+        )
+    if origin.rounding:
+        unseen = leaves_in_step_of_entry(duration, entry, origin.rounding)
+        if left_out := count[unseen].sum():
+            origin = origin.noting(
+                f"{left_out:,.0f} unit(s) left in the step in which they entered. They are not "
+                "counted, since their time at risk is unknown."
+            )
+            count = np.where(unseen, 0, count)
+    elif instant := count[failed & (entry > 0) & (entry >= duration)].sum():
+        origin = origin.noting(
+            f"{instant:,.0f} unit(s) failed at their age of entry, and count as failing just "
+            "after it."
+        )
+    units = Units(duration, failed, count, entry, rows.covariates.take(kept), origin)
+    table = replace(units.lifetimes, origin=with_cluster_warning(units.lifetimes))
+    units = replace(units, origin=table.origin)
+    return Group(label, units if adjusted else table, units, kept)
+
+
+def _guarded(groups: list[Group], name: str) -> list[Group]:
+    """The groups, with a warning if they look like failure modes or like a covariate's values."""
+    samples = [group.data for group in groups]
+    warning, evident = split_by_outcome(name, [group.label for group in groups], samples)
+    if not (warning := warning or tiny_groups(name, samples)):
+        return groups
+    return [
+        replace(
+            group,
+            data=replace(group.data, origin=group.data.origin.warning(warning)),
+            refusal=warning if evident else "",
+        )
+        for group in groups
+    ]
+
+
+def _warn_once_of_each(groups: list[Group]) -> None:
+    """Groups share the warnings about their table, but each may have its own about its ages."""
+    texts = dict.fromkeys(text for group in groups for text in group.data.origin.warnings)
+    about_ages = [text for text in texts if text.startswith("The failure ")]
+    for text in texts:
+        if text not in about_ages[1:]:
+            warn(text)

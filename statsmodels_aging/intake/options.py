@@ -1,0 +1,44 @@
+"""How to read the data. `inference.option_types` documents each option."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from statsmodels_aging.errors import check_choice
+
+
+@dataclass(frozen=True, kw_only=True)
+class DataOptions:
+    data: Any = None
+    entry: Any = None
+    weights: Any = None
+    duration_col: Hashable | None = None
+    event_col: Hashable | None = None
+    entry_col: Hashable | None = None
+    weights_col: Hashable | None = None
+    event_value: Any = None
+    resolution: Any = None
+    rounding: str = "nearest"
+    nan_policy: str = "raise"
+    adjust: Any = None
+    lower_bound: Any = None
+    upper_bound: Any = None
+    lower_bound_col: Hashable | None = None
+    upper_bound_col: Hashable | None = None
+    inspections: Any = None
+    start_col: Hashable | None = None
+    end_col: Hashable | None = None
+    as_of: Any = None
+    failures_col: Hashable | None = None
+    suspensions_col: Hashable | None = None
+    ignore: Any = None
+    file_options: Mapping[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("rounding", self.rounding, ("up", "down", "nearest"))
+        check_choice("nan_policy", self.nan_policy, ("raise", "omit"))
+        if self.resolution is None and self.rounding != "nearest":
+            raise ValueError(
+                f"rounding={self.rounding!r} needs resolution too: the step to which the times "
+                "were rounded, such as resolution=1 for whole days."
+            )

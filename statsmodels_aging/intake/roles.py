@@ -1,0 +1,110 @@
+"""What a column's name and values say about its role."""
+
+from typing import Any
+
+import numpy as np
+
+from statsmodels_aging.intake.columns import plain, words_of
+from statsmodels_aging.intake.status import (
+    CENSORING_WORDS,
+    FAILURE_WORDS,
+    INSPECTION_WORDS,
+    is_yes_or_no,
+    name_suggests_censoring,
+)
+from statsmodels_aging.intake.table import Glance
+
+TIME_WORDS = frozenset(
+    {"duration", "durations", "time", "times", "t", "life", "lifetime", "ttf", "futime", "tenure",
+     "exit", "stop", "seconds", "minutes", "hours", "hrs", "days", "week", "weeks", "months",
+     "years", "cycles", "miles", "mileage", "km", "laufzeit", "lebensdauer", "dauer"}
+)  # fmt: skip
+STATUS_WORDS = frozenset(
+    {"status", "state", "event", "events", "e", "fail", "failed", "failure", "fault", "dead",
+     "died", "death", "observed", "uncensored", "outcome", "delta", "fustat", "ausfall",
+     "ausgefallen", "failures", "deaths"}
+)  # fmt: skip
+START_WORDS = frozenset(
+    {"start", "started", "installed", "install", "from", "begin", "commissioned"}
+)
+END_WORDS = frozenset(
+    {"end", "ended", "removed", "removal", "to", "stop", "until", "retired", "replaced"}
+)
+_COUNT_WORDS = frozenset({"count", "counts", "qty", "quantity", "freq", "frequency", "anzahl"})
+_UNIT_WORDS = frozenset(
+    {"unit", "units", "item", "items", "part", "parts", "pieces", "device", "devices", "patient",
+     "patients", "subject", "subjects", "row", "case", "cases"}
+)  # fmt: skip
+_COUNT_NAMES = frozenset({"n", "units", "weights", "number in state"})
+_ENTRY_WORDS = frozenset({"entry", "enter", "entered", "truncation", "tstart"})
+_ID_WORDS = frozenset({"id", "serial", "index", "row", "no", "nr", "unit", "subject", "patient"})
+_FAILURE_COUNT_WORDS = frozenset({"failures", "failed", "failure", "deaths", "died", "events"})
+
+
+def is_named_like_time(name: Any) -> bool:
+    return bool(words_of(name) & TIME_WORDS) and not is_named_like_entry(name)
+
+
+def is_named_like_status(name: Any) -> bool:
+    named = bool(words_of(name) & STATUS_WORDS) or name_suggests_censoring(name)
+    return named and not words_of(name) & (TIME_WORDS | {"date", "age", "number"})
+
+
+def is_named_like_count(name: Any) -> bool:
+    """Whether the whole name means a number of units, as "Repair Count" does not."""
+    words = words_of(name) - {"of", "total"}
+    counts = bool(words & _COUNT_WORDS) or (len(words) > 1 and bool(words & {"n", "number"}))
+    # "Unit number" is a label, unlike "number of units".
+    singular = words & {"n", "number"} and any(
+        not word.endswith("s") for word in words & _UNIT_WORDS
+    )
+    only_units = words <= _COUNT_WORDS | _UNIT_WORDS | {"n", "number"}
+    return (counts and only_units and not singular) or plain(name) in _COUNT_NAMES
+
+
+def counts_something_else(name: Any) -> bool:
+    return bool(words_of(name) & _COUNT_WORDS) and not is_named_like_count(name)
+
+
+def is_named_like_entry(name: Any) -> bool:
+    return bool(words_of(name) & _ENTRY_WORDS) or plain(name) == "start"
+
+
+def is_named_like_id(name: Any) -> bool:
+    return bool(words_of(name) & _ID_WORDS) and not is_named_like_time(name)
+
+
+def is_named_like_failures(name: Any) -> bool:
+    return bool(words_of(name) & _FAILURE_COUNT_WORDS) and not name_suggests_censoring(name)
+
+
+def is_evident_status(column: Glance) -> bool:
+    codes = column.codes
+    if codes is None:
+        return False
+    words = codes & (FAILURE_WORDS | CENSORING_WORDS)
+    # Single letters alone could be anything: F and M, or grades A to F. Left and right are sides.
+    spelled_out = any(len(str(word)) > 1 for word in words) and codes != {"left", "right"}
+    only_status_letters = words == codes and len(codes) > 1
+    inspected = any(str(code).startswith("interval") for code in codes & INSPECTION_WORDS)
+    return is_named_like_status(column.name) or spelled_out or only_status_letters or inspected
+
+
+def is_flag(column: Glance) -> bool:
+    codes = column.codes or set()
+    return bool(codes) and (is_yes_or_no(codes) or codes == {1.0, 2.0})
+
+
+def holds_counts(column: Glance) -> bool:
+    """Whether the values are whole and not negative, and do not just number the rows."""
+    if column.numbers is None or column.values.dtype.kind == "m":
+        return False
+    values = column.numbers[~column.blank]
+    if not (len(values) and np.isfinite(values).all()):
+        return False
+    return bool(np.all((values >= 0) & (values % 1 == 0))) and not numbers_the_rows(column)
+
+
+def numbers_the_rows(column: Glance) -> bool:
+    values = column.numbers
+    return values is not None and len(values) > 3 and bool(np.all(np.diff(values[:100]) == 1))

@@ -1,0 +1,210 @@
+"""Aligned columns as checked numbers, with any missing rows accounted for."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from statsmodels_aging._typing import Array
+from statsmodels_aging.data.covariates import Covariates
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
+from statsmodels_aging.data.origin import Rounding
+from statsmodels_aging.data.rounding import is_off_grid
+from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.intake.adjust_columns import to_covariates
+from statsmodels_aging.intake.bounds import at_inspections, has_bounds, to_bounds
+from statsmodels_aging.intake.columns import is_timedelta, option_for, title, to_floats, where
+from statsmodels_aging.intake.gathering import Gathered
+from statsmodels_aging.intake.modes import read_modes
+from statsmodels_aging.intake.status import to_failures
+from statsmodels_aging.limits import MAX_UNITS
+
+# Omitting rows is refused if it takes this share of the failures or of the survivors.
+_NEARLY_ALL = 0.8
+_REMEDIES = {
+    "duration": "A duration is the age at which a unit failed or was last seen working.",
+    "entry": "An entry is the age at which a unit came under observation, 0 if new.",
+    "weights": "Weights are whole counts of units; sampling weights are not supported.",
+}
+
+
+@dataclass
+class Rows:
+    """`values` has "duration" and "event", and perhaps "entry", "weights" and "upper".
+
+    With "upper", a failure lies between the duration and that age.
+    """
+
+    values: dict[str, Array]
+    covariates: Covariates
+    missing: Array
+    mode: Array | None = None
+    modes: list[Any] = field(default_factory=list)
+
+
+def read_rows(
+    columns: Gathered, inspections: Any, rounding: Rounding | None, nan_policy: str
+) -> Rows:
+    by_role = columns.by_role
+    ages = by_role["duration" if "duration" in by_role else "lower"]
+    if not len(ages):
+        raise LifetimeDataError("The data are empty, and a test needs at least two failures.")
+    values = _lives(columns, inspections)
+    values |= {
+        role: to_floats(by_role[role], role) for role in ("entry", "weights") if role in by_role
+    }
+    if "entry" in by_role and is_timedelta(by_role["entry"]) != is_timedelta(ages):
+        raise LifetimeDataError(
+            "One of the entry and duration columns holds timedeltas and the other plain numbers, "
+            "so their units may differ. Convert both to the same kind."
+        )
+    if "weights" in by_role and is_timedelta(by_role["weights"]):
+        raise LifetimeDataError("The weights are timedeltas. Pass the number of units in each row.")
+    mode, modes = None, list[Any]()
+    if "modes" in by_role:
+        status = values["event"] if "event" in by_role else None
+        codes = None if "event" in by_role else columns.failure_codes
+        values["event"], mode, modes = read_modes(by_role["modes"], status, codes, columns.notes)
+    covariates, gaps = to_covariates(columns.covariates, len(ages))
+
+    sources = {"duration": ages, "event": by_role.get("modes", ages)} | by_role
+    absent = [(sources[role], role, np.isnan(values[role])) for role in values if role != "upper"]
+    absent += [
+        (column, "adjust", rows) for column, rows in zip(columns.covariates, gaps, strict=True)
+    ]
+    missing = _missing_rows(absent, values, nan_policy)
+    _check_ranges(sources, values, rounding)
+    if "upper" in values:
+        _refuse_with_inspections(columns, values, rounding)
+    return Rows(values, covariates, missing, mode, modes)
+
+
+def _lives(columns: Gathered, inspections: Any) -> dict[str, Array]:
+    by_role = columns.by_role
+    if has_bounds(columns):
+        if inspections is not None:
+            raise LifetimeDataError(
+                "The bounds already say when each unit was inspected. Leave out inspections."
+            )
+        lower, upper = to_bounds(columns)
+    else:
+        duration = to_floats(by_role["duration"], "duration")
+        failed = np.ones(len(duration))
+        if "event" in by_role:
+            failed = to_failures(by_role["event"], columns.failure_codes, columns.notes)
+        if inspections is None:
+            return {"duration": duration, "event": failed}
+        _check_ranges(by_role, {"duration": duration}, None)
+        lower, upper = at_inspections(
+            by_role["duration"], duration, failed, inspections, columns.notes
+        )
+    values = {"duration": lower, "event": np.where(np.isnan(lower), np.nan, np.isfinite(upper))}
+    found_later = np.isfinite(upper) & (upper > lower * (1 + TIE_TOLERANCE))
+    return values | {"upper": upper} if found_later.any() else values
+
+
+def _refuse_with_inspections(
+    columns: Gathered, values: dict[str, Array], rounding: Rounding | None
+) -> None:
+    refusals = {
+        "Covariates (adjust)": (
+            columns.covariates,
+            f"Test unlike units apart with {option_for('by')}",
+        ),
+        "Late entry (entry)": (np.any(values.get("entry", 0) > 0), "Keep the units seen from new"),
+        "Failure modes (modes)": ("modes" in columns.by_role, "Test all the failures together"),
+        "Rounding (resolution)": (rounding, "Widen the bounds to cover the rounding"),
+    }
+    for name, (applies, remedy) in refusals.items():
+        if applies:
+            raise LifetimeDataError(
+                f"{name} cannot be calibrated for failures found at inspections. {remedy}."
+            )
+
+
+def _missing_rows(
+    absent: list[tuple[pd.Series, str, Array]], values: dict[str, Array], nan_policy: str
+) -> Array:
+    missing = np.any([rows for _, _, rows in absent], axis=0)
+    if not missing.any():
+        return missing
+    column, role, rows = next(found for found in absent if found[2].any())
+    problem = (
+        f"{title(column, role)} has missing values (blank or NaN) at {where(column, rows, False)}."
+    )
+    hint = ""
+    if role == "event":
+        hint = f" If a blank text status means censored, pass {option_for('event_value')}."
+    if loss := _one_sided_loss(values, missing):
+        raise LifetimeDataError(
+            f"{problem} Leaving them out would {loss}, and so change the answer. Fill them in, or "
+            f"use a column that has a value for every unit.{hint}"
+        )
+    if nan_policy == "raise":
+        raise LifetimeDataError(
+            f"{problem} Fill them in, or leave those rows out with nan_policy='omit' "
+            f"(--nan-policy omit).{hint}"
+        )
+    return missing
+
+
+def _one_sided_loss(values: dict[str, Array], missing: Array) -> str:
+    status, count = (
+        values["event"],
+        np.nan_to_num(values.get("weights", np.ones(len(missing))), nan=1),
+    )
+    for kind, name in ((0, "units still running"), (1, "failures")):
+        own, other = status == kind, status == 1 - kind
+        lost, total = count[own & missing].sum(), count[own].sum()
+        if lost >= max(_NEARLY_ALL * total, 3) and other.any():
+            return f"take {lost:,.0f} of the {total:,.0f} {name}"
+    unknown = count[np.isnan(status) & ~np.isnan(values["duration"])].sum()
+    if unknown >= max(0.1 * count.sum(), 3) and not np.any(status == 0):
+        return f"leave only failures, if those {unknown:,.0f} units are the ones still running"
+    return ""
+
+
+def omission_note(status: Array) -> str:
+    """What was lost, given the status of the omitted rows."""
+    rows = "1 row was" if len(status) == 1 else f"{len(status):,} rows were"
+    kinds = f"{np.sum(status == 1):,} failed, {np.sum(status == 0):,} censored"
+    if unknown := np.isnan(status).sum():
+        kinds += f", {unknown:,} of unknown status"
+    return f"{rows} omitted for missing values: {kinds}."
+
+
+def _check_ranges(
+    sources: dict[str, pd.Series], values: dict[str, Array], rounding: Rounding | None
+) -> None:
+    def refuse(role: str, rows: Array, fault: str, remedy: str) -> None:
+        if rows.any():
+            column = sources[role]
+            raise LifetimeDataError(
+                f"{title(column, role)} is {fault} at {where(column, rows)}. {remedy}"
+            )
+
+    for role, remedy in _REMEDIES.items():
+        if role in values:
+            refuse(role, np.isinf(values[role]), "infinite", f"Correct those rows. {remedy}")
+            refuse(role, values[role] < 0, "negative", f"Correct those rows. {remedy}")
+    if "weights" in values:
+        refuse("weights", values["weights"] % 1 > 0, "fractional", _REMEDIES["weights"])
+        if np.nansum(values["weights"]) > MAX_UNITS:
+            raise LifetimeDataError(
+                f"The weights add up to more than the limit of {MAX_UNITS:,} units. "
+                "Check that the column holds counts."
+            )
+    if "upper" in values:
+        return
+    if "entry" in values:
+        late = values["entry"] > values["duration"] * (1 + TIE_TOLERANCE)
+        remedy = "The duration must be the age at exit, not the time since entry."
+        refuse("entry", late, "after the exit", remedy)
+    if rounding:
+        refuse(
+            "duration",
+            (values["event"] == 1) & is_off_grid(values["duration"], rounding.step),
+            f"not a multiple of resolution={rounding.step:g}",
+            "Pass the step to which the failure times were rounded, in their own unit.",
+        )

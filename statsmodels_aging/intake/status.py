@@ -1,0 +1,158 @@
+"""Status codes: which rows are failures."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from statsmodels_aging._typing import Array
+from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.formatting import listing
+from statsmodels_aging.intake.columns import (
+    MISSING_WORDS,
+    option_for,
+    plain,
+    title,
+    where,
+    words_of,
+)
+
+Code = float | str
+
+FAILURE_WORDS = frozenset(
+    {"f", "fail", "failed", "failure", "dead", "death", "died", "deceased", "event", "broken",
+     "observed", "exact", "uncensored"}
+)  # fmt: skip
+CENSORING_WORDS = frozenset(
+    {"c", "s", "cens", "censor", "censored", "right", "right censored", "suspended", "suspension",
+     "survived", "survivor", "surviving", "alive", "living", "running", "working", "operating",
+     "in service", "unfailed", "not failed", "no failure", "no event", "withdrawn"}
+)  # fmt: skip
+_YES: frozenset[Code] = frozenset({1.0, "true", "t", "yes", "y"})
+_NO: frozenset[Code] = frozenset({0.0, "false", "f", "no", "n"})
+INSPECTION_WORDS = frozenset(
+    kind + ending for kind in ("left", "interval") for ending in ("", " censored", " censoring")
+)
+_CENSORING_NAME = re.compile(
+    r"(is|right)?(cens|cen$|cnsr|zensi|zensu|suspen|survived|survivor|surviving|alive|living"
+    r"|running|working|operating|active|ongoing|withdrawn|unfailed|ok$)"
+)
+
+
+@dataclass(frozen=True)
+class FailureCodes:
+    """The codes that mean failure or, if `negated`, the only ones that do not."""
+
+    values: tuple[Any, ...]
+    negated: bool = False
+
+    @classmethod
+    def of(cls, event_value: Any) -> "FailureCodes":
+        values = tuple(event_value) if pd.api.types.is_list_like(event_value) else (event_value,)
+        if not values:
+            raise LifetimeDataError("event_value is empty. Give the code that means failure.")
+        return cls(values)
+
+
+def code_of(value: Any) -> Code:
+    """One spelling for a code, so that 2, 2.0 and " 2" agree, as do "Dead" and "dead "."""
+    if isinstance(value, bool | np.bool_):
+        return float(value)
+    text = plain(value.decode(errors="replace") if isinstance(value, bytes) else value)
+    if text in MISSING_WORDS:
+        return text
+    try:
+        number = float(text)
+    except ValueError:
+        return {"true": 1.0, "false": 0.0}.get(text, re.sub(r"(?<=\w)[-_](?=\w)", " ", text))
+    return number if math.isfinite(number) else text
+
+
+def is_yes_or_no(codes: set[Code]) -> bool:
+    # A lone "F" is a failure; beside "T" it is false.
+    return codes <= _YES | _NO and ("f" not in codes or "t" in codes)
+
+
+def name_suggests_censoring(name: Any) -> bool:
+    words = words_of(name)
+    flagged = any(_CENSORING_NAME.match(word) for word in words) or {"in", "service"} <= words
+    return flagged != bool(words & {"not", "non", "no"})
+
+
+def to_failures(column: pd.Series, rule: FailureCodes | None, notes: list[str]) -> Array:
+    """1.0 for a failure, 0.0 for a censored unit and NaN where the status is missing."""
+    try:
+        positions, values = pd.factorize(column)
+    except TypeError:
+        raise LifetimeDataError(
+            f"{title(column, 'event')} holds lists or other containers. Give one code a row."
+        ) from None
+    codes = [code_of(value) for value in values]
+    found = {c: value for c, value in zip(codes, values, strict=True) if c not in MISSING_WORDS}
+    failures = _named(column, found, rule) if rule else _evident(column, found)
+    meaning: dict[Code, float] = {code: float(code in failures) for code in found}
+    if rule and not rule.negated and any(isinstance(value, str) for value in values):
+        meaning[""] = 0.0
+    others = {code: value for code, value in found.items() if code not in failures}
+    # factorize puts missing values at position -1, which reads the final "".
+    blank = np.array([code == "" for code in [*codes, ""]])[positions] & ("" in meaning)
+    if rule and len(others) + blank.any() > 1:
+        notes.append(f"These status codes count as censored: {_codes_found(others)}.")
+    if others and blank.any():
+        notes.append(
+            f"{blank.sum():,} blank status(es) count as censored too, at "
+            f"{where(column, blank, False)}. Remove those rows if their outcome is unknown."
+        )
+    return np.array([meaning.get(code, np.nan) for code in [*codes, ""]])[positions]
+
+
+def both_readings(column: pd.Series) -> str:
+    """What each code would give if it were the one that means failure."""
+    counts = column[~column.map(code_of).isin(MISSING_WORDS)].value_counts()
+    readings = [
+        f"event_value={listing([value])} gives {count:,} failures and "
+        f"{counts.sum() - count:,} censored"
+        for value, count in sorted(counts.items(), key=lambda item: str(item[0]))
+    ]
+    return f"Say which code means failure with {option_for('event_value')}: {'; '.join(readings)}."
+
+
+def _codes_found(found: dict[Code, Any]) -> str:
+    ordered = sorted(found, key=lambda code: (isinstance(code, str), code))
+    return listing((found[code] for code in ordered), 12) or "none"
+
+
+def _named(column: pd.Series, found: dict[Code, Any], rule: FailureCodes) -> set[Code]:
+    unmatched = [value for value in rule.values if code_of(value) not in found]
+    if unmatched:
+        raise LifetimeDataError(
+            f"event_value {listing(unmatched)} matches no row. {title(column, 'event')} holds "
+            f"these codes: {_codes_found(found)}. Pass the one that means failure."
+        )
+    named = {code_of(value) for value in rule.values}
+    return set(found) - named if rule.negated else named
+
+
+def _evident(column: pd.Series, found: dict[Code, Any]) -> set[Code]:
+    codes = set(found)
+    if is_yes_or_no(codes):
+        if codes and name_suggests_censoring(column.name):
+            raise LifetimeDataError(
+                f"{title(column, 'event')} holds {_codes_found(found)}, and its name suggests "
+                f"that 1 (or yes) may mark a censored unit, not a failure. {both_readings(column)}"
+            )
+        return codes & _YES
+    if codes <= FAILURE_WORDS | CENSORING_WORDS:
+        return codes & FAILURE_WORDS
+    remedy = (
+        f"Say which codes mean failure with {option_for('event_value')}; every other code is then "
+        f"censored. For a verdict on each kind of failure, use {option_for('modes')}."
+    )
+    raise LifetimeDataError(
+        f"{title(column, 'event')} holds the codes {_codes_found(found)}, which are not 0/1, "
+        "booleans or plain words like 'failed' and 'censored'. "
+        + (both_readings(column) if len(found) == 2 else remedy)
+    )

@@ -1,0 +1,25 @@
+"""The modules that earlier releases' pickles name, and where their classes are now."""
+
+import sys
+from importlib import import_module
+from types import ModuleType
+
+_PACKAGE = "statsmodels_aging"
+# Whole results of 0.1.0 name their classes, and so do parts of a result pickled on their own.
+_MOVED = {
+    "data.lifetimes": {"Rounding": "data.origin"},
+    "display": {"SummaryTable": "summary_table"},
+    "hazard.costs": {"Costs": "replacement.costs"},
+    "hazard.size": {"Estimate": "hazard.effect_size", "Size": "hazard.effect_size"},
+    "inference.options": {"Settings": "inference.settings"},
+    "inference.report": {"AgingReport": "report.aging_report"},
+    "planning.advice": {"Costs": "replacement.costs", "ReplacementResults": "replacement.advice"},
+}
+
+
+def keep_old_names() -> None:
+    for old, homes in _MOVED.items():
+        name = f"{_PACKAGE}.{old}"
+        module = sys.modules.setdefault(name, ModuleType(name))
+        for kind, home in homes.items():
+            setattr(module, kind, getattr(import_module(f"{_PACKAGE}.{home}"), kind))

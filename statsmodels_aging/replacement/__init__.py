@@ -1,0 +1,1 @@
+"""Whether replacing units early pays, and at what age."""

@@ -1,0 +1,1 @@
+"""One group's findings, the report, and a file for each of its sections."""
