@@ -1,9 +1,7 @@
 """The package's exception and warning, and the argument checks that every layer uses."""
 
 import difflib
-import inspect
 import math
-import warnings
 from collections.abc import Collection, Sequence
 from numbers import Real
 from typing import Any
@@ -18,15 +16,12 @@ class NotTestableError(LifetimeDataError):
 
 
 class AgingWarning(UserWarning):
-    """A result was computed, but something about the data may make it misleading."""
+    """A result was computed, but something about the data may make it misleading.
 
+    Its `kind` names the trouble in a few words that stay the same when the wording changes.
+    """
 
-def warn(message: str) -> None:
-    """Issue an `AgingWarning` that points at the caller's line, however deep we are."""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("statsmodels_aging."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, AgingWarning, stacklevel=level)
+    kind = ""
 
 
 # What other libraries call our options.

@@ -1,12 +1,19 @@
 """Independent tasks through joblib."""
 
 from collections.abc import Callable, Generator, Sequence
+from functools import partial
 from numbers import Integral
 from typing import TypeVar
 
+from statsmodels_aging.caller import called_from, in_command
 from statsmodels_aging.progress import watch
 
 _Result = TypeVar("_Result")
+
+
+def _run(task: Callable[[], _Result], command: bool) -> _Result:
+    with called_from(command):
+        return task()
 
 
 def run_tasks(
@@ -32,7 +39,7 @@ def run_tasks(
     # The multiprocessing backend returns its results only all at once.
     streams = getattr(get_active_backend()[0], "supports_return_generator", False)
     run = Parallel(n_jobs=n_jobs, return_as="generator" if streams else "list")
-    results = run(delayed(task)() for task in tasks)
+    results = run([delayed(partial(_run, task, in_command()))() for task in tasks])
     try:
         return list(watch(results, len(tasks), title))
     finally:

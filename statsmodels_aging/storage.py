@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 import pandas as pd
 
 # Release 0.1.0, whose pickles name classes by their modules, counts as format 1.
-FORMAT = 2
+FORMAT = 3
 _KIND = "statsmodels_aging kind"
 _Class = TypeVar("_Class", bound=type)
-_CLASSES: dict[str, type] = {}
+_CLASSES: dict[str, Any] = {}
 _KINDS: dict[type, str] = {}
 
 
@@ -18,6 +18,7 @@ def stored_as(kind: str) -> Callable[[_Class], _Class]:
     """Let a class be part of a stored result. Its `kind` must never change.
 
     What is stored is its `_state()` or else its fields, and `__setstate__` can migrate that.
+    A class that cannot be built empty has a class method `_from_state` instead.
     """
 
     def register(cls: _Class) -> _Class:
@@ -77,6 +78,8 @@ def _build(kind: str, state: dict[str, Any]) -> Any:
     if kind == "series":
         values, name, index, index_name = state["parts"]
         return pd.Series(values, pd.Index(index, name=index_name), name=name)
+    if hasattr(_CLASSES[kind], "_from_state"):
+        return _CLASSES[kind]._from_state(state)
     built: Any = object.__new__(_CLASSES[kind])
     if hasattr(built, "__setstate__"):
         built.__setstate__(state)

@@ -72,6 +72,9 @@ class SummaryTable(SimpleTable):
         self.lead = [[f"{label}:", one_line(text)] for label, text in lead]
         super().__init__(self.text_rows or self.lead, headers=headers, title=one_line(title))
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update({"lead": []} | state)  # format 1 had none
+
     @property
     def _all_rows(self) -> list[list[str]]:
         return [self.text_headers, *self.text_rows] if self.text_headers else self.text_rows

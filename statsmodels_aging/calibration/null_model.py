@@ -6,6 +6,7 @@ from statsmodels_aging.calibration.cache import CACHE, identity
 from statsmodels_aging.calibration.designs.base import Design, Laws, Routes
 from statsmodels_aging.calibration.exact import SpacingsLaw
 from statsmodels_aging.calibration.laws import Law, NormalLaw, SimulatedLaw
+from statsmodels_aging.caller import option
 from statsmodels_aging.curves.tables import EXPOSURE
 from statsmodels_aging.measures.base import Measure
 
@@ -72,5 +73,5 @@ class NullModel:
         subject = f"{measure.name} {self.design.only_simulated(route)}".strip()
         remedy = " or ".join(map(repr, methods))
         if method in self._methods(measure, EXPOSURE):
-            remedy += ", or pass censoring='exposure'"
-        raise ValueError(f"method={method!r} does not apply to {subject}. Use {remedy}.")
+            remedy += f", or pass {option('censoring', EXPOSURE)}"
+        raise ValueError(f"{option('method', method)} does not apply to {subject}. Use {remedy}.")

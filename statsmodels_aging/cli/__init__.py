@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from statsmodels_aging import datasets
+from statsmodels_aging.caller import called_from
 from statsmodels_aging.cli import output
 from statsmodels_aging.cli.arguments import FILE_OPTIONS, REPORT_OPTIONS, ROLES, build_parser
 from statsmodels_aging.errors import AgingWarning, NotTestableError
@@ -27,7 +28,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        remarks, text = _run(args)
+        with called_from(command=True):
+            remarks, text = _run(args)
         if args.format == "text":
             text = "\n".join([*map(wrap, remarks), "", text]) if remarks else text
         else:
@@ -60,7 +62,9 @@ def _run(args: argparse.Namespace) -> tuple[list[str], str]:
     if not any(group.is_tested for group in report.findings) and not _is_pooled(report):
         reason = " ".join(report.findings[0].notes)
         raise NotTestableError(f"No group can be tested. {reason}" if report.is_grouped else reason)
-    for warning in caught:
+    # On a terminal, the text is about to show the same warnings.
+    shown = args.format == "text" and sys.stdout.isatty() and sys.stderr.isatty()
+    for warning in [] if shown else caught:
         print(f"statsmodels-aging: warning: {one_line(warning.message)}", file=sys.stderr)
     output.write_files(args, report)
 

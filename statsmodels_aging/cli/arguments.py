@@ -12,7 +12,7 @@ from statsmodels_aging.replacement.decision import MODELS
 REPORT_OPTIONS = (
     "event_value", "resolution", "rounding", "nan_policy", "alternative", "method", "censoring",
     "signif", "n_resamples", "rng", "n_jobs", "j", "r", "lam", "estimator", "by", "modes", "adjust",
-    "ignore", "inspections", "as_of", "planned_cost", "failure_cost", "model",
+    "ignore", "inspections", "as_of", "planned_cost", "failure_cost", "model", "time_unit",
 )  # fmt: skip
 FILE_OPTIONS = ("sep", "decimal", "encoding", "sheet", "header_line", "dayfirst")
 ROLES = (
@@ -94,6 +94,7 @@ def build_parser() -> argparse.ArgumentParser:
         help="the step to which times were rounded (days, for dates)",
     )
     add("--rounding", choices=("up", "down", "nearest"), help="default: nearest")
+    add("--time-unit", metavar="WORD", help="such as hours; shown with every age, rate and axis")
     add("--nan-policy", choices=("raise", "omit"), help="for missing values; default: raise")
 
     add = parser.add_argument_group("file layout (worked out where the file shows it)").add_argument

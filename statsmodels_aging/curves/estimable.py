@@ -9,6 +9,7 @@ from statsmodels_aging.data.units import Units
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.limits import MAX_ROWS
+from statsmodels_aging.notes import Note
 
 _FAILURES_A_SLOPE = 3
 
@@ -63,7 +64,9 @@ def _without_empty_strata(units: Units) -> Units:
         f"These strata of {name} have no failure or a single unit, and so say nothing of aging: "
         f"{listing(labels)}. Their {np.sum(~useful[stratum]):,} unit(s) are not in the test."
     )
-    return replace(units.take(useful[stratum]), origin=units.origin.noting(note))
+    return replace(
+        units.take(useful[stratum]), origin=units.origin.noting(Note("empty strata", note))
+    )
 
 
 def _without_redundant_numbers(units: Units) -> Units:
@@ -78,7 +81,9 @@ def _without_redundant_numbers(units: Units) -> Units:
     )
     names = tuple(covariates.names[i] for i in kept)
     covariates = replace(covariates, numbers=covariates.numbers[:, kept], names=names)
-    return replace(units, covariates=covariates, origin=units.origin.noting(note))
+    return replace(
+        units, covariates=covariates, origin=units.origin.noting(Note("redundant covariates", note))
+    )
 
 
 def _independent_columns(numbers: Array, stratum: Array) -> list[int]:

@@ -1,8 +1,9 @@
 """Where data came from, and how their ages were recorded."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
+from statsmodels_aging.notes import Note, migrated
 from statsmodels_aging.storage import stored_as
 
 
@@ -22,7 +23,6 @@ class Origin:
 
     Attributes
     ----------
-    warnings : those of the `notes` that may overturn the result.
     columns : each of a table's columns with its role, or with "" if it was not used.
     picked : the roles whose columns were picked rather than named.
     clustered : whether the failure ages look like inspection ages, or multiples of `grid_step`.
@@ -32,19 +32,23 @@ class Origin:
     unit: str | None = None
     rounding: Rounding | None = None
     n_omitted: int = 0
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     columns: tuple[tuple[str, str], ...] = ()
     picked: tuple[str, ...] = ()
     clustered: bool = False
     grid_step: float | None = None
 
-    def noting(self, note: str) -> Self:
-        return replace(self, notes=(*self.notes, note))
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        notes = migrated(state["notes"], state.pop("warnings", ()))
+        vars(self).update(state, notes=tuple(notes))
 
-    def warning(self, text: str) -> Self:
-        return replace(self.noting(text), warnings=(*self.warnings, text))
+    def noting(self, *notes: Note) -> Self:
+        return replace(self, notes=(*self.notes, *notes))
+
+    @property
+    def warnings(self) -> tuple[Note, ...]:
+        return tuple(note for note in self.notes if note.is_warning)
 
     @property
     def label(self) -> str:
-        return f"{self.name} ({self.unit})" if self.unit else self.name
+        return f"{self.name} ({self.unit})" if self.unit and self.unit != self.name else self.name

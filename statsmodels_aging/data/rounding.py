@@ -10,6 +10,7 @@ from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.origin import Rounding
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.notes import Note
 
 # A value may miss its grid point by this share of a step, as months written in years do.
 _GRID_SLACK = 0.02
@@ -114,13 +115,18 @@ def at_midpoints(lifetimes: Lifetimes) -> Lifetimes:
     placed.require_testable()
     notes = list(lifetimes.origin.notes)
     if rounding.direction == "up" and steps[0] == 0 and lifetimes.failures[0]:
-        notes.append("Failures at time 0 stay there, though rounding up cannot give 0.")
+        notes.append(
+            Note(
+                "failures at zero",
+                "Failures at time 0 stay there, though rounding up cannot give 0.",
+            )
+        )
     simulated = _coarseness(placed, rounding.step, power=2) > _WORTH_SIMULATING
     position_matters = _coarseness(placed, rounding.step, power=1) > _POSITION_MATTERS
     if lifetimes.censored[steps == steps[-1]].any() and (simulated or position_matters):
         placed = _close_last_step(placed, rounding)
         if unused := lifetimes.n_events - placed.n_events:
-            notes.append(_LAST_STEP_NOTE.format(unused))
+            notes.append(Note("last step", _LAST_STEP_NOTE.format(unused)))
     origin = replace(lifetimes.origin, rounding=rounding if simulated else None, notes=tuple(notes))
     return replace(placed, origin=origin)
 
@@ -166,7 +172,7 @@ def closed_units(units: Units) -> Units:
     analyzed = at_midpoints(units.lifetimes)
     last = duration > analyzed.times[-1] * (1 + 1e-9)
     if unused := int(units.count[last & failed].sum()):
-        origin = origin.noting(_LAST_STEP_NOTE.format(unused))
+        origin = origin.noting(Note("last step", _LAST_STEP_NOTE.format(unused)))
     return replace(
         units,
         duration=np.minimum(duration, analyzed.times[-1]),

@@ -46,7 +46,7 @@ class Units:
             for column in ("duration", "failed", "count", "entry")
         )
         omitted = sum(part.origin.n_omitted for part in parts)
-        origin = replace(parts[0].origin, notes=(), warnings=(), n_omitted=omitted)
+        origin = replace(parts[0].origin, notes=(), n_omitted=omitted)
         return cls(duration, failed, count, entry, covariates, origin)
 
     def take(self, rows: Array) -> Self:

@@ -11,6 +11,7 @@ from statsmodels_aging.graphics import style
 from statsmodels_aging.hazard.trends import RISES
 from statsmodels_aging.inference.option_docs import shows_options
 from statsmodels_aging.inference.option_types import Options
+from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.building import aging_report
 from statsmodels_aging.report.tables import Entry, in_natural_order
 
@@ -47,7 +48,9 @@ def plot_hazard(
     -------
     Axes
     """
-    report = aging_report(durations, event_observed, by=by, modes=modes, **options)
+    report = durations
+    if not isinstance(report, AgingReport):
+        report = aging_report(durations, event_observed, by=by, modes=modes, **options)
     if not any(group.is_tested for group in report.findings):
         raise NotTestableError(" ".join(report.findings[0].notes))
     return draw_hazards(style.axes(ax), report.entries)

@@ -5,7 +5,6 @@ from typing import Any, Unpack
 
 from statsmodels_aging.calibration.designs import design_for
 from statsmodels_aging.calibration.null_model import NullModel
-from statsmodels_aging.errors import warn
 from statsmodels_aging.inference.engine import routes_for, weigh
 from statsmodels_aging.inference.option_docs import shows_options
 from statsmodels_aging.inference.option_types import AnyTestOptions
@@ -13,6 +12,7 @@ from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.inference.settings import OPTION_NAMES, split_options
 from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.measures import MeasureLike, resolve
+from statsmodels_aging.notes import issue
 
 
 @shows_options(params=True)
@@ -58,6 +58,5 @@ def run_test(
     design = design_for(load_lifetimes(durations, event_observed, data_options))
     null = NullModel(design, settings.n_resamples, settings.rng)
     (evidence,) = weigh(null, routes_for(measures, design, settings.censoring), settings.method)
-    for text in design.origin.warnings[len(design.recorded.origin.warnings) :]:
-        warn(text)
+    issue(design.origin.notes, issued=design.recorded.origin.notes)
     return AgingTestResults(evidence, null, settings)

@@ -40,6 +40,8 @@ class Options(TypedDict, total=False):
         The date of the data. A unit with a blank or later end is still running.
     failures_col, suspensions_col : str, optional
         A life table's two columns of counts or, without a duration, two lists of ages.
+    time_unit : str, optional
+        A word such as "hours", which is shown with every age, rate and axis.
     ignore : str or list of str, optional
         Columns that are known to play no role, and so are neither picked nor warned about.
     file_options : dict, optional
@@ -82,6 +84,7 @@ class Options(TypedDict, total=False):
     as_of: date | str | float | None
     failures_col: Hashable | None
     suspensions_col: Hashable | None
+    time_unit: str | None
     ignore: Hashable | Sequence[Hashable] | None
     file_options: Mapping[str, Any] | None
     alternative: Literal["better", "worse", "two-sided"]

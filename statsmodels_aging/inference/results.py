@@ -11,6 +11,7 @@ from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResu
 from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.null_model import NullModel
+from statsmodels_aging.caller import option
 from statsmodels_aging.curves.adjustment import rate_ratios
 from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, KAPLAN_MEIER
 from statsmodels_aging.data.recorded import describe_columns, describe_data
@@ -26,6 +27,7 @@ from statsmodels_aging.formatting import (
 )
 from statsmodels_aging.inference.engine import LEAST_PVALUE, Evidence
 from statsmodels_aging.inference.settings import Settings
+from statsmodels_aging.notes import Note, migrated
 from statsmodels_aging.storage import Stored, stored_as
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
 
@@ -109,7 +111,11 @@ class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
         data = design.recorded
         self.nobs, self.n_events, self.n_censored = data.nobs, data.n_events, data.n_censored
         self.n_omitted = data.origin.n_omitted
-        unsaid = [note for note in evidence.approximations if note not in self.method_description]
+        unsaid = [
+            Note("approximation", text)
+            for text in evidence.approximations
+            if text not in self.method_description
+        ]
         self.notes = [*design.origin.notes, *unsaid]
         self.notes += self._calibration_notes(design, sides)
 
@@ -117,29 +123,40 @@ class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
         if "_sample" in state:  # release 0.1.0
             state = state | {"_data": state["_sample"].recorded, "_adjustment": None}
             del state["_sample"]
-        self.__dict__.update(state)
+        self.__dict__.update(state, notes=migrated(state["notes"], state["_data"].origin.warnings))
 
     def _state(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "kaplan_meier"}
 
-    def _calibration_notes(self, design: Design, sides: int) -> Iterator[str]:
+    def _calibration_notes(self, design: Design, sides: int) -> Iterator[Note]:
         if self.censoring == KAPLAN_MEIER and self.n_censored >= _HEAVY_CENSORING * self.nobs:
-            yield (
+            yield Note(
+                "heavy censoring",
                 f"With {format_share(self.n_censored / self.nobs)} of the units censored, the "
-                "exposure route (censoring='exposure') usually has more power than this one."
+                f"exposure route ({option('censoring', EXPOSURE)}) usually has more power than "
+                "this one.",
             )
         if self.method == "exact" and self.censoring == EXPOSURE:
             if design.needs_resampling(EXPOSURE):
-                yield (
+                yield Note(
+                    "liberal exact law",
                     "With so few failures and units still running, this exact law of a complete "
-                    "sample can reject too often. method='auto' simulates the censoring."
+                    f"sample can reject too often. {option('method', 'auto')} simulates the "
+                    "censoring.",
                 )
             else:
                 self.method_description += design.exact_caveat()
         if self.method == "asymptotic":
-            yield "The normal approximation can be far off in small samples; method='auto' is not."
+            yield Note(
+                "asymptotic",
+                "The normal approximation can be far off in small samples; "
+                f"{option('method', 'auto')} is not.",
+            )
         if self.n_resamples and sides / (self.n_resamples + 1) > self.signif:
-            yield "No p-value can reach this significance level. Raise n_resamples."
+            yield Note(
+                "few resamples",
+                f"No p-value can reach this significance level. Raise {option('n_resamples')}.",
+            )
 
     @property
     def statistic(self) -> float:
@@ -164,6 +181,12 @@ class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.statistic, self.pvalue))
+
+    def __len__(self) -> int:
+        return len(tuple(iter(self)))
+
+    def __getitem__(self, position: Any) -> Any:
+        return tuple(iter(self))[position]
 
     @property
     def interpretation(self) -> str:

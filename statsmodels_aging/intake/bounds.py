@@ -22,6 +22,7 @@ from statsmodels_aging.intake.columns import (
 )
 from statsmodels_aging.intake.gathering import Gathered
 from statsmodels_aging.intake.status import INSPECTION_WORDS, code_of, to_failures
+from statsmodels_aging.notes import Note
 
 _LEFT, _RIGHT, _INTERVAL, _EXACT, _FAILED, _UNKNOWN, _MISSING = range(7)
 # The codes of R's Surv, by its type.
@@ -139,7 +140,7 @@ def _kinds(columns: Gathered, lower: Array, upper: Array) -> Array:
 
 
 def at_inspections(
-    column: pd.Series, duration: Array, failed: Array, inspections: Any, notes: list[str]
+    column: pd.Series, duration: Array, failed: Array, inspections: Any, notes: list[Note]
 ) -> tuple[Array, Array]:
     """The bounds, when each failure's duration is the age of the inspection that found it."""
     listed = as_series(inspections, "inspections")
@@ -166,8 +167,11 @@ def at_inspections(
         )
     if between := np.count_nonzero((failed == 0) & ~on_time & ~np.isnan(duration)):
         notes.append(
-            f"{between:,} row(s) still running count as working at their last inspection, since "
-            "a later failure would not have been found."
+            Note(
+                "inspections",
+                f"{between:,} row(s) still running count as working at their last inspection, "
+                "since a later failure would not have been found.",
+            )
         )
     last_seen = np.where(on_time, nearest, np.searchsorted(knots, duration) - 1).clip(0)
     lower = knots[np.where(failed == 1, nearest - 1, last_seen)]

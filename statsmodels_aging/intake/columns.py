@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.caller import option
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.limits import MAX_ROWS
@@ -51,8 +52,8 @@ def keyword_for(role: str) -> str:
 
 
 def option_for(role: str) -> str:
-    """The option that sets a role, in Python and in the command."""
-    return f"{keyword_for(role)} (--{role.replace('_', '-')})"
+    """The option that sets a role, as the caller writes it."""
+    return option(keyword_for(role))
 
 
 def where(column: pd.Series, rows: Array, show_values: bool = True) -> str:

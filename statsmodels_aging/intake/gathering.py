@@ -23,6 +23,7 @@ from statsmodels_aging.intake.picking import AGE_ROLES, describes_itself, pick_c
 from statsmodels_aging.intake.request import Request, is_name, read_arguments
 from statsmodels_aging.intake.status import FailureCodes, both_readings, is_yes_or_no
 from statsmodels_aging.intake.table import Glance, Table
+from statsmodels_aging.notes import WARNING, Note
 
 
 @dataclass
@@ -34,8 +35,8 @@ class Gathered:
     covariates: list[pd.Series]
     failure_codes: FailureCodes | None
     status_kind: str
-    notes: list[str]
-    warnings: list[str] = field(default_factory=list)
+    notes: list[Note]
+    warnings: list[Note] = field(default_factory=list)
     roles: frozenset[str] = frozenset()
     uses: tuple[tuple[str, str], ...] = ()
     picked: tuple[str, ...] = ()
@@ -73,7 +74,9 @@ def gather(
         _check_letter_c(table, columns)
         if table.is_file and not columns.roles & {"event", "modes", "lower", "failures"}:
             unit = "unit with an end" if options.as_of is not None else "unit"
-            columns.notes.append(f"No status column: every {unit} counts as failed.")
+            columns.notes.append(
+                Note("no status", f"No status column: every {unit} counts as failed.")
+            )
     return columns
 
 
@@ -174,6 +177,10 @@ def _check_letter_c(table: Table, columns: Gathered) -> None:
             f"In a table of x, c and n, c = 1 marks a censored unit. {both_readings(event)}"
         )
     columns.warnings.append(
-        f"In the column {event.name!r}, 1 is taken as a failure, but c may stand for censored. "
-        + both_readings(event)
+        Note(
+            "flag named c",
+            f"In the column {event.name!r}, 1 is taken as a failure, but c may stand for censored. "
+            + both_readings(event),
+            WARNING,
+        )
     )

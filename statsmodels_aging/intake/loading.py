@@ -9,17 +9,18 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.caller import option
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.origin import Origin, Rounding
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.rounding import leaves_in_step_of_entry
 from statsmodels_aging.data.units import Units
-from statsmodels_aging.errors import LifetimeDataError, check_between, warn
+from statsmodels_aging.errors import LifetimeDataError, check_between
 from statsmodels_aging.intake.checks.coarse_ages import with_cluster_warning
 from statsmodels_aging.intake.checks.hidden_covariates import predictor_note
 from statsmodels_aging.intake.checks.repeated_units import repeated_units
 from statsmodels_aging.intake.checks.unused_columns import Reading, suspicions
-from statsmodels_aging.intake.columns import TIMEDELTA_UNIT, is_timedelta
+from statsmodels_aging.intake.columns import TIMEDELTA_UNIT, is_timedelta, plain
 from statsmodels_aging.intake.gathering import Gathered, gather
 from statsmodels_aging.intake.groups import group_rows, tiny_groups
 from statsmodels_aging.intake.modes import split_by_outcome
@@ -27,6 +28,7 @@ from statsmodels_aging.intake.options import DataOptions
 from statsmodels_aging.intake.roles import is_named_like_time
 from statsmodels_aging.intake.rows import Rows, omission_note, read_rows
 from statsmodels_aging.intake.table import Glance
+from statsmodels_aging.notes import WARNING, Note, issue
 
 
 @dataclass(frozen=True)
@@ -85,15 +87,13 @@ def _take_in(columns: Gathered, options: DataOptions) -> Intake:
     origin = _origin(columns, options)
     rows = read_rows(columns, options.inspections, origin.rounding, options.nan_policy)
     doubts, trusted = _judge_unused(columns, rows)
-    origin = replace(origin, notes=tuple(columns.notes))
-    for text in [*columns.warnings, *doubts]:
-        origin = origin.warning(text)
+    origin = origin.noting(*columns.notes, *columns.warnings, *doubts)
     groups = list(_groups(columns, rows, origin))
     keys = [*columns.groups, *([columns.by_role["modes"]] if rows.modes else [])]
     name = ", ".join("group" if key.name is None else str(key.name) for key in keys)
     if columns.groups and not rows.modes:
         groups = _guarded(groups, name)
-    _warn_once_of_each(groups)
+    issue(*(group.data.origin.notes for group in groups))
     return Intake(groups, name, bool(rows.modes), trusted, columns.glance_rows)
 
 
@@ -105,6 +105,12 @@ def _origin(columns: Gathered, options: DataOptions) -> Origin:
         if not unit:
             raise ValueError("resolution is a timedelta, but the durations are not. Pass a number.")
         step = pd.Timedelta(step) / pd.Timedelta(days=1)
+    if unit and options.time_unit and plain(options.time_unit).rstrip("s") != unit.rstrip("s"):
+        raise ValueError(
+            f"Dates and timedeltas are read in {unit}, so {option('time_unit', options.time_unit)} "
+            "would mislabel them. Leave it out, or pass the ages as numbers in that unit."
+        )
+    unit = options.time_unit or unit
     if step is not None:
         rounding = Rounding(check_between("resolution", step, 0), options.rounding)
     names = dict.fromkeys(str(column.name) for column in ages if column.name is not None)
@@ -114,7 +120,7 @@ def _origin(columns: Gathered, options: DataOptions) -> Origin:
     return Origin(name, unit, rounding, columns=columns.uses, picked=columns.picked)
 
 
-def _judge_unused(columns: Gathered, rows: Rows) -> tuple[list[str], list[Glance]]:
+def _judge_unused(columns: Gathered, rows: Rows) -> tuple[list[Note], list[Glance]]:
     """Warnings about unused columns, and the columns that raised none."""
     if not columns.unused:
         return [], []
@@ -129,7 +135,9 @@ def _judge_unused(columns: Gathered, rows: Rows) -> tuple[list[str], list[Glance
         found = [repeats, *(other for other in found if other.column is not repeats.column)]
     # A column of a few codes may well be a covariate, but one of ages is none.
     ages = [doubt.column for doubt in found if doubt.column.codes is None]
-    return [doubt.message for doubt in found], [c for c in columns.unused if c not in ages]
+    return [Note("unused column", doubt.message, WARNING) for doubt in found], [
+        c for c in columns.unused if c not in ages
+    ]
 
 
 def _groups(columns: Gathered, rows: Rows, origin: Origin) -> Iterator[Group]:
@@ -139,7 +147,7 @@ def _groups(columns: Gathered, rows: Rows, origin: Origin) -> Iterator[Group]:
         own_origin, lost = origin, positions[rows.missing[positions]]
         if len(lost):
             note = omission_note(rows.values["event"][lost])
-            own_origin = replace(origin, n_omitted=len(lost)).noting(note)
+            own_origin = replace(origin, n_omitted=len(lost)).noting(Note("omitted rows", note))
         kept = positions[~rows.missing[positions]]
         if not outcomes:
             yield _group(label, rows, kept, failed, own_origin, bool(columns.covariates))
@@ -165,14 +173,20 @@ def _group(
         unseen = leaves_in_step_of_entry(duration, entry, origin.rounding)
         if left_out := count[unseen].sum():
             origin = origin.noting(
-                f"{left_out:,.0f} unit(s) left in the step in which they entered. They are not "
-                "counted, since their time at risk is unknown."
+                Note(
+                    "left on entry",
+                    f"{left_out:,.0f} unit(s) left in the step in which they entered. They are not "
+                    "counted, since their time at risk is unknown.",
+                )
             )
             count = np.where(unseen, 0, count)
     elif instant := count[failed & (entry > 0) & (entry >= duration)].sum():
         origin = origin.noting(
-            f"{instant:,.0f} unit(s) failed at their age of entry, and count as failing just "
-            "after it."
+            Note(
+                "failed on entry",
+                f"{instant:,.0f} unit(s) failed at their age of entry, and count as failing just "
+                "after it.",
+            )
         )
     units = Units(duration, failed, count, entry, rows.covariates.take(kept), origin)
     table = replace(units.lifetimes, origin=with_cluster_warning(units.lifetimes))
@@ -189,17 +203,10 @@ def _guarded(groups: list[Group], name: str) -> list[Group]:
     return [
         replace(
             group,
-            data=replace(group.data, origin=group.data.origin.warning(warning)),
+            data=replace(
+                group.data, origin=group.data.origin.noting(Note("unfit groups", warning, WARNING))
+            ),
             refusal=warning if evident else "",
         )
         for group in groups
     ]
-
-
-def _warn_once_of_each(groups: list[Group]) -> None:
-    """Groups share the warnings about their table, but each may have its own about its ages."""
-    texts = dict.fromkeys(text for group in groups for text in group.data.origin.warnings)
-    about_ages = [text for text in texts if text.startswith("The failure ")]
-    for text in texts:
-        if text not in about_ages[1:]:
-            warn(text)

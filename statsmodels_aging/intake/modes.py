@@ -11,6 +11,7 @@ from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.columns import MISSING_WORDS, SPREADSHEET_ERRORS, option_for, title
 from statsmodels_aging.intake.status import CENSORING_WORDS, FailureCodes, code_of, to_failures
+from statsmodels_aging.notes import Note
 
 NO_LABEL = "(no label)"
 _RUNNING = (CENSORING_WORDS | MISSING_WORDS | {0.0, "none", "no", "ok"}) - SPREADSHEET_ERRORS
@@ -26,7 +27,7 @@ def means_running(label: Hashable, others: Sequence[Hashable]) -> bool:
 
 
 def read_modes(
-    column: pd.Series, failed: Array | None, codes: FailureCodes | None, notes: list[str]
+    column: pd.Series, failed: Array | None, codes: FailureCodes | None, notes: list[Note]
 ) -> tuple[Array, Array, list[Hashable]]:
     """Each row's status and the position of its mode, and the modes. `failed` is any status."""
     positions, labels = pd.factorize(column.map(lambda v: v.strip() if isinstance(v, str) else v))
@@ -38,9 +39,16 @@ def read_modes(
     elif failed is None:
         failed = np.where(broken[positions], np.nan, ~running)
         if words := [v for v in labels if means_running(v, labels) and str(v)]:
-            notes.append(f"These modes count as still running: {listing(words)}.")
+            notes.append(
+                Note("running modes", f"These modes count as still running: {listing(words)}.")
+            )
     elif named := np.count_nonzero((failed == 0) & ~running):
-        notes.append(f"{named:,} row(s) name a mode, but count as running because of their status.")
+        notes.append(
+            Note(
+                "modes of survivors",
+                f"{named:,} row(s) name a mode, but count as running because of their status.",
+            )
+        )
 
     positions = np.where(running & ((positions < 0) | (codes is None)), len(labels), positions)
     used = np.unique(positions[failed == 1]).tolist()

@@ -7,6 +7,7 @@ from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake.columns import first_value, title, to_floats, where
 from statsmodels_aging.intake.files.dates import Span
 from statsmodels_aging.intake.status import FailureCodes, to_failures
+from statsmodels_aging.notes import Note
 
 ByRole = dict[str, pd.Series]
 
@@ -54,7 +55,7 @@ def split_plus_marks(by_role: ByRole, codes: FailureCodes | None) -> bool:
 
 
 def status_at_end(
-    by_role: ByRole, span: Span, codes: FailureCodes | None, notes: list[str]
+    by_role: ByRole, span: Span, codes: FailureCodes | None, notes: list[Note]
 ) -> FailureCodes | None:
     """Only a unit that had ended by the date of the data has failed. Returns the codes left."""
     ended = span.ended.to_numpy()

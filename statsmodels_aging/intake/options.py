@@ -31,11 +31,14 @@ class DataOptions:
     as_of: Any = None
     failures_col: Hashable | None = None
     suspensions_col: Hashable | None = None
+    time_unit: str | None = None
     ignore: Any = None
     file_options: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
         check_choice("rounding", self.rounding, ("up", "down", "nearest"))
+        if not isinstance(self.time_unit, str | None):
+            raise ValueError(f"time_unit must be a word such as 'hours'; got {self.time_unit!r}.")
         check_choice("nan_policy", self.nan_policy, ("raise", "omit"))
         if self.resolution is None and self.rounding != "nearest":
             raise ValueError(

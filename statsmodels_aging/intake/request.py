@@ -17,6 +17,7 @@ from statsmodels_aging.intake.options import DataOptions
 from statsmodels_aging.intake.status import FailureCodes, name_suggests_censoring
 from statsmodels_aging.intake.survival_objects import is_scikit_survival, unpack
 from statsmodels_aging.intake.table import Table, as_frame, is_frame
+from statsmodels_aging.notes import Note
 
 _PAIRS = (("start", "end"), ("lower", "upper"), ("failures", "suspensions"))
 _RIVALS = (
@@ -37,8 +38,8 @@ class Request:
     sources: list[Any] = field(default_factory=list)
     failure_codes: FailureCodes | None = None
     status_kind: str = "right"
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
 
     def offer(self, offers: Mapping[str, Any]) -> None:
         for role, value in offers.items():

@@ -19,6 +19,7 @@ from statsmodels_aging.intake.columns import (
     where,
     words_of,
 )
+from statsmodels_aging.notes import Note
 
 Code = float | str
 
@@ -82,7 +83,7 @@ def name_suggests_censoring(name: Any) -> bool:
     return flagged != bool(words & {"not", "non", "no"})
 
 
-def to_failures(column: pd.Series, rule: FailureCodes | None, notes: list[str]) -> Array:
+def to_failures(column: pd.Series, rule: FailureCodes | None, notes: list[Note]) -> Array:
     """1.0 for a failure, 0.0 for a censored unit and NaN where the status is missing."""
     try:
         positions, values = pd.factorize(column)
@@ -100,11 +101,18 @@ def to_failures(column: pd.Series, rule: FailureCodes | None, notes: list[str]) 
     # factorize puts missing values at position -1, which reads the final "".
     blank = np.array([code == "" for code in [*codes, ""]])[positions] & ("" in meaning)
     if rule and len(others) + blank.any() > 1:
-        notes.append(f"These status codes count as censored: {_codes_found(others)}.")
+        notes.append(
+            Note(
+                "censoring codes", f"These status codes count as censored: {_codes_found(others)}."
+            )
+        )
     if others and blank.any():
         notes.append(
-            f"{blank.sum():,} blank status(es) count as censored too, at "
-            f"{where(column, blank, False)}. Remove those rows if their outcome is unknown."
+            Note(
+                "status coding",
+                f"{blank.sum():,} blank status(es) count as censored too, at "
+                f"{where(column, blank, False)}. Remove those rows if their outcome is unknown.",
+            )
         )
     return np.array([meaning.get(code, np.nan) for code in [*codes, ""]])[positions]
 

@@ -11,6 +11,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.columns import as_series
+from statsmodels_aging.notes import WARNING, Note
 
 # Whole numbers that are all this large are nanoseconds: 10¹⁰ of them are ten seconds.
 _NANOSECONDS = 10**10
@@ -23,8 +24,8 @@ class Unpacked:
     by_role: dict[str, Any]
     covariates: list[pd.Series] = field(default_factory=list)
     sources: list[Any] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
     event_value: list[Any] = field(default_factory=list)
 
 
@@ -83,8 +84,13 @@ def _univariate(fitter: Any) -> Unpacked:
     found = Unpacked(columns, notes=notes)
     if type(fitter).__name__ == "BreslowFlemingHarringtonFitter":
         found.warnings.append(
-            "A BreslowFlemingHarringtonFitter drops any weights without a trace, so each row is "
-            "taken as one unit. Pass the data themselves, or a KaplanMeierFitter fitted to them."
+            Note(
+                "lost weights",
+                "A BreslowFlemingHarringtonFitter drops any weights without a trace, so each row "
+                "is taken as one unit. Pass the data themselves, or a KaplanMeierFitter fitted "
+                "to them.",
+                WARNING,
+            )
         )
     return found
 
@@ -109,7 +115,7 @@ def _require_whole(fitter: Any, columns: dict[str, Array]) -> None:
         )
 
 
-def _restore_timedeltas(columns: dict[str, Array]) -> list[str]:
+def _restore_timedeltas(columns: dict[str, Array]) -> list[Note]:
     """lifelines turns timedeltas into whole nanoseconds, and keeps no trace of that."""
     ages = columns.get("duration", columns.get("lower"))
     assert ages is not None
@@ -117,7 +123,12 @@ def _restore_timedeltas(columns: dict[str, Array]) -> list[str]:
         return []
     for role in columns.keys() & {"duration", "entry", "lower", "upper"}:
         columns[role] = pd.to_timedelta(columns[role]).to_numpy()
-    return ["The fitter's ages are taken for timedeltas, which lifelines keeps as nanoseconds."]
+    return [
+        Note(
+            "timedeltas",
+            "The fitter's ages are taken for timedeltas, which lifelines keeps as nanoseconds.",
+        )
+    ]
 
 
 def _regression(fitter: Any, frame: pd.DataFrame | None) -> Unpacked:
@@ -143,7 +154,12 @@ def _regression(fitter: Any, frame: pd.DataFrame | None) -> Unpacked:
     main = "lambda_" if "lambda_" in design else "beta_"
     notes = []
     if "rho_" in design and list(design["rho_"]) != ["Intercept"]:
-        notes.append("Only the covariates of the scale are used: the null has one shape, 1.")
+        notes.append(
+            Note(
+                "scale covariates",
+                "Only the covariates of the scale are used: the null has one shape, 1.",
+            )
+        )
     covariates = [column for name, column in design[main].items() if name != "Intercept"]
     strata = getattr(fitter, "strata", None)
     strata = (

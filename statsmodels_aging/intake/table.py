@@ -23,6 +23,7 @@ from statsmodels_aging.intake.columns import (
 )
 from statsmodels_aging.intake.files import dates
 from statsmodels_aging.intake.status import Code, code_of
+from statsmodels_aging.notes import Note
 
 _GLANCE_ROWS = 10_000
 _MOST_CODES = 50
@@ -85,7 +86,7 @@ class Table:
     # Whether the columns were never in the user's hands, so that their roles may be picked.
     is_file = False
 
-    def __init__(self, frame: pd.DataFrame, notes: list[str] | None = None) -> None:
+    def __init__(self, frame: pd.DataFrame, notes: list[Note] | None = None) -> None:
         self.frame, self.notes = frame, notes or []
 
     @property

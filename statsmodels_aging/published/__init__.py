@@ -22,6 +22,7 @@ from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.inference.settings import Settings, split_options
 from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.measures import Measure, resolve_one
+from statsmodels_aging.notes import Note
 from statsmodels_aging.planning import critical
 from statsmodels_aging.planning.inputs import sample_sizes
 from statsmodels_aging.published.statistics import NBUE, PAPERS, CensoredNBUA
@@ -130,8 +131,11 @@ def aging_test(
     result = PublishedResults(evidence, null, settings)
     result.title = f"{test.upper()} test as printed"
     result.notes = [
-        f"This is the procedure as printed, and {measure.fault}. "  # type: ignore[attr-defined]
-        f"Use statsmodels_aging.{test}_test instead.",
+        Note(
+            "as printed",
+            f"This is the procedure as printed, and {measure.fault}. "  # type: ignore[attr-defined]
+            f"Use statsmodels_aging.{test}_test instead.",
+        ),
         *design.recorded.origin.notes,
     ]
     return result

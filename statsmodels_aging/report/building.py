@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any, Literal, Unpack
 
 from statsmodels_aging.data.intervals import Intervals
+from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.units import Units
-from statsmodels_aging.errors import warn
 from statsmodels_aging.formatting import label_text
 from statsmodels_aging.hazard.trends import shape_of
 from statsmodels_aging.inference.option_docs import shows_options
@@ -17,6 +17,7 @@ from statsmodels_aging.inference.verdict import AGING, NOT_TESTABLE, examine
 from statsmodels_aging.intake.groups import ALL_UNITS
 from statsmodels_aging.intake.loading import Intake, load_groups
 from statsmodels_aging.measures import Measure, resolve
+from statsmodels_aging.notes import WARNING, Note, issue
 from statsmodels_aging.parallel import run_tasks
 from statsmodels_aging.replacement.costs import Costs
 from statsmodels_aging.replacement.decision import Policy, weibull_doubt
@@ -79,7 +80,7 @@ def aging_report(
     """
     data_options, settings, parameters = split_options(options)
     measures = resolve(tests, parameters, [*OPTION_NAMES, *_OWN_OPTIONS])
-    policy = _policy(planned_cost, failure_cost, model)
+    policy = policy_for(planned_cost, failure_cost, model)
     intake = load_groups(durations, event_observed, data_options, by, modes)
     tasks = [
         partial(examine, group.label, group.data, measures, settings, group.refusal)
@@ -99,7 +100,13 @@ def aging_report(
     return report
 
 
-def _policy(planned_cost: float | None, failure_cost: float | None, model: str) -> Policy | None:
+def report_on(data: Recorded, settings: Settings, policy: Policy | None = None) -> AgingReport:
+    """The report on one record, with all the tests."""
+    findings = examine(ALL_UNITS, data, resolve(None, {}), settings)
+    return AgingReport([findings], settings, policy=policy)
+
+
+def policy_for(planned_cost: float | None, failure_cost: float | None, model: str) -> Policy | None:
     if planned_cost is not None and failure_cost is not None:
         return Policy(Costs(planned_cost, failure_cost), model)
     if planned_cost is not None or failure_cost is not None or model != "kaplan-meier":
@@ -152,4 +159,4 @@ def _warn_of_findings(report: AgingReport, policy: Policy | None) -> None:
         if policy and policy.model == "weibull":
             texts.append(weibull_doubt(shape_of(findings.trends_for(verdict))))
     for text in list(dict.fromkeys(filter(None, texts)))[:3]:
-        warn(text)
+        issue([Note("findings", text, WARNING)])

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, Unpack
 
-from statsmodels_aging.errors import NotTestableError, warn
+from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.hazard.trends import shape_of
 from statsmodels_aging.inference.option_docs import shows_options
 from statsmodels_aging.inference.option_types import AnyTestOptions
@@ -11,6 +11,7 @@ from statsmodels_aging.inference.verdict import examine
 from statsmodels_aging.intake.groups import ALL_UNITS
 from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.measures import resolve
+from statsmodels_aging.notes import WARNING, Note, issue
 from statsmodels_aging.replacement.advice import ReplacementResults
 from statsmodels_aging.replacement.costs import Costs
 from statsmodels_aging.replacement.decision import N_BOOTSTRAP, Policy, advise, weibull_doubt
@@ -64,8 +65,7 @@ def replacement_age(
     findings = examine(ALL_UNITS, data, measures, settings)
     if not findings.is_tested:
         raise NotTestableError(findings.notes[0])
-    for text in findings.warnings[len(data.origin.warnings) :]:
-        warn(text)
+    issue(findings.design.origin.notes, issued=data.origin.notes)
     if model == "weibull" and (doubt := weibull_doubt(shape_of(findings.trends))):
-        warn(doubt)
+        issue([Note("not weibull", doubt, WARNING)])
     return advise(findings, findings.overall.pvalue, policy)

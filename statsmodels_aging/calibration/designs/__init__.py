@@ -1,5 +1,7 @@
 """The ways of observing units, a file each. Only `design_for` knows them all."""
 
+from functools import singledispatch
+
 from statsmodels_aging.calibration.designs.adjusted import Adjusted
 from statsmodels_aging.calibration.designs.base import Design
 from statsmodels_aging.calibration.designs.censored import Censored, Complete
@@ -9,21 +11,37 @@ from statsmodels_aging.calibration.designs.scheduled import Scheduled, known_sch
 from statsmodels_aging.calibration.designs.stopped import Stopped
 from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.data.intervals import Intervals
+from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.units import Units
 
 __all__ = ["Design", "design_for", "right_censored"]
 
 
+@singledispatch
 def design_for(data: Recorded) -> Design:
-    """The design that the data came from, or a NotTestableError if they hold too little."""
-    if isinstance(data, Units):
-        return Adjusted(data)
-    if isinstance(data, Intervals):
-        data.require_testable()
-        schedule = known_schedule(data)
-        return Scheduled(data, schedule) if schedule else Imputed(data)
+    """The design that the data came from, or a NotTestableError if they hold too little.
+
+    Each form of record registers how its design is chosen.
+    """
+    raise TypeError(f"No design is registered for {type(data).__name__}.")
+
+
+@design_for.register
+def _of_lifetimes(data: Lifetimes) -> Design:
     return right_censored(Sample(data))
+
+
+@design_for.register
+def _of_units(data: Units) -> Design:
+    return Adjusted(data)
+
+
+@design_for.register
+def _of_intervals(data: Intervals) -> Design:
+    data.require_testable()
+    schedule = known_schedule(data)
+    return Scheduled(data, schedule) if schedule else Imputed(data)
 
 
 def right_censored(sample: Sample) -> Design:

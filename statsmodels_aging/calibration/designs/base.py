@@ -1,5 +1,6 @@
 """What every way of observing units offers."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,6 +13,7 @@ from statsmodels_aging.calibration.simulation import (
     complete_laws,
     simulate,
 )
+from statsmodels_aging.caller import option
 from statsmodels_aging.curves.adjustment import Adjustment
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.periods import Periods
@@ -27,7 +29,7 @@ Routes = Mapping[Measure, str]
 Laws = dict[Measure, SimulatedLaw]
 
 
-class Design:
+class Design(ABC):
     """One data set with the way it was observed: its curves, and null copies of them."""
 
     recorded: Recorded
@@ -44,38 +46,43 @@ class Design:
         return self.recorded.origin
 
     @property
+    @abstractmethod
     def spacings(self) -> int:
         """The size of the sample, or of its equivalent on the exposure route."""
-        raise NotImplementedError
 
+    @abstractmethod
     def route(self, measure: Measure, censoring: str) -> str:
         """The route by which a measure reaches its curve, given the user's `censoring`."""
-        raise NotImplementedError
 
+    @abstractmethod
     def curve(self, route: str) -> LifeCurves:
-        raise NotImplementedError
+        """The observed curve on a route, as a batch of one."""
 
     @property
+    @abstractmethod
     def periods(self) -> Periods:
-        raise NotImplementedError
+        """The failures and time at risk by age, from which the hazard is read."""
 
     def coarser_periods(self) -> list[Periods]:
         """Other readings of the ages, in each of which a turn of the hazard must show too."""
         return []
 
     @property
+    @abstractmethod
     def weibull(self) -> WeibullProfile:
-        raise NotImplementedError
+        """The Weibull likelihood of the data."""
 
+    @abstractmethod
     def life_curve(self) -> StepCurve:
-        raise NotImplementedError
+        """The survival curve in the data's own time unit."""
 
+    @abstractmethod
     def cumulative_hazard(self) -> tuple[Array, Array]:
         """Ages from 0, and the cumulative hazard at each."""
-        raise NotImplementedError
 
+    @abstractmethod
     def kaplan_meier(self) -> Any:
-        raise NotImplementedError
+        """The same curve as a lifelines fitter."""
 
     def exact_caveat(self) -> str:
         """What to add to "exact", where the law is exact only for an equivalent sample."""
@@ -83,20 +90,21 @@ class Design:
 
     # The null hypothesis.
 
+    @abstractmethod
     def needs_resampling(self, route: str) -> bool:
         """Whether the null law depends on more than the number of spacings."""
-        raise NotImplementedError
 
+    @abstractmethod
     def only_simulated(self, route: str) -> str:
         """Why no exact or normal law applies on this route, or "" if they may."""
-        raise NotImplementedError
 
     def draws_in_bins(self, route: str) -> bool:
         """Whether the null copies on this route are counts in time bins, and not single units."""
         return self.spacings > MAX_COMPLETE_DRAWN and not self.needs_resampling(route)
 
+    @abstractmethod
     def sampler(self) -> Sampler:
-        raise NotImplementedError
+        """The source of null copies."""
 
     def resampled_laws(self, routes: Routes, size: int, seed: int) -> Laws:
         spacings = self.spacings if EXPOSURE in routes.values() else None
@@ -118,5 +126,5 @@ def refuse_kaplan_meier(censoring: str, reason: str) -> None:
     if censoring == KAPLAN_MEIER:
         raise LifetimeDataError(
             f"These data have {reason}, which the Kaplan-Meier route cannot calibrate. "
-            "Use censoring='exposure' or 'auto'."
+            f"Use {option('censoring', EXPOSURE)}, or leave that option out."
         )

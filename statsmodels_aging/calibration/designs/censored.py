@@ -11,6 +11,7 @@ from statsmodels_aging.calibration.designs.base import Design, refuse_kaplan_mei
 from statsmodels_aging.calibration.sampler import Sampler
 from statsmodels_aging.calibration.simulation import MAX_UNITS_DRAWN, null_sampler
 from statsmodels_aging.calibration.unit_samplers import CensoredSampler
+from statsmodels_aging.caller import option
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample, nelson_aalen
 from statsmodels_aging.curves.periods import Periods
@@ -31,7 +32,7 @@ def censored_route(measure: Measure, censoring: str) -> str:
         variant = " with estimator='u'" if measure.parameters.get("estimator") == "u" else ""
         raise ValueError(
             f"{measure.name}{variant} needs a complete sample, so it has no Kaplan-Meier route. "
-            "Use censoring='exposure' or 'auto'."
+            f"Use {option('censoring', EXPOSURE)}, or leave that option out."
         )
     return EXPOSURE if censoring == EXPOSURE or measure.needs_complete_sample else KAPLAN_MEIER
 

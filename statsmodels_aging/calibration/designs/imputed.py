@@ -29,7 +29,11 @@ _MOST_FAILURES = 1000
 _MOST_SURVIVORS = 500
 # Noise in v makes the test liberal, so these do not shrink with `n_resamples`.
 _DRAWS, _FEWEST_COPIES = 999, 3999
+# A law narrowed further would rest on the noise in v alone.
 _LEAST_KEPT = 0.05
+# The normal law of z / √(1 − v) holds if the inspections kept this share of the information, or
+# are worth this many exact failure ages. Below both, the test rejects too often.
+_TRUSTED_SHARE, _TRUSTED_FAILURES = 0.45, 25
 _SOURCE = "exponential samples, narrowed to the information that the inspections kept"
 
 
@@ -39,12 +43,16 @@ class Imputed(Inspected):
 
     def is_trusted(self) -> bool:
         kept = self.information_kept
-        return kept >= 0.45 or kept * self.recorded.n_events >= 25
+        return kept >= _TRUSTED_SHARE or kept * self.recorded.n_events >= _TRUSTED_FAILURES
 
-    def resampled_laws(self, routes: Routes, size: int, seed: int) -> Laws:
+    def sampler(self) -> "_ImputingSampler":
+        """Copies of the data themselves, from whose spread `resampled_laws` narrows a null law."""
         data = self.recorded
         is_large = data.n_events > _MOST_FAILURES
-        drawn = _ImputingSampler(data.thinned(_MOST_FAILURES) if is_large else data)
+        return _ImputingSampler(data.thinned(_MOST_FAILURES) if is_large else data)
+
+    def resampled_laws(self, routes: Routes, size: int, seed: int) -> Laws:
+        is_large, drawn = self.recorded.n_events > _MOST_FAILURES, self.sampler()
         # The same units with exact ages give the scale of normal scores.
         stand_in = Censored(Sample(drawn.typical()))
         enough = max(size, _FEWEST_COPIES)

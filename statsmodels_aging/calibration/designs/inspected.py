@@ -1,5 +1,6 @@
 """What the designs for failures found at inspections have in common."""
 
+from abc import abstractmethod
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +19,7 @@ from statsmodels_aging.curves.weibull import AlikeProfile, WeibullProfile
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.measures.base import Measure
+from statsmodels_aging.notes import WARNING, Note
 
 
 class _Trend(Measure):
@@ -93,9 +95,9 @@ class Inspected(Design):
         if_exact = (self.spacings - 1) / (12 * self.spacings**2)
         return min(1.0, float(np.nanvar(copies)) / if_exact)
 
+    @abstractmethod
     def is_trusted(self) -> bool:
         """Whether the inspections kept enough information for this design's p-values."""
-        raise NotImplementedError
 
     @cached_property
     def origin(self) -> Origin:
@@ -105,8 +107,12 @@ class Inspected(Design):
             "that exact failure ages would give."
         )
         if self.is_trusted():
-            return origin.noting(kept)
-        return origin.warning(
-            f"{kept} With {self.recorded.n_events:,} failures, that is too little for the p-value "
-            "to be trusted. Inspect more often, or more units."
+            return origin.noting(Note("information kept", kept))
+        return origin.noting(
+            Note(
+                "little information",
+                f"{kept} With {self.recorded.n_events:,} failures, that is too little for the "
+                "p-value to be trusted. Inspect more often, or more units.",
+                WARNING,
+            )
         )

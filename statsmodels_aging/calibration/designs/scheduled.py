@@ -23,6 +23,9 @@ _MOST_AGES = 100
 _SINGLE_AGES = 40
 # A trusted p-value needs the information of this many exact failure ages.
 _LEAST_INFORMATION = 2
+# Short intervals of single units seldom overlap either, and so could pass for a shared schedule.
+# But most failures would then be due in periods that have none, and few periods would have two.
+_MOST_DUE_IN_EMPTY_PERIODS, _FEWEST_FAILURES_A_PERIOD = 0.75, 1.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +57,8 @@ def _shared(data: Intervals) -> Schedule | None:
     arriving = np.cumsum((failures + censored)[::-1])[::-1]
     rate = outcomes.rate(data.count[None])[0]
     due = (arriving - censored)[:-1] * -np.expm1(-rate * np.diff(knots))
-    # Short intervals of single units seldom overlap either, but leave most ages uncovered.
-    if due[failures[:-1] == 0].sum() > 0.75 * due.sum() or data.n_events < 1.3 * sum(failures > 0):
+    mostly_empty = due[failures[:-1] == 0].sum() > _MOST_DUE_IN_EMPTY_PERIODS * due.sum()
+    if mostly_empty or data.n_events < _FEWEST_FAILURES_A_PERIOD * sum(failures > 0):
         return None
     leaving = censored / np.maximum(arriving, 1)
     if not censored[-1]:

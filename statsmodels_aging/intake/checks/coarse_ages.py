@@ -10,6 +10,7 @@ from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.rounding import coarse_step, is_coarse
 from statsmodels_aging.formatting import format_rough
 from statsmodels_aging.intake.columns import option_for
+from statsmodels_aging.notes import WARNING, Note
 
 # A gap is a void if it is this many times as long as the three failures on each side take up.
 # In a steady stream of failures, one gap in 625 is.
@@ -28,19 +29,27 @@ def with_cluster_warning(data: Lifetimes) -> Origin:
     step = coarse_step(data)
     if len(ages := _inspection_ages(data, step)):
         listed = ", ".join(format_rough(age).replace(",", "") for age in ages[:8])
-        return replace(origin, clustered=True).warning(
-            f"The failure ages cluster near {listed}{', ...' if len(ages) > 8 else ''}, as if they "
-            "were found at inspections. That alone looks like aging. If so, list all the "
-            f"inspection ages with {option_for('inspections')}, or give each unit's own with "
-            f"{option_for('lower')} and {option_for('upper')}."
+        return replace(origin, clustered=True).noting(
+            Note(
+                "coarse ages",
+                f"The failure ages cluster near {listed}{', ...' if len(ages) > 8 else ''}, as if "
+                "they were found at inspections. That alone looks like aging. If so, list all "
+                f"the inspection ages with {option_for('inspections')}, or give each unit's own "
+                f"with {option_for('lower')} and {option_for('upper')}.",
+                WARNING,
+            )
         )
     if step is None:
         return origin
     unit = f" {origin.unit}" if origin.unit else ""
-    return replace(origin, clustered=True, grid_step=step).warning(
-        f"The failure times are all multiples of {step:.6g}{unit}, which is coarse enough to bias "
-        f"the tests: times rounded up look like aging. Pass resolution={step:.6g} with "
-        "rounding='up', 'down' or 'nearest' (--resolution and --rounding)."
+    return replace(origin, clustered=True, grid_step=step).noting(
+        Note(
+            "coarse ages",
+            f"The failure times are all multiples of {step:.6g}{unit}, which is coarse enough to "
+            f"bias the tests: times rounded up look like aging. Pass resolution={step:.6g} with "
+            "rounding='up', 'down' or 'nearest' (--resolution and --rounding).",
+            WARNING,
+        )
     )
 
 

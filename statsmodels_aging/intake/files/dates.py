@@ -19,6 +19,7 @@ from statsmodels_aging.intake.columns import (
     where,
 )
 from statsmodels_aging.intake.files.zones import HAS_OFFSET, with_offsets, zone_names
+from statsmodels_aging.notes import Note
 
 _DAY_AND_MONTH = r"^(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d{2})(?!\d),?"
 _NAMED_MONTH = r"^(\d{1,2}\.?[- ][^\W\d]{3,9}\.?[- ,]+)(\d{2})(?![\d:])"
@@ -34,7 +35,7 @@ class Span:
     duration: pd.Series
     ended: pd.Series
     blank: Array
-    notes: list[str]
+    notes: list[Note]
 
 
 def mostly_dates(column: pd.Series) -> bool:
@@ -159,8 +160,11 @@ def _span(start: pd.Series, end: pd.Series, as_of: Any, slack: Any) -> Span:
             later = (end > as_of + slack).to_numpy()
             if later.any():
                 notes.append(
-                    f"{later.sum():,} unit(s) end after the as-of date, at "
-                    f"{where(end, later, False)}, and count as still running on that date."
+                    Note(
+                        "dates",
+                        f"{later.sum():,} unit(s) end after the as-of date, at "
+                        f"{where(end, later, False)}, and count as still running on that date.",
+                    )
                 )
             running = blank | later
             end = end.mask(running, as_of)

@@ -10,6 +10,7 @@ from typing import Any
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake.files.code_pages import code_page
 from statsmodels_aging.limits import MAX_FILE_BYTES, MAX_ROWS
+from statsmodels_aging.notes import Note
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -50,7 +51,7 @@ def read_bytes(source: Any) -> bytes | str:
     return content
 
 
-def to_text(content: bytes | str, encoding: str | None, notes: list[str]) -> str:
+def to_text(content: bytes | str, encoding: str | None, notes: list[Note]) -> str:
     """Text with "\\n" line ends. An encoding that had to be inferred is named in `notes`."""
     text = content if isinstance(content, str) else _decode(content, encoding, notes)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -63,7 +64,7 @@ def to_text(content: bytes | str, encoding: str | None, notes: list[str]) -> str
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
-def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
+def _decode(content: bytes, encoding: str | None, notes: list[Note]) -> str:
     encoding = encoding or _marked_encoding(content)
     try:
         return content.decode(encoding or "utf-8")
@@ -78,7 +79,12 @@ def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
                 "encoding (--encoding)."
             ) from None
     encoding = code_page(content)
-    notes.append(f"The file is not UTF-8, and was read as {encoding}; --encoding sets another.")
+    notes.append(
+        Note(
+            "encoding",
+            f"The file is not UTF-8, and was read as {encoding}; --encoding sets another.",
+        )
+    )
     if encoding == "cp1252":
         # This also reads a UTF-8 file in which an editor left a few cp1252 bytes.
         return content.decode("utf-8", "surrogateescape").translate(_ESCAPED_BYTES)

@@ -18,6 +18,7 @@ from statsmodels_aging.intake.files.quotes import (
     without_inner_breaks,
 )
 from statsmodels_aging.limits import MAX_COLUMNS
+from statsmodels_aging.notes import Note
 
 SPACES = " "
 ONE_COLUMN = "\x1f"
@@ -26,7 +27,7 @@ _COMMA_NUMBER = re.compile(r"-?[0-9][0-9.\s]*(,[0-9]+)*(\.[0-9]+)?([eE][-+]?[0-9
 
 
 def split_cells(
-    text: str, sep: str | None, decimal: str | None, notes: list[str]
+    text: str, sep: str | None, decimal: str | None, notes: list[Note]
 ) -> tuple[pd.DataFrame, str]:
     """The cells, indexed by line number, and the separator that was used."""
     if declared := re.match(r'"?sep=([^"])"?.*', text[:200]):
@@ -53,7 +54,11 @@ def split_cells(
         lines += np.cumsum(breaks) - breaks
         refuse_swallowed_rows(cells.set_axis(lines + 1)[np.asarray(breaks) > 0], sep)
     if with_dittos is not text:
-        notes.append('A lone " is read as a ditto mark, which repeats the cell above it.')
+        notes.append(
+            Note(
+                "ditto marks", 'A lone " is read as a ditto mark, which repeats the cell above it.'
+            )
+        )
         # pandas warns of downcasting when it fills an object column of nothing but dittos.
         cells = cells.astype("string").mask(cells == DITTO).ffill().fillna("").astype(object)
     return cells.set_axis(pd.Index(lines + 1, name="line")), sep

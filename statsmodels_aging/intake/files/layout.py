@@ -15,6 +15,7 @@ from statsmodels_aging.intake.files.numbers import as_written, is_number_like
 from statsmodels_aging.intake.roles import is_named_like_status, is_named_like_time
 from statsmodels_aging.intake.status import CENSORING_WORDS, FAILURE_WORDS
 from statsmodels_aging.limits import MAX_ROWS
+from statsmodels_aging.notes import Note
 
 _TOP_ROWS = 120
 _UNIT = re.compile(
@@ -27,7 +28,7 @@ Row = list[str]
 
 
 def find_table(
-    cells: pd.DataFrame, header_line: int | None, notes: list[str], comments: Sequence[int] = ()
+    cells: pd.DataFrame, header_line: int | None, notes: list[Note], comments: Sequence[int] = ()
 ) -> pd.DataFrame:
     """The data rows under their column names. Whatever is passed over is named in `notes`."""
     cells = cells[_has_content(cells)]
@@ -51,7 +52,12 @@ def find_table(
     if len(body) > 1 and _is_totals_row(body):
         skipped, body = [*skipped, body.index[-1]], body.iloc[:-1]
     if skipped := sorted({*skipped, *comments}):
-        notes.append(f"Passed over as a title, comment, units or totals: line {listing(skipped)}.")
+        notes.append(
+            Note(
+                "skipped lines",
+                f"Passed over as a title, comment, units or totals: line {listing(skipped)}.",
+            )
+        )
     if body.empty:
         raise LifetimeDataError("The file has no rows of data below its header. Export it again.")
     if len(body) > MAX_ROWS:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from statsmodels_aging.errors import LifetimeDataError, check_choice, warn
+from statsmodels_aging.errors import LifetimeDataError, check_choice
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.files import bulk, dates, formats
 from statsmodels_aging.intake.files.comments import without_comments
@@ -17,6 +17,7 @@ from statsmodels_aging.intake.files.text_table import FileOptions, TextFile
 from statsmodels_aging.intake.files.workbook import UNSAVED_FORMULA, workbook_cells
 from statsmodels_aging.intake.table import Table
 from statsmodels_aging.limits import MAX_ROWS
+from statsmodels_aging.notes import WARNING, Note, issue
 
 
 class TypedFile(Table):
@@ -29,7 +30,7 @@ def open_table(source: Any, given: Mapping[str, Any]) -> Table:
     known = [field.name for field in fields(FileOptions)]
     if unknown := sorted(set(given) - set(known)):
         raise TypeError(f"There is no file option {unknown[0]!r}. Choose from: {listing(known)}.")
-    options, notes = FileOptions(**given), list[str]()
+    options, notes = FileOptions(**given), list[Note]()
     if options.decimal is not None:
         check_choice("decimal", options.decimal, (".", ","))
     content = read_bytes(source)
@@ -47,15 +48,15 @@ def open_table(source: Any, given: Mapping[str, Any]) -> Table:
     return _delimited(to_text(content, options.encoding, notes), options, notes)
 
 
-def _delimited(text: str, options: FileOptions, notes: list[str]) -> Table:
+def _delimited(text: str, options: FileOptions, notes: list[Note]) -> Table:
     text, comments = without_comments(text, options.header_line)
 
-    def as_text(part: str, remarks: list[str]) -> tuple[pd.DataFrame, str]:
+    def as_text(part: str, remarks: list[Note]) -> tuple[pd.DataFrame, str]:
         cells, sep = split_cells(part, options.sep, options.decimal, remarks)
         return find_table(cells, options.header_line, remarks, comments), sep
 
     if len(text) > 3 * bulk.HEAD_CHARACTERS:
-        remarks: list[str] = []
+        remarks: list[Note] = []
         try:
             head, sep = as_text(text[: text.rfind("\n", 0, bulk.HEAD_CHARACTERS)], remarks)
             cells = bulk.read_rest(text, head, sep, options.decimal)
@@ -151,5 +152,6 @@ def _typed_or_text(table: TextFile, column: pd.Series, is_read: bool) -> pd.Seri
         if not (dates.mostly_dates(column) or UNSAVED_FORMULA in column.to_numpy()):
             raise
         if not is_read:
-            warn(f"The column {column.name!r} was left as text. {error}")
+            text = f"The column {column.name!r} was left as text. {error}"
+            issue([Note("left as text", text, WARNING)])
         return column.str.strip()

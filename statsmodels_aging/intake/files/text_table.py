@@ -13,6 +13,7 @@ from statsmodels_aging.intake.columns import to_floats, where
 from statsmodels_aging.intake.files import dates, numbers
 from statsmodels_aging.intake.files.workbook import UNSAVED_FORMULA
 from statsmodels_aging.intake.table import Table
+from statsmodels_aging.notes import Note
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class TextFile(Table):
         cells: pd.DataFrame,
         sep: str,
         options: FileOptions,
-        notes: list[str],
+        notes: list[Note],
         reread: Callable[[], pd.DataFrame] | None = None,
         head: pd.DataFrame | None = None,
     ) -> None:

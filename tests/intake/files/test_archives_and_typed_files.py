@@ -9,7 +9,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from support import CLEAN_NBUE, clean, counts
-from test_files import TEXT, as_workbook, read
+from test_text_and_workbooks import TEXT, as_workbook, read
 
 import statsmodels_aging as aging
 from statsmodels_aging import LifetimeDataError

@@ -199,7 +199,7 @@ def test_day_and_month_are_not_guessed():
 
 def test_a_blank_end_needs_an_as_of_date():
     text = "installed,removed\n2024-01-01,2024-01-11\n2024-01-05,\n"
-    with pytest.raises(LifetimeDataError, match=r"blank at line 3.*--as-of"):
+    with pytest.raises(LifetimeDataError, match=r"blank at line 3.*as_of"):
         read(text, **SPAN)
     frame = read(text, as_of="2024-01-25", **SPAN)
     assert (frame.duration.dt.days.tolist(), frame.ended.tolist()) == ([10, 20], [True, False])
