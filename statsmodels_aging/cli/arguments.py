@@ -1,9 +1,10 @@
 """The command's arguments."""
 
 import argparse
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from statsmodels_aging import __version__, datasets
+from statsmodels_aging.data.covariates import EFFECTS
 from statsmodels_aging.inference.settings import ALTERNATIVES, METHODS, ROUTES
 from statsmodels_aging.measures import REGISTRY
 from statsmodels_aging.replacement.decision import MODELS
@@ -13,6 +14,7 @@ REPORT_OPTIONS = (
     "event_value", "resolution", "rounding", "nan_policy", "alternative", "method", "censoring",
     "signif", "n_resamples", "rng", "n_jobs", "j", "r", "lam", "estimator", "by", "modes", "adjust",
     "ignore", "inspections", "as_of", "planned_cost", "failure_cost", "model", "time_unit",
+    "censored_value", "effect", "installed", "current_age",
 )  # fmt: skip
 FILE_OPTIONS = ("sep", "decimal", "encoding", "sheet", "header_line", "dayfirst")
 ROLES = (
@@ -26,6 +28,23 @@ def _ages(text: str) -> list[float]:
         return [float(age) for age in text.replace(",", " ").split()]
     except ValueError:
         raise argparse.ArgumentTypeError(f"expected ages such as 3,6,12 but got {text!r}") from None
+
+
+class _Cost(argparse.Action):
+    """One cost as a number, or a dict from repeated MODE=COST."""
+
+    def __call__(self, parser: Any, args: Any, text: Any, flag: str | None = None) -> None:
+        mode, equals, number = (part.strip() for part in text.rpartition("="))
+        try:
+            cost = float(number)
+        except ValueError:
+            raise argparse.ArgumentError(self, f"expected 5 or MODE=5 but got {text!r}") from None
+        before = getattr(args, self.dest)
+        if before is not None and isinstance(before, dict) != bool(equals):
+            raise argparse.ArgumentError(self, "give one cost for all, or MODE=COST for each mode")
+        if equals and mode in (before or {}):
+            raise argparse.ArgumentError(self, f"the mode {mode!r} is given twice")
+        setattr(args, self.dest, {**(before or {}), mode: cost} if equals else cost)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -66,6 +85,12 @@ def build_parser() -> argparse.ArgumentParser:
     )
     add("--event", metavar="COL", help="status")
     add("--event-value", metavar="V", action="append", help="a code that means failure; repeatable")
+    add(
+        "--censored-value",
+        metavar="V",
+        action="append",
+        help="a code that means no failure, such as a planned removal; repeatable",
+    )
     add("--weights", metavar="COL", help="number of units in each row")
     add("--entry", metavar="COL", help="age on coming under observation")
     add("--lower", metavar="COL", help="age at the last inspection before a failure")
@@ -80,6 +105,8 @@ def build_parser() -> argparse.ArgumentParser:
     add("--suspensions", metavar="COL", help="the same for units still running")
     add("--by", metavar="COL", action="append", help="groups, each with a verdict; repeatable")
     add("--adjust", metavar="COL", action="append", help="a covariate to allow for; repeatable")
+    add("--effect", choices=EFFECTS, help="how the covariates act; default: the better fit")
+    add("--installed", metavar="COL", help="date or year in which each unit started")
     add("--modes", metavar="COL", help="failure modes, each with a verdict")
     add(
         "--ignore",
@@ -132,12 +159,20 @@ def build_parser() -> argparse.ArgumentParser:
     add("--estimator", choices=("plugin", "u"), help="for nbua and nbue")
 
     add = parser.add_argument_group("output").add_argument
-    add("--planned-cost", metavar="COST", type=float, help="cost of replacing a working unit")
+    add(
+        "--planned-cost",
+        metavar="COST",
+        action=_Cost,
+        help="cost of replacing a working unit; or MODE=COST, repeatable",
+    )
     add(
         "--failure-cost",
         metavar="COST",
-        type=float,
-        help="cost of a failure; both costs give a replacement age",
+        action=_Cost,
+        help="cost of a failure, in the same form; both costs give a replacement age",
+    )
+    add(
+        "--current-age", metavar="AGE", type=float, help="the age at which units are replaced today"
     )
     add("--model", choices=MODELS, help="the life curve behind that age; default: kaplan-meier")
     add("--format", choices=("text", "csv", "json"), default="text")

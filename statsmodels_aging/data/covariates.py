@@ -8,17 +8,25 @@ import numpy as np
 from statsmodels_aging._typing import Array
 from statsmodels_aging.storage import stored_as
 
+PROPORTIONAL, ACCELERATED = EFFECTS = ("proportional", "accelerated")
+
 
 @stored_as("covariates")
 @dataclass(frozen=True, eq=False)
 class Covariates:
-    """`numbers` has a column for each of `names`. `stratum` points into `labels`."""
+    """`numbers` has a column for each of `names`. `stratum` points into `labels`.
+
+    `effect` is how the user said that they act, and `implied_effect` is what a fitted model or the
+    form of the data says. Either is one of `EFFECTS`, or "" if nothing was said.
+    """
 
     numbers: Array
     names: tuple[str, ...]
     stratum: Array
     labels: tuple[str, ...] = ("",)
     strata_names: tuple[str, ...] = ()
+    effect: str = ""
+    implied_effect: str = ""
 
     @classmethod
     def none(cls, rows: int) -> Self:

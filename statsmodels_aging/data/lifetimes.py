@@ -91,7 +91,7 @@ class Lifetimes:
     def details(self) -> list[str]:
         """What sets these data apart, for a title."""
         details = []
-        if self.has_late_entry:
+        if self.has_late_entry and self.origin.n_units is None:
             details.append(f"{self.entry_counts.sum():,.0f} entered late")
         if rounding := self.origin.rounding:
             direction = {"nearest": "to the nearest", "up": "up to", "down": "down to"}

@@ -26,6 +26,8 @@ class Origin:
     columns : each of a table's columns with its role, or with "" if it was not used.
     picked : the roles whose columns were picked rather than named.
     clustered : whether the failure ages look like inspection ages, or multiples of `grid_step`.
+    n_units : the number of units, if their lives are split over several rows.
+    n_units_overall : the same for all the groups together, since a unit may move between them.
     """
 
     name: str = "duration"
@@ -37,6 +39,8 @@ class Origin:
     picked: tuple[str, ...] = ()
     clustered: bool = False
     grid_step: float | None = None
+    n_units: int | None = None
+    n_units_overall: int | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         notes = migrated(state["notes"], state.pop("warnings", ()))

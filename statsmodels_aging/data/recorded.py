@@ -11,6 +11,9 @@ Recorded = Lifetimes | Intervals | Units
 
 def describe_data(data: Recorded) -> str:
     counts = f"{data.nobs:,} units: {data.n_events:,} failures, {data.n_censored:,} censored"
+    if (units := data.origin.n_units) is not None:
+        # A row that ends without a failure is not a censored unit if another follows it.
+        counts = f"{units:,} units in {data.nobs:,} rows: {data.n_events:,} failures"
     return "; ".join([counts, *data.details])
 
 

@@ -34,19 +34,20 @@ class Units:
         codes = [part.covariates.stratum + i * width for i, part in enumerate(parts)]
         used, stratum = np.unique(np.concatenate(codes), return_inverse=True)
         names = [[labels[code // width], first.labels[code % width]] for code in used]
-        covariates = Covariates(
-            np.concatenate([part.covariates.numbers for part in parts]),
-            first.names,
-            stratum,
-            tuple(", ".join(filter(None, pair)) for pair in names),
-            (name, *first.strata_names),
+        covariates = replace(
+            first,
+            numbers=np.concatenate([part.covariates.numbers for part in parts]),
+            stratum=stratum,
+            labels=tuple(", ".join(filter(None, pair)) for pair in names),
+            strata_names=(name, *first.strata_names),
         )
         duration, failed, count, entry = (
             np.concatenate([getattr(part, column) for part in parts])
             for column in ("duration", "failed", "count", "entry")
         )
         omitted = sum(part.origin.n_omitted for part in parts)
-        origin = replace(parts[0].origin, notes=(), n_omitted=omitted)
+        origin = parts[0].origin
+        origin = replace(origin, notes=(), n_omitted=omitted, n_units=origin.n_units_overall)
         return cls(duration, failed, count, entry, covariates, origin)
 
     def take(self, rows: Array) -> Self:

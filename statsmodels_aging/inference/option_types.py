@@ -17,6 +17,9 @@ class Options(TypedDict, total=False):
         The columns that hold the above. In a file, they are picked where there is one reading.
     event_value : scalar or list, optional
         The code or codes that mean failure. Every other code is censored.
+    censored_value : scalar or list, optional
+        The code or codes that mean no failure, such as a planned removal, in the status or
+        among the modes.
     resolution : float or timedelta, optional
         The step to which the times were rounded.
     rounding : {"nearest", "up", "down"}
@@ -26,6 +29,12 @@ class Options(TypedDict, total=False):
     adjust : str, list of str, Series or frame, optional
         Covariates that change a unit's rate of failure. Numbers enter its logarithm linearly,
         and text, booleans and categoricals make strata.
+    effect : {"proportional", "accelerated"}, optional
+        Whether those covariates multiply the hazard or speed up the clock. By default, a report
+        takes the better fit, or "proportional" for a Cox model, and a single test "accelerated".
+    installed : str or array-like, optional
+        The date or year in which each unit started, so that a report can tell age from vintage
+        and calendar time. By default `start_col`, if that holds dates.
     lower_bound, upper_bound : array-like, optional
         In place of durations: the ages between which each unit failed. They are equal for an
         exact age, and an open end is blank or inf.
@@ -70,10 +79,13 @@ class Options(TypedDict, total=False):
     entry_col: Hashable | None
     weights_col: Hashable | None
     event_value: Any
+    censored_value: Any
     resolution: float | timedelta | np.timedelta64 | None
     rounding: Literal["nearest", "up", "down"]
     nan_policy: Literal["raise", "omit"]
     adjust: Any
+    effect: Literal["proportional", "accelerated"] | None
+    installed: Any
     lower_bound: Any
     upper_bound: Any
     lower_bound_col: Hashable | None

@@ -126,9 +126,8 @@ def _kinds(columns: Gathered, lower: Array, upper: Array) -> Array:
     kinds = np.array([*by_word, _UNKNOWN])[positions]
     rest = kinds == _UNKNOWN
     rule = columns.failure_codes
-    if rule and not {code_of(value) for value in rule.values} & set(
-        map(code_of, event[rest].unique())
-    ):
+    rest_codes = set(map(code_of, event[rest].unique()))
+    if rule and rule.values and not rest_codes & set(map(code_of, rule.values)):
         failed = np.zeros(rest.sum())
     else:
         failed = to_failures(event[rest], rule, columns.notes)

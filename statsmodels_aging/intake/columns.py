@@ -28,7 +28,7 @@ _OPTIONS = {
     "lower": "lower_bound_col",
     "upper": "upper_bound_col",
     **{name: name for name in ("ignore", "adjust", "by", "modes", "inspections")},
-    **{name: name for name in ("event_value", "as_of")},
+    **{name: name for name in ("event_value", "censored_value", "as_of", "installed", "effect")},
 }
 DATE_LIKE = re.compile(
     r"(\d{1,4}([-/.])\d{1,2}\2\d{1,4}"

@@ -12,6 +12,7 @@ from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.adjust_columns import keep_categories
 from statsmodels_aging.intake.columns import align, option_for, plain
+from statsmodels_aging.intake.modes import share_codes
 from statsmodels_aging.intake.notations import (
     split_intervals,
     split_plus_marks,
@@ -21,7 +22,12 @@ from statsmodels_aging.intake.notations import (
 from statsmodels_aging.intake.options import DataOptions
 from statsmodels_aging.intake.picking import AGE_ROLES, describes_itself, pick_columns
 from statsmodels_aging.intake.request import Request, is_name, read_arguments
-from statsmodels_aging.intake.status import FailureCodes, both_readings, is_yes_or_no
+from statsmodels_aging.intake.status import (
+    FailureCodes,
+    both_readings,
+    is_yes_or_no,
+    without_status,
+)
 from statsmodels_aging.intake.table import Glance, Table
 from statsmodels_aging.notes import WARNING, Note
 
@@ -36,7 +42,8 @@ class Gathered:
     failure_codes: FailureCodes | None
     status_kind: str
     notes: list[Note]
-    warnings: list[Note] = field(default_factory=list)
+    mode_codes: FailureCodes | None = None
+    implied_effect: str = ""
     roles: frozenset[str] = frozenset()
     uses: tuple[tuple[str, str], ...] = ()
     picked: tuple[str, ...] = ()
@@ -63,7 +70,7 @@ def gather(
         )
     columns = _aligned(request, options.as_of)
     if columns.failure_codes and not columns.by_role.keys() & {"event", "modes"}:
-        raise LifetimeDataError("event_value was given without a status. Name the event column.")
+        raise without_status(columns.failure_codes)
     if table:
         uses = _uses(table, request)
         columns.uses = tuple((str(name), uses.get(name, "")) for name in table.names)
@@ -144,8 +151,10 @@ def _aligned(request: Request, as_of: Any) -> Gathered:
         for i, key in enumerate(request.covariates)
     }
     by_role = align(given | groups | covariates)
-    codes = request.failure_codes
+    codes, mode_codes = share_codes(by_role, request.failure_codes)
     if span:
+        if span.started is not None:
+            by_role.setdefault("installed", span.started)
         notes += span.notes
         codes = status_at_end(by_role, span, codes, notes)
     if "failures" in by_role:
@@ -159,7 +168,8 @@ def _aligned(request: Request, as_of: Any) -> Gathered:
         failure_codes=codes,
         status_kind=request.status_kind,
         notes=notes,
-        warnings=request.warnings,
+        mode_codes=mode_codes,
+        implied_effect=request.implied_effect,
         roles=frozenset({*request.by_role, *(["event"] if marked else [])}),
     )
 
@@ -176,7 +186,7 @@ def _check_letter_c(table: Table, columns: Gathered) -> None:
         raise LifetimeDataError(
             f"In a table of x, c and n, c = 1 marks a censored unit. {both_readings(event)}"
         )
-    columns.warnings.append(
+    columns.notes.append(
         Note(
             "flag named c",
             f"In the column {event.name!r}, 1 is taken as a failure, but c may stand for censored. "

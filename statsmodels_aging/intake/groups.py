@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake.columns import option_for
@@ -45,8 +46,10 @@ def tiny_groups(name: str, groups: Sequence[Recorded]) -> str:
     failures = np.median([group.n_events for group in groups])
     if len(groups) < _MANY_GROUPS or failures >= _FEW_FAILURES:
         return ""
+    remedy = f"To allow for their differences in one test, use {option_for('adjust')}."
+    if any(isinstance(group, Intervals) for group in groups):
+        remedy = "Merge them into a few larger groups."
     return (
         f"Splitting by {name!r} makes {len(groups):,} groups, and half of them have {failures:.0f} "
-        "failure(s) or fewer. To test all the units together while allowing for their "
-        f"differences, use {option_for('adjust')}."
+        f"failure(s) or fewer. {remedy}"
     )

@@ -10,6 +10,7 @@ import pandas as pd
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
+from statsmodels_aging.data.clocks import Clocks
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.origin import Origin, Rounding
 from statsmodels_aging.data.recorded import Recorded
@@ -17,16 +18,19 @@ from statsmodels_aging.data.rounding import leaves_in_step_of_entry
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.errors import LifetimeDataError, check_between
 from statsmodels_aging.intake.checks.coarse_ages import with_cluster_warning
-from statsmodels_aging.intake.checks.hidden_covariates import predictor_note
+from statsmodels_aging.intake.checks.hidden_covariates import is_outcome, predictor_note
 from statsmodels_aging.intake.checks.repeated_units import repeated_units
 from statsmodels_aging.intake.checks.unused_columns import Reading, suspicions
+from statsmodels_aging.intake.checks.unused_dates import installation_hint
 from statsmodels_aging.intake.columns import TIMEDELTA_UNIT, is_timedelta, plain
 from statsmodels_aging.intake.gathering import Gathered, gather
 from statsmodels_aging.intake.groups import group_rows, tiny_groups
+from statsmodels_aging.intake.installation import years_per
 from statsmodels_aging.intake.modes import split_by_outcome
 from statsmodels_aging.intake.options import DataOptions
 from statsmodels_aging.intake.roles import is_named_like_time
 from statsmodels_aging.intake.rows import Rows, omission_note, read_rows
+from statsmodels_aging.intake.stretches import count_units
 from statsmodels_aging.intake.table import Glance
 from statsmodels_aging.notes import WARNING, Note, issue
 
@@ -40,6 +44,7 @@ class Group:
     units: Units
     positions: Array
     refusal: str = ""
+    clocks: Clocks | None = None
 
 
 @dataclass(frozen=True)
@@ -52,11 +57,13 @@ class Intake:
     unused: list[Glance] = field(default_factory=list)
     glance_rows: Array = field(default_factory=lambda: np.empty(0, dtype=int))
 
-    def predictor_note(self, group: Group) -> str | None:
+    def predictor_note(self, group: Group) -> Note | None:
         if not self.unused:
             return None
         _, own, glanced = np.intersect1d(group.positions, self.glance_rows, return_indices=True)
-        return predictor_note(self.unused, glanced, group.units.take(own))
+        return predictor_note(
+            self.unused, glanced, group.units.take(own), isinstance(group.data, Intervals)
+        )
 
 
 def load_sample(durations: Any, event_observed: Any, options: DataOptions) -> Intake:
@@ -80,14 +87,18 @@ def load_groups(
     durations: Any, event_observed: Any, options: DataOptions, by: Any, modes: Any = None
 ) -> Intake:
     """Read one sample for each group and mode. A group may hold too little to test."""
-    return _take_in(gather(durations, event_observed, options, by, modes), options)
+    columns = gather(durations, event_observed, options, by, modes)
+    if not columns.by_role.keys() & {"installed", "lower"}:
+        columns.notes += installation_hint(columns.unused)
+    return _take_in(columns, options)
 
 
 def _take_in(columns: Gathered, options: DataOptions) -> Intake:
     origin = _origin(columns, options)
     rows = read_rows(columns, options.inspections, origin.rounding, options.nan_policy)
+    rows.covariates = replace(rows.covariates, effect=options.effect or "")
     doubts, trusted = _judge_unused(columns, rows)
-    origin = origin.noting(*columns.notes, *columns.warnings, *doubts)
+    origin = origin.noting(*columns.notes, *doubts)
     groups = list(_groups(columns, rows, origin))
     keys = [*columns.groups, *([columns.by_role["modes"]] if rows.modes else [])]
     name = ", ".join("group" if key.name is None else str(key.name) for key in keys)
@@ -135,13 +146,16 @@ def _judge_unused(columns: Gathered, rows: Rows) -> tuple[list[Note], list[Glanc
         found = [repeats, *(other for other in found if other.column is not repeats.column)]
     # A column of a few codes may well be a covariate, but one of ages is none.
     ages = [doubt.column for doubt in found if doubt.column.codes is None]
-    return [Note("unused column", doubt.message, WARNING) for doubt in found], [
-        c for c in columns.unused if c not in ages
+    covariates = [
+        c for c in columns.unused if c not in ages and not is_outcome(c, numbers["event"])
     ]
+    return [Note("unused column", doubt.message, WARNING) for doubt in found], covariates
 
 
 def _groups(columns: Gathered, rows: Rows, origin: Origin) -> Iterator[Group]:
     failed = rows.values["event"] == 1
+    if rows.unit is not None:
+        origin = replace(origin, n_units_overall=_count_units(rows, ~rows.missing))
     outcomes = {mode: failed & (rows.mode == i) for i, mode in enumerate(rows.modes)}
     for label, positions in group_rows(columns.groups, len(failed)):
         own_origin, lost = origin, positions[rows.missing[positions]]
@@ -149,6 +163,8 @@ def _groups(columns: Gathered, rows: Rows, origin: Origin) -> Iterator[Group]:
             note = omission_note(rows.values["event"][lost])
             own_origin = replace(origin, n_omitted=len(lost)).noting(Note("omitted rows", note))
         kept = positions[~rows.missing[positions]]
+        if rows.unit is not None:
+            own_origin = replace(own_origin, n_units=_count_units(rows, kept))
         if not outcomes:
             yield _group(label, rows, kept, failed, own_origin, bool(columns.covariates))
         for mode, own in outcomes.items():
@@ -157,18 +173,23 @@ def _groups(columns: Gathered, rows: Rows, origin: Origin) -> Iterator[Group]:
             yield _group(name, rows, kept, own, own_origin, bool(columns.covariates))
 
 
+def _count_units(rows: Rows, kept: Array) -> int:
+    assert rows.unit is not None
+    return count_units(rows.unit[kept], rows.values.get("weights", np.ones(len(rows.unit)))[kept])
+
+
 def _group(
     label: Hashable, rows: Rows, kept: Array, failed: Array, origin: Origin, adjusted: bool
 ) -> Group:
     values = {role: column[kept] for role, column in rows.values.items()}
     duration, failed = values["duration"], failed[kept]
     count, entry = values.get("weights", np.ones(len(kept))), values.get("entry", 0 * duration)
+    clocks = Clocks(values["installed"], years_per(origin.unit)) if "installed" in values else None
     if "upper" in values:
         middles = np.where(failed, (duration + values["upper"]) / 2, duration)
         units = Units(middles, failed, count, entry, rows.covariates.take(kept), origin)
-        return Group(
-            label, Intervals.from_rows(duration, values["upper"], count, origin), units, kept
-        )
+        intervals = Intervals.from_rows(duration, values["upper"], count, origin)
+        return Group(label, intervals, units, kept, clocks=clocks)
     if origin.rounding:
         unseen = leaves_in_step_of_entry(duration, entry, origin.rounding)
         if left_out := count[unseen].sum():
@@ -189,9 +210,10 @@ def _group(
             )
         )
     units = Units(duration, failed, count, entry, rows.covariates.take(kept), origin)
-    table = replace(units.lifetimes, origin=with_cluster_warning(units.lifetimes))
+    can_inspect = not (adjusted or rows.modes or entry.any())
+    table = replace(units.lifetimes, origin=with_cluster_warning(units.lifetimes, can_inspect))
     units = replace(units, origin=table.origin)
-    return Group(label, units if adjusted else table, units, kept)
+    return Group(label, units if adjusted else table, units, kept, clocks=clocks)
 
 
 def _guarded(groups: list[Group], name: str) -> list[Group]:

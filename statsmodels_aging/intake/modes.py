@@ -1,6 +1,6 @@
 """Failure modes, and groups that are really failure modes."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,14 @@ from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.columns import MISSING_WORDS, SPREADSHEET_ERRORS, option_for, title
-from statsmodels_aging.intake.status import CENSORING_WORDS, FailureCodes, code_of, to_failures
+from statsmodels_aging.intake.status import (
+    CENSORING_WORDS,
+    FailureCodes,
+    code_of,
+    planned_doubt,
+    require_codes,
+    to_failures,
+)
 from statsmodels_aging.notes import Note
 
 NO_LABEL = "(no label)"
@@ -26,6 +33,26 @@ def means_running(label: Hashable, others: Sequence[Hashable]) -> bool:
     return label == NO_LABEL or (code in _RUNNING and not (is_letter and lettered))
 
 
+def share_codes(
+    by_role: Mapping[str, pd.Series], codes: FailureCodes | None
+) -> tuple[FailureCodes | None, FailureCodes | None]:
+    """The codes for the status, and those for the modes: each goes to a column that holds it."""
+    if codes is None or "modes" not in by_role:
+        return codes, None
+    if "event" not in by_role:
+        return None, codes
+    statuses, labels = (set(map(code_of, by_role[r].dropna().unique())) for r in ("event", "modes"))
+
+    def share(for_modes: bool) -> FailureCodes | None:
+        values, censored = (
+            tuple(v for v in given if (code_of(v) in labels - statuses) == for_modes)
+            for given in (codes.values, codes.censored)
+        )
+        return FailureCodes(values, codes.negated, censored) if values or censored else None
+
+    return share(False), share(True)
+
+
 def read_modes(
     column: pd.Series, failed: Array | None, codes: FailureCodes | None, notes: list[Note]
 ) -> tuple[Array, Array, list[Hashable]]:
@@ -34,15 +61,21 @@ def read_modes(
     labels = list(labels)
     running = np.array([means_running(label, labels) for label in labels] + [True])[positions]
     broken = np.array([code_of(label) in SPREADSHEET_ERRORS for label in labels] + [False])
-    if failed is None and codes:
-        failed = to_failures(column, codes, notes)
+    codes, has_status = codes or FailureCodes(), failed is not None
+    found = {code_of(label): label for label in labels}
+    censored = require_codes(column, found, codes.censored, "censored_value")
+    removed = np.array([code_of(label) in censored for label in labels] + [False])[positions]
+    if codes.values:
+        named_failures = to_failures(column, codes, notes)
+        # A failure whose mode is blank stays one if its status says so.
+        failed = named_failures if failed is None else failed * np.where(running, 1, named_failures)
     elif failed is None:
         failed = np.where(broken[positions], np.nan, ~running)
         if words := [v for v in labels if means_running(v, labels) and str(v)]:
             notes.append(
                 Note("running modes", f"These modes count as still running: {listing(words)}.")
             )
-    elif named := np.count_nonzero((failed == 0) & ~running):
+    elif named := np.count_nonzero((failed == 0) & ~running & ~removed):
         notes.append(
             Note(
                 "modes of survivors",
@@ -50,7 +83,9 @@ def read_modes(
             )
         )
 
-    positions = np.where(running & ((positions < 0) | (codes is None)), len(labels), positions)
+    failed = np.where(removed, 0, failed)
+    unlabeled = running & ((positions < 0) | has_status | (not codes.values))
+    positions = np.where(unlabeled, len(labels), positions)
     used = np.unique(positions[failed == 1]).tolist()
     names = [*labels, NO_LABEL]
     used.sort(key=lambda i: (i == len(labels), isinstance(names[i], str), names[i]))
@@ -59,6 +94,8 @@ def read_modes(
             f"{title(column, 'modes')} names {len(used):,} failure modes, but from 1 to "
             f"{_MOST_MODES} are needed. Name the column that says how each unit failed."
         )
+    if not codes.values:
+        notes += planned_doubt(column, [names[i] for i in used], codes.censored)
     rank = np.full(len(names), -1)
     rank[used] = np.arange(len(used))
     return failed, rank[positions], [names[i] for i in used]

@@ -6,7 +6,7 @@ import pandas as pd
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake.columns import first_value, title, to_floats, where
 from statsmodels_aging.intake.files.dates import Span
-from statsmodels_aging.intake.status import FailureCodes, to_failures
+from statsmodels_aging.intake.status import FailureCodes, to_failures, without_status
 from statsmodels_aging.notes import Note
 
 ByRole = dict[str, pd.Series]
@@ -65,9 +65,7 @@ def status_at_end(
     if "event" not in by_role:
         by_role["event"] = span.ended.rename(None)
         if codes:
-            raise LifetimeDataError(
-                "event_value was given without a status. Name the event column."
-            )
+            raise without_status(codes)
         return None
     event = by_role["event"]
     failed = to_failures(event, codes, notes)

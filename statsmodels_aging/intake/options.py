@@ -4,6 +4,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from statsmodels_aging.data.covariates import EFFECTS
 from statsmodels_aging.errors import check_choice
 
 
@@ -34,11 +35,16 @@ class DataOptions:
     time_unit: str | None = None
     ignore: Any = None
     file_options: Mapping[str, Any] | None = None
+    censored_value: Any = None
+    effect: str | None = None
+    installed: Any = None
 
     def __post_init__(self) -> None:
         check_choice("rounding", self.rounding, ("up", "down", "nearest"))
         if not isinstance(self.time_unit, str | None):
             raise ValueError(f"time_unit must be a word such as 'hours'; got {self.time_unit!r}.")
+        if self.effect is not None:
+            check_choice("effect", self.effect, EFFECTS)
         check_choice("nan_policy", self.nan_policy, ("raise", "omit"))
         if self.resolution is None and self.rounding != "nearest":
             raise ValueError(

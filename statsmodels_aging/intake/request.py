@@ -3,7 +3,7 @@
 import io
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -39,7 +39,7 @@ class Request:
     failure_codes: FailureCodes | None = None
     status_kind: str = "right"
     notes: list[Note] = field(default_factory=list)
-    warnings: list[Note] = field(default_factory=list)
+    implied_effect: str = ""
 
     def offer(self, offers: Mapping[str, Any]) -> None:
         for role, value in offers.items():
@@ -63,7 +63,8 @@ def read_arguments(
 
     request = Request(table, groups=_keys(by, table), covariates=_keys(options.adjust, table))
     if options.event_value is not None:
-        request.failure_codes = FailureCodes.of(options.event_value)
+        request.failure_codes = FailureCodes.of(options.event_value, options.censored_value)
+    request.offer({"installed": options.installed})
     request.offer({"event": event_observed, "entry": options.entry, "weights": options.weights})
     request.offer({"lower": options.lower_bound, "upper": options.upper_bound, "modes": modes})
     request.offer({"lower": options.lower_bound_col, "upper": options.upper_bound_col})
@@ -71,15 +72,23 @@ def read_arguments(
     request.offer({role: getattr(options, f"{role}_col") for role in named})
     if isinstance(durations, str) and not _names_a_column(durations, table):
         _offer_formula(request, durations)
-    elif found := unpack(durations, table.frame if table else None):
+    elif found := unpack(durations, table):
         request.offer(found.by_role)
         request.covariates += found.covariates
         request.sources = found.sources
         if found.event_value and request.failure_codes is None:
             request.failure_codes = FailureCodes.of(found.event_value)
-        request.notes, request.warnings = found.notes, found.warnings
+        request.notes, request.implied_effect = found.notes, found.implied_effect
     else:
         request.offer({"duration": durations})
+    if options.censored_value is not None:
+        censored = FailureCodes.of(None, options.censored_value).censored
+        request.failure_codes = replace(request.failure_codes or FailureCodes(), censored=censored)
+    if options.effect and not request.covariates:
+        raise LifetimeDataError(
+            f"{option_for('effect')} says how covariates act, so it needs {option_for('adjust')}. "
+            "Name them, or leave it out."
+        )
     _check_roles(set(request.by_role))
     return request
 

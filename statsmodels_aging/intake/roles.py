@@ -39,6 +39,8 @@ _COUNT_NAMES = frozenset({"n", "units", "weights", "number in state"})
 _ENTRY_WORDS = frozenset({"entry", "enter", "entered", "truncation", "tstart"})
 _ID_WORDS = frozenset({"id", "serial", "index", "row", "no", "nr", "unit", "subject", "patient"})
 _FAILURE_COUNT_WORDS = frozenset({"failures", "failed", "failure", "deaths", "died", "events"})
+# Hardly any column of ages stays within these bounds.
+_FIRST_YEAR, _LAST_YEAR = 1850, 2100
 
 
 def is_named_like_time(name: Any) -> bool:
@@ -103,6 +105,13 @@ def holds_counts(column: Glance) -> bool:
     if not (len(values) and np.isfinite(values).all()):
         return False
     return bool(np.all((values >= 0) & (values % 1 == 0))) and not numbers_the_rows(column)
+
+
+def holds_years(column: Glance) -> bool:
+    if column.numbers is None or column.values.dtype.kind == "m" or column.blank.all():
+        return False
+    values = column.numbers[~column.blank]
+    return bool(np.all((values >= _FIRST_YEAR) & (values <= _LAST_YEAR)))
 
 
 def numbers_the_rows(column: Glance) -> bool:

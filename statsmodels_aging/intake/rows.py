@@ -1,13 +1,13 @@
 """Aligned columns as checked numbers, with any missing rows accounted for."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.data.covariates import Covariates
+from statsmodels_aging.data.covariates import PROPORTIONAL, Covariates
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 from statsmodels_aging.data.origin import Rounding
 from statsmodels_aging.data.rounding import is_off_grid
@@ -16,8 +16,10 @@ from statsmodels_aging.intake.adjust_columns import to_covariates
 from statsmodels_aging.intake.bounds import at_inspections, has_bounds, to_bounds
 from statsmodels_aging.intake.columns import is_timedelta, option_for, title, to_floats, where
 from statsmodels_aging.intake.gathering import Gathered
+from statsmodels_aging.intake.installation import to_years
 from statsmodels_aging.intake.modes import read_modes
 from statsmodels_aging.intake.status import to_failures
+from statsmodels_aging.intake.stretches import change_within, find_units, unit_codes
 from statsmodels_aging.limits import MAX_UNITS
 
 # Omitting rows is refused if it takes this share of the failures or of the survivors.
@@ -31,7 +33,7 @@ _REMEDIES = {
 
 @dataclass
 class Rows:
-    """`values` has "duration" and "event", and perhaps "entry", "weights" and "upper".
+    """`values` has "duration" and "event", and perhaps "entry", "weights", "installed", "upper".
 
     With "upper", a failure lies between the duration and that age.
     """
@@ -41,6 +43,8 @@ class Rows:
     missing: Array
     mode: Array | None = None
     modes: list[Any] = field(default_factory=list)
+    # Each row's unit, if lives are split over several rows.
+    unit: Array | None = None
 
 
 def read_rows(
@@ -54,6 +58,8 @@ def read_rows(
     values |= {
         role: to_floats(by_role[role], role) for role in ("entry", "weights") if role in by_role
     }
+    if "installed" in by_role:
+        values["installed"] = to_years(by_role["installed"])
     if "entry" in by_role and is_timedelta(by_role["entry"]) != is_timedelta(ages):
         raise LifetimeDataError(
             "One of the entry and duration columns holds timedeltas and the other plain numbers, "
@@ -64,8 +70,9 @@ def read_rows(
     mode, modes = None, list[Any]()
     if "modes" in by_role:
         status = values["event"] if "event" in by_role else None
-        codes = None if "event" in by_role else columns.failure_codes
-        values["event"], mode, modes = read_modes(by_role["modes"], status, codes, columns.notes)
+        values["event"], mode, modes = read_modes(
+            by_role["modes"], status, columns.mode_codes, columns.notes
+        )
     covariates, gaps = to_covariates(columns.covariates, len(ages))
 
     sources = {"duration": ages, "event": by_role.get("modes", ages)} | by_role
@@ -77,7 +84,23 @@ def read_rows(
     _check_ranges(sources, values, rounding)
     if "upper" in values:
         _refuse_with_inspections(columns, values, rounding)
-    return Rows(values, covariates, missing, mode, modes)
+    unit = _units(columns, values)
+    kept = np.flatnonzero(~missing)
+    # An accelerated effect would need each unit's whole history of covariates.
+    changing = unit is not None and change_within(unit[kept], covariates.take(kept))
+    if columns.covariates:
+        implied = PROPORTIONAL if changing else columns.implied_effect
+        covariates = replace(covariates, implied_effect=implied)
+    return Rows(values, covariates, missing, mode, modes, unit)
+
+
+def _units(columns: Gathered, values: dict[str, Array]) -> Array | None:
+    if "id" in columns.by_role:
+        unit = unit_codes(columns.by_role["id"])
+        return unit if unit.max() + 1 < len(unit) else None
+    if "entry" not in values:
+        return None
+    return find_units(columns.unused, values["entry"], values["duration"])
 
 
 def _lives(columns: Gathered, inspections: Any) -> dict[str, Array]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.caller import option
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.columns import (
@@ -19,7 +21,7 @@ from statsmodels_aging.intake.columns import (
     where,
     words_of,
 )
-from statsmodels_aging.notes import Note
+from statsmodels_aging.notes import DOUBT, Note
 
 Code = float | str
 
@@ -41,21 +43,50 @@ _CENSORING_NAME = re.compile(
     r"(is|right)?(cens|cen$|cnsr|zensi|zensu|suspen|survived|survivor|surviving|alive|living"
     r"|running|working|operating|active|ongoing|withdrawn|unfailed|ok$)"
 )
+_PLANNED_WORDS = frozenset(
+    {"planned", "scheduled", "preventive", "preventative", "pm", "ppm", "overhaul", "routine",
+     "proactive", "upgrade", "upgraded", "retired", "decommissioned", "sold"}
+)  # fmt: skip
+_UNPLANNED_WORDS = frozenset({"not", "non", "un", "unplanned", "unscheduled", "fault"})
 
 
 @dataclass(frozen=True)
 class FailureCodes:
-    """The codes that mean failure or, if `negated`, the only ones that do not."""
+    """The codes that mean failure or, if `negated`, the only ones that do not.
 
-    values: tuple[Any, ...]
+    The `censored` codes never do. If only those are given, the others mean failure.
+    """
+
+    values: tuple[Any, ...] = ()
     negated: bool = False
+    censored: tuple[Any, ...] = ()
 
     @classmethod
-    def of(cls, event_value: Any) -> "FailureCodes":
-        values = tuple(event_value) if pd.api.types.is_list_like(event_value) else (event_value,)
-        if not values:
-            raise LifetimeDataError("event_value is empty. Give the code that means failure.")
-        return cls(values)
+    def of(cls, event_value: Any, censored_value: Any = None) -> "FailureCodes":
+        values = _as_codes(event_value, "event_value")
+        censored = _as_codes(censored_value, "censored_value")
+        if both := [value for value in values if code_of(value) in map(code_of, censored)]:
+            raise LifetimeDataError(
+                f"{listing(both)} is given as both {option_for('event_value')} and "
+                f"{option_for('censored_value')}. Keep it in one."
+            )
+        return cls(values, censored=censored)
+
+    @property
+    def names_failures(self) -> bool:
+        return bool(self.values) and not self.negated
+
+    @property
+    def option(self) -> str:
+        return option_for("event_value" if self.values else "censored_value")
+
+
+def _as_codes(given: Any, keyword: str) -> tuple[Any, ...]:
+    if not pd.api.types.is_list_like(given):
+        return () if given is None else (given,)
+    if not (codes := tuple(given)):
+        raise LifetimeDataError(f"{option_for(keyword)} is empty. Give a code, or leave it out.")
+    return codes
 
 
 def code_of(value: Any) -> Code:
@@ -83,6 +114,26 @@ def name_suggests_censoring(name: Any) -> bool:
     return flagged != bool(words & {"not", "non", "no"})
 
 
+def reads_as_planned(label: Any) -> bool:
+    words = words_of(label)
+    return bool(words & _PLANNED_WORDS) and not words & (_UNPLANNED_WORDS | FAILURE_WORDS - {"f"})
+
+
+def planned_doubt(
+    column: pd.Series, failures: Iterable[Any], censored: Sequence[Any]
+) -> list[Note]:
+    """A doubt if any of the codes that count as `failures` sounds like a planned removal."""
+    if not (planned := [label for label in failures if reads_as_planned(label)]):
+        return []
+    text = (
+        f"In the column {column.name or 'of codes'!r}, {listing(planned)} counts as a failure, but "
+        "reads like the planned removal of a working unit. If so, pass "
+        f"{option('censored_value', [*censored, *planned])}. If not, list every code that means "
+        f"failure with {option_for('event_value')}."
+    )
+    return [Note("planned removals", text, DOUBT)]
+
+
 def to_failures(column: pd.Series, rule: FailureCodes | None, notes: list[Note]) -> Array:
     """1.0 for a failure, 0.0 for a censored unit and NaN where the status is missing."""
     try:
@@ -97,6 +148,8 @@ def to_failures(column: pd.Series, rule: FailureCodes | None, notes: list[Note])
     meaning: dict[Code, float] = {code: float(code in failures) for code in found}
     if rule and not rule.negated and any(isinstance(value, str) for value in values):
         meaning[""] = 0.0
+    if rule and not rule.names_failures:
+        notes += planned_doubt(column, [found[c] for c in found if c in failures], rule.censored)
     others = {code: value for code, value in found.items() if code not in failures}
     # factorize puts missing values at position -1, which reads the final "".
     blank = np.array([code == "" for code in [*codes, ""]])[positions] & ("" in meaning)
@@ -117,6 +170,12 @@ def to_failures(column: pd.Series, rule: FailureCodes | None, notes: list[Note])
     return np.array([meaning.get(code, np.nan) for code in [*codes, ""]])[positions]
 
 
+def without_status(codes: FailureCodes) -> LifetimeDataError:
+    return LifetimeDataError(
+        f"{codes.option} was given without a status. Name that column with {option_for('event')}."
+    )
+
+
 def both_readings(column: pd.Series) -> str:
     """What each code would give if it were the one that means failure."""
     counts = column[~column.map(code_of).isin(MISSING_WORDS)].value_counts()
@@ -133,15 +192,31 @@ def _codes_found(found: dict[Code, Any]) -> str:
     return listing((found[code] for code in ordered), 12) or "none"
 
 
-def _named(column: pd.Series, found: dict[Code, Any], rule: FailureCodes) -> set[Code]:
-    unmatched = [value for value in rule.values if code_of(value) not in found]
-    if unmatched:
+def require_codes(
+    column: pd.Series, found: dict[Code, Any], values: Iterable[Any], keyword: str
+) -> set[Code]:
+    """The codes of `values`, each of which must be among those `found` in the column."""
+    if unmatched := [value for value in values if code_of(value) not in found]:
         raise LifetimeDataError(
-            f"event_value {listing(unmatched)} matches no row. {title(column, 'event')} holds "
-            f"these codes: {_codes_found(found)}. Pass the one that means failure."
+            f"{option_for(keyword)} {listing(unmatched)} matches no row. {title(column, 'event')} "
+            f"holds these codes: {_codes_found(found)}. Choose among them."
         )
-    named = {code_of(value) for value in rule.values}
-    return set(found) - named if rule.negated else named
+    return {code_of(value) for value in values}
+
+
+def _named(column: pd.Series, found: dict[Code, Any], rule: FailureCodes) -> set[Code]:
+    named = require_codes(column, found, rule.values, "event_value")
+    rest = set(found) - require_codes(column, found, rule.censored, "censored_value")
+    if rule.values:
+        return rest - named if rule.negated else rest & named
+    rest -= {word for word in CENSORING_WORDS if len(word) > 1}
+    if len(rest) > 1 and (unsure := rest & (CENSORING_WORDS | _NO - {"f"})):
+        raise LifetimeDataError(
+            f"{title(column, 'event')} also holds {listing(found[code] for code in unsure)}, which "
+            f"may mean no failure. Add it to {option_for('censored_value')}, or list the codes "
+            f"that mean failure with {option_for('event_value')}."
+        )
+    return rest
 
 
 def _evident(column: pd.Series, found: dict[Code, Any]) -> set[Code]:

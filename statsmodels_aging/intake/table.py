@@ -1,6 +1,5 @@
 """A table of any kind behind one interface, and a quick look at each of its columns."""
 
-import datetime
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +17,7 @@ from statsmodels_aging.intake.columns import (
     as_series,
     find_name,
     from_polars,
+    holds_dates,
     native,
     plain,
 )
@@ -50,9 +50,7 @@ class Glance:
 
     @cached_property
     def is_dates(self) -> bool:
-        present = self.values.dropna()
-        dated = len(present) > 0 and isinstance(present.iloc[0], datetime.date)
-        return self.values.dtype.kind == "M" or dated
+        return self.values.dtype.kind == "M" or holds_dates(self.values[~self.blank])
 
     @cached_property
     def numbers(self) -> Array | None:
@@ -125,8 +123,7 @@ class Table:
         first, last = self.column(start), self.column(end)
         if first.dtype.kind in "iuf" and last.dtype.kind in "iuf":
             return dates.span_of_numbers(first.astype(float), last.astype(float), as_of)
-        written = [c.astype(object).where(c.notna(), "").astype(str) for c in (first, last)]
-        return dates.span_of_dates(written[0], written[1], as_of, None, [])
+        return dates.span_of_dates(dates.as_text(first), dates.as_text(last), as_of, None, [])
 
 
 def _holds_scalars(column: pd.Series) -> bool:

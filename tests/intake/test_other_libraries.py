@@ -82,10 +82,20 @@ def test_a_fitter_that_may_have_lost_its_weights_is_doubted():
         aging.nbue_test(fitted, n_resamples=99)
 
 
-def test_a_fitter_on_timedeltas_is_in_days():
-    fitted = lifelines.KaplanMeierFitter().fit(pd.Series(pd.to_timedelta(HOURS, "D")), FAILED)
-    report = aging.aging_report(fitted, tests=["ttt"], n_resamples=99)
-    assert report.hazard.end.max() == pytest.approx(HOURS.max())
+@pytest.mark.parametrize("tick", ["ns", "us", "ms"])
+def test_the_unit_of_a_fitter_on_timedeltas_is_not_guessed(tick):
+    ages = pd.Series(pd.to_timedelta(HOURS, "D")).dt.as_unit(tick)
+    fitted = lifelines.KaplanMeierFitter().fit(ages, FAILED)
+    result = aging.ttt_test(fitted, n_resamples=19)
+    assert result.kaplan_meier.timeline[-1] == fitted.timeline[-1]
+    assert "(days)" not in str(result)
+    assert "Pass the timedeltas themselves" in result.notes[0]
+
+
+def test_large_counts_of_cycles_stay_counts():
+    cycles = np.rint(HOURS * 1e10).astype(np.int64)
+    result = aging.ttt_test(lifelines.KaplanMeierFitter().fit(cycles, FAILED), n_resamples=19)
+    assert result.kaplan_meier.timeline[-1] == cycles.max()
 
 
 def test_a_fitter_whose_fit_failed():

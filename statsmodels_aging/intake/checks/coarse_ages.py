@@ -21,21 +21,25 @@ _LEAST_COVER = 0.4
 _ENOUGH_CLUSTERED = 10
 
 
-def with_cluster_warning(data: Lifetimes) -> Origin:
+def with_cluster_warning(data: Lifetimes, can_inspect: bool = True) -> Origin:
     """The data's origin, with a warning if undeclared rounding or inspections could bias a test."""
     origin = data.origin
     if origin.rounding or data.n_events < 2 or data.exposure <= 0:
         return origin
     step = coarse_step(data)
     if len(ages := _inspection_ages(data, step)):
+        remedy = (
+            f"list all the inspection ages with {option_for('inspections')}, or give each unit's "
+            f"own with {option_for('lower')} and {option_for('upper')}"
+        )
+        if not can_inspect:
+            remedy = f"test the units seen from new, without modes or covariates, and {remedy}"
         listed = ", ".join(format_rough(age).replace(",", "") for age in ages[:8])
         return replace(origin, clustered=True).noting(
             Note(
                 "coarse ages",
                 f"The failure ages cluster near {listed}{', ...' if len(ages) > 8 else ''}, as if "
-                "they were found at inspections. That alone looks like aging. If so, list all "
-                f"the inspection ages with {option_for('inspections')}, or give each unit's own "
-                f"with {option_for('lower')} and {option_for('upper')}.",
+                f"they were found at inspections. That alone looks like aging. If so, {remedy}.",
                 WARNING,
             )
         )

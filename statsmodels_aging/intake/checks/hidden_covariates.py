@@ -7,32 +7,73 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.caller import option
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake.columns import option_for
+from statsmodels_aging.intake.columns import words_of
+from statsmodels_aging.intake.roles import is_evident_status
 from statsmodels_aging.intake.table import Glance
+from statsmodels_aging.notes import Note
 
+# Strict, because every unused column is tried.
 _LEVEL = 1e-3
 # The least spread of log rates that bends a pooled hazard enough to matter.
 _LEAST_SPREAD = 0.25
-_MOST_LEVELS = 50
+_LEAST_FAILURES = 5
+# Numbers with more distinct values than this are ranked, and with fewer they are levels.
+_FEW_LEVELS, _MOST_LEVELS, _ROWS_A_LEVEL = 8, 50, 3
+_MOST_BLANK = 0.3
+# A column that explains this share of the ranks of the ages is the age again.
+_SAME_ORDER = 0.95
+# A value that marks this share of the survivors, and as few of the failures, is a status.
+_NEARLY_ALL = 0.95
+_OUTCOME_WORDS = frozenset({"cause", "reason", "mode"})
 
 
-def predictor_note(columns: Sequence[Glance], rows: Array, units: Units) -> str | None:
+def is_outcome(column: Glance, status: Array) -> bool:
+    """Whether the column says how units ended. It then predicts failure, but is no covariate."""
+    if is_evident_status(column) or words_of(column.name) & _OUTCOME_WORDS:
+        return True
+    failed = status == 1
+    if failed.all() or not failed.any():
+        return False
+    levels = pd.factorize(column.values, use_na_sentinel=False)[0]
+    failures, survivors = np.bincount(levels, failed), np.bincount(levels, ~failed)
+    without_failures = failures <= (1 - _NEARLY_ALL) * (failures + survivors)
+    if len(failures) > _MOST_LEVELS:
+        # Many small levels are pure by chance, so only the commonest counts, such as a cost of 0.
+        without_failures &= survivors == survivors.max()
+    return bool(survivors[without_failures].sum() >= _NEARLY_ALL * survivors.sum())
+
+
+def predictor_note(
+    columns: Sequence[Glance], rows: Array, units: Units, inspected: bool
+) -> Note | None:
     """`rows` are the positions of `units` among the glanced rows."""
-    if not columns or units.n_events < 5:
+    if not columns or units.n_events < _LEAST_FAILURES:
         return None
     expected = _expected_failures(units)
-    scored = [(_log_rank(column, rows, units, expected), column.name) for column in columns]
-    strong = sorted((score for score in scored if score[0] > 0), key=lambda score: -score[0])
+    spreads = {column: _log_rank(column, rows, units, expected) for column in columns}
+    strong = sorted(filter(spreads.__getitem__, columns), key=lambda column: -spreads[column])
     if not strong:
         return None
-    return (
-        f"The rate of failure differs strongly with {listing((name for _, name in strong), 4)}, "
+    return Note(
+        "hidden covariate",
+        f"The rate of failure differs strongly with {listing((c.name for c in strong), 4)}, "
         "which this report does not use. Pooling unlike units hides aging, and can look like "
-        f"early failures. Allow for it with {option_for('adjust')}."
+        f"early failures. {_remedy(strong[0], inspected)}",
     )
+
+
+def _remedy(column: Glance, inspected: bool) -> str:
+    if not inspected:
+        gaps = f" and {option('nan_policy', 'omit')}" if column.blank.any() else ""
+        return f"Allow for it with {option('adjust', column.name)}{gaps}."
+    # Failures found at inspections cannot be adjusted.
+    if column.values.nunique() <= _FEW_LEVELS:
+        return f"Test each of its values apart with {option('by', column.name)}."
+    return f"Cut it into a few bands, and test those apart with {option('by')}."
 
 
 def _expected_failures(units: Units) -> Array:
@@ -53,18 +94,18 @@ def _log_rank(column: Glance, rows: Array, units: Units, expected: Array) -> flo
     surplus = units.count * units.failed - expected
     levels = pd.factorize(column.values.to_numpy()[rows], use_na_sentinel=False)[0]
     count = levels.max() + 1
-    if column.numbers is not None and count > 8:
+    if column.numbers is not None and count > _FEW_LEVELS:
         ranks = pd.Series(column.numbers[rows]).rank()
         # The age itself, in another unit or as a row number, predicts nothing.
-        if ranks.isna().mean() > 0.3 or ranks.corr(pd.Series(units.duration).rank()) ** 2 > 0.95:
+        if ranks.isna().mean() > _MOST_BLANK:
+            return 0.0
+        if ranks.corr(pd.Series(units.duration).rank()) ** 2 > _SAME_ORDER:
             return 0.0
         scores = ranks.fillna(ranks.mean()).to_numpy()
         scores = scores - np.average(scores, weights=expected + 1e-12)
         chi_square, freedom = (scores @ surplus) ** 2 / max(expected @ scores**2, 1e-12), 1
     else:
-        failed = np.bincount(levels, units.failed) / np.bincount(levels)
-        is_outcome = units.n_censored and np.all((failed == 0) | (failed == 1))
-        if not 2 <= count <= min(_MOST_LEVELS, len(rows) / 3) or is_outcome:
+        if not 2 <= count <= min(_MOST_LEVELS, len(rows) / _ROWS_A_LEVEL):
             return 0.0
         due = np.bincount(levels, expected)
         chi_square = np.sum(np.bincount(levels, surplus) ** 2 / np.maximum(due, 1))

@@ -9,6 +9,7 @@ from scipy.special import gammaln
 from statsmodels_aging._typing import Array
 from statsmodels_aging.intake.checks.unused_columns import Reading, Suspicion
 from statsmodels_aging.intake.columns import option_for, words_of
+from statsmodels_aging.intake.stretches import follow_on
 from statsmodels_aging.intake.table import Glance
 
 _UNIT_WORDS = frozenset(
@@ -51,7 +52,7 @@ def _finding(column: Glance, unused: Sequence[Glance], reading: Reading) -> str:
     if not repeated or np.count_nonzero(sizes) < 3:
         return ""
     ages, entry = reading.numbers["duration"], reading.numbers.get("entry")
-    if entry is not None and _follow_on(unit, entry, ages):
+    if entry is not None and follow_on(unit, entry, ages):
         return ""
     start = (
         f"{repeated:,} value(s) of the column {column.name!r} appear in several rows. Each row is "
@@ -78,13 +79,6 @@ def _finding(column: Glance, unused: Sequence[Glance], reading: Reading) -> str:
 def _codes(keys: Sequence[Array]) -> Array:
     frame = pd.DataFrame(dict(enumerate(keys)))
     return frame.groupby(list(frame), sort=False, dropna=False).ngroup().to_numpy(copy=True)
-
-
-def _follow_on(unit: Array, entry: Array, ages: Array) -> bool:
-    """Whether each unit's rows are stretches of one life that do not overlap."""
-    order = np.lexsort([ages, entry, unit])
-    same = np.diff(unit[order]) == 0
-    return bool(np.all((entry[order][1:] >= ages[order][:-1] * (1 - 1e-9))[same]))
 
 
 def _keep_rising(unit: Array, ages: Array, sizes: Array) -> bool:

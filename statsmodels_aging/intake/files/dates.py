@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -30,12 +30,20 @@ _LAST_YEAR = "2260"
 
 @dataclass(frozen=True)
 class Span:
-    """The time from start to end, which rows have `ended`, and which had a `blank` end."""
+    """The time from start to end, which rows have `ended`, and which had a `blank` end.
+
+    `started` has the starts, if they are dates.
+    """
 
     duration: pd.Series
     ended: pd.Series
     blank: Array
     notes: list[Note]
+    started: pd.Series | None = None
+
+
+def as_text(column: pd.Series) -> pd.Series:
+    return column.astype(object).where(column.notna(), "").astype(str)
 
 
 def mostly_dates(column: pd.Series) -> bool:
@@ -136,7 +144,7 @@ def span_of_dates(
     # A date without a time of day includes the whole of that day.
     whole_day = stated and as_of == as_of.normalize()
     slack = pd.Timedelta(days=1) - pd.Timedelta(1) if whole_day else pd.Timedelta(0)
-    return _span(first, last, as_of, slack)
+    return replace(_span(first, last, as_of, slack), started=first)
 
 
 def span_of_numbers(start: pd.Series, end: pd.Series, as_of: Any) -> Span:
