@@ -1,0 +1,152 @@
+"""The data in narrow bins of age, with the likelihood of a hazard that is constant in each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from statsmodels_aging._typing import Array
+from statsmodels_aging.calibration.designs.base import Design
+from statsmodels_aging.curves.periods import Periods
+from statsmodels_aging.curves.steps import row_dot
+from statsmodels_aging.data.intervals import Intervals
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
+
+# Failures whose intervals start and end in the same two of this many stretches share a row.
+_STRETCHES = 40
+# Weighted failures need not be whole numbers, so a tie is more than one and a half.
+_TIED = 1.5
+
+
+@dataclass(frozen=True)
+class Axis:
+    """From 0 at the `youngest` age seen to 1 at the `oldest`: the mean of age and log age.
+
+    Age alone cannot follow a hazard that is infinite at 0, nor log age a late wear-out.
+    """
+
+    youngest: float
+    first_failure: float
+    oldest: float
+
+    def position(self, ages: Array) -> Array:
+        span, shift = self.oldest - self.youngest, self.youngest + self.first_failure
+        lived = ages - self.youngest
+        return (lived / span + np.log1p(lived / shift) / np.log1p(span / shift)) / 2
+
+    def ages(self, count: int, start: float | None = None) -> Array:
+        """Evenly spaced on the axis, from the `start` or the youngest age to the oldest."""
+        span, shift = self.oldest - self.youngest, self.youngest + self.first_failure
+        known = self.youngest + shift * np.expm1(np.linspace(0, np.log1p(span / shift), 1000))
+        ends = np.array([self.youngest if start is None else start, self.oldest])
+        first, last = self.position(ends)
+        ages = np.interp(np.linspace(first, last, count), self.position(known), known)
+        return np.concatenate([ends[:1], np.asarray(ages)[1:-1], ends[1:]])
+
+
+@dataclass(frozen=True, eq=False)
+class Bins:
+    """Time is counted in units of the oldest age, except in `axis` and `edges`.
+
+    Attributes
+    ----------
+    survived : the time at risk in each bin, up to where a failure's interval starts.
+    failures : the number in each row.
+    reach : for each row, the weight of each bin in which its failures may lie.
+    inspected : whether a row's weights are an interval's lengths, and not time at risk.
+    """
+
+    axis: Axis
+    edges: Array
+    survived: Array
+    failures: Array
+    reach: sparse.csr_array
+    inspected: Array
+
+    def loglik(self, hazard: Array) -> float:
+        totals = np.maximum(self.reach @ hazard, 1e-150)
+        chances = np.where(self.inspected, -np.expm1(-totals), totals)
+        return float(row_dot(self.failures, np.log(chances)) - row_dot(self.survived, hazard))
+
+    def derivatives(self, hazard: Array) -> tuple[Array, Array]:
+        """The likelihood's slope, and minus its curvature, in each row's total hazard."""
+        totals = np.maximum(self.reach @ hazard, 1e-150)
+        slopes = 1 / np.where(self.inspected, np.expm1(np.minimum(totals, 300)), totals)
+        return self.failures * slopes, self.failures * slopes * (slopes + self.inspected)
+
+    def failure_ages(self, hazard: Array, shares: Array) -> Array:
+        """The ages by which these shares of the failures had happened, given the bins' hazard."""
+        failures = hazard * (self.reach.T @ (self.failures / (self.reach @ hazard)))
+        reached = np.append(0, np.cumsum(failures)) / failures.sum()
+        return np.interp(shares, reached, self.edges)
+
+
+def binned(design: Design, count: int) -> Bins:
+    """About `count` bins, with more where failures are known only between two ages."""
+    if isinstance(design.recorded, Intervals):
+        return _of_intervals(design.recorded, count)
+    # Rescaling by covariates parts tied failures into spikes, which this reading has not.
+    untied = [periods for periods in design.coarser_periods() if periods.exact_ages]
+    return _of_periods(untied[0] if untied else design.periods, count)
+
+
+def _of_periods(periods: Periods, count: int) -> Bins:
+    ages, failed = periods.edges, np.flatnonzero(periods.failures > 0)
+    starts, ends = ages[failed], ages[failed + 1]
+    if periods.exact_ages:
+        # Tied failures were not timed exactly, and share the time since the failure before.
+        starts = np.where(periods.failures[failed] > _TIED, np.append(ages[0], ends[:-1]), ends)
+    axis = Axis(_start(ages[0], starts[0], ages[-1]), (starts[0] + ends[0]) / 2, ages[-1])
+    grid = axis.ages(count + 1)
+
+    # A row ends at each age of the grid or, if failures straddle that age, on both their sides.
+    following = np.searchsorted(ends, grid).clip(max=len(ends) - 1)
+    straddled = (starts[following] < grid) & (grid < ends[following] * (1 - TIE_TOLERANCE))
+    sides = np.concatenate([starts[following][straddled], ends[following][straddled]])
+    cuts, edges = _distinct(grid[~straddled], sides), _distinct(grid, sides)
+    row = np.searchsorted(cuts, ends * (1 - TIE_TOLERANCE)).clip(1, len(cuts) - 1) - 1
+    failures = np.bincount(row, periods.failures[failed], len(cuts) - 1)
+
+    reached = np.append(0, np.cumsum(periods.exposure)) / axis.oldest
+    exposure = np.diff(np.interp(edges, ages, reached))
+    rows = np.searchsorted(cuts, (edges[1:] + edges[:-1]) / 2).clip(1, len(cuts) - 1) - 1
+    # A unit can fail as it enters, when no other is at risk. It counts as at risk for its bin.
+    unexposed = (failures > 0) & (np.bincount(rows, exposure, len(failures)) <= 0)
+    exposure = np.where(unexposed[rows], np.diff(edges) / axis.oldest, exposure)
+    reach = sparse.csr_array((exposure, (rows, np.arange(len(rows)))), (len(failures), len(rows)))
+    used = np.flatnonzero(failures)
+    return Bins(axis, edges, exposure, failures[used], reach[used], np.zeros(len(used), bool))
+
+
+def _of_intervals(data: Intervals, count: int) -> Bins:
+    lower, upper, number = (values[data.failed] for values in (data.lower, data.upper, data.count))
+    middles = (lower + upper) / 2
+    first_failure = middles[middles > 0].min(initial=data.last_age)
+    axis = Axis(_start(0.0, lower.min(), data.last_age), first_failure, data.last_age)
+    edges, exact = axis.ages(count + 1), lower == upper
+    widths = np.diff(edges)
+
+    first, last = ((axis.position(ages) * _STRETCHES).astype(int) for ages in (lower, upper))
+    own_bin = np.searchsorted(edges, upper).clip(1, count) - 1
+    keys = np.where(exact, -1 - own_bin, first * (_STRETCHES + 1) + last)
+    keys, row = np.unique(keys, return_inverse=True)
+    failures = np.bincount(row, number)
+    lower, upper = (np.bincount(row, number * ages) / failures for ages in (lower, upper))
+    until_lower, until_upper = (np.clip(a[:, None] - edges[:-1], 0, widths) for a in (lower, upper))
+    reach = (until_upper - until_lower) / axis.oldest
+    reach[keys < 0] = np.eye(count)[-1 - keys[keys < 0]]
+
+    remaining = np.cumsum(data.count[::-1])[::-1]
+    reached = np.cumsum(remaining * np.diff(data.lower, prepend=0)) / axis.oldest
+    survived = np.diff(np.interp(edges, np.append(0, data.lower), np.append(0, reached)))
+    return Bins(axis, edges, survived, failures, sparse.csr_array(reach), keys >= 0)
+
+
+def _start(youngest: float, quiet_until: float, oldest: float) -> float:
+    """A long quiet start is cut short, or the failures would share a few of the bins."""
+    return max(youngest, 2 * quiet_until - oldest) if quiet_until < oldest else youngest
+
+
+def _distinct(*ages: Array) -> Array:
+    ordered = np.sort(np.concatenate(ages))
+    return ordered[np.append(True, np.diff(ordered) > TIE_TOLERANCE * ordered[1:])]

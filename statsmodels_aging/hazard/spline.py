@@ -1,0 +1,111 @@
+"""A penalized spline for the log hazard, fitted at each of a range of penalties.
+
+After Eilers and Marx, "Flexible Smoothing with B-splines and Penalties". The penalty is read as a
+normal prior on the second differences of the coefficients, whose spread is the `roughness`.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cho_solve
+
+from statsmodels_aging._typing import Array
+from statsmodels_aging.curves.steps import row_dot
+from statsmodels_aging.hazard.bins import Bins
+
+# For 20 segments: from a line that no sample can tell from straight, to a wall.
+ROUGHNESSES = 0.02 * 1.5 ** np.arange(19)
+# Above this roughness, its prior falls off, so that a few failures are not each given a peak.
+_USUAL_ROUGHNESS = 0.5
+# A weak prior on the log hazard's whole rise keeps it finite when all failures lie at one end.
+_SPREAD_OF_RISE = 10.0
+# Rougher fits are skipped once the log of their weight is this far below the best.
+_NEGLIGIBLE = 8.0
+_MOST_STEPS, _MOST_HALVINGS = 100, 30
+# Newton's method stops when its last step was this many squared standard errors long.
+_CONVERGED = 1e-2
+
+
+@dataclass(frozen=True, eq=False)
+class SplineFit:
+    """The coefficients, the Cholesky factor of their precision, and the log of the fit's weight."""
+
+    coefficients: Array
+    root: Array
+    evidence: float
+
+
+def basis(positions: Array, segments: int) -> Array:
+    """Cubic B-splines on equal segments of 0 to 1, a column for each."""
+    distance = np.abs(positions[:, None] * segments - np.arange(-1, segments + 2))
+    return (np.maximum(2 - distance, 0) ** 3 - 4 * np.maximum(1 - distance, 0) ** 3) / 6
+
+
+def product(left: Array, right: Array) -> Array:
+    """left′ right, without BLAS, whose rounding can depend on the number of threads."""
+    return np.einsum("ki,kj->ij", left, right)
+
+
+def fit_splines(bins: Bins, splines: Array) -> list[SplineFit]:
+    """A fit for each roughness that the data allow. `splines` is the basis at the bins."""
+    size = splines.shape[1]
+    bends = np.diff(np.eye(size), 2, axis=0)
+    rises = np.diff(np.eye(size), axis=0)
+    bending, rising = product(bends, bends), product(rises, rises) * size / _SPREAD_OF_RISE**2
+    within = row_dot(bins.failures * bins.inspected, bins.reach.sum(axis=1)) / 2
+    coefficients = np.full(size, np.log(bins.failures.sum() / (bins.survived.sum() + within)))
+    fits: list[SplineFit] = []
+    for roughness in ROUGHNESSES:
+        # The same curve has smaller second differences on more segments.
+        penalty = bending * ((size - 3) / 20) ** 3 / roughness**2 + rising
+        coefficients, root, peak = _maximize(bins, splines, penalty, coefficients)
+        # The level has no penalty. Holding it adds the same constant to every determinant.
+        prior = np.linalg.slogdet(penalty + 1)[1] / 2
+        evidence = peak + prior - np.log(root.diagonal()).sum()
+        evidence -= roughness / _USUAL_ROUGHNESS
+        fits.append(SplineFit(coefficients, root, evidence))
+        if evidence < max(fit.evidence for fit in fits) - _NEGLIGIBLE:
+            break
+    return fits
+
+
+def _maximize(
+    bins: Bins, splines: Array, penalty: Array, start: Array
+) -> tuple[Array, Array, float]:
+    def objective(coefficients: Array) -> tuple[float, Array]:
+        hazard = np.exp(np.minimum(row_dot(splines, coefficients), 100))
+        cost = row_dot(coefficients, row_dot(penalty, coefficients)) / 2
+        return bins.loglik(hazard) - float(cost), hazard
+
+    coefficients, (value, hazard) = start, objective(start)
+    for _ in range(_MOST_STEPS):
+        score, root = _score_and_root(bins, splines, penalty, hazard)
+        score -= row_dot(penalty, coefficients)
+        step = cho_solve((root, True), score, check_finite=False)
+        converged = row_dot(step, score) < _CONVERGED
+        for _ in range(_MOST_HALVINGS):
+            new_value, new_hazard = objective(coefficients + step)
+            if new_value >= value or converged:
+                coefficients, value, hazard = coefficients + step, new_value, new_hazard
+                break
+            step /= 2
+        else:
+            break
+        if converged:
+            break
+    return coefficients, root, value
+
+
+def _score_and_root(
+    bins: Bins, splines: Array, penalty: Array, hazard: Array
+) -> tuple[Array, Array]:
+    slopes, curvatures = bins.derivatives(hazard)
+    surplus = hazard * (slopes @ bins.reach - bins.survived)
+    gradients = bins.reach @ (hazard[:, None] * splines)
+    precision = penalty + product(gradients * curvatures[:, None], gradients)
+    try:
+        root = np.linalg.cholesky(precision - product(splines * surplus[:, None], splines))
+    except np.linalg.LinAlgError:
+        # Far from its peak, the likelihood of intervals need not be concave.
+        root = np.linalg.cholesky(precision + product(splines * np.abs(surplus)[:, None], splines))
+    return row_dot(splines.T, surplus), root

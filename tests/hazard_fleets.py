@@ -1,0 +1,172 @@
+"""Fleets whose hazard is known, seen in each way, for the curve's and the models' studies."""
+
+import warnings
+
+import numpy as np
+from scipy import stats
+
+from statsmodels_aging.calibration.designs import design_for
+from statsmodels_aging.intake.loading import load_lifetimes
+from statsmodels_aging.intake.options import DataOptions
+
+_AGES = np.append(0, np.geomspace(1e-12, 1e4, 20_001))
+
+
+class Life:
+    """A life with this hazard and this cumulative hazard."""
+
+    def __init__(self, hazard, cumulative):
+        self.hazard, self.cumulative = hazard, cumulative
+        with np.errstate(over="ignore"):
+            self._reached = np.minimum(cumulative(_AGES), 1e300)
+
+    @classmethod
+    def of(cls, law):
+        return cls(lambda t: np.exp(law.logpdf(t) - law.logsf(t)), lambda t: -law.logsf(t))
+
+    def draw(self, rng, n, entry=0.0):
+        """The lives of units that were working at `entry`."""
+        return np.interp(self.cumulative(entry) + rng.exponential(size=n), self._reached, _AGES)
+
+
+def weibull(shape):
+    return Life(lambda t: shape * t ** (shape - 1), lambda t: t**shape)
+
+
+def _past_one(t):
+    return np.maximum(t - 1, 0)
+
+
+HAZARDS = {
+    "constant": weibull(1),
+    "Weibull(2.5)": weibull(2.5),
+    "Weibull(0.6)": weibull(0.6),
+    "flat, then wear": Life(
+        lambda t: 0.3 + 6 * _past_one(t) ** 2, lambda t: 0.3 * t + 2 * _past_one(t) ** 3
+    ),
+    "bathtub": Life(
+        lambda t: 0.15 + 2 * np.exp(-10 * t) + 3 * _past_one(t) ** 2,
+        lambda t: 0.15 * t - 0.2 * np.expm1(-10 * t) + _past_one(t) ** 3,
+    ),
+    "lognormal(0.8)": Life.of(stats.lognorm(0.8)),
+}
+
+
+def design_of(durations=None, event_observed=None, **options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return design_for(load_lifetimes(durations, event_observed, DataOptions(**options)))
+
+
+def _seen(lives, limits, **options):
+    return {"durations": np.minimum(lives, limits), "event_observed": lives <= limits, **options}
+
+
+def complete(rng, life, n):
+    return _seen(life.draw(rng, n), np.inf)
+
+
+def censored(rng, life, n):
+    return _seen(life.draw(rng, n), rng.uniform(0, 3, n))
+
+
+def late_entry(rng, life, n):
+    entry = rng.uniform(0, 1, n) * (rng.random(n) < 0.7)
+    return _seen(life.draw(rng, n, entry), entry + rng.uniform(0, 3, n), entry=entry)
+
+
+def rounded(rng, life, n):
+    data = censored(rng, life, n)
+    steps = np.ceil(data["durations"] / 0.2)
+    return data | {"durations": 0.2 * steps, "resolution": 0.2, "rounding": "up"}
+
+
+def _inspected(lives, visits):
+    passed = visits < lives[:, None]
+    return {
+        "lower_bound": np.where(passed, visits, 0).max(axis=1),
+        "upper_bound": np.where(passed, np.inf, visits).min(axis=1),
+    }
+
+
+def shared_visits(rng, life, n):
+    return _inspected(life.draw(rng, n), np.arange(1, 9) / 4)
+
+
+def own_visits(rng, life, n):
+    return _inspected(life.draw(rng, n), rng.uniform(0.1, 0.7, (n, 5)).cumsum(axis=1))
+
+
+def one_visit(rng, life, n):
+    return _inspected(life.draw(rng, n), rng.uniform(0, 2.5, (n, 1)))
+
+
+def adjusted(rng, life, n):
+    """A covariate of mean 0 that speeds up the clock."""
+    x = rng.normal(size=n)
+    x -= x.mean()
+    return _seen(life.draw(rng, n) * np.exp(-x / 2), rng.uniform(0, 3, n), adjust=x)
+
+
+WAYS = {
+    way.__name__.replace("_", " "): way
+    for way in (
+        complete,
+        censored,
+        late_entry,
+        rounded,
+        shared_visits,
+        own_visits,
+        one_visit,
+        adjusted,
+    )
+}
+
+
+def in_unit(data, factor):
+    """The same data, with all ages multiplied by `factor`."""
+    timed = ("durations", "entry", "resolution", "lower_bound", "upper_bound")
+    return {name: value * factor if name in timed else value for name, value in data.items()}
+
+
+def _awkward():
+    rng = np.random.default_rng(0)
+    lives = rng.exponential(size=200)
+    return {
+        "two failures": {"durations": [1.3, 2.9]},
+        "two failures among many": _seen(np.array([1.3, 2.9] + [99.0] * 500), 10.0),
+        "two tied failures": {"durations": [5.0, 5.0]},
+        "failures only at the end": _seen(
+            np.array([9.0] * 3 + [99.0] * 50), np.linspace(9, 1, 53) + 9.0 * (np.arange(53) < 3)
+        ),
+        "failures at age 0": {"durations": np.append(np.zeros(30), lives)},
+        "failures only at age 0": _seen(np.array([0.0] * 3 + [9.0] * 20), 4.0),
+        "ties": {"durations": np.ceil(4 * lives)},
+        "none late": _seen(np.where(lives < 0.3, lives, np.inf), 50.0),
+        "none early": {"durations": 1000 + lives},
+        "twelve decades": {"durations": np.exp(5 * rng.normal(size=200))},
+        "a gap in the risk set": {
+            "durations": np.append(lives, 20 + lives),
+            "entry": np.repeat([0.0, 20.0], 200),
+        },
+        "all enter late": {"durations": 50 + lives, "entry": np.full(200, 50.0)},
+        "failure on entry": {"durations": [1.0, 2.2, 3.1, 7.0], "entry": [0.0, 0.0, 0.0, 7.0]},
+        "a billion counted": {
+            "durations": [1.0, 2, 3, 4, 4],
+            "event_observed": [1, 1, 1, 1, 0],
+            "weights": [1e6, 2e6, 3e6, 4e6, 9.9e8],
+        },
+        "two inspections": {
+            "lower_bound": [0.0, 1, 2],
+            "upper_bound": [1, 2, np.inf],
+            "weights": [3, 9, 20],
+        },
+        "all fail in one period": {"lower_bound": [1.0, 1, 1], "upper_bound": [2.0, 2, 2]},
+        "inspected, some exact": {
+            "lower_bound": [0.0, 0, 1, 1.5, 2, 3],
+            "upper_bound": [0, 1, 2, 1.5, 4, np.inf],
+        },
+    }
+
+
+AWKWARD = _awkward()
