@@ -15,6 +15,7 @@ from statsmodels_aging.graphics.diagnostics import (
 )
 from statsmodels_aging.graphics.hazard_plot import plot_hazard
 from statsmodels_aging.graphics.power import plot_power
+from statsmodels_aging.inference.class_results import ClassTestResults, class_test
 from statsmodels_aging.inference.classical_tests import (
     dmrl_test,
     hnbue_test,
@@ -52,12 +53,14 @@ __all__ = [
     "AgingReport",
     "AgingTestResults",
     "AgingWarning",
+    "ClassTestResults",
     "LifeCurves",
     "LifetimeDataError",
     "Measure",
     "ReplacementResults",
     "aging_report",
     "aging_test",
+    "class_test",
     "clear_cache",
     "critical_values",
     "datasets",

@@ -11,7 +11,10 @@ from statsmodels_aging.measures import REGISTRY
 
 @shows_options(REGISTRY["ttt"])
 def ttt_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.Options]
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[option_types.Options],
 ) -> AgingTestResults:
     """The total-time-on-test test for a rising failure rate.
 
@@ -20,6 +23,8 @@ def ttt_test(
 
     Parameters
     ----------
+    *columns : str
+        As in lifelines, a frame may be followed by the names of its duration and status columns.
     **options
         How to read and test the data, as for `aging_test`.
 
@@ -31,12 +36,15 @@ def ttt_test(
     ----------
     Epstein's test; see Barlow and Proschan, "Statistical Theory of Reliability and Life Testing".
     """
-    return run_test("ttt", durations, event_observed, options)
+    return run_test("ttt", durations, event_observed, options, columns)
 
 
 @shows_options(REGISTRY["ifr"])
 def ifr_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.Options]
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[option_types.Options],
 ) -> AgingTestResults:
     """Test for IFR lives: increasing failure rate.
 
@@ -45,6 +53,8 @@ def ifr_test(
 
     Parameters
     ----------
+    *columns : str
+        As in lifelines, a frame may be followed by the names of its duration and status columns.
     **options
         How to read and test the data, as for `aging_test`.
 
@@ -56,12 +66,15 @@ def ifr_test(
     ----------
     Klefsjö, "Some Tests against Aging Based on the Total Time on Test Transform".
     """
-    return run_test("ifr", durations, event_observed, options)
+    return run_test("ifr", durations, event_observed, options, columns)
 
 
 @shows_options(REGISTRY["ifra"])
 def ifra_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.Options]
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[option_types.Options],
 ) -> AgingTestResults:
     """Test for IFRA lives: increasing failure rate on average.
 
@@ -71,6 +84,8 @@ def ifra_test(
 
     Parameters
     ----------
+    *columns : str
+        As in lifelines, a frame may be followed by the names of its duration and status columns.
     **options
         How to read and test the data, as for `aging_test`.
 
@@ -82,12 +97,15 @@ def ifra_test(
     ----------
     Klefsjö, "Some Tests against Aging Based on the Total Time on Test Transform".
     """
-    return run_test("ifra", durations, event_observed, options)
+    return run_test("ifra", durations, event_observed, options, columns)
 
 
 @shows_options(REGISTRY["nbu"])
 def nbu_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.Options]
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[option_types.Options],
 ) -> AgingTestResults:
     """Test for NBU lives: new better than used.
 
@@ -97,6 +115,8 @@ def nbu_test(
 
     Parameters
     ----------
+    *columns : str
+        As in lifelines, a frame may be followed by the names of its duration and status columns.
     **options
         How to read and test the data, as for `aging_test`.
 
@@ -108,12 +128,15 @@ def nbu_test(
     ----------
     Hollander and Proschan, "Testing Whether New is Better Than Used".
     """
-    return run_test("nbu", durations, event_observed, options)
+    return run_test("nbu", durations, event_observed, options, columns)
 
 
 @shows_options(REGISTRY["dmrl"])
 def dmrl_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.Options]
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[option_types.Options],
 ) -> AgingTestResults:
     """Test for DMRL lives: decreasing mean residual life.
 
@@ -122,6 +145,8 @@ def dmrl_test(
 
     Parameters
     ----------
+    *columns : str
+        As in lifelines, a frame may be followed by the names of its duration and status columns.
     **options
         How to read and test the data, as for `aging_test`.
 
@@ -133,12 +158,15 @@ def dmrl_test(
     ----------
     Hollander and Proschan, "Tests for the Mean Residual Life".
     """
-    return run_test("dmrl", durations, event_observed, options)
+    return run_test("dmrl", durations, event_observed, options, columns)
 
 
 @shows_options(REGISTRY["hnbue"])
 def hnbue_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.Options]
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[option_types.Options],
 ) -> AgingTestResults:
     """Test for HNBUE lives: harmonic new better than used in expectation.
 
@@ -149,6 +177,8 @@ def hnbue_test(
 
     Parameters
     ----------
+    *columns : str
+        As in lifelines, a frame may be followed by the names of its duration and status columns.
     **options
         How to read and test the data, as for `aging_test`.
 
@@ -160,4 +190,4 @@ def hnbue_test(
     ----------
     Klefsjö, "The HNBUE and HNWUE Classes of Life Distributions".
     """
-    return run_test("hnbue", durations, event_observed, options)
+    return run_test("hnbue", durations, event_observed, options, columns)

@@ -1,6 +1,6 @@
 """`aging_test`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Unpack
 
 from statsmodels_aging.calibration.designs import design_for
@@ -8,6 +8,7 @@ from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.inference.engine import routes_for, weigh
 from statsmodels_aging.inference.option_docs import shows_options
 from statsmodels_aging.inference.option_types import AnyTestOptions
+from statsmodels_aging.inference.positional import shifted
 from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.inference.settings import OPTION_NAMES, split_options
 from statsmodels_aging.intake.loading import load_lifetimes
@@ -19,7 +20,7 @@ from statsmodels_aging.notes import issue
 def aging_test(
     durations: Any = None,
     event_observed: Any = None,
-    *,
+    *columns: Any,
     test: MeasureLike = "nbue",
     **options: Unpack[AnyTestOptions],
 ) -> AgingTestResults:
@@ -27,6 +28,8 @@ def aging_test(
 
     Parameters
     ----------
+    *columns : str
+        As in lifelines, a frame may be followed by the names of its duration and status columns.
     test : str or Measure
         "nbua", "nbue", "hnbuet", "hubae", "ebumgf", "ttt", "ifr", "ifra", "nbu", "dmrl",
         "hnbue", or a `Measure` of your own.
@@ -47,12 +50,17 @@ def aging_test(
     >>> print(f"{statistic:.4f} {pvalue:.5f}")
     0.3144 0.00044
     """
-    return run_test(test, durations, event_observed, options)
+    return run_test(test, durations, event_observed, options, columns)
 
 
 def run_test(
-    test: MeasureLike, durations: Any, event_observed: Any, options: Mapping[str, Any]
+    test: MeasureLike,
+    durations: Any,
+    event_observed: Any,
+    options: Mapping[str, Any],
+    columns: Sequence[Any] = (),
 ) -> AgingTestResults:
+    durations, event_observed, options = shifted(durations, event_observed, columns, options)
     data_options, settings, parameters = split_options(options)
     measures = resolve([test], parameters, OPTION_NAMES)
     design = design_for(load_lifetimes(durations, event_observed, data_options))

@@ -11,7 +11,10 @@ from statsmodels_aging.measures import REGISTRY
 
 @shows_options(REGISTRY["nbua"])
 def nbua_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.NBUAOptions]
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[option_types.NBUAOptions],
 ) -> AgingTestResults:
     """Test for NBUA lives: new better than used in average, also called NBU(2).
 
@@ -20,6 +23,8 @@ def nbua_test(
 
     Parameters
     ----------
+    *columns : str
+        As in lifelines, a frame may be followed by the names of its duration and status columns.
     estimator : {"plugin", "u"}
         The measure of the life curve, or the U-statistic over triples of distinct units.
     **options
@@ -34,12 +39,15 @@ def nbua_test(
     Hendi, Al-Nachawati and Al-Ruzaiza, "A Test for Exponentiality against New Better than Used
     Average".
     """
-    return run_test("nbua", durations, event_observed, options)
+    return run_test("nbua", durations, event_observed, options, columns)
 
 
 @shows_options(REGISTRY["nbue"])
 def nbue_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.NBUEOptions]
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[option_types.NBUEOptions],
 ) -> AgingTestResults:
     """Test for NBUE lives: new better than used in expectation.
 
@@ -49,6 +57,8 @@ def nbue_test(
 
     Parameters
     ----------
+    *columns : str
+        As in lifelines, a frame may be followed by the names of its duration and status columns.
     j : float
         Above 0, and at most 20 for the U-statistic. A small j stresses old ages.
     estimator : {"plugin", "u"}
@@ -65,12 +75,15 @@ def nbue_test(
     Hassan, "A generalized Hollander-Proschan test for NBUE alternative based on U-statistics
     approach".
     """
-    return run_test("nbue", durations, event_observed, options)
+    return run_test("nbue", durations, event_observed, options, columns)
 
 
 @shows_options(REGISTRY["hnbuet"])
 def hnbuet_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.Options]
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[option_types.Options],
 ) -> AgingTestResults:
     """Test for HNBUET lives: harmonic new better than used in expectation, upper tail.
 
@@ -80,6 +93,8 @@ def hnbuet_test(
 
     Parameters
     ----------
+    *columns : str
+        As in lifelines, a frame may be followed by the names of its duration and status columns.
     **options
         How to read and test the data, as for `aging_test`.
 
@@ -92,12 +107,15 @@ def hnbuet_test(
     Mahmoud and Rady, "Testing Exponentiality against HNBUET Class Based on Goodness of Fit
     Approach".
     """
-    return run_test("hnbuet", durations, event_observed, options)
+    return run_test("hnbuet", durations, event_observed, options, columns)
 
 
 @shows_options(REGISTRY["hubae"])
 def hubae_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.HUBAEOptions]
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[option_types.HUBAEOptions],
 ) -> AgingTestResults:
     """Test for HUBAE lives: harmonic used better than aged in expectation.
 
@@ -107,6 +125,8 @@ def hubae_test(
 
     Parameters
     ----------
+    *columns : str
+        As in lifelines, a frame may be followed by the names of its duration and status columns.
     r : int
         From 0 to 20. A large r stresses the longest lives.
     **options
@@ -120,12 +140,15 @@ def hubae_test(
     ----------
     The HUBAE paper listed in docs/papers.md, equation (3.3).
     """
-    return run_test("hubae", durations, event_observed, options)
+    return run_test("hubae", durations, event_observed, options, columns)
 
 
 @shows_options(REGISTRY["ebumgf"])
 def ebumgf_test(
-    durations: Any = None, event_observed: Any = None, **options: Unpack[option_types.EBUMGFOptions]
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[option_types.EBUMGFOptions],
 ) -> AgingTestResults:
     """Test for EBU-mgf lives: exponential better than used, in moment generating function order.
 
@@ -134,6 +157,8 @@ def ebumgf_test(
 
     Parameters
     ----------
+    *columns : str
+        As in lifelines, a frame may be followed by the names of its duration and status columns.
     lam : float
         λ, strictly between 0 and 0.5. A large λ stresses the longest lives.
     **options
@@ -147,4 +172,4 @@ def ebumgf_test(
     ----------
     Gadallah, "Testing EBUmgf Class of Life Distributions based on Goodness of Fit approach".
     """
-    return run_test("ebumgf", durations, event_observed, options)
+    return run_test("ebumgf", durations, event_observed, options, columns)

@@ -11,9 +11,12 @@ from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResu
 from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.null_model import NullModel
+from statsmodels_aging.calibration.refutation import calibrated_sample
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.adjustment import rate_ratios
+from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, KAPLAN_MEIER
+from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.recorded import describe_columns, describe_data
 from statsmodels_aging.formatting import (
     WIDTH,
@@ -25,12 +28,22 @@ from statsmodels_aging.formatting import (
     pvalue_phrase,
     wrap,
 )
+from statsmodels_aging.inference.classes import (
+    NOT_REFUTED,
+    REFUTED,
+    ClassFinding,
+    ClassJudge,
+    class_of,
+    class_title,
+)
 from statsmodels_aging.inference.engine import LEAST_PVALUE, Evidence
 from statsmodels_aging.inference.settings import Settings
+from statsmodels_aging.measures import REGISTRY
 from statsmodels_aging.notes import Note, migrated
 from statsmodels_aging.storage import Stored, stored_as
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
 
+# From this share of censored units on, the exposure route had the more power in our studies.
 _HEAVY_CENSORING = 0.35
 _ROUTE_NAMES = {
     COMPLETE: "none",
@@ -59,6 +72,10 @@ class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
         small for a float.
     pvalue_better, pvalue_worse : float
         The one-sided p-values toward aging and toward its dual, whichever was asked for.
+    class_pvalue : float
+        The p-value of `class_test`, whose null is that the life is in the test's class, or in its
+        dual if the test points there. It is NaN if the class cannot be judged, and `summary` then
+        says why. It is computed when it is first asked for.
     crit_value : float
         The critical value. For a two-sided test, the one on the statistic's side.
     conclusion : str
@@ -107,6 +124,9 @@ class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
             measure.dual_class or f"the dual of {measure.name}",
         )
         design = null.design
+        self._class_name = class_of(measure, dual=not self._points_to_aging)
+        self._class_is_calibrated = calibrated_sample(design) is not None
+        self._settings = settings
         self._data, self._adjustment = design.recorded, design.adjustment
         data = design.recorded
         self.nobs, self.n_events, self.n_censored = data.nobs, data.n_events, data.n_censored
@@ -124,9 +144,15 @@ class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
             state = state | {"_data": state["_sample"].recorded, "_adjustment": None}
             del state["_sample"]
         self.__dict__.update(state, notes=migrated(state["notes"], state["_data"].origin.warnings))
+        if "_class_name" not in state:  # releases 0.1.0 and 0.2.0, which kept no seed
+            known = self.test in REGISTRY
+            self._class_name = class_of(self.test, not self._points_to_aging) if known else None
+            self._class_is_calibrated = isinstance(self._data, Lifetimes)
+            self._settings = Settings.checked(signif=self.signif)
 
     def _state(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "kaplan_meier"}
+        lazy = ("kaplan_meier", "_class_finding")
+        return {name: value for name, value in vars(self).items() if name not in lazy}
 
     def _calibration_notes(self, design: Design, sides: int) -> Iterator[Note]:
         if self.censoring == KAPLAN_MEIER and self.n_censored >= _HEAVY_CENSORING * self.nobs:
@@ -179,6 +205,17 @@ class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
         """
         return design_for(self._data).kaplan_meier()
 
+    @cached_property
+    def _class_finding(self) -> ClassFinding:
+        data = self._data
+        is_judged = self._class_is_calibrated and isinstance(data, Lifetimes)
+        judge = ClassJudge(Sample(data) if is_judged else None, self._settings)  # type: ignore[arg-type]
+        return judge.finding(self._class_name)
+
+    @property
+    def class_pvalue(self) -> float:
+        return self._class_finding.pvalue
+
     def __iter__(self) -> Iterator[float]:
         return iter((self.statistic, self.pvalue))
 
@@ -189,8 +226,14 @@ class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
         return tuple(iter(self))[position]
 
     @property
+    def _points_to_aging(self) -> bool:
+        if self.alternative == "two-sided":
+            return self.pvalue_better <= self.pvalue_worse
+        return self.alternative == "better"
+
+    @property
     def interpretation(self) -> str:
-        """What the result means, in a plain sentence."""
+        """What the result means, in a plain sentence. `summary` also judges the class."""
         level = f"At the {format_percent(self.signif)} level"
         if self.conclusion != "reject":
             sought = {"better": "of aging", "worse": "that units improve with age"}
@@ -199,14 +242,23 @@ class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
                 f"{sought.get(self.alternative, 'against a constant hazard')}. "
                 "That does not show that the hazard is constant."
             )
-        aging = self.alternative == "better" or (
-            self.alternative == "two-sided" and self.pvalue_better <= self.pvalue_worse
-        )
-        direction = "aging (wear-out)" if aging else "early failures (improving with age)"
+        early = "early failures (improving with age)"
         return (
             f"{level}, there is evidence against a constant hazard, in the direction of "
-            f"{direction}. That does not prove that the lives belong to the class."
+            f"{'aging (wear-out)' if self._points_to_aging else early}. "
+            "That does not prove that the lives belong to the class."
         )
+
+    @property
+    def _class_in_words(self) -> str:
+        """Whether the data that point to the class also contradict it."""
+        finding = self._class_finding
+        title = class_title(self._class_name) if self._class_name else "the class"
+        if finding.status == REFUTED:
+            return f"The lives are not exponential, but not {title} either: {finding.reason}."
+        if finding.status == NOT_REFUTED:
+            return f"The data point to {title}, and do not contradict it."
+        return f"Whether the data contradict {title} cannot be judged: {finding.reason}."
 
     @property
     def _alternative_in_words(self) -> str:
@@ -250,18 +302,21 @@ class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
             "Method": self.method_description,
             "Conclusion": f"{self.conclusion} at the {format_percent(self.signif)} level",
         }
-        sentences = [self.interpretation, *(f"Note: {note}" for note in self.notes)]
-        sentences += describe_columns(data.origin)
+        sentences = [*(f"Note: {note}" for note in self.notes), *describe_columns(data.origin)]
+        sentences.append(self.interpretation)
+        if self.conclusion == "reject":
+            entries["Class"] = self._class_finding.outcome
+            sentences.append(self._class_in_words)
         return SummaryTable(list(entries.items()), self._heading, sentences=sentences)
 
     def to_dict(self) -> dict[str, Any]:
-        """The row of `summary_frame`."""
+        """The row of `summary_frame`, but for `class_pvalue`, which takes a simulation."""
         row = {name: getattr(self, name) for name in FRAME_COLUMNS}
         return row | {"parameters": self._parameter_text, "notes": " ".join(self.notes)}
 
     def summary_frame(self) -> pd.DataFrame:
         """The result as a DataFrame of one row."""
-        return pd.DataFrame([self.to_dict()])
+        return pd.DataFrame([self.to_dict() | {"class_pvalue": self.class_pvalue}])
 
     def __str__(self) -> str:
         data = self._data

@@ -37,6 +37,16 @@ _BUILT_IN: tuple[type[Measure], ...] = (
     hnbue.HNBUE,
 )
 REGISTRY = {measure.name: measure for measure in _BUILT_IN}
+CLASSES = {each.name: each for measure in _BUILT_IN if (each := measure.life_class)}
+
+
+def classes_around(name: str) -> set[str]:
+    """The class itself, and every class that holds it."""
+    found, new = set(), {name}
+    while new:
+        found |= new
+        new = {wider for each in new for wider in CLASSES[each].within} - found
+    return found
 
 
 def register_measure(measure: _MeasureClass) -> _MeasureClass:

@@ -11,6 +11,7 @@ from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.population import influence_moments
 from statsmodels_aging.curves.steps import row_dot
 from statsmodels_aging.errors import check_choice
+from statsmodels_aging.measures.life_class import LifeClass
 
 
 @dataclass_transform(frozen_default=True)
@@ -25,6 +26,7 @@ class Measure:
     ----------
     name : the short name that results show.
     aging_class, dual_class : the classes that "better" and "worse" point to, in words.
+    life_class : the class's inequality, by which `class_test` can refute it, or None.
     aging_makes_it : "large" or "small".
     asymptotically_normal : False for a statistic without a normal limit, such as a supremum.
 
@@ -44,6 +46,7 @@ class Measure:
     name: ClassVar[str] = ""
     aging_class: ClassVar[str] = ""
     dual_class: ClassVar[str] = ""
+    life_class: ClassVar[LifeClass | None] = None
     aging_makes_it: ClassVar[str] = "large"
     asymptotically_normal: ClassVar[bool] = True
 
@@ -51,6 +54,8 @@ class Measure:
         check_choice("aging_makes_it", cls.aging_makes_it, ("large", "small"))
         if "name" not in vars(cls):
             cls.name = cls.__name__.lower()
+        if "aging_class" in vars(cls) and "life_class" not in vars(cls):
+            cls.life_class = None
         dataclass(frozen=True)(cls)
 
     def statistic(self, curves: LifeCurves) -> Array:

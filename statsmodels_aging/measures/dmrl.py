@@ -1,5 +1,21 @@
+import numpy as np
+
 from statsmodels_aging._typing import Array
+from statsmodels_aging.curves.hazard_paths import HazardPaths
 from statsmodels_aging.measures.base import SpacingMeasure
+from statsmodels_aging.measures.life_class import END, LifeClass, Violations
+
+
+def violations(paths: HazardPaths) -> Violations:
+    """The mean residual life at age t is at most that at any younger age s.
+
+    That is so when the latter is at most the time worked for each failure between s and t.
+    """
+    young, old = np.triu_indices(len(paths.marks) - 1, 1)
+    beyond, survival = paths.beyond, paths.survival
+    per_failure = (beyond[young] - beyond[old]) / (survival[young] - survival[old])
+    log_ratios = np.log((beyond / survival)[young] / per_failure)
+    return Violations(log_ratios, paths.age[young], paths.age[old])
 
 
 class DMRL(SpacingMeasure):
@@ -7,6 +23,9 @@ class DMRL(SpacingMeasure):
 
     aging_class = "DMRL (decreasing mean residual life)"
     dual_class = "IMRL (increasing mean residual life)"
+    life_class = LifeClass(
+        "dmrl", "imrl", violations, within=("nbue", "hubae"), dual_needs=(END,), uses_mean=True
+    )
     null_variance = 1 / 210
 
     def spacing_weight(self, at_risk: Array, n: Array) -> Array:

@@ -1,7 +1,27 @@
+import numpy as np
+
 from statsmodels_aging._typing import Array
+from statsmodels_aging.curves.hazard_paths import HazardPaths
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.errors import check_between
+from statsmodels_aging.measures import nbue
 from statsmodels_aging.measures.base import Measure
+from statsmodels_aging.measures.life_class import END, START, LifeClass, Violations
+
+# The paper's choice, which is the most efficient against a linear failure rate.
+_BEST_LAM = 0.23
+
+
+def violations(paths: HazardPaths) -> Violations:
+    """The integral of exp(λx) S(t + x) over x is at most S(t) μ / (1 − λμ), for mean life μ.
+
+    The class asks this of every λ ≥ 0. At 0 it is NBUE's inequality, which implies all the
+    others, so the two classes are one. This λ adds weight to the longest lives.
+    """
+    rows, mean = paths.inner, paths.mean
+    when_used = paths.beyond_tilted(_BEST_LAM / mean)[rows] / paths.survival[rows]
+    at_zero, tilted = nbue.violations(paths), np.log(when_used * (1 - _BEST_LAM) / mean)
+    return Violations(np.vstack([at_zero.log_ratios, tilted]), np.vstack([at_zero.age] * 2))
 
 
 class EBUMGF(Measure):
@@ -9,8 +29,11 @@ class EBUMGF(Measure):
 
     aging_class = "EBU-mgf (exponential better than used, in mgf order)"
     dual_class = "EWU-mgf (exponential worse than used, in mgf order)"
+    life_class = LifeClass(
+        "ebumgf", "ewumgf", violations, within=("nbue",), dual_needs=(START, END), uses_mean=True
+    )
 
-    lam: float = 0.23
+    lam: float = _BEST_LAM
 
     def __post_init__(self) -> None:
         check_between("lam", self.lam, 0, 0.5)

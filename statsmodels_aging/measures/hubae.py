@@ -4,6 +4,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.errors import check_integer
 from statsmodels_aging.measures.base import Measure
+from statsmodels_aging.measures.life_class import LifeClass
 
 
 class HUBAE(Measure):
@@ -11,6 +12,11 @@ class HUBAE(Measure):
 
     aging_class = "HUBAE (harmonic used better than aged in expectation)"
     dual_class = "HUWAE (harmonic used worse than aged in expectation)"
+    life_class = LifeClass(
+        "hubae",
+        "huwae",
+        obstacle="the class rests on the limit of the hazard at great ages, which no sample shows",
+    )
     aging_makes_it = "small"
 
     r: int = 0

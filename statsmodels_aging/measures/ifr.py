@@ -1,7 +1,21 @@
 import numpy as np
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.curves.hazard_paths import HazardPaths
 from statsmodels_aging.measures.base import SpacingMeasure
+from statsmodels_aging.measures.life_class import LifeClass, Violations
+
+
+def violations(paths: HazardPaths) -> Violations:
+    """The mean hazard over a stretch of ages is at most that over the next stretch."""
+    count = len(paths.marks)
+    middle, reach = np.meshgrid(paths.inner, [1, 2, 3, 5, 8, count])
+    spans = [np.maximum(middle - reach, 0), middle, np.minimum(middle + reach, count - 1)]
+    first, middle, last = np.unique(np.reshape(spans, (3, -1)), axis=1)
+    age, height = paths.age, paths.cumulative_hazard
+    earlier = (height[middle] - height[first]) / (age[middle] - age[first])
+    later = (height[last] - height[middle]) / (age[last] - age[middle])
+    return Violations(np.log(earlier / later), age[first], age[last])
 
 
 class IFR(SpacingMeasure):
@@ -9,6 +23,7 @@ class IFR(SpacingMeasure):
 
     aging_class = "IFR (increasing failure rate)"
     dual_class = "DFR (decreasing failure rate)"
+    life_class = LifeClass("ifr", "dfr", violations, within=("ifra", "dmrl"))
     null_variance = 1.0
 
     def spacing_weight(self, at_risk: Array, n: Array) -> Array:

@@ -1,7 +1,17 @@
 import numpy as np
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.curves.hazard_paths import HazardPaths
 from statsmodels_aging.measures.base import SpacingMeasure
+from statsmodels_aging.measures.life_class import START, LifeClass, Violations
+
+
+def violations(paths: HazardPaths) -> Violations:
+    """H(s) / s ≤ H(t) / t for s < t: the mean hazard since new never falls."""
+    age = paths.age[1:]
+    young, old = np.triu_indices(len(age), 1)
+    log_rate = np.log(paths.cumulative_hazard[1:] / age)
+    return Violations(log_rate[young] - log_rate[old], age[young], age[old])
 
 
 class IFRA(SpacingMeasure):
@@ -9,6 +19,7 @@ class IFRA(SpacingMeasure):
 
     aging_class = "IFRA (increasing failure rate on average)"
     dual_class = "DFRA (decreasing failure rate on average)"
+    life_class = LifeClass("ifra", "dfra", violations, within=("nbu",), dual_needs=(START,))
     null_variance = 1.0
 
     def spacing_weight(self, at_risk: Array, n: Array) -> Array:

@@ -1,8 +1,16 @@
 import numpy as np
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.curves.hazard_paths import HazardPaths
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.measures.base import Measure
+from statsmodels_aging.measures.life_class import START, LifeClass, Violations
+
+
+def violations(paths: HazardPaths) -> Violations:
+    """S(t + x) ≤ S(t) S(x): a used unit is less likely than a new one to last a further x."""
+    used, new = paths.used_and_new
+    return Violations(new.risk - used.risk, used.start, used.end)
 
 
 class NBU(Measure):
@@ -10,6 +18,7 @@ class NBU(Measure):
 
     aging_class = "NBU (new better than used)"
     dual_class = "NWU (new worse than used)"
+    life_class = LifeClass("nbu", "nwu", violations, within=("nbua",), dual_needs=(START,))
     aging_makes_it = "small"
     needs_complete_sample = True
     min_nobs = 3

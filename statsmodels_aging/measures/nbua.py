@@ -1,7 +1,17 @@
+import numpy as np
+
 from statsmodels_aging._typing import Array
+from statsmodels_aging.curves.hazard_paths import HazardPaths
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.errors import check_choice
 from statsmodels_aging.measures.base import Measure
+from statsmodels_aging.measures.life_class import START, LifeClass, Violations
+
+
+def violations(paths: HazardPaths) -> Violations:
+    """v(t + x) − v(t) ≤ S(t) v(x): a used unit works for less of the next x than a new one."""
+    used, new = paths.used_and_new
+    return Violations(np.log(used.worked / new.worked), used.start, used.end)
 
 
 class NBUA(Measure):
@@ -9,6 +19,7 @@ class NBUA(Measure):
 
     aging_class = "NBUA (new better than used in average)"
     dual_class = "NWUA (new worse than used in average)"
+    life_class = LifeClass("nbua", "nwua", violations, within=("nbue",), dual_needs=(START,))
     null_variance = 5 / 108
 
     estimator: str = "plugin"

@@ -4,9 +4,18 @@ import numpy as np
 from scipy.special import poch
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.curves.hazard_paths import HazardPaths
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.errors import check_between, check_choice
 from statsmodels_aging.measures.base import Measure, weighted_spacings
+from statsmodels_aging.measures.life_class import END, START, LifeClass, Violations
+
+
+def violations(paths: HazardPaths) -> Violations:
+    """The mean residual life is at most the mean life μ, which is to say that μ F(t) ≤ v(t)."""
+    rows = paths.inner
+    log_ratios = np.log(paths.mean * (1 - paths.survival[rows]) / paths.v[rows])
+    return Violations(log_ratios, paths.age[rows])
 
 
 class NBUE(Measure):
@@ -14,6 +23,14 @@ class NBUE(Measure):
 
     aging_class = "NBUE (new better than used in expectation)"
     dual_class = "NWUE (new worse than used in expectation)"
+    life_class = LifeClass(
+        "nbue",
+        "nwue",
+        violations,
+        within=("hnbue", "ebumgf"),
+        dual_needs=(START, END),
+        uses_mean=True,
+    )
     has_exact_law = True
 
     j: float = 1

@@ -2,6 +2,7 @@ import numpy as np
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.measures.base import SpacingMeasure
+from statsmodels_aging.measures.ifr import IFR
 
 
 class TTT(SpacingMeasure):
@@ -9,6 +10,7 @@ class TTT(SpacingMeasure):
 
     aging_class = "a rising failure rate (total time on test)"
     dual_class = "a falling failure rate (total time on test)"
+    life_class = IFR.life_class
 
     def spacing_weight(self, at_risk: Array, n: Array) -> Array:
         return at_risk - 1

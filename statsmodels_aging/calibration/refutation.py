@@ -1,0 +1,117 @@
+"""How strongly data contradict inequalities that the exponential meets exactly."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from statsmodels_aging._typing import Array
+from statsmodels_aging.calibration.designs.base import Design
+from statsmodels_aging.calibration.designs.censored import Censored, Complete
+from statsmodels_aging.calibration.designs.rounded import Rounded
+from statsmodels_aging.calibration.designs.stopped import Stopped
+from statsmodels_aging.curves.hazard_paths import STRETCH_STARTS, HazardPaths
+from statsmodels_aging.curves.observed import Sample
+from statsmodels_aging.curves.seen_hazard import SeenHazard
+from statsmodels_aging.measures.life_class import Violations
+
+Inequality = Callable[[HazardPaths], Violations]
+
+# The designs whose size was studied. A subclass observes units in another way, so it is not one.
+_CALIBRATED = (Complete, Censored, Stopped, Rounded)
+# A copy has this many pieces between two marks, and so keeps nearly all the noise within them.
+_PIECES = 3
+# The shortest stretches of ages would still lose theirs, so pieces also end this far after each
+# start of a stretch, in units of H at the first mark.
+_SHORT_PIECES = 2.0 ** np.arange(-2, 3)
+# Among the last failures, a piece ends whenever those still to come have fallen by this ratio.
+_TAIL_RATIO = 1.3
+# Violations are skewed in small samples, so each is scaled by the point that this share of its
+# copies exceed. That is about the level at which the strongest of them is significant.
+_SCALING_TAIL = 0.015
+
+
+def calibrated_sample(design: Design) -> Sample | None:
+    """The design's sample, if classes can be judged from it."""
+    return design.sample if type(design) in _CALIBRATED else None  # type: ignore[attr-defined]
+
+
+def exponential_paths(seen: SeenHazard, size: int, seed: int) -> HazardPaths:
+    """Exponential samples that reach the data's heights of H, with as many units at risk.
+
+    Only the age that each rise takes is drawn, so the cost does not grow with the units. Where the
+    data's tail is unseen, the copies have their true one: the data's violations, with the tail
+    that suits the class best, can only be smaller than with their own true tail.
+    """
+    marked, heights = seen.ranks[seen.marks], seen.heights[seen.marks]
+    between = np.linspace(marked[:-1], marked[1:], _PIECES + 1).ravel()
+    short = np.add.outer(np.append(0, heights[STRETCH_STARTS]), heights[1] * _SHORT_PIECES).ravel()
+    near = np.interp(short, seen.heights, seen.ranks)
+    last = seen.last_ranks(_TAIL_RATIO)
+    kept = seen.knots_at(np.concatenate([between, near, last[last > marked[-2]]]).round(3))
+    rises, variances = np.diff(seen.heights[kept]), np.diff(seen.variances[kept])
+    # Rounded, so that the draws are the same in any time unit.
+    shapes = np.round(rises**2 / np.maximum(variances, 1e-12 * rises**2), 3)
+    knots, rng = np.zeros((len(kept), size)), np.random.default_rng(seed)
+    for piece, (shape, rise) in enumerate(zip(shapes, rises, strict=True)):
+        knots[piece + 1] = knots[piece] + rng.gamma(shape, rise / shape, size)
+    marks = np.searchsorted(kept, seen.marks)
+    # A piece that stands for several of the data's is not straight, as they would not be.
+    roughness = np.sqrt(np.maximum(variances, 0) * (1 - 1 / np.diff(kept)))
+    tail_mean = 0.0 if seen.end_is_seen else 1.0
+    return HazardPaths(knots, seen.heights[kept], marks, tail_mean, roughness, seed + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Contradiction:
+    """The evidence against one inequality.
+
+    `scores` are the data's `violations`, each scaled by its copies. `strongest` has the data's
+    statistic, and then each copy's: the greatest of the scores and of their mean, scaled alike.
+    """
+
+    violations: Violations
+    scores: Array
+    strongest: Array
+
+    @cached_property
+    def pvalues(self) -> Array:
+        return upper_pvalues(self.strongest)
+
+
+def upper_pvalues(values: Array) -> Array:
+    """For each value, the share of all that are at least as large."""
+    return (len(values) - np.searchsorted(np.sort(values), values)) / len(values)
+
+
+class Refuter:
+    """The data and their exponential copies, on which each inequality is evaluated once."""
+
+    def __init__(self, seen: SeenHazard, size: int, seed: int) -> None:
+        self._seen, self._copies = seen, exponential_paths(seen, size, seed)
+        self._paths: dict[float, HazardPaths] = {}
+        self._of_copies: dict[Inequality, Array] = {}
+
+    def contradiction(
+        self, inequality: Inequality, reverse: bool, tail_mean: float = 0.0
+    ) -> Contradiction:
+        """With survivors that go on for `tail_mean` after the last age."""
+        if tail_mean not in self._paths:
+            self._paths[tail_mean] = self._seen.path(tail_mean)
+        with np.errstate(all="ignore"):
+            if inequality not in self._of_copies:
+                self._of_copies[inequality] = inequality(self._copies).log_ratios
+            violations = inequality(self._paths[tail_mean])
+        # The data are scaled as one of the copies, which keeps the p-value exact.
+        ratios = np.hstack([violations.log_ratios, self._of_copies[inequality]], dtype=np.float32)
+        ratios[~np.isfinite(ratios)] = 0
+        scores = _scaled(-ratios if reverse else ratios)
+        overall = _scaled(scores.mean(axis=0, keepdims=True))[0]
+        return Contradiction(violations, scores[:, 0], np.maximum(scores.max(axis=0), overall))
+
+
+def _scaled(ratios: Array) -> Array:
+    place = int((1 - _SCALING_TAIL) * ratios.shape[1])
+    scale = np.partition(ratios, place, axis=1)[:, place, None]
+    return ratios / np.where(scale > 0, scale, np.inf)
