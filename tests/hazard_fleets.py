@@ -6,6 +6,10 @@ import numpy as np
 from scipy import stats
 
 from statsmodels_aging.calibration.designs import design_for
+from statsmodels_aging.hazard.models.families import FAMILIES
+from statsmodels_aging.hazard.models.goodness import fit_pvalue
+from statsmodels_aging.hazard.models.histories import histories_of
+from statsmodels_aging.hazard.models.maximum import find_peak
 from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.intake.options import DataOptions
 
@@ -17,7 +21,7 @@ class Life:
 
     def __init__(self, hazard, cumulative):
         self.hazard, self.cumulative = hazard, cumulative
-        with np.errstate(over="ignore"):
+        with np.errstate(over="ignore", divide="ignore"):
             self._reached = np.minimum(cumulative(_AGES), 1e300)
 
     @classmethod
@@ -52,10 +56,35 @@ HAZARDS = {
 }
 
 
-def design_of(durations=None, event_observed=None, **options):
+# A life from each model.
+MODEL_LIVES = {
+    "exponential": weibull(1),
+    "weibull": weibull(1.5),
+    "gompertz": Life(lambda t: 0.4 * np.exp(1.5 * t), lambda t: 0.4 * np.expm1(1.5 * t) / 1.5),
+    "lognormal": HAZARDS["lognormal(0.8)"],
+    "loglogistic": Life(lambda t: 2.5 * t**1.5 / (1 + t**2.5), lambda t: np.log1p(t**2.5)),
+    "generalized gamma": Life.of(stats.gamma(2.5, scale=0.4)),
+}
+
+
+def _recorded(durations=None, event_observed=None, **options):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return design_for(load_lifetimes(durations, event_observed, DataOptions(**options)))
+        return load_lifetimes(durations, event_observed, DataOptions(**options))
+
+
+def rows_of(data):
+    return histories_of(_recorded(**data))
+
+
+def pvalue_of(model, rows):
+    """The test of a model's fit, without lifelines' slow search."""
+    peak = find_peak(FAMILIES[model], rows)
+    return fit_pvalue(peak, rows) if peak else np.nan
+
+
+def design_of(*columns, **options):
+    return design_for(_recorded(*columns, **options))
 
 
 def _seen(lives, limits, **options):
@@ -68,6 +97,15 @@ def complete(rng, life, n):
 
 def censored(rng, life, n):
     return _seen(life.draw(rng, n), rng.uniform(0, 3, n))
+
+
+def mostly_censored(rng, life, n):
+    return _seen(life.draw(rng, n), rng.uniform(0, 0.6, n))
+
+
+def stopped(rng, life, n):
+    lives = life.draw(rng, n)
+    return _seen(lives, np.sort(lives)[n // 2 - 1])
 
 
 def late_entry(rng, life, n):
@@ -113,6 +151,8 @@ WAYS = {
     for way in (
         complete,
         censored,
+        mostly_censored,
+        stopped,
         late_entry,
         rounded,
         shared_visits,

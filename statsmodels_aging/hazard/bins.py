@@ -45,8 +45,8 @@ class Axis:
 
 
 @dataclass(frozen=True, eq=False)
-class Bins:
-    """Time is counted in units of the oldest age, except in `axis` and `edges`.
+class BinLikelihood:
+    """The likelihood of a hazard that is constant in each of some bins.
 
     Attributes
     ----------
@@ -56,8 +56,6 @@ class Bins:
     inspected : whether a row's weights are an interval's lengths, and not time at risk.
     """
 
-    axis: Axis
-    edges: Array
     survived: Array
     failures: Array
     reach: sparse.csr_array
@@ -73,6 +71,14 @@ class Bins:
         totals = np.maximum(self.reach @ hazard, 1e-150)
         slopes = 1 / np.where(self.inspected, np.expm1(np.minimum(totals, 300)), totals)
         return self.failures * slopes, self.failures * slopes * (slopes + self.inspected)
+
+
+@dataclass(frozen=True, eq=False)
+class Bins(BinLikelihood):
+    """Time is counted in units of the oldest age, except in `axis` and `edges`."""
+
+    axis: Axis
+    edges: Array
 
     def failure_ages(self, hazard: Array, shares: Array) -> Array:
         """The ages by which these shares of the failures had happened, given the bins' hazard."""
@@ -115,7 +121,7 @@ def _of_periods(periods: Periods, count: int) -> Bins:
     exposure = np.where(unexposed[rows], np.diff(edges) / axis.oldest, exposure)
     reach = sparse.csr_array((exposure, (rows, np.arange(len(rows)))), (len(failures), len(rows)))
     used = np.flatnonzero(failures)
-    return Bins(axis, edges, exposure, failures[used], reach[used], np.zeros(len(used), bool))
+    return Bins(exposure, failures[used], reach[used], np.zeros(len(used), bool), axis, edges)
 
 
 def _of_intervals(data: Intervals, count: int) -> Bins:
@@ -139,7 +145,7 @@ def _of_intervals(data: Intervals, count: int) -> Bins:
     remaining = np.cumsum(data.count[::-1])[::-1]
     reached = np.cumsum(remaining * np.diff(data.lower, prepend=0)) / axis.oldest
     survived = np.diff(np.interp(edges, np.append(0, data.lower), np.append(0, reached)))
-    return Bins(axis, edges, survived, failures, sparse.csr_array(reach), keys >= 0)
+    return Bins(survived, failures, sparse.csr_array(reach), keys >= 0, axis, edges)
 
 
 def _start(youngest: float, quiet_until: float, oldest: float) -> float:

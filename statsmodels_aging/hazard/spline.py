@@ -11,7 +11,7 @@ from scipy.linalg import cho_solve
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.steps import row_dot
-from statsmodels_aging.hazard.bins import Bins
+from statsmodels_aging.hazard.bins import BinLikelihood
 
 # For 20 segments: from a line that no sample can tell from straight, to a wall.
 ROUGHNESSES = 0.02 * 1.5 ** np.arange(19)
@@ -46,7 +46,7 @@ def product(left: Array, right: Array) -> Array:
     return np.einsum("ki,kj->ij", left, right)
 
 
-def fit_splines(bins: Bins, splines: Array) -> list[SplineFit]:
+def fit_splines(bins: BinLikelihood, splines: Array) -> list[SplineFit]:
     """A fit for each roughness that the data allow. `splines` is the basis at the bins."""
     size = splines.shape[1]
     bends = np.diff(np.eye(size), 2, axis=0)
@@ -58,7 +58,7 @@ def fit_splines(bins: Bins, splines: Array) -> list[SplineFit]:
     for roughness in ROUGHNESSES:
         # The same curve has smaller second differences on more segments.
         penalty = bending * ((size - 3) / 20) ** 3 / roughness**2 + rising
-        coefficients, root, peak = _maximize(bins, splines, penalty, coefficients)
+        coefficients, root, peak = maximize(bins, splines, penalty, coefficients)
         # The level has no penalty. Holding it adds the same constant to every determinant.
         prior = np.linalg.slogdet(penalty + 1)[1] / 2
         evidence = peak + prior - np.log(root.diagonal()).sum()
@@ -69,9 +69,11 @@ def fit_splines(bins: Bins, splines: Array) -> list[SplineFit]:
     return fits
 
 
-def _maximize(
-    bins: Bins, splines: Array, penalty: Array, start: Array
+def maximize(
+    bins: BinLikelihood, splines: Array, penalty: Array, start: Array
 ) -> tuple[Array, Array, float]:
+    """The penalized peak of a log hazard linear in `splines`: place, precision's root, height."""
+
     def objective(coefficients: Array) -> tuple[float, Array]:
         hazard = np.exp(np.minimum(row_dot(splines, coefficients), 100))
         cost = row_dot(coefficients, row_dot(penalty, coefficients)) / 2
@@ -97,7 +99,7 @@ def _maximize(
 
 
 def _score_and_root(
-    bins: Bins, splines: Array, penalty: Array, hazard: Array
+    bins: BinLikelihood, splines: Array, penalty: Array, hazard: Array
 ) -> tuple[Array, Array]:
     slopes, curvatures = bins.derivatives(hazard)
     surplus = hazard * (slopes @ bins.reach - bins.survived)

@@ -72,7 +72,7 @@ def test_a_fit_is_the_peak_of_the_penalized_likelihood(way):
     assert bend == pytest.approx(np.sum((fit.root.T @ nudge) ** 2), rel=0.02)
 
 
-@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("way", sorted(set(WAYS) - {"mostly censored", "stopped"}))
 def test_the_curve_finds_the_hazard_however_it_was_seen(way):
     life = weibull(2)
     design = design_of(**WAYS[way](np.random.default_rng(2), life, 20_000))

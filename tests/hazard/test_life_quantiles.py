@@ -11,6 +11,8 @@ from lifelines.utils import qth_survival_time
 
 from statsmodels_aging.hazard.life import SHARES, life_quantiles
 
+pytestmark = pytest.mark.filterwarnings("ignore:Approximating using")
+
 
 def life_of(data, signif=0.05):
     return life_quantiles(design_of(**data), signif).set_index("share")

@@ -1,0 +1,156 @@
+"""Any record as the rows that a parametric likelihood needs."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from statsmodels_aging._typing import Array
+from statsmodels_aging.curves.regression import Regression
+from statsmodels_aging.data.intervals import Intervals
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Lifetimes
+from statsmodels_aging.data.recorded import Recorded
+from statsmodels_aging.data.rounding import at_midpoints, step_bounds
+from statsmodels_aging.data.units import Units
+
+# Pooled ages differ by less than this share, which moves a likelihood by far less than 1.
+_POOLED_WITHIN = 5e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Histories:
+    """`count` units were seen from `entry`, worked at `lower`, and had failed by `upper`.
+
+    Equal bounds are an exact age, and an infinite `upper` is a unit still running. `covariates`
+    has its columns in lifelines' order, and `reference` has their values for the reference unit.
+    """
+
+    entry: Array
+    lower: Array
+    upper: Array
+    count: Array
+    covariates: pd.DataFrame
+    reference: Array
+    note: str = ""
+
+    @cached_property
+    def exact(self) -> Array:
+        return self.lower == self.upper
+
+    @cached_property
+    def failed(self) -> Array:
+        return np.isfinite(self.upper)
+
+    @cached_property
+    def within(self) -> Array:
+        """The failures known only to lie within an interval."""
+        return self.failed & ~self.exact
+
+    @property
+    def n_events(self) -> float:
+        return float(self.count[self.failed].sum())
+
+    @cached_property
+    def oldest(self) -> float:
+        return float(np.where(self.failed, self.upper, self.lower).max())
+
+    def scaled(self, factors: Array | float) -> Self:
+        return replace(
+            self, entry=self.entry * factors, lower=self.lower * factors, upper=self.upper * factors
+        )
+
+    def pooled(self) -> "Histories":
+        """Rows without covariates, with those of nearly the same ages joined at their means."""
+        ages = np.array([self.entry, self.lower, self.upper])
+        with np.errstate(divide="ignore"):
+            keys = np.floor(np.log(ages / self.oldest) / _POOLED_WITHIN)
+        row = pd.DataFrame(keys.T).assign(exact=self.exact).groupby([0, 1, 2, "exact"]).ngroup()
+        count = np.bincount(row, self.count)
+        entry, lower, upper = (np.bincount(row, self.count * values) / count for values in ages)
+        return Histories(
+            entry, lower, upper, count, pd.DataFrame(index=range(len(count))), self.reference
+        )
+
+
+def histories_of(data: Recorded) -> Histories:
+    if isinstance(data, Intervals):
+        return _of_intervals(data)
+    rows = _of_units(data) if isinstance(data, Units) else _of_table(at_midpoints(data))
+    if data.origin.clustered:
+        coarse = "The ages look coarse but are fitted as exact, which can make a true model fail."
+        return replace(rows, note=f"{rows.note} {coarse}".strip())
+    return rows
+
+
+def _of_intervals(data: Intervals) -> Histories:
+    lower, upper, count = data.lower, data.upper, data.count
+    if len(count) == 1:
+        # lifelines cannot fit a single row.
+        lower, upper, count = np.repeat(lower, 2), np.repeat(upper, 2), np.append(1, count - 1)
+    return _checked(np.zeros(len(count)), lower, upper, count)
+
+
+def _of_table(data: Lifetimes) -> Histories:
+    # The likelihood does not depend on which entry goes with which exit: pair them in order.
+    exits = np.cumsum(np.column_stack([data.failures, data.censored]).ravel())
+    entries = data.nobs - data.entry_counts.sum() + np.cumsum(np.append(0, data.entry_counts))
+    # lifelines cannot fit a single row, so the first unit always has its own.
+    ends = np.union1d(np.append(1, exits[exits > 0]), entries[entries > 0])
+    row = np.searchsorted(exits, ends)
+    ages, failed = data.times[row // 2], row % 2 == 0
+    entry = np.append(0, data.entry_times)[np.searchsorted(entries, ends)]
+    steps = step_bounds(ages, data.origin.rounding) if data.origin.rounding else (ages, ages)
+    return _checked(entry, *_bounds(ages, failed, steps), np.diff(ends, prepend=0))
+
+
+def _of_units(data: Units) -> Histories:
+    regression = Regression(data)
+    units, covariates = regression.units, regression.units.covariates
+    columns = dict(zip(covariates.names, covariates.numbers.T, strict=True))
+    reference = dict(zip(covariates.names, regression.means, strict=True))
+    # The units come in order of stratum, with the reference unit's first.
+    for code in pd.unique(covariates.stratum)[1:]:
+        name = f"{', '.join(covariates.strata_names)} = {covariates.labels[code]}"
+        columns[name], reference[name] = 1.0 * (covariates.stratum == code), 0.0
+    frame = pd.DataFrame(columns, index=range(len(units.count))).sort_index(axis=1)
+    steps = regression.steps or (units.duration, units.duration)
+    lower, upper = _bounds(np.mean(steps, axis=0), units.failed, steps)
+    values = np.array([reference[name] for name in frame])
+    # lifelines adds a column of this name.
+    frame = frame.rename(columns={"Intercept": "Intercept "})
+    return _checked(units.entry, lower, upper, units.count, frame, values)
+
+
+def _bounds(ages: Array, failed: Array, steps: tuple[Array, Array]) -> tuple[Array, Array]:
+    return np.where(failed, steps[0], ages), np.where(failed, steps[1], np.inf)
+
+
+def _checked(
+    entry: Array,
+    lower: Array,
+    upper: Array,
+    count: Array,
+    covariates: pd.DataFrame | None = None,
+    reference: Array | None = None,
+) -> Histories:
+    """The rows without the ages of 0, and the exits on entry, that lifelines refuses."""
+    at_zero, note = upper == 0, ""
+    if at_zero.any():
+        ages = np.append(lower, upper)
+        moved = ages[ages > 0].min() / 2
+        lower, upper = np.where(at_zero, moved, lower), np.where(at_zero, moved, upper)
+        note = f"The {count[at_zero].sum():,.0f} failure(s) at age 0 are fitted at {moved:g}."
+    entry = np.minimum(entry, lower * (1 - TIE_TOLERANCE))
+    seen = (lower > 0) | np.isfinite(upper)
+    frame = pd.DataFrame(index=range(len(count))) if covariates is None else covariates
+    return Histories(
+        entry[seen],
+        lower[seen],
+        upper[seen],
+        count[seen],
+        frame[seen].reset_index(drop=True),
+        np.empty(0) if reference is None else reference,
+        note,
+    )

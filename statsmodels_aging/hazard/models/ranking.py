@@ -1,0 +1,65 @@
+"""The table of models, ranked by AIC, each with the test of its fit."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from statsmodels_aging.calibration.designs.base import Design
+from statsmodels_aging.hazard.models.families import FAMILIES, Family
+from statsmodels_aging.hazard.models.fitters import fitted
+from statsmodels_aging.hazard.models.goodness import fit_pvalue
+from statsmodels_aging.hazard.models.histories import Histories, histories_of
+from statsmodels_aging.hazard.models.maximum import find_peak
+
+# The test's size was measured from the second of these numbers of failures up.
+_FEWEST_TESTED, _FEWEST_CALIBRATED = 10, 30
+# lifelines takes minutes on more rows than this, so it gets them pooled.
+_MOST_ROWS = 50_000
+# An AIC of lifelines' that is further from the peak's, for each failure, was cut off by its limits.
+_SAME_AIC, _SAME_AIC_A_FAILURE = 0.05, 1e-5
+
+
+def fit_models(design: Design, signif: float = 0.05) -> pd.DataFrame:
+    """`model`, `aic`, `pvalue`, `fitter` and `note`, best first. `signif` sets the fitters' alpha.
+
+    A model without a fit comes last, with NaN, no fitter, and a note that says why.
+    """
+    rows = histories_of(design.recorded)
+    is_large = len(rows.count) > _MOST_ROWS and not len(rows.reference)
+    handed = rows.pooled() if is_large else rows
+    records = [_row(family, rows, handed, signif) for family in FAMILIES.values()]
+    table = pd.DataFrame(records, columns=["model", "aic", "pvalue", "fitter", "note"])
+    return table.sort_values("aic", kind="stable", ignore_index=True)
+
+
+def _row(family: Family, rows: Histories, handed: Histories, signif: float) -> tuple[Any, ...]:
+    def without_fit(note: str) -> tuple[Any, ...]:
+        return family.name, np.nan, np.nan, None, note
+
+    if len(rows.reference) and not family.regression_fitter:
+        return without_fit("lifelines has no regression fitter for this model.")
+    peak = find_peak(family, handed)
+    if peak is None:
+        return without_fit("The fit did not converge: these data do not settle its parameters.")
+    fitter = fitted(peak, handed, handed.oldest, signif)
+    slack = _SAME_AIC + _SAME_AIC_A_FAILURE * rows.n_events
+    if fitter is None or not abs(fitter.AIC_ - peak.aic) < slack:
+        return without_fit(
+            "The fit did not converge in lifelines, whose limits on ages and parameters it reached."
+        )
+    pvalue = fit_pvalue(peak, handed) if rows.n_events >= _FEWEST_TESTED else np.nan
+    notes = [rows.note, _test_note(pvalue, rows.n_events)]
+    if len(handed.count) < len(rows.count):
+        notes.append(f"Nearly equal ages were pooled, into {len(handed.count):,} weighted rows.")
+    return family.name, float(fitter.AIC_), pvalue, fitter, " ".join(filter(None, notes))
+
+
+def _test_note(pvalue: float, failures: float) -> str:
+    if failures < _FEWEST_TESTED:
+        return f"The fit is not tested, which takes {_FEWEST_TESTED} failures."
+    if np.isnan(pvalue):
+        return "The fit is not tested: the ages are too coarse to show a departure from it."
+    if failures < _FEWEST_CALIBRATED:
+        return f"With fewer than {_FEWEST_CALIBRATED} failures, the p-value is approximate."
+    return ""

@@ -1,0 +1,210 @@
+"""The parametric models: their fits against lifelines', their tests, and the one that is named."""
+
+import pickle
+from functools import cache
+
+import lifelines
+import numpy as np
+import pandas as pd
+import pytest
+from hazard_fleets import (
+    AWKWARD,
+    HAZARDS,
+    MODEL_LIVES,
+    WAYS,
+    design_of,
+    in_unit,
+    pvalue_of,
+    rows_of,
+    weibull,
+)
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+from scipy.special import eval_sh_legendre
+
+from statsmodels_aging.hazard.models import fit_models, model_advice, model_hazard, ranking
+from statsmodels_aging.hazard.models.families import FAMILIES
+from statsmodels_aging.hazard.models.gompertz import GompertzFitter
+from statsmodels_aging.hazard.models.maximum import find_peak
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning:statsmodels_aging")
+
+
+@cache
+def fleet(way):
+    data = WAYS[way](np.random.default_rng(0), weibull(2), 200)
+    design = design_of(**data)
+    return data, design, fit_models(design).set_index("model")
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("way", ["late entry", "own visits"])
+def test_aics_are_those_of_lifelines_from_its_own_start(way):
+    data, _, models = fleet(way)
+    assert models["aic"].is_monotonic_increasing
+    assert set(models.index) == set(FAMILIES)
+    for row in models.itertuples():
+        fresh = type(row.fitter)()
+        fit = fresh.fit if "durations" in data else fresh.fit_interval_censoring
+        assert row.aic == row.fitter.AIC_ == pytest.approx(fit(**data).AIC_, abs=0.01)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_with_adjust_the_fitters_are_regressions():
+    data, design, models = fleet("adjusted")
+    frame = pd.DataFrame({"t": data["durations"], "e": data["event_observed"], "x": data["adjust"]})
+    for name in ("weibull", "lognormal", "loglogistic"):
+        fresh = getattr(lifelines, FAMILIES[name].regression_fitter)().fit(frame, "t", "e")
+        assert models.loc[name, "aic"] == pytest.approx(fresh.AIC_, abs=0.01)
+        expected = fresh.predict_hazard(pd.DataFrame({"x": [0.0]}), times=[0.5, 1])
+        found = model_hazard(design, models.loc[name, "fitter"], [0.5, 1])
+        np.testing.assert_allclose(found, expected.iloc[:, 0], rtol=1e-2)
+    assert models["aic"].isna().tolist() == [False] * 5 + [True]
+    assert "no regression fitter" in models.loc["gompertz", "note"]
+
+
+@pytest.mark.parametrize("way", ["late entry", "adjusted"])
+def test_fitters_pickle_and_give_their_hazard(way):
+    _, design, models = fleet(way)
+    fitters = pickle.loads(pickle.dumps(models))["fitter"]
+    for name in ("weibull", "generalized gamma"):
+        np.testing.assert_allclose(model_hazard(design, fitters[name], [0.5, 1]), [1, 2], rtol=0.25)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_the_gompertz_fitter_is_scipy_s_and_its_hazard_can_fall():
+    lives = stats.gompertz(0.2, scale=3).rvs(300, random_state=0)
+    shape, _, scale = stats.gompertz.fit(lives, floc=0)
+    fitter = GompertzFitter().fit(lives)
+    assert fitter.log_likelihood_ == pytest.approx(
+        stats.gompertz.logpdf(lives, shape, 0, scale).sum()
+    )
+    # The chance of failing halves from one inspection to the next.
+    left = 1000 * np.exp(-np.array([0, 0.4, 0.6, 0.7]))
+    counts = -np.diff(left, append=0)
+    fitter = GompertzFitter().fit_interval_censoring(
+        [0, 1, 2, 3], [1, 2, 3, np.inf], weights=counts
+    )
+    assert fitter.growth_ == pytest.approx(-np.log(2), abs=1e-3)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "name, note",
+    [
+        ("two tied failures", "did not converge"),
+        ("all fail in one period", "did not converge"),
+        ("failures only at age 0", "3 failure(s) at age 0"),
+        ("failure on entry", "not tested"),
+        ("two inspections", "too coarse"),
+        ("ties", "fitted as exact"),
+    ],
+)
+def test_trouble_is_a_note_and_not_a_warning(name, note):
+    before, models = np.geterr(), fit_models(design_of(**AWKWARD[name]))
+    assert np.geterr() == before
+    assert any(note in text for text in models["note"])
+    assert (models["aic"].isna() == models["fitter"].isna()).all()
+    assert (models.loc[models["pvalue"].isna(), "note"] != "").all()
+
+
+def test_pooling_rows_leaves_the_aic(monkeypatch):
+    data = WAYS["censored"](np.random.default_rng(1), weibull(2), 5000)
+    monkeypatch.setattr(ranking, "_MOST_ROWS", 1000)
+    monkeypatch.setattr(ranking, "FAMILIES", {"weibull": FAMILIES["weibull"]})
+    row = fit_models(design_of(**data)).iloc[0]
+    assert "pooled" in row["note"]
+    assert row["aic"] == pytest.approx(lifelines.WeibullFitter().fit(**data).AIC_, abs=0.01)
+    assert row["pvalue"] == pytest.approx(pvalue_of("weibull", rows_of(data)), abs=0.01)
+
+
+def test_the_exponential_s_test_is_neyman_s_on_the_total_time_on_test():
+    lives = np.sort(np.random.default_rng(2).weibull(1.2, 60))
+    # The last share is always 1, and is left out.
+    shares = np.minimum(lives[:-1, None], lives).sum(axis=1) / lives.sum()
+    statistic = sum((2 * k + 1) * eval_sh_legendre(k, shares).sum() ** 2 for k in range(1, 5)) / 60
+    found = pvalue_of("exponential", rows_of({"durations": lives}))
+    assert found == pytest.approx(stats.chi2.sf(statistic, 4), rel=1e-3)
+
+
+def test_with_three_periods_the_exponential_s_test_is_that_of_their_counts():
+    counts = np.array([300, 270, 150, 280])
+    data = {"lower_bound": [0, 1, 2, 3], "upper_bound": [1, 2, 3, np.inf], "weights": counts}
+    survivors = counts[::-1].cumsum()[::-1][1:]
+    expected = stats.chi2_contingency([counts[:3], survivors], lambda_="log-likelihood").pvalue
+    assert pvalue_of("exponential", rows_of(data)) == pytest.approx(expected, rel=0.05)
+
+
+@pytest.mark.parametrize("way", ["censored", "own visits"])
+def test_pvalues_of_true_models_are_uniform(way):
+    rng = np.random.default_rng(3)
+    cases = list(MODEL_LIVES.items()) * 35
+    found = np.array([pvalue_of(name, rows_of(WAYS[way](rng, life, 60))) for name, life in cases])
+    found = found[~np.isnan(found)]
+    assert len(found) > 200
+    assert 0.01 < np.mean(found <= 0.05) < 0.1
+    assert stats.kstest(found, "uniform").pvalue > 0.001
+
+
+@pytest.mark.parametrize("way", ["censored", "rounded", "own visits"])
+def test_a_bathtub_rejects_the_monotone_and_humped_models(way):
+    rows = rows_of(WAYS[way](np.random.default_rng(4), HAZARDS["bathtub"], 400))
+    assert all(pvalue_of(name, rows) < 0.01 for name in list(FAMILIES)[:5])
+
+
+@settings(max_examples=20, deadline=None, derandomize=True)
+@given(
+    st.sampled_from(list(WAYS)), st.sampled_from(list(FAMILIES)[:5]), st.sampled_from([1e-6, 1e9])
+)
+def test_unit_and_row_order_leave_the_test(way, name, factor):
+    data = WAYS[way](np.random.default_rng(5), weibull(1.5), 150)
+    other = {key: value[::-1] if np.ndim(value) else value for key, value in data.items()}
+    one, two = rows_of(data), rows_of(in_unit(other, factor))
+    assert pvalue_of(name, two) == pytest.approx(pvalue_of(name, one), abs=1e-3, nan_ok=True)
+    change = 2 * one.count[one.exact].sum() * np.log(factor)
+    assert find_peak(FAMILIES[name], two).aic == pytest.approx(
+        find_peak(FAMILIES[name], one).aic + change
+    )
+
+
+@pytest.mark.parametrize("factor", [1e-4, 1e8])
+def test_lifelines_fits_every_model_in_any_unit(factor):
+    data, _, models = fleet("late entry")
+    scaled = fit_models(design_of(**in_unit(data, factor))).set_index("model")
+    change = 2 * data["event_observed"].sum() * np.log(factor)
+    pd.testing.assert_series_equal(scaled["aic"] - change, models["aic"], atol=0.01)
+
+
+@pytest.mark.parametrize(
+    "passing, shape, expected",
+    [
+        (
+            ["weibull", "generalized gamma"],
+            "rising",
+            "fits is the Weibull (lifelines' WeibullFitter).",
+        ),
+        (
+            ["exponential", "weibull"],
+            None,
+            "fits is the exponential (lifelines' ExponentialFitter).",
+        ),
+        (["exponential", "weibull"], "rising", "fits and allows a rising hazard is the Weibull"),
+        (["weibull", "lognormal"], "hump", "is the lognormal"),
+        (["gompertz"], "rising", "Gompertz (GompertzFitter"),
+        (["weibull"], "bathtub", "None of the models fits and allows a bathtub hazard: a bathtub"),
+        ([], "irregular", "None of the models fits: a hazard with several turns"),
+        ([], None, "SplineFitter"),
+    ],
+)
+def test_the_advice_names_the_simplest_model_that_fits(passing, shape, expected):
+    models = fleet("late entry")[2].reset_index()
+    models["pvalue"] = np.where(models["model"].isin(passing), 0.3, 0.01)
+    assert expected in model_advice(models, shape, 0.05)
+
+
+def test_an_untested_model_is_not_said_to_fit():
+    models = fleet("late entry")[2].reset_index().assign(pvalue=np.nan)
+    assert "too few or too coarse" in model_advice(models, "rising", 0.05)
+    assert "too few or too coarse" in model_advice(models, "irregular", 0.05)
+    assert model_advice(models.assign(aic=np.nan), None, 0.05).startswith("No model could")
