@@ -1,7 +1,8 @@
-"""Eleven published data sets, and one simulated fleet.
+"""Eleven published data sets, a simulated fleet, and a simulated log of repairs.
 
 Each loader returns a new DataFrame with the columns `duration` and `event` (1 for a failure),
-or `lower`, `upper` and `count` for inspection data. Its `unit` and `source` are in ``frame.attrs``.
+or `lower`, `upper` and `count` for inspection data. The log has the columns of a work-order export.
+Each frame's `unit` and `source` are in ``frame.attrs``.
 """
 
 from importlib import resources
@@ -22,14 +23,17 @@ _ABOUT = {
     "part_cracks": ("days", _MEEKER),
     "turbine_wheels": ("hours", _MEEKER),
     "pump_fleet": ("hours", "simulated"),
+    "work_orders": ("days", "simulated"),
 }
-NAMES = tuple(_ABOUT)
+# The logs are for `repair_report`, and the others for `aging_report`.
+LOGS = ("work_orders",)
+NAMES = tuple(name for name in _ABOUT if name not in LOGS)
 
 
 def load(name: str) -> pd.DataFrame:
-    """Load one of `NAMES`."""
+    """Load one of `NAMES` or `LOGS`."""
     if name not in _ABOUT:
-        raise ValueError(f"There is no data set {name!r}. Choose from: {', '.join(NAMES)}.")
+        raise ValueError(f"There is no data set {name!r}. Choose from: {', '.join(_ABOUT)}.")
     with (resources.files(__name__) / f"{name}.csv").open() as file:
         frame = pd.read_csv(file, dtype=dict.fromkeys(["duration", "lower", "upper"], float))
     if "duration" in frame and "event" not in frame:
@@ -122,3 +126,16 @@ def load_pump_fleet() -> pd.DataFrame:
     million hours. The pumps are between 0 and 26,000 hours old.
     """
     return load("pump_fleet")
+
+
+def load_work_orders() -> pd.DataFrame:
+    """A simulated export of work orders on 16 conveyors, up to 31 December 2024.
+
+    Each row has its `order`, its `machine`, the dates on which that was `installed` and the work
+    was `reported`, and its `type`: a "breakdown", or a yearly "inspection" that changes nothing.
+
+    Every repair renews its conveyor, so there is no trend. The parts wear out, as a Weibull of
+    shape 2.2. Its scale differs between conveyors: it is lognormal, with a median of 120 days and
+    a log standard deviation of 0.3.
+    """
+    return load("work_orders")

@@ -1,0 +1,90 @@
+"""A log's two clocks side by side: the machines' age, and the time since a repair."""
+
+import textwrap
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from statsmodels_aging.formatting import format_percent
+from statsmodels_aging.graphics import style
+from statsmodels_aging.graphics.hazard_plot import plot_hazard
+from statsmodels_aging.inference.verdict import NOT_TESTABLE
+from statsmodels_aging.repairs.repair_result import RepairReport
+from statsmodels_aging.repairs.trend_result import IMPROVING, WORSENING
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# In inches.
+PANEL = (5.6, 4.6)
+_BENDS = {
+    WORSENING: ("Bends up: failures come faster", style.WEAR_OUT),
+    IMPROVING: ("Bends down: failures come more slowly", style.EARLY),
+}
+
+
+def plot_repairs(report: RepairReport, figure: "Figure | None" = None) -> "Figure":
+    if figure is None:
+        from statsmodels_aging.graphics.notebook import new_figure
+
+        figure = new_figure()
+    figure.set_size_inches(2 * PANEL[0], PANEL[1])
+    machines, parts = figure.subplots(1, 2)
+    draw_machines(report, machines)
+    draw_parts(report, parts)
+    return figure
+
+
+def draw_machines(report: RepairReport, ax: "Axes") -> "Axes":
+    """The mean cumulative failures. Without a trend, they keep near a straight line."""
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+
+    table, history = report.mean_failures, report._history
+    title = f"Machines: {report.verdicts['trend_verdict'].iloc[0]}"
+    if table.empty:
+        return _say(ax, title, "No failure falls within a watch.")
+    ages = np.concatenate([[history.start.min()], table["age"], [history.end.max()]])
+    places = ages if history.epoch is None else ages + date2num(history.epoch)
+    mean, lower, upper = (
+        np.concatenate([[0], table[name], table[name].iloc[-1:]])
+        for name in ("mean", "lower", "upper")
+    )
+    label = "failures" if history.n_machines == 1 else "mean"
+    ax.step(places, mean, where="post", color=style.DATA, lw=2, label=label, zorder=3)
+    interval = f"{format_percent(1 - report._signif)} interval"
+    ax.fill_between(
+        places, lower, upper, step="post", color=style.DATA, alpha=0.15, lw=0, label=interval
+    )
+    rate = len(history.ages) / np.sum(history.end - history.start)
+    steady = [0, rate * (ages[-1] - ages[0])]
+    ax.plot(places[[0, -1]], steady, "--", color=style.REFERENCE, lw=1, label="steady rate")
+    ax.set(xlim=places[[0, -1]], ylim=(0, None))
+    if report.trend is not None and report.trend.verdict in _BENDS:
+        style.hint(ax, *_BENDS[report.trend.verdict], top=True, left=True)
+    clock = f"Age of the machine: {style.literal(history.origin.unit or history.origin.name, 30)}"
+    on_calendar = history.epoch is not None
+    style.finish(ax, title, "Date" if on_calendar else clock, "Failures so far, per machine", 3)
+    if on_calendar:
+        locator = AutoDateLocator(minticks=3, maxticks=7)
+        ax.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
+    return ax
+
+
+def draw_parts(report: RepairReport, ax: "Axes") -> "Axes":
+    title = f"Parts: {report.parts.verdict}"
+    if report.parts.verdict == NOT_TESTABLE:
+        return _say(ax, title, "The log has too few failures to show the parts' hazard.")
+    plot_hazard(report.parts, ax=ax)
+    ax.set_title(title)
+    if report._history.shows_repairs:
+        origin = report._history.origin
+        ax.set_xlabel(f"Time since repair: {style.literal(origin.unit or origin.name, 30)}")
+    return ax
+
+
+def _say(ax: "Axes", title: str, sentence: str) -> "Axes":
+    ax.text(0.5, 0.5, textwrap.fill(sentence, 36), ha="center", va="center", color=style.REFERENCE)
+    ax.set_title(title)
+    ax.set_axis_off()
+    return ax

@@ -1,0 +1,149 @@
+"""The design of a log: gaps between failures, on unlike machines that may share a trend.
+
+The failure ages are mapped through the fitted trend, and each machine's gaps are scaled to a mean
+of 1. Null copies keep each machine's watch and number of failures, and fit the trend anew.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from statsmodels_aging._typing import Array
+from statsmodels_aging.calibration.designs import Design, design_for
+from statsmodels_aging.calibration.designs.base import Laws, Routes, refuse_kaplan_meier
+from statsmodels_aging.calibration.designs.censored import Censored
+from statsmodels_aging.calibration.sampler import Sampler
+from statsmodels_aging.calibration.unit_samplers import BATCH, censored_tables
+from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.curves.observed import Sample
+from statsmodels_aging.curves.periods import Periods
+from statsmodels_aging.curves.tables import EXPOSURE, PERIODS, LifeTables
+from statsmodels_aging.data.lifetimes import Lifetimes
+from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.measures.base import Measure
+from statsmodels_aging.repairs.history import Gaps, starts_of_runs
+from statsmodels_aging.repairs.part_lives import PartLives
+from statsmodels_aging.repairs.shared_trend import SharedTrend
+
+# The trend has two terms or more, which could pass through fewer failures than this.
+_FEWEST_FAILURES = 4
+# With more gaps than this, the copies are fewer in proportion, so that the wait stays the same.
+_GAPS_AT_FULL_EFFORT = 250
+# Enough for the windows, which get a tenth of the level, to reject at 5%.
+_FEWEST_COPIES = 399
+
+
+@design_for.register
+def _of_part_lives(data: PartLives) -> Design:
+    return Repaired(data)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _PeriodsOfParts(Periods):
+    """Periods in real time units, whose windows are read from the gaps as they are `tested`.
+
+    Only for those is the windows' law known. A window is placed among the real ages by its ranks.
+    """
+
+    tested: Periods
+
+    @cached_property
+    def count(self) -> int:
+        return self.tested.count
+
+    @cached_property
+    def curve(self) -> LifeCurves:
+        return self.tested.curve
+
+
+class Repaired(Censored):
+    """The tests read the rescaled gaps, and every size comes from the typical machine's lives."""
+
+    def __init__(self, data: PartLives) -> None:
+        if (free := len(data.tested) - len(np.unique(data.tested.machine))) < _FEWEST_FAILURES:
+            raise NotTestableError(
+                f"Only {free} whole gap(s) are followed by more of their machine's history, and a "
+                f"test of the parts needs {_FEWEST_FAILURES}. Follow the machines for longer, and "
+                "say where each watch ends."
+            )
+        super().__init__(Sample(data))
+        self._sampler = _RefittingSampler(data.tested)
+        self._rescaled = Sample(self._sampler.observed())
+
+    @cached_property
+    def spacings(self) -> int:
+        return round(self.curve(EXPOSURE).nobs[0])
+
+    def route(self, measure: Measure, censoring: str) -> str:
+        refuse_kaplan_meier(censoring, "repairs")
+        return EXPOSURE
+
+    def curve(self, route: str) -> LifeCurves:
+        return self.periods.curve if route == PERIODS else self._rescaled.curve(route)
+
+    @cached_property
+    def periods(self) -> Periods:
+        real = Periods.of(self.sample.analyzed)
+        tested = Periods.of(self._rescaled.analyzed)
+        return _PeriodsOfParts(real.edges, real.failures, real.exposure, True, tested=tested)
+
+    def coarser_periods(self) -> list[Periods]:
+        # Rescaling caps the gaps of machines with few failures, which puts kinks in the hazard.
+        return [Periods.of(self.sample.analyzed)]
+
+    def needs_resampling(self, route: str) -> bool:
+        return True
+
+    def only_simulated(self, route: str) -> str:
+        return "between repairs"
+
+    def sampler(self) -> Sampler:
+        return self._sampler
+
+    def resampled_laws(self, routes: Routes, size: int, seed: int) -> Laws:
+        affordable = size * _GAPS_AT_FULL_EFFORT // self._rescaled.analyzed.nobs
+        return super().resampled_laws(routes, min(size, max(affordable, _FEWEST_COPIES)), seed)
+
+
+class _RefittingSampler(Sampler):
+    source = "logs with each machine's number of failures, and the trend refitted"
+
+    def __init__(self, gaps: Gaps) -> None:
+        self._failed, self._run = gaps.failed, gaps.run
+        self._first = np.flatnonzero(starts_of_runs(gaps.machine))
+        self._counts = np.bincount(self._run)
+        self._trend = SharedTrend(gaps, gaps.start.min(), np.max(gaps.start + gaps.length))
+        self.batch_size = max(1, BATCH // max(len(gaps), len(self._trend.edges)))
+
+    def _rescaled(self, free_ages: Array, coefficients: Array) -> Array:
+        """For each row of failure ages, its gaps on its level clock, at a mean of 1 a machine."""
+        trend = self._trend
+        start, end = (
+            trend.level_ages(ages[None], coefficients) for ages in (trend.start, trend.end)
+        )
+        ends = np.empty((len(free_ages), len(self._run)))
+        ends[:, trend.is_free] = trend.level_ages(free_ages, coefficients)
+        ends[:, ~trend.is_free] = end
+        starts = np.roll(ends, 1, axis=1)
+        starts[:, self._first] = start
+        scales = self._counts / np.maximum(end - start, 1e-300)
+        return np.maximum(ends - starts, 0) * scales[:, self._run]
+
+    def observed(self) -> Lifetimes:
+        trend = self._trend
+        (lengths,) = self._rescaled(trend.free_ages[None], trend.coefficients[None])
+        return Lifetimes.from_rows(lengths, self._failed)
+
+    def draw(self, rng: np.random.Generator, size: int) -> LifeTables:
+        trend, run = self._trend, self._run
+        # Ordered uniform draws are the running shares of a sum of exponentials.
+        pieces = rng.standard_exponential((size, len(run)))
+        pieces /= np.add.reduceat(pieces, self._first, axis=1)[:, run]
+        shares = (np.cumsum(pieces, axis=1) - run)[:, trend.is_free]
+        start, end = (trend.leveled(ages)[run[trend.is_free]] for ages in (trend.start, trend.end))
+        ages = np.interp(start + shares * (end - start), trend.leveled(trend.edges), trend.edges)
+        lengths = self._rescaled(ages, trend.fit(ages, trend.coefficients))
+        return censored_tables(
+            np.where(self._failed, lengths, np.inf), np.where(self._failed, np.inf, lengths)
+        )

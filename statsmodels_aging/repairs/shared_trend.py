@@ -1,0 +1,110 @@
+"""One smooth trend in the failure rate that all machines share, each at its own level.
+
+Given how often a machine failed, its failure ages are independent draws from that trend, within
+its watch. So the levels drop out of the likelihood, and are never fitted.
+"""
+
+import numpy as np
+
+from statsmodels_aging._typing import Array
+from statsmodels_aging.repairs.history import Gaps, ends_of_runs, starts_of_runs
+
+# The rate is level within each cell. Edges at cubes are dense near 0, where a power law is steep.
+_CELLS = 80
+# The polynomial's degree is at most this, with this many failures for each further term.
+_MOST_DEGREE, _FAILURES_A_TERM = 8, 10
+# As if each standardized coefficient had a prior spread of 2, which keeps tiny logs' fits finite.
+_RIDGE = 0.25
+_MOST_STEPS, _LONGEST_STEP = 40, 1.0
+# Newton's error after a step is about the step's square.
+_LAST_STEP = 0.01
+
+
+class SharedTrend:
+    """The log of the rate is a multiple of log age, plus a polynomial in age.
+
+    That holds both a power law and a log-linear trend. The degree is the data's best by BIC. A
+    failure is free unless it ends its machine's watch, and each machine here has a free one.
+    """
+
+    def __init__(self, gaps: Gaps, youngest: float, oldest: float) -> None:
+        self.edges = youngest + (oldest - youngest) * np.linspace(0, 1, _CELLS + 1) ** 3
+        self.is_free = ~ends_of_runs(gaps.machine)
+        ends = gaps.start + gaps.length
+        self.start, self.end = gaps.start[starts_of_runs(gaps.machine)], ends[~self.is_free]
+        watches, which = np.unique([self.start, self.end], axis=1, return_inverse=True)
+        self._failures = np.bincount(which.ravel(), np.bincount(gaps.run) - 1)
+        inside = np.clip(self.edges[:, None], *watches)
+        # The time that each distinct watch spends in each cell, as a share of that watch.
+        self._exposure = np.diff(inside, axis=0) / (watches[1] - watches[0])
+        self.free_ages = ends[self.is_free]
+        most = min(max(len(self.free_ages) // _FAILURES_A_TERM, 1), _MOST_DEGREE)
+        fits = [self._fit_of_degree(degree) for degree in range(1, most + 1)]
+        _, self._basis, self.coefficients = min(fits, key=lambda fit: fit[0])
+
+    def _fit_of_degree(self, degree: int) -> tuple[float, Array, Array]:
+        """The BIC, the basis and the coefficients."""
+        self._basis = basis = self._standard_basis(degree)
+        (coefficients,) = self.fit(self.free_ages[None], np.zeros(basis.shape[1]))
+        rates = self._rates(coefficients)
+        loglik = np.log(rates[self.cell_of(self.free_ages)]).sum()
+        loglik -= self._failures @ np.log(rates @ self._exposure)
+        return degree * np.log(len(self.free_ages)) - 2 * loglik, basis, coefficients
+
+    def _standard_basis(self, degree: int) -> Array:
+        """Terms that are uncorrelated, and of variance 1, over the time at risk."""
+        middles = (self.edges[:-1] + self.edges[1:]) / 2
+        position = np.interp(middles, self.edges[[0, -1]], [-1, 1])
+        powers = np.polynomial.legendre.legvander(position, degree)[:, 1:]
+        terms = np.column_stack([np.log(middles), powers])
+        weights = self._exposure @ self._failures / self._failures.sum()
+        terms -= weights @ terms
+        variances, axes = np.linalg.eigh(terms.T * weights @ terms)
+        # Far from age 0, the log is all but a polynomial, and adds nothing.
+        kept = variances > 1e-9
+        return terms @ axes[:, kept] / np.sqrt(variances[kept])
+
+    def _rates(self, coefficients: Array) -> Array:
+        return np.exp(np.clip(coefficients @ self._basis.T, -25, 25))
+
+    def cell_of(self, ages: Array) -> Array:
+        share = (ages - self.edges[0]) / (self.edges[-1] - self.edges[0])
+        return (np.cbrt(share) * _CELLS).astype(np.intp).clip(0, _CELLS - 1)
+
+    def fit(self, ages: Array, near: Array) -> Array:
+        """The coefficients for each row of free failure ages, by Newton's method from `near`."""
+        size, basis = len(ages), self._basis
+        cells = self.cell_of(ages) + _CELLS * np.arange(size)[:, None]
+        counts = np.bincount(cells.ravel(), minlength=size * _CELLS).reshape(size, _CELLS)
+        coefficients, unsettled = np.tile(near, (size, 1)), np.arange(size)
+        for _ in range(_MOST_STEPS if basis.size else 0):
+            step = self._newton_step(counts[unsettled], coefficients[unsettled])
+            longest = np.abs(step).max(axis=1)
+            coefficients[unsettled] += step / np.maximum(longest / _LONGEST_STEP, 1)[:, None]
+            unsettled = unsettled[longest > _LAST_STEP]
+            if not len(unsettled):
+                break
+        return coefficients
+
+    def _newton_step(self, counts: Array, coefficients: Array) -> Array:
+        basis, rates = self._basis, self._rates(coefficients)
+        totals = rates @ self._exposure
+        expected = rates * ((self._failures / totals) @ self._exposure.T)
+        weighted = (rates[:, None] * basis.T).reshape(-1, _CELLS)
+        means = (weighted @ self._exposure).reshape(*coefficients.shape, -1) / totals[:, None]
+        information = (expected[:, None] * basis.T) @ basis + _RIDGE * np.eye(basis.shape[1])
+        information -= (means * self._failures) @ means.transpose(0, 2, 1)
+        score = (counts - expected) @ basis - _RIDGE * coefficients
+        return np.linalg.solve(information, score[..., None])[..., 0]
+
+    def level_ages(self, ages: Array, coefficients: Array) -> Array:
+        """Each row of ages on a clock on which that row's trend is level."""
+        rates = self._rates(coefficients)
+        steps = rates * np.diff(self.edges)
+        offsets = np.cumsum(steps, axis=1) - steps - rates * self.edges[:-1]
+        cells = self.cell_of(ages) + _CELLS * np.arange(len(rates))[:, None]
+        return offsets.take(cells) + rates.take(cells) * ages
+
+    def leveled(self, ages: Array) -> Array:
+        """Ages on the clock on which the data's own trend is level."""
+        return self.level_ages(ages[None], self.coefficients[None])[0]

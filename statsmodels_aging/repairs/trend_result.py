@@ -1,0 +1,168 @@
+"""The result of `trend_test`."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+from scipy.special import ndtr
+from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResults
+
+from statsmodels_aging.calibration.laws import SimulatedLaw
+from statsmodels_aging.data.recorded import describe_columns
+from statsmodels_aging.formatting import format_number, format_percent, format_pvalue, format_rough
+from statsmodels_aging.inference.engine import LEAST_PVALUE
+from statsmodels_aging.inference.settings import Settings
+from statsmodels_aging.notes import Note
+from statsmodels_aging.repairs.history import History
+from statsmodels_aging.repairs.machine_trend import TrendScore, laplace_score
+from statsmodels_aging.repairs.phrases import counted, describe_log
+from statsmodels_aging.storage import Stored, stored_as
+from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
+
+TWO_SIDED, WORSENING, IMPROVING, NO_TREND = "two-sided", "worsening", "improving", "no trend"
+ALTERNATIVES = (TWO_SIDED, WORSENING, IMPROVING)
+CLASSICAL_CAVEAT = (
+    "The Laplace test needs exponential gaps, and Lewis-Robinson's needs many failures on each "
+    "machine. They are shown for comparison, and decide nothing."
+)
+_FRAME_COLUMNS = (
+    "statistic", "pvalue", "pvalue_se", "pvalue_is_bound", "pvalue_worsening", "pvalue_improving",
+    "alternative", "conclusion", "signif", "method", "verdict", "gap_ratio", "n_machines",
+    "n_machines_tested", "n_events", "n_gaps", "n_rows", "laplace_statistic", "laplace_pvalue",
+    "lewis_robinson_statistic", "lewis_robinson_pvalue",
+)  # fmt: skip
+
+
+def _pvalue(worsening: float, improving: float, alternative: str) -> float:
+    sides = {WORSENING: worsening, IMPROVING: improving, TWO_SIDED: 2 * min(worsening, improving)}
+    return min(max(float(sides[alternative]), LEAST_PVALUE), 1.0)
+
+
+@stored_as("trend test")
+class TrendTestResults(Stored, ShownAsSummary, HypothesisTestResults):
+    """The result of a test for a trend in failures. It unpacks as ``statistic, pvalue``.
+
+    Attributes
+    ----------
+    statistic, test_statistic : float
+        In standard deviations. It is positive if the failures come faster with age.
+    pvalue, pvalue_worsening, pvalue_improving : float
+        For the `alternative` that was asked for, and for each direction.
+    pvalue_se, pvalue_is_bound
+        The error of a simulated p-value, and whether no shuffle was as extreme as the data.
+    verdict : {"worsening", "improving", "no trend"}
+    gap_ratio : float
+        The length of the later half of a machine's gaps, over that of the earlier half.
+    laplace_statistic, laplace_pvalue, lewis_robinson_statistic, lewis_robinson_pvalue : float
+        The usual tests, for comparison.
+    n_machines, n_machines_tested, n_events, n_gaps, n_rows : int
+        All the machines, those with two whole gaps, the failures, the whole gaps and the rows.
+    watch : str
+        Where the machines' watches start and end.
+    notes : list of str
+    """
+
+    def __init__(self, history: History, settings: Settings, alternative: str = TWO_SIDED) -> None:
+        score = TrendScore(history)
+        law = score.law(settings.method, settings.n_resamples, settings.rng)
+        worsening, improving = (max(tail, LEAST_PVALUE) for tail in law.tails(score.value))
+        sides = 2 if alternative == TWO_SIDED else 1
+        upper = worsening <= improving if sides == 2 else alternative == WORSENING
+        super().__init__(
+            test_statistic=score.value,
+            crit_value=law.critical_value(settings.signif / sides, upper),
+            pvalue=_pvalue(worsening, improving, alternative),
+            df=None,
+            signif=settings.signif,
+            method=law.method,
+            title="Test for a trend in the machines' failures",
+            h0="H_0: every repair renews the machine",
+        )
+        # The base class recases the method, concludes from the upper tail and rounds the level.
+        rejects = self.pvalue <= self.signif
+        self.method, self.method_description = law.method, law.description
+        self.conclusion = "reject" if rejects else "fail to reject"
+        self.conclusion_str = f"Conclusion: {self.conclusion} H_0"
+        self.signif_str = f" at {format_percent(self.signif)} significance level"
+
+        self.statistic, self.p_value, self.alternative = score.value, self.pvalue, alternative
+        self.pvalue_worsening, self.pvalue_improving = worsening, improving
+        tail = worsening if upper else improving
+        self.pvalue_se, self.pvalue_is_bound = 0.0, tail <= LEAST_PVALUE
+        if isinstance(law, SimulatedLaw):
+            self.pvalue_se = sides * math.sqrt(tail * (1 - tail) / law.size)
+            self.pvalue_is_bound = tail <= 1 / (law.size + 1)
+        self.verdict = (WORSENING if upper else IMPROVING) if rejects else NO_TREND
+        self.gap_ratio = score.gap_ratio
+
+        self.laplace_statistic = laplace = laplace_score(history)
+        self.lewis_robinson_statistic = scaled = laplace / (score.variation or math.nan)
+        self.laplace_pvalue = _pvalue(ndtr(-laplace), ndtr(laplace), alternative)
+        self.lewis_robinson_pvalue = _pvalue(ndtr(-scaled), ndtr(scaled), alternative)
+
+        self.n_machines, self.n_machines_tested = history.n_machines, score.n_machines
+        self.n_events, self.n_gaps = history.n_events, len(history.whole_gaps)
+        self.n_rows, self.watch = history.n_rows, history.watch
+        self._log, self._origin = describe_log(history), history.origin
+        self.notes = list(history.origin.notes)
+        if idle := self.n_machines - self.n_machines_tested:
+            text = f"The trend test learns nothing from {counted(idle, 'machine')} with under two"
+            self.notes.append(Note("few gaps", f"{text} whole gaps."))
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.statistic, self.pvalue))
+
+    def __len__(self) -> int:
+        return len(tuple(iter(self)))
+
+    def __getitem__(self, position: Any) -> Any:
+        return tuple(iter(self))[position]
+
+    @property
+    def interpretation(self) -> str:
+        """What the result means, in a plain sentence."""
+        if self.verdict == NO_TREND:
+            sought = {WORSENING: "faster", IMPROVING: "more slowly"}
+            pace = sought.get(self.alternative, "faster or more slowly")
+            return f"Nothing shows that the failures come {pace} as time goes on."
+        pace = "faster" if self.verdict == WORSENING else "more slowly"
+        return (
+            f"The failures come {pace} as time goes on: a machine's later gaps between failures "
+            f"are {format_rough(self.gap_ratio, 2)} times as long as its earlier ones."
+        )
+
+    def _tests(self) -> list[tuple[str, float, float, bool]]:
+        """Each test's name, statistic and p-value, and whether that is a bound."""
+        return [
+            ("trend", self.statistic, self.pvalue, self.pvalue_is_bound),
+            ("laplace", self.laplace_statistic, self.laplace_pvalue, False),
+            ("lewis-robinson", self.lewis_robinson_statistic, self.lewis_robinson_pvalue, False),
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The row of `summary_frame`."""
+        row = {name: getattr(self, name) for name in _FRAME_COLUMNS}
+        return row | {"notes": " ".join(self.notes)}
+
+    def summary_frame(self) -> pd.DataFrame:
+        """The result as a DataFrame of one row."""
+        return pd.DataFrame([self.to_dict()])
+
+    def summary(self) -> SummaryTable:
+        """A statsmodels table, with ``as_text``, ``as_html`` and ``as_latex``."""
+        level = format_percent(self.signif)
+        lead = [
+            ("Log", self._log),
+            ("Watch", self.watch),
+            ("Verdict", f"{self.verdict}, at the {level} level. {self.interpretation}"),
+            ("Method", f"{self.method_description}; alternative: {self.alternative}"),
+            *(("Warning", note) for note in self.notes if note.is_warning),
+        ]
+        rows = [
+            (name, format_number(statistic), format_pvalue(pvalue, is_bound))
+            for name, statistic, pvalue, is_bound in self._tests()
+        ]
+        remarks = [f"Note: {note}" for note in self.notes if not note.is_warning]
+        sentences = [CLASSICAL_CAVEAT, *remarks, *describe_columns(self._origin)]
+        return SummaryTable(rows, self.title, ["test", "statistic", "p-value"], sentences, lead)
