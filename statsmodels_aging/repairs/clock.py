@@ -38,6 +38,14 @@ def _with_blanks(column: pd.Series) -> pd.Series:
     return column.mask(column.isin(blanks))
 
 
+def _spells_dates(readings: Array) -> bool:
+    numbers = readings[~np.isnan(readings)]
+    if not len(numbers) or numbers.min() < 1950_01_01 or numbers.max() > 2100_12_31:
+        return False
+    months, days = numbers // 100 % 100, numbers % 100
+    return bool(np.isin(months, range(1, 13)).all() and np.isin(days, range(1, 32)).all())
+
+
 class Clock:
     """The scale of the column that places each row. Dates are days since the earliest of them."""
 
@@ -49,6 +57,11 @@ class Clock:
             self._column = self._timestamps(column, role)
             self.zero = self._column.min()
         self.readings = self.numbers(self._column, role)
+        if _spells_dates(self.readings):
+            raise LifetimeDataError(
+                f"{title(column, role)} holds numbers that spell dates, as 20240131 does, whose "
+                "differences are no times. Write them like 2024-01-31."
+            )
 
     def unit(self, time_unit: str | None) -> str | None:
         if not (self.is_dates or self._is_timedelta):

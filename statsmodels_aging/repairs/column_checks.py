@@ -35,7 +35,8 @@ def _rows_without_failure(rows: LogRows) -> Iterator[Note]:
     between = ~rows.failed & ~ends_of_runs(rows.machine)
     if not between.any():
         return
-    codes = rows.table.frame[rows.roles["event"]].iloc[rows.positions[between]].unique()
+    status = rows.table.frame[rows.roles.get("event", rows.clock.name)]
+    codes = status.iloc[rows.positions[between]].unique()
     text = "The rows that are no failure show only that a machine was still watched"
     if renewing := [code for code in codes if words_of(code) & _RENEWAL_WORDS]:
         yield Note(

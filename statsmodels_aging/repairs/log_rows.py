@@ -16,13 +16,12 @@ from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.columns import as_series, title, where
 from statsmodels_aging.intake.files.reader import open_table
-from statsmodels_aging.intake.roles import is_evident_status
-from statsmodels_aging.intake.status import FailureCodes, to_failures
 from statsmodels_aging.intake.table import Glance, Table, as_frame, is_frame
 from statsmodels_aging.notes import DOUBT, Note
 from statsmodels_aging.repairs.clock import Clock
 from statsmodels_aging.repairs.history import ends_of_runs, starts_of_runs
 from statsmodels_aging.repairs.log_options import LogOptions
+from statsmodels_aging.repairs.log_status import pick_status, read_status
 from statsmodels_aging.repairs.phrases import counted
 
 ONLY_MACHINE = "the machine"
@@ -64,16 +63,18 @@ def read_rows(data: Any, options: LogOptions) -> LogRows:
     roles, unused, picked = _roles(table, options)
     notes = list(table.notes)
     dayfirst = (options.file_options or {}).get("dayfirst")
-    clocks = {
-        role: Clock(as_series(table.column(roles[role]), role), role, dayfirst)
-        for role in ("duration", "at")
+    columns = {
+        role: as_series(table.column(roles[role]), role)
+        for role in ("duration", "at", "event")
         if role in roles
     }
-    clock = next(iter(clocks.values()))
+    status, timed = columns.pop("event", None), next(iter(columns))
+    columns[timed], failed = read_status(columns[timed], status, options, notes)
+    clocks = {role: Clock(column, role, dayfirst) for role, column in columns.items()}
+    clock = clocks[timed]
     if "duration" in clocks and clock.is_dates:
         raise LifetimeDataError(f"{clock.name!r} holds dates. Name it with {option('at')} instead.")
     machine, labels = _machines(table, roles.get("unit"))
-    failed = _status(table, roles.get("event"), bool(picked), options, notes)
     blanks = {"unit": machine < 0, "event": np.isnan(failed)}
     blanks |= {role: np.isnan(each.readings) for role, each in clocks.items()}
     kept = np.flatnonzero(~_missing(table, roles, blanks, options.nan_policy, notes))
@@ -139,17 +140,10 @@ def _roles(
     ignored = map(table.find, ignore if pd.api.types.is_list_like(ignore) else [ignore])
     taken = {*roles.values(), *ignored}
     unused = [column for column in table.glances if column.name not in taken]
-    statuses = [] if "event" in roles else list(filter(is_evident_status, unused))
-    if len(statuses) > 1:
-        raise LifetimeDataError(
-            f"Each of {listing(column.name for column in statuses)} may say which rows are "
-            f"failures. Name one with {option('event_col')} or, if every row is a failure, set "
-            f"them aside with {option('ignore')}."
-        )
-    if not statuses:
+    if "event" in roles or (status := pick_status(unused)) is None:
         return roles, unused, ()
-    unused.remove(statuses[0])
-    return roles | {"event": statuses[0].name}, unused, ("event",)
+    others = [column for column in unused if column.name != status]
+    return roles | {"event": status}, others, ("event",)
 
 
 def _machines(table: Table, name: Hashable | None) -> tuple[Array, Array]:
@@ -168,32 +162,6 @@ def _machines(table: Table, name: Hashable | None) -> tuple[Array, Array]:
     labels = np.asarray(distinct, dtype=object)
     blank = np.array([isinstance(label, str) and not label.strip() for label in labels] + [True])
     return np.where(blank[machine], -1, machine), labels
-
-
-def _status(
-    table: Table, name: Hashable | None, is_picked: bool, options: LogOptions, notes: list[Note]
-) -> Array:
-    is_given = options.event_value is not None or options.censored_value is not None
-    codes = FailureCodes.of(options.event_value, options.censored_value) if is_given else None
-    if name is None and codes:
-        raise LifetimeDataError(
-            f"Status codes were given without their column. Name it with {option('event_col')}."
-        )
-    if name is None:
-        notes.append(Note("no status", "No status column: every row counts as a failure."))
-        return np.ones(len(table.frame))
-    try:
-        failed = to_failures(as_series(table.column(name), "event"), codes, notes)
-    except LifetimeDataError as error:
-        if not is_picked:
-            raise
-        raise LifetimeDataError(
-            f"{error} If that column does not tell failures from other rows, set it aside with "
-            f"{option('ignore', name)}."
-        ) from None
-    if is_picked:
-        notes.append(Note("picked status", f"The column {name!r} says which rows are failures."))
-    return failed
 
 
 def _missing(

@@ -96,6 +96,12 @@ def test_times_between_failures():
         gaps(log[::-1], **options)
 
 
+def test_a_plus_marks_a_row_that_is_no_failure():
+    log = "m,t\nA,5\nA,9+\nB,4+\n"
+    assert gaps(log, unit="m", at="t") == {"A": [5, -4], "B": [-4]}
+    assert gaps(log, unit="m", duration_col="t") == {"A": [5, -9], "B": [-4]}
+
+
 def test_two_orders_on_one_day_are_one_failure():
     found = history(DATES + "A,2024-01-31,2024-01-01,\n", **BY_DATE)
     assert (found.n_rows, found.n_events) == (5, 4)
@@ -217,6 +223,7 @@ def test_missing_values():
         ("t\n5\n2\n", {"duration_col": "t", "as_of": 9}, "does not go with"),
         ("t,status\n5,Closed\n7,Open\n", {"at": "t"}, "set it aside with ignore='status'"),
         ("t,status,event\n5,1,0\n7,0,1\n", {"at": "t"}, "Name one with event_col"),
+        ("t\n20231230\n20240102\n", {"at": "t"}, "numbers that spell dates"),
         ([1.0, 2.0], {"at": "t"}, "A log is a file or a frame"),
         (pd.DataFrame({"t": []}), {"at": "t"}, "no complete row"),
     ],
