@@ -61,7 +61,7 @@ def _way_cell(way, name, options):
         levels = hazard_levels(design, curve)
         return judged(curve, HAZARDS[name], np.linspace(levels.young.age, levels.old.age, 60))
 
-    error, holds, _ = repeat(trial, 100, f"{way} {name}", options).mean(axis=0)
+    error, holds, _ = repeat(trial, 60, f"{way} {name}", options).mean(axis=0)
     return f"{error:.2f}; {holds:.2f}"
 
 
@@ -78,7 +78,7 @@ def _life_row(way, options):
         truth = np.sqrt(-np.log1p(-life["share"]))
         return ~((life["lower"] > truth) | (life["upper"] < truth))
 
-    return [way, *repeat(trial, 100, f"life {way}", options).mean(axis=0)]
+    return [way, *repeat(trial, 60, f"life {way}", options).mean(axis=0)]
 
 
 def life_coverage(options):

@@ -11,18 +11,17 @@ from tests.hazard_fleets import HAZARDS, MODEL_LIVES, WAYS, Life, pvalue_of, row
 
 # The failures that each way of observing is planned to give, and the number of samples.
 SIZES = [
-    ("complete", 30, 800),
-    ("censored", 30, 800),
-    ("mostly censored", 30, 500),
-    ("stopped", 30, 500),
-    ("late entry", 30, 500),
-    ("rounded", 30, 500),
-    ("shared visits", 30, 500),
-    ("own visits", 30, 500),
-    ("one visit", 30, 500),
-    ("adjusted", 30, 500),
-    ("censored", 300, 500),
-    ("own visits", 300, 300),
+    ("complete", 30, 500),
+    ("censored", 30, 500),
+    ("mostly censored", 30, 200),
+    ("stopped", 30, 200),
+    ("late entry", 30, 200),
+    ("rounded", 30, 200),
+    ("shared visits", 30, 200),
+    ("own visits", 30, 200),
+    ("one visit", 30, 200),
+    ("adjusted", 30, 200),
+    ("censored", 300, 200),
 ]
 
 
@@ -43,17 +42,18 @@ def rejected(found):
 def model_size(options):
     rows = []
     for way, failures, count in SIZES:
-        cells = []
+        cells, pooled = [], []
         for model, life in MODEL_LIVES.items():
             if (way, model) == ("adjusted", "gompertz"):
                 cells.append("")
                 continue
             share = rows_of(WAYS[way](np.random.default_rng(0), life, 5000)).n_events / 5000
             found = pvalues(way, life, round(failures / share), [model], count, options)
+            pooled.append(found)
             tested = np.mean(~np.isnan(found))
             cells.append(f"{rejected(found):.3f}" + (f" ({tested:.0%})" if tested < 0.95 else ""))
-        rows.append([way, failures, len(found), *cells])
-    return Table(["units seen", "failures", "samples", *MODEL_LIVES], rows)
+        rows.append([way, failures, len(found), *cells, rejected(np.concatenate(pooled))])
+    return Table(["units seen", "failures", "samples", *MODEL_LIVES, "all"], rows)
 
 
 def model_power(options):
@@ -64,7 +64,7 @@ def model_power(options):
         ("bathtub", HAZARDS["bathtub"], 50),
     ]
     rows = [
-        [name, n, *map(rejected, pvalues("censored", life, n, models, 500, options).T)]
+        [name, n, *map(rejected, pvalues("censored", life, n, models, 300, options).T)]
         for name, life, n in lives
     ]
     return Table(["true life", "units", *models], rows)

@@ -80,6 +80,10 @@ class Bins(BinLikelihood):
     axis: Axis
     edges: Array
 
+    @property
+    def middles(self) -> Array:
+        return (self.edges[1:] + self.edges[:-1]) / 2
+
     def failure_ages(self, hazard: Array, shares: Array) -> Array:
         """The ages by which these shares of the failures had happened, given the bins' hazard."""
         failures = hazard * (self.reach.T @ (self.failures / (self.reach @ hazard)))

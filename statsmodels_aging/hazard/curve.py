@@ -1,6 +1,7 @@
 """The hazard as a smooth curve, with a band that holds at all its ages at once."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,23 +27,13 @@ def hazard_curve(design: Design, signif: float, seed: int) -> pd.DataFrame:
 
     The seed moves only the band.
     """
-    bins, segments = _binned(design)
+    bins, at_bins, mean, draws = smoothed(design, seed)
     axis = bins.axis
-    middles = (bins.edges[1:] + bins.edges[:-1]) / 2
-    at_bins = basis(axis.position(middles), segments)
-    fits = fit_splines(bins, at_bins)
-    evidence = np.array([fit.evidence for fit in fits])
-    weights = np.exp(evidence - evidence.max())
-    weights /= weights.sum()
-
     # If all failures came at the oldest age, the curve would be one point.
-    start = axis.first_failure if axis.first_failure < axis.oldest else middles[-1]
+    start = axis.first_failure if axis.first_failure < axis.oldest else bins.middles[-1]
     ages = axis.ages(_POINTS, start)
-    splines = basis(axis.position(ages), segments)
-    mean = row_dot(np.array([fit.coefficients for fit in fits]).T, weights)
+    splines = basis(axis.position(ages), len(mean) - 3)
     center = row_dot(splines, mean)
-    # Smoothing cuts corners. Drawing from fits one step rougher puts that bias within the band.
-    draws = _draws([*fits[1:], fits[-1]], weights, seed) - mean
     deviations = product(draws.T, splines.T)
     spread = np.sqrt(np.mean(deviations**2, axis=0))
     critical = float(np.quantile(np.max(np.abs(deviations) / spread, axis=1), 1 - signif))
@@ -54,6 +45,27 @@ def hazard_curve(design: Design, signif: float, seed: int) -> pd.DataFrame:
     logs = [center, center - critical * spread, center + above * spread]
     hazard, lower, upper = np.exp(logs) / axis.oldest
     return pd.DataFrame({"age": ages, "hazard": hazard, "lower": lower, "upper": upper})
+
+
+class Smoothed(NamedTuple):
+    """The splines `at_bins`, their `mean` coefficients, and plausible departures from those."""
+
+    bins: Bins
+    at_bins: Array
+    mean: Array
+    draws: Array
+
+
+def smoothed(design: Design, seed: int) -> Smoothed:
+    bins, segments = _binned(design)
+    at_bins = basis(bins.axis.position(bins.middles), segments)
+    fits = fit_splines(bins, at_bins)
+    evidence = np.array([fit.evidence for fit in fits])
+    weights = np.exp(evidence - evidence.max())
+    weights /= weights.sum()
+    mean = row_dot(np.array([fit.coefficients for fit in fits]).T, weights)
+    # Smoothing cuts corners. Drawing from fits one step rougher puts that bias within the band.
+    return Smoothed(bins, at_bins, mean, _draws([*fits[1:], fits[-1]], weights, seed) - mean)
 
 
 def _binned(design: Design) -> tuple[Bins, int]:
@@ -113,7 +125,7 @@ def hazard_levels(design: Design, curve: pd.DataFrame) -> Levels:
     """The levels of `curve`, which is this design's `hazard_curve`."""
     bins, _ = _binned(design)
     ages = curve["age"].to_numpy()
-    hazard = np.interp((bins.edges[1:] + bins.edges[:-1]) / 2, ages, curve["hazard"])
+    hazard = np.interp(bins.middles, ages, curve["hazard"])
     young, old = bins.failure_ages(hazard, _WELL_ESTIMATED).clip(ages[0], ages[-1])
     between = np.concatenate([[young], ages[(young < ages) & (ages < old)], [old]])
     columns = [np.interp(between, ages, curve[name]) for name in ("hazard", "lower", "upper")]

@@ -7,7 +7,10 @@ from scipy.special import ndtri
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.base import Design
 from statsmodels_aging.curves.resampling import StepCurve
+from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.hazard.curve import smoothed
+from statsmodels_aging.hazard.spline import product
 
 SHARES = (0.01, 0.1, 0.5)
 _SURVIVING = 1 - np.array(SHARES)
@@ -18,6 +21,8 @@ def life_quantiles(design: Design, signif: float) -> pd.DataFrame:
 
     If failures are known only within periods, the limits reach to the ends of theirs.
     """
+    if isinstance(design.recorded, Intervals) and design.periods.covariance is not None:
+        return _from_smooth_hazard(design, design.recorded.ages[0], signif)
     try:
         curve = design.life_curve()
     except LifetimeDataError:
@@ -30,6 +35,23 @@ def life_quantiles(design: Design, signif: float) -> pd.DataFrame:
         ages = _first_reaching(survival, curve.ages)
     lower = _first_reaching(least, np.maximum(curve.ages - curve.half_widths, 0))
     upper = _first_reaching(most, curve.ages + curve.half_widths)
+    return pd.DataFrame({"share": SHARES, "age": ages, "lower": lower, "upper": upper})
+
+
+def _from_smooth_hazard(design: Design, first_visit: float, signif: float) -> pd.DataFrame:
+    """Units inspected at their own ages have no life table, and Turnbull's curve has no limits."""
+    bins, at_bins, mean, draws = smoothed(design, seed=0)
+    logs = product((mean + np.vstack([0 * mean, draws])).T, at_bins.T)
+    steps = np.exp(np.minimum(logs, 100)) * np.diff(bins.edges) / bins.axis.oldest
+    reached = np.cumsum(steps, axis=1)
+    limits = np.quantile(reached[1:], [1 - signif / 2, signif / 2], axis=0)
+    ages, lower, upper = (
+        np.interp(-np.log(_SURVIVING), np.append(0, cumulative), bins.edges, right=np.nan)
+        for cumulative in (reached[0], *limits)
+    )
+    # Nothing is known of when the failures before the first visit happened.
+    lower = np.where(lower < first_visit, 0, np.fmin(lower, ages))
+    upper = np.maximum(np.maximum(upper, ages), first_visit)
     return pd.DataFrame({"share": SHARES, "age": ages, "lower": lower, "upper": upper})
 
 

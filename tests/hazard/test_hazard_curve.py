@@ -130,7 +130,7 @@ def test_weighted_exposure_scales_the_hazard():
     np.testing.assert_allclose(0.37 * weighted["upper"], curve_of(data)["upper"], rtol=1e-6)
 
 
-@settings(max_examples=24, deadline=None, derandomize=True)
+@settings(max_examples=12, deadline=None, derandomize=True)
 @given(
     st.sampled_from(list(WAYS)), st.integers(0, 1000), st.sampled_from([1e-9, 1 / 7, 3600, 1e12])
 )

@@ -69,6 +69,12 @@ def test_limits_allow_for_ages_known_only_within_periods(way):
     assert (life["upper"] - life["lower"]).max() < 0.7
 
 
+def test_an_age_before_the_first_visit_is_only_bounded_by_it():
+    life = life_of(WAYS["own visits"](np.random.default_rng(2), weibull(0.6), 500))
+    assert life.loc[0.01, "lower"] == 0
+    assert life.loc[0.01, "upper"] == pytest.approx(0.1, abs=0.01)
+
+
 @settings(max_examples=16, deadline=None, derandomize=True)
 @given(st.sampled_from(list(WAYS)), st.integers(0, 1000), st.sampled_from([1e-9, 1 / 7, 1e12]))
 def test_the_unit_changes_nothing(way, seed, factor):

@@ -78,6 +78,8 @@ def _regression(peak: Peak, rows: Histories, unit: float, signif: float) -> Any:
         frame[name] = values
         return name
 
+    if np.any(rows.count != 1):
+        options["weights_col"] = added("weights", rows.count)
     if rows.entry.any():
         options["entry_col"] = added("entry", rows.entry)
     if rows.within.any():

@@ -102,7 +102,8 @@ def _of_table(data: Lifetimes) -> Histories:
     ages, failed = data.times[row // 2], row % 2 == 0
     entry = np.append(0, data.entry_times)[np.searchsorted(entries, ends)]
     steps = step_bounds(ages, data.origin.rounding) if data.origin.rounding else (ages, ages)
-    return _checked(entry, *_bounds(ages, failed, steps), np.diff(ends, prepend=0))
+    rows, lower, upper, shares = _bounds(failed, *steps)
+    return _checked(entry[rows], lower, upper, np.diff(ends, prepend=0)[rows] * shares)
 
 
 def _of_units(data: Units) -> Histories:
@@ -116,15 +117,23 @@ def _of_units(data: Units) -> Histories:
         columns[name], reference[name] = 1.0 * (covariates.stratum == code), 0.0
     frame = pd.DataFrame(columns, index=range(len(units.count))).sort_index(axis=1)
     steps = regression.steps or (units.duration, units.duration)
-    lower, upper = _bounds(np.mean(steps, axis=0), units.failed, steps)
+    rows, lower, upper, shares = _bounds(units.failed, *steps)
     values = np.array([reference[name] for name in frame])
     # lifelines adds a column of this name.
     frame = frame.rename(columns={"Intercept": "Intercept "})
-    return _checked(units.entry, lower, upper, units.count, frame, values)
+    return _checked(units.entry[rows], lower, upper, shares, frame.iloc[rows], values)
 
 
-def _bounds(ages: Array, failed: Array, steps: tuple[Array, Array]) -> tuple[Array, Array]:
-    return np.where(failed, steps[0], ages), np.where(failed, steps[1], np.inf)
+def _bounds(failed: Array, start: Array, end: Array) -> tuple[Array, Array, Array, Array]:
+    """Rows, with their bounds and their shares of the count, for exits between these ages.
+
+    As in a life table, half of a step's censored units leave at each of its ends. At its middle,
+    they would seem to tell how the hazard changes within the step.
+    """
+    halved = ~failed & (start < end)
+    rows = np.append(np.arange(len(failed)), np.flatnonzero(halved))
+    upper = np.where(failed, end, np.inf)[rows]
+    return rows, np.append(start, end[halved]), upper, np.where(halved, 0.5, 1.0)[rows]
 
 
 def _checked(

@@ -10,7 +10,7 @@ from statsmodels_aging.hazard.models.families import FAMILIES, Family
 from statsmodels_aging.hazard.models.fitters import fitted
 from statsmodels_aging.hazard.models.goodness import fit_pvalue
 from statsmodels_aging.hazard.models.histories import Histories, histories_of
-from statsmodels_aging.hazard.models.maximum import find_peak
+from statsmodels_aging.hazard.models.maximum import Peak, find_peak
 
 # The test's size was measured from the second of these numbers of failures up.
 _FEWEST_TESTED, _FEWEST_CALIBRATED = 10, 30
@@ -48,18 +48,23 @@ def _row(family: Family, rows: Histories, handed: Histories, signif: float) -> t
         return without_fit(
             "The fit did not converge in lifelines, whose limits on ages and parameters it reached."
         )
-    pvalue = fit_pvalue(peak, handed) if rows.n_events >= _FEWEST_TESTED else np.nan
-    notes = [rows.note, _test_note(pvalue, rows.n_events)]
+    pvalue, test_note = _tested(peak, handed)
+    notes = [rows.note, test_note]
     if len(handed.count) < len(rows.count):
         notes.append(f"Nearly equal ages were pooled, into {len(handed.count):,} weighted rows.")
     return family.name, float(fitter.AIC_), pvalue, fitter, " ".join(filter(None, notes))
 
 
-def _test_note(pvalue: float, failures: float) -> str:
-    if failures < _FEWEST_TESTED:
-        return f"The fit is not tested, which takes {_FEWEST_TESTED} failures."
+def _tested(peak: Peak, rows: Histories) -> tuple[float, str]:
+    """The p-value of the fit, and a note if it is missing or approximate."""
+    # Each fitted term biases the score alike, and its noise grows as the root of the failures.
+    needed = max(_FEWEST_TESTED, len(peak.slopes) ** 2)
+    if rows.n_events < needed:
+        terms = f" with {len(peak.slopes)} covariates and strata" if needed > _FEWEST_TESTED else ""
+        return np.nan, f"The fit is not tested, which{terms} takes {needed:,} failures."
+    pvalue = fit_pvalue(peak, rows)
     if np.isnan(pvalue):
-        return "The fit is not tested: the ages are too coarse to show a departure from it."
-    if failures < _FEWEST_CALIBRATED:
-        return f"With fewer than {_FEWEST_CALIBRATED} failures, the p-value is approximate."
-    return ""
+        return pvalue, "The fit is not tested: the ages are too coarse to show a departure from it."
+    if rows.n_events < _FEWEST_CALIBRATED:
+        return pvalue, f"With fewer than {_FEWEST_CALIBRATED} failures, the p-value is approximate."
+    return pvalue, ""
