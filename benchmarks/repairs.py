@@ -10,8 +10,17 @@ import pandas as pd
 
 from benchmarks.studies import Table, main, repeat
 from benchmarks.timing import process_megabytes, row
+from statsmodels_aging.calibration.designs import design_for
+from statsmodels_aging.calibration.null_model import NullModel
+from statsmodels_aging.calibration.simulation import seed_from
+from statsmodels_aging.curves.tables import EXPOSURE
 from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.inference.engine import weigh
+from statsmodels_aging.measures import resolve
 from statsmodels_aging.repairs import repair_report, trend_test
+from statsmodels_aging.repairs.log_options import LogOptions
+from statsmodels_aging.repairs.part_lives import part_lives
+from statsmodels_aging.repairs.reading import read_history
 from tests.repair_fleets import COLUMNS, FLEETS, dated, in_steps, repair_log
 
 # Few copies keep the studies short. A simulated p-value's size does not depend on their number.
@@ -50,47 +59,70 @@ def trend_power(options):
     return Table(_TREND_HEADERS, rows)
 
 
-def _parts_row(label, size, count, options, recorded=lambda log: (log, COLUMNS), **truth):
-    fleet = f"{size[0]:,} × {size[1]:g}"
+def _ttt_row(label, size, count, copies, options, **truth):
+    """One test by itself is cheap, so its size and power can be known closely."""
+    (ttt,) = resolve(["ttt"], {})
 
     def trial(rng):
-        log, columns = recorded(repair_log(rng, *size, **truth))
-        parts = repair_report(log, n_resamples=COPIES, rng=rng, **columns).parts
-        if parts.verdict == "not testable":
+        history = read_history(repair_log(rng, *size, **truth), LogOptions(**COLUMNS))
+        try:
+            design = design_for(part_lives(history, has_trend=False)[0])
+        except NotTestableError:
             return None
-        ttt = parts.summary_frame().set_index("test").loc["ttt"]
-        verdicts = (parts.verdict == name for name in ("aging", "early failures", "mixed"))
-        return ttt["pvalue_better"] <= LEVEL, ttt["pvalue_worse"] <= LEVEL, *verdicts
+        (found,) = weigh(NullModel(design, copies, seed_from(rng)), {ttt: EXPOSURE}, "auto")
+        return found.better.pvalue <= LEVEL, found.worse.pvalue <= LEVEL
 
-    found = repeat(trial, count, f"parts {label} {fleet}", options)
-    return [label, fleet, len(found), *found.mean(axis=0).tolist()]
+    shares = repeat(trial, count, f"ttt {label} {size}", options).mean(axis=0)
+    return [label, f"{size[0]} × {size[1]:g}", *shares.tolist()]
 
 
-_PARTS_HEADERS = [
-    "truth", "machines × failures", "logs", "`ttt`: aging", "`ttt`: early", "called aging",
-    "called early failures", "called mixed",
-]  # fmt: skip
+_TTT_HEADERS = ["truth", "machines × failures", "finds aging", "finds early failures"]
 _PARTS_FLEETS = [(1, 25), (15, 7), (60, 1.5)]
+_NULLS = {"no trend": "none", "power law": "power law", "log-linear": "log-linear"}
 
 
 def parts_size(options):
     rows = [
-        _parts_row("no trend" if trend == "none" else trend, size, 700, options, trend=trend)
-        for trend in ("none", "power law", "log-linear")
+        _ttt_row(label, size, 700, 99, options, trend=trend)
+        for label, trend in _NULLS.items()
         for size in _PARTS_FLEETS
     ]
-    return Table(_PARTS_HEADERS, rows)
+    return Table(_TTT_HEADERS, rows)
 
 
 def parts_power(options):
     sizes = [*_PARTS_FLEETS, (60, 2)]
-    rows = [_parts_row("Weibull(1.3)", size, 700, options, shape=1.3) for size in sizes]
+    rows = [_ttt_row("Weibull(1.3)", size, 600, COPIES, options, shape=1.3) for size in sizes]
+    return Table(_TTT_HEADERS, rows)
+
+
+def _verdict_row(label, sizes, count, options, recorded=lambda log: (log, COLUMNS), **truth):
+    """Each log is of one of the `sizes`, drawn at random."""
+
+    def trial(rng):
+        log, columns = recorded(repair_log(rng, *sizes[rng.integers(len(sizes))], **truth))
+        verdict = repair_report(log, n_resamples=COPIES, rng=rng, **columns).parts.verdict
+        return [verdict == name for name in ("aging", "early failures", "mixed")]
+
+    found = repeat(trial, count, f"verdict {label} {sizes}", options)
+    fleets = "; ".join(f"{machines} × {failures:g}" for machines, failures in sizes)
+    return [label, fleets, len(found), *found.mean(axis=0).tolist()]
+
+
+_VERDICT_HEADERS = ["truth", "machines × failures", "logs", "aging", "early failures", "mixed"]
+
+
+def parts_verdicts(options):
+    rows = [
+        _verdict_row(label, _PARTS_FLEETS, 300, options, trend=trend)
+        for label, trend in _NULLS.items()
+    ]
     rows += [
-        _parts_row(f"Weibull({shape:g})", size, 100, options, shape=shape)
+        _verdict_row(f"Weibull({shape:g})", [size], 50, options, shape=shape)
         for shape in (0.6, 2.5)
         for size in [(15, 7), (300, 1.5)]
     ]
-    return Table(_PARTS_HEADERS, rows)
+    return Table(_VERDICT_HEADERS, rows)
 
 
 def parts_strained(options):
@@ -100,13 +132,14 @@ def parts_strained(options):
     def dates(log):
         return dated(log), {"unit": "machine", "at": "date"}
 
+    sizes = [(15, 7)]
     rows = [
-        _parts_row("the rate triples at once", (15, 7), 300, options, trend="step"),
-        _parts_row("falling power law", (15, 7), 300, options, trend="falling power law"),
-        _parts_row("25 snapshots a machine", (15, 7), 300, options, coarse),
-        _parts_row("dates of failures alone", (15, 7), 300, options, dates),
+        _verdict_row("the rate triples at once", sizes, 200, options, trend="step"),
+        _verdict_row("failures grow as age^0.6", sizes, 200, options, trend="falling power law"),
+        _verdict_row("25 snapshots a machine", sizes, 200, options, coarse),
+        _verdict_row("dates of failures alone", sizes, 200, options, dates),
     ]
-    return Table(_PARTS_HEADERS, rows)
+    return Table(_VERDICT_HEADERS, rows)
 
 
 def parts_shape(options):
@@ -166,5 +199,5 @@ def repair_speed(options):
 
 
 if __name__ == "__main__":
-    studies = [trend_size, trend_power, parts_size, parts_power, parts_strained, parts_shape]
-    main(__doc__, [*studies, repair_speed])
+    studies = [trend_size, trend_power, parts_size, parts_power, parts_verdicts, parts_strained]
+    main(__doc__, [*studies, parts_shape, repair_speed])
