@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from statsmodels_aging.formatting import format_rough, one_line
 from statsmodels_aging.graphics.repair_plot import PANEL, draw_machines, draw_parts
-from statsmodels_aging.repairs.answers import Answer, fleet_sentence
+from statsmodels_aging.repairs.answers import WITHHELD, Answer, fleet_sentence
 from statsmodels_aging.repairs.phrases import describe_log, short_pvalue
 from statsmodels_aging.repairs.repair_result import RepairReport
 from statsmodels_aging.summary_table import html_table
@@ -31,7 +31,13 @@ def write_repair_page(
     report: RepairReport, path: str | os.PathLike[str] | None, title: str | None
 ) -> str:
     answers = report._answers()
-    body = [_paragraph(describe_log(report._history), "quiet")]
+    about, figures = f"{describe_log(report._history)}.", report._figures
+    if "Advice" in answers:
+        planned, failure = (
+            format_rough(figures[f"{name}_cost"], 6) for name in ("planned", "failure")
+        )
+        about += f" A failure costs {failure}, and a planned replacement {planned}."
+    body = [_paragraph(about, "quiet")]
     leading = sorted(answers.items(), key=lambda item: item[0] != "Advice")
     body += ['<div class="answers">', *(_card(*item) for item in leading), "</div>"]
     body += [_paragraph(f"Warning: {note}", "warning") for note in report.notes if note.is_warning]
@@ -41,7 +47,7 @@ def write_repair_page(
         _image(report, draw_parts, "The parts' hazard, by the time since a repair"),
         "</div>",
     ]
-    if report.verdicts["machines_differ"].iloc[0]:
+    if figures["machines_differ"]:
         body.append(_folded("How the machines differ", _machines(report)))
     caveats = [f"The watch runs {report.watch}.", *report._remarks()]
     body.append(_folded("How the log was read", map(_paragraph, caveats)))
@@ -77,8 +83,9 @@ p {{ margin: .3rem 0; }}
 img {{ width: 100%; }}
 details div {{ overflow-x: auto; }}
 summary {{ cursor: pointer; font-weight: 600; padding: .4rem 0; }}
-table {{ border-collapse: collapse; margin: .5rem 0; font-variant-numeric: tabular-nums; }}
-th, td {{ padding: .2rem 1rem .2rem 0; border-bottom: 1px solid #e3e3e3; }}
+table {{ font-size: .85rem; border-collapse: collapse; margin: .5rem 0;
+  font-variant-numeric: tabular-nums; }}
+th, td {{ padding: .2rem .8rem .2rem 0; border-bottom: 1px solid #e3e3e3; }}
 </style>
 </head>
 <body>
@@ -95,7 +102,7 @@ def _paragraph(text: str, kind: str = "") -> str:
 
 
 def _card(label: str, answer: Answer) -> str:
-    kind = "answer decision" if label == "Advice" else "answer"
+    kind = "answer decision" if label == "Advice" and answer.verdict != WITHHELD else "answer"
     headline = escape(one_line(answer.headline))
     return f'<section class="{kind}"><h2>{headline}</h2>{_paragraph(answer.detail)}</section>'
 

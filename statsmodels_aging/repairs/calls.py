@@ -166,8 +166,9 @@ def repair_report(
     if parts.verdict == NOT_TESTABLE:
         untested["parts"] = _why_not_testable(lives)
         obstacle = obstacle or ("The parts could not be tested." if policy else "")
+    costs = {"planned_cost": planned_cost, "failure_cost": failure_cost}
     return RepairReport(
-        trend, parts, notes, history, differences, settings.signif, untested, obstacle
+        trend, parts, notes, history, differences, settings.signif, untested, obstacle, costs
     )
 
 

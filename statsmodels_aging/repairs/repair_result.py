@@ -58,6 +58,7 @@ class RepairReport(Stored, ShownAsSummary):
     # Why "trend" or "parts" could not be tested, and why costs gave no advice.
     _untested: dict[str, str]
     _obstacle: str
+    _costs: dict[str, float | None]
 
     @property
     def watch(self) -> str:
@@ -92,7 +93,7 @@ class RepairReport(Stored, ShownAsSummary):
         advice = {} if self.advice is None else self.advice.iloc[0].to_dict()
         figures["decision"] = WITHHELD if self._obstacle else advice.get("decision")
         figures |= {name: advice.get(name, math.nan) for name in _ADVICE_FIGURES}
-        return figures | {"watch": self.watch, "notes": " ".join(self.notes)}
+        return figures | self._costs | {"watch": self.watch, "notes": " ".join(self.notes)}
 
     @property
     def verdicts(self) -> pd.DataFrame:
@@ -178,13 +179,13 @@ class RepairReport(Stored, ShownAsSummary):
     def _tests_table(
         self, title: str, lead: list[tuple[str, str]], more: list[str]
     ) -> SummaryTable:
-        sought = {"machines": "a trend either way", "parts": "aging"}
+        sought = {"machines": "any trend", "parts": "aging parts"}
         rows = [
-            (row.question, row.test, sought[row.question], format_number(row.statistic),
+            (row.test, sought[row.question], format_number(row.statistic),
              format_pvalue(row.pvalue, row.pvalue_is_bound))
             for row in self.summary_frame().itertuples()
         ]  # fmt: skip
-        headers = ["question", "test", "looks for", "statistic", "p-value"] if rows else None
+        headers = ["test", "looks for", "statistic", "p-value"] if rows else None
         caveats = [] if self.trend is None else [CLASSICAL_CAVEAT]
         return SummaryTable(rows, title, headers, [*caveats, *more], lead)
 

@@ -103,7 +103,7 @@ def test_printing_gives_the_answers_and_summary_adds_the_tests(report):
     assert len(brief.splitlines()) <= 15
     assert f"replace the parts at age {report.advice.loc[0, 'age']:.3g} days" in flat(brief)
     assert "laplace" not in brief
-    assert all(f" {test} " in full for test in report.summary_frame()["test"])
+    assert all(f"\n{test} " in full for test in report.summary_frame()["test"])
 
 
 def test_the_frames_account_for_every_watch(report):
@@ -127,6 +127,7 @@ def test_the_page_leads_with_the_decision_and_keeps_text_as_text(report):
     marks = ["Replace the parts", "No sign that the machines", "The parts wear out", "<img"]
     places = [page.index(mark) for mark in [*marks, "<details>", "(p = "]]
     assert places == sorted(places)
+    assert "A failure costs 5, and a planned replacement 1." in page
     assert "<b>" not in page and "<i>" not in page and "&lt;b&gt;$9$" in page
 
 
