@@ -10,25 +10,28 @@ from pathlib import Path
 from typing import Any
 
 from statsmodels_aging import datasets
-from statsmodels_aging.caller import called_from
+from statsmodels_aging.caller import called_from, flag_for
 from statsmodels_aging.cli import output
 from statsmodels_aging.cli.arguments import FILE_OPTIONS, REPORT_OPTIONS, ROLES, build_parser
 from statsmodels_aging.errors import AgingWarning, NotTestableError
 from statsmodels_aging.formatting import one_line, wrap
+from statsmodels_aging.intake.calls import typed_as
 from statsmodels_aging.intake.columns import keyword_for
 from statsmodels_aging.intake.files.decoding import read_bytes
+from statsmodels_aging.intake.questions import UnclearTableError
 from statsmodels_aging.measures import resolve
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.building import aging_report
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else argv
     args = build_parser().parse_args(argv)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        with called_from(command=True):
+        with called_from(command=True), typed_as(argv):
             remarks, text = _run(args)
         if args.format == "text":
             text = "\n".join([*map(wrap, remarks), "", text]) if remarks else text
@@ -40,6 +43,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         return _fail(f"Cannot open {error.filename!r}: {error.strerror}. Check the path.")
+    except UnclearTableError as error:
+        return _fail(*str(error).split("\n"))
     except ValueError as error:
         return _fail(str(error))
     except KeyboardInterrupt:
@@ -47,18 +52,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _fail(message: str) -> int:
-    print(f"statsmodels-aging: error: {one_line(message)}", file=sys.stderr)
+def _fail(*lines: str) -> int:
+    print("statsmodels-aging: error:", "\n".join(map(one_line, lines)), file=sys.stderr)
     return 2
 
 
 def _run(args: argparse.Namespace) -> tuple[list[str], str]:
     """Remarks on how the data were read, and the output."""
     output.check_destinations(args)
-    source, remarks = _source(args)
+    source, remarks, columns = _source(args)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AgingWarning)
-        report = aging_report(source, tests=args.test, **_options(args))
+        report = aging_report(source, tests=args.test, **columns, **_options(args))
     if not any(group.is_tested for group in report.findings) and not _is_pooled(report):
         reason = " ".join(report.findings[0].notes)
         raise NotTestableError(f"No group can be tested. {reason}" if report.is_grouped else reason)
@@ -70,7 +75,7 @@ def _run(args: argparse.Namespace) -> tuple[list[str], str]:
 
     origin = report.findings[0].lifetimes.origin
     names = {role: name for name, role in origin.columns}
-    picked = [f"--{role} {names[role]!r}" for role in ROLES if role in origin.picked]
+    picked = [f"{flag_for(role)} {names[role]!r}" for role in ROLES if role in origin.picked]
     if picked and not args.example:
         remarks.append(f"Picked columns: {' '.join(picked)}")
     if args.format == "text":
@@ -83,15 +88,18 @@ def _is_pooled(report: AgingReport) -> bool:
     return report.pooled is not None and report.pooled.findings[0].is_tested
 
 
-def _source(args: argparse.Namespace) -> tuple[Any, list[str]]:
+def _source(args: argparse.Namespace) -> tuple[Any, list[str], dict[str, Any]]:
+    """The data, remarks on where they are from, and those of their columns that are known."""
     if args.example:
         frame = datasets.load(args.example)
         about = f"{args.example}, in {frame.attrs['unit']}. Source: {frame.attrs['source']}."
-        return io.StringIO(frame.to_csv(index=False)), [about]
+        own_reading = any(vars(args)[name] for name in (*ROLES, "all_failed", "ignore"))
+        known = [] if own_reading else [role for role in ("duration", "event") if role in frame]
+        return io.StringIO(frame.to_csv(index=False)), [about], {keyword_for(r): r for r in known}
     if args.file != "-":
-        return Path(args.file), []
+        return Path(args.file), [], {}
     content = read_bytes("-")
-    return io.BytesIO(content) if isinstance(content, bytes) else io.StringIO(content), []
+    return io.BytesIO(content) if isinstance(content, bytes) else io.StringIO(content), [], {}
 
 
 def _options(args: argparse.Namespace) -> dict[str, Any]:

@@ -14,12 +14,12 @@ REPORT_OPTIONS = (
     "event_value", "resolution", "rounding", "nan_policy", "alternative", "method", "censoring",
     "signif", "n_resamples", "rng", "n_jobs", "j", "r", "lam", "estimator", "by", "modes", "adjust",
     "ignore", "inspections", "as_of", "planned_cost", "failure_cost", "model", "time_unit",
-    "censored_value", "effect", "installed", "current_age",
+    "censored_value", "effect", "installed", "current_age", "all_failed",
 )  # fmt: skip
 FILE_OPTIONS = ("sep", "decimal", "encoding", "sheet", "header_line", "dayfirst")
 ROLES = (
     "duration", "start", "end", "lower", "upper", "failures", "suspensions", "event", "weights",
-    "entry",
+    "entry", "at_risk",
 )  # fmt: skip
 
 
@@ -91,6 +91,12 @@ def build_parser() -> argparse.ArgumentParser:
         action="append",
         help="a code that means no failure, such as a planned removal; repeatable",
     )
+    add(
+        "--all-failed",
+        action="store_const",
+        const=True,
+        help="every unit failed: there is no status",
+    )
     add("--weights", metavar="COL", help="number of units in each row")
     add("--entry", metavar="COL", help="age on coming under observation")
     add("--lower", metavar="COL", help="age at the last inspection before a failure")
@@ -101,8 +107,9 @@ def build_parser() -> argparse.ArgumentParser:
         type=_ages,
         help="ages at which all units were inspected, such as 3,6,12",
     )
-    add("--failures", metavar="COL", help="a life table's failures, or a list of failure ages")
+    add("--failures", metavar="COL", help="a life table's failures, or the ages at failure")
     add("--suspensions", metavar="COL", help="the same for units still running")
+    add("--at-risk", metavar="COL", help="a life table's number at risk, in place of --suspensions")
     add("--by", metavar="COL", action="append", help="groups, each with a verdict; repeatable")
     add("--adjust", metavar="COL", action="append", help="a covariate to allow for; repeatable")
     add("--effect", choices=EFFECTS, help="how the covariates act; default: the better fit")

@@ -150,8 +150,9 @@ def _close_last_step(placed: Lifetimes, rounding: Rounding) -> Lifetimes:
     failures[-1] = 0
     if failures.sum() < 2 or end <= rounding.step:
         raise NotTestableError(
-            f"At resolution={rounding.step:g} the study spans too few whole steps with failures to "
-            "show how the hazard changes. Record finer times, or follow the units for longer."
+            f"At a resolution of {rounding.step:g} the study spans too few whole steps with "
+            "failures to show how the hazard changes. Record finer times, or follow the units "
+            "for longer."
         )
     return replace(
         placed,

@@ -16,7 +16,7 @@ _DATA_DOC = """\
 durations : array-like, frame, str, path or survival object
     Each unit's age at failure or censoring. Also a frame, a file, a formula such as
     ``"Surv(time, status == 2)"`` with `data`, a fitted lifelines fitter, a statsmodels
-    SurvfuncRight, a SciPy CensoredData or a scikit-survival array.
+    SurvfuncRight or PHReg, a SciPy CensoredData or a scikit-survival array.
 event_observed : array-like, optional
     True or 1 for a failure, or words such as "failed" and "censored". By default all failed.
 """
@@ -35,12 +35,16 @@ def shows_options(*extra: Any, params: bool = False) -> Callable[[_Function], _F
     def decorate(function: _Function) -> _Function:
         signature = inspect.signature(function)
         parameters = [p for p in signature.parameters.values() if p.kind != p.VAR_KEYWORD]
+        shared = inspect.cleandoc(Options.__doc__ or "")
+        # The signature lists the options as their doc does, the common ones first.
+        order = ", ".join(re.findall(r"^(\w[\w, ]*) : ", shared, re.MULTILINE)).split(", ")
+        common = sorted(
+            [*fields(DataOptions), *fields(Settings)], key=lambda f: order.index(f.name)
+        )
         parameters += [
             inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=field.default)
-            for holder in (*extra, DataOptions, Settings)
-            for field in fields(holder)
+            for field in [*(field for holder in extra for field in fields(holder)), *common]
         ]
-        shared = inspect.cleandoc(Options.__doc__ or "")
         if params:
             parameters.append(inspect.Parameter("params", inspect.Parameter.VAR_KEYWORD))
             shared += _PARAMS_DOC

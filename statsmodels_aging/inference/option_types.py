@@ -9,23 +9,27 @@ import numpy as np
 
 class Options(TypedDict, total=False):
     """
-    data : frame or path, optional
-        The pandas, polars or Arrow frame, or the file, that a formula or column names refer to.
-    entry, weights : array-like, optional
-        Each unit's age when it came under observation, and the number of units in each row.
-    duration_col, event_col, entry_col, weights_col : str, optional
-        The columns that hold the above. In a file, they are picked where there is one reading.
+    duration_col, event_col : str, optional
+        The columns that hold the durations and the status. In a file, they are picked where
+        there is one reading.
     event_value : scalar or list, optional
         The code or codes that mean failure. Every other code is censored.
     censored_value : scalar or list, optional
         The code or codes that mean no failure, such as a planned removal, in the status or
         among the modes.
-    resolution : float or timedelta, optional
-        The step to which the times were rounded.
-    rounding : {"nearest", "up", "down"}
-        The direction in which they were rounded.
-    nan_policy : {"raise", "omit"}
-        Whether rows with missing values are an error, or are left out and counted.
+    all_failed : bool
+        Says that every unit failed, so that no column is taken for a status or asked about.
+    time_unit : str, optional
+        A word such as "hours", which is shown with every age, rate and axis.
+    data : frame or path, optional
+        The pandas, polars or Arrow frame, or the file, that a formula or column names refer to.
+    start_col, end_col : str, optional
+        In place of durations: columns of dates or of meter readings.
+    as_of : date, str or float, optional
+        The date of the data, in their own time zone. A unit with a blank or later end is still
+        running.
+    signif : float
+        The significance level.
     adjust : str, list of str, Series or frame, optional
         Covariates that change a unit's rate of failure. Numbers enter its logarithm linearly,
         and text, booleans and categoricals make strata.
@@ -35,6 +39,14 @@ class Options(TypedDict, total=False):
     installed : str or array-like, optional
         The date or year in which each unit started, so that a report can tell age from vintage
         and calendar time. By default `start_col`, if that holds dates.
+    entry, weights : array-like, optional
+        Each unit's age when it came under observation, and the number of units in each row.
+    entry_col, weights_col : str, optional
+        The columns that hold those.
+    resolution : float or timedelta, optional
+        The step to which the times were rounded.
+    rounding : {"nearest", "up", "down"}
+        The direction in which they were rounded.
     lower_bound, upper_bound : array-like, optional
         In place of durations: the ages between which each unit failed. They are equal for an
         exact age, and an open end is blank or inf.
@@ -43,14 +55,13 @@ class Options(TypedDict, total=False):
     inspections : list of float, optional
         The ages at which all units were inspected, if a failure's duration is the age at which
         it was found.
-    start_col, end_col : str, optional
-        In place of durations: columns of dates or of meter readings.
-    as_of : date, str or float, optional
-        The date of the data. A unit with a blank or later end is still running.
     failures_col, suspensions_col : str, optional
-        A life table's two columns of counts or, without a duration, two lists of ages.
-    time_unit : str, optional
-        A word such as "hours", which is shown with every age, rate and axis.
+        A life table's two columns of counts. Without a duration they are two lists of ages or,
+        beside a status, each unit's age at failure and its age at last contact.
+    at_risk_col : str, optional
+        A life table's number at risk just before each age, in place of its suspensions.
+    nan_policy : {"raise", "omit"}
+        Whether rows with missing values are an error, or are left out and counted.
     ignore : str or list of str, optional
         Columns that are known to play no role, and so are neither picked nor warned about.
     file_options : dict, optional
@@ -63,8 +74,6 @@ class Options(TypedDict, total=False):
     censoring : {"auto", "kaplan-meier", "exposure"}
         The route for censored data. "auto" is Kaplan-Meier, but exposure with late entry,
         covariates or inspections, or for a statistic that needs a complete sample.
-    signif : float
-        The significance level.
     n_resamples : int
         The number of simulated samples.
     rng : int, Generator or None
@@ -80,6 +89,7 @@ class Options(TypedDict, total=False):
     weights_col: Hashable | None
     event_value: Any
     censored_value: Any
+    all_failed: bool
     resolution: float | timedelta | np.timedelta64 | None
     rounding: Literal["nearest", "up", "down"]
     nan_policy: Literal["raise", "omit"]
@@ -96,6 +106,7 @@ class Options(TypedDict, total=False):
     as_of: date | str | float | None
     failures_col: Hashable | None
     suspensions_col: Hashable | None
+    at_risk_col: Hashable | None
     time_unit: str | None
     ignore: Hashable | Sequence[Hashable] | None
     file_options: Mapping[str, Any] | None

@@ -10,6 +10,7 @@ from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.columns import (
+    MISSING_WORDS,
     OPEN_ENDS,
     as_series,
     first_value,
@@ -18,6 +19,7 @@ from statsmodels_aging.intake.columns import (
     plain,
     title,
     to_floats,
+    unknown_cells,
     where,
 )
 from statsmodels_aging.intake.gathering import Gathered
@@ -58,6 +60,8 @@ def to_bounds(columns: Gathered) -> tuple[Array, Array]:
             "Convert both to the same kind."
         )
     kinds = _kinds(columns, lower, upper)
+    unknown = unknown_cells(first) | unknown_cells(second)
+    lower, upper = np.where(unknown, np.nan, lower), np.where(unknown, np.nan, upper)
     if columns.status_kind == "interval":
         # R reads the second time only for an interval.
         upper = np.where(kinds == _INTERVAL, upper, np.nan)
@@ -92,9 +96,11 @@ def to_bounds(columns: Gathered) -> tuple[Array, Array]:
 
 def _ages(column: pd.Series, role: str) -> Array:
     """NaN for an open end."""
-    if column.dtype.kind in "OU" and not is_timedelta(column):
+    if column.dtype.kind in "OU":
         positions, distinct = pd.factorize(column)
-        is_open = np.array([plain(value) in OPEN_ENDS for value in distinct] + [True])[positions]
+        is_open = np.array(
+            [plain(value) in OPEN_ENDS | MISSING_WORDS for value in distinct] + [True]
+        )[positions]
         column = column.astype(object).where(~is_open, None).infer_objects()
     ages = to_floats(column, role)
     open_end = ages == (-np.inf if role == "lower bound" else np.inf)
@@ -113,8 +119,16 @@ def _kinds(columns: Gathered, lower: Array, upper: Array) -> Array:
     positions, distinct = pd.factorize(event)
     codes = [code_of(value) for value in distinct]
     if meanings := _R_CODES.get(columns.status_kind):
+        if columns.failure_codes and columns.status_kind == "interval":
+            raise LifetimeDataError(
+                "With type='interval', the status cannot be compared with a code: it is 0 for a "
+                "unit still running, 1 for an exact age, 2 for left and 3 for interval censoring. "
+                "Recode it, or use type='interval2' with no status."
+            )
         if columns.failure_codes:
-            return np.where(to_failures(event, columns.failure_codes, []) == 1, _EXACT, _LEFT)
+            blank = np.array([code in MISSING_WORDS for code in codes] + [True])[positions]
+            exact = to_failures(event, columns.failure_codes, []) == 1
+            return np.select([blank, exact], [_MISSING, _EXACT], _LEFT)
         if unknown := [code for code in codes if code not in meanings]:
             raise LifetimeDataError(
                 f"{title(event, 'event')} holds {listing(unknown)}, but with "
@@ -146,8 +160,8 @@ def at_inspections(
     ages = to_floats(listed, "inspections")
     if not len(ages) or not np.all(np.isfinite(ages) & (ages >= 0)) or not ages.any():
         raise LifetimeDataError(
-            "inspections must be the ages at which all units were inspected, such as "
-            f"[3, 6, 12]; got {listing(listed) or 'none'}."
+            f"{option_for('inspections')} must be the ages at which all units were inspected, such "
+            f"as 3, 6 and 12; got {listing(listed) or 'none'}."
         )
     if is_timedelta(listed) and not is_timedelta(column):
         raise LifetimeDataError(

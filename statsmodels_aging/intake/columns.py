@@ -21,7 +21,9 @@ SPREADSHEET_ERRORS = frozenset(
      "#field!", "#blocked!", "#connect!", "#busy!", "#unknown!", "#python!", "#getting_data",
      "#error!", "#formula!", "#merged!"}
 )  # fmt: skip
-MISSING_WORDS = SPREADSHEET_ERRORS | {"", "na", "n/a", "nan", "nat", "<na>", "null", "?", "-", "--"}
+# A blank or NA may stand for an open end or for no failure. These never do.
+UNKNOWN_WORDS = SPREADSHEET_ERRORS | {"?"}
+MISSING_WORDS = UNKNOWN_WORDS | {"", "na", "n/a", "nan", "nat", "<na>", "null", "-", "--"}
 OPEN_ENDS = frozenset({"*", "inf", "+inf", "infinity", "∞"})
 # Where Python's option and the command's flag are not simply <role>_col and --<role>.
 _OPTIONS = {
@@ -195,12 +197,26 @@ def holds_dates(column: pd.Series) -> bool:
     )
 
 
+def unknown_cells(column: pd.Series) -> Array:
+    """Which cells hold a spreadsheet's error or a question mark."""
+    if column.dtype.kind not in "OU":
+        return np.zeros(len(column), dtype=bool)
+    marked = set(filter(_starts_like_an_error, column.tolist()))
+    return column.isin([cell for cell in marked if plain(cell) in UNKNOWN_WORDS]).to_numpy(bool)
+
+
+def _starts_like_an_error(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.lstrip()[:1] in ("#", "?")
+
+
 def to_floats(column: pd.Series, role: str) -> Array:
     """A new float array, with NaN where a value is missing and timedeltas in days."""
+    if (unknown := unknown_cells(column)).any():
+        column = column.astype(object).where(~unknown, None)
     if holds_dates(column):
         raise LifetimeDataError(
             f"{title(column, role)} holds dates, not durations. Subtract each unit's start date "
-            "from its end date, or name both with start_col and end_col (--start and --end)."
+            f"from its end date, or name both with {option_for('start')} and {option_for('end')}."
         )
     if column.dtype.kind in "iuf":
         return column.to_numpy(dtype=float, na_value=np.nan, copy=True)

@@ -18,18 +18,19 @@ from statsmodels_aging.data.rounding import leaves_in_step_of_entry
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.errors import LifetimeDataError, check_between
 from statsmodels_aging.intake.checks.coarse_ages import with_cluster_warning
-from statsmodels_aging.intake.checks.hidden_covariates import is_outcome, predictor_note
-from statsmodels_aging.intake.checks.repeated_units import repeated_units
-from statsmodels_aging.intake.checks.unused_columns import Reading, suspicions
+from statsmodels_aging.intake.checks.hidden_covariates import predictor_note
 from statsmodels_aging.intake.checks.unused_dates import installation_hint
 from statsmodels_aging.intake.columns import TIMEDELTA_UNIT, is_timedelta, plain
+from statsmodels_aging.intake.example_row import reading_note
 from statsmodels_aging.intake.gathering import Gathered, gather
 from statsmodels_aging.intake.groups import group_rows, tiny_groups
 from statsmodels_aging.intake.installation import years_per
+from statsmodels_aging.intake.judging import judge
 from statsmodels_aging.intake.modes import split_by_outcome
+from statsmodels_aging.intake.omissions import omission_note
 from statsmodels_aging.intake.options import DataOptions
 from statsmodels_aging.intake.roles import is_named_like_time
-from statsmodels_aging.intake.rows import Rows, omission_note, read_rows
+from statsmodels_aging.intake.rows import Rows, read_rows
 from statsmodels_aging.intake.stretches import count_units
 from statsmodels_aging.intake.table import Glance
 from statsmodels_aging.notes import WARNING, Note, issue
@@ -89,23 +90,24 @@ def load_groups(
     """Read one sample for each group and mode. A group may hold too little to test."""
     columns = gather(durations, event_observed, options, by, modes)
     if not columns.by_role.keys() & {"installed", "lower"}:
-        columns.notes += installation_hint(columns.unused)
+        columns.notes += installation_hint(columns.choice.unused)
     return _take_in(columns, options)
 
 
 def _take_in(columns: Gathered, options: DataOptions) -> Intake:
     origin = _origin(columns, options)
-    rows = read_rows(columns, options.inspections, origin.rounding, options.nan_policy)
-    rows.covariates = replace(rows.covariates, effect=options.effect or "")
-    doubts, trusted = _judge_unused(columns, rows)
+    rows = read_rows(columns, options, origin.rounding)
+    doubts, covariates = judge(columns, rows)
     origin = origin.noting(*columns.notes, *doubts)
+    if columns.guessed:
+        origin = origin.noting(*reading_note(rows, columns.index, origin))
     groups = list(_groups(columns, rows, origin))
     keys = [*columns.groups, *([columns.by_role["modes"]] if rows.modes else [])]
     name = ", ".join("group" if key.name is None else str(key.name) for key in keys)
     if columns.groups and not rows.modes:
         groups = _guarded(groups, name)
     issue(*(group.data.origin.notes for group in groups))
-    return Intake(groups, name, bool(rows.modes), trusted, columns.glance_rows)
+    return Intake(groups, name, bool(rows.modes), covariates, columns.glance_rows)
 
 
 def _origin(columns: Gathered, options: DataOptions) -> Origin:
@@ -128,28 +130,7 @@ def _origin(columns: Gathered, options: DataOptions) -> Origin:
     name = " to ".join(names) or "duration"
     if len(names) > 1 and not any(map(is_named_like_time, names)):
         name = "duration"
-    return Origin(name, unit, rounding, columns=columns.uses, picked=columns.picked)
-
-
-def _judge_unused(columns: Gathered, rows: Rows) -> tuple[list[Note], list[Glance]]:
-    """Warnings about unused columns, and the columns that raised none."""
-    if not columns.unused:
-        return [], []
-    glanced = columns.glance_rows
-    numbers = {role: values[glanced] for role, values in rows.values.items()}
-    if "upper" in numbers:
-        numbers["lower"] = numbers.pop("duration")
-    keys = [key.to_numpy()[glanced] for key in [*columns.groups, *columns.covariates]]
-    reading = Reading(numbers, columns.roles, keys[: len(columns.groups)])
-    found = list(suspicions(columns.unused, replace(reading, groups=keys)))
-    if repeats := repeated_units(columns.unused, reading):
-        found = [repeats, *(other for other in found if other.column is not repeats.column)]
-    # A column of a few codes may well be a covariate, but one of ages is none.
-    ages = [doubt.column for doubt in found if doubt.column.codes is None]
-    covariates = [
-        c for c in columns.unused if c not in ages and not is_outcome(c, numbers["event"])
-    ]
-    return [Note("unused column", doubt.message, WARNING) for doubt in found], covariates
+    return Origin(name, unit, rounding, columns=columns.uses, picked=columns.choice.picked)
 
 
 def _groups(columns: Gathered, rows: Rows, origin: Origin) -> Iterator[Group]:
@@ -161,7 +142,7 @@ def _groups(columns: Gathered, rows: Rows, origin: Origin) -> Iterator[Group]:
         own_origin, lost = origin, positions[rows.missing[positions]]
         if len(lost):
             note = omission_note(rows.values["event"][lost])
-            own_origin = replace(origin, n_omitted=len(lost)).noting(Note("omitted rows", note))
+            own_origin = replace(origin, n_omitted=len(lost)).noting(note)
         kept = positions[~rows.missing[positions]]
         if rows.unit is not None:
             own_origin = replace(own_origin, n_units=_count_units(rows, kept))

@@ -9,7 +9,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake.columns import MISSING_WORDS, SPREADSHEET_ERRORS, option_for, title
+from statsmodels_aging.intake.columns import MISSING_WORDS, UNKNOWN_WORDS, option_for, title
 from statsmodels_aging.intake.status import (
     CENSORING_WORDS,
     FailureCodes,
@@ -21,8 +21,10 @@ from statsmodels_aging.intake.status import (
 from statsmodels_aging.notes import Note
 
 NO_LABEL = "(no label)"
-_RUNNING = (CENSORING_WORDS | MISSING_WORDS | {0.0, "none", "no", "ok"}) - SPREADSHEET_ERRORS
+_RUNNING = (CENSORING_WORDS | MISSING_WORDS | {0.0, "none", "no", "ok"}) - UNKNOWN_WORDS
 _MOST_MODES = 200
+# Fewer survivors than this may stand apart from the failures by chance.
+_LEAST_SURVIVORS = 3
 
 
 def means_running(label: Hashable, others: Sequence[Hashable]) -> bool:
@@ -60,7 +62,7 @@ def read_modes(
     positions, labels = pd.factorize(column.map(lambda v: v.strip() if isinstance(v, str) else v))
     labels = list(labels)
     running = np.array([means_running(label, labels) for label in labels] + [True])[positions]
-    broken = np.array([code_of(label) in SPREADSHEET_ERRORS for label in labels] + [False])
+    broken = np.array([code_of(label) in UNKNOWN_WORDS for label in labels] + [False])
     codes, has_status = codes or FailureCodes(), failed is not None
     found = {code_of(label): label for label in labels}
     censored = require_codes(column, found, codes.censored, "censored_value")
@@ -68,14 +70,18 @@ def read_modes(
     if codes.values:
         named_failures = to_failures(column, codes, notes)
         # A failure whose mode is blank stays one if its status says so.
-        failed = named_failures if failed is None else failed * np.where(running, 1, named_failures)
+        failed = (
+            named_failures
+            if failed is None
+            else failed * np.where(running | broken[positions], 1, named_failures)
+        )
     elif failed is None:
         failed = np.where(broken[positions], np.nan, ~running)
         if words := [v for v in labels if means_running(v, labels) and str(v)]:
             notes.append(
                 Note("running modes", f"These modes count as still running: {listing(words)}.")
             )
-    elif named := np.count_nonzero((failed == 0) & ~running & ~removed):
+    elif named := np.count_nonzero((failed == 0) & ~running & ~removed & ~broken[positions]):
         notes.append(
             Note(
                 "modes of survivors",
@@ -84,7 +90,7 @@ def read_modes(
         )
 
     failed = np.where(removed, 0, failed)
-    unlabeled = running & ((positions < 0) | has_status | (not codes.values))
+    unlabeled = broken[positions] | running & ((positions < 0) | has_status | (not codes.values))
     positions = np.where(unlabeled, len(labels), positions)
     used = np.unique(positions[failed == 1]).tolist()
     names = [*labels, NO_LABEL]
@@ -111,7 +117,9 @@ def split_by_outcome(
     misread = spelled and not any(group.n_censored for group in groups)
     survivors = sum(group.n_censored for group in groups)
     apart = not any(group.n_censored and group.n_events for group in groups)
-    if not misread and not (apart and survivors >= 3 and any(group.n_events for group in groups)):
+    if not misread and not (
+        apart and survivors >= _LEAST_SURVIVORS and any(group.n_events for group in groups)
+    ):
         return "", False
     evident = misread or running == [not group.n_events for group in groups]
     return (

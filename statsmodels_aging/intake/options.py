@@ -4,6 +4,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from statsmodels_aging.caller import option
 from statsmodels_aging.data.covariates import EFFECTS
 from statsmodels_aging.errors import check_choice
 
@@ -38,16 +39,20 @@ class DataOptions:
     censored_value: Any = None
     effect: str | None = None
     installed: Any = None
+    at_risk_col: Hashable | None = None
+    all_failed: bool = False
 
     def __post_init__(self) -> None:
         check_choice("rounding", self.rounding, ("up", "down", "nearest"))
         if not isinstance(self.time_unit, str | None):
             raise ValueError(f"time_unit must be a word such as 'hours'; got {self.time_unit!r}.")
+        if self.all_failed is not True and self.all_failed is not False:
+            raise ValueError(f"all_failed must be True or False; got {self.all_failed!r}.")
         if self.effect is not None:
             check_choice("effect", self.effect, EFFECTS)
         check_choice("nan_policy", self.nan_policy, ("raise", "omit"))
         if self.resolution is None and self.rounding != "nearest":
             raise ValueError(
-                f"rounding={self.rounding!r} needs resolution too: the step to which the times "
-                "were rounded, such as resolution=1 for whole days."
+                f"{option('rounding', self.rounding)} needs the step to which the times were "
+                f"rounded too, such as {option('resolution', 1)} for whole days."
             )

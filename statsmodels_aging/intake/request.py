@@ -19,10 +19,14 @@ from statsmodels_aging.intake.survival_objects import is_scikit_survival, unpack
 from statsmodels_aging.intake.table import Table, as_frame, is_frame
 from statsmodels_aging.notes import Note
 
-_PAIRS = (("start", "end"), ("lower", "upper"), ("failures", "suspensions"))
+_PAIRS = (("start", "end"), ("lower", "upper"))
 _RIVALS = (
     ("duration", "start"), ("duration", "lower"), ("start", "lower"), ("failures", "start"),
-    ("failures", "lower"), ("failures", "event"), ("failures", "weights"), ("failures", "modes"),
+    ("failures", "lower"), ("failures", "weights"), ("failures", "modes"), ("at_risk", "event"),
+    ("at_risk", "suspensions"), ("at_risk", "entry"),
+)  # fmt: skip
+_COLUMN_ROLES = (
+    "duration", "event", "entry", "weights", "start", "end", "failures", "suspensions", "at_risk",
 )  # fmt: skip
 
 
@@ -68,8 +72,7 @@ def read_arguments(
     request.offer({"event": event_observed, "entry": options.entry, "weights": options.weights})
     request.offer({"lower": options.lower_bound, "upper": options.upper_bound, "modes": modes})
     request.offer({"lower": options.lower_bound_col, "upper": options.upper_bound_col})
-    named = ("duration", "event", "entry", "weights", "start", "end", "failures", "suspensions")
-    request.offer({role: getattr(options, f"{role}_col") for role in named})
+    request.offer({role: getattr(options, f"{role}_col") for role in _COLUMN_ROLES})
     if isinstance(durations, str) and not _names_a_column(durations, table):
         _offer_formula(request, durations)
     elif found := unpack(durations, table):
@@ -108,6 +111,15 @@ def _offer_formula(request: Request, text: str) -> None:
     request.failure_codes = request.failure_codes or formula.failure_codes
     request.groups = request.groups or list(formula.groups)
     request.status_kind = formula.status_kind
+
+
+def check_life_table(given: set[str]) -> None:
+    """Once the columns are picked, a life table must be whole."""
+    if ("failures" in given) != bool(given & {"suspensions", "at_risk"}):
+        raise LifetimeDataError(
+            f"{option_for('failures')} and {option_for('suspensions')} go together. Give both, or "
+            f"{option_for('at_risk')} in place of the second."
+        )
 
 
 def _check_roles(given: set[str]) -> None:

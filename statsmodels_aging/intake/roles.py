@@ -1,5 +1,6 @@
 """What a column's name and values say about its role."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,10 @@ from statsmodels_aging.intake.status import (
     name_suggests_censoring,
 )
 from statsmodels_aging.intake.table import Glance
+
+# Any of these says where the ages are, and any of the next which units failed.
+AGE_ROLES = frozenset({"duration", "start", "lower", "upper", "failures", "at_risk"})
+STATUS_ROLES = frozenset({"event", "modes", "lower", "upper", "failures", "at_risk", "all_failed"})
 
 TIME_WORDS = frozenset(
     {"duration", "durations", "time", "times", "t", "life", "lifetime", "ttf", "futime", "tenure",
@@ -30,7 +35,9 @@ START_WORDS = frozenset(
 END_WORDS = frozenset(
     {"end", "ended", "removed", "removal", "to", "stop", "until", "retired", "replaced"}
 )
-_COUNT_WORDS = frozenset({"count", "counts", "qty", "quantity", "freq", "frequency", "anzahl"})
+_COUNT_WORDS = frozenset(
+    {"count", "counts", "qty", "quantity", "freq", "frequency", "frequencies", "anzahl"}
+)
 _UNIT_WORDS = frozenset(
     {"unit", "units", "item", "items", "part", "parts", "pieces", "device", "devices", "patient",
      "patients", "subject", "subjects", "row", "case", "cases"}
@@ -39,8 +46,42 @@ _COUNT_NAMES = frozenset({"n", "units", "weights", "number in state"})
 _ENTRY_WORDS = frozenset({"entry", "enter", "entered", "truncation", "tstart"})
 _ID_WORDS = frozenset({"id", "serial", "index", "row", "no", "nr", "unit", "subject", "patient"})
 _FAILURE_COUNT_WORDS = frozenset({"failures", "failed", "failure", "deaths", "died", "events"})
+_MACHINE_WORDS = frozenset(
+    {"id", "unit", "machine", "asset", "equipment", "engine", "vehicle", "system", "serial"}
+)
 # Hardly any column of ages stays within these bounds.
 _FIRST_YEAR, _LAST_YEAR = 1850, 2100
+
+
+def is_settled(named: Collection[str]) -> bool:
+    """Whether these roles include the ages and the status."""
+    return not AGE_ROLES.isdisjoint(named) and not STATUS_ROLES.isdisjoint(named)
+
+
+def is_named_like_age(name: Any) -> bool:
+    """These words may mean a duration, but too often do not to choose among columns by them."""
+    return bool(words_of(name) & {"age", "hour", "day", "month", "cycle", "period", "x"})
+
+
+def is_named_like_label(name: Any) -> bool:
+    return bool(words_of(name) & {"order", "ticket", "code", "tag"})
+
+
+def is_named_like_machine(name: Any) -> bool:
+    return bool(words_of(name) & _MACHINE_WORDS)
+
+
+def is_named_like_reason(name: Any) -> bool:
+    return bool(words_of(name) & {"cause", "reason", "mode"})
+
+
+def is_named_like_death(name: Any) -> bool:
+    return bool(words_of(name) & FAILURE_WORDS - {"f", "observed"})
+
+
+def is_named_like_at_risk(name: Any) -> bool:
+    words = words_of(name)
+    return ("risk" in words and bool(words & {"at", "n"})) or bool(words & {"atrisk", "nrisk"})
 
 
 def is_named_like_time(name: Any) -> bool:
@@ -98,13 +139,17 @@ def is_flag(column: Glance) -> bool:
 
 
 def holds_counts(column: Glance) -> bool:
-    """Whether the values are whole and not negative, and do not just number the rows."""
+    return holds_whole_numbers(column) and not numbers_the_rows(column)
+
+
+def holds_whole_numbers(column: Glance) -> bool:
+    """Whether the values are whole and not negative."""
     if column.numbers is None or column.values.dtype.kind == "m":
         return False
     values = column.numbers[~column.blank]
     if not (len(values) and np.isfinite(values).all()):
         return False
-    return bool(np.all((values >= 0) & (values % 1 == 0))) and not numbers_the_rows(column)
+    return bool(np.all((values >= 0) & (values % 1 == 0)))
 
 
 def holds_years(column: Glance) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.caller import option
 from statsmodels_aging.data.covariates import PROPORTIONAL, Covariates
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 from statsmodels_aging.data.origin import Rounding
@@ -14,16 +15,24 @@ from statsmodels_aging.data.rounding import is_off_grid
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake.adjust_columns import to_covariates
 from statsmodels_aging.intake.bounds import at_inspections, has_bounds, to_bounds
-from statsmodels_aging.intake.columns import is_timedelta, option_for, title, to_floats, where
+from statsmodels_aging.intake.calls import as_typed
+from statsmodels_aging.intake.columns import (
+    is_timedelta,
+    option_for,
+    title,
+    to_floats,
+    unknown_cells,
+    where,
+)
 from statsmodels_aging.intake.gathering import Gathered
 from statsmodels_aging.intake.installation import to_years
 from statsmodels_aging.intake.modes import read_modes
+from statsmodels_aging.intake.omissions import Gap, missing_rows
+from statsmodels_aging.intake.options import DataOptions
 from statsmodels_aging.intake.status import to_failures
 from statsmodels_aging.intake.stretches import change_within, find_units, unit_codes
 from statsmodels_aging.limits import MAX_UNITS
 
-# Omitting rows is refused if it takes this share of the failures or of the survivors.
-_NEARLY_ALL = 0.8
 _REMEDIES = {
     "duration": "A duration is the age at which a unit failed or was last seen working.",
     "entry": "An entry is the age at which a unit came under observation, 0 if new.",
@@ -47,14 +56,12 @@ class Rows:
     unit: Array | None = None
 
 
-def read_rows(
-    columns: Gathered, inspections: Any, rounding: Rounding | None, nan_policy: str
-) -> Rows:
+def read_rows(columns: Gathered, options: DataOptions, rounding: Rounding | None) -> Rows:
     by_role = columns.by_role
     ages = by_role["duration" if "duration" in by_role else "lower"]
     if not len(ages):
         raise LifetimeDataError("The data are empty, and a test needs at least two failures.")
-    values = _lives(columns, inspections)
+    values = _lives(columns, options.inspections)
     values |= {
         role: to_floats(by_role[role], role) for role in ("entry", "weights") if role in by_role
     }
@@ -76,11 +83,20 @@ def read_rows(
     covariates, gaps = to_covariates(columns.covariates, len(ages))
 
     sources = {"duration": ages, "event": by_role.get("modes", ages)} | by_role
-    absent = [(sources[role], role, np.isnan(values[role])) for role in values if role != "upper"]
+    open_ended = [role for role in ("lower", "upper", "end") if role in by_role]
+    absent: list[Gap] = [(by_role[role], role, unknown_cells(by_role[role])) for role in open_ended]
+    absent += [(sources[role], role, np.isnan(values[role])) for role in values if role != "upper"]
     absent += [
         (column, "adjust", rows) for column, rows in zip(columns.covariates, gaps, strict=True)
     ]
-    missing = _missing_rows(absent, values, nan_policy)
+    missing = missing_rows(absent, values, options.nan_policy, columns.notes)
+    # Dates alone leave units running at the date of the data, whatever became of the others.
+    only_dates = "end" in by_role and "event" not in columns.choice.names
+    if options.all_failed and not only_dates and (running := values["event"] == 0).any():
+        raise LifetimeDataError(
+            f"{option('all_failed', True)} was given, but the data show a unit still running at "
+            f"{where(ages, running, False)}. Leave it out."
+        )
     _check_ranges(sources, values, rounding)
     if "upper" in values:
         _refuse_with_inspections(columns, values, rounding)
@@ -90,7 +106,7 @@ def read_rows(
     changing = unit is not None and change_within(unit[kept], covariates.take(kept))
     if columns.covariates:
         implied = PROPORTIONAL if changing else columns.implied_effect
-        covariates = replace(covariates, implied_effect=implied)
+        covariates = replace(covariates, effect=options.effect or "", implied_effect=implied)
     return Rows(values, covariates, missing, mode, modes, unit)
 
 
@@ -100,7 +116,7 @@ def _units(columns: Gathered, values: dict[str, Array]) -> Array | None:
         return unit if unit.max() + 1 < len(unit) else None
     if "entry" not in values:
         return None
-    return find_units(columns.unused, values["entry"], values["duration"])
+    return find_units(columns.choice.unused, values["entry"], values["duration"])
 
 
 def _lives(columns: Gathered, inspections: Any) -> dict[str, Array]:
@@ -108,7 +124,8 @@ def _lives(columns: Gathered, inspections: Any) -> dict[str, Array]:
     if has_bounds(columns):
         if inspections is not None:
             raise LifetimeDataError(
-                "The bounds already say when each unit was inspected. Leave out inspections."
+                "The bounds already say when each unit was inspected. Leave out "
+                f"{option('inspections')}."
             )
         lower, upper = to_bounds(columns)
     else:
@@ -131,70 +148,25 @@ def _refuse_with_inspections(
     columns: Gathered, values: dict[str, Array], rounding: Rounding | None
 ) -> None:
     refusals = {
-        "Covariates (adjust)": (
+        f"Covariates ({option_for('adjust')})": (
             columns.covariates,
             f"Test unlike units apart with {option_for('by')}",
         ),
-        "Late entry (entry)": (np.any(values.get("entry", 0) > 0), "Keep the units seen from new"),
-        "Failure modes (modes)": ("modes" in columns.by_role, "Test all the failures together"),
-        "Rounding (resolution)": (rounding, "Widen the bounds to cover the rounding"),
+        f"Late entry ({option('entry')})": (
+            np.any(values.get("entry", 0) > 0),
+            "Keep the units seen from new",
+        ),
+        f"Failure modes ({option_for('modes')})": (
+            "modes" in columns.by_role,
+            "Test all the failures together",
+        ),
+        f"Rounding ({option('resolution')})": (rounding, "Widen the bounds to cover the rounding"),
     }
     for name, (applies, remedy) in refusals.items():
         if applies:
             raise LifetimeDataError(
                 f"{name} cannot be calibrated for failures found at inspections. {remedy}."
             )
-
-
-def _missing_rows(
-    absent: list[tuple[pd.Series, str, Array]], values: dict[str, Array], nan_policy: str
-) -> Array:
-    missing = np.any([rows for _, _, rows in absent], axis=0)
-    if not missing.any():
-        return missing
-    column, role, rows = next(found for found in absent if found[2].any())
-    problem = (
-        f"{title(column, role)} has missing values (blank or NaN) at {where(column, rows, False)}."
-    )
-    hint = ""
-    if role == "event":
-        hint = f" If a blank text status means censored, pass {option_for('event_value')}."
-    if loss := _one_sided_loss(values, missing):
-        raise LifetimeDataError(
-            f"{problem} Leaving them out would {loss}, and so change the answer. Fill them in, or "
-            f"use a column that has a value for every unit.{hint}"
-        )
-    if nan_policy == "raise":
-        raise LifetimeDataError(
-            f"{problem} Fill them in, or leave those rows out with nan_policy='omit' "
-            f"(--nan-policy omit).{hint}"
-        )
-    return missing
-
-
-def _one_sided_loss(values: dict[str, Array], missing: Array) -> str:
-    status, count = (
-        values["event"],
-        np.nan_to_num(values.get("weights", np.ones(len(missing))), nan=1),
-    )
-    for kind, name in ((0, "units still running"), (1, "failures")):
-        own, other = status == kind, status == 1 - kind
-        lost, total = count[own & missing].sum(), count[own].sum()
-        if lost >= max(_NEARLY_ALL * total, 3) and other.any():
-            return f"take {lost:,.0f} of the {total:,.0f} {name}"
-    unknown = count[np.isnan(status) & ~np.isnan(values["duration"])].sum()
-    if unknown >= max(0.1 * count.sum(), 3) and not np.any(status == 0):
-        return f"leave only failures, if those {unknown:,.0f} units are the ones still running"
-    return ""
-
-
-def omission_note(status: Array) -> str:
-    """What was lost, given the status of the omitted rows."""
-    rows = "1 row was" if len(status) == 1 else f"{len(status):,} rows were"
-    kinds = f"{np.sum(status == 1):,} failed, {np.sum(status == 0):,} censored"
-    if unknown := np.isnan(status).sum():
-        kinds += f", {unknown:,} of unknown status"
-    return f"{rows} omitted for missing values: {kinds}."
 
 
 def _check_ranges(
@@ -228,6 +200,6 @@ def _check_ranges(
         refuse(
             "duration",
             (values["event"] == 1) & is_off_grid(values["duration"], rounding.step),
-            f"not a multiple of resolution={rounding.step:g}",
+            f"not a multiple of {option('resolution', as_typed(rounding.step))}",
             "Pass the step to which the failure times were rounded, in their own unit.",
         )

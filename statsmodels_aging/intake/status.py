@@ -39,6 +39,7 @@ _NO: frozenset[Code] = frozenset({0.0, "false", "f", "no", "n"})
 INSPECTION_WORDS = frozenset(
     kind + ending for kind in ("left", "interval") for ending in ("", " censored", " censoring")
 )
+_KNOWN_WORDS = FAILURE_WORDS | CENSORING_WORDS | INSPECTION_WORDS | {"yes", "no", "none", "ok"}
 _CENSORING_NAME = re.compile(
     r"(is|right)?(cens|cen$|cnsr|zensi|zensu|suspen|survived|survivor|surviving|alive|living"
     r"|running|working|operating|active|ongoing|withdrawn|unfailed|ok$)"
@@ -99,8 +100,19 @@ def code_of(value: Any) -> Code:
     try:
         number = float(text)
     except ValueError:
-        return {"true": 1.0, "false": 0.0}.get(text, re.sub(r"(?<=\w)[-_](?=\w)", " ", text))
+        text = re.sub(r"(?<=\w)[-_](?=\w)", " ", text)
+        # A known word stays itself after its number, as in 1:DECEASED, or before a period.
+        word = re.sub(r"^\d+ ?[:=] ?|[.!;,]+$", "", text)
+        return {"true": 1.0, "false": 0.0}.get(word, word if word in _KNOWN_WORDS else text)
     return number if math.isfinite(number) else text
+
+
+def as_written(value: Any) -> Any:
+    """A code as it would be typed in an option."""
+    code = code_of(value)
+    if isinstance(code, str):
+        return str(value).strip()
+    return int(code) if code.is_integer() else code
 
 
 def is_yes_or_no(codes: set[Code]) -> bool:
@@ -111,7 +123,18 @@ def is_yes_or_no(codes: set[Code]) -> bool:
 def name_suggests_censoring(name: Any) -> bool:
     words = words_of(name)
     flagged = any(_CENSORING_NAME.match(word) for word in words) or {"in", "service"} <= words
-    return flagged != bool(words & {"not", "non", "no"})
+    # In "serial no" and "no of failures", the word means a number.
+    says_no = (
+        "no" in words and len(words) > 1 and plain(name).startswith("no") and "of" not in words
+    )
+    return flagged != (says_no or bool(words & {"not", "non"}))
+
+
+def is_evident(codes: set[Code], name: Any) -> bool:
+    """Whether the codes of a status with this name say which units failed."""
+    if is_yes_or_no(codes):
+        return not (codes and name_suggests_censoring(name))
+    return codes <= FAILURE_WORDS | CENSORING_WORDS | INSPECTION_WORDS
 
 
 def reads_as_planned(label: Any) -> bool:
@@ -180,11 +203,11 @@ def both_readings(column: pd.Series) -> str:
     """What each code would give if it were the one that means failure."""
     counts = column[~column.map(code_of).isin(MISSING_WORDS)].value_counts()
     readings = [
-        f"event_value={listing([value])} gives {count:,} failures and "
+        f"{option('event_value', as_written(value))} gives {count:,} failures and "
         f"{counts.sum() - count:,} censored"
         for value, count in sorted(counts.items(), key=lambda item: str(item[0]))
     ]
-    return f"Say which code means failure with {option_for('event_value')}: {'; '.join(readings)}."
+    return f"Say which code means failure: {'; '.join(readings)}."
 
 
 def _codes_found(found: dict[Code, Any]) -> str:

@@ -16,16 +16,20 @@ from statsmodels_aging.intake.columns import (
     align,
     as_series,
     find_name,
+    first_value,
     from_polars,
     holds_dates,
     native,
     plain,
+    to_floats,
+    unknown_cells,
 )
 from statsmodels_aging.intake.files import dates
 from statsmodels_aging.intake.status import Code, code_of
 from statsmodels_aging.notes import Note
 
 _GLANCE_ROWS = 10_000
+_SECONDS_A_DAY = 86_400
 _MOST_CODES = 50
 
 
@@ -119,11 +123,45 @@ class Table:
             if _holds_scalars(column.iloc[self.glance_rows])
         ]
 
+    def glance(self, name: Hashable | None) -> Glance | None:
+        return next((c for c in self.glances if name is not None and c.name == name), None)
+
+    def with_unknown_cells(self, name: Any) -> pd.Series:
+        """The column, with cells such as #REF! still told apart from blank ones."""
+        column, cells = self.column(name), self.frame[self.find(name)]
+        unknown = unknown_cells(cells)
+        return column.astype(object).where(~unknown, cells) if unknown.any() else column
+
+    def days(self, column: Glance) -> Array:
+        """The glanced dates as numbers of days, with NaN for those that cannot be read."""
+        text = dates.as_text(column.whole.iloc[self.glance_rows])
+        try:
+            stamps = dates.parse_dates(text, dates.settle_day_order([text]), clip_years=True)
+        except LifetimeDataError:
+            return np.full(len(text), np.nan)
+        return (
+            stamps - pd.Timestamp(0, tz=stamps.dt.tz)
+        ).dt.total_seconds().to_numpy() / _SECONDS_A_DAY
+
     def span(self, start: Any, end: Any, as_of: Any) -> dates.Span:
         first, last = self.column(start), self.column(end)
-        if first.dtype.kind in "iuf" and last.dtype.kind in "iuf":
-            return dates.span_of_numbers(first.astype(float), last.astype(float), as_of)
-        return dates.span_of_dates(dates.as_text(first), dates.as_text(last), as_of, None, [])
+        if not any(column.dtype.kind == "M" or _has_dates(column) for column in (first, last)):
+            return self._span_of_numbers(start, end, as_of)
+        zones = [getattr(first_value(column), "tzinfo", None) for column in (last, first)]
+        zone = next(filter(None, zones), None)
+        return dates.span_of_dates(dates.as_text(first), dates.as_text(last), as_of, None, [], zone)
+
+    def _span_of_numbers(self, start: Any, end: Any, as_of: Any) -> dates.Span:
+        first, last = (
+            pd.Series(to_floats(column, role), column.index, name=column.name)
+            for role, column in (("start", self.column(start)), ("end", self.column(end)))
+        )
+        unknown = unknown_cells(self.frame[self.find(end)])
+        return dates.span_of_numbers(first, last, as_of, unknown)
+
+
+def _has_dates(column: pd.Series) -> bool:
+    return column.dtype.kind in "OU" and dates.mostly_dates(dates.as_text(column))
 
 
 def _holds_scalars(column: pd.Series) -> bool:

@@ -76,7 +76,8 @@ def test_sample_files(command, name, options, statistic, nobs):
 )
 def test_bad_input_exits_with_one_message(command, source, options, message):
     code, output, errors = command(source, options)
-    assert (code, output, errors.count("\n")) == (2, "", 1)
+    assert (code, output, errors.count("error:")) == (2, "", 1)
+    assert errors.count("\n") == 1 or "\n    statsmodels-aging " in errors
     assert message in errors
 
 

@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from lifelines import datasets
 from support import EXPORTS, counts, flat
@@ -143,6 +143,7 @@ def test_omitted_rows_are_counted_by_kind():
 
 
 @settings(max_examples=60)
+@example(seed=8000, names=["bbbb", "gggg", "kkkk"], hidden={"count"}, words=(0, 1))
 @given(
     seed=st.integers(0, 9999),
     names=st.lists(st.text("bgkqvwz", min_size=4, max_size=7), min_size=3, max_size=3, unique=True),

@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.caller import option
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.rounding import coarse_step, is_coarse
 from statsmodels_aging.formatting import format_rough
+from statsmodels_aging.intake.calls import as_typed
 from statsmodels_aging.intake.columns import option_for
 from statsmodels_aging.notes import WARNING, Note
 
@@ -16,7 +18,17 @@ from statsmodels_aging.notes import WARNING, Note
 # In a steady stream of failures, one gap in 625 is.
 _VOID = 4
 _NEIGHBORS = 3
-_LEAST_COVER = 0.4
+# The voids must cover this share of the range, and the narrow clusters hold this of the failures.
+_LEAST_COVER, _LEAST_NARROW = 0.4, 0.6
+# A gap of more than this many steps has skipped one.
+_SKIPS_A_STEP = 1.5
+# Of two neighboring gaps between random ages, one is over four times the other 40% of the time.
+# A schedule of inspections hardly ever has such a pair.
+_UNEVEN, _LEAST_UNEVEN = 4, 0.2
+# This many such pairs, or equal gaps, are chance.
+_FEW = 2
+# More failures than this at an average age were not just counted together.
+_LARGEST_BATCH = 6
 # The clusters must hold this many failures, or else half of them all.
 _ENOUGH_CLUSTERED = 10
 
@@ -50,11 +62,22 @@ def with_cluster_warning(data: Lifetimes, can_inspect: bool = True) -> Origin:
         Note(
             "coarse ages",
             f"The failure times are all multiples of {step:.6g}{unit}, which is coarse enough to "
-            f"bias the tests: times rounded up look like aging. Pass resolution={step:.6g} with "
-            "rounding='up', 'down' or 'nearest' (--resolution and --rounding).",
+            f"bias the tests: times rounded up look like aging. Pass "
+            f"{option('resolution', as_typed(step))} with {option('rounding', 'up')}, "
+            "'down' or 'nearest'.",
             WARNING,
         )
     )
+
+
+def _batch_size(gaps: Array, failures_an_age: float) -> float:
+    """How many failures count as one: a few that share an age of no schedule are no cluster."""
+    shorter, longer = np.minimum(gaps[1:], gaps[:-1]), np.maximum(gaps[1:], gaps[:-1])
+    pairs = np.count_nonzero(longer > _UNEVEN * shorter)
+    if pairs <= max(_LEAST_UNEVEN * len(shorter), _FEW) or failures_an_age >= _LARGEST_BATCH:
+        return 1.0
+    # If the shortest gap recurs, it is a step of rounding, and that explains the ties.
+    return 1.0 if np.count_nonzero(gaps < _SKIPS_A_STEP * gaps.min()) > _FEW else failures_an_age
 
 
 def _inspection_ages(data: Lifetimes, step: float | None) -> Array:
@@ -66,11 +89,12 @@ def _inspection_ages(data: Lifetimes, step: float | None) -> Array:
         return ages[np.searchsorted(ranks, np.clip(rank, 1, ranks[-1]))]
 
     gaps, before = np.diff(ages), ranks[:-1]
-    spans = ages[:-1] - age_of(before - _NEIGHBORS + 1) + age_of(before + _NEIGHBORS) - ages[1:]
-    has_neighbors = (before >= _NEIGHBORS) & (ranks[-1] - before >= _NEIGHBORS)
+    near = round(_NEIGHBORS * _batch_size(gaps, ranks[-1] / len(ages)))
+    spans = ages[:-1] - age_of(before - near + 1) + age_of(before + near) - ages[1:]
+    has_neighbors = (before >= near) & (ranks[-1] - before >= near)
     voids = np.flatnonzero(has_neighbors & (gaps > _VOID * spans))
     # Of an even step's gaps, only the wider ones need explaining.
-    counted = voids if step is None else voids[gaps[voids] > 1.5 * step]
+    counted = voids if step is None else voids[gaps[voids] > _SKIPS_A_STEP * step]
     if len(voids) < 2 or not len(counted):
         return np.empty(0)
     if ranks[voids[-1]] < min(_ENOUGH_CLUSTERED, ranks[-1] / 2):
@@ -78,7 +102,7 @@ def _inspection_ages(data: Lifetimes, step: float | None) -> Array:
     cover = gaps[counted].sum() / (ages[voids[-1] + 1] - ages[0])
     starts, ends = np.append(0, ranks[voids]), np.append(ranks[voids], ranks[-1])
     is_narrow = age_of(ends[:-1]) - age_of(starts[:-1] + 1) < gaps[voids] / 2
-    narrow = np.average(is_narrow, weights=(ends - starts)[:-1]) >= 0.6
+    narrow = np.average(is_narrow, weights=(ends - starts)[:-1]) >= _LEAST_NARROW
     if cover < _LEAST_COVER or not narrow or not is_coarse(data, float(np.median(gaps[counted]))):
         return np.empty(0)
     return age_of(np.minimum((starts + ends + 1) / 2, starts + 2 * _NEIGHBORS))

@@ -11,8 +11,7 @@ from statsmodels_aging.caller import option
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake.columns import words_of
-from statsmodels_aging.intake.roles import is_evident_status
+from statsmodels_aging.intake.roles import is_evident_status, is_named_like_reason
 from statsmodels_aging.intake.table import Glance
 from statsmodels_aging.notes import Note
 
@@ -28,12 +27,11 @@ _MOST_BLANK = 0.3
 _SAME_ORDER = 0.95
 # A value that marks this share of the survivors, and as few of the failures, is a status.
 _NEARLY_ALL = 0.95
-_OUTCOME_WORDS = frozenset({"cause", "reason", "mode"})
 
 
 def is_outcome(column: Glance, status: Array) -> bool:
     """Whether the column says how units ended. It then predicts failure, but is no covariate."""
-    if is_evident_status(column) or words_of(column.name) & _OUTCOME_WORDS:
+    if is_evident_status(column) or is_named_like_reason(column.name):
         return True
     failed = status == 1
     if failed.all() or not failed.any():

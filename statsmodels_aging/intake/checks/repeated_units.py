@@ -7,10 +7,13 @@ import pandas as pd
 from scipy.special import gammaln
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.intake.checks.unused_columns import Reading, Suspicion
-from statsmodels_aging.intake.columns import option_for, words_of
+from statsmodels_aging.intake.answers import A_COLUMN, repairs_of
+from statsmodels_aging.intake.checks.unused_columns import Reading
+from statsmodels_aging.intake.columns import words_of
+from statsmodels_aging.intake.questions import Answer, Question, set_aside
 from statsmodels_aging.intake.stretches import follow_on
 from statsmodels_aging.intake.table import Glance
+from statsmodels_aging.notes import DOUBT, WARNING
 
 _UNIT_WORDS = frozenset(
     {"id", "serial", "unit", "subject", "patient", "usubjid", "subjid", "asset", "vin"}
@@ -19,61 +22,70 @@ _UNIT_WORDS = frozenset(
 _GROUP_WORDS = frozenset(
     {"batch", "center", "class", "group", "lot", "model", "site", "subset", "supplier", "type"}
 )
+# Any other id, such as a region's, is a unit's only if it has at most this many rows a value.
+_ROWS_A_UNIT = 4
 # Orders of ages that would arise by chance less often than exp(−12) are no coincidence.
 _UNLIKELY = 12
+# Fewer labels than this are groups. Rising ages need more, since a few sorted blocks rise too.
+_LEAST_UNITS, _LEAST_RISING, _LEAST_CROSSED = 3, 5, 10
+_MOST, _NEARLY_ALL = 0.8, 0.9
 
 
-def repeated_units(unused: Sequence[Glance], reading: Reading) -> Suspicion | None:
+def repeated_units(unused: Sequence[Glance], reading: Reading) -> list[Question]:
+    """The question on the first column that shows repeats, with those on one clock ahead."""
     if "duration" not in reading.numbers:
-        return None
-    for column in unused:
-        if column.is_dates or column.values.dtype.kind in "mb" or _is_measured(column):
-            continue
-        if finding := _finding(column, unused, reading):
-            return Suspicion(
-                column,
-                f"{finding} If each row is a new life, set {column.name!r} aside with "
-                f"{option_for('ignore')}.",
-            )
-    return None
+        return []
+    labels = [column for column in unused if _may_label(column)]
+    found = filter(None, (_question(column, unused, reading) for column in labels))
+    return sorted(found, key=lambda question: question.weight != DOUBT)[:1]
 
 
-def _is_measured(column: Glance) -> bool:
-    return column.numbers is not None and bool(
-        np.any(column.numbers[np.isfinite(column.numbers)] % 1)
-    )
+def _may_label(column: Glance) -> bool:
+    if column.is_dates or column.values.dtype.kind in "mb" or column.values.is_unique:
+        return False
+    return column.numbers is None or not np.any(column.numbers[np.isfinite(column.numbers)] % 1)
 
 
-def _finding(column: Glance, unused: Sequence[Glance], reading: Reading) -> str:
+def _question(column: Glance, unused: Sequence[Glance], reading: Reading) -> Question | None:
     unit = _codes([column.values.to_numpy(), *reading.groups])
     unit[column.blank] = unit.max() + 1 + np.arange(column.blank.sum())
-    sizes = np.bincount(unit)
-    repeated = int(np.sum(sizes > 1))
-    if not repeated or np.count_nonzero(sizes) < 3:
-        return ""
+    unit = pd.factorize(unit)[0]
+    sizes, name = np.bincount(unit), column.name
     ages, entry = reading.numbers["duration"], reading.numbers.get("entry")
+    if sizes.max() < 2 or len(sizes) < _LEAST_UNITS:
+        return None
     if entry is not None and follow_on(unit, entry, ages):
-        return ""
+        return None
     start = (
-        f"{repeated:,} value(s) of the column {column.name!r} appear in several rows. Each row is "
-        "taken as a new life that starts at age 0"
+        f"{np.sum(sizes > 1):,} value(s) of the column {name!r} appear in several rows. Each row "
+        "is taken as a new life that starts at age 0"
     )
-    if _keep_rising(unit, ages, sizes):
-        return (
-            f"{start}, but their ages keep rising, as on one clock. If so, that looks like aging: "
-            f"give each row's previous age with {option_for('entry')}, or use the times between."
-        )
+    new_lives = set_aside(name, condition="each row is a new life")
+    duration, event = reading.names.get("duration") or A_COLUMN, reading.names.get("event")
+    status = reading.numbers.get("event", np.ones(len(ages)))
+    if _keep_rising(unit, ages, sizes) or _end_with_a_survivor(unit, ages, status, sizes):
+        finding = f"{start}, but their ages keep rising, as on one clock. That looks like aging."
+        answers = [repairs_of(name, duration, event), new_lives]
+        return Question("repeated units", finding, answers, DOUBT, (name,))
     if partner := _crossed_with(unit, sizes, [other for other in unused if other is not column]):
-        return (
-            f"{start}, but each has one row for each {partner.name!r}. If those are different "
-            f"outcomes, test them apart with {option_for('by')}."
-        )
+        finding = f"{start}, but each has one row for each {partner.name!r}."
+        answer = Answer("those are different outcomes, to test apart", {"by": partner.name})
+    elif _is_an_id(column, sizes):
+        finding = f"{start}."
+        options = {"unit": name, "duration_col": duration, "event_col": event}
+        answer = Answer("they are one machine's times between failures", options, repairs=True)
+        if "duration" not in reading.names:
+            answer = repairs_of(name, reading.names.get("end", A_COLUMN), event)
+    else:
+        return None
+    return Question("repeated units", finding, [answer, new_lives], WARNING, (name,))
+
+
+def _is_an_id(column: Glance, sizes: Array) -> bool:
     words = words_of(column.name)
-    if words & _UNIT_WORDS and not words & _GROUP_WORDS:
-        return (
-            f"{start}. If they are one life, keep one row, or give ages at {option_for('entry')}."
-        )
-    return ""
+    if not words & _UNIT_WORDS or words & _GROUP_WORDS:
+        return False
+    return words <= _UNIT_WORDS or bool(sizes.mean() <= _ROWS_A_UNIT)
 
 
 def _codes(keys: Sequence[Array]) -> Array:
@@ -83,20 +95,29 @@ def _codes(keys: Sequence[Array]) -> Array:
 
 def _keep_rising(unit: Array, ages: Array, sizes: Array) -> bool:
     # A table in order of age, or in a few blocks that each are, rises within any label.
-    if np.sum(np.diff(ages) < 0) < 2 or np.count_nonzero(sizes) < 5:
+    if np.sum(np.diff(ages) < 0) < 2 or len(sizes) < _LEAST_RISING:
         return False
     order = np.argsort(unit, kind="stable")
     steps = np.diff(ages[order])[np.diff(unit[order]) == 0]
-    rising = np.all(steps >= 0) and np.mean(steps > 0) > 0.8
-    interleaved = np.sum(np.diff(unit) != 0) > 2 * np.count_nonzero(sizes)
-    is_sorted = interleaved and np.mean(np.diff(ages) >= 0) > 0.8
+    rising = np.all(steps >= 0) and np.mean(steps > 0) > _MOST
+    interleaved = np.sum(np.diff(unit) != 0) > 2 * len(sizes)
+    is_sorted = interleaved and np.mean(np.diff(ages) >= 0) > _MOST
     return bool(rising and not is_sorted and gammaln(sizes + 1).sum() > _UNLIKELY)
+
+
+def _end_with_a_survivor(unit: Array, ages: Array, status: Array, sizes: Array) -> bool:
+    """Whether each unit has one row without a failure, its oldest, as a log in any order does."""
+    running = status == 0
+    if np.any(np.bincount(unit, running) != 1):
+        return False
+    oldest = pd.Series(ages).groupby(unit).transform("max").to_numpy()
+    return bool(np.all(ages[running] == oldest[running]) and np.log(sizes).sum() > _UNLIKELY)
 
 
 def _crossed_with(unit: Array, sizes: Array, others: Sequence[Glance]) -> Glance | None:
     """A column of few codes, each of which every unit has exactly once."""
     rows = sizes.max()
-    if len(sizes) < max(10, 2 * rows) or np.mean(sizes == rows) < 0.9:
+    if len(sizes) < max(_LEAST_CROSSED, 2 * rows) or np.mean(sizes == rows) < _NEARLY_ALL:
         return None
     for other in others:
         if other.codes and len(other.codes) == rows:

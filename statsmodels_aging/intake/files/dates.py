@@ -4,21 +4,25 @@ import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import tzinfo
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.intake.calls import file_option
 from statsmodels_aging.intake.columns import (
     DATE_LIKE,
     MISSING_WORDS,
     option_for,
     title,
     to_floats,
+    unknown_cells,
     where,
 )
-from statsmodels_aging.intake.files.zones import HAS_OFFSET, with_offsets, zone_names
+from statsmodels_aging.intake.files.zones import HAS_OFFSET, utc_offsets, with_offsets, zone_names
 from statsmodels_aging.notes import Note
 
 _DAY_AND_MONTH = r"^(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d{2})(?!\d),?"
@@ -26,6 +30,11 @@ _NAMED_MONTH = r"^(\d{1,2}\.?[- ][^\W\d]{3,9}\.?[- ,]+)(\d{2})(?![\d:])"
 # Databases mark "no end yet" with years that a timestamp cannot hold, such as 9999.
 _FAR_YEAR = r"(?<![\d:.+])(?:22[6-9]\d|2[3-9]\d\d|[3-9]\d{3})(?!\d)"
 _LAST_YEAR = "2260"
+_NO_TIME = pd.Timedelta(0, "s")
+# A date without a time of day includes the whole of that day.
+_REST_OF_DAY = pd.Timedelta(1, "D") - pd.Timedelta(1, "ns")
+# No time zone or wrong clock puts today's date this far ahead.
+_CLOCK_SLACK = pd.Timedelta(2, "D")
 
 
 @dataclass(frozen=True)
@@ -65,8 +74,8 @@ def settle_day_order(columns: list[pd.Series]) -> bool:
     if len(unsettled):
         raise LifetimeDataError(
             f"The dates are ambiguous: {unsettled.iloc[0]!r} in line {unsettled.index[0]} could "
-            "have the day or the month first. Say which with --dayfirst or --monthfirst "
-            "(dayfirst=True or False)."
+            "have the day or the month first. Say which with "
+            f"{file_option('dayfirst', True)} or {file_option('dayfirst', False)}."
         )
     return True
 
@@ -124,37 +133,58 @@ def parse_dates(
 
 
 def span_of_dates(
-    start: pd.Series, end: pd.Series, as_of: Any, dayfirst: bool | None, others: list[pd.Series]
+    start: pd.Series,
+    end: pd.Series,
+    as_of: Any,
+    dayfirst: bool | None,
+    others: list[pd.Series],
+    zone: tzinfo | None = None,
 ) -> Span:
-    """From columns of text. `others` may show whether the day or the month comes first."""
-    stated = [] if as_of is None else [pd.Series([str(as_of)], ["--as-of"], name="as-of")]
+    """From columns of text. `others` may show whether the day or the month comes first.
+
+    An as-of date without a zone is in the data's `zone`, or else at each row's own offset.
+    """
+    stated = [] if as_of is None else [_as_column(str(as_of))]
     if dayfirst is None:
         dayfirst = settle_day_order([start, end, *others, *stated])
     first = parse_dates(start, dayfirst, [end])
     last = parse_dates(end, dayfirst, [start], clip_years=True)
+    slack = _NO_TIME
     if stated:
         as_of = parse_dates(stated[0], dayfirst).iloc[0]
-        if first.dt.tz and as_of.tzinfo is None:
-            as_of = as_of.tz_localize(first.dt.tz)
-    elif (future := (last > pd.Timestamp.now(last.dt.tz) + pd.Timedelta(days=2)).to_numpy()).any():
+        on_the_clock = as_of + utc_offsets(stated[0]).fillna(_NO_TIME).iloc[0]
+        if on_the_clock == on_the_clock.normalize():
+            slack = _REST_OF_DAY
+        if first.dt.tz and as_of.tzinfo is None and zone:
+            as_of = as_of.tz_localize(zone, ambiguous=True, nonexistent="shift_forward").tz_convert(
+                "UTC"
+            )
+        elif first.dt.tz and as_of.tzinfo is None:
+            offsets = utc_offsets(end, start).fillna(utc_offsets(start, end)).fillna(_NO_TIME)
+            as_of = as_of.tz_localize("UTC") - offsets
+    elif (future := (last > pd.Timestamp.now(last.dt.tz) + _CLOCK_SLACK).to_numpy()).any():
         raise LifetimeDataError(
             f"{title(end, 'end')} lies in the future at {where(end, future)}, so those units have "
             f"not failed. Give the date of the data with {option_for('as_of')}."
         )
-    # A date without a time of day includes the whole of that day.
-    whole_day = stated and as_of == as_of.normalize()
-    slack = pd.Timedelta(days=1) - pd.Timedelta(1) if whole_day else pd.Timedelta(0)
-    return replace(_span(first, last, as_of, slack), started=first)
+    return replace(_span(first, last, as_of, slack, unknown_cells(end)), started=first)
 
 
-def span_of_numbers(start: pd.Series, end: pd.Series, as_of: Any) -> Span:
+def span_of_numbers(
+    start: pd.Series, end: pd.Series, as_of: Any, unknown: Array | None = None
+) -> Span:
+    """`unknown` marks the ends that are missing, and not open."""
     if as_of is not None:
-        as_of = to_floats(pd.Series([as_of], ["--as-of"]), "as-of")[0]
-    return _span(start, end, as_of, 0.0)
+        as_of = to_floats(_as_column(as_of), "as-of")[0]
+    return _span(start, end, as_of, 0.0, np.zeros(len(end), bool) if unknown is None else unknown)
 
 
-def _span(start: pd.Series, end: pd.Series, as_of: Any, slack: Any) -> Span:
-    blank, notes = end.isna().to_numpy(), []
+def _as_column(as_of: Any) -> pd.Series:
+    return pd.Series([as_of], [option_for("as_of")], name="as-of")
+
+
+def _span(start: pd.Series, end: pd.Series, as_of: Any, slack: Any, unknown: Array) -> Span:
+    blank, notes = end.isna().to_numpy() & ~unknown, []
     if blank.any() and as_of is None:
         raise LifetimeDataError(
             f"{title(end, 'end')} is blank at {where(end, blank, False)}. If those units are "
@@ -162,8 +192,8 @@ def _span(start: pd.Series, end: pd.Series, as_of: Any, slack: Any) -> Span:
         )
     try:
         running = blank
-        if as_of is not None and blank.all():
-            end = pd.Series(as_of, end.index, name=end.name)
+        if as_of is not None and end.isna().all():
+            end = pd.Series(as_of, end.index, name=end.name).mask(unknown)
         elif as_of is not None:
             later = (end > as_of + slack).to_numpy()
             if later.any():

@@ -8,6 +8,7 @@ import unicodedata
 from typing import Any
 
 from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.intake.calls import file_option
 from statsmodels_aging.intake.files.code_pages import code_page
 from statsmodels_aging.limits import MAX_FILE_BYTES, MAX_ROWS
 from statsmodels_aging.notes import Note
@@ -76,13 +77,14 @@ def _decode(content: bytes, encoding: str | None, notes: list[Note]) -> str:
         if encoding:
             raise LifetimeDataError(
                 f"The file is not valid {encoding} text. Save it again, or name the right "
-                "encoding (--encoding)."
+                f"one with {file_option('encoding')}."
             ) from None
     encoding = code_page(content)
     notes.append(
         Note(
             "encoding",
-            f"The file is not UTF-8, and was read as {encoding}; --encoding sets another.",
+            f"The file is not UTF-8, and was read as {encoding}; {file_option('encoding')} sets "
+            "another.",
         )
     )
     if encoding == "cp1252":

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.intake.calls import file_option
 from statsmodels_aging.intake.columns import MISSING_WORDS, plain
 from statsmodels_aging.intake.files.numbers import is_number_like
 from statsmodels_aging.intake.files.quotes import (
@@ -82,7 +83,7 @@ def _parse(text: str, sep: str, width: int) -> pd.DataFrame:
             raise too_many_cells(int(ragged[1]) - 1) from None
         raise LifetimeDataError(
             "The file cannot be split into cells; a quotation mark may be left open. Close it, or "
-            "name the separator (--sep)."
+            f"name the separator with {file_option('sep')}."
         ) from None
     return cells.iloc[1:]
 
@@ -90,7 +91,7 @@ def _parse(text: str, sep: str, width: int) -> pd.DataFrame:
 def too_many_cells(line: int) -> LifetimeDataError:
     return LifetimeDataError(
         f"There are more cells in line {line} than the table has columns. Put quotes around any "
-        "value that holds the separator, such as 1,234, or name the separator (--sep)."
+        f"value that holds the separator, such as 1,234, or name it with {file_option('sep')}."
     )
 
 

@@ -7,7 +7,9 @@ import zipfile
 import zlib
 from typing import IO
 
+import numpy as np
 import pandas as pd
+from pandas.io.stata import StataReader
 
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
@@ -103,7 +105,7 @@ def typed_frame(content: bytes) -> pd.DataFrame | None:
     if kind is None:
         return None
     try:
-        frame = _parquet(content) if kind == "Parquet" else pd.read_stata(io.BytesIO(content))
+        frame = _parquet(content) if kind == "Parquet" else _stata(content)
     except LifetimeDataError:
         raise
     except ImportError:
@@ -112,7 +114,24 @@ def typed_frame(content: bytes) -> pd.DataFrame | None:
         ) from None
     except Exception as error:  # neither reader has one exception for a damaged file
         raise LifetimeDataError(f"The {kind} file is damaged. Save it again.") from error
-    return frame.reset_index(drop=not any(frame.index.names))
+    # An index that repeats a column adds nothing, and one without a name only numbers the rows.
+    levels = [name for name in frame.index.names if name is not None and name not in frame]
+    return (frame.reset_index(levels) if levels else frame).reset_index(drop=True)
+
+
+def _stata(content: bytes) -> pd.DataFrame:
+    """pandas refuses a label that two codes share, and makes categories for an unused one."""
+    with StataReader(io.BytesIO(content), convert_categoricals=False) as reader:
+        frame, label_sets = reader.read(), reader.value_labels()
+        # pandas has no public way to tell which set of labels a variable has.
+        for name, label_set in zip(frame.columns, reader._lbllist, strict=True):
+            labels, codes = label_sets.get(label_set, {}), np.sort(frame[name].dropna().unique())
+            if any(code in labels for code in codes):
+                texts = {code: labels.get(code, code) for code in codes}
+                frame[name] = pd.Categorical(
+                    frame[name].map(texts), list(dict.fromkeys(texts.values()))
+                )
+    return frame
 
 
 def _parquet(content: bytes) -> pd.DataFrame:
@@ -126,4 +145,5 @@ def _parquet(content: bytes) -> pd.DataFrame:
             f"The Parquet file holds more than {MAX_FILE_BYTES // 2:,} cells. Remove the columns "
             "that are not needed."
         )
-    return pd.read_parquet(io.BytesIO(content))
+    # In nanoseconds, the placeholder 9999-12-31 of Spark and Hive would wrap around to 1816.
+    return pd.read_parquet(io.BytesIO(content), coerce_int96_timestamp_unit="us")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
+from statsmodels_aging.intake.calls import file_option
 from statsmodels_aging.intake.columns import DATE_LIKE, MISSING_WORDS, plain
 from statsmodels_aging.intake.files.decoding import too_many_rows
 from statsmodels_aging.intake.files.delimited import too_many_cells
@@ -45,7 +46,7 @@ def find_table(
         first = header + 1
     else:
         raise LifetimeDataError(
-            f"Line {header_line} is empty or past the end. Check --header-line."
+            f"Line {header_line} is empty or past the end. Check {file_option('header_line')}."
         )
     skipped = [line for position, line in enumerate(cells.index[:first]) if position != header]
     body = cells.iloc[first:]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.intake.calls import file_option
 from statsmodels_aging.intake.columns import MISSING_WORDS, title, where
 
 _SAMPLE = 20_000
@@ -104,8 +105,8 @@ def settle_decimal(column: pd.Series, sep: str, elsewhere: Iterable[pd.Series]) 
     line = column.index[[_tidy(cell) == marked[0] for cell in column]][0]
     raise LifetimeDataError(
         f"{title(column, 'number')} is ambiguous: {marked[0]!r} in line {line} could have a "
-        "decimal mark or a thousands separator. Name the decimal mark with decimal "
-        "(--decimal , or --decimal .)."
+        "decimal mark or a thousands separator. Name the decimal mark with "
+        f"{file_option('decimal', ',')} or {file_option('decimal', '.')}."
     )
 
 

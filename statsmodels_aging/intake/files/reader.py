@@ -8,6 +8,7 @@ import pandas as pd
 
 from statsmodels_aging.errors import LifetimeDataError, check_choice
 from statsmodels_aging.formatting import listing
+from statsmodels_aging.intake.calls import file_option
 from statsmodels_aging.intake.files import bulk, dates, formats
 from statsmodels_aging.intake.files.comments import without_comments
 from statsmodels_aging.intake.files.decoding import read_bytes, to_text, too_many_rows
@@ -40,7 +41,9 @@ def open_table(source: Any, given: Mapping[str, Any]) -> Table:
             cells = workbook_cells(content, options.sheet, options.decimal or ".")
             return TextFile(find_table(cells, options.header_line, notes), "\t", options, notes)
     if options.sheet is not None:
-        raise LifetimeDataError("sheet was given, but the file is not a workbook. Leave it out.")
+        raise LifetimeDataError(
+            f"{file_option('sheet')} was given, but the file is not a workbook. Leave it out."
+        )
     if isinstance(content, bytes):
         if (frame := formats.typed_frame(content)) is not None:
             return TypedFile(frame)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.intake.columns import to_floats, where
+from statsmodels_aging.intake.columns import where
 from statsmodels_aging.intake.files import dates, numbers
 from statsmodels_aging.intake.files.workbook import UNSAVED_FORMULA
 from statsmodels_aging.intake.table import Table
@@ -97,11 +97,7 @@ class TextFile(Table):
             return dates.span_of_dates(
                 first, last, as_of, self._options.dayfirst, self._date_columns
             )
-        first, last = (
-            pd.Series(to_floats(self.typed(column), role), column.index, name=column.name)
-            for role, column in zip(("start", "end"), pair, strict=True)
-        )
-        return dates.span_of_numbers(first, last, as_of)
+        return self._span_of_numbers(start, end, as_of)
 
 
 def _stripped(column: pd.Series) -> pd.Series:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
+from statsmodels_aging.intake.calls import file_option
 from statsmodels_aging.intake.columns import plain
 from statsmodels_aging.intake.files.numbers import is_number_like, unambiguous
 from statsmodels_aging.limits import MAX_WORKBOOK_BYTES
@@ -66,7 +67,7 @@ def _choose_sheet(sheets: list[Any], name: str | None) -> Any:
         problem = f"The workbook has no sheet {name!r}"
     if len(chosen) != 1:
         titles = listing(sheet.title for sheet in sheets)
-        raise LifetimeDataError(f"{problem}. Name one with sheet (--sheet): {titles}.")
+        raise LifetimeDataError(f"{problem}. Name one with {file_option('sheet')}: {titles}.")
     return chosen[0]
 
 

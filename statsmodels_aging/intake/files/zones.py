@@ -15,6 +15,7 @@ _HOURS = _AMERICAN | {
 }  # fmt: skip
 _NAME = r"(?:(?<=\d)|(?<=[AaPp][Mm]))\s*\(?(?![AP]M\b)([A-Z]{1,5})\)?$"
 _NAMED_OFFSET = re.compile(r"\s*(?:GMT|UTC)\s*([-+])(\d\d?):?(\d\d)?(?: \(.*\))?$")
+_OFFSET = r"([-+])(\d\d):?(\d\d)?$"
 HAS_OFFSET = re.compile(r":\d\d(?:\.\d+)?\s*(?:[AaPp][Mm]\s*)?[-+]\d\d(?::?\d\d)?$")
 
 
@@ -47,3 +48,15 @@ def with_offsets(text: pd.Series, names: set[str]) -> pd.Series:
     timed = text.str.contains(":", regex=False)
     fixed = text[timed].str.replace(_NAMED_OFFSET, plain_offset, regex=True)
     return text.mask(timed, fixed.str.replace(_NAME, offset_for_name, regex=True))
+
+
+def utc_offsets(column: pd.Series, *beside: pd.Series) -> pd.Series:
+    """How far each cell's clock is ahead of UTC, or NaT if it does not say."""
+    positions, distinct = pd.factorize(column)
+    text = pd.Series(distinct).str.strip()
+    others = (zone_names(pd.Series(other.unique()).str.strip()) for other in beside)
+    text = with_offsets(text, zone_names(text).union(*others))
+    parts = text.str.extract(_OFFSET).where(text.str.contains(HAS_OFFSET), axis=0)
+    minutes = 60 * parts[1].astype(float) + parts[2].astype(float).fillna(0)
+    offsets = pd.to_timedelta(minutes.where(parts[0] == "+", -minutes), unit="min")
+    return offsets.iloc[positions].set_axis(column.index)

@@ -131,7 +131,7 @@ def test_a_bad_first_row_is_not_taken_for_a_header():
     [
         ("", {}, "empty"),
         (HEAD, {}, "no rows of data"),
-        ("h;e\n1.234;1\n987;1\n", {}, "'1.234' in line 2 .*--decimal"),
+        ("h;e\n1.234;1\n987;1\n", {}, "'1.234' in line 2 .*decimal=','"),
         ("h;e\n1.5;1\n2,5;1\n", {}, "mixes decimal points .* line 3"),
         ("h,e\n900,1\n1,200,1\n800,0\n", {}, "more cells in line 3"),
         ("Rig 4, run hours\n120,5;failed\n13,25;running\n", {}, "more cells in line 2"),
@@ -140,7 +140,7 @@ def test_a_bad_first_row_is_not_taken_for_a_header():
         (b"%PDF-1.4", {}, "a PDF"),
         (b"PK\x03\x04 broken", {}, "damaged"),
         ("Süd,1".encode("cp1252"), {"encoding": "utf-8"}, "not valid utf-8"),
-        (as_workbook({"a": ROWS, "b": ROWS}), {}, "2 sheets .*--sheet"),
+        (as_workbook({"a": ROWS, "b": ROWS}), {}, "2 sheets .*with sheet:"),
     ],
     ids=range(12),
 )
@@ -184,7 +184,7 @@ def test_dates(spelling):
 
 def test_day_and_month_are_not_guessed():
     text = "installed,removed\n01/02/2024,03/04/2024\n"
-    with pytest.raises(LifetimeDataError, match=r"'01/02/2024' in line 2 .*--dayfirst"):
+    with pytest.raises(LifetimeDataError, match=r"'01/02/2024' in line 2 .*dayfirst=True"):
         read(text, **SPAN)
     with pytest.warns(AgingWarning, match="left as text"):
         assert read(text).installed[0] == "01/02/2024"
