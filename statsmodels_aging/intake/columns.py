@@ -240,7 +240,7 @@ def _days(column: pd.Series, role: str) -> Array:
                 f"{where(column, other)}. Convert them all to one unit."
             )
         column = pd.to_timedelta(column.where(column.notna(), pd.NaT))
-    return (column / pd.Timedelta(days=1)).to_numpy(dtype=float, na_value=np.nan)
+    return (column / pd.Timedelta(1, "D")).to_numpy(dtype=float, na_value=np.nan)
 
 
 def _parse_numbers(column: pd.Series, role: str) -> Array:

@@ -117,7 +117,7 @@ def _origin(columns: Gathered, options: DataOptions) -> Origin:
     if isinstance(step, datetime.timedelta | np.timedelta64):
         if not unit:
             raise ValueError("resolution is a timedelta, but the durations are not. Pass a number.")
-        step = pd.Timedelta(step) / pd.Timedelta(days=1)
+        step = pd.Timedelta(step) / pd.Timedelta(1, "D")
     if unit and options.time_unit and plain(options.time_unit).rstrip("s") != unit.rstrip("s"):
         raise ValueError(
             f"Dates and timedeltas are read in {unit}, so {option('time_unit', options.time_unit)} "

@@ -61,7 +61,7 @@ class Glance:
         """The values as floats, if most are numbers. Timedeltas are in days."""
         values = self.values
         if values.dtype.kind == "m":
-            values = values / pd.Timedelta(days=1)
+            values = values / pd.Timedelta(1, "D")
         if values.dtype.kind in "iuf":
             return values.to_numpy(dtype=float, na_value=np.nan)
         if (

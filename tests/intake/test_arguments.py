@@ -190,7 +190,7 @@ def test_rounded_times_move_to_their_midpoints(rounding, midpoints):
     import definitions
 
     days = pd.to_timedelta([0, 1, 2, 7], unit="D")
-    result = run(days, resolution=pd.Timedelta(hours=24), rounding=rounding)
+    result = run(days, resolution=pd.Timedelta(24, "h"), rounding=rounding)
     assert result.statistic == pytest.approx(definitions.of_sample("nbue", midpoints))
 
 

@@ -71,7 +71,7 @@ def downtime(
     """Spells that hardly overlap and fill little of the calendar are repairs, and not lives."""
     if reading.trusted or len(days) < _LEAST_ROWS:
         return []
-    begin = ((started - started.min()) / pd.Timedelta(days=1)).to_numpy(float, na_value=np.nan)
+    begin = ((started - started.min()) / pd.Timedelta(1, "D")).to_numpy(float, na_value=np.nan)
     spells = pd.DataFrame({"begin": begin, "end": begin + days})
     machines = [column for column in unused if roles.is_named_like_machine(column.name)]
     for unit in [np.zeros(len(days), int), *(unit_codes(column.whole) for column in machines)]:

@@ -158,4 +158,4 @@ def test_russian_and_hebrew_code_pages(encoding, header, words):
 )
 def test_zones_and_short_years(start, end, hours):
     frame = read(f"from,to\n{start},{end}\n{start},{end}\n", start="from", end="to")
-    assert frame.duration[0] == pd.Timedelta(hours=hours)
+    assert frame.duration[0] == pd.Timedelta(hours, "h")

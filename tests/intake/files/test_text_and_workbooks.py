@@ -105,7 +105,7 @@ def test_code_pages(label, encoding):
         (as_workbook({"a": [["x"], [1]], "b": [["h"], [2]]}), {"sheet": "B"}, [2]),
         ("2023,2024\n5,6\n", {"header_line": 1}, [5]),
         ("Rig 4, run hours\nh;site, country\n12;Leeds, UK\n13;Lyon, FR\n", {}, [12, 13]),
-        ("h\n1 days 02:00:00\n0:30:00\n", {}, [pd.Timedelta(hours=26), pd.Timedelta(minutes=30)]),
+        ("h\n1 days 02:00:00\n0:30:00\n", {}, [pd.Timedelta(26, "h"), pd.Timedelta(30, "min")]),
     ],
     ids=range(14),
 )
@@ -178,7 +178,7 @@ def test_dates(spelling):
     content = (
         DATED.to_csv(index=False, date_format=spelling) if spelling else as_workbook({"a": rows})
     )
-    hours = read(content, **SPAN).duration / pd.Timedelta(hours=1)
+    hours = read(content, **SPAN).duration / pd.Timedelta(1, "h")
     assert hours.tolist() == pytest.approx(FRAME.hours.tolist())
 
 
