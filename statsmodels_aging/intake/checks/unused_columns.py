@@ -152,9 +152,8 @@ def _may_count(column: Glance, unused: Sequence[Glance], reading: Reading, alone
         return False
     if roles.is_named_like_count(name):
         return True
-    if plain(name) == "weight":
-        # As a mass, it would not come near 1.
-        return looks_like_counts(column) or bool(np.nanmin(values) <= 1 and not reading.trusted)
+    if plain(name) == "weight" and looks_like_counts(column):
+        return True
     explained = words_of(name) & _COVARIATE_WORDS or roles.is_named_like_id(name)
     if reading.trusted or explained or roles.counts_something_else(name) or roles.is_flag(column):
         return False

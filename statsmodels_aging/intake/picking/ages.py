@@ -41,7 +41,7 @@ def pick_ages(picker: Picker) -> None:
     candidates = timed or [c for c in numbers if not roles.is_named_like_id(c.name)]
     dated = [] if "failures" in picker.known else [c for c in picker.free if c.is_dates]
     span = _named_span(dated)
-    if span and not timed:
+    if span and not set(timed) & set(numbers):
         picker.take(span)
         return
     finding, weight = _objection(picker, candidates, dated)
