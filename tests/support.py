@@ -34,6 +34,17 @@ def near_share(found, expected, count, sigmas=4):
     return np.all(np.abs(np.asarray(found) - expected) <= sigmas * error)
 
 
+def holds_its_level(pvalues, level=0.05):
+    """Whether null p-values, a column a test, reject neither too often nor too seldom.
+
+    A few hundred trials cannot tell a size of 5% from none, so 20% and 50% are checked too.
+    """
+    pvalues = np.asarray(pvalues)
+    return all(
+        near_share(np.mean(pvalues <= cut, axis=0), cut, len(pvalues)) for cut in (level, 0.2, 0.5)
+    )
+
+
 def flat(text):
     """Printed text on one line, so that wrapping does not matter."""
     return " ".join(str(text).split())

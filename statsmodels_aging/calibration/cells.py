@@ -15,9 +15,16 @@ from statsmodels_aging.calibration.sampler import Sampler
 from statsmodels_aging.curves.steps import EXACT, Precision
 from statsmodels_aging.curves.tables import LifeTables
 
-_BATCH = 2**19
-# Nodes for sums over pairs of lives. Censoring adds narrow bins, which need more of them.
-_COMPLETE_GRID, _CENSORED_GRID = 256, 1024
+_BATCH = 2**17
+# Nodes for sums over pairs of lives.
+_GRID = 160
+# Bins in mean lives: the first, those around the median, and the widest. Wider ones would no longer
+# give the law of single units to about 1% of its spread.
+_FIRST_WIDTH, _USUAL_WIDTH, _WIDEST = 0.015, 0.085, 0.6
+# The chance that any of n lives outlasts log(n) + _MARGIN is e^−_MARGIN.
+_MARGIN = 5
+# Censoring adds this many edges at even shares of its law, and as many at even ages.
+_CENSORING_EDGES = 13
 
 
 @dataclass(eq=False)
@@ -36,6 +43,8 @@ class CellSampler(Sampler):
     source: str
     entries: tuple[Array, Array] | None = None
     references: tuple[LifeTables, LifeTables] | None = None
+    # How far a failure in each cell may lie from the cell's time.
+    reach: Array | None = None
 
     def __post_init__(self) -> None:
         self.batch_size = max(100, _BATCH // len(self.times))
@@ -72,7 +81,14 @@ class CellSampler(Sampler):
                 exits[cell] += censored
                 alive -= censored
         failures, exits = (np.ascontiguousarray(counts[:used].T) for counts in (failures, exits))
-        return LifeTables(self.times[None, :used], failures, exits, self.entries, self.precision)
+        times = self.times[None, :used]
+        if self.reach is not None:
+            # The mean age of a bin's failures varies too, and without it a law is too narrow.
+            cells = np.flatnonzero(self.reach[:used])
+            spread = self.reach[cells] / np.sqrt(np.maximum(failures[:, cells], 1))
+            times = np.repeat(times, size, axis=0)
+            times[:, cells] += spread * rng.uniform(-1, 1, spread.shape)
+        return LifeTables(times, failures, exits, self.entries, self.precision)
 
 
 def binned_sampler(n: int, censoring: Censoring | None = None) -> CellSampler:
@@ -92,18 +108,21 @@ def binned_sampler(n: int, censoring: Censoring | None = None) -> CellSampler:
 def bin_edges(n: int) -> Array:
     """Bins that widen with age, and reach past the longest of `n` lives."""
     edges = [0.0]
-    while edges[-1] < np.log(n) + 8:
-        edges.append(edges[-1] + min(0.02 * np.exp(edges[-1] / 3), 0.2))
+    while edges[-1] < np.log(n) + _MARGIN:
+        age = edges[-1]
+        edges.append(age + min(_FIRST_WIDTH + age / 3, _USUAL_WIDTH * np.exp(age / 3), _WIDEST))
     return np.array(edges)
 
 
 def _add_censoring_edges(edges: Array, censoring: Censoring, n: int) -> Array:
     survival = censoring.survival
     # Even shares of the censoring law, and ever smaller ones where few units are left.
-    levels = np.concatenate([np.linspace(1, 0, 49), 0.85 ** np.arange(np.log(n) / 0.16), [0]])
+    levels = np.concatenate(
+        [np.linspace(1, 0, _CENSORING_EDGES), 0.5 ** np.arange(np.log2(n)), [0]]
+    )
     rows = np.minimum(np.searchsorted(-survival, -levels), len(survival) - 1)
     last = censoring.ages[-1]
-    added = np.concatenate([censoring.ages[rows], np.linspace(0, min(last, 2), 49)])
+    added = np.concatenate([censoring.ages[rows], np.linspace(0, min(last, 2), _CENSORING_EDGES)])
     merged = np.union1d(edges, added[added < edges[-1]])
     merged = merged[np.append(True, np.diff(merged) > 1e-9 * merged[1:])]
     return merged[merged <= last * (1 + 1e-9)] if survival[-1] == 0 else merged
@@ -128,8 +147,9 @@ def _bins(n: int, edges: Array, censoring: Censoring | None) -> CellSampler:
         )
     entrants = np.zeros(len(times), dtype=np.int64)
     entrants[0] = n
-    step = times[-1] / ((_CENSORED_GRID if censoring else _COMPLETE_GRID) - 2)
+    step = times[-1] / (_GRID - 2)
     precision = Precision(draft=True, always_grid=True, step=step, knots=slice(0, None, 2))
     how = "censored like the data, in time bins" if censoring else "in time bins"
     source = f"exponential samples, {how}"
-    return CellSampler(times, fails, is_censored, entrants, precision, source)
+    reach = times - np.repeat(edges, 2)
+    return CellSampler(times, fails, is_censored, entrants, precision, source, reach=reach)

@@ -23,9 +23,10 @@ from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, LifeTables
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.measures.base import Measure
 
-# Larger samples are drawn as counts in time bins.
+# Larger samples are quicker to draw as counts in time bins, which give the same law.
+MAX_COMPLETE_DRAWN, MAX_CENSORED_DRAWN = 80, 250
+# Up to this size, units are drawn one by one where bins will not do.
 MAX_UNITS_DRAWN = 2000
-MAX_COMPLETE_DRAWN = 400
 
 
 def seed_from(rng: Any) -> int:
@@ -39,7 +40,7 @@ def seed_from(rng: Any) -> int:
 
 
 def null_sampler(n: int, censoring: Censoring | None = None) -> Sampler:
-    if n > (MAX_UNITS_DRAWN if censoring else MAX_COMPLETE_DRAWN):
+    if n > (MAX_CENSORED_DRAWN if censoring else MAX_COMPLETE_DRAWN):
         return binned_sampler(n, censoring)
     return CensoredSampler(n, censoring) if censoring else CompleteSampler(n)
 

@@ -5,14 +5,16 @@ over it. Few distinct times are paired directly. Otherwise the masses are spread
 where one FFT gives the law of the sum.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from scipy import fft
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.curves.steps import Steps
+from statsmodels_aging.curves.steps import Steps, row_dot
 from statsmodels_aging.curves.tagged import clear_tags, read_tags, set_tags
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 
@@ -115,51 +117,113 @@ def _direct(problem: _Problem) -> Array:
     return total
 
 
-def _on_grid(problem: _Problem, step: Array, on_lattice: bool = False) -> Array:
+@dataclass(frozen=True)
+class _Grid:
+    """Some rows' masses and targets on a grid, and the law of the sum of two lives."""
+
+    step: Array
+    share_above: Array
+    mass: Array
+    target: Array
+    law: Array
+
+    @classmethod
+    def of(cls, problem: _Problem, step: Array, nodes: int, on_lattice: bool) -> Self:
+        count = len(step)
+        share_above = problem.times * (1 / step)
+        if on_lattice:
+            share_above = np.rint(share_above)
+        below = share_above.astype(np.intp)
+        share_above -= below
+        below += np.arange(count)[:, None] * nodes
+
+        def spread(weights: Array) -> Array:
+            """Split each weight between its two nodes, keeping its mean."""
+            upper = weights * share_above
+            total = np.bincount(below.ravel(), (weights - upper).ravel(), count * nodes)
+            total[1:] += np.bincount(below.ravel(), upper.ravel(), count * nodes)[:-1]
+            return total.reshape(count, nodes)
+
+        mass = spread(problem.mass)
+        same = np.may_share_memory(problem.target, problem.mass)
+        spectrum = fft.rfft(mass, 2 * nodes)
+        spectrum *= spectrum
+        law = fft.irfft(spectrum, 2 * nodes, overwrite_x=True)
+        return cls(step, share_above, mass, mass if same else spread(problem.target), law)
+
+    @cached_property
+    def _beyond(self) -> Array:
+        return _sum_from_right(self.target)
+
+    def count(self, problem: _Problem, own: Array) -> Array:
+        """`own` is the chance, at each time, of drawing one and the same life twice."""
+        # No life exceeds itself plus another, but on the grid it can if the other is tiny.
+        zeros = np.sum(problem.mass * (problem.times == 0), axis=1)
+        split = np.einsum("bk,bk,bk->b", own, self.share_above, 1 - self.share_above)
+        spurious = own.sum(axis=1) * (self.mass[:, 0] - zeros) + split * self.mass[:, 1]
+        law = self.law[:, : self.mass.shape[1]]
+        return row_dot(law, self._beyond) - 0.5 * row_dot(law, self.target) - spurious
+
+    def count_with_double(self) -> Array:
+        """The chance that a life exceeds twice another."""
+        above = self._beyond[:, ::2] - 0.5 * self.target[:, ::2]
+        return row_dot(self.mass[:, : above.shape[1]], above)
+
+    def excess(self, problem: _Problem, on_lattice: bool) -> Array:
+        nodes = self.mass.shape[1]
+        law = self.law[:, :nodes]
+        total = row_dot(law[:, :-1], _sum_from_right(self._beyond[:, 1:]))
+        if not on_lattice:
+            # Spreading adds variance step²/3 to the sum; take its effect back out.
+            total -= row_dot(law, self.target) / 6
+        total *= self.step[:, 0]
+        if problem.tail.any():
+            total += row_dot(self.law, problem.on_tail(self.step * np.arange(2 * nodes)))
+        return total
+
+
+def _grids(problem: _Problem, step: Array, on_lattice: bool) -> Iterator[tuple[_Problem, _Grid]]:
     nodes = fft.next_fast_len(int((problem.times[:, -1] / step).max()) + 2, real=True)
-    chunks = _row_chunks(len(step), max(nodes, problem.times.shape[1]))
+    for rows in _row_chunks(len(step), max(nodes, problem.times.shape[1])):
+        part = problem.rows(rows)
+        yield part, _Grid.of(part, step[rows, None], nodes, on_lattice)
+
+
+def _on_grid(problem: _Problem, step: Array, on_lattice: bool = False) -> Array:
     return np.concatenate(
-        [_convolve(problem.rows(rows), step[rows, None], nodes, on_lattice) for rows in chunks]
+        [
+            grid.excess(part, on_lattice)
+            if problem.excess
+            else grid.count(part, part.mass * part.target)
+            for part, grid in _grids(problem, step, on_lattice)
+        ]
     )
 
 
-def _convolve(problem: _Problem, step: Array, nodes: int, on_lattice: bool) -> Array:
-    count = len(step)
-    share_above = problem.times * (1 / step)
-    if on_lattice:
-        share_above = np.rint(share_above)
-    below = share_above.astype(np.intp)
-    share_above -= below
-    below += np.arange(count)[:, None] * nodes
+def _in_bins(curves: Steps) -> bool:
+    return curves.precision.draft and curves.precision.knots is not None
 
-    def spread(weights: Array) -> Array:
-        """Split each weight between its two nodes, keeping its mean."""
-        upper = weights * share_above
-        total = np.bincount(below.ravel(), (weights - upper).ravel(), count * nodes)
-        total[1:] += np.bincount(below.ravel(), upper.ravel(), count * nodes)[:-1]
-        return total.reshape(count, nodes)
 
-    mass = spread(problem.mass)
-    target = mass if np.may_share_memory(problem.target, problem.mass) else spread(problem.target)
-    spectrum = fft.rfft(mass, 2 * nodes)
-    spectrum *= spectrum
-    law = fft.irfft(spectrum, 2 * nodes, overwrite_x=True)
-    beyond = _sum_from_right(target)
-    if not problem.excess:
-        # No life exceeds itself plus another, but on the grid it can if the other is tiny.
-        own = problem.mass * problem.target
-        zeros = np.sum(problem.mass * (problem.times == 0), axis=1)
-        split = np.einsum("bk,bk,bk->b", own, share_above, 1 - share_above)
-        spurious = own.sum(axis=1) * (mass[:, 0] - zeros) + split * mass[:, 1]
-        return np.einsum("bk,bk->b", law[:, :nodes], beyond - 0.5 * target) - spurious
-    values = _sum_from_right(beyond - target)
-    if not on_lattice:
-        # Spreading adds variance step²/3 to the sum; take its effect back out.
-        values = values - target / 6
-    total = step[:, 0] * np.einsum("bk,bk->b", law[:, :nodes], values)
-    if problem.tail.any():
-        total += np.einsum("bk,bk->b", law, problem.on_tail(step * np.arange(2 * nodes)))
-    return total
+def _binned_sums(curves: Steps) -> Array:
+    """For curves in time bins, all that one grid gives: the excess, and the two counts."""
+    if "sums" not in curves.shared:
+        problem = _Problem.of(curves, excess=True)
+        if not curves.tail_mass.any():
+            problem = problem.columns(np.flatnonzero(curves.mass.any(axis=0)))
+            problem = replace(problem, target=problem.mass)
+        step, units = curves.precision.step / curves.original_mean, curves.nobs[0]
+        curves.shared["sums"] = np.hstack(
+            [
+                [
+                    grid.excess(part, False),
+                    grid.count(part, part.mass / units),
+                    grid.count_with_double(),
+                ]
+                for part, grid in _grids(problem, step, False)
+            ]
+        )
+    curves.approximations.add(_DRAFT_NOTE)
+    return curves.shared["sums"]
 
 
 def _on_fine_grids(problem: _Problem) -> float:
@@ -207,7 +271,10 @@ def _with_double(problem: _Problem) -> Array:
 def excess_over_sum(curves: Steps) -> Array:
     """E (Y₁ − Y₂ − Y₃)₊."""
     problem = _Problem.of(curves, excess=True)
-    total = _pair_mean(curves, problem, _MAX_DIRECT_DRAFT_EXCESS, draft_nodes=128)
+    if _in_bins(curves):
+        total = _binned_sums(curves)[0]
+    else:
+        total = _pair_mean(curves, problem, _MAX_DIRECT_DRAFT_EXCESS, draft_nodes=128)
     if not problem.tail.any():
         return total
     # The pairs with one life on the tail, then with both.
@@ -224,6 +291,9 @@ def excess_over_double(curves: Steps) -> Array:
 def triples_above_sum(curves: Steps) -> Array:
     """Triples of distinct units in which one life exceeds the others' sum, a tie counting half."""
     n, precision = curves.nobs, curves.precision
+    if _in_bins(curves):
+        _, with_repeats, with_double = _binned_sums(curves)
+        return (n**3 * with_repeats - n**2 * with_double) / 2
     counts = curves.mass * n[:, None]
     small = curves.times.shape[1] <= _MAX_DIRECT_DRAFT_COUNT
     if precision.draft and not precision.always_grid and small and counts.max() < 1.5:

@@ -5,9 +5,10 @@ spacings early in a window are longer than the late ones.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
+from scipy import sparse
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.unit_samplers import PERIOD_BLOCKS
@@ -16,6 +17,8 @@ from statsmodels_aging.curves.periods import block_edges, interpolate_rows
 from statsmodels_aging.measures.base import Measure
 
 FEWEST_SPACINGS = 3
+# A smaller share of the time at risk is rounding error.
+_NO_EXPOSURE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,16 +52,27 @@ class Windows:
         if shares.shape != wanted.shape or np.abs(shares - wanted).max() > 1e-12:
             reached = interpolate_rows(wanted, shares / shares[:, -1:], reached)
         # With a row for each edge, a window's sums are the differences of two whole rows.
-        reached = np.ascontiguousarray(reached.T)
+        sums = np.zeros((2, len(self.edges), len(reached)))
+        sums[0] = reached.T
         centers = (self.edges[1:] + self.edges[:-1])[:, None] / 2
-        moments = np.zeros_like(reached)
-        np.cumsum(np.diff(reached, axis=0) * centers, axis=0, out=moments[1:])
-        exposure = reached[self.stops] - reached[self.starts]
-        moment = moments[self.stops] - moments[self.starts]
+        np.cumsum(np.diff(sums[0], axis=0) * centers, axis=0, out=sums[1, 1:])
+        to_exposure, to_lead = self._differences
+        scores = to_lead @ sums.reshape(-1, len(reached))
+        exposure = to_exposure @ sums[0]
+        # A window of tied failures has no exposure, and its score is 0.
+        if exposure.min() < _NO_EXPOSURE:
+            exposure[exposure < _NO_EXPOSURE] = np.inf
+        scores /= exposure
+        return scores.T
+
+    @cached_property
+    def _differences(self) -> tuple[sparse.csr_array, sparse.csr_array]:
+        """The maps from running sums to each window's exposure, and to its score times that."""
+        edge = sparse.csr_array(sparse.identity(len(self.edges)))
+        spans = edge[self.stops] - edge[self.starts]
         # The mean rank of a window's exposure lies before its middle if the hazard rises.
-        middle = (self.first + self.last)[:, None] / 2
-        lead = (middle * exposure - moment) / np.maximum(exposure, 1e-12)
-        return lead.T / self.null_sd
+        middle, scale = (self.first + self.last)[:, None] / 2, 1 / self.null_sd[:, None]
+        return spans, sparse.hstack([spans * (middle * scale), spans * -scale], format="csr")
 
 
 @lru_cache(maxsize=32)

@@ -10,7 +10,7 @@ from fleets import ADJUSTED, seen
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from lifelines import CoxPHFitter, WeibullAFTFitter
-from support import EXPORTS, TESTS, flat, near_share
+from support import EXPORTS, TESTS, flat, holds_its_level
 
 import statsmodels_aging as aging
 from statsmodels_aging import LifetimeDataError
@@ -64,11 +64,11 @@ def test_a_statistic_is_that_of_the_rescaled_ages(test, fleet):
 
 @pytest.mark.parametrize("design", ADJUSTED)
 def test_size(design, rng):
-    def rejects():
+    def pvalues():
         result = aging.ttt_test(**ADJUSTED[design](rng, 1), n_resamples=99, rng=rng)
-        return result.pvalue_better <= 0.05, result.pvalue_worse <= 0.05
+        return result.pvalue_better, result.pvalue_worse
 
-    assert near_share(np.mean([rejects() for _ in range(250)], axis=0), 0.05, 250)
+    assert holds_its_level([pvalues() for _ in range(250)])
 
 
 def test_the_motors_age_given_their_temperature():

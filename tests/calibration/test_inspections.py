@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from lifelines import KaplanMeierFitter, WeibullFitter
 from scipy import stats
-from support import TESTS, censored, counts, flat, near_share
+from support import TESTS, censored, counts, flat, holds_its_level, near_share
 
 import statsmodels_aging as aging
 from statsmodels_aging import LifetimeDataError
@@ -120,11 +120,11 @@ def test_the_published_inspections_age(name, failures, shape, scale):
 @pytest.mark.filterwarnings("ignore::statsmodels_aging.AgingWarning")
 @pytest.mark.parametrize("design", INSPECTED)
 def test_size(design, rng):
-    def rejects():
+    def pvalues():
         result = ttt(**INSPECTED[design](rng, 1), n_resamples=99, rng=rng)
-        return result.pvalue_better <= 0.05, result.pvalue_worse <= 0.05
+        return result.pvalue_better, result.pvalue_worse
 
-    assert near_share(np.mean([rejects() for _ in range(150)], axis=0), 0.05, 150)
+    assert holds_its_level([pvalues() for _ in range(150)])
 
 
 @pytest.mark.parametrize("test", ["ttt", "nbua", "hubae"])
@@ -244,3 +244,12 @@ def test_advice_from_single_inspections_admits_its_doubt(rng):
         holds.append([floor_holds, youngest <= truth.best_age <= oldest])
     # Of 25 intervals at 95%, five or more miss less than once in a hundred times.
     assert np.sum(holds, axis=0).min() >= 21
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels_aging.AgingWarning")
+@pytest.mark.parametrize("unit", [1, 1e-6, 1e9])
+def test_the_fitter_knows_that_a_unit_worked_at_its_lower_bound(unit):
+    bounds = {"lower_bound": unit * np.arange(4), "upper_bound": unit * np.array([1, 2, 3, np.inf])}
+    fitter = ttt(**bounds, weights=[3] * 4, n_resamples=99).kaplan_meier
+    found = fitter.survival_function_.loc[unit * np.arange(1, 4)]
+    np.testing.assert_allclose(found, [[0.75] * 2, [0.5] * 2, [0.25] * 2], atol=1e-4)

@@ -178,7 +178,16 @@ def test_size_of_a_life_table_of_ten_million_units(rng):
 
 
 @pytest.mark.parametrize(
-    ("n", "censor"), [(401, None), (2001, None), (2001, 0.7), (2001, stats.expon())]
+    ("n", "censor"),
+    [
+        (81, None),
+        (401, None),
+        (2001, None),
+        (251, 0.7),
+        (251, stats.expon()),
+        (2001, 0.7),
+        (2001, stats.expon()),
+    ],
 )
 def test_time_bins_give_the_law_of_single_units(n, censor):
     censoring, size = censor and Censoring.known(censor), 4000

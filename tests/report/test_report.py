@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from statsmodels.stats.multitest import multipletests
-from support import TESTS, censored, near_share
+from support import TESTS, censored, holds_its_level, near_share
 
 import statsmodels_aging as aging
 
@@ -39,8 +39,16 @@ def test_false_alarms_and_band_coverage(rng):
 
 
 def test_false_alarms_with_censoring(rng):
-    found, _ = verdicts(lambda: censored(rng, 40), 300, n_resamples=199, rng=rng)
-    assert near_share(np.mean(found != "no evidence"), 0.05, 300)
+    reports = [aging.aging_report(*censored(rng, 40), n_resamples=199, rng=rng) for _ in range(300)]
+    assert near_share(np.mean([r.verdict != "no evidence" for r in reports]), 0.05, 300)
+    assert holds_its_level([report.pvalue for report in reports])
+
+
+def test_the_size_check_fails_on_both_sides():
+    even = np.linspace(0, 1, 150)
+    assert holds_its_level(even)
+    assert not holds_its_level(np.ones(150))
+    assert not holds_its_level(even / 3)
 
 
 def test_verdicts_follow_the_hazard(rng):

@@ -98,9 +98,12 @@ class Censored(Design):
     def needs_resampling(self, route: str) -> bool:
         if route != EXPOSURE:
             return route == KAPLAN_MEIER
+        return self._has_few_failures and self.spacings > self.sample.analyzed.n_events
+
+    @property
+    def _has_few_failures(self) -> bool:
         data = self.sample.analyzed
-        few = data.n_events < FEW_FAILURES and data.nobs <= MAX_UNITS_DRAWN
-        return few and self.spacings > data.n_events
+        return data.n_events < FEW_FAILURES and data.nobs <= MAX_UNITS_DRAWN
 
     def only_simulated(self, route: str) -> str:
         return "on the Kaplan-Meier route" if route == KAPLAN_MEIER else ""
@@ -112,6 +115,8 @@ class Censored(Design):
         if data.has_late_entry:
             entries = data.entry_times * rate, data.entry_counts
             return CensoredSampler(data.nobs, censoring, entries)
+        if self._has_few_failures:
+            return CensoredSampler(data.nobs, censoring)
         return null_sampler(data.nobs, censoring)
 
 

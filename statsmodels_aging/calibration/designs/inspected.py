@@ -77,8 +77,10 @@ class Inspected(Design):
         from lifelines import KaplanMeierFitter
 
         data = self.recorded
+        # lifelines' intervals include their lower end, at which our units still worked.
+        lower = np.where(data.exact, data.lower, np.nextafter(data.lower, np.inf))
         return KaplanMeierFitter().fit_interval_censoring(
-            data.lower, data.upper, weights=data.count, label=data.origin.name
+            lower, data.upper, weights=data.count, label=data.origin.name
         )
 
     def needs_resampling(self, route: str) -> bool:
