@@ -18,13 +18,16 @@ _MOST_LISTED = 8
 class Adjustment:
     """Log rate ratios: for one unit more of each number, then for each stratum.
 
-    Strata are compared with that of the `reference` unit, which is described in words.
+    Strata are compared with the `first_stratum`, and the `reference` unit is described in words.
+    `model` gave the ratios. Formats 1 and 2 stored those of a constant hazard.
     """
 
     terms: tuple[str, ...]
     log_ratios: Array
     errors: Array
     reference: str
+    model: str = "constant hazard"
+    first_stratum: str = ""
 
     def lines(self, signif: float) -> list[tuple[str, str]]:
         """Labeled lines for a summary."""
@@ -32,8 +35,10 @@ class Adjustment:
         listed = [f"{term}: {format_estimate(*values)}" for term, *values in rows[:_MOST_LISTED]]
         if len(rows) > _MOST_LISTED:
             listed = [*listed[: _MOST_LISTED // 2], f"all {len(rows):,} are in rate_ratios"]
+        against = f", with strata against {self.first_stratum}" if self.first_stratum else ""
+        how = f"by a {self.model} model{against}"
         return [
-            ("Rate ratios", "; ".join(listed) or "none could be fitted"),
+            ("Rate ratios", "; ".join([*listed, how]) if listed else "none could be fitted"),
             ("Ages for", f"a unit with {self.reference}"),
         ]
 

@@ -45,7 +45,7 @@ class RateModel:
         covariance = near.covariance if near else np.zeros((1, width, width))
         length = np.full(count, 0.0 if near else np.inf)
         for _ in range(_MOST_STEPS if width else 0):
-            expected = self._rates(slopes, failures, exposure) * exposure
+            expected = self.rates(slopes, failures, exposure) * exposure
             if length.max() > _SAME_CURVATURE:
                 covariance = np.linalg.inv(self._information(expected, failures))
             score = observed - expected @ self.covariates.T
@@ -56,14 +56,15 @@ class RateModel:
             if length.max() < tolerance:
                 break
         converged = (length < tolerance) | (width == 0)
-        return RateFit(slopes, self._rates(slopes, failures, exposure), covariance, converged)
+        return RateFit(slopes, self.rates(slopes, failures, exposure), covariance, converged)
 
     def with_covariance(self, fit: RateFit, failed: Array, exposure: Array) -> RateFit:
         """The fit, with the covariance at its final slopes."""
         information = self._information(fit.rates * exposure, self.by_stratum(failed))
         return RateFit(fit.slopes, fit.rates, np.linalg.inv(information), fit.converged)
 
-    def _rates(self, slopes: Array, failures: Array, exposure: Array) -> Array:
+    def rates(self, slopes: Array, failures: Array, exposure: Array) -> Array:
+        """Each unit's hazard, with the levels that explain each stratum's `failures`."""
         relative = 1.0
         if len(self.covariates):
             relative = np.exp(np.clip(slopes @ self.covariates, -200, 200))

@@ -1,19 +1,21 @@
 """The fit of one constant hazard for each unit, to the user's own data."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.curves.adjustment import Adjustment
+from statsmodels_aging.curves.cox import CoxFit, fit_cox
 from statsmodels_aging.curves.estimable import estimable, one_row_a_unit
 from statsmodels_aging.curves.rates import RateFit, RateModel
+from statsmodels_aging.data.fleet import Fleet
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.rounding import closed_units, unit_steps
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.errors import NotTestableError
-from statsmodels_aging.formatting import format_number, listing
+from statsmodels_aging.formatting import listing
 
 _GOLDEN = (np.sqrt(5) - 1) / 2
 _SPREADING_ROUNDS = 6
@@ -22,17 +24,22 @@ _SPREADING_ROUNDS = 6
 class Regression:
     """`units` has a row for each unit that tells anything, with rounded ages spread out.
 
-    The reference unit has the mean of each number, and is in the stratum with most failures.
+    The reference unit has the mean of each number, and is in the stratum with most failures. That
+    of a fleet has the geometric mean of all the units' rates.
     """
 
     def __init__(self, data: Units) -> None:
         self.units = units = _in_standard_order(estimable(one_row_a_unit(closed_units(data))))
+        self.is_fleet = isinstance(data, Fleet)
+        self._share_kept = (
+            units.lifetimes.exposure / data.lifetimes.exposure if self.is_fleet else 1
+        )
         covariates = units.covariates
         starts = np.flatnonzero(np.diff(covariates.stratum, prepend=-1))
-        self._strata = covariates.stratum[starts]
+        self.strata = covariates.stratum[starts]
         sizes = np.diff(starts, append=len(units.duration))
         self.means = covariates.numbers.mean(axis=0)
-        whitened, self._to_slopes = _whitened(covariates.numbers - self.means, starts, sizes)
+        whitened, self.to_slopes = _whitened(covariates.numbers - self.means, starts, sizes)
         self.model = RateModel(whitened, sizes)
         self.failed = 1.0 * units.failed[None]
 
@@ -75,9 +82,13 @@ class Regression:
             ages[rows] = spread_over_steps(steps, units.failed[rows], units.entry[rows], rates)
         return ages
 
-    def reference_rate(self, fit: RateFit) -> float:
-        own = float(fit.slopes[0] @ self.model.covariates[:, 0])
-        return float(fit.rates[0, 0] / np.exp(np.clip(own, -200, 200)))
+    def relative(self, slopes: Array, rates: Array) -> Array:
+        """Each unit's rate over the reference unit's."""
+        if self.is_fleet:
+            # The groups without failures are not among the units, but lower the typical rate.
+            return rates / (np.exp(np.log(rates).mean()) * self._share_kept)
+        own = float(slopes @ self.model.covariates[:, 0])
+        return rates / rates[0] * np.exp(np.clip(own, -200, 200))
 
     def scaled(self, duration: Array, factors: Array) -> Lifetimes:
         units = self.units
@@ -88,7 +99,9 @@ class Regression:
 
     def rescaled(self) -> Lifetimes:
         """Each unit's ages, multiplied by its rate over the reference unit's."""
-        return self.scaled(self.units.duration, self.fit.rates[0] / self.reference_rate(self.fit))
+        return self.scaled(
+            self.units.duration, self.relative(self.fit.slopes[0], self.fit.rates[0])
+        )
 
     def stratum_centers(self, fit: RateFit, exposure: Array) -> Array:
         """Each stratum's mean covariates over its expected failures, a row a stratum."""
@@ -96,32 +109,12 @@ class Regression:
         model = self.model
         return (model.by_stratum(expected * model.covariates) / model.by_stratum(expected)).T
 
-    def adjustment(self) -> Adjustment:
-        model, fit, covariates = self.model, self.fit, self.units.covariates
-        slopes, covariance = fit.slopes[0], fit.covariance[0]
-        levels = np.log(fit.rates[0, model.starts]) - slopes @ model.covariates[:, model.starts]
-        failures = model.by_stratum(self.failed[0])
-        centers = self.stratum_centers(fit, self.units.duration - self.units.entry)
-        gaps = centers - centers[0]
-        variances = 1 / failures + 1 / failures[0] + np.sum(gaps @ covariance * gaps, axis=1)
-        others = 1 + np.argsort(self._strata[1:])
-
-        name = ", ".join(covariates.strata_names)
-        form = "({}) = ({})" if len(covariates.strata_names) > 1 else "{} = {}"
-        strata = [form.format(name, covariates.labels[code]) for code in self._strata]
-        reference = [
-            f"{number} = {format_number(mean)}"
-            for number, mean in zip(covariates.names, self.means, strict=True)
-        ]
-        if name:
-            reference.append(strata[0])
-        slope_variances = np.sum(self._to_slopes @ covariance * self._to_slopes, axis=1)
-        return Adjustment(
-            terms=(*covariates.names, *(strata[row] for row in others)),
-            log_ratios=np.append(self._to_slopes @ slopes, levels[others] - levels[0]),
-            errors=np.sqrt(np.append(slope_variances, variances[others])),
-            reference=" and ".join(reference) or "no covariates",
-        )
+    @cached_property
+    def cox(self) -> CoxFit | None:
+        units = self.units
+        if self.steps:
+            units = replace(units, duration=np.mean(self.steps, axis=0))
+        return fit_cox(self.model, units, self.fit.slopes[0], self.fit.rates[0])
 
 
 def spread_over_steps(

@@ -1,5 +1,6 @@
 """One Weibull shape for units whose scales differ with their covariates."""
 
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -8,7 +9,6 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.rates import RateFit
 from statsmodels_aging.curves.regression import Regression
 from statsmodels_aging.curves.weibull import AtShape, WeibullProfile, positive_ages
-from statsmodels_aging.data.lifetimes import Lifetimes
 
 _SPREADING_ROUNDS = 3
 
@@ -17,7 +17,7 @@ class RegressionProfile(WeibullProfile):
     """The scale is that of the reference unit."""
 
     def __init__(self, regression: Regression, duration: Array) -> None:
-        self._regression, self._duration = regression, duration
+        self._regression, self.duration = regression, duration
         units, model = regression.units, regression.model
         self._unit = duration.max()
         self._ages = positive_ages(duration, units.failed) / self._unit
@@ -32,11 +32,11 @@ class RegressionProfile(WeibullProfile):
         profile = cls(regression, regression.units.duration)
         for _ in range(_SPREADING_ROUNDS if regression.steps else 0):
             shape = min(profile.shape, 20)
-            rates = profile._fit(shape)[0].rates[0] / profile._unit**shape
+            rates = profile.fit(shape)[0].rates[0] / profile._unit**shape
             profile = cls(regression, regression.spread(rates, shape))
         return profile
 
-    def _fit(self, shape: float) -> tuple[RateFit, Array]:
+    def fit(self, shape: float) -> tuple[RateFit, Array]:
         exposure = np.maximum(self._ages**shape - self._entry**shape, 1e-150)[None]
         regression = self._regression
         fit = regression.model.fit(regression.failed, exposure, self._latest, tolerance=1e-6)
@@ -45,22 +45,22 @@ class RegressionProfile(WeibullProfile):
 
     def at(self, shape: float) -> AtShape:
         regression = self._regression
-        fit, exposure = self._fit(shape)
+        fit, exposure = self.fit(shape)
         failed = regression.units.failed
         loglik = np.log(fit.rates[0, failed] * shape).sum() + (shape - 1) * self._log_ages
         center = regression.stratum_centers(fit, exposure)[0]
         own_failures = failed[: regression.model.sizes[0]].sum()
         variance = 1 / own_failures + center @ fit.covariance[0] @ center
-        log_scale = np.log(self._unit) - np.log(regression.reference_rate(fit)) / shape
+        reference_rate = fit.rates[0, 0] / regression.relative(fit.slopes[0], fit.rates[0])[0]
+        log_scale = np.log(self._unit) - np.log(reference_rate) / shape
         return AtShape(float(loglik), float(log_scale), float(variance))
 
-    def reference_lives(self, duration: Array | None = None) -> Lifetimes:
-        """Each unit's ages, or these in their place, as the reference unit would have reached them.
+    @cached_property
+    def speeds(self) -> Array:
+        """How much faster each unit's clock runs than the reference unit's.
 
-        Rates fitted under the null would stretch them too far if the units age: when most are
+        Rates fitted under the null would stretch ages too far if the units age: when most are
         still running, those rates are ratios of hazards and not of ages.
         """
-        fit, _ = self._fit(self.shape)
-        ratios = fit.rates[0] / self._regression.reference_rate(fit)
-        ages = self._duration if duration is None else duration
-        return self._regression.scaled(ages, ratios ** (1 / self.shape))
+        fit, _ = self.fit(self.shape)
+        return self._regression.relative(fit.slopes[0], fit.rates[0]) ** (1 / self.shape)

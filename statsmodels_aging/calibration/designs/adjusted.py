@@ -1,9 +1,10 @@
-"""Units with covariates: each has its own constant hazard under the null.
+"""What the designs for units with covariates have in common.
 
-Multiplied by its fitted rate, every unit's life is then a unit exponential, and that sample is
-tested. Each null copy fits the rates anew, since fitting alone makes lives look alike.
+Under the null, each unit has its own constant hazard. Each null copy fits those rates anew, since
+fitting alone makes lives look alike.
 """
 
+from abc import abstractmethod
 from functools import cached_property
 from typing import Any
 
@@ -14,14 +15,13 @@ from statsmodels_aging.calibration.censoring import Censoring
 from statsmodels_aging.calibration.designs.base import Design, Laws, Routes, refuse_kaplan_meier
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.sampler import Sampler
-from statsmodels_aging.calibration.unit_samplers import BATCH, censored_tables
-from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.calibration.unit_samplers import BATCH
 from statsmodels_aging.curves.observed import Sample, nelson_aalen
-from statsmodels_aging.curves.periods import Periods
+from statsmodels_aging.curves.rate_ratios import adjustment_of
 from statsmodels_aging.curves.regression import Regression, spread_over_steps
 from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.curves.steps import DRAFT
-from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, PERIODS, LifeTables
+from statsmodels_aging.curves.tables import EXPOSURE, LifeTables
 from statsmodels_aging.curves.weibull_regression import RegressionProfile
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.origin import Origin
@@ -29,19 +29,22 @@ from statsmodels_aging.data.rounding import step_bounds
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.measures.base import Measure
 
-# The lives drawn over all copies. Past that, fewer copies give each law's center and spread.
-_MOST_LIVES = 10_000_000
+# Up to this many units, every copy is refitted. With more, the fit hardly changes a law's form,
+# and fewer copies give its center and spread: these many at most, from these many lives in all.
+_ALL_REFITTED, _MOST_COPIES, _MOST_LIVES = 200, 1500, 10_000_000
 _FEWEST_COPIES = 40
 
 
 class Adjusted(Design):
-    recorded: Units
+    """`effect` says how the covariates are taken to act if the hazard is not constant."""
 
-    def __init__(self, data: Units) -> None:
+    recorded: Units
+    effect: str
+
+    def __init__(self, data: Units, regression: Regression | None = None) -> None:
         data.require_testable()
-        self.recorded, self.regression = data, Regression(data)
-        self.adjustment = self.regression.adjustment()
-        self._rescaled = Sample(self.regression.rescaled())
+        self.recorded, self.regression = data, regression or Regression(data)
+        self.adjustment = adjustment_of(self.regression)
 
     @property
     def origin(self) -> Origin:
@@ -52,42 +55,31 @@ class Adjusted(Design):
         return round(self.curve(EXPOSURE).nobs[0])
 
     def route(self, measure: Measure, censoring: str) -> str:
-        if self._rescaled.analyzed.is_complete:
-            return COMPLETE
         refuse_kaplan_meier(censoring, "covariates (adjust)")
         return EXPOSURE
-
-    @cached_property
-    def _rescaled_periods(self) -> Periods:
-        return Periods.of(self._rescaled.analyzed)
-
-    def curve(self, route: str) -> LifeCurves:
-        return self._rescaled_periods.curve if route == PERIODS else self._rescaled.curve(route)
 
     @cached_property
     def weibull(self) -> RegressionProfile:
         return RegressionProfile.fitted(self.regression)
 
-    @cached_property
-    def _reference(self) -> Lifetimes:
-        return self.weibull.reference_lives()
+    @property
+    @abstractmethod
+    def factors(self) -> Array:
+        """Each of the regression's units' hazard, or speed, over the reference unit's."""
 
-    @cached_property
-    def periods(self) -> Periods:
-        return Periods.of(self._reference)
-
-    def coarser_periods(self) -> list[Periods]:
-        # Rescaling parts tied failures into narrow spikes of hazard, with dips between them.
-        return [Periods.of(self.weibull.reference_lives(self.regression.untied()))]
+    @property
+    @abstractmethod
+    def reference_lives(self) -> Lifetimes:
+        """A life table of reference units that says what the data say."""
 
     def life_curve(self) -> StepCurve:
-        return StepCurve.of(self._reference)
+        return StepCurve.of(self.reference_lives)
 
     def cumulative_hazard(self) -> tuple[Array, Array]:
-        return nelson_aalen(self._reference)
+        return nelson_aalen(self.reference_lives)
 
     def kaplan_meier(self) -> Any:
-        return Sample(self._reference).kaplan_meier
+        return Sample(self.reference_lives).kaplan_meier
 
     def needs_resampling(self, route: str) -> bool:
         return True
@@ -95,12 +87,10 @@ class Adjusted(Design):
     def only_simulated(self, route: str) -> str:
         return "with adjust"
 
-    def sampler(self) -> Sampler:
-        return _RefittingSampler(self.regression)
-
     def resampled_laws(self, routes: Routes, size: int, seed: int) -> Laws:
-        count = max(_MOST_LIVES // len(self.regression.units.duration), _FEWEST_COPIES)
-        if count >= size:
+        units = len(self.regression.units.duration)
+        count = int(np.clip(_MOST_LIVES // units, _FEWEST_COPIES, _MOST_COPIES))
+        if count >= size or units <= _ALL_REFITTED:
             return super().resampled_laws(routes, size, seed)
         few = super().resampled_laws(routes, count, seed)
         # As in Student's t, the law widens to allow for a center and spread from few copies.
@@ -115,7 +105,7 @@ class Adjusted(Design):
         return laws
 
 
-class _RefittingSampler(Sampler):
+class RefittingSampler(Sampler):
     """A censored unit keeps its censoring age, and a failed one draws a later age."""
 
     source = "exponential samples, with the rates refitted"
@@ -149,13 +139,15 @@ class _RefittingSampler(Sampler):
             # The data lost their exact ages, so the copies must lose theirs in the same way.
             exits = spread_over_steps(step_bounds(exits, rounding), failed, units.entry, rates)
             rates = self._refitted_rates(failed, exits)
-            lives, limits = np.where(failed, exits, np.inf), np.where(failed, np.inf, exits)
-        if not units.entry.any():
-            # A rate of 0 belongs to a stratum without failures, whose units leave at age 0.
-            rates = np.maximum(rates, 1e-200)
-            return censored_tables(lives * rates, limits * rates)
-        times = np.hstack([units.entry * rates, exits * rates])
-        order = np.argsort(times, axis=1)
-        failures = np.take_along_axis(np.hstack([0 * failed, failed]), order, axis=1)
-        moves = np.where(order < len(units.entry), -1.0, 1.0)
-        return LifeTables(np.take_along_axis(times, order, axis=1), failures, moves, None, DRAFT)
+        return self.tables(exits, failed, rates)
+
+    def tables(self, exits: Array, failed: Array, rates: Array) -> LifeTables:
+        """The copies' life tables, given each unit's exit, status and refitted rate."""
+        raise NotImplementedError
+
+    @staticmethod
+    def with_entries(entries: Array, exits: Array, failed: Array, weights: Array) -> LifeTables:
+        """Tables in which an entry is an exit of negative weight."""
+        times = np.hstack(np.broadcast_arrays(entries, exits))
+        columns = np.array([times, np.hstack([0 * failed, failed]), np.hstack([-weights, weights])])
+        return LifeTables(*np.take_along_axis(columns, np.argsort(times)[None], 2), None, DRAFT)

@@ -77,10 +77,16 @@ class Inspected(Design):
         from lifelines import KaplanMeierFitter
 
         data = self.recorded
-        # lifelines' intervals include their lower end, at which our units still worked.
-        lower = np.where(data.exact, data.lower, np.nextafter(data.lower, np.inf))
+        # lifelines' intervals include their lower end, at which our units still worked. And its
+        # curve is settled only past their upper end, at which our units have failed.
+        upper = np.where(data.failed, np.nextafter(data.upper, 0), np.inf)
+        lower = np.where(data.exact, upper, np.nextafter(data.lower, np.inf))
         return KaplanMeierFitter().fit_interval_censoring(
-            lower, data.upper, weights=data.count, label=data.origin.name
+            lower,
+            upper,
+            timeline=np.append(0, data.ages),
+            weights=data.count,
+            label=data.origin.name,
         )
 
     def needs_resampling(self, route: str) -> bool:
