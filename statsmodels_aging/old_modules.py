@@ -11,6 +11,8 @@ _MOVED = {
     "display": {"SummaryTable": "summary_table"},
     "hazard.costs": {"Costs": "replacement.costs"},
     "hazard.size": {"Estimate": "hazard.effect_size", "Size": "hazard.effect_size"},
+    "inference.advice": {"ReplacementResults": "replacement.advice"},
+    "inference.verdict": {"GroupFindings": "report.findings"},
     "inference.options": {"Settings": "inference.settings"},
     "inference.report": {"AgingReport": "report.aging_report"},
     "planning.advice": {"Costs": "replacement.costs", "ReplacementResults": "replacement.advice"},

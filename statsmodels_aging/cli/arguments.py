@@ -7,7 +7,7 @@ from statsmodels_aging import __version__, datasets
 from statsmodels_aging.data.covariates import EFFECTS
 from statsmodels_aging.inference.settings import ALTERNATIVES, METHODS, ROUTES
 from statsmodels_aging.measures import REGISTRY
-from statsmodels_aging.replacement.decision import MODELS
+from statsmodels_aging.replacement.policy import MODELS
 
 # These go to `aging_report` under the same names, if given.
 REPORT_OPTIONS = (

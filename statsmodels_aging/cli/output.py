@@ -12,7 +12,7 @@ from statsmodels_aging.data.recorded import describe_columns
 from statsmodels_aging.formatting import label_text, one_line, spreadsheet_safe
 from statsmodels_aging.graphics.overview import plot_report
 from statsmodels_aging.report.aging_report import AgingReport
-from statsmodels_aging.report.tables import in_natural_order
+from statsmodels_aging.report.findings import in_natural_order
 
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
@@ -52,31 +52,16 @@ def remarks(report: AgingReport) -> list[str]:
 
 
 def as_text(report: AgingReport, each_test: bool) -> str:
-    blocks = [str(report)]
-    for entry in in_natural_order(report.entries) if each_test else []:
-        if entry.name and entry.findings.is_tested:
-            blocks.append(one_line(entry.name))
-        blocks += map(str, entry.findings.results)
+    blocks = [str(report.summary())]
+    for group in in_natural_order(report.findings) if each_test else []:
+        if group.name and group.is_tested:
+            blocks.append(one_line(group.name))
+        blocks += map(str, group.results)
     return "\n\n".join(blocks) + "\n"
 
 
-def _rows(report: AgingReport) -> pd.DataFrame:
-    """The rows of `summary_frame`, each with its group's advice, shape and size."""
-    frame = report.summary_frame()
-    frame["group"] = frame["group"].map(label_text)
-    of_groups = [report.verdicts.loc[:, "shape":], report.verdicts[["note"]].add_prefix("overall_")]
-    if (advice := report.advice) is not None:
-        of_groups.insert(0, advice.drop(columns="group").add_prefix("replacement_"))
-    positions = [row for row, g in enumerate(report.findings) for _ in range(len(g.results) or 1)]
-    parts = [part.iloc[positions].reset_index(drop=True) for part in of_groups]
-    frame = pd.concat([frame, *parts], axis=1)
-    if pooled := report.pooled:
-        frame = frame.assign(pooled_verdict=pooled.verdict, pooled_pvalue=pooled.pvalue)
-    return frame
-
-
 def as_csv(report: AgingReport) -> str:
-    return _rows(report).map(spreadsheet_safe).to_csv(index=False, lineterminator="\n")
+    return report.to_frame().map(spreadsheet_safe).to_csv(index=False, lineterminator="\n")
 
 
 def as_json(report: AgingReport) -> str:
@@ -86,7 +71,7 @@ def as_json(report: AgingReport) -> str:
             return value
         return None if math.isnan(value) else str(value)
 
-    rows = _rows(report).to_dict("records")
+    rows = report.to_frame().to_dict("records")
     return (
         json.dumps([{key: valid(value) for key, value in row.items()} for row in rows], indent=2)
         + "\n"

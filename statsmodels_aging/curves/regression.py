@@ -1,5 +1,6 @@
 """The fit of one constant hazard for each unit, to the user's own data."""
 
+from statsmodels_aging.data.covariates import Covariates
 from dataclasses import replace
 from functools import cached_property
 
@@ -89,6 +90,16 @@ class Regression:
             return rates / (np.exp(np.log(rates).mean()) * self._share_kept)
         own = float(slopes @ self.model.covariates[:, 0])
         return rates / rates[0] * np.exp(np.clip(own, -200, 200))
+
+    def rates_of(self, covariates: Covariates) -> Array:
+        """The fitted relative hazard of any rows, which is 0 in a stratum that was set aside."""
+        model, fitted = self.model, self.units.covariates
+        slopes, rates = (self.cox.slopes, self.cox.rates) if self.cox else (self.fit.slopes[0], self.fit.rates[0])
+        levels = np.zeros(len(fitted.labels))
+        levels[self.strata] = rates[model.starts] / np.exp(slopes @ model.covariates[:, model.starts])
+        columns = [covariates.names.index(name) for name in fitted.names]
+        own = (covariates.numbers[:, columns] - self.means) @ (self.to_slopes @ slopes)
+        return levels[covariates.stratum] * np.exp(np.clip(own, -200, 200))
 
     def scaled(self, duration: Array, factors: Array) -> Lifetimes:
         units = self.units

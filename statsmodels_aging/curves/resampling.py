@@ -63,10 +63,17 @@ class StepCurve:
             np.append(widths / 2, 0),
         )
 
-    def well_observed(self) -> "StepCurve":
-        """The curve up to the last age with ten units at risk, or a tenth of the most if fewer."""
+    @property
+    def steps_seen_well(self) -> int:
+        """Up to the last age with ten units at risk, or a tenth of the most if that is fewer."""
         enough = np.clip(self.at_risk.max() // 10, 1, _ENOUGH_AT_RISK)
-        seen = np.flatnonzero(self.at_risk >= min(enough, self.at_risk.max()))[-1] + 1
+        return int(np.flatnonzero(self.at_risk >= min(enough, self.at_risk.max()))[-1] + 1)
+
+    def well_observed(self) -> "StepCurve":
+        return self.until(self.steps_seen_well)
+
+    def until(self, seen: int) -> "StepCurve":
+        """The curve of the first `seen` steps."""
         kept = [values[:seen] for values in vars(self).values()]
         if seen == len(self.ages):
             return self

@@ -23,12 +23,10 @@ def plot_replacement(result: ReplacementResults, ax: "Axes | None") -> "Axes":
     if result.saving_is_floor:
         running += ", if the hazard rises no further"
     ax.axhline(baseline, ls="--", lw=1, color=style.REFERENCE, label=running)
-    title = f"Advice: {result.decision}"
+    title = f"Advice: {style.literal(result.headline)}"
+    if result.saving:
+        title += f"\nSaving: {result.sure_saving}"
     if result.decision == REPLACE:
-        saving = (
-            f"{result.saving:.0%} or more" if result.saving_is_floor else f"{result.saving:.0%}"
-        )
-        title = f"Advice: replace at {format_rough(result.age)}, saving about {saving}"
         label = f"{format_percent(result.level)} interval for the age"
         ages = np.minimum(result.age_interval, max(curve.index[-1], result.age))
         ax.axvspan(*ages, color=style.BAND, alpha=0.6, lw=0, label=label)

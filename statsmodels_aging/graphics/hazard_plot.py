@@ -1,5 +1,6 @@
 """The hazard by age, with its intervals and the rises and falls that the data show."""
 
+from statsmodels_aging.report.sections.verdict import meaning, remarks, short_verdict, verdict_with_pvalue
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -13,7 +14,7 @@ from statsmodels_aging.inference.option_docs import shows_options
 from statsmodels_aging.inference.option_types import Options
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.building import aging_report
-from statsmodels_aging.report.tables import Entry, in_natural_order
+from statsmodels_aging.report.findings import GroupFindings, in_natural_order
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,21 +54,21 @@ def plot_hazard(
         report = aging_report(durations, event_observed, by=by, modes=modes, **options)
     if not any(group.is_tested for group in report.findings):
         raise NotTestableError(" ".join(report.findings[0].notes))
-    return draw_hazards(style.axes(ax), report.entries)
+    return draw_hazards(style.axes(ax), report.findings)
 
 
-def strongest(entries: Sequence[Entry], most: int) -> list[Entry]:
+def strongest(entries: Sequence[GroupFindings], most: int) -> list[GroupFindings]:
     """The tested groups in natural order: all, or those with the least p-values."""
-    tested = [entry for entry in entries if entry.findings.is_tested]
-    return in_natural_order(sorted(tested, key=lambda e: e.findings.overall.pvalue)[:most])
+    tested = [entry for entry in entries if entry.is_tested]
+    return in_natural_order(sorted(tested, key=lambda e: e.overall.pvalue)[:most])
 
 
-def draw_hazards(ax: "Axes", entries: Sequence[Entry]) -> "Axes":
+def draw_hazards(ax: "Axes", entries: Sequence[GroupFindings]) -> "Axes":
     drawn = strongest(entries, _MOST_OVERLAID)
-    design, alone = drawn[0].findings.design, len(drawn) == 1
-    level = format_percent(1 - drawn[0].findings.settings.signif)
+    design, alone = drawn[0].design, len(drawn) == 1
+    level = format_percent(1 - drawn[0].settings.signif)
     for position, entry in enumerate(drawn):
-        table = entry.findings.hazard
+        table = entry.hazard
         edges = np.append(table["start"], table["end"].iloc[-1])
         hazard, lower, upper = (
             np.append(table[name], table[name].iloc[-1]) for name in ("hazard", "lower", "upper")
@@ -76,7 +77,7 @@ def draw_hazards(ax: "Axes", entries: Sequence[Entry]) -> "Axes":
         label = (
             "hazard"
             if alone
-            else f"{style.literal(entry.name, 30).lstrip('_')}: {entry.short_verdict}"
+            else f"{style.literal(entry.name, 30).lstrip('_')}: {short_verdict(entry)}"
         )
         ax.step(edges, hazard, where="post", color=color, lw=2, label=label, zorder=3)
         ax.fill_between(
@@ -84,7 +85,7 @@ def draw_hazards(ax: "Axes", entries: Sequence[Entry]) -> "Axes":
             lw=0, label=f"{level} interval" if alone else None,
         )  # fmt: skip
     if alone:
-        table = drawn[0].findings.hazard
+        table = drawn[0].hazard
         rate = table["failures"].sum() / table["exposure"].sum()
         ax.plot(
             edges[[0, -1]], [rate, rate], "--", color=style.REFERENCE, lw=1, label="constant hazard"
@@ -92,14 +93,14 @@ def draw_hazards(ax: "Axes", entries: Sequence[Entry]) -> "Axes":
     _scale(ax, drawn, rows=_mark_trends(ax, drawn))
 
     title = "Hazard" if alone else f"Hazard, with {level} intervals"
-    if len(drawn) < (tested := sum(entry.findings.is_tested for entry in entries)):
+    if len(drawn) < (tested := sum(entry.is_tested for entry in entries)):
         title += f"\n(the {len(drawn)} of {tested:,} groups with the least p-values)"
     name = style.time_name(design.origin)
     age = style.age_axis(design) if alone else style.age_label(design.origin)
     return style.finish(ax, title, age, f"Failures per unit of {name}", 3 if alone else 2)
 
 
-def _mark_trends(ax: "Axes", drawn: Sequence[Entry]) -> int:
+def _mark_trends(ax: "Axes", drawn: Sequence[GroupFindings]) -> int:
     """A bracket along the top for each trend. Returns the number of rows that they take."""
     rows = 0
     for position, entry in enumerate(drawn):
@@ -115,7 +116,7 @@ def _mark_trends(ax: "Axes", drawn: Sequence[Entry]) -> int:
                 [trend.start, trend.end], [height] * 2, marker="|", lw=1.5, clip_on=False, **place
             )
             # The label keeps to the side of its bracket that has room.
-            is_late = trend.start + trend.end > entry.findings.design.periods.edges[-1]
+            is_late = trend.start + trend.end > entry.design.periods.edges[-1]
             ax.text(
                 trend.end if is_late else trend.start, height + 0.008, f" {text} ", fontsize=9,
                 ha="right" if is_late else "left", va="bottom", fontweight="bold", **place,
@@ -126,10 +127,10 @@ def _mark_trends(ax: "Axes", drawn: Sequence[Entry]) -> int:
     return max(rows, 1)
 
 
-def _scale(ax: "Axes", drawn: Sequence[Entry], rows: int) -> None:
+def _scale(ax: "Axes", drawn: Sequence[GroupFindings], rows: int) -> None:
     """Limits that leave the top free for the brackets."""
     hazard, upper = (
-        np.concatenate([entry.findings.hazard[name] for entry in drawn])
+        np.concatenate([entry.hazard[name] for entry in drawn])
         for name in ("hazard", "upper")
     )
     top, room = min(upper.max(), 2.5 * hazard.max()), max(0.96 - 0.075 * rows, 0.35)

@@ -1,5 +1,6 @@
 """A report's plots, put together."""
 
+from statsmodels_aging.report.sections.verdict import meaning, remarks, short_verdict, verdict_with_pvalue
 import textwrap
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -9,7 +10,7 @@ from statsmodels_aging.formatting import listing
 from statsmodels_aging.graphics import diagnostics, residual_life, style
 from statsmodels_aging.graphics.hazard_plot import draw_hazards, strongest
 from statsmodels_aging.report.aging_report import AgingReport
-from statsmodels_aging.report.tables import Entry
+from statsmodels_aging.report.findings import GroupFindings, in_natural_order
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,8 +20,8 @@ MAX_GROUPS = 12
 PANEL_WIDTH, PANEL_HEIGHT = 4.8, 4.4
 
 
-def selection_note(entries: Sequence[Entry], drawn: Sequence[Entry]) -> str:
-    tested = sum(entry.findings.is_tested for entry in entries)
+def selection_note(entries: Sequence[GroupFindings], drawn: Sequence[GroupFindings]) -> str:
+    tested = sum(entry.is_tested for entry in entries)
     if len(drawn) == tested:
         return ""
     return f"Plots are drawn for the {len(drawn)} of {tested:,} groups with the least p-values."
@@ -29,7 +30,7 @@ def selection_note(entries: Sequence[Entry], drawn: Sequence[Entry]) -> str:
 def plot_report(
     report: AgingReport, groups: Sequence[Hashable] | None, figure: "Figure | None" = None
 ) -> "Figure":
-    entries = report.entries
+    entries = report.findings
     drawn = strongest(entries, MAX_GROUPS) if groups is None else _chosen(entries, groups)
     if not drawn:
         raise NotTestableError(
@@ -47,8 +48,8 @@ def plot_report(
     if overlaid:
         draw_hazards(panels.pop(0).subplots(), drawn)
     for entry, panel in zip(drawn, panels, strict=True):
-        name = entry.name or entry.findings.lifetimes.origin.label
-        heading = f"{style.literal(name)}: {entry.verdict_with_pvalue}"
+        name = entry.name or entry.lifetimes.origin.label
+        heading = f"{style.literal(name)}: {verdict_with_pvalue(entry)}"
         panel.suptitle(heading, fontweight="bold", fontsize=13)
         first, *others = panel.subplots(rows, columns).ravel()
         draw_hazards(first, [entry])
@@ -58,8 +59,8 @@ def plot_report(
     return figure
 
 
-def _chosen(entries: Sequence[Entry], groups: Any) -> list[Entry]:
-    tested = {entry.findings.label: entry for entry in entries if entry.findings.is_tested}
+def _chosen(entries: Sequence[GroupFindings], groups: Any) -> list[GroupFindings]:
+    tested = {entry.label: entry for entry in entries if entry.is_tested}
     wanted = [groups] if isinstance(groups, str) else list(groups)
     if unknown := [label for label in wanted if label not in tested]:
         raise ValueError(
@@ -68,8 +69,8 @@ def _chosen(entries: Sequence[Entry], groups: Any) -> list[Entry]:
     return [tested[label] for label in wanted]
 
 
-def draw_diagnostics(axes: Sequence["Axes"], entry: Entry) -> None:
-    group, (ttt, cumulative, residual) = entry.findings, axes
+def draw_diagnostics(axes: Sequence["Axes"], entry: GroupFindings) -> None:
+    group, (ttt, cumulative, residual) = entry, axes
     assert group.band
     diagnostics.draw_ttt(ttt, group.design, group.band)
     diagnostics.draw_cumulative_hazard(cumulative, group.design)

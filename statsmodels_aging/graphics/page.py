@@ -1,5 +1,7 @@
 """A report as one self-contained HTML page: the decision first, and the tests folded below."""
 
+from statsmodels_aging.report.pooling import UNLIKE_SHAPES
+from statsmodels_aging.report.sections.verdict import meaning, remarks, short_verdict, verdict_with_pvalue
 import base64
 import io
 import os
@@ -20,11 +22,11 @@ from statsmodels_aging.graphics.overview import (
     draw_diagnostics,
     selection_note,
 )
-from statsmodels_aging.inference.verdict import VERDICTS
-from statsmodels_aging.report import tables as layout
-from statsmodels_aging.report import wording
+from statsmodels_aging.hazard.verdicts import VERDICTS
+from statsmodels_aging.report import text
+from statsmodels_aging.report.evidence import table_of_tests
 from statsmodels_aging.report.aging_report import AgingReport
-from statsmodels_aging.report.tables import Entry
+from statsmodels_aging.report.findings import GroupFindings, in_natural_order
 from statsmodels_aging.summary_table import html_table
 
 if TYPE_CHECKING:
@@ -63,8 +65,8 @@ summary {{ cursor: pointer; font-weight: 600; margin: .5rem 0; }}
 
 
 def write_page(report: AgingReport, path: str | os.PathLike[str] | None, title: str | None) -> str:
-    entries = report.entries
-    data = entries[0].findings.lifetimes
+    entries = report.findings
+    data = entries[0].lifetimes
     parts = _groups(report) if report.is_grouped else _section(entries[0], True, False)
     if not report.is_grouped:
         parts += _paragraphs(describe_columns(data.origin))
@@ -93,28 +95,28 @@ def _image(draw: Callable[["Figure"], object], panels: float, description: str) 
     return f'<img alt="{escape(description)}" src="data:image/png;base64,{content}">'
 
 
-def _hazard_image(entries: Sequence[Entry], panels: float = 1.6) -> str:
+def _hazard_image(entries: Sequence[GroupFindings], panels: float = 1.6) -> str:
     return _image(lambda figure: draw_hazards(figure.subplots(), entries), panels, "Hazard by age")
 
 
-def _lead(lines: layout.Lead) -> list[str]:
+def _lead(lines: Sequence[text.Line]) -> list[str]:
     """Warnings stand out, and the other findings make a table."""
     parts = [
-        f'<div class="warning"><p><b>Warning:</b> {escape(text)}</p></div>'
-        for label, text in lines
+        f'<div class="warning"><p><b>Warning:</b> {escape(words)}</p></div>'
+        for label, words, _ in lines
         if label == "Warning"
     ]
-    rows = [[label, escape(text)] for label, text in lines if label != "Warning"]
+    rows = [[label, escape(words)] for label, words, _ in lines if label != "Warning"]
     return [*parts, f'<div class="lead">{html_table(rows)}</div>'] if rows else parts
 
 
-def _answer(entry: Entry) -> str:
-    headline, detail = entry.short_verdict.capitalize(), [entry.meaning()]
+def _answer(entry: GroupFindings) -> str:
+    headline, detail = short_verdict(entry).capitalize(), [meaning(entry)]
     if entry.advice:
-        headline += f": {wording.short_advice(entry.advice)}"
+        headline += f": {entry.advice.headline}"
         costs = entry.advice.costs
         detail.append(
-            f"{wording.advice_sentence(entry.advice)} A failure costs "
+            f"{entry.advice.advice} A failure costs "
             f"{format_rough(costs.failure, 6)}, and a planned replacement "
             f"{format_rough(costs.planned, 6)}."
         )
@@ -126,20 +128,20 @@ def _box(headline: str, detail: Sequence[str]) -> str:
     return f'<div class="answer">{"".join(lines)}</div>'
 
 
-def _section(entry: Entry, with_plots: bool, among_groups: bool) -> list[str]:
-    group, advice = entry.findings, entry.advice
+def _section(entry: GroupFindings, with_plots: bool, among_groups: bool) -> list[str]:
+    group, advice = entry, entry.advice
     parts = [*_paragraphs([describe_data(group.lifetimes)]), _answer(entry)]
-    parts += _lead([line for line in entry.lead() if line[0] != "Advice"])
+    parts += _lead([line for line in text.lines_of(entry, True) if line[0] != "Advice"])
     with_plots = with_plots and group.is_tested
     if with_plots:
         parts.append(_hazard_image([entry], 1.15 if advice else 1.6))
     if with_plots and advice:
         parts.append(_image(lambda f: plot_replacement(advice, f.subplots()), 1.15, "Cost by age"))
-    parts += _paragraphs([f"Note: {note}" for note in entry.remarks])
+    parts += _paragraphs([f"Note: {note}" for note in remarks(entry)])
     if not group.is_tested:
         return parts
     rows = [[format_rough(value, 4) for value in row] for row in group.hazard.to_numpy()]
-    folded = [layout.tests_table(entry, among_groups).as_html()]
+    folded = [table_of_tests(entry, among_groups).as_html()]
     folded.append(
         f"<div>{html_table(rows, list(group.hazard), '<caption>Hazard by age</caption>')}</div>"
     )
@@ -149,9 +151,8 @@ def _section(entry: Entry, with_plots: bool, among_groups: bool) -> list[str]:
     return [*parts, _folded("Tests and details", folded)]
 
 
-def _linked_table(entries: Sequence[Entry], anchors: dict[int, str], report: AgingReport) -> str:
-    with_advice = report.advice is not None
-    headers, *rows = layout.verdict_rows(entries, report.group_name, with_advice)
+def _linked_table(entries: Sequence[GroupFindings], anchors: dict[int, str], report: AgingReport) -> str:
+    headers, *rows = text.verdict_rows(entries, report.group_name)
     cells = [
         [f'<a href="#{anchors[id(entry)]}">{escape(label)}</a>', *map(escape, rest)]
         for entry, (label, *rest) in zip(entries, rows, strict=True)
@@ -160,37 +161,37 @@ def _linked_table(entries: Sequence[Entry], anchors: dict[int, str], report: Agi
 
 
 def _groups(report: AgingReport) -> list[str]:
-    entries = layout.in_natural_order(report.entries)
+    entries = in_natural_order(report.findings)
     anchors = {id(entry): f"group-{number}" for number, entry in enumerate(entries, 1)}
     noun = "failure modes" if report.are_modes else "groups"
     acting = [entry for entry in entries if entry.changes]
     others = [entry for entry in entries if not entry.changes]
     counts = Counter(entry.verdict for entry in entries)
     tally = ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in VERDICTS if counts[verdict])
-    pooled = report.pooled.entries[0] if report.pooled else None
+    pooled = report.pooled.findings[0] if report.pooled else None
 
     parts = [
         _box(
             f"Action is needed for {len(acting):,} of {len(entries):,} {noun}",
             [f"By {report.group_name}: {tally}."],
         ),
-        *_lead(layout.shared_lead(entries, pooled)),
+        *_lead(report.fleet_lines()),
     ]
     if acting:
         parts += [f"<h2>The {noun} that need action</h2>", _linked_table(acting, anchors, report)]
-    if report.are_modes and any(entry.findings.is_tested for entry in entries):
+    if report.are_modes and any(entry.is_tested for entry in entries):
         parts.append(_hazard_image(entries))
-    elif pooled and pooled.findings.is_tested and wording.UNLIKE_SHAPES not in pooled.notes:
+    elif pooled and pooled.is_tested and UNLIKE_SHAPES not in pooled.notes:
         parts += [f"<h2>All the {noun} together</h2>", _hazard_image([pooled])]
     if others:
         parts.append(
             _folded(f"The other {len(others):,}", [_linked_table(others, anchors, report)])
         )
     drawn = strongest(entries if len(entries) <= MAX_GROUPS else acting, MAX_GROUPS)
-    sentences = layout.shared_sentences(entries, report.are_modes)
+    sentences = text.shared_sentences(entries, report.are_modes, True)
     parts += _paragraphs([*sentences, *filter(None, [selection_note(entries, drawn)])])
 
-    def sections(chosen: Sequence[Entry]) -> list[str]:
+    def sections(chosen: Sequence[GroupFindings]) -> list[str]:
         return [
             part
             for entry in chosen

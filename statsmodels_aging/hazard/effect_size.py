@@ -43,17 +43,6 @@ class Size:
         return cls(*hazard_ratio(design.periods, signif), shape)
 
 
-def shapes_differ(sizes: Sequence[Size], signif: float) -> bool:
-    """Cochran's test of the groups' log Weibull shapes, with errors read from their intervals."""
-    shapes = [size.weibull_shape for size in sizes]
-    limits = np.log([(s.lower, s.upper) for s in shapes if 0 < s.lower < s.upper < math.inf])
-    if len(limits) < 2:
-        return False
-    centers, weights = limits.mean(axis=1), (2 * ndtri(1 - signif / 2) / np.ptp(limits, 1)) ** 2
-    spread = weights @ (centers - np.average(centers, weights=weights)) ** 2
-    return bool(chdtrc(len(limits) - 1, spread) <= signif)
-
-
 def hazard_ratio(periods: Periods, signif: float) -> tuple[Estimate, float]:
     """The hazard in the older half of the time at risk over that in the younger, and the split.
 

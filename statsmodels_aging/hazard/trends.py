@@ -1,5 +1,8 @@
 """Where the hazard rises and where it falls, and the shape that follows."""
 
+from typing import Any
+from statsmodels_aging.calibration.designs import Design
+from statsmodels_aging.hazard.ages import AgeScale
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -20,11 +23,18 @@ _SHAPES = {(RISES,): RISING, (FALLS,): FALLING, (FALLS, RISES): BATHTUB, (RISES,
 @stored_as("trend")
 @dataclass(frozen=True)
 class Trend:
-    """The hazard rises, or falls, somewhere between these two ages."""
+    """The hazard rises, or falls, somewhere between `start` and `end`.
+
+    It has surely begun to by `begun_by`, where the earliest significant window ends.
+    """
 
     direction: str
     start: float
     end: float
+    begun_by: float
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"begun_by": state["end"]} | state)  # format 2 kept only the last end
 
 
 @dataclass(frozen=True)
@@ -50,34 +60,45 @@ def shape_of(trends: Sequence[Trend]) -> str | None:
 
 
 def find_trends(
-    null: NullModel, signif: float, overall: str, is_sure: bool
+    null: NullModel, view: Design, signif: float, overall: str, is_sure: bool
 ) -> tuple[list[Trend], list[Trend]]:
     """The trends in order of age, and those that are too fine for the design to vouch for.
 
-    Trends in one direction hold together at 1 − `signif`. `overall` is the direction that the
-    tests favor over all ages. It is claimed for the whole range if no window shows anything, or
-    if it `is_sure` and no window shows it.
+    They are read from the ages of `view`, and those in one direction hold together at
+    1 − `signif`. `overall` is the direction that the tests favor over all ages. It is claimed for
+    the whole range if no window shows anything, or if it `is_sure` and no window shows it.
     """
-    periods = null.design.periods
+    periods = view.periods
     claims = _claims(null, periods, signif)
     if not claims or (is_sure and all(claim.direction != overall for claim in claims)):
         claims.append(_Claim(overall, 0, periods.count))
     main = [claim for claim in claims if claim.direction == overall]
     contrary = [claim for claim in claims if claim.direction != overall]
     if main and contrary:
-        for coarser in null.design.coarser_periods():
+        for coarser in view.coarser_periods():
             if all(claim.direction == overall for claim in _claims(null, coarser, signif)):
-                return _trends(main, periods), _trends(contrary, periods)
-    return _trends(claims, periods), []
+                return _trends(main, view), _trends(contrary, view)
+    return _trends(claims, view), []
 
 
-def _trends(claims: list[_Claim], periods: Periods) -> list[Trend]:
-    trends = []
+def _trends(claims: list[_Claim], view: Design) -> list[Trend]:
+    trends, scale = [], AgeScale.of(view.recorded)
     for run in _runs(claims):
-        first, last = min(claim.first for claim in run), max(claim.last for claim in run)
-        start, end = periods.ages_around(np.array(first), np.array(last))
-        trends.append(Trend(run[0].direction, float(start), float(end)))
-    return trends
+        first, lasts = min(claim.first for claim in run), [claim.last for claim in run]
+        start, ends = view.periods.ages_around(np.array(first), np.array([max(lasts), min(lasts)]))
+        ages = [float(start), *ends.tolist()]
+        if view.recorded.origin.rounding:
+            ages = [scale.earlier(ages[0]), *map(scale.later, ages[1:])]
+        trends.append(Trend(run[0].direction, *ages))
+    return _in_order(trends)
+
+
+def _in_order(trends: list[Trend]) -> list[Trend]:
+    """A fall that lies within the window of the only rise, and after its start, is no bathtub."""
+    if shape_of(trends) != BATHTUB:
+        return trends
+    fall, rise = trends
+    return [rise, fall] if rise.start < fall.start and fall.end <= rise.end else trends
 
 
 def _claims(null: NullModel, periods: Periods, signif: float) -> list[_Claim]:

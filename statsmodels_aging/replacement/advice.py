@@ -1,5 +1,8 @@
 """The result of `replacement_age`."""
 
+from statsmodels_aging.hazard.ages import AgeScale
+from statsmodels_aging.hazard.verdicts import EARLY_FAILURES
+from statsmodels_aging.notes import Note, migrated
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +12,7 @@ import pandas as pd
 
 from statsmodels_aging.data.recorded import Recorded, describe_columns, describe_data
 from statsmodels_aging.formatting import format_number, format_percent, format_rough, pvalue_phrase
-from statsmodels_aging.inference.verdict import AGING, MIXED
+from statsmodels_aging.hazard.verdicts import AGING, MIXED
 from statsmodels_aging.replacement.costs import Costs, Interval
 from statsmodels_aging.storage import Stored, stored_as
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
@@ -18,10 +21,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 REPLACE, RUN_TO_FAILURE, TOO_EARLY = "replace", "run to failure", "too early to say"
+TRY_LONGER = "try a longer interval"
+# A smaller saving is shown as none.
+_LEAST_SAVING = 0.01
 ADVICE_COLUMNS = (
     "age", "age_lower", "age_upper", "cost_rate", "cost_rate_lower", "cost_rate_upper", "saving",
     "saving_lower", "saving_upper", "run_to_failure_cost_rate", "decision", "saving_is_floor",
-    "running_pays_until", "model",
+    "running_pays_until", "model", "current_age", "current_cost_rate", "try_longer", "basis",
 )  # fmt: skip
 
 
@@ -32,16 +38,23 @@ class ReplacementResults(Stored, ShownAsSummary):
 
     Attributes
     ----------
-    decision : {"replace", "run to failure", "too early to say"}
-        It is too early to say when the best age may lie beyond the data.
+    decision : {"replace", "run to failure", "too early to say", "try a longer interval"}
+        It is too early to say when the best age may lie beyond the data. The last is only for a
+        `current_age` up to which the units show no aging.
     age : float
-        The age at which to replace a working unit, or inf for the other decisions.
+        The age at which to replace a working unit, or inf if none is advised.
     running_pays_until : float
         The age before which replacing is known not to pay.
     cost_rate : float
         The cost per unit of time of following the advice, corrected for optimism.
     saving : float
-        The share of `run_to_failure_cost_rate` that the advice saves, corrected for optimism.
+        The share of `current_cost_rate` that the advice saves, corrected for optimism.
+    current_age, current_cost_rate : float
+        Today's policy and its cost per unit of time. By default that is running to failure.
+    try_longer : bool
+        True if an interval longer than `current_age` may well be cheaper, and is worth a trial.
+    basis : {"own", "fleet"}
+        Whether a group's advice rests on its own failures, or on the fleet's shape at its rate.
     saving_is_floor : bool
         True if units outlive the data. The saving is then for a hazard that stays as it is now,
         and is larger if it goes on rising. The lower end of its interval holds unless it falls.
@@ -71,7 +84,7 @@ class ReplacementResults(Stored, ShownAsSummary):
     pvalue_is_bound: bool
     level: float
     costs: Costs
-    notes: list[str]
+    notes: list[Note]
     cost_curve: pd.Series
     lifetimes: Recorded
     decision: str = RUN_TO_FAILURE
@@ -81,52 +94,122 @@ class ReplacementResults(Stored, ShownAsSummary):
     reference: str = ""
     # Why the data cannot support a decision, other than that they end too soon.
     obstacle: str = ""
+    # Whether failures come less often at the oldest ages than before them.
+    has_slowed: bool = False
+    current_age: float = math.inf
+    current_cost_rate: float = math.nan
+    try_longer: bool = False
+    basis: str = "own"
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Release 0.1.0 told its decision by the age alone.
         decision = REPLACE if math.isfinite(state["age"]) else RUN_TO_FAILURE
-        vars(self).update({"decision": decision} | state)
+        older = {"decision": decision, "current_cost_rate": state["run_to_failure_cost_rate"]}
+        notes = migrated(state["notes"], state["lifetimes"].origin.warnings)
+        vars(self).update(older | state, notes=notes)
 
-    def _age(self, text: str) -> str:
-        return f"{text} {self.lifetimes.origin.unit or ''}".strip()
+    @property
+    def _ages(self) -> AgeScale:
+        return AgeScale.of(self.lifetimes)
+
+    @property
+    def calls_for_action(self) -> bool:
+        """Whether the advice is to change what is done today."""
+        return self.try_longer or (self.decision != TOO_EARLY and self.age != self.current_age)
+
+    @property
+    def headline(self) -> str:
+        """The decision in a few words, such as "replace at 18,600 hours"."""
+        if self.decision != REPLACE:
+            return self.decision
+        verb = "keep replacing" if self.age == self.current_age else "replace"
+        return f"{verb} at {self._ages.text(self.age)}"
+
+    @property
+    def sure_saving(self) -> str:
+        """The saving that every title, table and sentence claims: the lower end of its interval."""
+        least = self.saving_interval[0]
+        return f"at least {math.floor(100 * least)}%" if least >= _LEAST_SAVING else "none for sure"
 
     @property
     def advice(self) -> str:
         """The decision, in plain words."""
-        if self.decision == REPLACE:
-            return f"Replace working units at age {self._age(format_number(self.age))}. {self.gain}"
         if self.decision == TOO_EARLY:
             return f"Too early to say: {self.obstacle or self._wait}"
-        if self.costs.failure <= self.costs.planned:
-            return "Run to failure: a failure costs no more than a planned replacement."
-        if self.verdict in (AGING, MIXED):
+        if self.decision == RUN_TO_FAILURE:
+            gain = f" {self.gain}" if self.calls_for_action else ""
+            return f"Run to failure: {self._why_run}{gain}"
+        if self.decision == TRY_LONGER:
             return (
-                "Run to failure: the hazard rises at some ages, but at these costs no age shows "
-                "a saving."
+                f"Try a longer interval than {self._ages.text(self.age)} on some units: the data "
+                "show no aging up to that age, so replacing there may buy nothing. Today's policy "
+                f"costs {self._rates(self.cost_rate)}."
             )
+        parts = [self._replace]
+        if self.try_longer:
+            parts.append(
+                "The cost is still falling at the oldest age seen, so try a longer interval on "
+                "some units."
+            )
+        if not self.lifetimes.n_censored:
+            parts.append(
+                "The data hold no survivors, and this assumes that none were left out: missing "
+                "survivors would look the same."
+            )
+        return " ".join(parts)
+
+    @property
+    def _replace(self) -> str:
+        age = self._ages.estimate(self.age, *self.age_interval)
+        if self.age != self.current_age:
+            return f"Replace working units at age {age}. {self.gain}"
         return (
-            "Run to failure: the data do not show aging, without which replacing early cannot pay."
+            f"Keep replacing at age {self._ages.text(self.age)}: no other age seen shows a saving "
+            f"over today's policy, which costs {self._rates(self.cost_rate)}."
         )
 
     @property
+    def _why_run(self) -> str:
+        if self.costs.failure <= self.costs.planned:
+            return "a failure costs no more than a planned replacement."
+        if self.verdict == EARLY_FAILURES:
+            return (
+                "replacing does not pay at any age seen, since a new unit is likelier to fail than "
+                "an old one. The early failures are the thing to look into."
+            )
+        if self.verdict not in (AGING, MIXED):
+            return "the data do not show aging, without which replacing early cannot pay."
+        if self.has_slowed:
+            return (
+                "failures slow or stop at the oldest ages, as when a weak batch dies out, so no "
+                "age shows a saving. Look into the units that failed."
+            )
+        return "the hazard rises at some ages, but at these costs no age shows a saving."
+
+    def _rates(self, *rates: float) -> str:
+        factor, per = self._ages.per(min(rates))
+        return f"{' to '.join(format_rough(factor * rate) for rate in rates)} {per}"
+
+    @property
     def gain(self) -> str:
-        """What replacing saves, in plain words."""
-        least, about = self.saving_interval[0], f"about {self.saving:.0%}"
-        if not self.saving_is_floor:
-            doubt = " Its interval includes no saving at all." if least <= 0 else ""
-            return f"The expected saving over running to failure is {about}.{doubt}"
-        likely = f"{about} if the hazard stays as it is now, and more if it goes on rising"
-        if least < 0.01:
-            return f"That saves {likely}. The data are too few to be sure of any saving."
-        sure = f"at least {math.floor(100 * least)}% ({format_percent(self.level)} confidence)"
-        return f"Unless the hazard falls later, that saves {sure}: {likely}."
+        """What following the advice saves, in plain words."""
+        today = self._ages.text(self.current_age)
+        over = f" over replacing at {today}" if math.isfinite(self.current_age) else ""
+        likely = f"about {self.saving:.0%} (from {self._rates(self.current_cost_rate, self.cost_rate)})"
+        if self.saving_is_floor and self.decision == REPLACE:
+            likely += " if the hazard stays as it is now"
+        if self.saving_interval[0] < _LEAST_SAVING:
+            return f"The saving{over} is {self.sure_saving}, but {likely}."
+        sure = f"saves {self.sure_saving}{over} ({format_percent(self.level)} confidence)"
+        start = "Unless the hazard falls later, that" if self.saving_is_floor else "That"
+        return f"{start} {sure}, and {likely}."
 
     @property
     def _wait(self) -> str:
         return (
             "the best age, if there is one, may lie beyond the data. Running pays up to age "
-            f"{self._age(format_rough(self.running_pays_until))}, so keep running, and look again "
-            "when the units are older."
+            f"{self._ages.text(self.running_pays_until, math.floor)}, so keep running, and look "
+            "again when the units are older."
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -161,10 +244,13 @@ class ReplacementResults(Stored, ShownAsSummary):
         entries["Cost rate, run to failure"] = baseline
         if self.decision == RUN_TO_FAILURE:
             entries["Cost rate, run to failure"] = estimate("cost_rate")
+        if math.isfinite(self.current_age):
+            entries["Cost rate, today"] = format_number(self.current_cost_rate)
         if self.decision == REPLACE:
-            entries["Replacement age"] = estimate("age")
+            entries["Replacement age"] = estimate("age", self._ages.number)
             entries["Cost rate, replacing"] = estimate("cost_rate")
-            entries["Saving"] = estimate("saving", "{:.0%}".format)
+        if self.saving:
+            entries["Saving"] = f"{self.sure_saving}, and about {self.saving:.0%}"
         title = f"Replacement age for {self.lifetimes.origin.label}"
         sentences = [self.advice, *(f"Note: {note}" for note in self.notes)]
         sentences += describe_columns(self.lifetimes.origin)

@@ -1,5 +1,6 @@
 """What replacing at an age costs, and what any model of the lives says about the best age."""
 
+from statsmodels_aging.notes import Note
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,9 +37,10 @@ class Optimum:
     Attributes
     ----------
     saving : corrected for optimism, unlike `raw_saving`.
-    baseline : the cost rate of running to failure.
+    baseline : the cost rate of the policy to beat: running to failure, or today's age.
     rests_on_unseen_ages : whether `baseline` is only a lower bound, and `saving` a floor.
     outliving : the share of the units that outlive the ages seen well.
+    has_slowed : whether failures come less often at the oldest ages than just before them.
     ages, rates : the cost curve.
     """
 
@@ -53,9 +55,11 @@ class Optimum:
     rests_on_unseen_ages: bool
     outliving: float
     last_age: float
+    last_hazard: float
     ages: Array
     rates: Array
-    notes: tuple[str, ...] = ()
+    has_slowed: bool = False
+    notes: tuple[Note, ...] = ()
 
 
 def central(values: Array, signif: float) -> Interval:

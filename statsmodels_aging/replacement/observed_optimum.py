@@ -5,6 +5,12 @@ does not fall after the last age τ, the mean life is at most ∫₀^τ S + S(τ
 hazard now. The saving that follows is a floor.
 """
 
+from statsmodels_aging.caller import option
+from statsmodels_aging.notes import Note
+from statsmodels_aging.replacement.lives import Lives
+from statsmodels_aging.replacement.present_hazard import Present, present_hazard
+from statsmodels_aging.curves.steps import row_dot
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,63 +22,49 @@ from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.replacement.costs import Costs, Interval, Optimum, central
 from statsmodels_aging.replacement.weibull_optimum import best_weibull_age
 
-_RECENT_SHARE = 0.25
-_TREND_NOTE = (
+# The Weibull trend is believed only if its best age lies this far within the ages seen.
+_WELL_WITHIN = 0.9
+# Periods this wide, for half their width over the best age, leave that age rough.
+_COARSE = 0.15
+_TREND_NOTE = Note(
+    "weibull trend",
     "The latest failures alone show no saving yet. This one takes the present hazard from the "
-    "Weibull trend of all the failures."
-)
-_COARSE_NOTE = (
-    "The data resolve only a few ages near this one. If the lives may be Weibull, "
-    "model='weibull' (--model weibull) gives a finer answer."
+    "Weibull trend of all the failures.",
 )
 
 
 @dataclass(frozen=True)
-class _Present:
-    """The hazard from the age `since` to the end of the data."""
+class _Question:
+    """`current` is the age of the policy to beat, which is inf for running to failure."""
 
-    hazard: float
-    since: float
+    costs: Costs
+    current: float
+    signif: float
+    size: int
+    seed: int
 
 
 def observed_optimum(
-    design: Design, costs: Costs, is_rising: bool, signif: float, size: int, seed: int
+    lives: Lives, costs: Costs, current: float, is_rising: bool, signif: float, size: int, seed: int
 ) -> Optimum:
     """`is_rising` says that the hazard was found to rise, and nowhere to fall."""
-    whole = design.life_curve()
-    curve = whole.well_observed() if design.recorded.n_censored else whole
-    present = _present(design.periods)
-    found = _optimum(curve, whole, present, costs, signif, size, seed)
-    may_trail = found.saving <= 0 and is_rising and found.rests_on_unseen_ages
-    if may_trail and (hazard := _trend_hazard(design, costs, found.last_age)) is not None:
-        hopeful = _optimum(curve, whole, replace(present, hazard=hazard), costs, signif, size, seed)
-        notes = (*found.notes, _TREND_NOTE)
-        found = replace(hopeful, saving_interval=found.saving_interval, notes=notes)
-    if design.life_curve_is_coarse:
-        copies = curve.plausible_survival(size, np.random.default_rng(seed))
-        return _widened(found, curve, copies, present, costs, signif)
+    question = _Question(costs, current, signif, size, seed)
+    curve, present = lives.well_observed, present_hazard(lives.periods)
+    found = _optimum(curve, lives.curve, present, question)
+    if is_rising and not present.slowed:
+        # The mean over the last failures trails a hazard that is still rising steeply.
+        shape = lives.weibull.shape
+        scale = np.exp(lives.weibull.at(shape).log_scale)
+        trend = shape / scale * (found.last_age / scale) ** (shape - 1)
+        within = scale * best_weibull_age(np.array([shape]), costs)[0] <= _WELL_WITHIN * found.last_age
+        if within and found.saving <= 0 and found.rests_on_unseen_ages:
+            hopeful = _optimum(curve, lives.curve, replace(present, hazard=trend), question)
+            notes = (*found.notes, _TREND_NOTE)
+            found = replace(hopeful, saving_interval=found.saving_interval, notes=notes)
+        found = replace(found, last_hazard=max(trend, present.hazard))
+    if lives.design.life_curve_is_coarse:
+        return _widened(found, curve, present, question)
     return found
-
-
-def _trend_hazard(design: Design, costs: Costs, last_age: float) -> float | None:
-    """The Weibull's hazard now, if its best age lies well within the data.
-
-    The mean over the last failures trails a hazard that is still rising steeply.
-    """
-    shape = design.weibull.shape
-    scale = np.exp(design.weibull.at(shape).log_scale)
-    if scale * best_weibull_age(np.array([shape]), costs)[0] > 0.9 * last_age:
-        return None
-    return shape / scale * (last_age / scale) ** (shape - 1)
-
-
-def _present(periods: Periods) -> _Present:
-    """From the last quarter of the failures."""
-    ranks = np.cumsum(periods.failures)
-    earlier = np.flatnonzero((ranks <= (1 - _RECENT_SHARE) * ranks[-1]) & (periods.failures > 0))
-    first = earlier[-1] + 1 if len(earlier) else 0
-    exposure = max(periods.exposure[first:].sum(), 1e-9 * periods.exposure.sum())
-    return _Present(periods.failures[first:].sum() / exposure, periods.edges[first])
 
 
 def _cost_rates(curve: StepCurve, survival: Array, costs: Costs) -> tuple[Array, Array]:
@@ -84,17 +76,23 @@ def _cost_rates(curve: StepCurve, survival: Array, costs: Costs) -> tuple[Array,
     return costs.rate(working, used), area[:, -1]
 
 
-def _baselines(survival: Array, area: Array, hazard: Array | float, costs: Costs) -> Array:
-    """For each curve: the cost rate of running to failure, with `hazard` beyond the data."""
-    return costs.failure / (area + survival[:, -1] / hazard)
+def _baselines(curve: StepCurve, survival: Array, hazard: Array | float, question: _Question) -> Array:
+    """For each curve: the cost rate of the policy to beat, with `hazard` beyond the data."""
+    last = curve.ages[-1]
+    seen = np.diff(np.minimum(curve.ages, question.current), prepend=0)
+    level = np.concatenate([np.ones((len(survival), 1)), survival], axis=1)
+    working = level[:, np.searchsorted(curve.ages, question.current * (1 - TIE_TOLERANCE))]
+    failing = -np.expm1(-hazard * max(question.current - last, 0))
+    used = row_dot(level[:, :-1], seen) + working * failing / hazard
+    return question.costs.rate(working * (1 - failing), used)
 
 
-def _widened(
-    found: Optimum, curve: StepCurve, copies: Array, present: _Present, costs: Costs, signif: float
-) -> Optimum:
+def _widened(found: Optimum, curve: StepCurve, present: Present, question: _Question) -> Optimum:
     """A bootstrap sees no doubt in a period without failures, however few units were inspected."""
-    rates, area = _cost_rates(curve, copies, costs)
-    baselines = _baselines(copies, area, present.hazard, costs)
+    signif = question.signif
+    copies = curve.plausible_survival(question.size, np.random.default_rng(question.seed))
+    rates, _ = _cost_rates(curve, copies, question.costs)
+    baselines = _baselines(curve, copies, present.hazard, question)
     at_best = rates[:, np.argmin(found.rates)]
     ages = central(curve.earliest_ages[rates.argmin(axis=1)], signif)
     return replace(
@@ -109,24 +107,18 @@ def _spanning(first: Interval, second: Interval) -> Interval:
     return min(first[0], second[0]), max(first[1], second[1])
 
 
-def _optimum(
-    curve: StepCurve,
-    whole: StepCurve,
-    present: _Present,
-    costs: Costs,
-    signif: float,
-    size: int,
-    seed: int,
-) -> Optimum:
+def _optimum(curve: StepCurve, whole: StepCurve, present: Present, question: _Question) -> Optimum:
+    costs, signif, size = question.costs, question.signif, question.size
     survival = curve.survival()
     (rates,), area = _cost_rates(curve, survival, costs)
-    (baseline,), outliving = _baselines(survival, area, present.hazard, costs), survival[0, -1]
+    (baseline,), outliving = _baselines(curve, survival, present.hazard, question), survival[0, -1]
+    is_floor = bool(outliving > 0 and question.current > curve.ages[-1] * (1 + TIE_TOLERANCE))
     ages = np.nextafter(np.maximum(curve.ages - curve.half_widths, 0), 0)
     best = int(np.argmin(rates))
 
-    thin, rng = curve.thinned(), np.random.default_rng(seed)
+    thin, rng = curve.thinned(), np.random.default_rng(question.seed)
     (true_rates,), true_area = _cost_rates(thin, thin.survival(), costs)
-    (true_baseline,) = _baselines(thin.survival(), true_area, present.hazard, costs)
+    (true_baseline,) = _baselines(thin, thin.survival(), present.hazard, question)
     failed = thin.resampled_failures(size, rng)
     copies = thin.survival(failed)
     copy_rates, copy_area = _cost_rates(thin, copies, costs)
@@ -140,9 +132,9 @@ def _optimum(
     # In each copy: how the chosen age really does, against how it appeared to do.
     rate_error = true_rates[chosen] / copy_rates.min(axis=1)
     share = rates[best] / baseline
-    shares = share * rate_error * _baselines(copies, copy_area, hazards, costs) / true_baseline
+    shares = share * rate_error * _baselines(thin, copies, hazards, question) / true_baseline
     floor, ceiling = central(1 - shares, signif)
-    if outliving > 0:
+    if is_floor:
         # The saving is greatest if every unit still running fails at once.
         soonest = rates[best] * rate_error * area * true_area / copy_area / costs.failure
         ceiling = max(ceiling, central(1 - soonest, signif)[1])
@@ -161,10 +153,20 @@ def _optimum(
             float(min(costs.failure / longest, baseline)),
             float(max(costs.failure / shortest, baseline)),
         ),
-        rests_on_unseen_ages=bool(outliving > 0),
+        rests_on_unseen_ages=is_floor,
         outliving=float(outliving),
         last_age=float(ages[-1]),
+        last_hazard=present.hazard,
+        has_slowed=present.slowed,
         ages=ages,
         rates=rates,
-        notes=(_COARSE_NOTE,) if curve.half_widths[max(best - 1, 0)] > 0.15 * ages[best] else (),
+        notes=(_coarse_note(),) if curve.half_widths[max(best - 1, 0)] > _COARSE * ages[best] else (),
+    )
+
+
+def _coarse_note() -> Note:
+    return Note(
+        "few ages",
+        "The data resolve only a few ages near this one. If the lives may be Weibull, "
+        f"{option('model', 'weibull')} gives a finer answer.",
     )

@@ -1,5 +1,7 @@
 """The cheapest age if the lives are Weibull."""
 
+from statsmodels_aging.notes import Note
+from statsmodels_aging.replacement.lives import Lives
 import numpy as np
 from scipy.special import gamma, gammainc, ndtri
 
@@ -41,9 +43,16 @@ def best_weibull_age(shape: Array, costs: Costs) -> Array:
     return np.where(pays, np.exp(high / shape), np.inf)
 
 
-def _draws(design: Design, size: int, seed: int) -> tuple[Array, Array]:
+def weibull_saving(shape: float, costs: Costs) -> float:
+    """The share of the cost of running to failure that the best age saves."""
+    shapes, scale = np.array([shape]), np.ones(1)
+    best, never = (_cost_rate(at, shapes, scale, costs) for at in (best_weibull_age(shapes, costs), np.inf))
+    return float(1 - best[0] / never[0])
+
+
+def _draws(lives: Lives, size: int, seed: int) -> tuple[Array, Array]:
     """Shapes from the profile likelihood, and a scale to go with each."""
-    profile, (first, second) = design.weibull, np.random.default_rng(seed).normal(size=(2, size))
+    profile, (first, second) = lives.weibull, np.random.default_rng(seed).normal(size=(2, size))
     z = float(ndtri(0.975))
     low, high = np.clip(profile.interval(z), LEAST_SHAPE, MOST_SHAPE)
     reach = np.where(first < 0, np.log(profile.shape / low), np.log(high / profile.shape))
@@ -56,19 +65,23 @@ def _draws(design: Design, size: int, seed: int) -> tuple[Array, Array]:
     return shapes, np.exp(np.clip((level + second * spread) / shapes, -600, 600))
 
 
-def weibull_optimum(design: Design, costs: Costs, signif: float, size: int, seed: int) -> Optimum:
-    shape = np.array([design.weibull.shape])
-    scale = np.exp(np.array([design.weibull.at(shape[0]).log_scale]))
+def weibull_optimum(lives: Lives, costs: Costs, current: float, signif: float, size: int, seed: int) -> Optimum:
+    shape = np.array([lives.weibull.shape])
+    scale = np.exp(np.array([lives.weibull.at(shape[0]).log_scale]))
     age = float((scale * best_weibull_age(shape, costs))[0])
-    (baseline,), (rate,) = (_cost_rate(at, shape, scale, costs) for at in (np.inf, age))
+    (baseline,), (rate,) = (_cost_rate(at, shape, scale, costs) for at in (current, age))
 
-    shapes, scales = _draws(design, size, seed)
-    rates, baselines = (_cost_rate(at, shapes, scales, costs) for at in (age, np.inf))
-    last_age = float(design.periods.edges[-1])
-    notes = [f"The lives are taken to be Weibull, with shape {format_rough(shape[0])} and scale "
-             f"{format_rough(scale[0])}, at the ages seen and beyond them."]  # fmt: skip
+    shapes, scales = _draws(lives, size, seed)
+    rates, baselines = (_cost_rate(at, shapes, scales, costs) for at in (age, current))
+    last_age = float(lives.periods.edges[-1])
+    assumed = (
+        f"The lives are taken to be Weibull, with shape {format_rough(shape[0])} and scale "
+        f"{format_rough(scale[0])}, at the ages seen and beyond them."
+    )
+    notes = [Note("weibull assumed", assumed)]
     if last_age < age < np.inf:
-        notes.append(f"No unit has reached this age: the oldest is {format_rough(last_age)}.")
+        unseen = f"No unit has reached this age: the oldest is {format_rough(last_age)}."
+        notes.append(Note("unseen age", unseen))
     ages = np.linspace(0, max(last_age, 1.5 * age if age < np.inf else 0), 401)[1:]
     return Optimum(
         age=age,
@@ -82,6 +95,7 @@ def weibull_optimum(design: Design, costs: Costs, signif: float, size: int, seed
         rests_on_unseen_ages=False,
         outliving=float(np.exp(-((last_age / scale[0]) ** shape[0]))),
         last_age=last_age,
+        last_hazard=float((shape / scale * (last_age / scale) ** (shape - 1))[0]),
         ages=ages,
         rates=_cost_rate(ages, shape, scale, costs),
         notes=tuple(notes),

@@ -1,51 +1,52 @@
 """The result of `aging_report`."""
 
 import os
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property, partial
-from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
-from statsmodels_aging.curves.adjustment import rate_ratios
-from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.hazard.effect_size import HAZARD_COLUMNS, shapes_differ
-from statsmodels_aging.hazard.trends import shape_of
-from statsmodels_aging.inference.results import FRAME_COLUMNS
+from statsmodels_aging.formatting import listing
+from statsmodels_aging.inference.classes import COLUMNS as CLASS_COLUMNS
+from statsmodels_aging.inference.difference_test import DifferenceResults
 from statsmodels_aging.inference.settings import Settings
-from statsmodels_aging.inference.verdict import GroupFindings
 from statsmodels_aging.intake.groups import ALL_UNITS
+from statsmodels_aging.notes import Note
 from statsmodels_aging.parallel import run_tasks
-from statsmodels_aging.replacement.advice import ADVICE_COLUMNS, TOO_EARLY, ReplacementResults
-from statsmodels_aging.replacement.decision import Policy, advise
-from statsmodels_aging.report import wording
-from statsmodels_aging.report.tables import Entry, group_table, groups_table, name_of
+from statsmodels_aging.report import text
+from statsmodels_aging.report.evidence import TEST_COLUMNS, rows_of_tests
+from statsmodels_aging.report.export import figures_of, flat_table
+from statsmodels_aging.report.findings import GroupFindings, name_of
+from statsmodels_aging.report.pooling import Pool
+from statsmodels_aging.report.sections.covariates import CovariateEffects
+from statsmodels_aging.report.sections.decision import Decision
+from statsmodels_aging.report.sections.level import HazardLevel
+from statsmodels_aging.report.sections.old_over_young import OldOverYoung
+from statsmodels_aging.report.sections.service_life import ServiceLife
+from statsmodels_aging.report.sections.shape import Shape
+from statsmodels_aging.report.sections.verdict import Verdict
+from statsmodels_aging.report.sections.vintage import OtherClocks
 from statsmodels_aging.storage import Stored, stored_as
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-
-def _holm(pvalues: list[float]) -> list[float]:
-    adjusted = np.array(pvalues)
-    tested = ~np.isnan(adjusted)
-    if tested.sum() > 1:
-        from statsmodels.stats.multitest import multipletests
-
-        adjusted[tested] = multipletests(adjusted[tested], method="holm")[1]
-    return adjusted.tolist()
+_NO_SHAPE = Note("no shape", "Release 0.1.0 stored this report without a shape. Run it again for one.")
 
 
 @stored_as("report")
 class AgingReport(Stored, ShownAsSummary):
     """The verdicts of `aging_report`, and what lies behind them.
 
-    Its frames have a `group` column, which is "all" for one sample. Intervals have the level
-    1 − `signif`.
+    It prints as the answer alone, and `summary` adds the tests. ``report[label]`` is the report
+    of one group or mode. The frames have a `group` column, which is "all" for one sample.
+    Intervals have the level 1 − `signif`.
     """
+
+    # Indexing by label must not make a report look like a sequence.
+    __iter__ = None
 
     def __init__(
         self,
@@ -54,51 +55,62 @@ class AgingReport(Stored, ShownAsSummary):
         *,
         group_name: str = "",
         are_modes: bool = False,
-        policy: Policy | None = None,
+        has_costs: bool = False,
         n_jobs: int | None = 1,
-        pool: Callable[[], "AgingReport"] | None = None,
+        pool: Pool | None = None,
     ) -> None:
         self.findings, self.settings = list(findings), settings
         self.group_name, self.are_modes = group_name, are_modes
-        self._n_jobs, self._pool = n_jobs, pool
-        adjusted = _holm([group.overall.pvalue for group in findings])
-        self.rows = [
-            (group, group.verdict(pvalue, settings.signif), pvalue)
-            for group, pvalue in zip(findings, adjusted, strict=True)
-        ]
-        self._replacements = [_advice(g, p, policy) for g, _, p in self.rows] if policy else None
+        self._has_costs, self._n_jobs, self._pool = has_costs, n_jobs, pool
 
     def _state(self) -> dict[str, Any]:
         self._simulate_rows()
-        return vars(self) | {"pooled": self.pooled, "_pool": None, "_n_jobs": 1}
+        computed = {"pooled": self.pooled, "difference": self.difference}
+        return vars(self) | computed | {"_pool": None, "_n_jobs": 1}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "group_name" not in state:  # release 0.1.0
-            for group in state["findings"]:
-                group.settings = state["settings"]
-            defaults = {"group_name": "group", "are_modes": False, "_n_jobs": 1}
-            state = state | defaults | {"_pool": None, "_replacements": None}
-        vars(self).update(state)
+        if "rows" in state:  # formats 1 and 2 kept each group's verdict and advice apart from it
+            is_one = [group.label for group in state["findings"]] == [ALL_UNITS]
+            older = {"group_name": "" if is_one else "group", "are_modes": False}
+            state = older | state | {"_pool": None, "_n_jobs": 1}
+            advice = state.pop("_replacements", None)
+            state["_has_costs"] = advice is not None
+            for position, (group, verdict, pvalue) in enumerate(state.pop("rows")):
+                group.verdict, group.pvalue, group.settings = verdict, pvalue, state["settings"]
+                group.name = name_of(state["group_name"], group.label)
+                group.advice = advice[position] if advice else None
+                if group.changes and not group.trends:
+                    group.notes.append(_NO_SHAPE)
+        self.__dict__.update(state)
+
+    def __getitem__(self, label: Hashable) -> "AgingReport":
+        for group in self.findings:
+            if group.label == label:
+                return AgingReport([group], self.settings, has_costs=self._has_costs)
+        labels = listing((group.label for group in self.findings), 20)
+        raise KeyError(f"No group is called {label!r}. Choose from: {labels}.")
 
     @property
-    def entries(self) -> list[Entry]:
-        """Each group's findings with its verdict, name and advice."""
-        advice = self._replacements or [None] * len(self.rows)
-        name = self.group_name if self.is_grouped else ""
-        return [
-            Entry(group, verdict, pvalue, name_of(name, group.label), replacement)
-            for (group, verdict, pvalue), replacement in zip(self.rows, advice, strict=True)
-        ]
+    def rows(self) -> list[tuple[GroupFindings, str, float]]:
+        """Each group's findings, verdict and adjusted p-value."""
+        return [(group, group.verdict, group.pvalue) for group in self.findings]
+
+    @property
+    def entries(self) -> list[GroupFindings]:
+        """The same as `findings`."""
+        return self.findings
 
     @property
     def is_grouped(self) -> bool:
         """Whether the report has groups or failure modes."""
-        return len(self.findings) > 1 or self.findings[0].label != ALL_UNITS
+        return bool(self.group_name)
 
-    def _only(self, name: str) -> Entry:
+    def _only(self, name: str) -> GroupFindings:
         if len(self.findings) > 1:
-            raise AttributeError(f"A report on several groups has no single {name}. See verdicts.")
-        return self.entries[0]
+            raise AttributeError(
+                f"A report on several groups has no single {name}. See verdicts, or report[group]."
+            )
+        return self.findings[0]
 
     @property
     def verdict(self) -> str:
@@ -113,79 +125,77 @@ class AgingReport(Stored, ShownAsSummary):
     @property
     def shape(self) -> str | None:
         """For one sample: "rising", "falling", "bathtub", "hump", "irregular" or None."""
-        return shape_of(self._only("shape").trends)
+        return self._only("shape").shape
+
+    @property
+    def effect(self) -> str | None:
+        """With `adjust`, for one sample: "proportional" or "accelerated". Otherwise None."""
+        return self._only("effect").effect or None
 
     @property
     def verdicts(self) -> pd.DataFrame:
-        """A row a group: its verdict, p-values, notes, shape and size.
+        """One row for each group, with its verdict, p-values, notes, shape and size.
 
         `pvalue_adjusted` is by Holm's method, over the groups that could be tested.
-        `hazard_ratio` compares the older half of the time at risk with the younger. It and
-        `weibull_shape` have `_lower` and `_upper` limits.
+        `hazard_ratio` is old over young: it compares the older half of the time at risk with the
+        younger. It and `weibull_shape` have `_lower` and `_upper` limits.
         """
-        rows = []
-        for entry in self.entries:
-            group = entry.findings
-            row = {
-                "group": group.label,
-                "nobs": group.lifetimes.nobs,
-                "n_events": group.lifetimes.n_events,
-                "verdict": entry.verdict,
-                "pvalue": group.overall.pvalue,
-                "pvalue_adjusted": entry.pvalue,
-                "note": " ".join([*entry.notes, *wording.caveats(entry.verdict)]),
-                "shape": shape_of(entry.trends),
-            }
-            sizes = {"hazard_ratio": group.size.ratio, "weibull_shape": group.size.weibull_shape}
-            row |= {name: size.value for name, size in sizes.items()}
-            for name, size in sizes.items():
-                row |= {f"{name}_lower": size.lower, f"{name}_upper": size.upper}
-            rows.append(row)
-        return pd.DataFrame(rows)
+        return Verdict().frame(self.findings)
 
     @property
     def trends(self) -> pd.DataFrame:
-        """In order of age: the hazard `rises` or `falls` somewhere between `start` and `end`."""
-        rows = [
-            (entry.findings.label, trend.direction, trend.start, trend.end)
-            for entry in self.entries
-            for trend in entry.trends
-        ]
-        return pd.DataFrame(rows, columns=["group", "direction", "start", "end"])
+        """In order of age: the hazard `rises` or `falls` somewhere between `start` and `end`.
 
-    def _by_group(
-        self, table: Callable[[GroupFindings], pd.DataFrame], columns: Sequence[str]
-    ) -> pd.DataFrame:
+        It has surely begun to do so by the age `begun_by`.
+        """
+        return Shape().frame(self.findings)
+
+    @property
+    def hazard_curve(self) -> pd.DataFrame:
+        """The smooth `hazard` at each `age`, with a band that holds at all those ages at once."""
+        return HazardLevel().frame(self.findings)
+
+    @property
+    def hazard(self) -> pd.DataFrame:
+        """One row for each band of ages: its failures, exposure, and hazard with an interval."""
+        return OldOverYoung().frame(self.findings)
+
+    @property
+    def life(self) -> pd.DataFrame:
+        """The `age` by which each `share` has failed, by Kaplan–Meier, or NaN if none is reached."""
+        return ServiceLife().frame(self.findings)
+
+    @property
+    def clocks(self) -> pd.DataFrame:
+        """If installation dates are known: the checks on vintage and on calendar time.
+
+        `pvalue` is that of the clock given age, and `age_pvalue` that of age given the clock.
+        """
+        return OtherClocks().frame(self.findings)
+
+    @property
+    def rate_ratios(self) -> pd.DataFrame:
+        """With `adjust`: each covariate's rate ratio by Cox's model, with an interval."""
+        return CovariateEffects().frame(self.findings)
+
+    @property
+    def advice(self) -> pd.DataFrame | None:
+        """Given costs, each group's figures as from `replacement_age`, and otherwise None."""
+        return Decision().frame(self.findings) if self._has_costs else None
+
+    @property
+    def classes(self) -> pd.DataFrame:
+        """Each `aging_class` with its `pvalue`, its `status` and the `reason` for that."""
+        return self._stacked("classes", CLASS_COLUMNS)
+
+    def _stacked(self, name: str, columns: Sequence[str]) -> pd.DataFrame:
         rows = [
             (group.label, *row)
             for group in self.findings
             if group.is_tested
-            for row in table(group).itertuples(index=False)
+            for row in getattr(group, name).itertuples(index=False)
         ]
         return pd.DataFrame(rows, columns=["group", *columns])
-
-    @property
-    def hazard(self) -> pd.DataFrame:
-        """A row a band of ages: its failures, exposure, and hazard with an interval."""
-        return self._by_group(attrgetter("hazard"), HAZARD_COLUMNS)
-
-    @property
-    def rate_ratios(self) -> pd.DataFrame:
-        """With `adjust`: each covariate's rate ratio under a constant hazard, with an interval."""
-        signif = self.settings.signif
-        columns = list(rate_ratios(None, signif))
-        return self._by_group(lambda group: rate_ratios(group.adjustment, signif), columns)
-
-    @property
-    def advice(self) -> pd.DataFrame | None:
-        """Given costs, a row a group with the figures of `replacement_age`, and otherwise None."""
-        if self._replacements is None:
-            return None
-        rows = [
-            {"group": group.label} | (found.to_dict() if found else {"decision": TOO_EARLY})
-            for group, found in zip(self.findings, self._replacements, strict=True)
-        ]
-        return pd.DataFrame(rows, columns=["group", *ADVICE_COLUMNS])
 
     @cached_property
     def pooled(self) -> "AgingReport | None":
@@ -195,10 +205,12 @@ class AgingReport(Stored, ShownAsSummary):
         """
         if self._pool is None:
             return None
-        pooled = self._pool()
-        if shapes_differ([group.size for group in self.findings], self.settings.signif):
-            pooled.findings[0].notes.append(wording.UNLIKE_SHAPES)
-        return pooled
+        return AgingReport([self._pool.findings], self.settings, has_costs=self._has_costs)
+
+    @cached_property
+    def difference(self) -> DifferenceResults | None:
+        """For groups, the test that they age alike. It is None where `pooled` is."""
+        return self._pool.difference if self._pool else None
 
     def _simulate_rows(self) -> None:
         waiting = [
@@ -209,35 +221,61 @@ class AgingReport(Stored, ShownAsSummary):
             group.results = results
 
     def summary_frame(self) -> pd.DataFrame:
-        """A row for each group and test, as that test's own function gives it.
+        """One row for each group and test, as that test's own function gives it.
 
-        An untested group has one row, with its reason.
+        The `_exposure` columns have the same test on the route that the verdict rests on. An
+        untested group has one row, with its reason.
         """
         self._simulate_rows()
-        rows = []
-        for group, verdict, adjusted in self.rows:
-            data = group.lifetimes
-            untested = {"nobs": data.nobs, "n_events": data.n_events, "n_censored": data.n_censored}
-            untested_row = untested | {"notes": " ".join(group.notes)}
-            overall = {
-                "verdict": verdict,
-                "overall_pvalue": group.overall.pvalue,
-                "overall_pvalue_adjusted": adjusted,
-            }
-            for row in [result.to_dict() for result in group.results] or [untested_row]:
-                rows.append({"group": group.label, **row, **overall})
-        return pd.DataFrame(rows, columns=["group", *FRAME_COLUMNS, *overall])
+        rows = [row for group in self.findings for row in rows_of_tests(group)]
+        return pd.DataFrame(rows, columns=list(TEST_COLUMNS))
+
+    @property
+    def figures(self) -> pd.DataFrame:
+        """One row for each group, with every figure in its answer."""
+        rows = [{"group": g.label} | figures_of(g, self._has_costs) for g in self.findings]
+        return pd.DataFrame(rows)
+
+    def to_frame(self) -> pd.DataFrame:
+        """`summary_frame` with `figures` and the fleet's own beside it: the command's CSV."""
+        self._simulate_rows()
+        of_fleet = {}
+        if pooled := self.pooled:
+            figures = figures_of(pooled.findings[0], self._has_costs) | {"pvalue": pooled.pvalue}
+            of_fleet = {f"pooled_{name}": value for name, value in figures.items()}
+        if self.difference is not None:
+            of_fleet["difference_statistic"], of_fleet["difference_pvalue"] = self.difference
+        return flat_table(self.findings, self._has_costs, of_fleet)
+
+    def fleet_lines(self, with_details: bool = False) -> list[text.Line]:
+        """For groups, the labeled sentences about all of them together."""
+        pooled = self.pooled.findings[0] if self.pooled else None
+        return text.fleet_lines(self.findings, pooled, self.difference, with_details)
+
+    def _table(self, in_full: bool) -> SummaryTable:
+        if not self.is_grouped:
+            return text.one_group(self.findings[0], in_full)
+        fleet = self.fleet_lines(in_full)
+        return text.many_groups(self.findings, self.group_name, self.are_modes, fleet, in_full)
+
+    def answer(self) -> SummaryTable:
+        """What the report prints: the answer, without the tests."""
+        return self._table(in_full=False)
 
     def summary(self) -> SummaryTable:
-        """The answer and then the tests or, for groups, a row for each group's verdict."""
-        if not self.is_grouped:
-            return self.group_summaries()[0]
-        pooled = self.pooled.entries[0] if self.pooled else None
-        return groups_table(self.entries, self.group_name, self.are_modes, pooled)
+        """The answer with its details, and then the tests."""
+        return self._table(in_full=True)
 
     def group_summaries(self) -> list[SummaryTable]:
         """For each group, its answer and the table of its tests."""
-        return [group_table(entry, len(self.rows) > 1) for entry in self.entries]
+        self._simulate_rows()
+        return [text.one_group(group, True, len(self.findings) > 1) for group in self.findings]
+
+    def __str__(self) -> str:
+        return self.answer().as_text()
+
+    def _repr_html_(self) -> str:
+        return self.answer().as_html()
 
     def plot(self, groups: Sequence[Hashable] | None = None) -> "Figure":
         """The hazard and three more views of it, for each of `groups`.
@@ -256,9 +294,3 @@ class AgingReport(Stored, ShownAsSummary):
         return write_page(self, path, title)
 
 
-def _advice(group: GroupFindings, pvalue: float, policy: Policy) -> ReplacementResults | None:
-    try:
-        return advise(group, pvalue, policy) if group.is_tested else None
-    except LifetimeDataError as reason:
-        group.notes.append(f"No replacement age can be given. {reason}")
-        return None

@@ -1,29 +1,32 @@
 """`aging_report`: one call from data to a verdict, for one sample, groups or failure modes."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any, Literal, Unpack
 
-from statsmodels_aging.data.intervals import Intervals
+import numpy as np
+
+from statsmodels_aging.caller import option
 from statsmodels_aging.data.recorded import Recorded
-from statsmodels_aging.data.units import Units
-from statsmodels_aging.formatting import label_text
-from statsmodels_aging.hazard.trends import shape_of
+from statsmodels_aging.hazard.verdicts import AGING, NO_EVIDENCE, NOT_TESTABLE
 from statsmodels_aging.inference.option_docs import shows_options
 from statsmodels_aging.inference.option_types import AnyTestOptions
 from statsmodels_aging.inference.settings import OPTION_NAMES, Settings, split_options
-from statsmodels_aging.inference.verdict import AGING, NOT_TESTABLE, examine
 from statsmodels_aging.intake.groups import ALL_UNITS
 from statsmodels_aging.intake.loading import Intake, load_groups
-from statsmodels_aging.measures import Measure, resolve
-from statsmodels_aging.notes import WARNING, Note, issue
+from statsmodels_aging.measures import resolve
+from statsmodels_aging.notes import Note, issue
 from statsmodels_aging.parallel import run_tasks
-from statsmodels_aging.replacement.costs import Costs
-from statsmodels_aging.replacement.decision import Policy, weibull_doubt
+from statsmodels_aging.replacement.policy import Cost, Policy, policy_for
+from statsmodels_aging.report.advising import advise_alone, advise_from_fleet, case_of
 from statsmodels_aging.report.aging_report import AgingReport
+from statsmodels_aging.report.examining import examine
+from statsmodels_aging.report.findings import GroupFindings, name_of
+from statsmodels_aging.report.pooling import Pool
 
-_OWN_OPTIONS = ("by", "modes", "tests", "n_jobs", "planned_cost", "failure_cost", "model")
+_OWN_OPTIONS = (
+    "by", "modes", "tests", "n_jobs", "planned_cost", "failure_cost", "current_age", "model",
+)  # fmt: skip
 # With more groups, some would find a predictor by chance.
 _MOST_SEARCHED = 20
 
@@ -34,12 +37,13 @@ def aging_report(
     event_observed: Any = None,
     *,
     by: Any = None,
+    modes: Any = None,
+    planned_cost: Cost | None = None,
+    failure_cost: Cost | None = None,
+    current_age: float | None = None,
+    model: Literal["kaplan-meier", "weibull"] = "kaplan-meier",
     tests: Any = None,
     n_jobs: int | None = None,
-    modes: Any = None,
-    planned_cost: float | None = None,
-    failure_cost: float | None = None,
-    model: Literal["kaplan-meier", "weibull"] = "kaplan-meier",
     **options: Unpack[AnyTestOptions],
 ) -> AgingReport:
     """Say whether the units age, where, by how much and, given costs, what to do about it.
@@ -52,18 +56,21 @@ def aging_report(
     by : str, array-like or a list of them, optional
         The groups, each with its own verdict. A formula can name them too:
         ``"Surv(time, status) ~ a + b"``.
+    modes : str or array-like, optional
+        How each unit failed, with a blank or a word like "running" if it has not. Each mode gets
+        a verdict, with the other modes as censoring.
+    planned_cost, failure_cost : float or mapping, optional
+        The whole cost of replacing a working unit, and a failed one. They give `advice`. With
+        `modes`, either can map each mode to its own cost.
+    current_age : float, optional
+        The age at which units are replaced today. The saving is then against that policy.
+    model : {"kaplan-meier", "weibull"}
+        The life curve behind that advice, as in `replacement_age`.
     tests : list of str or Measure, optional
         The tests to run. By default, all of them.
     n_jobs : int, optional
         The number of processes that share the groups, or -1 for all cores. By default one, or
         what ``joblib.parallel_config`` says.
-    modes : str or array-like, optional
-        How each unit failed, with a blank or a word like "running" if it has not. Each mode gets
-        a verdict, with the other modes as censoring.
-    planned_cost, failure_cost : float, optional
-        The whole cost of replacing a working unit, and a failed one. They give `advice`.
-    model : {"kaplan-meier", "weibull"}
-        The life curve behind that advice, as in `replacement_age`.
     **options
         How to read and test the data, as for `aging_test`.
 
@@ -80,83 +87,82 @@ def aging_report(
     """
     data_options, settings, parameters = split_options(options)
     measures = resolve(tests, parameters, [*OPTION_NAMES, *_OWN_OPTIONS])
-    policy = policy_for(planned_cost, failure_cost, model)
+    asked = planned_cost, failure_cost, model, current_age
+    policy = policy_for(*asked) if modes is None else None
     intake = load_groups(durations, event_observed, data_options, by, modes)
+    policies = [policy] * len(intake.groups)
+    if intake.are_modes:
+        each = [g.label[-1] if isinstance(g.label, tuple) else g.label for g in intake.groups]
+        policies = [policy_for(*asked, mode, list(dict.fromkeys(each))) for mode in each]
+
     tasks = [
-        partial(examine, group.label, group.data, measures, settings, group.refusal)
-        for group in intake.groups
+        partial(examine, g.label, g.data, measures, settings, g.refusal, g.clocks and (g.units, g.clocks))
+        for g in intake.groups
     ]
-    report = AgingReport(
-        run_tasks(tasks, n_jobs, "groups"),
+    groups = run_tasks(tasks, n_jobs, "groups")
+    _allow_for_many(groups, intake)
+    pool = Pool(intake, measures, settings, policy) if Pool.is_possible(intake) else None
+    _advise(groups, policies, pool, intake.are_modes)
+    issued = [note for group in intake.groups for note in group.data.origin.notes]
+    issue(*(group.all_notes for group in groups), issued=issued)
+    return AgingReport(
+        groups,
         settings,
         group_name=intake.group_name,
         are_modes=intake.are_modes,
-        policy=policy,
+        has_costs=policies[0] is not None,
         n_jobs=n_jobs,
-        pool=_pool(intake, measures, settings, policy),
+        pool=pool,
     )
-    _note_predictors(report, intake)
-    _warn_of_findings(report, policy)
-    return report
 
 
 def report_on(data: Recorded, settings: Settings, policy: Policy | None = None) -> AgingReport:
     """The report on one record, with all the tests."""
-    findings = examine(ALL_UNITS, data, resolve(None, {}), settings)
-    return AgingReport([findings], settings, policy=policy)
+    group = examine(ALL_UNITS, data, resolve(None, {}), settings)
+    if policy:
+        advise_alone(group, policy)
+    return AgingReport([group], settings, has_costs=policy is not None)
 
 
-def policy_for(planned_cost: float | None, failure_cost: float | None, model: str) -> Policy | None:
-    if planned_cost is not None and failure_cost is not None:
-        return Policy(Costs(planned_cost, failure_cost), model)
-    if planned_cost is not None or failure_cost is not None or model != "kaplan-meier":
-        raise ValueError(
-            "planned_cost and failure_cost (--planned-cost and --failure-cost) go together, and "
-            "model needs them. Give both."
-        )
-    return None
+def _adjusted(groups: Sequence[GroupFindings], method: str) -> list[float]:
+    """The groups' p-values, adjusted over those that were tested."""
+    pvalues = np.array([group.overall.pvalue for group in groups])
+    tested = ~np.isnan(pvalues)
+    if tested.sum() > 1:
+        from statsmodels.stats.multitest import multipletests
+
+        pvalues[tested] = multipletests(pvalues[tested], method=method)[1]
+    return pvalues.tolist()
 
 
-def _pool(
-    intake: Intake, measures: Sequence[Measure], settings: Settings, policy: Policy | None
-) -> "partial[AgingReport] | None":
-    """How to make the report on all the groups together, if there can be one."""
-    groups = intake.groups
-    inspected = any(isinstance(group.data, Intervals) for group in groups)
-    if not intake.group_name or intake.are_modes or inspected or groups[0].refusal:
-        return None
-    labels = [label_text(group.label) for group in groups]
-    parts = [group.units for group in groups]
-    return partial(_pooled_report, parts, labels, intake.group_name, measures, settings, policy)
+def _allow_for_many(groups: Sequence[GroupFindings], intake: Intake) -> None:
+    """Name each group, and settle its verdict by Holm's method."""
+    for group, read, pvalue in zip(groups, intake.groups, _adjusted(groups, "holm"), strict=True):
+        group.name, group.pvalue = name_of(intake.group_name, group.label), pvalue
+        if pvalue > group.settings.signif:
+            group.verdict = NO_EVIDENCE
+        if group.overall.is_bound and not group.changes:
+            text = (
+                "The p-value is as small as this simulation can show. "
+                f"Raise {option('n_resamples')}."
+            )
+            group.notes.append(Note("few resamples", text))
+        is_searched = len(groups) <= _MOST_SEARCHED and group.verdict not in (AGING, NOT_TESTABLE)
+        if is_searched and (note := intake.predictor_note(read)):
+            group.notes.append(note)
 
 
-def _pooled_report(
-    parts: Sequence[Units],
-    labels: Sequence[str],
-    name: str,
-    measures: Sequence[Measure],
-    settings: Settings,
-    policy: Policy | None,
-) -> AgingReport:
-    settings = replace(settings, method="auto", censoring="auto")
-    findings = examine(ALL_UNITS, Units.joined(parts, labels, name), measures, settings)
-    return AgingReport([findings], settings, policy=policy)
-
-
-def _note_predictors(report: AgingReport, intake: Intake) -> None:
-    if len(intake.groups) > _MOST_SEARCHED:
+def _advise(
+    groups: Sequence[GroupFindings], policies: Sequence[Policy | None], pool: Pool | None, are_modes: bool
+) -> None:
+    if policies[0] is None:
         return
-    for (findings, verdict, _), group in zip(report.rows, intake.groups, strict=True):
-        if verdict not in (AGING, NOT_TESTABLE) and (note := intake.predictor_note(group)):
-            findings.notes.append(note)
-
-
-def _warn_of_findings(report: AgingReport, policy: Policy | None) -> None:
-    """Warnings about the data were issued on reading them. These came up in the tests."""
-    texts: list[str] = []
-    for findings, verdict, _ in report.rows:
-        texts += findings.warnings[len(findings.lifetimes.origin.warnings) :]
-        if policy and policy.model == "weibull":
-            texts.append(weibull_doubt(shape_of(findings.trends_for(verdict))))
-    for text in list(dict.fromkeys(filter(None, texts)))[:3]:
-        issue([Note("findings", text, WARNING)])
+    are_many = len(groups) > 1 and not are_modes
+    fleet = case_of(pool.findings) if are_many and pool and pool.findings.is_tested else None
+    discoveries = _adjusted(groups, "fdr_bh")
+    for position, (group, policy) in enumerate(zip(groups, policies, strict=True)):
+        assert policy
+        if not (pool and fleet) or pool.differs:
+            advise_alone(group, policy, discoveries[position] if are_many else None)
+        if pool and fleet and pool.lends_shape_to(position, group):
+            advise_from_fleet(group, fleet, pool.lives_of(position), policy)

@@ -1,20 +1,22 @@
 """Whether replacing units early pays, and at what age."""
 
+from dataclasses import replace
 from typing import Any, Literal, Unpack
 
 from statsmodels_aging.errors import NotTestableError
-from statsmodels_aging.hazard.trends import shape_of
 from statsmodels_aging.inference.option_docs import shows_options
 from statsmodels_aging.inference.option_types import AnyTestOptions
 from statsmodels_aging.inference.settings import OPTION_NAMES, split_options
-from statsmodels_aging.inference.verdict import examine
 from statsmodels_aging.intake.groups import ALL_UNITS
-from statsmodels_aging.intake.loading import load_lifetimes
+from statsmodels_aging.intake.loading import load_sample
 from statsmodels_aging.measures import resolve
-from statsmodels_aging.notes import WARNING, Note, issue
+from statsmodels_aging.notes import Note, issue
+from statsmodels_aging.replacement.decision import advise
+from statsmodels_aging.replacement.policy import N_BOOTSTRAP, policy_for
 from statsmodels_aging.replacement.advice import ReplacementResults
-from statsmodels_aging.replacement.costs import Costs
-from statsmodels_aging.replacement.decision import N_BOOTSTRAP, Policy, advise, weibull_doubt
+from statsmodels_aging.report.advising import case_of
+from statsmodels_aging.report.examining import examine
+from statsmodels_aging.report.sections.vintage import OtherClocks
 
 
 @shows_options(params=True)
@@ -24,6 +26,7 @@ def replacement_age(
     *,
     planned_cost: float,
     failure_cost: float,
+    current_age: float | None = None,
     n_bootstrap: int = N_BOOTSTRAP,
     model: Literal["kaplan-meier", "weibull"] = "kaplan-meier",
     **options: Unpack[AnyTestOptions],
@@ -39,6 +42,8 @@ def replacement_age(
     ----------
     planned_cost, failure_cost : float
         The whole cost of replacing a working unit, and of replacing a failed one.
+    current_age : float, optional
+        The age at which units are replaced today. The saving is then against that policy.
     n_bootstrap : int
         The number of resampled curves. Intervals have the level 1 − `signif`.
     model : {"kaplan-meier", "weibull"}
@@ -58,14 +63,18 @@ def replacement_age(
     >>> round(aging.replacement_age(bearings, planned_cost=1, failure_cost=5).age, 1)
     41.5
     """
-    policy = Policy(Costs(planned_cost, failure_cost), model, n_bootstrap)
+    policy = policy_for(planned_cost, failure_cost, model, current_age)
+    if policy is None:
+        raise ValueError("planned_cost and failure_cost must be numbers above 0; got None.")
+    policy = replace(policy, n_bootstrap=n_bootstrap)
     data_options, settings, parameters = split_options(options)
-    measures = resolve(None, parameters, [*OPTION_NAMES, "n_bootstrap", "model"])
-    data = load_lifetimes(durations, event_observed, data_options)
-    findings = examine(ALL_UNITS, data, measures, settings)
-    if not findings.is_tested:
-        raise NotTestableError(findings.notes[0])
-    issue(findings.design.origin.notes, issued=data.origin.notes)
-    if model == "weibull" and (doubt := weibull_doubt(shape_of(findings.trends))):
-        issue([Note("not weibull", doubt, WARNING)])
-    return advise(findings, findings.overall.pvalue, policy)
+    measures = resolve(None, parameters, [*OPTION_NAMES, "n_bootstrap", "model", "current_age"])
+    (read,) = load_sample(durations, event_observed, data_options).groups
+    group = examine(ALL_UNITS, read.data, measures, settings, dated=read.clocks and (read.units, read.clocks))
+    if not group.is_tested:
+        raise NotTestableError(group.notes[0])
+    advice = advise(case_of(group), policy)
+    notes = list(dict.fromkeys([*group.design.origin.notes, *advice.notes]))
+    notes += [Note("other clock", line.text) for line in OtherClocks().lines(group) if not line.is_detail]
+    issue(notes, issued=read.data.origin.notes)
+    return replace(advice, notes=notes)

@@ -6,7 +6,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.adjusted import Adjusted
 from statsmodels_aging.calibration.designs.rescaled import Rescaled
 from statsmodels_aging.calibration.designs.weighted import Weighted
-from statsmodels_aging.curves.ranks import Spells
+from statsmodels_aging.curves.spells import Spells
 from statsmodels_aging.data.covariates import ACCELERATED, PROPORTIONAL
 from statsmodels_aging.data.units import Units
 
@@ -41,14 +41,8 @@ def better_effect(design: Adjusted) -> str:
 
 def _loglik(units: Units, speeds: Array, rates: Array) -> float:
     """For hazards of rate × speed × h(speed × age), where h is constant in bands."""
-    stop, failed = units.duration * speeds, units.failed
-    cuts = np.quantile(stop[failed], np.arange(1, _BANDS) / _BANDS, method="lower")
-    # The slack puts a failure on an edge in the same band in any time unit.
-    spells = Spells(
-        units.entry * speeds,
-        stop,
-        np.unique([0, *(cuts * (1 + 1e-9)), np.inf]).clip(0, 2 * stop.max()),
-    )
+    failed = units.failed
+    spells = Spells.in_ages(units.entry * speeds, units.duration * speeds, failed, _BANDS)
     failures, exposure = spells.tally(spells.last_band, 1.0 * failed)[0], spells.exposure(rates)[0]
     used = failures > 0
     hazards = failures[used] / np.maximum(exposure[used], 1e-12 * exposure.sum())

@@ -1,6 +1,6 @@
-"""Ages counted in failures, and the time at risk in bands of them.
+"""Failures and time at risk in bands of age, for each level of a factor.
 
-On this scale a hazard that is constant within bands is Cox's model, whatever the time unit.
+With ages counted in failures, a hazard that is constant within bands is Cox's model, whatever the time unit.
 """
 
 from dataclasses import dataclass
@@ -38,6 +38,14 @@ class Spells:
         start = np.where(units.failed, np.minimum(start, before), start)
         cuts = np.searchsorted(ranks, block_edges(int(ranks[-1]), most_bands))
         return cls(start, stop, ranks[np.unique(cuts)])
+
+    @classmethod
+    def in_ages(cls, entry: Array, duration: Array, failed: Array, bands: int) -> Self:
+        """On the real ages, in bands with about equally many failures."""
+        cuts = np.quantile(duration[failed], np.arange(1, bands) / bands, method="lower")
+        # The slack puts a failure on an edge in the same band in any time unit.
+        edges = np.concatenate([[0], cuts * (1 + 10 * TIE_TOLERANCE), [duration.max()]])
+        return cls(entry, duration, np.unique(edges.clip(0, duration.max())))
 
     @property
     def bands(self) -> int:

@@ -1,0 +1,85 @@
+"""Ages and rates in words: in the data's unit, no finer than their step, and within their range."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from statsmodels_aging.data.intervals import Intervals
+from statsmodels_aging.data.recorded import Recorded
+from statsmodels_aging.data.units import Units
+from statsmodels_aging.formatting import format_number, format_rough
+
+# A column with one of these names says what its ages are measured in.
+_UNITS = frozenset(
+    {"seconds", "minutes", "hours", "days", "weeks", "months", "years", "miles", "km", "cycles"}
+)
+_ROUND_NUMBERS = {1: "", 100: "100", 1000: "1,000", 10**6: "million", 10**9: "billion"}
+# An age this close to a multiple of the step, in steps, is that multiple.
+_SLACK = 1e-6
+
+
+@dataclass(frozen=True)
+class AgeScale:
+    """`step` is 0 for ages that were recorded in full."""
+
+    unit: str
+    step: float
+    oldest: float
+
+    @classmethod
+    def of(cls, data: Recorded) -> Self:
+        origin = data.origin
+        if isinstance(data, Intervals):
+            ages = np.append(0, data.ages)
+        else:
+            ages = np.append(0, data.duration if isinstance(data, Units) else data.times)
+        step = origin.rounding.step if origin.rounding else origin.grid_step
+        if step is None and not isinstance(data, Intervals) and not np.any(ages % 1):
+            step = 1
+        named = origin.name.casefold() if origin.name.casefold() in _UNITS else ""
+        return cls(origin.unit or named, step or 0, float(ages.max()))
+
+    def _to_step(self, age: float, rounder: Callable[[float], int]) -> float:
+        if not self.step or not math.isfinite(age):
+            return age
+        steps = age / self.step
+        return self.step * (round(steps) if abs(steps - round(steps)) < _SLACK else rounder(steps))
+
+    def earlier(self, age: float) -> float:
+        """The age, down to a whole step."""
+        return self._to_step(age, math.floor)
+
+    def later(self, age: float) -> float:
+        """The age, up to a whole step, but not past the oldest unit for that reason."""
+        later = self._to_step(age, math.ceil)
+        return min(later, self.oldest) if age <= self.oldest + self.step else later
+
+    def number(self, age: float, rounder: Callable[[float], int] = round) -> str:
+        """Three digits. A claim between two ages is rounded outward, so that it only widens."""
+        if not 0 < age < math.inf:
+            return format_rough(age)
+        digit = 10.0 ** (math.floor(math.log10(age)) - 2)
+        shown = self._to_step(age, rounder) or age
+        if digit > self.step:
+            shown = rounder(round(age / digit, 6)) * digit
+        if age <= self.oldest + self.step and shown > self.oldest:
+            return format_number(self.oldest)
+        return format_rough(shown) if digit > self.step else format_number(shown)
+
+    def text(self, age: float, rounder: Callable[[float], int] = round) -> str:
+        return f"{self.number(age, rounder)} {self.unit}".rstrip()
+
+    def estimate(self, age: float, lower: float, upper: float) -> str:
+        """Such as "18,900 hours (17,000 to 21,000)"."""
+        high = f"to {self.number(upper)}" if math.isfinite(upper) else "or more"
+        return f"{self.text(age)} ({self.number(lower)} {high})"
+
+    def per(self, rate: float) -> tuple[int, str]:
+        """A round number that makes this rate readable, and words such as "per million hours"."""
+        factor = next((n for n in _ROUND_NUMBERS if rate * n >= 1), max(_ROUND_NUMBERS))
+        if factor == 1:
+            return 1, f"per {self.unit.removesuffix('s') or 'unit of time'}"
+        return factor, f"per {_ROUND_NUMBERS[factor]} {self.unit or 'units of time'}"

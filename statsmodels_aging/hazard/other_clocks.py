@@ -1,0 +1,193 @@
+"""Is it really age? The year of installation and the calendar can each pass for it.
+
+Only old vintages reach old ages, and only in recent years. Each clock is tested given age, and age
+given that clock, by score tests in a table of failures and time at risk.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import chdtrc, ndtr, ndtri, xlogy
+
+from statsmodels_aging._typing import Array
+from statsmodels_aging.curves.spells import Spells
+from statsmodels_aging.data.clocks import Clocks
+from statsmodels_aging.data.units import Units
+from statsmodels_aging.hazard.effect_size import Estimate
+from statsmodels_aging.hazard.trends import FALLING, RISING
+from statsmodels_aging.storage import stored_as
+
+VINTAGE, CALENDAR = "vintage", "calendar"
+_AGE_BANDS = 20
+# A clock is cut into at most _MOST_PERIODS of one of these lengths, in years.
+_LENGTHS, _MOST_PERIODS = (1 / 12, 1 / 4, 1 / 2, 1, 2, 5, 10, 25, 100, np.inf), 12
+# Age is tested within parts of those periods, so that one bad summer cannot leak into it.
+_PARTS = 4
+# A hazard that turns is looked for in this many powers of the rank of age.
+_POWERS = 3
+_ERAS, _PLOTTED_BANDS = 3, 5
+
+
+@stored_as("clock effect")
+@dataclass(frozen=True, eq=False)
+class ClockEffect:
+    """What another clock does to the hazard.
+
+    Attributes
+    ----------
+    pvalue, age_pvalue : of the clock given age, and of age given the clock.
+    yearly_ratio : the factor by which the hazard changes with each year, if it does so steadily.
+    worst, worst_ratio : the years that enclose the worst period, and its hazard over the rest's.
+    hazards : rows of first and last year, first and last age, failures and exposure, for a plot.
+    """
+
+    clock: str
+    pvalue: float
+    age_pvalue: float
+    yearly_ratio: Estimate
+    is_steady: bool
+    worst: tuple[float, float]
+    worst_ratio: Estimate
+    hazards: Array
+    withdraws: bool = False
+
+
+def check_clocks(
+    units: Units, rates: Array, clocks: Clocks, shape: str | None, signif: float
+) -> list[ClockEffect]:
+    """The clocks that the dates allow, the likelier cause first.
+
+    A trend of this `shape` is withdrawn if a clock matters given age, and age does not given it.
+    """
+    spells = Spells.in_ages(units.entry, units.duration, units.failed, _AGE_BANDS)
+    found = []
+    for clock, table in _tables(units, rates, clocks, spells):
+        if np.count_nonzero(table.exposure.sum(axis=1)) > 1:
+            effect = table.effect(clock, shape, signif)
+            explains = bool(shape) and effect.pvalue <= signif < effect.age_pvalue
+            found.append((table.fit, replace(effect, withdraws=explains)))
+    found.sort(key=lambda pair: (not pair[1].withdraws, -pair[0]))
+    return [effect for _, effect in found]
+
+
+def _tables(units: Units, rates: Array, clocks: Clocks, spells: Spells) -> Iterator[tuple[str, "_Table"]]:
+    installed, weights, failed = clocks.installed, units.count * rates, units.count * units.failed
+    cuts = _cuts(installed)
+    level = np.searchsorted(cuts[1:-1], installed, side="right")
+    counts = spells.tally(spells.last_band, failed, level, len(cuts) - 1)
+    yield VINTAGE, _Table(counts, spells.exposure(weights, level, len(cuts) - 1), cuts, spells.edges)
+    if clocks.years_per_age is None:
+        return
+    ended = installed + units.duration * clocks.years_per_age
+    cuts = _cuts(np.append(installed + units.entry * clocks.years_per_age, ended))
+    level = np.searchsorted(cuts[1:-1], ended)
+
+    def exposure_until(year: float) -> Array:
+        ages = np.clip((year - installed) / clocks.years_per_age, units.entry, units.duration)
+        return Spells(units.entry, ages, spells.edges).exposure(weights)[0]
+
+    exposure = np.diff([exposure_until(year) for year in cuts], axis=0)
+    counts = spells.tally(spells.last_band, failed, level, len(cuts) - 1)
+    yield CALENDAR, _Table(counts, exposure, cuts, spells.edges)
+
+
+def _cuts(years: Array) -> Array:
+    """The ends of the parts of whole periods that cover these years."""
+    length = next(length for length in _LENGTHS if np.ptp(years) < length * (_MOST_PERIODS - 1))
+    first, last = np.floor(np.array([years.min(), years.max()]) / length)
+    return length * (first + np.arange((last - first + 1) * _PARTS + 1) / _PARTS)
+
+
+def _score(failures: Array, exposure: Array, contrasts: Array) -> tuple[Array, Array]:
+    """The score of contrasts between a table's rows, given a rate for each column, and its variance."""
+    shares = exposure.clip(0) / np.maximum(exposure.clip(0).sum(axis=0), 1e-300)
+    totals = failures.sum(axis=0)
+    expected, means = shares @ totals, contrasts.T @ shares
+    variance = (contrasts.T * expected) @ contrasts - (means * totals) @ means.T
+    return contrasts.T @ (failures.sum(axis=1) - expected), variance
+
+
+def _pvalue(score: Array, variance: Array) -> float:
+    sizes, directions = np.linalg.eigh(variance)
+    # A direction with under one failure's information has no normal score.
+    used = sizes >= min(1, sizes.max()) * (1 - 1e-9) if sizes.max() > 1e-9 else sizes > np.inf
+    chi_square = np.sum((score @ directions[:, used]) ** 2 / sizes[used])
+    return float(chdtrc(used.sum(), chi_square)) if used.any() else 1.0
+
+
+@dataclass(frozen=True)
+class _Table:
+    """A row for each part of a period between `years`, and a column for each band of `ages`."""
+
+    failures: Array
+    exposure: Array
+    years: Array
+    ages: Array
+
+    @property
+    def _periods(self) -> Array:
+        """A column for each period, which marks its rows."""
+        return np.repeat(np.eye(len(self.failures) // _PARTS), _PARTS, axis=0)
+
+    @property
+    def fit(self) -> float:
+        """The log likelihood of a hazard that follows this clock alone."""
+        failures, exposure = np.array([self.failures, self.exposure]).sum(axis=2) @ self._periods
+        return float(np.sum(xlogy(failures, failures / np.maximum(exposure, 1e-300))))
+
+    def effect(self, clock: str, shape: str | None, signif: float) -> ClockEffect:
+        failures, exposure, periods = self.failures, self.exposure, self._periods
+        years = self.years[:-1, None] - self.years.mean()
+        steady = _pvalue(*_score(failures, exposure, years / years.std()))
+        score, variance = _score(failures, exposure, periods)
+        standard = score / np.sqrt(np.maximum(np.diag(variance), 1))
+        worst = int(np.argmax(standard))
+        yearly, gain = self._ratio(years[:, 0], signif)
+        worst_ratio, worst_gain = self._ratio(periods[:, worst], signif)
+        return ClockEffect(
+            clock,
+            pvalue=min(1.0, 2 * steady, 2 * _pvalue(score, variance)),
+            age_pvalue=self._age_pvalue(shape),
+            yearly_ratio=yearly,
+            is_steady=bool(gain >= worst_gain),
+            worst=(float(self.years[worst * _PARTS]), float(self.years[(worst + 1) * _PARTS])),
+            worst_ratio=worst_ratio,
+            hazards=self._hazards(),
+        )
+
+    def _age_pvalue(self, shape: str | None) -> float:
+        counts = self.failures.sum(axis=0)
+        ranks = 2 * (np.cumsum(counts) - counts / 2) / counts.sum() - 1
+        powers = np.polynomial.legendre.legvander(ranks, _POWERS)[:, 1:]
+        score, variance = _score(self.failures.T, self.exposure.T, powers)
+        if shape not in (RISING, FALLING):
+            return _pvalue(score, variance)
+        toward = score[0] / np.sqrt(max(variance[0, 0], 1e-9)) * (1 if shape == RISING else -1)
+        return min(1.0, 2 * float(ndtr(-toward)))
+
+    def _ratio(self, values: Array, signif: float) -> tuple[Estimate, float]:
+        """The hazard ratio for one more of `values`, given age, and the score test's chi-square."""
+        slope, first = 0.0, None
+        for _ in range(30):
+            tilted = self.exposure * np.exp(slope * values)[:, None]
+            (score,), ((variance,),) = _score(self.failures, tilted, values[:, None])
+            variance = max(variance, 1e-9)
+            first = score**2 / variance if first is None else first
+            slope += np.clip(score / variance, *np.array([-1, 1]) / np.ptp(values).clip(1))
+        reach = min(ndtri(1 - signif / 2) / np.sqrt(variance), 700)
+        return Estimate(*np.exp(slope + np.array([0, -reach, reach]).clip(-600, 600)).tolist()), float(first or 0)
+
+    def _hazards(self) -> Array:
+        """The table joined into a few eras of whole periods, and a few bands of age."""
+        eras = np.unique(np.linspace(0, len(self.failures) // _PARTS, _ERAS + 1).round().astype(int)) * _PARTS
+        bands = np.unique(np.linspace(0, len(self.ages) - 1, _PLOTTED_BANDS + 1).round().astype(int))
+        joined = np.add.reduceat(
+            np.add.reduceat([self.failures, self.exposure], eras[:-1], axis=1), bands[:-1], axis=2
+        )
+        return np.array(
+            [
+                [*self.years[eras[i : i + 2]], *self.ages[bands[k : k + 2]], *joined[:, i, k]]
+                for i, k in np.argwhere(joined[1] > 1e-9 * joined[1].sum())
+            ]
+        )

@@ -1,0 +1,65 @@
+"""The result of the test that groups age alike."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResults
+
+from statsmodels_aging.formatting import format_number, format_percent, format_pvalue
+from statsmodels_aging.hazard.difference import Comparison
+from statsmodels_aging.storage import Stored, stored_as
+from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
+
+
+@stored_as("difference")
+class DifferenceResults(Stored, ShownAsSummary, HypothesisTestResults):
+    """The test that groups age alike, each at its own rate. It unpacks as ``statistic, pvalue``.
+
+    Attributes
+    ----------
+    statistic, pvalue : float
+    pvalue_is_bound : bool
+        True if no simulated fleet was as extreme.
+    conclusion : {"reject", "fail to reject"}
+    scores : Series
+        A standard score for each group, which is positive if it ages more than the others.
+    """
+
+    def __init__(self, found: Comparison, labels: pd.Index, signif: float) -> None:
+        super().__init__(
+            test_statistic=found.statistic,
+            crit_value=found.law.critical_value(signif, upper=True),
+            pvalue=found.pvalue,
+            df=int((found.scores != 0).sum()) - 1,
+            signif=signif,
+            method="simulation",
+            title="Test that the groups age alike",
+            h0="H_0: the groups' hazards have one shape, each at its own rate",
+        )
+        self.method, self.n_resamples = "simulation", found.law.size
+        self.statistic, self.p_value = found.statistic, found.pvalue
+        self.pvalue_is_bound = found.pvalue <= 1 / (self.n_resamples + 1)
+        self.conclusion = "reject" if found.pvalue <= signif else "fail to reject"
+        self.conclusion_str = f"Conclusion: {self.conclusion} H_0"
+        self.scores = pd.Series(found.scores, labels, name="score")
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.statistic, self.pvalue))
+
+    def __len__(self) -> int:
+        return 2
+
+    def __getitem__(self, position: Any) -> Any:
+        return (self.statistic, self.pvalue)[position]
+
+    def summary(self) -> SummaryTable:
+        """A statsmodels table, with ``as_text``, ``as_html`` and ``as_latex``."""
+        rows = [
+            ("Null hypothesis", self.h0.removeprefix("H_0: ")),
+            ("Statistic", format_number(self.statistic)),
+            ("p-value", format_pvalue(self.pvalue, self.pvalue_is_bound)),
+            ("Method", f"score test of group by rank of age, against {self.n_resamples:,} simulated fleets"),
+            ("Conclusion", f"{self.conclusion} at the {format_percent(self.signif)} level"),
+        ]
+        return SummaryTable(rows, self.title)

@@ -1,0 +1,102 @@
+"""Advice for each group: from its own failures, or from the fleet's shape at its own rate."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from statsmodels_aging.data.origin import Rounding
+from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.formatting import pvalue_phrase
+from statsmodels_aging.hazard.verdicts import AGING, MIXED, NO_EVIDENCE, verdict_of
+from statsmodels_aging.measures import resolve
+from statsmodels_aging.notes import DOUBT, Note
+from statsmodels_aging.replacement.decision import Case, advise
+from statsmodels_aging.replacement.lives import Lives
+from statsmodels_aging.replacement.policy import Policy
+from statsmodels_aging.replacement.advice import REPLACE
+from statsmodels_aging.report.examining import examine
+from statsmodels_aging.report.findings import GroupFindings
+
+_DOUBTED = "there is doubt about what the data are. Settle that first, as the warning explains."
+_CLUSTERED = (
+    "the failure ages look like inspection ages, which alone can pass for aging. Say how they "
+    "were recorded, as the warning explains."
+)
+# Each group that takes the fleet's shape repeats the fleet's bootstrap, so it gets a short one.
+_SHARED_BOOTSTRAP = 299
+
+
+def case_of(group: GroupFindings) -> Case:
+    doubted = any(note.weight == DOUBT for note in group.notes)
+    obstacle = _DOUBTED if doubted else _CLUSTERED if _rests_on_clusters(group) else ""
+    return Case(
+        group.lifetimes,
+        Lives(group.design),
+        group.verdict,
+        group.pvalue,
+        group.overall.is_bound,
+        group.trends,
+        group.settings,
+        obstacle,
+    )
+
+
+def advise_alone(group: GroupFindings, policy: Policy, discovery: float | None = None) -> None:
+    """`discovery` is a group's p-value adjusted for the false discovery rate.
+
+    Each group's decision stands alone, so it need not wait for a verdict that holds for all.
+    """
+    if not group.is_tested:
+        return
+    case = replace(case_of(group), is_one_of_many=discovery is not None)
+    overruled = group.verdict == NO_EVIDENCE and discovery is not None and discovery <= group.settings.signif
+    if overruled:
+        own = verdict_of(group.own_trends)
+        alone = replace(group, verdict=own, pvalue=discovery)
+        alone.design = group.design
+        case = case_of(alone)
+    _give(group, case, policy)
+    if overruled and group.advice and group.advice.decision == REPLACE:
+        text = (
+            "The advice rests on this group's own test. Its verdict is stricter, since that must "
+            "hold for all the groups at once."
+        )
+        group.notes.append(Note("own test", text))
+
+
+def advise_from_fleet(group: GroupFindings, fleet: Case, lives: Lives, policy: Policy) -> None:
+    policy = replace(policy, n_bootstrap=_SHARED_BOOTSTRAP)
+    _give(group, replace(fleet, data=group.lifetimes, lives=lives), policy)
+    if (advice := group.advice) is None:
+        return
+    lower, upper = advice.age_interval
+    if advice.decision == REPLACE:
+        # The group's rate is itself uncertain, and the best age moves with it.
+        error = 1 / np.sqrt(group.lifetimes.n_events + 1) / max(lives.weibull.shape, 1)
+        logs = np.log(np.maximum([lower, upper], 1e-300) / advice.age)
+        reach = np.hypot(logs, ndtri(1 - group.settings.signif / 2) * error)
+        lower, upper = advice.age * np.exp(reach * [-1, 1])
+        upper = min(upper, max(advice.age_interval[1], advice.cost_curve.index[-1]))
+    group.advice = replace(advice, basis="fleet", reference="", age_interval=(lower, upper))
+
+
+def _give(group: GroupFindings, case: Case, policy: Policy) -> None:
+    try:
+        group.advice = advise(case, policy)
+    except LifetimeDataError as reason:
+        group.notes.append(Note("no advice", f"No replacement age can be given. {reason}"))
+
+
+def _rests_on_clusters(group: GroupFindings) -> bool:
+    """Whether the aging may be no more than failures being recorded when they were found."""
+    data, origin = group.lifetimes, group.lifetimes.origin
+    if not origin.clustered or group.verdict not in (AGING, MIXED):
+        return False
+    if origin.grid_step is None:
+        return True
+    # Of the readings of an even step, rounding up is the one that looks most like aging.
+    rounded = replace(data, origin=replace(origin, rounding=Rounding(origin.grid_step, "up")))
+    settings = replace(group.settings, method="auto", censoring="auto")
+    again = examine(group.label, rounded, resolve(["ttt", "ifr"], {}), settings)
+    return again.verdict not in (AGING, MIXED)

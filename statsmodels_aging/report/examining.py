@@ -1,0 +1,136 @@
+"""All the tests on one group of units, and the verdict that they support."""
+
+from statsmodels_aging.caller import option
+from statsmodels_aging.formatting import format_number
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from statsmodels_aging.calibration.designs import Design, design_for
+from statsmodels_aging.calibration.designs.adjusted import Adjusted
+from statsmodels_aging.calibration.designs.better_fit import better_effect, with_effect
+from statsmodels_aging.calibration.null_model import NullModel
+from statsmodels_aging.curves.tables import EXPOSURE, KAPLAN_MEIER
+from statsmodels_aging.data.clocks import Clocks
+from statsmodels_aging.data.intervals import Intervals
+from statsmodels_aging.data.recorded import Recorded
+from statsmodels_aging.data.rounding import closed_units
+from statsmodels_aging.data.units import Units
+from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.hazard.other_clocks import check_clocks
+from statsmodels_aging.hazard.trends import FALLS, RISES, find_trends, shape_of
+from statsmodels_aging.hazard.verdicts import NO_EVIDENCE, verdict_of
+from statsmodels_aging.inference.engine import require_enough, routes_for, weigh
+from statsmodels_aging.inference.overall import weigh_jointly
+from statsmodels_aging.inference.results import AgingTestResults
+from statsmodels_aging.inference.settings import Settings
+from statsmodels_aging.intake.modes import NO_LABEL
+from statsmodels_aging.measures.base import Measure
+from statsmodels_aging.measures.ttt import TTT
+from statsmodels_aging.notes import Note
+from statsmodels_aging.report.findings import GroupFindings
+
+
+def examine(
+    label: Hashable,
+    data: Recorded,
+    measures: Sequence[Measure],
+    settings: Settings,
+    refusal: str = "",
+    dated: tuple[Units, Clocks] | None = None,
+) -> GroupFindings:
+    """`dated` has the group's rows and when each was installed, if that is known."""
+    notes = []
+    if NO_LABEL in (label if isinstance(label, tuple) else (label,)):
+        notes.append(Note("no label", "These rows have no group label."))
+    try:
+        if refusal:
+            raise NotTestableError(refusal)
+        design = design_for(data)
+        usable = [measure for measure in measures if measure.min_nobs <= design.spacings]
+        if not usable:
+            require_enough(measures[0], design.spacings)
+        group = _tested(label, design, usable, settings)
+    except NotTestableError as reason:
+        if str(reason) not in data.origin.notes:
+            notes.append(Note("not testable", str(reason)))
+        return GroupFindings(label, data, [*notes, *data.origin.notes], settings)
+    group.notes += [*notes, *design.origin.notes]
+    if skipped := [measure.name for measure in measures if measure not in usable]:
+        group.notes.append(Note("skipped tests", f"Too few failures for {', '.join(skipped)}."))
+    if dated:
+        _check_other_clocks(group, *dated)
+    group.pvalue = group.overall.pvalue
+    group.verdict = verdict_of(group.own_trends) if group.own_trends else NO_EVIDENCE
+    return group
+
+
+def _tested(
+    label: Hashable, design: Design, measures: Sequence[Measure], settings: Settings
+) -> GroupFindings:
+    null, routes = NullModel(design, settings.n_resamples, settings.rng), {}
+    for measure in measures:
+        # "kaplan-meier" means that route wherever a test has it.
+        falls_back = settings.censoring == KAPLAN_MEIER and measure.needs_complete_sample
+        routes[measure] = design.route(measure, EXPOSURE if falls_back else settings.censoring)
+        null.check_method(measure, routes[measure], settings.method)
+    by_exposure = routes_for(measures, design, EXPOSURE)
+    overall, evidence = weigh_jointly(null, by_exposure)
+    if settings.method != "auto":
+        evidence = weigh(null, by_exposure, settings.method)
+    group = GroupFindings(
+        label,
+        design.recorded,
+        [],
+        settings,
+        overall=overall,
+        evidence=[AgingTestResults(row, null, settings) for row in evidence],
+        adjustment=design.adjustment,
+        pending={i: row for i, row in enumerate(routes.items()) if row[1] != by_exposure[row[0]]},
+    )
+    group.design = design
+    if isinstance(design, Adjusted):
+        # The null is the same under either effect, so the p-values stand whichever fits better.
+        group.effect = better_effect(design)
+        group.design = with_effect(design, group.effect)
+    if overall.pvalue <= settings.signif:
+        _find_trends(group, null)
+    return group
+
+
+def _find_trends(group: GroupFindings, null: NullModel) -> None:
+    view, signif = group.design, group.settings.signif
+    rises, is_sure = group.overall.toward_aging, group.overall.trend_pvalue <= signif
+    if view is not null.design:
+        # The tests saw other ages, whose direction need not be that of these.
+        curve, trend = view.periods.curve, TTT()
+        (score,) = (trend.statistic(curve) - trend.null_mean(curve.nobs)) / trend.null_sd(curve.nobs)
+        rises, is_sure = score > 0, abs(score) >= ndtri(1 - signif / 2)
+    group.own_trends, too_fine = find_trends(null, view, signif, RISES if rises else FALLS, is_sure)
+    for fine in too_fine:
+        text = (
+            f"On a fine scale, the hazard also {fine.direction}, between ages "
+            f"{format_number(fine.start)} and {format_number(fine.end)}. That is not counted as a turn: "
+            "failures that are noticed late, as at a later inspection, look the same."
+        )
+        group.notes.append(Note("fine turn", text))
+
+
+def _check_other_clocks(group: GroupFindings, units: Units, clocks: Clocks) -> None:
+    if isinstance(group.lifetimes, Intervals):
+        text = (
+            "Vintage and calendar time are not checked for failures found at inspections. To "
+            f"compare vintages, group by them with {option('by')}."
+        )
+        group.notes.append(Note("clocks unchecked", text))
+        return
+    design, rates = group.design, np.ones(len(units.count))
+    if isinstance(design, Adjusted):
+        rates = design.regression.rates_of(units.covariates)
+    shape, signif = shape_of(group.own_trends), group.settings.signif
+    group.clocks = check_clocks(closed_units(units), rates, clocks, shape, signif)
+    if group.clocks and group.clocks[0].withdraws:
+        group.overall = replace(group.overall, pvalue=group.clocks[0].age_pvalue, is_bound=False)
+        group.own_trends = ()

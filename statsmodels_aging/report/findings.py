@@ -1,0 +1,184 @@
+"""The one record of a group: what the tests found, and what follows from that."""
+
+from statsmodels_aging.inference.classes import class_table
+from statsmodels_aging.formatting import label_text, natural_order
+from statsmodels_aging.intake.modes import NO_LABEL
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any, Self
+
+import pandas as pd
+
+from statsmodels_aging.calibration.designs import Design, design_for
+from statsmodels_aging.calibration.designs.adjusted import Adjusted
+from statsmodels_aging.calibration.designs.better_fit import with_effect
+from statsmodels_aging.calibration.null_model import NullModel
+from statsmodels_aging.curves.adjustment import Adjustment
+from statsmodels_aging.data.recorded import Recorded
+from statsmodels_aging.hazard.ages import AgeScale
+from statsmodels_aging.hazard.curve import Levels, hazard_curve, hazard_levels
+from statsmodels_aging.hazard.effect_size import Estimate, Size, hazard_table
+from statsmodels_aging.hazard.life import life_quantiles
+from statsmodels_aging.hazard.other_clocks import ClockEffect
+from statsmodels_aging.hazard.trends import Trend, shape_of
+from statsmodels_aging.hazard.verdicts import AGING, EARLY_FAILURES, MIXED, NO_EVIDENCE, NOT_TESTABLE
+from statsmodels_aging.inference.band import TTTBand, ttt_band
+from statsmodels_aging.inference.engine import weigh
+from statsmodels_aging.inference.overall import Overall
+from statsmodels_aging.inference.results import AgingTestResults
+from statsmodels_aging.inference.settings import Settings
+from statsmodels_aging.measures.base import Measure
+from statsmodels_aging.notes import Note, migrated
+from statsmodels_aging.replacement.advice import ReplacementResults
+from statsmodels_aging.storage import stored_as
+
+
+@stored_as("findings")
+@dataclass(eq=False)
+class GroupFindings:
+    """The fields are settled before a report is made. The rest is computed when first asked for.
+
+    Attributes
+    ----------
+    name : such as "site = north", or "" for one sample.
+    verdict, pvalue : after the adjustment for many groups. `overall` has the group's own p-value.
+    evidence : the tests on the exposure route, or none if the group could not be tested.
+    own_trends : where the hazard rises and falls, if the group's own p-value is significant.
+    effect : how the covariates are taken to act in `design`, if there are any.
+    clocks : the checks on vintage and calendar time, the likelier cause first.
+    pending : the rows of `results` that differ from the evidence, with their routes.
+    """
+
+    label: Hashable
+    lifetimes: Recorded
+    notes: list[Note]
+    settings: Settings
+    name: str = ""
+    verdict: str = NOT_TESTABLE
+    pvalue: float = math.nan
+    overall: Overall = field(default_factory=Overall)
+    evidence: Sequence[AgingTestResults] = ()
+    own_trends: Sequence[Trend] = ()
+    adjustment: Adjustment | None = None
+    effect: str = ""
+    clocks: Sequence[ClockEffect] = ()
+    advice: ReplacementResults | None = None
+    pending: dict[int, tuple[Measure, str]] = field(default_factory=dict)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "design"}
+
+    def _state(self) -> dict[str, Any]:
+        state = {field.name: getattr(self, field.name) for field in fields(self)}
+        return state | {"results": self.results, "size": self.size, "pending": {}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "own_trends" not in state:  # formats 1 and 2, whose reports hold the verdicts
+            older = {"evidence": state.get("results"), "pending": {}, "settings": Settings()}
+            state = older | state
+            state["own_trends"] = state.pop("trends", ())
+            state["notes"] = migrated(state["notes"], state.pop("warnings", ()))
+        vars(self).update(state)
+
+    @property
+    def findings(self) -> Self:
+        """For programs that read `AgingReport.entries`."""
+        return self
+
+    @property
+    def is_tested(self) -> bool:
+        return bool(self.evidence)
+
+    @property
+    def changes(self) -> bool:
+        """Whether the hazard is shown to change with age."""
+        return self.verdict in (AGING, MIXED, EARLY_FAILURES)
+
+    @property
+    def trends(self) -> Sequence[Trend]:
+        """The trends, unless the adjustment for many groups has overruled them."""
+        return () if self.verdict == NO_EVIDENCE else self.own_trends
+
+    @property
+    def shape(self) -> str | None:
+        return shape_of(self.trends)
+
+    @property
+    def all_notes(self) -> list[Note]:
+        return list(dict.fromkeys([*self.notes, *(self.advice.notes if self.advice else ())]))
+
+    @property
+    def warnings(self) -> list[Note]:
+        return [note for note in self.all_notes if note.is_warning]
+
+    @cached_property
+    def ages(self) -> AgeScale:
+        return AgeScale.of(self.lifetimes)
+
+    @cached_property
+    def design(self) -> Design:
+        """That from which the shape, the hazard and the advice are read."""
+        design = design_for(self.lifetimes)
+        is_chosen = self.effect and isinstance(design, Adjusted)
+        return with_effect(design, self.effect) if is_chosen else design  # type: ignore[arg-type]
+
+    def _null(self) -> NullModel:
+        return NullModel(self.design, self.settings.n_resamples, self.settings.rng)
+
+    @cached_property
+    def results(self) -> Sequence[AgingTestResults]:
+        """Each test as its own function gives it."""
+        results = list(self.evidence)
+        if self.pending:
+            null = self._null()
+            found = weigh(null, dict(self.pending.values()), self.settings.method)
+            for position, row in zip(self.pending, found, strict=True):
+                results[position] = AgingTestResults(row, null, self.settings)
+        return results
+
+    @cached_property
+    def band(self) -> TTTBand | None:
+        return ttt_band(self._null(), self.settings.signif) if self.is_tested else None
+
+    @cached_property
+    def size(self) -> Size:
+        if not self.is_tested:
+            return Size(Estimate(), math.nan, Estimate())
+        return Size.of(self.design, self.settings.signif)
+
+    @cached_property
+    def weibull_scale(self) -> float:
+        if not self.is_tested:
+            return math.nan
+        fit = self.design.weibull.at(self.size.weibull_shape.value)
+        return math.exp(min(fit.log_scale, 700))
+
+    @cached_property
+    def hazard(self) -> pd.DataFrame:
+        return hazard_table(self.design.periods, self.settings.signif)
+
+    @cached_property
+    def curve(self) -> pd.DataFrame:
+        return hazard_curve(self.design, self.settings.signif, self.settings.rng)
+
+    @cached_property
+    def levels(self) -> Levels:
+        return hazard_levels(self.design, self.curve)
+
+    @cached_property
+    def classes(self) -> pd.DataFrame:
+        return class_table(self.design, self.trends, self.settings)
+
+    @cached_property
+    def life(self) -> pd.DataFrame:
+        return life_quantiles(self.design, self.settings.signif)
+
+
+def name_of(group_name: str, label: Hashable) -> str:
+    return f"{group_name} = {label_text(label)}" if group_name else ""
+
+
+def in_natural_order(groups: Sequence[GroupFindings]) -> list[GroupFindings]:
+    return sorted(groups, key=lambda group: (group.label == NO_LABEL, natural_order(group.label)))

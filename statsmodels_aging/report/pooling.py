@@ -1,0 +1,131 @@
+"""The groups of a report together: whether they age alike, and the shape that they share."""
+
+from statsmodels_aging.replacement.advice import REPLACE
+from statsmodels_aging.hazard.verdicts import NO_EVIDENCE
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from statsmodels_aging._typing import Array
+from statsmodels_aging.calibration.designs.adjusted import Adjusted
+from statsmodels_aging.data.clocks import Clocks
+from statsmodels_aging.data.covariates import PROPORTIONAL
+from statsmodels_aging.data.fleet import Fleet
+from statsmodels_aging.data.intervals import Intervals
+from statsmodels_aging.formatting import label_text
+from statsmodels_aging.hazard.difference import compare_groups
+from statsmodels_aging.inference.difference_test import DifferenceResults
+from statsmodels_aging.inference.settings import Settings
+from statsmodels_aging.intake.groups import ALL_UNITS
+from statsmodels_aging.intake.loading import Intake
+from statsmodels_aging.measures.base import Measure
+from statsmodels_aging.notes import DOUBT, Note
+from statsmodels_aging.replacement.lives import Lives
+from statsmodels_aging.replacement.policy import Policy
+from statsmodels_aging.report.advising import advise_alone
+from statsmodels_aging.report.examining import examine
+from statsmodels_aging.report.findings import GroupFindings
+
+UNLIKE_SHAPES = Note(
+    "unlike shapes",
+    "The groups age differently, which can bend their pooled hazard, so rely on each group's own "
+    "verdict.",
+)
+# With fewer failures a group's rate is mostly chance, so it is drawn toward the fleet's.
+_FEW_FAILURES = 5
+
+
+class Pool:
+    """Each part is computed when it is first asked for."""
+
+    def __init__(
+        self, intake: Intake, measures: Sequence[Measure], settings: Settings, policy: Policy | None
+    ) -> None:
+        self._groups, self._name = intake.groups, intake.group_name
+        self._measures, self._policy = measures, policy
+        self._settings = replace(settings, method="auto", censoring="auto")
+
+    @staticmethod
+    def is_possible(intake: Intake) -> bool:
+        groups = intake.groups
+        inspected = any(isinstance(group.data, Intervals) for group in groups)
+        return bool(intake.group_name) and not (intake.are_modes or inspected or groups[0].refusal)
+
+    @cached_property
+    def _fleet(self) -> Fleet:
+        parts = [group.units for group in self._groups]
+        fleet = Fleet.joined(parts, [label_text(g.label) for g in self._groups], self._name)
+        origins = [group.data.origin for group in self._groups]
+        doubts = dict.fromkeys(note for o in origins for note in o.notes if note.weight == DOUBT)
+        coarse = next((origin for origin in origins if origin.clustered), fleet.origin)
+        origin = replace(fleet.origin, clustered=coarse.clustered, grid_step=coarse.grid_step)
+        return replace(fleet, origin=origin.noting(*doubts))
+
+    @cached_property
+    def _group_of_rows(self) -> Array:
+        sizes = [len(group.units.count) for group in self._groups]
+        return np.repeat(np.arange(len(sizes)), sizes)
+
+    @cached_property
+    def _examined(self) -> GroupFindings:
+        clocks, dated = [group.clocks for group in self._groups if group.clocks], None
+        if clocks:
+            installed = np.concatenate([each.installed for each in clocks])
+            dated = self._fleet, Clocks(installed, clocks[0].years_per_age)
+        return examine(ALL_UNITS, self._fleet, self._measures, self._settings, dated=dated)
+
+    @cached_property
+    def difference(self) -> DifferenceResults | None:
+        fleet, settings = self._fleet, self._settings
+        if fleet.n_events < 2:
+            return None
+        rates, covariates = np.ones(len(fleet.count)), fleet.covariates
+        has_others = covariates.names or len(covariates.strata_names) > 1
+        if has_others and self._examined.is_tested:
+            rates = self._design.regression.rates_of(covariates)
+        found = compare_groups(fleet, self._group_of_rows, rates, settings.n_resamples, settings.rng)
+        labels = pd.Index([group.label for group in self._groups], tupleize_cols=False)
+        return found and DifferenceResults(found, labels, settings.signif)
+
+    @property
+    def differs(self) -> bool:
+        return self.difference is not None and self.difference.conclusion == "reject"
+
+    @cached_property
+    def findings(self) -> GroupFindings:
+        pooled = self._examined
+        if self.differs:
+            pooled.notes.append(UNLIKE_SHAPES)
+        if self._policy:
+            advise_alone(pooled, self._policy)
+        return pooled
+
+    @property
+    def _design(self) -> Adjusted:
+        design = self._examined.design
+        assert isinstance(design, Adjusted)
+        return design
+
+    def lends_shape_to(self, position: int, group: GroupFindings) -> bool:
+        """Always, unless the groups differ. Then only to save one that ages at least as much as a
+        fleet that should replace, and whose own failures are too few to show that."""
+        if self.difference is None or not self.differs:
+            return True
+        replaces = self.findings.advice and self.findings.advice.decision == REPLACE
+        is_unsure = group.advice and group.advice.verdict == NO_EVIDENCE
+        return bool(replaces and is_unsure and self.difference.scores.iloc[position] > 0)
+
+    def lives_of(self, position: int) -> Lives:
+        """The fleet's shape at one group's rate, and for the mean of its other covariates."""
+        design, units = self._design, self._groups[position].units
+        strata = self._fleet.covariates.stratum[self._group_of_rows == position]
+        own = np.isin(design.regression.units.covariates.stratum, strata)
+        if units.n_events < _FEW_FAILURES or not own.any():
+            ages, hazard = design.cumulative_hazard()
+            lived = np.interp(units.duration, ages, hazard) - np.interp(units.entry, ages, hazard)
+            return Lives(design, rate=(units.n_events + 1) / (units.count @ lived + 1))
+        factor = float(np.exp(np.log(design.factors[own]).mean()))
+        return Lives(design, rate=factor) if design.effect == PROPORTIONAL else Lives(design, speed=factor)

@@ -1,0 +1,45 @@
+"""The hazard in bands of age, and that of old units over that of young ones."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+import math
+import numpy as np
+
+from statsmodels_aging.formatting import format_estimate, format_percent, format_rough, pvalue_phrase
+from statsmodels_aging.report.findings import GroupFindings
+from statsmodels_aging.report.sections.base import Line, Section
+from statsmodels_aging.hazard.effect_size import HAZARD_COLUMNS
+from statsmodels_aging.hazard.trends import FALLING, RISING
+
+# A hazard ratio whose whole interval lies within this factor of 1 matters little in practice.
+_SLIGHT = 1.25
+
+
+class OldOverYoung(Section):
+    columns = HAZARD_COLUMNS
+
+    def rows(self, group: GroupFindings) -> Iterable[Sequence[Any]]:
+        return group.hazard.itertuples(index=False) if group.is_tested else ()
+
+    def lines(self, group: GroupFindings) -> Iterator[Line]:
+        ratio = group.size.ratio
+        if math.isnan(ratio.value):
+            return
+        age = group.ages.text(group.size.split_age)
+        if ratio.value == math.inf:
+            text = (
+                f"no unit failed before age {age}, and the hazard after it is at least "
+                f"{format_rough(ratio.lower, 2)} times as high"
+            )
+        else:
+            times = format_estimate(ratio.value, ratio.lower, ratio.upper).replace(" (", " times (")
+            text = f"the hazard is {times} as high after age {age} as before"
+        is_slight = False
+        if group.shape not in (None, RISING, FALLING):
+            text += ". That misleads here, as the hazard is not monotone: see its curve."
+        elif is_slight := ratio.lower > 1 / _SLIGHT and ratio.upper < _SLIGHT:
+            text += ". Over all these ages, any change is slight."
+        yield Line("Old/young", text, is_detail=not is_slight)
+
+    def figures(self, group: GroupFindings) -> dict[str, Any]:
+        return {"hazard_ratio_split_age": group.size.split_age}
