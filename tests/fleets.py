@@ -159,3 +159,83 @@ class CostCurve:
 
     def saving(self, age):
         return 1 - self.rate(age) / self.rates[-1]
+
+
+class Mixture:
+    """A `share` of weak units among sound ones."""
+
+    def __init__(self, share, weak, sound):
+        self.share, self.weak, self.sound = share, weak, sound
+
+    def rvs(self, size, random_state):
+        weak, sound = (
+            life.rvs(size, random_state=random_state) for life in (self.weak, self.sound)
+        )
+        return np.where(random_state.random(size) < self.share, weak, sound)
+
+    def sf(self, ages):
+        return self.share * self.weak.sf(ages) + (1 - self.share) * self.sound.sf(ages)
+
+
+def weak_batch(share, shape=4):
+    """Some units wear out near age 1, and the rest fail at random with a mean life of 20."""
+    return Mixture(share, weibull(shape), stats.expon(scale=20))
+
+
+class Hazard:
+    """A life given by its hazard, which may be multiplied by a rate for each unit."""
+
+    _AGES = np.append(0, np.geomspace(1e-7, 400, 40_000))
+
+    def __init__(self, hazard):
+        middles = (self._AGES[1:] + self._AGES[:-1]) / 2
+        self._cumulative = np.append(0, np.cumsum(hazard(middles) * np.diff(self._AGES)))
+
+    def rvs(self, size, random_state, rates=1):
+        return np.interp(random_state.exponential(size=size) / rates, self._cumulative, self._AGES)
+
+    def sf(self, ages):
+        return np.exp(-np.interp(ages, self._AGES, self._cumulative))
+
+
+SMOOTH_BATHTUB = Hazard(lambda t: 0.15 + 2 * np.exp(-10 * t) + 3 * np.maximum(t - 1, 0) ** 2)
+SMOOTH_HUMP = Hazard(lambda t: 0.1 + 1.2 * np.exp(-(((t - 0.7) / 0.3) ** 2)))
+SITE_BATHTUB = Lesser(weibull(0.5, scale=20), weibull(5))
+
+
+def weibull_hazard(shape):
+    return Hazard(lambda t: shape * t ** (shape - 1))
+
+
+def with_covariate(rng, life, effect, n=600):
+    """A normal covariate that multiplies the hazard, or speeds up the clock, by exp(x)."""
+    x = rng.normal(size=n)
+    lives = (
+        life.rvs(n, rng, np.exp(x)) if effect == "proportional" else life.rvs(n, rng) / np.exp(x)
+    )
+    return seen(lives, rng.uniform(0, 3, n), adjust=x)
+
+
+def sites(rng, lives, size, oldest=1.5):
+    """A site for each of `lives`."""
+    ages = np.concatenate([life.rvs(size, random_state=rng) for life in lives])
+    return seen(ages, rng.uniform(0, oldest, len(ages)), by=np.repeat(range(len(lives)), size))
+
+
+def over_ten_years(rng, shape=1, vintage=lambda year: 1, calendar=lambda year: 1, n=1500):
+    """Units installed from 2015 to 2025, with ages in years. Both effects take years since 2015."""
+    start, steps = rng.uniform(0, 10, (n, 1)), np.linspace(0, 10, 481)
+    grown = np.diff((steps / 15) ** shape) * vintage(start) * calendar(start + steps[1:] - 1 / 96)
+    reached, drawn = np.cumsum(grown, axis=1), rng.exponential(size=(n, 1))
+    step = np.minimum((reached < drawn).sum(axis=1), 479)
+    rows = np.arange(n)
+    lives = steps[step + 1] - (reached[rows, step] - drawn[:, 0]) / grown[rows, step] / 48
+    return seen(lives, 10 - start[:, 0], installed=2015 + start[:, 0], time_unit="years")
+
+
+OTHER_CLOCKS = {
+    "each vintage 18% better": {"vintage": lambda year: 2 * 0.82**year},
+    "the first 18 months' units three times worse": {"vintage": lambda year: 1 + 2 * (year < 1.5)},
+    "all units 25% worse each year": {"calendar": lambda year: 1.25 ** (year - 7)},
+    "all units four times worse in the last year": {"calendar": lambda year: 1 + 3 * (year > 9)},
+}

@@ -6,10 +6,8 @@ import math
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from statsmodels_aging.data.recorded import describe_columns
-from statsmodels_aging.formatting import label_text, one_line, spreadsheet_safe
+from statsmodels_aging.formatting import one_line, spreadsheet_safe
 from statsmodels_aging.graphics.overview import plot_report
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.findings import in_natural_order

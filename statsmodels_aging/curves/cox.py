@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.curves.spells import Spells
 from statsmodels_aging.curves.rates import RateModel
+from statsmodels_aging.curves.spells import Spells
 from statsmodels_aging.data.units import Units
 
 # Up to this many failure ages have a band each. Joining more changes no estimate noticeably.

@@ -1,6 +1,5 @@
 """The fit of one constant hazard for each unit, to the user's own data."""
 
-from statsmodels_aging.data.covariates import Covariates
 from dataclasses import replace
 from functools import cached_property
 
@@ -11,6 +10,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.cox import CoxFit, fit_cox
 from statsmodels_aging.curves.estimable import estimable, one_row_a_unit
 from statsmodels_aging.curves.rates import RateFit, RateModel
+from statsmodels_aging.data.covariates import Covariates
 from statsmodels_aging.data.fleet import Fleet
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.rounding import closed_units, unit_steps
@@ -94,9 +94,15 @@ class Regression:
     def rates_of(self, covariates: Covariates) -> Array:
         """The fitted relative hazard of any rows, which is 0 in a stratum that was set aside."""
         model, fitted = self.model, self.units.covariates
-        slopes, rates = (self.cox.slopes, self.cox.rates) if self.cox else (self.fit.slopes[0], self.fit.rates[0])
+        slopes, rates = (
+            (self.cox.slopes, self.cox.rates)
+            if self.cox
+            else (self.fit.slopes[0], self.fit.rates[0])
+        )
         levels = np.zeros(len(fitted.labels))
-        levels[self.strata] = rates[model.starts] / np.exp(slopes @ model.covariates[:, model.starts])
+        levels[self.strata] = rates[model.starts] / np.exp(
+            slopes @ model.covariates[:, model.starts]
+        )
         columns = [covariates.names.index(name) for name in fitted.names]
         own = (covariates.numbers[:, columns] - self.means) @ (self.to_slopes @ slopes)
         return levels[covariates.stratum] * np.exp(np.clip(own, -200, 200))

@@ -1,6 +1,6 @@
 """Failures and time at risk in bands of age, for each level of a factor.
 
-With ages counted in failures, a hazard that is constant within bands is Cox's model, whatever the time unit.
+With ages counted in failures, a hazard that is constant within bands is Cox's model.
 """
 
 from dataclasses import dataclass

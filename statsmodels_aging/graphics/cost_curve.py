@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from statsmodels_aging.formatting import format_percent, format_rough
+from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
 from statsmodels_aging.replacement.advice import REPLACE, ReplacementResults
 

@@ -1,6 +1,5 @@
 """The hazard by age, with its intervals and the rises and falls that the data show."""
 
-from statsmodels_aging.report.sections.verdict import meaning, remarks, short_verdict, verdict_with_pvalue
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -15,6 +14,7 @@ from statsmodels_aging.inference.option_types import Options
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.building import aging_report
 from statsmodels_aging.report.findings import GroupFindings, in_natural_order
+from statsmodels_aging.report.sections.verdict import short_verdict
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -130,8 +130,7 @@ def _mark_trends(ax: "Axes", drawn: Sequence[GroupFindings]) -> int:
 def _scale(ax: "Axes", drawn: Sequence[GroupFindings], rows: int) -> None:
     """Limits that leave the top free for the brackets."""
     hazard, upper = (
-        np.concatenate([entry.hazard[name] for entry in drawn])
-        for name in ("hazard", "upper")
+        np.concatenate([entry.hazard[name] for entry in drawn]) for name in ("hazard", "upper")
     )
     top, room = min(upper.max(), 2.5 * hazard.max()), max(0.96 - 0.075 * rows, 0.35)
     positive = hazard[hazard > 0]

@@ -1,6 +1,5 @@
 """A report's plots, put together."""
 
-from statsmodels_aging.report.sections.verdict import meaning, remarks, short_verdict, verdict_with_pvalue
 import textwrap
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -10,7 +9,8 @@ from statsmodels_aging.formatting import listing
 from statsmodels_aging.graphics import diagnostics, residual_life, style
 from statsmodels_aging.graphics.hazard_plot import draw_hazards, strongest
 from statsmodels_aging.report.aging_report import AgingReport
-from statsmodels_aging.report.findings import GroupFindings, in_natural_order
+from statsmodels_aging.report.findings import GroupFindings
+from statsmodels_aging.report.sections.verdict import verdict_with_pvalue
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

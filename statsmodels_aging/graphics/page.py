@@ -1,7 +1,5 @@
 """A report as one self-contained HTML page: the decision first, and the tests folded below."""
 
-from statsmodels_aging.report.pooling import UNLIKE_SHAPES
-from statsmodels_aging.report.sections.verdict import meaning, remarks, short_verdict, verdict_with_pvalue
 import base64
 import io
 import os
@@ -24,9 +22,15 @@ from statsmodels_aging.graphics.overview import (
 )
 from statsmodels_aging.hazard.verdicts import VERDICTS
 from statsmodels_aging.report import text
-from statsmodels_aging.report.evidence import table_of_tests
 from statsmodels_aging.report.aging_report import AgingReport
+from statsmodels_aging.report.evidence import table_of_tests
 from statsmodels_aging.report.findings import GroupFindings, in_natural_order
+from statsmodels_aging.report.pooling import UNLIKE_SHAPES
+from statsmodels_aging.report.sections.verdict import (
+    meaning,
+    remarks,
+    short_verdict,
+)
 from statsmodels_aging.summary_table import html_table
 
 if TYPE_CHECKING:
@@ -151,7 +155,9 @@ def _section(entry: GroupFindings, with_plots: bool, among_groups: bool) -> list
     return [*parts, _folded("Tests and details", folded)]
 
 
-def _linked_table(entries: Sequence[GroupFindings], anchors: dict[int, str], report: AgingReport) -> str:
+def _linked_table(
+    entries: Sequence[GroupFindings], anchors: dict[int, str], report: AgingReport
+) -> str:
     headers, *rows = text.verdict_rows(entries, report.group_name)
     cells = [
         [f'<a href="#{anchors[id(entry)]}">{escape(label)}</a>', *map(escape, rest)]

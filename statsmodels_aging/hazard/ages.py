@@ -79,7 +79,7 @@ class AgeScale:
 
     def per(self, rate: float) -> tuple[int, str]:
         """A round number that makes this rate readable, and words such as "per million hours"."""
-        factor = next((n for n in _ROUND_NUMBERS if rate * n >= 1), max(_ROUND_NUMBERS))
+        factor = next((n for n in _ROUND_NUMBERS if rate * n >= 0.5), max(_ROUND_NUMBERS))
         if factor == 1:
             return 1, f"per {self.unit.removesuffix('s') or 'unit of time'}"
         return factor, f"per {_ROUND_NUMBERS[factor]} {self.unit or 'units of time'}"

@@ -4,13 +4,13 @@ Under the null, the groups' hazards have one shape, each at its own rate. The ch
 rejects too often with small groups, so the law is simulated from that fitted model.
 """
 
-from statsmodels_aging.calibration.laws import SimulatedLaw
-from statsmodels_aging.curves.periods import mean_position
 from dataclasses import dataclass
 
 import numpy as np
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.calibration.laws import SimulatedLaw
+from statsmodels_aging.curves.periods import mean_position
 from statsmodels_aging.curves.spells import Spells
 from statsmodels_aging.data.units import Units
 
@@ -45,7 +45,8 @@ def compare_groups(
 
     failures, widths = tally(spells.last_band, units.failed), np.diff(spells.edges)
     exposure, weighted = (
-        spells.exposure(units.count * weights, group, groups).clip(0) / widths for weights in (1, rates)
+        spells.exposure(units.count * weights, group, groups).clip(0) / widths
+        for weights in (1, rates)
     )
     (scores,) = _scores(failures[None], weighted[None])
     if np.count_nonzero(scores) < 2:
@@ -108,7 +109,11 @@ class _Fitted:
         left = np.cumsum(self.entering - self.censored - self.failures, axis=1) + self.censored
         # Half of a band's censoring comes before its failures, and half after.
         early = self.censored / 2 / np.maximum(left + self.failures, 1)
-        late = np.where(self.censored < left, self.censored / np.maximum(2 * left - self.censored, 1), 1.0 * (left > 0))
+        late = np.where(
+            self.censored < left,
+            self.censored / np.maximum(2 * left - self.censored, 1),
+            1.0 * (left > 0),
+        )
         alive = np.zeros((size, len(self.hazards)), dtype=np.int64)
         failures, exposure = np.zeros((2, size, *self.hazards.shape))
         for band, hazard in enumerate(self.hazards.T):

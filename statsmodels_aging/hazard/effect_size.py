@@ -1,12 +1,11 @@
 """How much the hazard changes: its level in bands of age, one ratio, and the Weibull shape."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import betaincinv, chdtrc, gammaincinv, ndtri
+from scipy.special import betaincinv, gammaincinv, ndtri
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs import Design

@@ -71,20 +71,25 @@ def check_clocks(
     return [effect for _, effect in found]
 
 
-def _tables(units: Units, rates: Array, clocks: Clocks, spells: Spells) -> Iterator[tuple[str, "_Table"]]:
+def _tables(
+    units: Units, rates: Array, clocks: Clocks, spells: Spells
+) -> Iterator[tuple[str, "_Table"]]:
     installed, weights, failed = clocks.installed, units.count * rates, units.count * units.failed
     cuts = _cuts(installed)
     level = np.searchsorted(cuts[1:-1], installed, side="right")
     counts = spells.tally(spells.last_band, failed, level, len(cuts) - 1)
-    yield VINTAGE, _Table(counts, spells.exposure(weights, level, len(cuts) - 1), cuts, spells.edges)
-    if clocks.years_per_age is None:
+    yield (
+        VINTAGE,
+        _Table(counts, spells.exposure(weights, level, len(cuts) - 1), cuts, spells.edges),
+    )
+    if (years_per_age := clocks.years_per_age) is None:
         return
-    ended = installed + units.duration * clocks.years_per_age
-    cuts = _cuts(np.append(installed + units.entry * clocks.years_per_age, ended))
+    ended = installed + units.duration * years_per_age
+    cuts = _cuts(np.append(installed + units.entry * years_per_age, ended))
     level = np.searchsorted(cuts[1:-1], ended)
 
     def exposure_until(year: float) -> Array:
-        ages = np.clip((year - installed) / clocks.years_per_age, units.entry, units.duration)
+        ages = np.clip((year - installed) / years_per_age, units.entry, units.duration)
         return Spells(units.entry, ages, spells.edges).exposure(weights)[0]
 
     exposure = np.diff([exposure_until(year) for year in cuts], axis=0)
@@ -100,7 +105,7 @@ def _cuts(years: Array) -> Array:
 
 
 def _score(failures: Array, exposure: Array, contrasts: Array) -> tuple[Array, Array]:
-    """The score of contrasts between a table's rows, given a rate for each column, and its variance."""
+    """The score of contrasts between rows, given a rate for each column, and its variance."""
     shares = exposure.clip(0) / np.maximum(exposure.clip(0).sum(axis=0), 1e-300)
     totals = failures.sum(axis=0)
     expected, means = shares @ totals, contrasts.T @ shares
@@ -176,12 +181,19 @@ class _Table:
             first = score**2 / variance if first is None else first
             slope += np.clip(score / variance, *np.array([-1, 1]) / np.ptp(values).clip(1))
         reach = min(ndtri(1 - signif / 2) / np.sqrt(variance), 700)
-        return Estimate(*np.exp(slope + np.array([0, -reach, reach]).clip(-600, 600)).tolist()), float(first or 0)
+        return Estimate(
+            *np.exp(slope + np.array([0, -reach, reach]).clip(-600, 600)).tolist()
+        ), float(first or 0)
 
     def _hazards(self) -> Array:
         """The table joined into a few eras of whole periods, and a few bands of age."""
-        eras = np.unique(np.linspace(0, len(self.failures) // _PARTS, _ERAS + 1).round().astype(int)) * _PARTS
-        bands = np.unique(np.linspace(0, len(self.ages) - 1, _PLOTTED_BANDS + 1).round().astype(int))
+        eras = (
+            np.unique(np.linspace(0, len(self.failures) // _PARTS, _ERAS + 1).round().astype(int))
+            * _PARTS
+        )
+        bands = np.unique(
+            np.linspace(0, len(self.ages) - 1, _PLOTTED_BANDS + 1).round().astype(int)
+        )
         joined = np.add.reduceat(
             np.add.reduceat([self.failures, self.exposure], eras[:-1], axis=1), bands[:-1], axis=2
         )

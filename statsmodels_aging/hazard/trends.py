@@ -1,17 +1,18 @@
 """Where the hazard rises and where it falls, and the shape that follows."""
 
-from typing import Any
-from statsmodels_aging.calibration.designs import Design
-from statsmodels_aging.hazard.ages import AgeScale
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
+from statsmodels_aging._typing import Array
+from statsmodels_aging.calibration.designs import Design
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.tables import PERIODS
+from statsmodels_aging.hazard.ages import AgeScale
 from statsmodels_aging.hazard.windows import FALL, FEWEST_SPACINGS, RISE, windows_for
 from statsmodels_aging.storage import stored_as
 
@@ -83,22 +84,28 @@ def find_trends(
 
 def _trends(claims: list[_Claim], view: Design) -> list[Trend]:
     trends, scale = [], AgeScale.of(view.recorded)
-    for run in _runs(claims):
+    for run in _with_first_rise(_runs(claims), view.periods):
         first, lasts = min(claim.first for claim in run), [claim.last for claim in run]
         start, ends = view.periods.ages_around(np.array(first), np.array([max(lasts), min(lasts)]))
         ages = [float(start), *ends.tolist()]
         if view.recorded.origin.rounding:
             ages = [scale.earlier(ages[0]), *map(scale.later, ages[1:])]
         trends.append(Trend(run[0].direction, *ages))
-    return _in_order(trends)
+    return trends
 
 
-def _in_order(trends: list[Trend]) -> list[Trend]:
-    """A fall that lies within the window of the only rise, and after its start, is no bathtub."""
-    if shape_of(trends) != BATHTUB:
-        return trends
-    fall, rise = trends
-    return [rise, fall] if rise.start < fall.start and fall.end <= rise.end else trends
+def _with_first_rise(runs: list[list[_Claim]], periods: Periods) -> list[list[_Claim]]:
+    """A fall is no bathtub if the window of a rise lies mostly at the ages before it."""
+    if [run[0].direction for run in runs] != [FALLS, RISES]:
+        return runs
+    falls, rises = runs
+
+    def ages(claim: _Claim) -> tuple[Array, Array]:
+        return periods.ages_around(np.array(claim.first), np.array(claim.last))
+
+    start = min(float(ages(claim)[0]) for claim in falls)
+    early = [claim for claim in rises if np.mean(ages(claim)) < start]
+    return [run for run in (early, falls, [c for c in rises if c not in early]) if run]
 
 
 def _claims(null: NullModel, periods: Periods, signif: float) -> list[_Claim]:

@@ -59,7 +59,11 @@ class DifferenceResults(Stored, ShownAsSummary, HypothesisTestResults):
             ("Null hypothesis", self.h0.removeprefix("H_0: ")),
             ("Statistic", format_number(self.statistic)),
             ("p-value", format_pvalue(self.pvalue, self.pvalue_is_bound)),
-            ("Method", f"score test of group by rank of age, against {self.n_resamples:,} simulated fleets"),
+            (
+                "Method",
+                f"score test of group by rank of age, against {self.n_resamples:,} simulated "
+                "fleets",
+            ),
             ("Conclusion", f"{self.conclusion} at the {format_percent(self.signif)} level"),
         ]
         return SummaryTable(rows, self.title)

@@ -1,8 +1,5 @@
 """The result of `replacement_age`."""
 
-from statsmodels_aging.hazard.ages import AgeScale
-from statsmodels_aging.hazard.verdicts import EARLY_FAILURES
-from statsmodels_aging.notes import Note, migrated
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +9,9 @@ import pandas as pd
 
 from statsmodels_aging.data.recorded import Recorded, describe_columns, describe_data
 from statsmodels_aging.formatting import format_number, format_percent, format_rough, pvalue_phrase
-from statsmodels_aging.hazard.verdicts import AGING, MIXED
+from statsmodels_aging.hazard.ages import AgeScale
+from statsmodels_aging.hazard.verdicts import AGING, EARLY_FAILURES, MIXED
+from statsmodels_aging.notes import Note, migrated
 from statsmodels_aging.replacement.costs import Costs, Interval
 from statsmodels_aging.storage import Stored, stored_as
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
@@ -195,7 +194,8 @@ class ReplacementResults(Stored, ShownAsSummary):
         """What following the advice saves, in plain words."""
         today = self._ages.text(self.current_age)
         over = f" over replacing at {today}" if math.isfinite(self.current_age) else ""
-        likely = f"about {self.saving:.0%} (from {self._rates(self.current_cost_rate, self.cost_rate)})"
+        rates = self._rates(self.current_cost_rate, self.cost_rate)
+        likely = f"about {self.saving:.0%} (the cost goes from {rates})"
         if self.saving_is_floor and self.decision == REPLACE:
             likely += " if the hazard stays as it is now"
         if self.saving_interval[0] < _LEAST_SAVING:

@@ -1,12 +1,12 @@
 """What replacing at an age costs, and what any model of the lives says about the best age."""
 
-from statsmodels_aging.notes import Note
 from dataclasses import dataclass
 
 import numpy as np
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.errors import check_between
+from statsmodels_aging.notes import Note
 from statsmodels_aging.storage import stored_as
 
 Interval = tuple[float, float]

@@ -16,11 +16,17 @@ from statsmodels_aging.hazard.trends import FALLING, RISES, RISING, Trend, shape
 from statsmodels_aging.hazard.verdicts import AGING, MIXED, NO_EVIDENCE
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.notes import WARNING, Note
+from statsmodels_aging.replacement.advice import (
+    REPLACE,
+    RUN_TO_FAILURE,
+    TOO_EARLY,
+    TRY_LONGER,
+    ReplacementResults,
+)
 from statsmodels_aging.replacement.costs import Costs, Optimum
 from statsmodels_aging.replacement.lives import Lives
 from statsmodels_aging.replacement.observed_optimum import observed_optimum
 from statsmodels_aging.replacement.policy import WEIBULL, Policy
-from statsmodels_aging.replacement.advice import REPLACE, RUN_TO_FAILURE, TOO_EARLY, TRY_LONGER, ReplacementResults
 from statsmodels_aging.replacement.weibull_optimum import weibull_optimum, weibull_saving
 
 # A saving of this share is worth waiting for, if older units or more failures could show it.
@@ -77,7 +83,9 @@ def advise(case: Case, policy: Policy) -> ReplacementResults:
         level=1 - case.settings.signif,
         costs=policy.costs,
         notes=[*case.data.origin.notes, *_notes(case, policy, best, decision)],
-        cost_curve=pd.Series(best.rates, pd.Index(best.ages, name=case.data.origin.label), name="cost_rate"),
+        cost_curve=pd.Series(
+            best.rates, pd.Index(best.ages, name=case.data.origin.label), name="cost_rate"
+        ),
         lifetimes=case.data,
         decision=decision,
         saving_is_floor=best.rests_on_unseen_ages,
@@ -161,7 +169,9 @@ def _against_today(running: ReplacementResults, case: Case, policy: Policy) -> R
     if running.decision == RUN_TO_FAILURE and (
         best.outliving <= _MOSTLY_UNSEEN or costs.failure <= costs.planned
     ):
-        saving, *limits = 1 - np.array([advice.cost_rate, *advice.cost_rate_interval]) / best.baseline
+        saving, *limits = (
+            1 - np.array([advice.cost_rate, *advice.cost_rate_interval]) / best.baseline
+        )
         return replace(advice, saving=float(saving), saving_interval=(min(limits), max(limits)))
     if ages and best.saving > 1e-9 and math.isfinite(best.age):
         advice = _replacing(advice, best)
@@ -181,8 +191,8 @@ def _notes(case: Case, policy: Policy, best: Optimum, decision: str) -> list[Not
     notes, shape, is_weibull = list(best.notes), shape_of(case.trends), policy.model == WEIBULL
     if is_weibull and shape not in (None, RISING, FALLING):
         text = (
-            f"The hazard's shape is {shape!r}, which no Weibull has, so this advice may be far off. "
-            f"Use {option('model', 'kaplan-meier')}, or separate the failure modes."
+            f"The hazard's shape is {shape!r}, which no Weibull has, so this advice may be far "
+            f"off. Use {option('model', 'kaplan-meier')}, or separate the failure modes."
         )
         notes.append(Note("not weibull", text, WARNING))
     if policy.current_age is None and decision == REPLACE and best.age == best.last_age:

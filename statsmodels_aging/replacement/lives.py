@@ -62,4 +62,6 @@ class _Moved(WeibullProfile):
 
     def at(self, shape: float) -> AtShape:
         fit, lives = self._profile.at(shape), self._lives
-        return replace(fit, log_scale=fit.log_scale - np.log(lives.rate) / shape - np.log(lives.speed))
+        return replace(
+            fit, log_scale=fit.log_scale - np.log(lives.rate) / shape - np.log(lives.speed)
+        )

@@ -5,21 +5,19 @@ does not fall after the last age τ, the mean life is at most ∫₀^τ S + S(τ
 hazard now. The saving that follows is a floor.
 """
 
-from statsmodels_aging.caller import option
-from statsmodels_aging.notes import Note
-from statsmodels_aging.replacement.lives import Lives
-from statsmodels_aging.replacement.present_hazard import Present, present_hazard
-from statsmodels_aging.curves.steps import row_dot
-from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.calibration.designs import Design
-from statsmodels_aging.curves.periods import Periods
+from statsmodels_aging.caller import option
 from statsmodels_aging.curves.resampling import StepCurve
+from statsmodels_aging.curves.steps import row_dot
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
+from statsmodels_aging.notes import Note
 from statsmodels_aging.replacement.costs import Costs, Interval, Optimum, central
+from statsmodels_aging.replacement.lives import Lives
+from statsmodels_aging.replacement.present_hazard import Present, present_hazard
 from statsmodels_aging.replacement.weibull_optimum import best_weibull_age
 
 # The Weibull trend is believed only if its best age lies this far within the ages seen.
@@ -56,7 +54,9 @@ def observed_optimum(
         shape = lives.weibull.shape
         scale = np.exp(lives.weibull.at(shape).log_scale)
         trend = shape / scale * (found.last_age / scale) ** (shape - 1)
-        within = scale * best_weibull_age(np.array([shape]), costs)[0] <= _WELL_WITHIN * found.last_age
+        within = (
+            scale * best_weibull_age(np.array([shape]), costs)[0] <= _WELL_WITHIN * found.last_age
+        )
         if within and found.saving <= 0 and found.rests_on_unseen_ages:
             hopeful = _optimum(curve, lives.curve, replace(present, hazard=trend), question)
             notes = (*found.notes, _TREND_NOTE)
@@ -76,7 +76,9 @@ def _cost_rates(curve: StepCurve, survival: Array, costs: Costs) -> tuple[Array,
     return costs.rate(working, used), area[:, -1]
 
 
-def _baselines(curve: StepCurve, survival: Array, hazard: Array | float, question: _Question) -> Array:
+def _baselines(
+    curve: StepCurve, survival: Array, hazard: Array | float, question: _Question
+) -> Array:
     """For each curve: the cost rate of the policy to beat, with `hazard` beyond the data."""
     last = curve.ages[-1]
     seen = np.diff(np.minimum(curve.ages, question.current), prepend=0)
@@ -160,7 +162,9 @@ def _optimum(curve: StepCurve, whole: StepCurve, present: Present, question: _Qu
         has_slowed=present.slowed,
         ages=ages,
         rates=rates,
-        notes=(_coarse_note(),) if curve.half_widths[max(best - 1, 0)] > _COARSE * ages[best] else (),
+        notes=(_coarse_note(),)
+        if curve.half_widths[max(best - 1, 0)] > _COARSE * ages[best]
+        else (),
     )
 
 

@@ -65,7 +65,9 @@ def _cost_of(name: str, cost: Any, mode: Hashable, modes: Sequence[Hashable]) ->
             f"{option(name)} names {listing(unknown)}, but the modes are: {listing(modes, 20)}."
         )
     if lacking := [other for spelling, other in known.items() if spelling not in by_name]:
-        raise ValueError(f"{option(name)} has no cost for {listing(lacking)}. Give one for each mode.")
+        raise ValueError(
+            f"{option(name)} has no cost for {listing(lacking)}. Give one for each mode."
+        )
     return by_name[_spelling(mode)]
 
 

@@ -1,15 +1,14 @@
 """The cheapest age if the lives are Weibull."""
 
-from statsmodels_aging.notes import Note
-from statsmodels_aging.replacement.lives import Lives
 import numpy as np
 from scipy.special import gamma, gammainc, ndtri
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.calibration.designs import Design
 from statsmodels_aging.curves.weibull import LEAST_SHAPE, MOST_SHAPE
 from statsmodels_aging.formatting import format_rough
+from statsmodels_aging.notes import Note
 from statsmodels_aging.replacement.costs import Costs, Optimum, central
+from statsmodels_aging.replacement.lives import Lives
 
 # Hardly a unit reaches this cumulative hazard, so replacing later is running to failure.
 _NEVER = 30.0
@@ -46,7 +45,9 @@ def best_weibull_age(shape: Array, costs: Costs) -> Array:
 def weibull_saving(shape: float, costs: Costs) -> float:
     """The share of the cost of running to failure that the best age saves."""
     shapes, scale = np.array([shape]), np.ones(1)
-    best, never = (_cost_rate(at, shapes, scale, costs) for at in (best_weibull_age(shapes, costs), np.inf))
+    best, never = (
+        _cost_rate(at, shapes, scale, costs) for at in (best_weibull_age(shapes, costs), np.inf)
+    )
     return float(1 - best[0] / never[0])
 
 
@@ -65,7 +66,9 @@ def _draws(lives: Lives, size: int, seed: int) -> tuple[Array, Array]:
     return shapes, np.exp(np.clip((level + second * spread) / shapes, -600, 600))
 
 
-def weibull_optimum(lives: Lives, costs: Costs, current: float, signif: float, size: int, seed: int) -> Optimum:
+def weibull_optimum(
+    lives: Lives, costs: Costs, current: float, signif: float, size: int, seed: int
+) -> Optimum:
     shape = np.array([lives.weibull.shape])
     scale = np.exp(np.array([lives.weibull.at(shape[0]).log_scale]))
     age = float((scale * best_weibull_age(shape, costs))[0])

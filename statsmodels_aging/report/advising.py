@@ -7,14 +7,13 @@ from scipy.special import ndtri
 
 from statsmodels_aging.data.origin import Rounding
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.formatting import pvalue_phrase
 from statsmodels_aging.hazard.verdicts import AGING, MIXED, NO_EVIDENCE, verdict_of
 from statsmodels_aging.measures import resolve
 from statsmodels_aging.notes import DOUBT, Note
+from statsmodels_aging.replacement.advice import REPLACE
 from statsmodels_aging.replacement.decision import Case, advise
 from statsmodels_aging.replacement.lives import Lives
 from statsmodels_aging.replacement.policy import Policy
-from statsmodels_aging.replacement.advice import REPLACE
 from statsmodels_aging.report.examining import examine
 from statsmodels_aging.report.findings import GroupFindings
 
@@ -50,10 +49,9 @@ def advise_alone(group: GroupFindings, policy: Policy, discovery: float | None =
     if not group.is_tested:
         return
     case = replace(case_of(group), is_one_of_many=discovery is not None)
-    overruled = group.verdict == NO_EVIDENCE and discovery is not None and discovery <= group.settings.signif
-    if overruled:
-        own = verdict_of(group.own_trends)
-        alone = replace(group, verdict=own, pvalue=discovery)
+    overruled = group.verdict == NO_EVIDENCE and (discovery or 1) <= group.settings.signif
+    if overruled and discovery:
+        alone = replace(group, verdict=verdict_of(group.own_trends), pvalue=discovery)
         alone.design = group.design
         case = case_of(alone)
     _give(group, case, policy)

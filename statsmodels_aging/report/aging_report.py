@@ -33,7 +33,9 @@ from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_NO_SHAPE = Note("no shape", "Release 0.1.0 stored this report without a shape. Run it again for one.")
+_NO_SHAPE = Note(
+    "no shape", "Release 0.1.0 stored this report without a shape. Run it again for one."
+)
 
 
 @stored_as("report")
@@ -162,7 +164,7 @@ class AgingReport(Stored, ShownAsSummary):
 
     @property
     def life(self) -> pd.DataFrame:
-        """The `age` by which each `share` has failed, by Kaplan–Meier, or NaN if none is reached."""
+        """The `age` by which each `share` has failed, by Kaplan–Meier, or NaN if not reached."""
         return ServiceLife().frame(self.findings)
 
     @property
@@ -292,5 +294,3 @@ class AgingReport(Stored, ShownAsSummary):
         from statsmodels_aging.graphics.page import write_page
 
         return write_page(self, path, title)
-
-

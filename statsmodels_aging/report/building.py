@@ -11,6 +11,7 @@ from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.hazard.verdicts import AGING, NO_EVIDENCE, NOT_TESTABLE
 from statsmodels_aging.inference.option_docs import shows_options
 from statsmodels_aging.inference.option_types import AnyTestOptions
+from statsmodels_aging.inference.positional import shifted
 from statsmodels_aging.inference.settings import OPTION_NAMES, Settings, split_options
 from statsmodels_aging.intake.groups import ALL_UNITS
 from statsmodels_aging.intake.loading import Intake, load_groups
@@ -20,7 +21,7 @@ from statsmodels_aging.parallel import run_tasks
 from statsmodels_aging.replacement.policy import Cost, Policy, policy_for
 from statsmodels_aging.report.advising import advise_alone, advise_from_fleet, case_of
 from statsmodels_aging.report.aging_report import AgingReport
-from statsmodels_aging.report.examining import examine
+from statsmodels_aging.report.examining import examine, examine_group
 from statsmodels_aging.report.findings import GroupFindings, name_of
 from statsmodels_aging.report.pooling import Pool
 
@@ -35,7 +36,7 @@ _MOST_SEARCHED = 20
 def aging_report(
     durations: Any = None,
     event_observed: Any = None,
-    *,
+    *columns: Any,
     by: Any = None,
     modes: Any = None,
     planned_cost: Cost | None = None,
@@ -85,7 +86,8 @@ def aging_report(
     >>> report.verdict, report.shape
     ('mixed', 'bathtub')
     """
-    data_options, settings, parameters = split_options(options)
+    durations, event_observed, named = shifted(durations, event_observed, columns, options)
+    data_options, settings, parameters = split_options(named)
     measures = resolve(tests, parameters, [*OPTION_NAMES, *_OWN_OPTIONS])
     asked = planned_cost, failure_cost, model, current_age
     policy = policy_for(*asked) if modes is None else None
@@ -95,10 +97,7 @@ def aging_report(
         each = [g.label[-1] if isinstance(g.label, tuple) else g.label for g in intake.groups]
         policies = [policy_for(*asked, mode, list(dict.fromkeys(each))) for mode in each]
 
-    tasks = [
-        partial(examine, g.label, g.data, measures, settings, g.refusal, g.clocks and (g.units, g.clocks))
-        for g in intake.groups
-    ]
+    tasks = [partial(examine_group, group, measures, settings) for group in intake.groups]
     groups = run_tasks(tasks, n_jobs, "groups")
     _allow_for_many(groups, intake)
     pool = Pool(intake, measures, settings, policy) if Pool.is_possible(intake) else None
@@ -153,7 +152,10 @@ def _allow_for_many(groups: Sequence[GroupFindings], intake: Intake) -> None:
 
 
 def _advise(
-    groups: Sequence[GroupFindings], policies: Sequence[Policy | None], pool: Pool | None, are_modes: bool
+    groups: Sequence[GroupFindings],
+    policies: Sequence[Policy | None],
+    pool: Pool | None,
+    are_modes: bool,
 ) -> None:
     if policies[0] is None:
         return

@@ -68,14 +68,17 @@ def table_of_tests(group: GroupFindings, among_groups: bool, title: str = "") ->
     signif = group.settings.signif
     sentences = [
         "A small p (aging) points to aging, and a small p (early) to early failures. The last "
-        "column says whether the data refute the test's own class of lives; classes has the reasons.",
+        "column says whether the data refute the test's own class of lives; classes has the "
+        "reasons.",
         *([_TWO_ROUTES] if has_two else []),
         f"The verdict's p-value allows for {scope}, at the {format_percent(signif)} level. "
         f"Intervals are at {format_percent(1 - signif)}.",
     ]
     # Beside both routes, the advice to take the other one has no use.
     notes = [note for result in (*group.evidence, *group.results) for note in result.notes]
-    own_notes = [n for n in dict.fromkeys(notes) if n not in group.notes and n.kind != "heavy censoring"]
+    own_notes = [
+        n for n in dict.fromkeys(notes) if n not in group.notes and n.kind != "heavy censoring"
+    ]
     sentences += [f"Note: {note}" for note in own_notes]
     return SummaryTable(rows, title, [*headers, "class"], sentences)
 

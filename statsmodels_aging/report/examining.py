@@ -1,7 +1,5 @@
 """All the tests on one group of units, and the verdict that they support."""
 
-from statsmodels_aging.caller import option
-from statsmodels_aging.formatting import format_number
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
@@ -12,6 +10,7 @@ from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.calibration.designs.adjusted import Adjusted
 from statsmodels_aging.calibration.designs.better_fit import better_effect, with_effect
 from statsmodels_aging.calibration.null_model import NullModel
+from statsmodels_aging.caller import option
 from statsmodels_aging.curves.tables import EXPOSURE, KAPLAN_MEIER
 from statsmodels_aging.data.clocks import Clocks
 from statsmodels_aging.data.intervals import Intervals
@@ -19,6 +18,7 @@ from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.rounding import closed_units
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.formatting import format_number
 from statsmodels_aging.hazard.other_clocks import check_clocks
 from statsmodels_aging.hazard.trends import FALLS, RISES, find_trends, shape_of
 from statsmodels_aging.hazard.verdicts import NO_EVIDENCE, verdict_of
@@ -26,11 +26,17 @@ from statsmodels_aging.inference.engine import require_enough, routes_for, weigh
 from statsmodels_aging.inference.overall import weigh_jointly
 from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.inference.settings import Settings
+from statsmodels_aging.intake.loading import Group
 from statsmodels_aging.intake.modes import NO_LABEL
 from statsmodels_aging.measures.base import Measure
 from statsmodels_aging.measures.ttt import TTT
 from statsmodels_aging.notes import Note
 from statsmodels_aging.report.findings import GroupFindings
+
+
+def examine_group(group: Group, measures: Sequence[Measure], settings: Settings) -> GroupFindings:
+    dated = (group.units, group.clocks) if group.clocks else None
+    return examine(group.label, group.data, measures, settings, group.refusal, dated)
 
 
 def examine(
@@ -106,14 +112,16 @@ def _find_trends(group: GroupFindings, null: NullModel) -> None:
     if view is not null.design:
         # The tests saw other ages, whose direction need not be that of these.
         curve, trend = view.periods.curve, TTT()
-        (score,) = (trend.statistic(curve) - trend.null_mean(curve.nobs)) / trend.null_sd(curve.nobs)
+        (score,) = (trend.statistic(curve) - trend.null_mean(curve.nobs)) / trend.null_sd(
+            curve.nobs
+        )
         rises, is_sure = score > 0, abs(score) >= ndtri(1 - signif / 2)
     group.own_trends, too_fine = find_trends(null, view, signif, RISES if rises else FALLS, is_sure)
     for fine in too_fine:
         text = (
             f"On a fine scale, the hazard also {fine.direction}, between ages "
-            f"{format_number(fine.start)} and {format_number(fine.end)}. That is not counted as a turn: "
-            "failures that are noticed late, as at a later inspection, look the same."
+            f"{format_number(fine.start)} and {format_number(fine.end)}. That is not counted as a "
+            "turn: failures that are noticed late, as at a later inspection, look the same."
         )
         group.notes.append(Note("fine turn", text))
 

@@ -35,7 +35,9 @@ def flat_table(
     rows = []
     for group in groups:
         figures = figures_of(group, has_costs) | of_fleet | {"group": label_text(group.label)}
-        rows += [dict.fromkeys(TEST_COLUMNS, math.nan) | row | figures for row in rows_of_tests(group)]
+        rows += [
+            dict.fromkeys(TEST_COLUMNS, math.nan) | row | figures for row in rows_of_tests(group)
+        ]
     table = pd.DataFrame(rows)
     first = [name for name in _FIRST_COLUMNS if name in table]
     return table[[*first, *table.columns.drop(first)]]

@@ -1,8 +1,5 @@
 """The one record of a group: what the tests found, and what follows from that."""
 
-from statsmodels_aging.inference.classes import class_table
-from statsmodels_aging.formatting import label_text, natural_order
-from statsmodels_aging.intake.modes import NO_LABEL
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, fields
@@ -17,18 +14,27 @@ from statsmodels_aging.calibration.designs.better_fit import with_effect
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.curves.adjustment import Adjustment
 from statsmodels_aging.data.recorded import Recorded
+from statsmodels_aging.formatting import label_text, natural_order
 from statsmodels_aging.hazard.ages import AgeScale
 from statsmodels_aging.hazard.curve import Levels, hazard_curve, hazard_levels
 from statsmodels_aging.hazard.effect_size import Estimate, Size, hazard_table
 from statsmodels_aging.hazard.life import life_quantiles
 from statsmodels_aging.hazard.other_clocks import ClockEffect
 from statsmodels_aging.hazard.trends import Trend, shape_of
-from statsmodels_aging.hazard.verdicts import AGING, EARLY_FAILURES, MIXED, NO_EVIDENCE, NOT_TESTABLE
+from statsmodels_aging.hazard.verdicts import (
+    AGING,
+    EARLY_FAILURES,
+    MIXED,
+    NO_EVIDENCE,
+    NOT_TESTABLE,
+)
 from statsmodels_aging.inference.band import TTTBand, ttt_band
+from statsmodels_aging.inference.classes import class_table
 from statsmodels_aging.inference.engine import weigh
 from statsmodels_aging.inference.overall import Overall
 from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.inference.settings import Settings
+from statsmodels_aging.intake.modes import NO_LABEL
 from statsmodels_aging.measures.base import Measure
 from statsmodels_aging.notes import Note, migrated
 from statsmodels_aging.replacement.advice import ReplacementResults
@@ -76,8 +82,12 @@ class GroupFindings:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "own_trends" not in state:  # formats 1 and 2, whose reports hold the verdicts
-            older = {"evidence": state.get("results"), "pending": {}, "settings": Settings()}
-            state = older | state
+            state = {
+                "evidence": state.get("results"),
+                "pending": {},
+                "settings": Settings(),
+                **state,
+            }
             state["own_trends"] = state.pop("trends", ())
             state["notes"] = migrated(state["notes"], state.pop("warnings", ()))
         vars(self).update(state)

@@ -1,7 +1,5 @@
 """The groups of a report together: whether they age alike, and the shape that they share."""
 
-from statsmodels_aging.replacement.advice import REPLACE
-from statsmodels_aging.hazard.verdicts import NO_EVIDENCE
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -17,12 +15,14 @@ from statsmodels_aging.data.fleet import Fleet
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.formatting import label_text
 from statsmodels_aging.hazard.difference import compare_groups
+from statsmodels_aging.hazard.verdicts import NO_EVIDENCE
 from statsmodels_aging.inference.difference_test import DifferenceResults
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.intake.groups import ALL_UNITS
 from statsmodels_aging.intake.loading import Intake
 from statsmodels_aging.measures.base import Measure
 from statsmodels_aging.notes import DOUBT, Note
+from statsmodels_aging.replacement.advice import REPLACE
 from statsmodels_aging.replacement.lives import Lives
 from statsmodels_aging.replacement.policy import Policy
 from statsmodels_aging.report.advising import advise_alone
@@ -57,7 +57,7 @@ class Pool:
     @cached_property
     def _fleet(self) -> Fleet:
         parts = [group.units for group in self._groups]
-        fleet = Fleet.joined(parts, [label_text(g.label) for g in self._groups], self._name)
+        fleet = Fleet.of(parts, [label_text(g.label) for g in self._groups], self._name)
         origins = [group.data.origin for group in self._groups]
         doubts = dict.fromkeys(note for o in origins for note in o.notes if note.weight == DOUBT)
         coarse = next((origin for origin in origins if origin.clustered), fleet.origin)
@@ -86,9 +86,11 @@ class Pool:
         has_others = covariates.names or len(covariates.strata_names) > 1
         if has_others and self._examined.is_tested:
             rates = self._design.regression.rates_of(covariates)
-        found = compare_groups(fleet, self._group_of_rows, rates, settings.n_resamples, settings.rng)
+        found = compare_groups(
+            fleet, self._group_of_rows, rates, settings.n_resamples, settings.rng
+        )
         labels = pd.Index([group.label for group in self._groups], tupleize_cols=False)
-        return found and DifferenceResults(found, labels, settings.signif)
+        return DifferenceResults(found, labels, settings.signif) if found else None
 
     @property
     def differs(self) -> bool:
@@ -126,6 +128,10 @@ class Pool:
         if units.n_events < _FEW_FAILURES or not own.any():
             ages, hazard = design.cumulative_hazard()
             lived = np.interp(units.duration, ages, hazard) - np.interp(units.entry, ages, hazard)
-            return Lives(design, rate=(units.n_events + 1) / (units.count @ lived + 1))
+            return Lives(design, rate=(units.n_events + 1) / float(units.count @ lived + 1))
         factor = float(np.exp(np.log(design.factors[own]).mean()))
-        return Lives(design, rate=factor) if design.effect == PROPORTIONAL else Lives(design, speed=factor)
+        return (
+            Lives(design, rate=factor)
+            if design.effect == PROPORTIONAL
+            else Lives(design, speed=factor)
+        )

@@ -6,16 +6,16 @@ from typing import Any, Literal, Unpack
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.inference.option_docs import shows_options
 from statsmodels_aging.inference.option_types import AnyTestOptions
+from statsmodels_aging.inference.positional import shifted
 from statsmodels_aging.inference.settings import OPTION_NAMES, split_options
-from statsmodels_aging.intake.groups import ALL_UNITS
 from statsmodels_aging.intake.loading import load_sample
 from statsmodels_aging.measures import resolve
 from statsmodels_aging.notes import Note, issue
+from statsmodels_aging.replacement.advice import ReplacementResults
 from statsmodels_aging.replacement.decision import advise
 from statsmodels_aging.replacement.policy import N_BOOTSTRAP, policy_for
-from statsmodels_aging.replacement.advice import ReplacementResults
 from statsmodels_aging.report.advising import case_of
-from statsmodels_aging.report.examining import examine
+from statsmodels_aging.report.examining import examine_group
 from statsmodels_aging.report.sections.vintage import OtherClocks
 
 
@@ -23,7 +23,7 @@ from statsmodels_aging.report.sections.vintage import OtherClocks
 def replacement_age(
     durations: Any = None,
     event_observed: Any = None,
-    *,
+    *columns: Any,
     planned_cost: float,
     failure_cost: float,
     current_age: float | None = None,
@@ -67,14 +67,17 @@ def replacement_age(
     if policy is None:
         raise ValueError("planned_cost and failure_cost must be numbers above 0; got None.")
     policy = replace(policy, n_bootstrap=n_bootstrap)
-    data_options, settings, parameters = split_options(options)
+    durations, event_observed, named = shifted(durations, event_observed, columns, options)
+    data_options, settings, parameters = split_options(named)
     measures = resolve(None, parameters, [*OPTION_NAMES, "n_bootstrap", "model", "current_age"])
     (read,) = load_sample(durations, event_observed, data_options).groups
-    group = examine(ALL_UNITS, read.data, measures, settings, dated=read.clocks and (read.units, read.clocks))
+    group = examine_group(read, measures, settings)
     if not group.is_tested:
         raise NotTestableError(group.notes[0])
     advice = advise(case_of(group), policy)
     notes = list(dict.fromkeys([*group.design.origin.notes, *advice.notes]))
-    notes += [Note("other clock", line.text) for line in OtherClocks().lines(group) if not line.is_detail]
+    notes += [
+        Note("other clock", line.text) for line in OtherClocks().lines(group) if not line.is_detail
+    ]
     issue(notes, issued=read.data.origin.notes)
     return replace(advice, notes=notes)

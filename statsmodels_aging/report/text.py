@@ -4,14 +4,27 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from statsmodels_aging.data.recorded import describe_columns, describe_data
-from statsmodels_aging.formatting import format_estimate, format_percent, format_pvalue, label_text, pvalue_phrase
+from statsmodels_aging.formatting import (
+    format_estimate,
+    format_percent,
+    format_pvalue,
+    label_text,
+    pvalue_phrase,
+)
 from statsmodels_aging.hazard.verdicts import AGING
 from statsmodels_aging.inference.difference_test import DifferenceResults
-from statsmodels_aging.replacement.advice import REPLACE, TOO_EARLY
+from statsmodels_aging.replacement.advice import TOO_EARLY
 from statsmodels_aging.report.evidence import table_of_tests
 from statsmodels_aging.report.findings import GroupFindings, in_natural_order
 from statsmodels_aging.report.sections import SECTIONS, Line
-from statsmodels_aging.report.sections.verdict import MEANINGS, Verdict, meaning, remarks, short_verdict, verdict_with_pvalue
+from statsmodels_aging.report.sections.verdict import (
+    MEANINGS,
+    Verdict,
+    meaning,
+    remarks,
+    short_verdict,
+    verdict_with_pvalue,
+)
 from statsmodels_aging.summary_table import SummaryTable
 
 _MORE = "The tests are in summary()."
@@ -24,7 +37,9 @@ class Summary(SummaryTable):
 
     def __init__(self, first: SummaryTable, later: Sequence[SummaryTable]) -> None:
         lead = [(label.removesuffix(":"), text) for label, text in first.lead]
-        super().__init__(first.text_rows, first.title, first.text_headers or None, first.sentences, lead)
+        super().__init__(
+            first.text_rows, first.title, first.text_headers or None, first.sentences, lead
+        )
         self.later = list(later)
 
     def as_text(self, **fmt_dict: Any) -> str:
@@ -92,7 +107,9 @@ def many_groups(
         tests = table_of_tests(group, among_groups=True)
         lines = [line for line in lines_of(group, True) if line.label not in ("Warning", "Read as")]
         heading = f"{group.name}, {describe_data(group.lifetimes)}"
-        later.append(SummaryTable(tests.text_rows, heading, tests.text_headers or None, (), _lead(lines)))
+        later.append(
+            SummaryTable(tests.text_rows, heading, tests.text_headers or None, (), _lead(lines))
+        )
         closing |= dict.fromkeys(tests.sentences)
     if len(later) < len(groups):
         sentences.append("The tests of every group are in summary_frame() and group_summaries().")
@@ -108,13 +125,20 @@ def verdict_rows(groups: Sequence[GroupFindings], name: str) -> list[list[str]]:
     rows[0] += ["advice", "saving"] if with_advice else ["hazard, old over young"]
     for group in groups:
         data, advice, ratio = group.lifetimes, group.advice, group.size.ratio
-        row = [label_text(group.label), f"{data.nobs:,}", f"{data.n_events:,}", short_verdict(group)]
+        row = [
+            label_text(group.label),
+            f"{data.nobs:,}",
+            f"{data.n_events:,}",
+            short_verdict(group),
+        ]
         row.append(format_pvalue(group.pvalue, group.overall.is_bound) if group.is_tested else "")
         if with_advice:
             row.append(advice.headline if advice else TOO_EARLY)
             row.append(advice.sure_saving if advice and advice.saving else "")
         else:
-            row.append(format_estimate(ratio.value, ratio.lower, ratio.upper) if ratio.value >= 0 else "")
+            row.append(
+                format_estimate(ratio.value, ratio.lower, ratio.upper) if ratio.value >= 0 else ""
+            )
         rows.append(row)
     return rows
 
@@ -133,7 +157,9 @@ def fleet_lines(
     verdict = f"{verdict_with_pvalue(pooled)}, for all the groups, each at its own rate"
     if not pooled.is_tested:
         return [*reading, Line("Pooled", f"{verdict}. {pooled.notes[0]}"), *warnings]
-    skipped = ("Verdict", "Warning", "Rate ratios") + (() if with_details else ("Effect", "Ages for"))
+    skipped = ("Verdict", "Warning", "Rate ratios") + (
+        () if with_details else ("Effect", "Ages for")
+    )
     lines = [line for line in lines_of(pooled, with_details) if line.label not in skipped]
     if difference is not None:
         evidence = pvalue_phrase(difference.pvalue, difference.pvalue_is_bound)
@@ -141,11 +167,16 @@ def fleet_lines(
             text = f"The groups age differently ({evidence}), so rely on each group's own row."
             lines = [Line("Groups", text), *(line for line in lines if line.label == "Not age")]
             if pooled.advice:
-                text = f"Follow each group's own. One policy for all would be: {pooled.advice.headline}."
+                alike = pooled.advice.headline
+                text = f"Follow each group's own. One policy for all would be: {alike}."
                 lines.append(Line("Advice", text))
         else:
             text = f"They are not shown to differ in how they age ({evidence})"
-            then = ", so each one's advice takes the fleet's shape at its own rate." if pooled.advice else "."
+            then = (
+                ", so each one's advice takes the fleet's shape at its own rate."
+                if pooled.advice
+                else "."
+            )
             lines.append(Line("Groups", text + then))
     return [*reading, Line("Pooled", verdict), *warnings, *lines]
 
@@ -161,7 +192,9 @@ def _by_text(
     lines = []
     for text, names in owners.items():
         more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
-        lines.append(text if len(names) == len(groups) else f"({'; '.join(names[:3])}{more}) {text}")
+        lines.append(
+            text if len(names) == len(groups) else f"({'; '.join(names[:3])}{more}) {text}"
+        )
     if len(lines) > 2 * _MOST_DESCRIBED:
         return [*lines[:_MOST_DESCRIBED], f"{len(lines) - _MOST_DESCRIBED:,} more are in verdicts."]
     return lines

@@ -150,4 +150,5 @@ class RefittingSampler(Sampler):
         """Tables in which an entry is an exit of negative weight."""
         times = np.hstack(np.broadcast_arrays(entries, exits))
         columns = np.array([times, np.hstack([0 * failed, failed]), np.hstack([-weights, weights])])
-        return LifeTables(*np.take_along_axis(columns, np.argsort(times)[None], 2), None, DRAFT)
+        times, failures, moves = np.take_along_axis(columns, np.argsort(times)[None], 2)
+        return LifeTables(times, failures, moves, None, DRAFT)

@@ -2,14 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
-import math
-import numpy as np
 
-from statsmodels_aging.formatting import format_estimate, format_percent, format_rough, pvalue_phrase
-from statsmodels_aging.report.findings import GroupFindings
-from statsmodels_aging.report.sections.base import Line, Section
 from statsmodels_aging.curves.adjustment import rate_ratios
 from statsmodels_aging.data.covariates import ACCELERATED, PROPORTIONAL
+from statsmodels_aging.report.findings import GroupFindings
+from statsmodels_aging.report.sections.base import Line, Section
 
 _EFFECTS = {
     PROPORTIONAL: "the covariates multiply the hazard, so ages are the units' own",
@@ -32,15 +29,22 @@ class CovariateEffects(Section):
             covariates = group.lifetimes.covariates  # type: ignore[union-attr]
             why = "as asked" if covariates.effect else "as the data's form or model implies"
             if not (covariates.effect or covariates.implied_effect):
-                why = "the better fit" if group.effect == ACCELERATED else "which fits about as well or better"
+                why = (
+                    "the better fit"
+                    if group.effect == ACCELERATED
+                    else "which fits about as well or better"
+                )
             yield Line("Effect", f"{group.effect} ({why}): {_EFFECTS[group.effect]}")
         yield from (Line(*line) for line in group.adjustment.lines(group.settings.signif))
         if group.design.periods.edges[-1] > (group.ages.oldest + group.ages.step) * (1 + 1e-9):
-            text = f"rescaled ages go beyond {group.ages.text(group.ages.oldest)}, which no real unit passed"
+            oldest = group.ages.text(group.ages.oldest)
+            text = f"rescaled ages go beyond {oldest}, which no real unit passed"
             yield Line("Caution", text)
 
     def figures(self, group: GroupFindings) -> dict[str, Any]:
         if not group.adjustment:
             return {}
-        figures = list(self.numbered("covariate", group).items())[: _MOST_FIGURES * len(self.columns)]
+        figures = list(self.numbered("covariate", group).items())[
+            : _MOST_FIGURES * len(self.columns)
+        ]
         return {"effect": group.effect, "reference": group.adjustment.reference, **dict(figures)}

@@ -1,14 +1,12 @@
 """The advice on replacing, if costs were given."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
-import math
-import numpy as np
 
-from statsmodels_aging.formatting import format_estimate, format_percent, format_rough, pvalue_phrase
+from statsmodels_aging.replacement.advice import ADVICE_COLUMNS, TOO_EARLY
 from statsmodels_aging.report.findings import GroupFindings
 from statsmodels_aging.report.sections.base import Line, Section
-from statsmodels_aging.replacement.advice import ADVICE_COLUMNS, TOO_EARLY
 
 
 class Decision(Section):

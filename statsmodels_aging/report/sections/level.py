@@ -1,16 +1,16 @@
 """The hazard as a curve, and from what level to what level it moves."""
 
-from itertools import pairwise
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
-import math
-import numpy as np
 
-from statsmodels_aging.formatting import format_estimate, format_percent, format_rough, pvalue_phrase
+from statsmodels_aging.formatting import (
+    format_rough,
+)
+from statsmodels_aging.hazard.curve import Level
+from statsmodels_aging.hazard.trends import BATHTUB, FALLS, HUMP, RISES
 from statsmodels_aging.report.findings import GroupFindings
 from statsmodels_aging.report.sections.base import Line, Section
-from statsmodels_aging.hazard.curve import Level
-from statsmodels_aging.hazard.trends import BATHTUB, FALLING, FALLS, HUMP, RISES, RISING
 
 
 class HazardLevel(Section):
@@ -24,15 +24,20 @@ class HazardLevel(Section):
             return
         if not group.trends:
             factor, per = group.ages.per(mean := _mean_hazard(group))
-            yield Line("Size", f"{format_rough(factor * mean, 2)} failures {per}, over all the ages")
+            yield Line(
+                "Size", f"{format_rough(factor * mean, 2)} failures {per}, over all the ages"
+            )
             return
         path = _path(group)
         factor, per = group.ages.per(max(level.hazard for level in path))
         first, *later = (format_rough(factor * level.hazard, 2) for level in path)
-        moves = [RISES if new.hazard > old.hazard else FALLS for old, new in pairwise(path)]
+        moves = [RISES if new.hazard >= old.hazard else FALLS for old, new in pairwise(path)]
         if moves != [trend.direction for trend in group.trends]:
             # The curve is too smooth for what the windows found, so it only gives a range.
-            low, high = (format_rough(factor * h, 2) for h in (group.levels.lowest.hazard, group.levels.highest.hazard))
+            low, high = (
+                format_rough(factor * h, 2)
+                for h in (group.levels.lowest.hazard, group.levels.highest.hazard)
+            )
             yield Line("Size", f"the smoothed hazard lies between {low} and {high} failures {per}")
             return
         text = f"the hazard {moves[0]} from {first} to {later[0]}"
@@ -41,7 +46,7 @@ class HazardLevel(Section):
         yield Line("Size", f"{text} failures {per}")
         ages = ", ".join(group.ages.number(level.age) for level in path[:-1])
         last = group.ages.text(path[-1].age)
-        text = f"those levels are the curve's at ages {ages} and {last}, between which 90% of the failures lie"
+        text = f"those levels are at ages {ages} and {last}, which span 90% of the failures"
         yield Line("Curve", text, is_detail=True)
 
     def figures(self, group: GroupFindings) -> dict[str, Any]:

@@ -1,15 +1,17 @@
 """The hazard in bands of age, and that of old units over that of young ones."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
-import math
-import numpy as np
 
-from statsmodels_aging.formatting import format_estimate, format_percent, format_rough, pvalue_phrase
-from statsmodels_aging.report.findings import GroupFindings
-from statsmodels_aging.report.sections.base import Line, Section
+from statsmodels_aging.formatting import (
+    format_estimate,
+    format_rough,
+)
 from statsmodels_aging.hazard.effect_size import HAZARD_COLUMNS
 from statsmodels_aging.hazard.trends import FALLING, RISING
+from statsmodels_aging.report.findings import GroupFindings
+from statsmodels_aging.report.sections.base import Line, Section
 
 # A hazard ratio whose whole interval lies within this factor of 1 matters little in practice.
 _SLIGHT = 1.25
@@ -30,6 +32,11 @@ class OldOverYoung(Section):
             text = (
                 f"no unit failed before age {age}, and the hazard after it is at least "
                 f"{format_rough(ratio.lower, 2)} times as high"
+            )
+        elif ratio.value == 0:
+            text = (
+                f"no unit failed after age {age}, and the hazard there is at most "
+                f"{format_rough(ratio.upper, 2)} times as high as before"
             )
         else:
             times = format_estimate(ratio.value, ratio.lower, ratio.upper).replace(" (", " times (")

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
-import math
-import numpy as np
 
-from statsmodels_aging.formatting import format_estimate, format_percent, format_rough, pvalue_phrase
+from statsmodels_aging.formatting import (
+    format_estimate,
+    format_rough,
+)
+from statsmodels_aging.hazard.trends import FALLING, RISING
 from statsmodels_aging.report.findings import GroupFindings
 from statsmodels_aging.report.sections.base import Line, Section
-from statsmodels_aging.hazard.trends import FALLING, RISING
 
 # The shares that the line may name, in the order in which they are tried.
 _WORDS = {0.1: "a tenth", 0.01: "a hundredth"}
@@ -30,8 +31,12 @@ class ServiceLife(Section):
             parts.append(f"{_WORDS[share]}{among} fail by age {ages.estimate(*life.loc[share])}")
         shape = group.size.weibull_shape
         weibull = f"Weibull shape {format_estimate(shape.value, shape.lower, shape.upper)}"
-        if group.shape in (None, RISING, FALLING):
-            parts.append(f"{weibull}, scale {format_rough(group.weibull_scale)} {ages.unit}".strip())
+        if any(clock.withdraws for clock in group.clocks):
+            parts.append(f"{weibull}, which misleads here, as it credits age with the change")
+        elif group.shape in (None, RISING, FALLING):
+            parts.append(
+                f"{weibull}, scale {format_rough(group.weibull_scale)} {ages.unit}".strip()
+            )
         else:
             parts.append(f"{weibull}, which misleads here, as the hazard is not monotone")
         yield Line("Life", "; ".join(parts))

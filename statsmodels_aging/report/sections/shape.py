@@ -1,14 +1,12 @@
 """Where the hazard rises and falls."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
-import math
-import numpy as np
 
-from statsmodels_aging.formatting import format_estimate, format_percent, format_rough, pvalue_phrase
+from statsmodels_aging.hazard.trends import RISES
 from statsmodels_aging.report.findings import GroupFindings
 from statsmodels_aging.report.sections.base import Line, Section
-from statsmodels_aging.hazard.trends import RISES
 
 
 class Shape(Section):
@@ -22,7 +20,8 @@ class Shape(Section):
             return
         ages = group.ages
         begun = [
-            f"to {'rise' if trend.direction == RISES else 'fall'} by age {ages.text(trend.begun_by, math.ceil)}"
+            f"to {'rise' if trend.direction == RISES else 'fall'} by age "
+            f"{ages.text(trend.begun_by, math.ceil)}"
             for trend in group.trends
         ]
         yield Line("Shape", f"{group.shape}: the hazard has begun {', and '.join(begun)}")

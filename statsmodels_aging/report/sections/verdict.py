@@ -1,15 +1,22 @@
 """The verdict, with how the data were read and whatever may overturn it."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
-import math
-import numpy as np
 
-from statsmodels_aging.formatting import format_estimate, format_percent, format_rough, pvalue_phrase
+from statsmodels_aging.formatting import (
+    pvalue_phrase,
+)
+from statsmodels_aging.hazard.verdicts import (
+    AGING,
+    EARLY_FAILURES,
+    MIXED,
+    NO_EVIDENCE,
+    NOT_TESTABLE,
+)
+from statsmodels_aging.notes import Note
 from statsmodels_aging.report.findings import GroupFindings
 from statsmodels_aging.report.sections.base import Line, Section
-from statsmodels_aging.hazard.verdicts import AGING, EARLY_FAILURES, MIXED, NO_EVIDENCE, NOT_TESTABLE
-from statsmodels_aging.notes import Note
 
 _UNLIKE_UNITS = "A mix of unlike units gives the same, even if each of them ages."
 MEANINGS = {

@@ -1,17 +1,18 @@
 """Whether the year of installation or the calendar explains what looks like age."""
 
-from dataclasses import astuple
-from statsmodels_aging.caller import option
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import astuple
 from typing import Any
-import math
-import numpy as np
 
-from statsmodels_aging.formatting import format_estimate, format_percent, format_rough, pvalue_phrase
-from statsmodels_aging.report.findings import GroupFindings
-from statsmodels_aging.report.sections.base import Line, Section
+from statsmodels_aging.caller import option
+from statsmodels_aging.formatting import (
+    format_estimate,
+    pvalue_phrase,
+)
 from statsmodels_aging.hazard.effect_size import Estimate
 from statsmodels_aging.hazard.other_clocks import CALENDAR, VINTAGE, ClockEffect
+from statsmodels_aging.report.findings import GroupFindings
+from statsmodels_aging.report.sections.base import Line, Section
 
 _NAMES = {VINTAGE: "the year of installation", CALENDAR: "the calendar year"}
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -29,7 +30,15 @@ class OtherClocks(Section):
     def rows(self, group: GroupFindings) -> Iterable[Sequence[Any]]:
         for found in group.clocks:
             yearly, worst = astuple(found.yearly_ratio), astuple(found.worst_ratio)
-            yield found.clock, found.pvalue, found.age_pvalue, found.withdraws, *yearly, *found.worst, *worst
+            yield (
+                found.clock,
+                found.pvalue,
+                found.age_pvalue,
+                found.withdraws,
+                *yearly,
+                *found.worst,
+                *worst,
+            )
 
     def lines(self, group: GroupFindings) -> Iterator[Line]:
         if not group.clocks:
@@ -62,11 +71,15 @@ class OtherClocks(Section):
 def _change(found: ClockEffect) -> str:
     is_vintage = found.clock == VINTAGE
     if found.is_steady:
-        subject = "each year's new units have" if is_vintage else "each year, units of all ages have"
+        subject = (
+            "each year's new units have" if is_vintage else "each year, units of all ages have"
+        )
         return f"{subject} {_times(found.yearly_ratio)} the hazard of the year before"
     period = period_text(*found.worst)
     if is_vintage:
-        return f"units installed in {period} have {_times(found.worst_ratio)} the hazard of the others"
+        return (
+            f"units installed in {period} have {_times(found.worst_ratio)} the hazard of the others"
+        )
     return f"in {period} units had {_times(found.worst_ratio)} the hazard of other times"
 
 
