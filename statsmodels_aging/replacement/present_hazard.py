@@ -9,8 +9,11 @@ from statsmodels_aging.curves.periods import Periods
 
 # Enough of the latest failures for a steady estimate, and few enough to follow a change.
 _RECENT_SHARE = 0.25
-# Failures have slowed if so few would follow an age with less than this chance.
-_SLOWED = 0.02
+# Failures have slowed if so few would follow an age with less than this chance. A rising hazard
+# has short lulls by chance, so they need strong evidence. It hardly ever has one that lasts for
+# the share _LONG of the ages seen, with under the share _DEEP of the failures due.
+_SHORT_LULL, _LONG_LULL = 0.002, 0.2
+_LONG, _DEEP = 0.3, 0.4
 
 
 @dataclass(frozen=True)
@@ -31,10 +34,13 @@ def present_hazard(periods: Periods) -> Present:
     first = starts[failures[starts] >= _RECENT_SHARE * failures[0] * (1 - 1e-12)][-1]
     present = Present(failures[first] / exposure[first], periods.edges[first])
     while len(starts := starts[starts > first]):
-        chances = pdtr(failures[starts], present.hazard * exposure[starts])
-        if chances.min() >= _SLOWED:
+        due = present.hazard * exposure[starts]
+        chances = pdtr(failures[starts], due)
+        is_long = periods.edges[starts] <= (1 - _LONG) * periods.edges[-1]
+        is_lull = chances < np.where(is_long & (failures[starts] < _DEEP * due), _LONG_LULL, _SHORT_LULL)
+        if not is_lull.any():
             break
-        first = starts[np.argmin(chances)]
+        first = starts[is_lull][np.argmin(chances[is_lull])]
         # Half a failure keeps the mean life finite where there has been none.
         present = Present(max(failures[first], 0.5) / exposure[first], periods.edges[first], True)
     return present
