@@ -166,12 +166,16 @@ def _linked_table(
     return f"<div>{html_table(cells, [escape(header) for header in headers])}</div>"
 
 
+def needs_action(group: GroupFindings) -> bool:
+    return group.advice.calls_for_action if group.advice else group.changes
+
+
 def _groups(report: AgingReport) -> list[str]:
     entries = in_natural_order(report.findings)
     anchors = {id(entry): f"group-{number}" for number, entry in enumerate(entries, 1)}
     noun = "failure modes" if report.are_modes else "groups"
-    acting = [entry for entry in entries if entry.changes]
-    others = [entry for entry in entries if not entry.changes]
+    acting = [entry for entry in entries if needs_action(entry)]
+    others = [entry for entry in entries if not needs_action(entry)]
     counts = Counter(entry.verdict for entry in entries)
     tally = ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in VERDICTS if counts[verdict])
     pooled = report.pooled.findings[0] if report.pooled else None

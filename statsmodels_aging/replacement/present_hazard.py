@@ -12,7 +12,7 @@ _RECENT_SHARE = 0.25
 # Failures have slowed if so few would follow an age with less than this chance. A rising hazard
 # has short lulls by chance, so they need strong evidence. It hardly ever has one that lasts for
 # the share _LONG of the ages seen, with under the share _DEEP of the failures due.
-_SHORT_LULL, _LONG_LULL = 0.002, 0.2
+_SHORT_LULL, _LONG_LULL = 0.002, 0.25
 _LONG, _DEEP = 0.3, 0.4
 
 
@@ -37,7 +37,9 @@ def present_hazard(periods: Periods) -> Present:
         due = present.hazard * exposure[starts]
         chances = pdtr(failures[starts], due)
         is_long = periods.edges[starts] <= (1 - _LONG) * periods.edges[-1]
-        is_lull = chances < np.where(is_long & (failures[starts] < _DEEP * due), _LONG_LULL, _SHORT_LULL)
+        is_lull = chances < np.where(
+            is_long & (failures[starts] < _DEEP * due), _LONG_LULL, _SHORT_LULL
+        )
         if not is_lull.any():
             break
         first = starts[is_lull][np.argmin(chances[is_lull])]

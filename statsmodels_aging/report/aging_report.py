@@ -17,11 +17,13 @@ from statsmodels_aging.parallel import run_tasks
 from statsmodels_aging.report import text
 from statsmodels_aging.report.evidence import TEST_COLUMNS, rows_of_tests
 from statsmodels_aging.report.export import figures_of, flat_table
-from statsmodels_aging.report.findings import GroupFindings, name_of
+from statsmodels_aging.report.findings import GroupFindings, in_natural_order, name_of
 from statsmodels_aging.report.pooling import Pool
+from statsmodels_aging.report.sections import SECTIONS, Section
 from statsmodels_aging.report.sections.covariates import CovariateEffects
 from statsmodels_aging.report.sections.decision import Decision
 from statsmodels_aging.report.sections.level import HazardLevel
+from statsmodels_aging.report.sections.model_fits import ModelFits
 from statsmodels_aging.report.sections.old_over_young import OldOverYoung
 from statsmodels_aging.report.sections.service_life import ServiceLife
 from statsmodels_aging.report.sections.shape import Shape
@@ -188,16 +190,32 @@ class AgingReport(Stored, ShownAsSummary):
     @property
     def classes(self) -> pd.DataFrame:
         """Each `aging_class` with its `pvalue`, its `status` and the `reason` for that."""
-        return self._stacked("classes", CLASS_COLUMNS)
-
-    def _stacked(self, name: str, columns: Sequence[str]) -> pd.DataFrame:
         rows = [
             (group.label, *row)
             for group in self.findings
             if group.is_tested
-            for row in getattr(group, name).itertuples(index=False)
+            for row in group.classes.itertuples(index=False)
         ]
-        return pd.DataFrame(rows, columns=["group", *columns])
+        return pd.DataFrame(rows, columns=["group", *CLASS_COLUMNS])
+
+    @property
+    def models(self) -> pd.DataFrame:
+        """lifelines' fitters in order of `aic`, each with the `pvalue` of a test of its fit.
+
+        They are fitted when first asked for. One that does not converge has a `note` instead.
+        """
+        return ModelFits().frame(self.findings)
+
+    @property
+    def model_advice(self) -> str:
+        """For one sample: a sentence that names the simplest of the `models` that fits."""
+        (line,) = ModelFits().lines(self._only("model_advice"))
+        return line.text
+
+    def models_summary(self) -> SummaryTable:
+        """The `models` of each group as a table, with that sentence."""
+        first, *later = map(ModelFits().table, in_natural_order(self.findings))
+        return text.Summary(first, later)
 
     @cached_property
     def pooled(self) -> "AgingReport | None":
@@ -233,21 +251,29 @@ class AgingReport(Stored, ShownAsSummary):
         return pd.DataFrame(rows, columns=list(TEST_COLUMNS))
 
     @property
+    def _sections(self) -> list[Section]:
+        return [s for s in SECTIONS if self._has_costs or not isinstance(s, Decision)]
+
+    @property
     def figures(self) -> pd.DataFrame:
         """One row for each group, with every figure in its answer."""
-        rows = [{"group": g.label} | figures_of(g, self._has_costs) for g in self.findings]
+        rows = [{"group": g.label} | figures_of(g, self._sections) for g in self.findings]
         return pd.DataFrame(rows)
 
-    def to_frame(self) -> pd.DataFrame:
-        """`summary_frame` with `figures` and the fleet's own beside it: the command's CSV."""
+    def to_frame(self, models: bool = False) -> pd.DataFrame:
+        """`summary_frame` with `figures` and the fleet's own beside it: the command's CSV.
+
+        With `models`, each model's AIC and p-value are added.
+        """
         self._simulate_rows()
         of_fleet = {}
         if pooled := self.pooled:
-            figures = figures_of(pooled.findings[0], self._has_costs) | {"pvalue": pooled.pvalue}
+            figures = figures_of(pooled.findings[0], self._sections) | {"pvalue": pooled.pvalue}
             of_fleet = {f"pooled_{name}": value for name, value in figures.items()}
         if self.difference is not None:
             of_fleet["difference_statistic"], of_fleet["difference_pvalue"] = self.difference
-        return flat_table(self.findings, self._has_costs, of_fleet)
+        sections = [*self._sections, ModelFits()] if models else self._sections
+        return flat_table(self.findings, sections, of_fleet)
 
     def fleet_lines(self, with_details: bool = False) -> list[text.Line]:
         """For groups, the labeled sentences about all of them together."""

@@ -11,8 +11,7 @@ from statsmodels_aging.inference.results import FRAME_COLUMNS
 from statsmodels_aging.replacement.advice import ADVICE_COLUMNS
 from statsmodels_aging.report.evidence import OVERALL_COLUMNS, TEST_COLUMNS, rows_of_tests
 from statsmodels_aging.report.findings import GroupFindings
-from statsmodels_aging.report.sections import SECTIONS
-from statsmodels_aging.report.sections.decision import Decision
+from statsmodels_aging.report.sections import Section
 
 # Those of release 0.2.0, which keep their places. Newer columns follow them.
 _FIRST_COLUMNS = (
@@ -23,18 +22,17 @@ _FIRST_COLUMNS = (
 )  # fmt: skip
 
 
-def figures_of(group: GroupFindings, has_costs: bool) -> dict[str, Any]:
-    sections = [s for s in SECTIONS if has_costs or not isinstance(s, Decision)]
+def figures_of(group: GroupFindings, sections: Sequence[Section]) -> dict[str, Any]:
     return {name: value for section in sections for name, value in section.figures(group).items()}
 
 
 def flat_table(
-    groups: Sequence[GroupFindings], has_costs: bool, of_fleet: dict[str, Any]
+    groups: Sequence[GroupFindings], sections: Sequence[Section], of_fleet: dict[str, Any]
 ) -> pd.DataFrame:
     """A row for each group and test, with that group's figures and those of the fleet."""
     rows = []
     for group in groups:
-        figures = figures_of(group, has_costs) | of_fleet | {"group": label_text(group.label)}
+        figures = figures_of(group, sections) | of_fleet | {"group": label_text(group.label)}
         rows += [
             dict.fromkeys(TEST_COLUMNS, math.nan) | row | figures for row in rows_of_tests(group)
         ]

@@ -19,6 +19,7 @@ from statsmodels_aging.hazard.ages import AgeScale
 from statsmodels_aging.hazard.curve import Levels, hazard_curve, hazard_levels
 from statsmodels_aging.hazard.effect_size import Estimate, Size, hazard_table
 from statsmodels_aging.hazard.life import life_quantiles
+from statsmodels_aging.hazard.models import fit_models
 from statsmodels_aging.hazard.other_clocks import ClockEffect
 from statsmodels_aging.hazard.trends import Trend, shape_of
 from statsmodels_aging.hazard.verdicts import (
@@ -180,6 +181,10 @@ class GroupFindings:
     @cached_property
     def classes(self) -> pd.DataFrame:
         return class_table(self.design, self.trends, self.settings)
+
+    @cached_property
+    def models(self) -> pd.DataFrame:
+        return fit_models(self.design, self.settings.signif)
 
     @cached_property
     def life(self) -> pd.DataFrame:

@@ -45,11 +45,13 @@ def poisson_fit(frame):
     return sm.GLM(1.0 * frame.failed, terms, sm.families.Poisson(), exposure=exposure).fit()
 
 
-def test_the_rates_agree_with_the_glm(fleet):
+def test_the_rates_agree_with_the_cox_fit(fleet):
     found = aging.aging_report(SURV, data=fleet, adjust=["load", "site"], **QUICK).rate_ratios
-    fit = poisson_fit(fleet)
-    np.testing.assert_allclose(found.rate_ratio, np.exp(fit.params[1:]), rtol=1e-6)
-    np.testing.assert_allclose(found[["lower", "upper"]], np.exp(fit.conf_int()[1:]), rtol=1e-4)
+    reference = fleet.groupby("site").failed.sum().idxmax()
+    table = pd.get_dummies(fleet, dtype=float).drop(columns=f"site_{reference}")
+    fit = CoxPHFitter().fit(table, "hours", "failed")
+    np.testing.assert_allclose(found.rate_ratio, fit.hazard_ratios_, rtol=1e-4)
+    np.testing.assert_allclose(found[["lower", "upper"]], np.exp(fit.confidence_intervals_), 1e-4)
 
 
 @pytest.mark.parametrize("test", TESTS)
@@ -75,7 +77,9 @@ def test_the_motors_age_given_their_temperature():
     motors = aging.datasets.load_motor_insulation()
     report = aging.aging_report(motors, adjust="celsius")
     assert report.verdict == "aging"
-    assert np.log(report.rate_ratios.rate_ratio[0]) == pytest.approx(0.052575, abs=1e-6)
+    cox = CoxPHFitter().fit(motors, "duration", "event")
+    error = np.log(report.rate_ratios.rate_ratio[0]) - cox.params_.iloc[0]
+    assert abs(error) < 0.1 * cox.standard_errors_.iloc[0]
     assert report.verdicts.weibull_shape[0] == pytest.approx(2.991, abs=1e-3)
     assert "a unit with celsius = 182.5" in flat(report)
     pooled = aging.aging_report(motors, **QUICK)

@@ -197,7 +197,7 @@ def test_failures_that_cluster_at_inspections(even, rng):
     visits = np.arange(1, 9) * 182 + rng.uniform(-10, 10, (300, 8)) if even else VISITS
     lower, upper = inspect(rng.exponential(500 if even else 20, 300), visits).values()
     data = {"durations": np.where(upper < np.inf, upper, lower), "event_observed": upper < np.inf}
-    with pytest.warns(aging.AgingWarning, match="cluster near.*--inspections") as caught:
+    with pytest.warns(aging.AgingWarning, match="cluster near.*with inspections") as caught:
         advice = aging.replacement_age(**data, planned_cost=1, failure_cost=10, n_resamples=999)
     assert advice.decision != "replace"
     assert "resolution" not in str(caught[0].message)

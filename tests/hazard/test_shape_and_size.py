@@ -41,7 +41,7 @@ def test_the_devices_have_a_bathtub():
     assert falls.end <= 50
     assert rises.end == 86
     assert report.verdicts.weibull_shape[0] == pytest.approx(0.95, abs=0.005)
-    assert "Both mislead here" in flat(report)
+    assert "misleads here" in flat(report)
 
 
 def test_a_hump_is_not_called_aging(rng):
@@ -152,6 +152,7 @@ def test_unit_order_and_container_change_no_shape_or_size(seed, unit):
     order = rng.permutation(120)
     first = aging.aging_report(durations, events, **QUICK)
     second = aging.aging_report(pd.Series(unit * durations[order]), list(events[order]), **QUICK)
-    pd.testing.assert_frame_equal(first.verdicts, second.verdicts, rtol=1e-4)
+    in_unit = first.verdicts.assign(weibull_scale=unit * first.verdicts.weibull_scale)
+    pd.testing.assert_frame_equal(in_unit, second.verdicts, rtol=1e-4, atol=0)
     np.testing.assert_allclose(first.trends.end * unit, second.trends.end)
     np.testing.assert_allclose(first.hazard.hazard / unit, second.hazard.hazard)

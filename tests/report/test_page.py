@@ -28,7 +28,7 @@ def sites():
 
 
 def test_the_answer_comes_before_the_evidence(pumps):
-    text = str(pumps)
+    text = str(pumps.summary())
     positions = [text.index(word) for word in ("Verdict", "Shape", "Size", "Advice", "nbua")]
     assert positions == sorted(positions)
     assert "kaplan-meier" not in text

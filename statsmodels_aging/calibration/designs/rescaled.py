@@ -9,6 +9,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.adjusted import Adjusted, RefittingSampler
 from statsmodels_aging.calibration.sampler import Sampler
 from statsmodels_aging.calibration.unit_samplers import censored_tables
+from statsmodels_aging.curves.banded_fit import corrected_speeds
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.periods import Periods
@@ -39,9 +40,9 @@ class Rescaled(Adjusted):
     def curve(self, route: str) -> LifeCurves:
         return self._rescaled_periods.curve if route == PERIODS else self._rescaled.curve(route)
 
-    @property
+    @cached_property
     def factors(self) -> Array:
-        return self.weibull.speeds
+        return corrected_speeds(self.regression.units, self.weibull.speeds)
 
     @cached_property
     def reference_lives(self) -> Lifetimes:

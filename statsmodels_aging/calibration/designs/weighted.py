@@ -1,5 +1,6 @@
 """Covariates that multiply the hazard: ages stay, and time at risk is weighted by the rate."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -42,6 +43,11 @@ class Weighted(Adjusted):
     @cached_property
     def periods(self) -> Periods:
         return self._table.periods()
+
+    def coarser_periods(self) -> list[Periods]:
+        # Ties that are coarser than the stated step make spikes of hazard, with dips between them.
+        untied = replace(self.regression.units, duration=self.regression.untied())
+        return [WeightedTable.of(untied, self.factors).periods()]
 
     @cached_property
     def reference_lives(self) -> Lifetimes:
