@@ -1,5 +1,6 @@
 """The record of the parts' lives: the gaps that are tested, and the lives in real time units."""
 
+import zlib
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,11 +20,11 @@ from statsmodels_aging.storage import stored_as
 MOST_TESTED = 6000
 # To be sampled, a long history is cut into stretches of this many gaps.
 _STRETCH = 200
-# A gap may overshoot its last step by this share, as a long month does the mean one.
-_OVERSHOOT = 0.25
+# A gap may miss a whole number of steps by this much, since months differ in length.
+_OFF_STEP = 0.25
 # The lives of a long log are tallied in bins of this relative width, which speeds up every fit.
 _BIN_WIDTH = 1e-3
-# Spreading and sampling belong to the data, so they do not change with the user's `rng`.
+# The sample belongs to the data, so it does not change with the user's `rng`.
 _SEED = 0
 
 
@@ -82,17 +83,22 @@ def _origin_of_gaps(origin: Origin) -> Origin:
 
 
 def _spread_within_steps(gaps: Gaps, step: float) -> Gaps:
-    """Move each failure to a random point of the step that it closes.
+    """End each gap at a random point of its last step.
 
     Failures that are counted once a step leave no short gaps, which would pass for aging. If the
-    hazard is constant, this makes the gaps exponential again.
+    hazard is constant, this makes the gaps exponential again. A gap that was cut short after one
+    step or more then has the law of a whole one, so it is treated alike.
     """
+    steps = gaps.length / step
+    steps = np.where(gaps.failed, np.ceil(steps - _OFF_STEP).clip(1), np.floor(steps + _OFF_STEP))
+    gaps, steps = gaps.take(steps > 0), steps[steps > 0]
     run = gaps.run
-    steps = np.ceil(gaps.length / step - _OVERSHOOT).clip(1)
-    chance = (np.bincount(run, gaps.failed) / (np.bincount(run, steps) + 1))[run].clip(1e-12)
-    draws = 1 - np.random.default_rng(_SEED).random(len(gaps))
+    chance = (np.bincount(run) / (np.bincount(run, steps) + 1))[run]
+    # One seed for all logs would lean every result the same way, so each log makes its own.
+    seed = zlib.crc32(steps[gaps.failed].astype("<i8").tobytes())
+    draws = 1 - np.random.default_rng(seed).random(len(gaps))
     within = np.log1p(-chance * draws) / np.log1p(-chance)
-    return _with_lengths(gaps, np.where(gaps.failed, (steps - 1 + within) * step, gaps.length))
+    return _with_lengths(gaps, (steps - 1 + within) * step)
 
 
 def _with_lengths(gaps: Gaps, length: Array) -> Gaps:

@@ -96,6 +96,12 @@ def test_neither_clock_passes_for_the_other(rng, truth, trend, parts):
     assert sum((r.trend.verdict, r.parts.verdict) == (trend, parts) for r in reports) >= 2
 
 
+def test_snapshots_leave_a_last_gap_no_longer_than_the_others(rng):
+    """Each machine's gaps are scaled to a mean of 1, and under the null they are exchangeable."""
+    gaps = design_for(lives_of(in_steps(repair_log(rng, 900, 7), 100)))._rescaled.analyzed
+    assert np.average(gaps.times, weights=gaps.censored) == pytest.approx(1, abs=0.12)
+
+
 def test_a_bathtub_is_found_and_placed_in_real_time(rng):
     def lives(size):
         return np.where(
