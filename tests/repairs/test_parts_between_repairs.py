@@ -96,6 +96,7 @@ def test_neither_clock_passes_for_the_other(rng, truth, trend, parts):
     assert sum((r.trend.verdict, r.parts.verdict) == (trend, parts) for r in reports) >= 2
 
 
+@pytest.mark.filterwarnings("ignore:Failures of one machine at one reading")
 def test_snapshots_leave_a_last_gap_no_longer_than_the_others(rng):
     """Each machine's gaps are scaled to a mean of 1, and under the null they are exchangeable."""
     gaps = design_for(lives_of(in_steps(repair_log(rng, 900, 7), 100)))._rescaled.analyzed
