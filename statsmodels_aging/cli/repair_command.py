@@ -13,7 +13,7 @@ from statsmodels_aging.caller import flag_for
 from statsmodels_aging.errors import AgingWarning, NotTestableError
 from statsmodels_aging.formatting import one_line, spreadsheet_safe
 from statsmodels_aging.graphics.repair_plot import plot_repairs
-from statsmodels_aging.inference.verdict import NOT_TESTABLE
+from statsmodels_aging.hazard.verdicts import NOT_TESTABLE
 from statsmodels_aging.intake.files.text_table import FileOptions
 from statsmodels_aging.repairs import RepairReport, repair_report
 

@@ -8,7 +8,7 @@ import numpy as np
 from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
 from statsmodels_aging.graphics.hazard_plot import plot_hazard
-from statsmodels_aging.inference.verdict import NOT_TESTABLE
+from statsmodels_aging.hazard.verdicts import NOT_TESTABLE
 from statsmodels_aging.repairs.repair_result import RepairReport
 from statsmodels_aging.repairs.trend_result import IMPROVING, WORSENING
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from statsmodels_aging.formatting import format_estimate, format_rough
-from statsmodels_aging.inference.verdict import AGING, EARLY_FAILURES, MIXED, NO_EVIDENCE
+from statsmodels_aging.hazard.verdicts import AGING, EARLY_FAILURES, MIXED, NO_EVIDENCE
 from statsmodels_aging.repairs.trend_result import IMPROVING, NO_TREND, WORSENING
 from statsmodels_aging.replacement.advice import REPLACE, RUN_TO_FAILURE
 

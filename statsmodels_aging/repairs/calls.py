@@ -6,8 +6,8 @@ from typing import Any, Literal, Unpack
 from statsmodels_aging.calibration.designs import design_for
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.errors import NotTestableError, check_choice, unexpected_argument
+from statsmodels_aging.hazard.verdicts import NOT_TESTABLE
 from statsmodels_aging.inference.settings import SETTING_NAMES, Settings
-from statsmodels_aging.inference.verdict import NOT_TESTABLE
 from statsmodels_aging.notes import DOUBT, issue
 from statsmodels_aging.repairs import repaired  # noqa: F401  (registers the design)
 from statsmodels_aging.repairs.answers import why_no_advice

@@ -11,7 +11,7 @@ import pandas as pd
 
 from statsmodels_aging.data.recorded import describe_columns
 from statsmodels_aging.formatting import format_number, format_pvalue, natural_order
-from statsmodels_aging.inference.verdict import NOT_TESTABLE
+from statsmodels_aging.hazard.verdicts import NOT_TESTABLE
 from statsmodels_aging.notes import Note
 from statsmodels_aging.repairs import answers
 from statsmodels_aging.repairs.answers import WITHHELD, Answer
