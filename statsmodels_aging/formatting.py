@@ -3,24 +3,53 @@
 import math
 import re
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
 
 WIDTH = 88
+_DECIMALS: ContextVar[int | None] = ContextVar("decimals", default=None)
+
+
+@contextmanager
+def with_decimals(decimals: int | None) -> Iterator[None]:
+    """Numbers, estimates and p-values get this many decimals, or with None their usual digits."""
+    token = _DECIMALS.set(decimals)
+    try:
+        yield
+    finally:
+        _DECIMALS.reset(token)
+
+
+def _fixed(value: float, decimals: int) -> str:
+    """A number that would read as zero, or run to many digits, gets an exponent."""
+    is_plain = value == 0 or 0.5 * 10.0**-decimals < abs(value) < 1e15
+    return f"{value:,.{decimals}f}" if is_plain else f"{value:.{decimals}e}"
 
 
 def format_number(value: float) -> str:
+    if (decimals := _DECIMALS.get()) is not None:
+        return _fixed(value, decimals)
     if math.isfinite(value) and 1e4 <= abs(value) < 1e15:
         return f"{value:,.1f}".removesuffix(".0")
     return f"{value:.4g}"
+
+
+def format_fixed(value: float, decimals: int = 3) -> str:
+    """For a column of figures of one order of size. NaN is blank."""
+    asked = _DECIMALS.get()
+    return "" if math.isnan(value) else f"{value:.{decimals if asked is None else asked}f}"
 
 
 def format_rough(value: float, digits: int = 3) -> str:
     """A number to a few significant digits, without an exponent where that reads better."""
     if not math.isfinite(value):
         return str(value)
+    if (decimals := _DECIMALS.get()) is not None:
+        return _fixed(value, decimals)
     rounded = float(f"{value:.{digits}g}")
     return (
         f"{rounded:,.0f}" if 10 ** (digits - 1) <= abs(rounded) < 1e12 else f"{rounded:.{digits}g}"
@@ -53,6 +82,12 @@ def format_percent(share: float) -> str:
 
 
 def format_pvalue(pvalue: float, is_bound: bool = False) -> str:
+    if (decimals := _DECIMALS.get()) is not None and not math.isnan(pvalue):
+        step = 10.0 ** -(decimals := max(decimals, 1))
+        if pvalue < step:
+            return f"< {step:.{decimals}f}"
+        shown = math.ceil(pvalue / step - 1e-9) * step if is_bound else pvalue
+        return ("<= " if is_bound else "") + f"{shown:.{decimals}f}"
     if pvalue < 1e-300:
         return "< 1e-300"
     return ("<= " if is_bound else "") + f"{pvalue:.3g}"
