@@ -25,6 +25,14 @@ FAMILIES = {
     "gamma": "gamma",
 }
 LIVES = {"LFR": linear_failure_rate, "Makeham": makeham, "Weibull": stats.weibull_min}
+# Each paper's examples, and whether it concludes that the lives are in its class.
+PAPERS_CLAIMS = [
+    ("nbua", "blood cancer", True), ("nbua", "melanoma deaths alone", True),
+    ("nbua", "melanoma", False), ("nbue", "granulocytic leukemia", True),
+    ("nbue", "goldfish", False), ("hnbuet", "blood cancer", True),
+    ("hnbuet", "ball bearings", True), ("hubae", "blood cancer", False),
+    ("ebumgf", "liver cancer", True), ("ebumgf", "insulation", False),
+]  # fmt: skip
 
 
 def printed_table(name):
@@ -146,6 +154,29 @@ def examples(options):
     )
 
 
+def conclusions(options):
+    """What each paper concludes from each of its examples, and what the two tests say."""
+    melanoma = datasets.load_melanoma()
+    samples = {"melanoma deaths alone": melanoma[melanoma.event == 1]}
+    rows = []
+    for test, name, claims_class in PAPERS_CLAIMS:
+        data = samples[name] if name in samples else datasets.load(name.replace(" ", "_"))
+        result = aging.aging_test(data, test=test)
+        rejects, is_refuted = result.conclusion == "reject", result.class_pvalue <= result.signif
+        if not rejects:
+            verdict = "not shown" if claims_class else "stands"
+        elif not claims_class:
+            verdict = "no: the lives age"
+        else:
+            verdict = "no: the class is refuted" if is_refuted else "stands"
+        pvalue = "≤ " * result.pvalue_is_bound + f"{result.pvalue:.2g}"
+        class_pvalue = "none" if np.isnan(result.class_pvalue) else f"{result.class_pvalue:.2f}"
+        claim = "in the class" if claims_class else "exponential"
+        rows.append([f"`{test}`", name, claim, pvalue, class_pvalue, verdict])
+    headers = ["paper", "example", "it concludes", "p, exponential", "p, class", "the conclusion"]
+    return Table(headers, rows)
+
+
 def joined(values, digits=3):
     return ", ".join(value if isinstance(value, str) else f"{value:.{digits}f}" for value in values)
 
@@ -263,5 +294,5 @@ def powers(options):
 
 
 if __name__ == "__main__":
-    parts = (tables, censored_table, examples, variances, sizes, efficiencies, powers)
+    parts = (tables, censored_table, examples, conclusions, variances, sizes, efficiencies, powers)
     main(__doc__, parts)

@@ -36,6 +36,8 @@ from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.intake.files.reader import read_lifetimes
 from statsmodels_aging.measures import Measure, register_measure
 from statsmodels_aging.planning.critical import critical_values
+from statsmodels_aging.planning.description import describe_test
+from statsmodels_aging.planning.description_tables import TestDescription
 from statsmodels_aging.planning.efficiency import pitman_efficiency, relative_efficiency
 from statsmodels_aging.planning.power import power
 from statsmodels_aging.planning.sample_size import sample_size
@@ -58,12 +60,14 @@ __all__ = [
     "LifetimeDataError",
     "Measure",
     "ReplacementResults",
+    "TestDescription",
     "aging_report",
     "aging_test",
     "class_test",
     "clear_cache",
     "critical_values",
     "datasets",
+    "describe_test",
     "distributions",
     "dmrl_test",
     "ebumgf_test",

@@ -29,7 +29,7 @@ _SHORT_PIECES = 2.0 ** np.arange(-2, 3)
 _TAIL_RATIO = 1.3
 # Violations are skewed in small samples, so each is scaled by the point that this share of its
 # copies exceed. That is about the level at which the strongest of them is significant.
-_SCALING_TAIL = 0.015
+SCALING_TAIL = 0.015
 
 
 def calibrated_sample(design: Design) -> Sample | None:
@@ -101,17 +101,17 @@ class Refuter:
             self._paths[tail_mean] = self._seen.path(tail_mean)
         with np.errstate(all="ignore"):
             if inequality not in self._of_copies:
-                self._of_copies[inequality] = inequality(self._copies).log_ratios
+                self._of_copies[inequality] = inequality(self._copies).excesses
             violations = inequality(self._paths[tail_mean])
         # The data are scaled as one of the copies, which keeps the p-value exact.
-        ratios = np.hstack([violations.log_ratios, self._of_copies[inequality]], dtype=np.float32)
-        ratios[~np.isfinite(ratios)] = 0
-        scores = _scaled(-ratios if reverse else ratios)
+        excesses = np.hstack([violations.excesses, self._of_copies[inequality]], dtype=np.float32)
+        excesses[~np.isfinite(excesses)] = 0
+        scores = _scaled(-excesses if reverse else excesses)
         overall = _scaled(scores.mean(axis=0, keepdims=True))[0]
         return Contradiction(violations, scores[:, 0], np.maximum(scores.max(axis=0), overall))
 
 
-def _scaled(ratios: Array) -> Array:
-    place = int((1 - _SCALING_TAIL) * ratios.shape[1])
-    scale = np.partition(ratios, place, axis=1)[:, place, None]
-    return ratios / np.where(scale > 0, scale, np.inf)
+def _scaled(excesses: Array) -> Array:
+    place = int((1 - SCALING_TAIL) * excesses.shape[1])
+    scale = np.partition(excesses, place, axis=1)[:, place, None]
+    return excesses / np.where(scale > 0, scale, np.inf)

@@ -124,6 +124,7 @@ class HazardPaths:
         if self.roughness is not None:
             strays = np.random.default_rng(self.seed).standard_normal(ages.shape)
             risen += strays * self.roughness.take(piece) * np.sqrt(share * (1 - share))
+            risen = risen.clip(0, self._rises.take(piece))
         return self.heights.take(piece) + risen, self._v_at_knots.take(flat) + area
 
     def _pieces_holding(self, ages: Array) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 from statsmodels_aging._typing import Array
 from statsmodels_aging.curves import sums
 from statsmodels_aging.curves.steps import EXACT, Precision, Steps, row_dot
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 
 
 class LifeCurves(Steps):
@@ -101,6 +102,22 @@ class LifeCurves(Steps):
         beyond = np.maximum(t - self.end, 0) / np.where(self.tail_mass > 0, self.tail_mean, 1)
         tail = np.minimum(self.end, t) - self.tail_mean * np.expm1(-beyond)
         return row_dot(np.minimum(self.times, t), self.mass) + self.tail_mass * tail
+
+    def survival(self, t: float) -> Array:
+        """S(t), the chance that Y exceeds t."""
+        if knots := self.precision.knots:
+            body = self._interpolated(t, self.times[:, knots], self.level[:, knots])
+        else:
+            is_later = self.times > t * (1 + TIE_TOLERANCE)
+            body = row_dot(1.0 * is_later, self.mass) + self.tail_mass
+        beyond = np.maximum(t - self.end, 0) / np.where(self.tail_mass > 0, self.tail_mean, 1)
+        return np.where(t < self.end, body, self.tail_mass * np.exp(-beyond))
+
+    @staticmethod
+    def _interpolated(t: float, ages: Array, levels: Array) -> Array:
+        """Where the steps only stand for a smooth curve, they would hide how S moves with t."""
+        rows = zip(*np.broadcast_arrays(ages, levels), strict=True)
+        return np.array([np.interp(t, *row) for row in rows])
 
     def survival_integral(self, power: float) -> Array:
         """∫ S^power. For a whole power, this is the mean of the least of that many lives."""

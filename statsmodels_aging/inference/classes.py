@@ -42,7 +42,7 @@ _REFUTED_BY = {FALLS: "ifr", RISES: "dfr"}
 def class_of(test: MeasureLike, dual: bool = False) -> str | None:
     """The name of a test's class or of its dual, or None if the test states no inequality."""
     measure = REGISTRY.get(test) if isinstance(test, str) else test
-    life_class = measure.life_class if measure else None
+    life_class = getattr(measure, "life_class", None)
     if life_class is None or life_class not in CLASSES.values():
         return None
     return life_class.dual_name if dual else life_class.name
@@ -123,6 +123,9 @@ class ClassJudge:
         if key not in self._found:
             assert life_class.violations
             tail_mean = 1 / self._seen.last_rate if key[1] else 0.0
+            if is_dual and life_class.uses_mean:
+                # A small sample often misses the long lives that keep these duals in their class.
+                tail_mean = self._seen.ages[-1] / self._seen.heights[-1]
             self._found[key] = self._refuter.contradiction(
                 life_class.violations, is_dual, tail_mean
             )

@@ -30,9 +30,9 @@ def aging_test(
     ----------
     *columns : str
         As in lifelines, a frame may be followed by the names of its duration and status columns.
-    test : str or Measure
+    test : str, Measure or function
         "nbua", "nbue", "hnbuet", "hubae", "ebumgf", "ttt", "ifr", "ifra", "nbu", "dmrl",
-        "hnbue", or a `Measure` of your own.
+        "hnbue", a `Measure` of your own, or a function from a sample of lives to a number.
     **options
         How to read the data, such as `data`, `event_value`, `entry`, `weights`, `resolution`,
         `adjust` or `lower_bound`; how to test them, such as `alternative` or `signif`; and the

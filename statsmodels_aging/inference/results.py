@@ -8,13 +8,11 @@ from typing import Any
 import pandas as pd
 from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResults
 
-from statsmodels_aging.calibration.designs import Design, design_for
+from statsmodels_aging.calibration.designs import design_for
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.calibration.refutation import calibrated_sample
-from statsmodels_aging.caller import option
 from statsmodels_aging.curves.adjustment import rate_ratios
-from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, KAPLAN_MEIER
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.recorded import describe_columns, describe_data
@@ -23,28 +21,21 @@ from statsmodels_aging.formatting import (
     format_number,
     format_percent,
     format_pvalue,
-    format_share,
     one_line,
     pvalue_phrase,
     wrap,
 )
+from statsmodels_aging.inference.calibration_notes import calibration_notes
+from statsmodels_aging.inference.class_conclusion import ClassQuestion
 from statsmodels_aging.inference.classes import (
-    NOT_REFUTED,
-    REFUTED,
-    ClassFinding,
-    ClassJudge,
     class_of,
-    class_title,
 )
 from statsmodels_aging.inference.engine import LEAST_PVALUE, Evidence
 from statsmodels_aging.inference.settings import Settings
-from statsmodels_aging.measures import REGISTRY
 from statsmodels_aging.notes import Note, migrated
 from statsmodels_aging.storage import Stored, stored_as
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
 
-# From this share of censored units on, the exposure route had the more power in our studies.
-_HEAVY_CENSORING = 0.35
 _ROUTE_NAMES = {
     COMPLETE: "none",
     KAPLAN_MEIER: "Kaplan-Meier curve with an exponential tail",
@@ -124,9 +115,9 @@ class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
             measure.dual_class or f"the dual of {measure.name}",
         )
         design = null.design
-        self._class_name = class_of(measure, dual=not self._points_to_aging)
-        self._class_is_calibrated = calibrated_sample(design) is not None
-        self._settings = settings
+        sample = calibrated_sample(design)
+        name = class_of(measure, dual=not self._points_to_aging)
+        self._class = ClassQuestion(name, sample.recorded if sample else None, settings)
         self._data, self._adjustment = design.recorded, design.adjustment
         data = design.recorded
         self.nobs, self.n_events, self.n_censored = data.nobs, data.n_events, data.n_censored
@@ -137,52 +128,25 @@ class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
             if text not in self.method_description
         ]
         self.notes = [*design.origin.notes, *unsaid]
-        self.notes += self._calibration_notes(design, sides)
+        can_reach_level = not self.n_resamples or sides / (self.n_resamples + 1) <= self.signif
+        self.notes += calibration_notes(design, self.censoring, self.method, can_reach_level)
+        self.notes += measure.direction_notes
+        is_exact = self.method == "exact" and self.censoring == EXPOSURE
+        if is_exact and not design.needs_resampling(EXPOSURE):
+            self.method_description += design.exact_caveat()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_sample" in state:  # release 0.1.0
             state = state | {"_data": state["_sample"].recorded, "_adjustment": None}
             del state["_sample"]
         self.__dict__.update(state, notes=migrated(state["notes"], state["_data"].origin.warnings))
-        if "_class_name" not in state:  # releases 0.1.0 and 0.2.0, which kept no seed
-            known = self.test in REGISTRY
-            self._class_name = class_of(self.test, not self._points_to_aging) if known else None
-            self._class_is_calibrated = isinstance(self._data, Lifetimes)
-            self._settings = Settings.checked(signif=self.signif)
+        if "_class" not in state:  # releases 0.1.0 and 0.2.0, which kept no seed
+            name = class_of(self.test, dual=not self._points_to_aging)
+            data = self._data if isinstance(self._data, Lifetimes) else None
+            self._class = ClassQuestion(name, data, Settings.checked(signif=self.signif))
 
     def _state(self) -> dict[str, Any]:
-        lazy = ("kaplan_meier", "_class_finding")
-        return {name: value for name, value in vars(self).items() if name not in lazy}
-
-    def _calibration_notes(self, design: Design, sides: int) -> Iterator[Note]:
-        if self.censoring == KAPLAN_MEIER and self.n_censored >= _HEAVY_CENSORING * self.nobs:
-            yield Note(
-                "heavy censoring",
-                f"With {format_share(self.n_censored / self.nobs)} of the units censored, the "
-                f"exposure route ({option('censoring', EXPOSURE)}) usually has more power than "
-                "this one.",
-            )
-        if self.method == "exact" and self.censoring == EXPOSURE:
-            if design.needs_resampling(EXPOSURE):
-                yield Note(
-                    "liberal exact law",
-                    "With so few failures and units still running, this exact law of a complete "
-                    f"sample can reject too often. {option('method', 'auto')} simulates the "
-                    "censoring.",
-                )
-            else:
-                self.method_description += design.exact_caveat()
-        if self.method == "asymptotic":
-            yield Note(
-                "asymptotic",
-                "The normal approximation can be far off in small samples; "
-                f"{option('method', 'auto')} is not.",
-            )
-        if self.n_resamples and sides / (self.n_resamples + 1) > self.signif:
-            yield Note(
-                "few resamples",
-                f"No p-value can reach this significance level. Raise {option('n_resamples')}.",
-            )
+        return {name: value for name, value in vars(self).items() if name != "kaplan_meier"}
 
     @property
     def statistic(self) -> float:
@@ -205,16 +169,9 @@ class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
         """
         return design_for(self._data).kaplan_meier()
 
-    @cached_property
-    def _class_finding(self) -> ClassFinding:
-        data = self._data
-        is_judged = self._class_is_calibrated and isinstance(data, Lifetimes)
-        judge = ClassJudge(Sample(data) if is_judged else None, self._settings)  # type: ignore[arg-type]
-        return judge.finding(self._class_name)
-
     @property
     def class_pvalue(self) -> float:
-        return self._class_finding.pvalue
+        return self._class.finding.pvalue
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.statistic, self.pvalue))
@@ -250,15 +207,8 @@ class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
         )
 
     @property
-    def _class_in_words(self) -> str:
-        """Whether the data that point to the class also contradict it."""
-        finding = self._class_finding
-        title = class_title(self._class_name) if self._class_name else "the class"
-        if finding.status == REFUTED:
-            return f"The lives are not exponential, but not {title} either: {finding.reason}."
-        if finding.status == NOT_REFUTED:
-            return f"The data point to {title}, and do not contradict it."
-        return f"Whether the data contradict {title} cannot be judged: {finding.reason}."
+    def _judges_class(self) -> bool:
+        return self.conclusion == "reject" and self._class.name is not None
 
     @property
     def _alternative_in_words(self) -> str:
@@ -304,9 +254,9 @@ class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
         }
         sentences = [*(f"Note: {note}" for note in self.notes), *describe_columns(data.origin)]
         sentences.append(self.interpretation)
-        if self.conclusion == "reject":
-            entries["Class"] = self._class_finding.outcome
-            sentences.append(self._class_in_words)
+        if self._judges_class:
+            entries["Class"] = self._class.finding.outcome
+            sentences.append(self._class.conclusion)
         return SummaryTable(list(entries.items()), self._heading, sentences=sentences)
 
     def to_dict(self) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """The aging classes, a file each, and the registry that finds them by name."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import fields, replace
 from typing import Any, TypeVar
 
@@ -19,8 +19,10 @@ from statsmodels_aging.measures import (
     ttt,
 )
 from statsmodels_aging.measures.base import Measure
+from statsmodels_aging.measures.of_function import FunctionMeasure
+from statsmodels_aging.notes import issue
 
-MeasureLike = str | Measure | type[Measure]
+MeasureLike = str | Measure | type[Measure] | Callable[[Any], Any]
 _MeasureClass = TypeVar("_MeasureClass", bound=type[Measure])
 
 _BUILT_IN: tuple[type[Measure], ...] = (
@@ -73,12 +75,16 @@ def resolve(
     """
     if tests is None:
         tests = list(REGISTRY)
-    tests = [tests] if isinstance(tests, str | Measure | type) else list(tests)
+    tests = [tests] if isinstance(tests, str | Measure) or callable(tests) else list(tests)
     if not tests:
         raise ValueError(f"No test was named. Choose from: {', '.join(REGISTRY)}.")
-    measures, known = [], set()
+    measures: list[Measure] = []
+    known = set()
     for test in tests:
         test = REGISTRY.get(test.lower(), test) if isinstance(test, str) else test
+        if callable(test) and not isinstance(test, Measure | type):
+            measures.append(FunctionMeasure(test))
+            continue
         if not (
             isinstance(test, Measure) or (isinstance(test, type) and issubclass(test, Measure))
         ):
@@ -95,6 +101,7 @@ def resolve(
                 f"{', '.join(sorted(known)) or 'none'}."
             )
         raise unexpected_argument(unknown[0], [*options, *known])
+    issue(*(measure.direction_notes for measure in measures))
     return list(dict.fromkeys(measures))
 
 

@@ -11,7 +11,9 @@ from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.population import influence_moments
 from statsmodels_aging.curves.steps import row_dot
 from statsmodels_aging.errors import check_choice
+from statsmodels_aging.measures.direction import moves_with_aging
 from statsmodels_aging.measures.life_class import LifeClass
+from statsmodels_aging.notes import WARNING, Note
 
 
 @dataclass_transform(frozen_default=True)
@@ -88,6 +90,23 @@ class Measure:
     def dual(self) -> "Measure":
         """The measure that tests the dual class, if that is not this one's other tail."""
         return self
+
+    @cached_property
+    def direction_notes(self) -> list[Note]:
+        """A warning, if aging moves a user's statistic the other way than it declares."""
+        if type(self).__module__.startswith("statsmodels_aging."):
+            return []
+        is_large = self.aging_makes_it == "large"
+        moves = moves_with_aging(self.statistic) * (1 if is_large else -1)
+        if not (moves < 0).any() or (moves > 0).any():
+            return []
+        other = "small" if is_large else "large"
+        text = (
+            f"{type(self).__name__} declares that aging makes it {self.aging_makes_it}, but "
+            f"Weibull, gamma and linear failure rate aging make it {other}, so its test looks at "
+            f'the wrong tail. Set aging_makes_it = "{other}" in the class.'
+        )
+        return [Note(f"direction of {self.name}", text, WARNING)]
 
     @cached_property
     def _limit(self) -> tuple[float, float]:

@@ -14,8 +14,8 @@ def violations(paths: HazardPaths) -> Violations:
     young, old = np.triu_indices(len(paths.marks) - 1, 1)
     beyond, survival = paths.beyond, paths.survival
     per_failure = (beyond[young] - beyond[old]) / (survival[young] - survival[old])
-    log_ratios = np.log((beyond / survival)[young] / per_failure)
-    return Violations(log_ratios, paths.age[young], paths.age[old])
+    excesses = np.log((beyond / survival)[young] / per_failure)
+    return Violations(excesses, paths.age[young], paths.age[old])
 
 
 class DMRL(SpacingMeasure):

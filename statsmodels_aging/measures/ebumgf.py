@@ -1,6 +1,7 @@
 import numpy as np
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.caller import option
 from statsmodels_aging.curves.hazard_paths import HazardPaths
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.errors import check_between
@@ -10,6 +11,8 @@ from statsmodels_aging.measures.life_class import END, START, LifeClass, Violati
 
 # The paper's choice, which is the most efficient against a linear failure rate.
 _BEST_LAM = 0.23
+# From here on, exp(λY) has no variance under the null.
+_LAM_BOUND = 0.5
 
 
 def violations(paths: HazardPaths) -> Violations:
@@ -21,7 +24,7 @@ def violations(paths: HazardPaths) -> Violations:
     rows, mean = paths.inner, paths.mean
     when_used = paths.beyond_tilted(_BEST_LAM / mean)[rows] / paths.survival[rows]
     at_zero, tilted = nbue.violations(paths), np.log(when_used * (1 - _BEST_LAM) / mean)
-    return Violations(np.vstack([at_zero.log_ratios, tilted]), np.vstack([at_zero.age] * 2))
+    return Violations(np.vstack([at_zero.excesses, tilted]), np.vstack([at_zero.age] * 2))
 
 
 class EBUMGF(Measure):
@@ -36,7 +39,7 @@ class EBUMGF(Measure):
     lam: float = _BEST_LAM
 
     def __post_init__(self) -> None:
-        check_between("lam", self.lam, 0, 0.5)
+        check_between(option("lam"), self.lam, 0, _LAM_BOUND)
 
     @property
     def null_variance(self) -> float:

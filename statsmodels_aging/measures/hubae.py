@@ -1,10 +1,14 @@
 from math import factorial
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.caller import option
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.errors import check_integer
 from statsmodels_aging.measures.base import Measure
 from statsmodels_aging.measures.life_class import LifeClass
+
+# Higher moments rest on the longest life alone.
+_MOST_R = 20
 
 
 class HUBAE(Measure):
@@ -22,7 +26,7 @@ class HUBAE(Measure):
     r: int = 0
 
     def __post_init__(self) -> None:
-        check_integer("r", self.r, 0, 20)
+        check_integer(option("r"), self.r, 0, _MOST_R)
 
     @property
     def null_variance(self) -> float:

@@ -11,13 +11,14 @@ START, END = "start", "end"
 
 
 class Violations(NamedTuple):
-    """A row of `log_ratios` for each instance of an inequality, and a column for each curve.
+    """A row of `excesses` for each instance of an inequality, and a column for each curve.
 
-    A log ratio is 0 for the exponential, positive where the class fails, and negative where its
-    dual does. Each instance is about one `age`, or about the stretch from it `until` another.
+    An excess is 0 for the exponential, positive where the class fails, and negative where its
+    dual does. Its noise must not depend on the time scale at its ages, so most are log ratios.
+    Each instance is about one `age`, or about the stretch from it `until` another.
     """
 
-    log_ratios: Array
+    excesses: Array
     age: Array
     until: Array | None = None
 

@@ -8,9 +8,12 @@ from statsmodels_aging.measures.life_class import START, LifeClass, Violations
 
 
 def violations(paths: HazardPaths) -> Violations:
-    """S(t + x) ≤ S(t) S(x): a used unit is less likely than a new one to last a further x."""
+    """S(t + x) ≤ S(t) S(x): a used unit is less likely than a new one to last a further x.
+
+    The two sides are compared by the roots of their rises in H, which are less skewed.
+    """
     used, new = paths.used_and_new
-    return Violations(new.risk - used.risk, used.start, used.end)
+    return Violations(np.sqrt(new.risk) - np.sqrt(used.risk), used.start, used.end)
 
 
 class NBU(Measure):

@@ -4,18 +4,22 @@ import numpy as np
 from scipy.special import poch
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.caller import option
 from statsmodels_aging.curves.hazard_paths import HazardPaths
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.errors import check_between, check_choice
 from statsmodels_aging.measures.base import Measure, weighted_spacings
 from statsmodels_aging.measures.life_class import END, START, LifeClass, Violations
 
+# Beyond this j, the gamma ratios of the U-statistic can overflow.
+_MOST_J_OF_U = 20
+
 
 def violations(paths: HazardPaths) -> Violations:
     """The mean residual life is at most the mean life μ, which is to say that μ F(t) ≤ v(t)."""
     rows = paths.inner
-    log_ratios = np.log(paths.mean * (1 - paths.survival[rows]) / paths.v[rows])
-    return Violations(log_ratios, paths.age[rows])
+    excesses = np.log(paths.mean * (1 - paths.survival[rows]) / paths.v[rows])
+    return Violations(excesses, paths.age[rows])
 
 
 class NBUE(Measure):
@@ -38,8 +42,8 @@ class NBUE(Measure):
 
     def __post_init__(self) -> None:
         check_choice("estimator", self.estimator, ("plugin", "u"))
-        # Beyond 20, the gamma ratios of the U-statistic can overflow.
-        check_between("j", self.j, 0, math.nextafter(20, 21) if self.estimator == "u" else math.inf)
+        bound = math.nextafter(_MOST_J_OF_U, math.inf) if self.estimator == "u" else math.inf
+        check_between(option("j"), self.j, 0, bound)
 
     @property
     def needs_complete_sample(self) -> bool:

@@ -1,5 +1,6 @@
 """Null quantiles of the statistics."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -13,8 +14,8 @@ from statsmodels_aging.errors import check_between, check_choice
 from statsmodels_aging.inference.engine import counts_upper_tail
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.limits import MAX_UNITS
-from statsmodels_aging.measures import MeasureLike, resolve_one
-from statsmodels_aging.planning.inputs import as_list, censoring_rule, sample_sizes
+from statsmodels_aging.measures import Measure, MeasureLike, resolve_one
+from statsmodels_aging.planning.inputs import Life, as_list, censoring_rule, sample_sizes
 
 
 def critical_values(
@@ -66,6 +67,18 @@ def critical_values(
     settings = Settings.checked(censoring=censoring, n_resamples=n_resamples, rng=rng)
     measure, rule = resolve_one(test, params), censoring_rule(censor)
     levels = [check_between("each level", level, 0, 1) for level in as_list(levels, "levels")]
+    sizes = sample_sizes(nobs, measure.min_nobs, MAX_UNITS)
+    return quantile_table(measure, sizes, levels, rule, alternative, settings)
+
+
+def quantile_table(
+    measure: Measure,
+    sizes: Sequence[int],
+    levels: Sequence[float],
+    rule: Life | float | None,
+    alternative: str | None,
+    settings: Settings,
+) -> pd.DataFrame:
     shares, heading = levels, f"quantile (aging is {measure.aging_makes_it})"
     if alternative is not None:
         check_choice("alternative", alternative, ("better", "worse"))
@@ -76,14 +89,13 @@ def critical_values(
 
     def law(n: int) -> Law:
         if rule is not None:
-            routes = {measure: censored_route(measure, censoring)}
+            routes = {measure: censored_route(measure, settings.censoring)}
             sampler = null_sampler(n, Censoring.known(rule))
             return simulate(sampler, routes, settings.n_resamples, settings.rng)[measure]
         if measure.has_exact_law:
             return exact_law(measure, n)
         return complete_laws([measure], n, settings.n_resamples, settings.rng)[measure]
 
-    sizes = sample_sizes(nobs, measure.min_nobs, MAX_UNITS)
     return pd.DataFrame(
         [[null.quantile(share) for share in shares] for null in map(law, sizes)],
         index=pd.Index(sizes, name="nobs"),

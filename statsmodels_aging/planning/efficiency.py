@@ -1,5 +1,6 @@
 """Pitman efficiency, computed from a test's own measure."""
 
+import inspect
 import math
 from collections.abc import Callable
 from typing import Any
@@ -9,9 +10,9 @@ from scipy.special import gammaincc
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.simulation import evaluate
-from statsmodels_aging.curves.population import POPULATION_SIZE, population_curve
+from statsmodels_aging.curves.population import POPULATION_SIZE, population_curve, scores_of
 from statsmodels_aging.errors import check_choice
-from statsmodels_aging.measures import MeasureLike, resolve_one
+from statsmodels_aging.measures import FunctionMeasure, Measure, MeasureLike, resolve_one
 
 # Survival functions that are the unit exponential at theta = 0, and age for theta above it.
 FAMILIES: dict[str, Callable[[Array, float], Array]] = {
@@ -20,16 +21,22 @@ FAMILIES: dict[str, Callable[[Array, float], Array]] = {
     "weibull": lambda x, theta: np.exp(-(x ** (1 + theta))),
     "gamma": lambda x, theta: gammaincc(1 + theta, x),
 }
+Family = str | Callable[..., Any]
 _STEP = 1e-4
+# A plain function's efficiency is simulated, from this many samples of this size.
+_SAMPLES, _NOBS = 3000, 1000
 
 
-def pitman_efficiency(test: MeasureLike, family: str, **params: Any) -> float:
+def pitman_efficiency(test: MeasureLike, family: Family, **params: Any) -> float:
     """The slope of a test's measure along a family of lives, over its null standard deviation.
 
     Parameters
     ----------
-    test : str or Measure
-    family : {"linear_failure_rate", "makeham", "weibull", "gamma"}
+    test : str, Measure or function
+        A plain function's efficiency is simulated, and is good to about 0.01.
+    family : {"linear_failure_rate", "makeham", "weibull", "gamma"} or function
+        Your own family is a survival function of ``(x, theta)``, or a function from `theta` to a
+        SciPy distribution. It must be an exponential at ``theta = 0``.
     **params
         The test's parameters.
 
@@ -43,24 +50,76 @@ def pitman_efficiency(test: MeasureLike, family: str, **params: Any) -> float:
     >>> round(pitman_efficiency("nbue", "weibull"), 3)
     1.201
     """
-    check_choice("family", family, tuple(FAMILIES))
-    measure = resolve_one(test, params)
-    if not measure.asymptotically_normal:
+    survival, measure = survival_of(family), resolve_one(test, params)
+    if not has_efficiency(measure):
         raise ValueError(
             f"{measure.name} has no normal limit, so it has no Pitman efficiency. "
             "Compare it with other tests by its power."
         )
+    return efficiency_of(measure, survival)
+
+
+def has_efficiency(measure: Measure) -> bool:
+    return measure.asymptotically_normal or isinstance(measure, FunctionMeasure)
+
+
+def efficiency_of(measure: Measure, survival: Callable[[Array, float], Array]) -> float:
+    sign = 1 if measure.aging_makes_it == "large" else -1
+    if isinstance(measure, FunctionMeasure):
+        # The efficiency is the bound times the statistic's correlation with the best one.
+        ages, scores, bound = scores_of(lambda x: survival(x, _STEP), _STEP)
+        spacings = np.random.default_rng(0).standard_exponential((_SAMPLES, _NOBS))
+        samples = np.cumsum(spacings / np.arange(_NOBS, 0, -1), axis=1)
+        best = np.interp(samples, ages, scores).sum(axis=1)
+        values = [measure.of_lives(lives) for lives in samples]
+        return sign * bound * float(np.corrcoef(values, best)[0, 1])
     at_zero, near, far = (
-        evaluate(measure, population_curve(lambda x, k=k: FAMILIES[family](x, k * _STEP)))[0]  # type: ignore[misc]
+        evaluate(measure, population_curve(lambda x, k=k: survival(x, k * _STEP)))[0]  # type: ignore[misc]
         for k in range(3)
     )
     slope = (4 * near - 3 * at_zero - far) / (2 * _STEP)
     null_sd = measure.null_sd(np.array(POPULATION_SIZE)) * math.sqrt(POPULATION_SIZE)
-    return float(slope / null_sd) * (1 if measure.aging_makes_it == "large" else -1)
+    return sign * float(slope / null_sd)
+
+
+def efficiency_bound(survival: Callable[[Array, float], Array]) -> float:
+    """The efficiency of the best test for a family."""
+    near, far = (scores_of(lambda x, s=s: survival(x, s), s)[2] for s in (_STEP, 2 * _STEP))  # type: ignore[misc]
+    return 2 * near - far
+
+
+def survival_of(family: Family) -> Callable[[Array, float], Array]:
+    """The family's survival function, on the time scale on which it starts with mean 1."""
+    if not callable(family):
+        check_choice("family, unless it is a function,", family, tuple(FAMILIES))
+        return FAMILIES[family]
+    parameters = inspect.signature(family).parameters.values()
+    takes_ages = (
+        sum(p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD for p in parameters) == 2
+    )
+
+    def survival(ages: Array, theta: float) -> Array:
+        if takes_ages:
+            return np.asarray(family(ages, theta), float)
+        life = family(theta)
+        if not hasattr(life, "sf") and not hasattr(life, "ccdf"):
+            raise ValueError(f"family(theta) must return a SciPy distribution; got {life!r}.")
+        return life.sf(ages) if hasattr(life, "sf") else life.ccdf(ages)
+
+    ages = np.geomspace(1e-12, 1e12, 200)
+    with np.errstate(all="ignore"):
+        heights = -np.log(survival(ages, 0.0))
+    means = (ages / np.maximum(heights, 1e-300))[(heights > 0.01) & (heights < 10)]
+    if len(means) < 2 or not np.allclose(means, means[0], rtol=1e-6, atol=0):
+        raise ValueError(
+            "family must be an exponential at theta = 0. Shift its parameter, as in "
+            "lambda theta: scipy.stats.weibull_min(1 + theta)."
+        )
+    return lambda x, theta: survival(x * means[0], theta)
 
 
 def relative_efficiency(
-    test: MeasureLike, reference: MeasureLike, family: str, **params: Any
+    test: MeasureLike, reference: MeasureLike, family: Family, **params: Any
 ) -> float:
     """The ratio of two tests' Pitman efficiencies. `params` belong to `test`.
 

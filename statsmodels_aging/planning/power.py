@@ -19,6 +19,8 @@ from statsmodels_aging.planning.inputs import Life, censoring_rule, labeled_live
 from statsmodels_aging.planning.rejections import Chunk, rejection_rules
 
 MAX_NOBS = 1_000_000
+# The most studies in a chunk, which has fewer once they are of more than so many units.
+_COMPLETE_CHUNK, _CENSORED_CHUNK, _SMALL_STUDY = 2000, 100, 250
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,8 @@ class Study:
         for i, life in enumerate(lives):
             for k, n in enumerate(sizes):
                 # Chunks are short, so that Ctrl-C is prompt, and do not depend on n_jobs.
-                most = 2000 if self.censor is None else 100
-                step = max(1, min(most, 250 * most // n))
+                most = _COMPLETE_CHUNK if self.censor is None else _CENSORED_CHUNK
+                step = max(1, min(most, _SMALL_STUDY * most // n))
                 for start in range(0, n_samples, step):
                     chunk = Chunk(
                         life, n, min(step, n_samples - start), (self.settings.rng, n, start)

@@ -24,6 +24,8 @@ from statsmodels_aging.planning.inputs import Life
 _BATCH = 2**16
 # Resamples for a censored study: few, unless its p-value is too near the level to call.
 _STAGES = (1, 5, 25)
+# A p-value this many standard errors from the level needs no further stage.
+_CLEAR = 2.5
 
 # A statistic, whether its upper tail counts, and its critical value.
 Rule = tuple[Measure, bool, float]
@@ -115,6 +117,6 @@ def _rejected(
             pvalues[row.measure] = pvalue = row.pvalue(alternative)
             law = row.better.law
             size = law.size if isinstance(law, SimulatedLaw) else np.inf
-            if abs(pvalue - signif) > 2.5 * np.sqrt(max(pvalue, signif) * sides / max(size, 1)):
+            if abs(pvalue - signif) > _CLEAR * np.sqrt(max(pvalue, signif) * sides / max(size, 1)):
                 del undecided[row.measure]
     return {measure for measure, pvalue in pvalues.items() if pvalue <= signif}

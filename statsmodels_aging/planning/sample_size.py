@@ -14,6 +14,14 @@ from statsmodels_aging.measures import MeasureLike, resolve_one
 from statsmodels_aging.planning.inputs import Life, censoring_rule, labeled_lives
 from statsmodels_aging.planning.power import MAX_NOBS, Study
 
+# With fewer simulated studies, the search would follow noise.
+_FEWEST_SAMPLES = 100
+# From this many units and failures on, the power's normal score grows as √n, so a power that is
+# out of reach shows without trying the most units. The slack is for the rough score's error.
+_UNITS_TO_FORESEE, _FAILURES_TO_FORESEE, _SCORE_SLACK = 500, 100, 0.4
+# From this many units on, one more adds less power than the simulation can see.
+_UNITS_PAST_RESOLVING = 50
+
 
 def sample_size(
     test: MeasureLike,
@@ -50,7 +58,7 @@ def sample_size(
         raise ValueError("sample_size takes one distribution. Call it once for each.")
     least = measure.min_nobs
     most = check_integer("max_nobs", max_nobs, least, MAX_NOBS)
-    n_samples = check_integer("n_samples", n_samples, 100, MAX_RESAMPLES)
+    n_samples = check_integer("n_samples", n_samples, _FEWEST_SAMPLES, MAX_RESAMPLES)
     search = _Search(
         Study([measure], censoring_rule(censor), settings, n_jobs), lives[0][1], wanted
     )
@@ -96,10 +104,10 @@ class _Search:
                 return low, n
             if found < self.wanted - margin:
                 low = n
-            best_gain = max(self.scores[n] + 0.4 - null_score, 0.1) * math.sqrt(most / n)
+            best_gain = max(self.scores[n] + _SCORE_SLACK - null_score, 0.1) * math.sqrt(most / n)
             if n == most or (
-                n >= 500
-                and self._failures(n) >= 100
+                n >= _UNITS_TO_FORESEE
+                and self._failures(n) >= _FAILURES_TO_FORESEE
                 and null_score + best_gain < ndtri(self.wanted)
             ):
                 raise self.unreachable(n, found)
@@ -121,7 +129,9 @@ class _Search:
             root = math.sqrt(low) + min(max(share, 0.05), 0.95) * (math.sqrt(high) - math.sqrt(low))
             n = min(max(round(root**2), low + 1), high - 1)
             found = self.power_at(n, n_samples)
-            if abs(found - self.wanted) <= 1.5 * error and (found >= self.wanted or n >= 50):
+            if abs(found - self.wanted) <= 1.5 * error and (
+                found >= self.wanted or n >= _UNITS_PAST_RESOLVING
+            ):
                 return n
             if found >= self.wanted:
                 high, confirmed = n, True

@@ -38,6 +38,10 @@ class PublishedResults(AgingTestResults):
     """The outcome of a paper's own rule. Its notes name the fault and the test to use instead."""
 
     @property
+    def _judges_class(self) -> bool:
+        return False
+
+    @property
     def interpretation(self) -> str:
         decision = "rejects" if self.conclusion == "reject" else "does not reject"
         return (

@@ -91,7 +91,7 @@ def test_users_text_stays_text():
         ({"signif": 5}, "signif"),
         ({"n_resamples": 10**8}, "10,000,000"),
         ({"rng": "x"}, "rng"),
-        ({"rounding": "up"}, "needs resolution"),
+        ({"rounding": "up"}, "needs the step.*resolution=1"),
         ({"resolution": pd.Timedelta(days=1)}, "durations are not"),
         ({"method": "exact"}, "Use 'simulation', or pass censoring='exposure'"),
         ({"test": "nbu", "method": "exact"}, "'simulation' or 'asymptotic'"),

@@ -41,7 +41,7 @@ class Direct:
         mean, H, S, integral = self.mean, self.H, self.S, self.integral
         return {
             "ifra": lambda: (H(s) / s) / (H(t) / t),
-            "nbu": lambda: S(t) / (S(s) * S(t - s)),
+            "nbu": lambda: np.exp(np.sqrt(-np.log(S(t - s))) - np.sqrt(-np.log(S(t) / S(s)))),
             "nbua": lambda: integral(s, t) / (S(s) * integral(0, t - s)),
             "nbue": lambda: mean * (1 - S(s)) / integral(0, s),
             "dmrl": lambda: self.left(s) * (S(s) - S(t)) / integral(s, t),
@@ -65,7 +65,7 @@ def test_violations_are_the_definitions(name, tail_mean, rng):
     found, ages, until = CLASSES[name].violations(paths)
     if name == "ebumgf":
         (at_zero, found), (ages, _) = np.split(found, 2), np.split(ages, 2)
-        np.testing.assert_array_equal(at_zero, CLASSES["nbue"].violations(paths).log_ratios)
+        np.testing.assert_array_equal(at_zero, CLASSES["nbue"].violations(paths).excesses)
     spans = list(zip(ages[:, 1], (ages if until is None else until)[:, 1], strict=True))
     expected = np.log([direct.ratio(name, *span) for span in spans])
     np.testing.assert_allclose(found[:, 1], expected, atol=1e-4)
@@ -90,7 +90,7 @@ def test_ifr_compares_the_hazards_of_neighboring_stretches(rng):
 def test_the_exponential_meets_every_inequality_exactly(name):
     heights = np.linspace(0, 2, 9) ** 2
     paths = HazardPaths(3 * heights[:, None], heights, np.arange(9), tail_mean=3)
-    np.testing.assert_allclose(CLASSES[name].violations(paths).log_ratios, 0, atol=1e-9)
+    np.testing.assert_allclose(CLASSES[name].violations(paths).excesses, 0, atol=1e-9)
 
 
 def test_the_seen_hazard_of_a_complete_sample_is_lifelines_nelson_aalen(rng):
