@@ -149,7 +149,7 @@ def test_the_table_follows_the_inclusions_and_keeps_its_size(rng):
 
 
 def test_a_trend_refutes_the_class_that_forbids_it():
-    found = table(BEARINGS, trends=[Trend("falls", 60, 120)])
+    found = table(BEARINGS, trends=[Trend("falls", 60, 120, 120)])
     assert found.loc["ifr"].tolist() == [
         0.05,
         "refuted",

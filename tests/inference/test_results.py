@@ -36,7 +36,7 @@ def test_results_stored_by_the_first_release_still_open():
     assert "42 failures, 34 censored" in str(result.summary())
     assert (report.verdict, len(report.summary_frame())) == ("aging", 11)
     assert "<img" in report.to_html()
-    assert "Replace working units at age 41.52" in str(advice)
+    assert "Replace working units at age 41.5 (" in str(advice)
 
 
 @pytest.mark.parametrize("test", TESTS)

@@ -30,11 +30,14 @@ class Survivors(aging.Measure):
 
 
 def test_a_function_is_the_test_that_it_computes(rng):
-    data = censored(rng, 150, shape=1.2)
-    for options in ({}, {"event_observed": data[1], "censoring": "exposure"}):
-        ours = aging.hubae_test(data[0], n_resamples=999, **options)
-        theirs = aging.aging_test(data[0], test=second_moment, n_resamples=999, **options)
-        assert (theirs.statistic - 2, theirs.pvalue) == pytest.approx(tuple(ours))
+    for data in ([rng.weibull(1.2, 30)], censored(rng, 150, shape=1.2)):
+        options = {"censoring": "exposure", "n_resamples": 999}
+        ours = aging.hubae_test(*data, **options)
+        theirs = aging.aging_test(*data, test=second_moment, **options)
+        assert theirs.statistic - 2 == pytest.approx(ours.statistic)
+        # The two share small null samples, but a function gets large ones of its own.
+        assert theirs.pvalue == ours.pvalue or len(data) == 2
+        assert near_share(theirs.pvalue, ours.pvalue, 999 / 2)
     assert theirs.test == "second_moment"
     assert np.isnan(theirs.class_pvalue)
     assert str(pickle.loads(pickle.dumps(theirs))) == str(theirs)
