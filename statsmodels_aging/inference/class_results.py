@@ -1,7 +1,6 @@
 """`class_test`, and its result."""
 
 import math
-from collections.abc import Iterator
 from typing import Any, Unpack
 
 import pandas as pd
@@ -24,6 +23,7 @@ from statsmodels_aging.inference.option_docs import shows_options
 from statsmodels_aging.inference.option_types import Options
 from statsmodels_aging.inference.positional import shifted
 from statsmodels_aging.inference.settings import OPTION_NAMES, Settings, split_options
+from statsmodels_aging.inference.statistic_pair import StatisticAndPvalue
 from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.measures import REGISTRY, Measure, MeasureLike
 from statsmodels_aging.notes import issue
@@ -42,7 +42,7 @@ _WHY_FIXED = {
 
 
 @stored_as("class test")
-class ClassTestResults(Stored, ShownAsSummary, HypothesisTestResults):
+class ClassTestResults(Stored, ShownAsSummary, StatisticAndPvalue, HypothesisTestResults):
     """The result of `class_test`. It unpacks as ``statistic, pvalue``.
 
     Attributes
@@ -88,17 +88,6 @@ class ClassTestResults(Stored, ShownAsSummary, HypothesisTestResults):
         self._data = data = design.recorded
         self.nobs, self.n_events, self.n_censored = data.nobs, data.n_events, data.n_censored
         self.n_omitted = data.origin.n_omitted
-
-    @property
-    def statistic(self) -> float:
-        return self.test_statistic
-
-    @property
-    def p_value(self) -> float:
-        return self.pvalue
-
-    def __iter__(self) -> Iterator[float]:
-        return iter((self.statistic, self.pvalue))
 
     @property
     def interpretation(self) -> str:

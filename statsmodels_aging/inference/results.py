@@ -1,7 +1,6 @@
 """The result of one test."""
 
 import math
-from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -32,6 +31,7 @@ from statsmodels_aging.inference.classes import (
 )
 from statsmodels_aging.inference.engine import LEAST_PVALUE, Evidence
 from statsmodels_aging.inference.settings import Settings
+from statsmodels_aging.inference.statistic_pair import StatisticAndPvalue
 from statsmodels_aging.notes import Note, migrated
 from statsmodels_aging.storage import Stored, stored_as
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
@@ -49,7 +49,7 @@ FRAME_COLUMNS = (
 
 
 @stored_as("test")
-class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
+class AgingTestResults(Stored, ShownAsSummary, StatisticAndPvalue, HypothesisTestResults):
     """The result of a test for aging. It unpacks as ``statistic, pvalue``.
 
     Attributes
@@ -149,14 +149,6 @@ class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
         return {name: value for name, value in vars(self).items() if name != "kaplan_meier"}
 
     @property
-    def statistic(self) -> float:
-        return self.test_statistic
-
-    @property
-    def p_value(self) -> float:
-        return self.pvalue
-
-    @property
     def rate_ratios(self) -> pd.DataFrame:
         """With `adjust`: each `covariate`'s `rate_ratio`, and its `lower` and `upper` limits."""
         return rate_ratios(self._adjustment, self.signif)
@@ -172,15 +164,6 @@ class AgingTestResults(Stored, ShownAsSummary, HypothesisTestResults):
     @property
     def class_pvalue(self) -> float:
         return self._class.finding.pvalue
-
-    def __iter__(self) -> Iterator[float]:
-        return iter((self.statistic, self.pvalue))
-
-    def __len__(self) -> int:
-        return len(tuple(iter(self)))
-
-    def __getitem__(self, position: Any) -> Any:
-        return tuple(iter(self))[position]
 
     @property
     def _points_to_aging(self) -> bool:

@@ -112,7 +112,7 @@ class TestDescription(Stored, ShownAsSummary):
         )
 
     def _power(self) -> SummaryTable:
-        count = len(self.size)
+        count, added = len(self.size), " The simulated critical values add an error of their own."
         powers = self.power["power"].to_numpy().reshape(-1, count)
         labels = self.power["distribution"].iloc[::count]
         rows = zip(self.size["nobs"], self.size["size"], *powers, strict=True)
@@ -120,7 +120,7 @@ class TestDescription(Stored, ShownAsSummary):
             [[n, *map(format_fixed, shares)] for n, *shares in rows],
             f"True size and power at the {format_percent(self.method['signif'])} level",
             ["n", "size", *labels],
-            [_precision(self.method["n_samples"])],
+            [_precision(self.method["n_samples"]) + ("" if self.method["is_exact"] else added)],
         )
 
     def _censored(self) -> SummaryTable:
