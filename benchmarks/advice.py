@@ -7,7 +7,20 @@ from scipy import stats
 
 import statsmodels_aging as aging
 from benchmarks.studies import Table, main, repeat
-from tests.fleets import CostCurve, Lesser, inspect, own_visits, seen, weibull
+from statsmodels_aging.replacement.costs import Costs
+from statsmodels_aging.replacement.decision import advise
+from statsmodels_aging.replacement.policy import MODELS, Policy
+from statsmodels_aging.report.advising import case_of
+from tests.fleets import (
+    SITE_BATHTUB,
+    CostCurve,
+    inspect,
+    own_visits,
+    seen,
+    sites,
+    weak_batch,
+    weibull,
+)
 
 # The life, the units, the end of the uniform censoring law, and the cost of a failure.
 CASES = {
@@ -15,7 +28,7 @@ CASES = {
     "Weibull(2.5), young": (weibull(2.5), 500, 0.7, 10),
     "Weibull(2.5), older": (weibull(2.5), 100, 1.8, 5),
     "Weibull(2.5), complete": (weibull(2.5), 30, None, 5),
-    "bathtub": (Lesser(weibull(0.5, scale=20), weibull(5)), 300, 1.5, 10),
+    "bathtub": (SITE_BATHTUB, 300, 1.5, 10),
     "lognormal(0.8)": (stats.lognorm(0.8), 300, 2, 5),
     "exponential": (stats.expon(), 100, None, 10),
     "exponential, young": (stats.expon(), 1000, 0.1, 10),
@@ -25,8 +38,10 @@ OUTCOMES = ["replace", "cost", "Weibull's cost", "floor holds", "age covered"]
 
 def outcome(data, failure_cost, truth, n_resamples=999):
     """Advice that is "too early to say" is costed as running to failure for ever."""
-    data = data | {"planned_cost": 1, "failure_cost": failure_cost, "n_resamples": n_resamples}
-    ours, fitted = aging.replacement_age(**data), aging.replacement_age(**data, model="weibull")
+    (group,) = aging.aging_report(**data, n_resamples=n_resamples).findings
+    ours, fitted = (
+        advise(case_of(group), Policy(Costs(1, failure_cost), model)) for model in MODELS
+    )
     replaces = ours.decision == "replace"
     low, high = ours.age_interval
     return [
@@ -76,5 +91,94 @@ def replacement_inspected(options):
     return Table(["inspections", "n", *OUTCOMES], rows)
 
 
+def weak_batches(options):
+    """Replacing cannot pay in these. The survivors' ages are exponential, so most are young."""
+    rows = []
+    for share, n, mean_age in [
+        (0.15, 1000, 1),
+        (0.15, 2000, 0.6),
+        (0.35, 1000, 1),
+        (0.35, 1000, 0.6),
+        (0.35, 300, 1),
+    ]:
+        life = weak_batch(share)
+        truth = CostCurve(life, 10, horizon=400)
+
+        def trial(rng, life=life, n=n, mean_age=mean_age, truth=truth):
+            data = seen(life.rvs(n, random_state=rng), rng.exponential(mean_age, n))
+            advice = aging.replacement_age(**data, planned_cost=1, failure_cost=10, n_resamples=399)
+            return advice.decision == "replace", truth.rate(advice.age) / truth.least
+
+        found = repeat(trial, 300, f"weak {share} {n} {mean_age}", options).mean(axis=0)
+        rows.append([f"{share:.0%}", f"{n:,}", str(mean_age), *found])
+        print(rows[-1], flush=True)
+    return Table(["weak units", "n", "survivors' mean age", "replace", "cost"], rows)
+
+
+def many_sites(options):
+    """Sites of 40 units, each costed by its own truth."""
+    random = stats.expon()
+    fleets = {
+        "12 alike, with a bathtub": [SITE_BATHTUB] * 12,
+        "30 alike, with a bathtub": [SITE_BATHTUB] * 30,
+        "6 Weibull(3) and 6 exponential": [weibull(3), random] * 6,
+        "12 exponential": [random] * 12,
+    }
+    truths, rows = {life: CostCurve(life, 10) for lives in fleets.values() for life in lives}, []
+    for name, lives in fleets.items():
+
+        def trial(rng, lives=lives):
+            costs = {"planned_cost": 1, "failure_cost": 10}
+            report = aging.aging_report(**sites(rng, lives, 40), **costs, n_resamples=199, rng=rng)
+            advice = report.advice
+            paid = sum(
+                truths[life].rate(age)
+                for life, age in zip(lives, advice.age.fillna(np.inf), strict=True)
+            )
+            needless = (advice.decision == "replace")[[life is random for life in lives]]
+            least = sum(truths[life].least for life in lives)
+            return report.difference.pvalue <= 0.05, paid / least, needless.mean()
+
+        rows.append([name, *repeat(trial, 300, f"sites {name}", options).mean(axis=0)])
+        print(rows[-1], flush=True)
+    return Table(["sites", "found to differ", "cost", "replace, where it cannot pay"], rows)
+
+
+def current_age(options):
+    """300 units that are replaced at age 0.5."""
+    rows = []
+    for name, life, failure_cost in [("Weibull(3)", weibull(3), cost) for cost in (20, 5, 2.5)] + [
+        ("exponential", stats.expon(), 5)
+    ]:
+        truth = CostCurve(life, failure_cost)
+
+        def trial(rng, life=life, failure_cost=failure_cost, truth=truth):
+            asked = {"planned_cost": 1, "failure_cost": failure_cost, "current_age": 0.5}
+            data = seen(life.rvs(300, random_state=rng), 0.5)
+            advice = aging.replacement_age(**data, **asked, n_resamples=199)
+            saving = 1 - truth.rate(advice.age) / truth.rate(0.5)
+            return (
+                advice.age < 0.49,
+                advice.try_longer,
+                saving,
+                advice.saving_interval[0] <= saving + 1e-9,
+            )
+
+        found = repeat(trial, 300, f"current {name} {failure_cost}", options).mean(axis=0)
+        best = f"{truth.best_age:.2f}" if name != "exponential" else "never"
+        rows.append([name, str(failure_cost), best, *found])
+        print(rows[-1], flush=True)
+    headers = [
+        "life",
+        "failure cost",
+        "best age",
+        "shorten",
+        "try longer",
+        "true saving",
+        "floor holds",
+    ]
+    return Table(headers, rows)
+
+
 if __name__ == "__main__":
-    main(__doc__, [replacement, replacement_inspected])
+    main(__doc__, [replacement, weak_batches, many_sites, current_age, replacement_inspected])

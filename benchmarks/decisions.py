@@ -54,7 +54,7 @@ def report(rng, data, **options):
 
 def false_alarms(options):
     rows = []
-    designs = [("none", n, None) for n in (10, 50, 200, 401, 5000)]
+    designs = [("none", n, None) for n in (10, 50, 81, 200, 5000)]
     for name, n, rule in designs + [(name, *design) for name, design in DESIGNS.items()]:
 
         def trial(rng, n=n, rule=rule):

@@ -61,7 +61,7 @@ def size_complete(options):
 def censored_rows(designs, options, chosen=TESTS, count=2000, kaplan_meier_count=2000):
     for name, n, rule in designs:
         for route in ["kaplan-meier", "exposure"] if rule is not None else ["auto"]:
-            if route == "exposure" and n in (2000, 2001):
+            if route == "exposure" and n in (250, 251):
                 continue  # this route switches on the number of failures, as complete data do
             tests = KAPLAN_MEIER_TESTS if route == "kaplan-meier" else chosen
 
@@ -128,13 +128,14 @@ def size_large(options):
     """Both sides of each switch to a grid, to time bins or to a contour integral, and beyond."""
     exact = ["nbue", "ttt", "ifr", "ifra", "dmrl"]
     rows = []
-    for last, tests in [(12, ["nbua"]), (180, ["nbu"]), (200, exact), (1500, exact)]:
+    for last, tests in [(12, ["nbua"]), (200, exact), (1500, exact)]:
         rows += censored_rows([("none", n, None) for n in (last, last + 1)], options, tests, 10_000)
-    rows += censored_rows([("none", n, None) for n in (400, 401, 5000, 100_000)], options)
-    halved = [("exponential, mean 1", n, stats.expon()) for n in (2000, 2001, 5000, 100_000)]
-    rows += censored_rows(halved, options)
+    rows += censored_rows([("none", n, None) for n in (80, 81, 400, 5000, 100_000)], options)
+    halved = [("exponential, mean 1", n, stats.expon()) for n in (250, 251, 2000, 100_000)]
+    others = [("fixed at 0.7", 251, 0.7), ("uniform on 0-0.4", 251, stats.uniform(0, 0.4))]
+    rows += censored_rows(halved + others, options)
     stops = [(f"stop at failure {r:,}", 4000, (None, r)) for r in (2000, 2001)]
-    rows += censored_rows(stops, options, kaplan_meier_count=10_000)
+    rows += censored_rows(stops, options, kaplan_meier_count=4000)
     return Table(["censoring", "n", "route", *TESTS], rows)
 
 

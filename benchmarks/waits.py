@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import statsmodels.api as sm
-from lifelines import WeibullFitter
+from lifelines import CoxPHFitter, WeibullFitter
+from lifelines.datasets import load_gbsg2
 
 import statsmodels_aging as aging
 from benchmarks.studies import TESTS, main
@@ -32,16 +33,23 @@ def weibull_fit(*data):
 
 
 def reports():
-    found = {}
+    works = {
+        "a printed report": (printed_report, 10),
+        "`summary()`": (lambda *data: str(aging.aging_report(*data).summary()), 20),
+        "`summary_frame()`": (lambda *data: aging.aging_report(*data).summary_frame(), 20),
+        "a page": (lambda *data: aging.aging_report(*data).to_html(), 30),
+    }
+    found = {work: {} for work in works}
     # Each switch to an approximation lies just beyond one of these sizes.
-    for n in (50, 100, 200, 350, 500, 780, 1000, 2000, 4000, 10_000, 100_000):
+    for n in (50, 75, 100, 150, 250, 380, 780, 2000, 3000, 10_000, 100_000):
         data = lives(n, censored=True)
-        found[n] = seconds(printed_report, *data) / seconds(weibull_fit, *data)
+        for work, (function, _) in works.items():
+            found[work][n] = seconds(function, *data) / seconds(weibull_fit, *data)
     print(found)
-    work, worst = "a printed report, half censored", max(found, key=found.get)
-    for n in sorted({50, worst, 2000, 100_000}):
-        note = " (the worst)" if n == worst else ""
-        yield row(f"{work}, n = {n:,}{note}", found[n], "a Weibull fit", most=30)
+    for work, (_, most) in works.items():
+        worst = max(found[work], key=found[work].get)
+        name = f"{work}, half censored, at the worst n from 50 to 100,000 ({worst:,})"
+        yield row(name, found[work][worst], "a Weibull fit", most=most)
 
     (durations, events), groups = lives(10_000, censored=True), np.repeat(np.arange(100), 100)
     ours = seconds(lambda: aging.aging_report(durations, events, by=groups).verdicts, repeats=2)
@@ -58,6 +66,13 @@ def covariates():
     ratio, test = max((seconds(aging.aging_test, **data, test=t, adjust=x), t) for t in TESTS)
     work = f"five covariates, n = 200 (worst: `{test}`)"
     yield row(work, ratio / plain, "`nbua` without them", most=10)
+
+    patients = load_gbsg2()
+    columns = list(patients.columns.drop(["time", "cens"]))
+    ours = seconds(printed_report, patients, "time", "cens", adjust=columns)
+    coded = pd.get_dummies(patients, drop_first=True, dtype=float)
+    fit = seconds(lambda: CoxPHFitter().fit(coded, "time", "cens"))
+    yield row("a report on GBSG2 with all its covariates", ours / fit, "a Cox fit", most=20)
 
     names = {"np": np}
     exec(MILLION, names)

@@ -6,6 +6,11 @@ A design takes a generator and a Weibull shape, and returns the arguments of a t
 import numpy as np
 from scipy import stats
 
+from statsmodels_aging.data.covariates import Covariates
+from statsmodels_aging.data.origin import Origin
+from statsmodels_aging.data.units import Units
+from statsmodels_aging.hazard.difference import compare_groups
+
 
 class Bathtub(stats.rv_continuous):
     """A 30:70 mixture of Weibull(0.7, scale 0.1) and Weibull(5)."""
@@ -239,3 +244,10 @@ OTHER_CLOCKS = {
     "all units 25% worse each year": {"calendar": lambda year: 1.25 ** (year - 7)},
     "all units four times worse in the last year": {"calendar": lambda year: 1 + 3 * (year > 9)},
 }
+
+
+def difference_pvalue(data, group, rng):
+    """That of `report.difference`, without the wait for each group's own tests."""
+    ones = np.ones(len(group))
+    units = Units(*data.values(), ones, 0 * ones, Covariates.none(len(group)), Origin())
+    return compare_groups(units, group, ones, 99, int(rng.integers(2**63))).pvalue
