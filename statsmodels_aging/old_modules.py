@@ -2,7 +2,7 @@
 
 import sys
 from importlib import import_module
-from types import ModuleType
+from types import ModuleType, SimpleNamespace
 
 _PACKAGE = "statsmodels_aging"
 # Whole results of 0.1.0 name their classes, and so do parts of a result pickled on their own.
@@ -11,12 +11,16 @@ _MOVED = {
     "display": {"SummaryTable": "summary_table"},
     "hazard.costs": {"Costs": "replacement.costs"},
     "hazard.size": {"Estimate": "hazard.effect_size", "Size": "hazard.effect_size"},
-    "inference.advice": {"ReplacementResults": "replacement.advice"},
+    "inference.layout": {"Entry": "old_modules"},
     "inference.verdict": {"GroupFindings": "report.findings"},
     "inference.options": {"Settings": "inference.settings"},
     "inference.report": {"AgingReport": "report.aging_report"},
     "planning.advice": {"Costs": "replacement.costs", "ReplacementResults": "replacement.advice"},
 }
+
+
+class Entry(SimpleNamespace):
+    """One of the `entries` of release 0.2.0: findings with a verdict, name and advice."""
 
 
 def keep_old_names() -> None:

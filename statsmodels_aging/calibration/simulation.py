@@ -27,6 +27,10 @@ from statsmodels_aging.measures.base import Measure
 MAX_COMPLETE_DRAWN, MAX_CENSORED_DRAWN = 80, 250
 # Up to this size, units are drawn one by one where bins will not do.
 MAX_UNITS_DRAWN = 2000
+# Drawing gives up if, after the first draws, fewer than one sample in so many can be tested.
+_DRAWS_A_COPY, _FIRST_DRAWS = 100, 5000
+# With fewer copies, a fitted slope would add more noise than it takes out.
+_FEWEST_FOR_A_SLOPE = 50
 
 
 def seed_from(rng: Any) -> int:
@@ -77,7 +81,7 @@ def _batches(sampler: Sampler, size: int, seed: int) -> Iterator[LifeTables]:
         if len(tables.times) and len(tables.failures):
             kept += max(len(tables.times), len(tables.failures))
             yield tables
-        if drawn > 100 * kept + 5000:
+        if drawn > _DRAWS_A_COPY * kept + _FIRST_DRAWS:
             raise NotTestableError(
                 "Under this censoring, hardly any sample has the two failures that a test needs. "
                 "Use more units or a longer follow-up."
@@ -132,7 +136,7 @@ def _remove_trend(values: Array, drifts: Array) -> None:
     the test conservative.
     """
     usable = np.isfinite(values)
-    if drifts.size and usable.sum() >= 50:
+    if drifts.size and usable.sum() >= _FEWEST_FOR_A_SLOPE:
         tamed = np.clip(values[usable], *np.quantile(values[usable], [0.02, 0.98]))
         centered = drifts[usable] - drifts[usable].mean(axis=0)
         spread = np.einsum("bi,bj->ij", centered, centered) + 1e-9 * np.eye(drifts.shape[1])

@@ -40,9 +40,11 @@ class Spells:
         return cls(start, stop, ranks[np.unique(cuts)])
 
     @classmethod
-    def in_ages(cls, entry: Array, duration: Array, failed: Array, bands: int) -> Self:
-        """On the real ages, in bands with about equally many failures."""
-        cuts = np.quantile(duration[failed], np.arange(1, bands) / bands, method="lower")
+    def in_ages(
+        cls, entry: Array, duration: Array, failed: Array, bands: int, shift: float = 0
+    ) -> Self:
+        """On the real ages, in bands with equally many failures, moved by `shift` of a band."""
+        cuts = np.quantile(duration[failed], (np.arange(1, bands) + shift) / bands, method="lower")
         # The slack puts a failure on an edge in the same band in any time unit.
         edges = np.concatenate([[0], cuts * (1 + 10 * TIE_TOLERANCE), [duration.max()]])
         return cls(entry, duration, np.unique(edges.clip(0, duration.max())))

@@ -21,6 +21,12 @@ from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 MAX_DIRECT = 2000
 _MAX_DIRECT_DRAFT_EXCESS = 12
 _MAX_DIRECT_DRAFT_COUNT = 180
+# A count jumps where a life meets a sum. Fewer lives average out less of that, and get finer grids.
+_FEW_LIVES, _FEW_DRAFT_LIVES = 4000, 500
+# So many times are quicker to pair directly than to put on another fine grid.
+_PAIRED_DIRECTLY = 300
+# A time with more than this multiple of the usual weight is that of several units.
+_REPEATED = 1.5
 _SORT_BLOCK = 512
 _CHUNK = 2**16
 
@@ -229,9 +235,8 @@ def _binned_sums(curves: Steps) -> Array:
 def _on_fine_grids(problem: _Problem) -> float:
     """One curve, to 1e-6. Each band of ages gets its own grid, so outliers cost no accuracy."""
     total = 0.0
-    # A count jumps where a life meets a sum, and few lives average out less of that.
-    finest = 2**18 if not problem.excess and problem.times.size < 4000 else 2**16
-    while problem.times.size > 300:
+    finest = 2**18 if not problem.excess and problem.times.size < _FEW_LIVES else 2**16
+    while problem.times.size > _PAIRED_DIRECTLY:
         nodes = int(max(finest * problem.mass.sum() ** 2, 2**14))
         top = problem.times[:, -1]
         split = int(np.searchsorted(problem.times[0], top[0] / 16))
@@ -241,7 +246,9 @@ def _on_fine_grids(problem: _Problem) -> float:
         total += _on_grid(band, step)[0]
         # A grid blurs exact ties, which matters among much-repeated times: redo those directly.
         weight = problem.target[0]
-        heavy = np.flatnonzero(weight > 1.5 * np.partition(weight, -300)[-300])
+        heavy = np.flatnonzero(
+            weight > _REPEATED * np.partition(weight, -_PAIRED_DIRECTLY)[-_PAIRED_DIRECTLY]
+        )
         if len(heavy):
             total += (_direct(band.columns(heavy)) - _on_grid(band.columns(heavy), step))[0]
         problem = replace(problem.columns(slice(split)), tail=np.zeros((1, 1)))
@@ -296,10 +303,10 @@ def triples_above_sum(curves: Steps) -> Array:
         return (n**3 * with_repeats - n**2 * with_double) / 2
     counts = curves.mass * n[:, None]
     small = curves.times.shape[1] <= _MAX_DIRECT_DRAFT_COUNT
-    if precision.draft and not precision.always_grid and small and counts.max() < 1.5:
+    if precision.draft and not precision.always_grid and small and counts.max() < _REPEATED:
         return _count_by_sorting(curves.times, counts > 0.5)
     problem = _Problem.of(curves, excess=False)
-    nodes = 2048 if curves.times.shape[1] < 500 else 1024
+    nodes = 2048 if curves.times.shape[1] < _FEW_DRAFT_LIVES else 1024
     with_repeats = _pair_mean(curves, problem, _MAX_DIRECT_DRAFT_COUNT, nodes)
     triples = (n**3 * with_repeats - n**2 * _with_double(problem)) / 2
     if not curves.times[:, 0].all():

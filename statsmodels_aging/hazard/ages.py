@@ -17,6 +17,8 @@ _UNITS = frozenset(
     {"seconds", "minutes", "hours", "days", "weeks", "months", "years", "miles", "km", "cycles"}
 )
 _ROUND_NUMBERS = {1: "", 100: "100", 1000: "1,000", 10**6: "million", 10**9: "billion"}
+# 0.98 per million reads better than 980 per billion.
+_LEAST_SHOWN = 0.5
 # An age this close to a multiple of the step, in steps, is that multiple.
 _SLACK = 1e-6
 
@@ -79,7 +81,7 @@ class AgeScale:
 
     def per(self, rate: float) -> tuple[int, str]:
         """A round number that makes this rate readable, and words such as "per million hours"."""
-        factor = next((n for n in _ROUND_NUMBERS if rate * n >= 0.5), max(_ROUND_NUMBERS))
+        factor = next((n for n in _ROUND_NUMBERS if rate * n >= _LEAST_SHOWN), max(_ROUND_NUMBERS))
         if factor == 1:
             return 1, f"per {self.unit.removesuffix('s') or 'unit of time'}"
         return factor, f"per {_ROUND_NUMBERS[factor]} {self.unit or 'units of time'}"

@@ -15,7 +15,7 @@ from statsmodels_aging.curves.spells import Spells
 from statsmodels_aging.data.units import Units
 
 # Bands of age: as many as keep the groups' table to about this many cells.
-_CELLS, _FEWEST_BANDS, _MOST_BANDS = 1200, 12, 40
+_CELLS, _FEWEST_BANDS, _MOST_BANDS = 1200, 12, 200
 _MOST_COPIES, _BATCH_CELLS = 1999, 2**18
 _FITTING_ROUNDS = 12
 

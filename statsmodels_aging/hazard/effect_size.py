@@ -14,6 +14,8 @@ from statsmodels_aging.storage import stored_as
 
 HAZARD_COLUMNS = ("start", "end", "failures", "exposure", "hazard", "lower", "upper")
 _MOST_BANDS = 20
+# Up to this many inspection periods or steps are few enough to show one by one.
+_FEW_PERIODS = 12
 _BARTLETT = 3
 
 
@@ -90,7 +92,7 @@ def hazard_table(periods: Periods, signif: float) -> pd.DataFrame:
 def _band_starts(periods: Periods) -> Array:
     """The first period of each band. Bands hold about equally many failures."""
     ranks, reached = np.cumsum(periods.failures), np.cumsum(periods.exposure)
-    if not periods.exact_ages and len(ranks) <= 12:
+    if not periods.exact_ages and len(ranks) <= _FEW_PERIODS:
         starts = np.arange(1, len(ranks))
     else:
         bands = int(np.clip(round(0.8 * np.sqrt(ranks[-1])), 2, _MOST_BANDS))

@@ -13,7 +13,9 @@ from statsmodels_aging.measures.base import Measure
 
 # Large samples are read where the bins of their simulated copies end.
 _BIN_SHARES = -np.expm1(-bin_edges(1))[1:]
-_BIN_SHARES = _BIN_SHARES[_BIN_SHARES < 0.995]
+# The bins beyond this share of the failures hold too few of them to be read.
+_LAST_SHARE = 0.995
+_BIN_SHARES = _BIN_SHARES[_BIN_SHARES < _LAST_SHARE]
 # Units added at both ends of the scale, so that the first or last failure alone cannot decide.
 _PADDING = 2
 # Up to _FEW_TIES ties among this many first or last failures are forgiven.

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 
 REPLACE, RUN_TO_FAILURE, TOO_EARLY = "replace", "run to failure", "too early to say"
 TRY_LONGER = "try a longer interval"
-# A smaller saving is shown as none.
-_LEAST_SAVING = 0.01
+# A smaller saving is shown as none, and is no reason to change a policy.
+LEAST_SAVING = 0.01
 ADVICE_COLUMNS = (
     "age", "age_lower", "age_upper", "cost_rate", "cost_rate_lower", "cost_rate_upper", "saving",
     "saving_lower", "saving_upper", "run_to_failure_cost_rate", "decision", "saving_is_floor",
@@ -128,7 +128,7 @@ class ReplacementResults(Stored, ShownAsSummary):
     def sure_saving(self) -> str:
         """The saving that every title, table and sentence claims: the lower end of its interval."""
         least = self.saving_interval[0]
-        return f"at least {math.floor(100 * least)}%" if least >= _LEAST_SAVING else "none for sure"
+        return f"at least {math.floor(100 * least)}%" if least >= LEAST_SAVING else "none for sure"
 
     @property
     def advice(self) -> str:
@@ -198,7 +198,7 @@ class ReplacementResults(Stored, ShownAsSummary):
         likely = f"about {self.saving:.0%} (the cost goes from {rates})"
         if self.saving_is_floor and self.decision == REPLACE:
             likely += " if the hazard stays as it is now"
-        if self.saving_interval[0] < _LEAST_SAVING:
+        if self.saving_interval[0] < LEAST_SAVING:
             return f"The saving{over} is {self.sure_saving}, but {likely}."
         sure = f"saves {self.sure_saving}{over} ({format_percent(self.level)} confidence)"
         start = "Unless the hazard falls later, that" if self.saving_is_floor else "That"

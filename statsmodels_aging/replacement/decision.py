@@ -17,6 +17,7 @@ from statsmodels_aging.hazard.verdicts import AGING, MIXED, NO_EVIDENCE
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.notes import WARNING, Note
 from statsmodels_aging.replacement.advice import (
+    LEAST_SAVING,
     REPLACE,
     RUN_TO_FAILURE,
     TOO_EARLY,
@@ -35,6 +36,8 @@ _WORTH_WAITING = 0.1
 _MOSTLY_UNSEEN = 0.5
 # A longer interval is worth trying if the advised age is within this share of the oldest seen.
 _NEAR_THE_END = 0.85
+# If a moment more costs over this share of the average, a longer interval saves about 1% at most.
+_STILL_FALLING = 0.8
 _FEW_FAILURES = (
     "there are too few failures to rule out wear-out that would be worth preventing. Look again "
     "when there are more."
@@ -173,14 +176,14 @@ def _against_today(running: ReplacementResults, case: Case, policy: Policy) -> R
             1 - np.array([advice.cost_rate, *advice.cost_rate_interval]) / best.baseline
         )
         return replace(advice, saving=float(saving), saving_interval=(min(limits), max(limits)))
-    if ages and best.saving > 1e-9 and math.isfinite(best.age):
+    if ages and best.saving > LEAST_SAVING and math.isfinite(best.age):
         advice = _replacing(advice, best)
     else:
         ranged = min(best.age_interval[0], today), max(best.age_interval[1], today)
         kept = replace(best, age=today, age_interval=ranged, saving=0.0, saving_interval=(0.0, 0.0))
         advice = replace(_replacing(advice, kept), age=today)
     # Running longer pays while a moment more costs less than the average so far.
-    pays = (costs.failure - costs.planned) * best.last_hazard < advice.cost_rate
+    pays = (costs.failure - costs.planned) * best.last_hazard < _STILL_FALLING * advice.cost_rate
     is_last = min(today, advice.age) >= _NEAR_THE_END * best.last_age and advice.age <= today
     if pays and not ages:
         return replace(advice, decision=TRY_LONGER, try_longer=True, obstacle="")

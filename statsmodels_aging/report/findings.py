@@ -28,6 +28,7 @@ from statsmodels_aging.hazard.verdicts import (
     MIXED,
     NO_EVIDENCE,
     NOT_TESTABLE,
+    verdict_of,
 )
 from statsmodels_aging.inference.band import TTTBand, ttt_band
 from statsmodels_aging.inference.classes import class_table
@@ -82,7 +83,7 @@ class GroupFindings:
         return state | {"results": self.results, "size": self.size, "pending": {}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "own_trends" not in state:  # formats 1 and 2, whose reports hold the verdicts
+        if "own_trends" not in state:  # formats 1 and 2, whose reports adjust the verdicts
             state = {
                 "evidence": state.get("results"),
                 "pending": {},
@@ -91,6 +92,10 @@ class GroupFindings:
             }
             state["own_trends"] = state.pop("trends", ())
             state["notes"] = migrated(state["notes"], state.pop("warnings", ()))
+            state["pvalue"] = state["overall"].pvalue
+            if state["evidence"]:
+                changes = state["pvalue"] <= state["settings"].signif
+                state["verdict"] = verdict_of(state["own_trends"]) if changes else NO_EVIDENCE
         vars(self).update(state)
 
     @property

@@ -4,16 +4,18 @@ import inspect
 import json
 import pickle
 import pickletools
+import warnings
 from operator import attrgetter
 
 import pandas as pd
 import pytest
+import record_release
 from support import DATA, flat
 
 import statsmodels_aging as aging
 from statsmodels_aging import storage
 
-INTERFACE = json.loads((DATA / "interface-0.1.0.json").read_text())
+INTERFACES = {path.stem: json.loads(path.read_text()) for path in DATA.glob("interface-*.json")}
 BEARINGS = aging.datasets.load_ball_bearings()
 # None is one job, unless joblib.parallel_config says otherwise.
 SAME_DEFAULTS = {("n_jobs", "1"): "None"}
@@ -71,10 +73,17 @@ def test_a_later_format_is_refused(monkeypatch):
         pickle.loads(content)
 
 
-@pytest.mark.parametrize("name", INTERFACE["functions"])
-def test_parameters_of_the_first_release(name):
+@pytest.mark.parametrize(
+    ("release", "name"),
+    [
+        (release, name)
+        for release in sorted(INTERFACES)
+        for name in INTERFACES[release]["functions"]
+    ],
+)
+def test_released_parameters(release, name):
     now = inspect.signature(attrgetter(name)(aging)).parameters
-    for position, (parameter, kind, default) in enumerate(INTERFACE["functions"][name]):
+    for position, (parameter, kind, default) in enumerate(INTERFACES[release]["functions"][name]):
         if kind.startswith("VAR_"):
             assert kind in [other.kind.name for other in now.values()]
             continue
@@ -84,30 +93,34 @@ def test_parameters_of_the_first_release(name):
         assert kind == "KEYWORD_ONLY" or list(now)[position] == parameter
 
 
-def test_names_columns_flags_and_keys_of_the_first_release(command):
-    for module, names in INTERFACE["names"].items():
+@pytest.fixture(scope="module")
+def today():
+    with warnings.catch_warnings(action="ignore"):
+        return record_release.examples(), record_release.columns(), record_release.flags()
+
+
+@pytest.mark.parametrize("release", sorted(INTERFACES))
+def test_released_names_columns_flags_and_keys(release, today):
+    interface, (results, columns, flags) = INTERFACES[release], today
+    for module, names in interface["names"].items():
         assert set(names) <= set(dir(getattr(aging, module) if module else aging))
-    assert set(INTERFACE["names"][""]) <= set(aging.__all__)
-
-    results = {
-        "report": aging.aging_report(BEARINGS),
-        "advice": aging.replacement_age(BEARINGS, planned_cost=1, failure_cost=5),
-        "test": aging.nbua_test(BEARINGS),
-    }
-    for kind, names in INTERFACE["attributes"].items():
-        owner = results.get(kind) or getattr(aging, kind)
+    assert set(interface["names"][""]) <= set(aging.__all__)
+    for kind, names in interface["attributes"].items():
+        owner = results[kind] if kind in results else getattr(aging, kind)
         assert [name for name in names if not hasattr(owner, name)] == []
-
-    def keys(options):
-        return list(json.loads(command("clean.csv", f"--format json {options}")[1])[0])
-
-    columns = {kind: list(result.summary_frame()) for kind, result in results.items()}
-    columns |= {
-        "verdicts": list(results["report"].verdicts),
-        "power": list(aging.power("ttt", aging.distributions.makeham(1), 9, n_samples=100)),
-        "json": keys(""),
-        "json with costs": keys("--planned-cost 1 --failure-cost 5"),
-    }
-    for kind, names in INTERFACE["columns"].items():
+    for kind, names in interface["columns"].items():
         assert columns[kind][: len(names)] == names
-    assert set(INTERFACE["flags"]) <= set(command("--help")[1].replace(",", " ").split())
+    assert set(interface["flags"]) <= set(flags)
+
+
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_parts_of_a_result_that_were_pickled_on_their_own(release):
+    parts = pickle.loads((DATA / f"parts-{release}.pickle").read_bytes())
+    for table in (parts["report summary"], parts["test summary"], *parts["group summaries"]):
+        for text in (str(table), table.as_html(), table.as_latex(), table.as_csv()):
+            assert "nbue" in text.lower()
+    assert "Replace working units at age 41.5" in flat(parts["advice summary"])
+    ((group, verdict, pvalue),) = parts["rows"]
+    assert (group.verdict, group.pvalue, group.lifetimes.nobs) == (verdict, pvalue, 76)
+    assert (parts["settings"].n_resamples, parts["costs"].failure) == (199, 5)
+    assert [entry.advice.decision for entry in parts.get("entries", [])] in ([], ["replace"])

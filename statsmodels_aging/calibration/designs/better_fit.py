@@ -5,14 +5,10 @@ import numpy as np
 from statsmodels_aging.calibration.designs.adjusted import Adjusted
 from statsmodels_aging.calibration.designs.rescaled import Rescaled
 from statsmodels_aging.calibration.designs.weighted import Weighted
-from statsmodels_aging.curves.banded_fit import banded_loglik
+from statsmodels_aging.curves.banded_fit import CLEAR_GAIN, banded_loglik
 from statsmodels_aging.data.covariates import ACCELERATED, PROPORTIONAL
 
 BY_EFFECT: dict[str, type[Adjusted]] = {ACCELERATED: Rescaled, PROPORTIONAL: Weighted}
-_BANDS = 8
-# Real ages are kept unless rescaled ones gain this much in log likelihood, and the root of the
-# number of fitted terms more, by which two equally good fits differ by chance.
-_MARGIN = 2
 
 
 def with_effect(design: Adjusted, effect: str) -> Adjusted:
@@ -28,7 +24,8 @@ def better_effect(design: Adjusted) -> str:
     if regression.cox is None:
         return ACCELERATED
     units, ones = regression.units, np.ones(len(regression.units.duration))
-    proportional = banded_loglik(units, ones, regression.cox.rates, _BANDS)
-    accelerated = banded_loglik(units, with_effect(design, ACCELERATED).factors, ones, _BANDS)
-    margin = _MARGIN + np.sqrt(design.weibull.nuisance)
+    proportional = banded_loglik(units, ones, regression.cox.rates)
+    accelerated = banded_loglik(units, with_effect(design, ACCELERATED).factors, ones)
+    # Real ages are kept unless rescaled ones fit clearly better. Each fitted term adds to chance.
+    margin = CLEAR_GAIN + np.sqrt(design.weibull.nuisance)
     return ACCELERATED if accelerated > proportional + margin else PROPORTIONAL
