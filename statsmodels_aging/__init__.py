@@ -24,6 +24,7 @@ from statsmodels_aging.inference.classical_tests import (
     nbu_test,
     ttt_test,
 )
+from statsmodels_aging.inference.difference_test import DifferenceResults
 from statsmodels_aging.inference.functions import aging_test
 from statsmodels_aging.inference.papers_tests import (
     ebumgf_test,
@@ -41,6 +42,7 @@ from statsmodels_aging.planning.description_tables import TestDescription
 from statsmodels_aging.planning.efficiency import pitman_efficiency, relative_efficiency
 from statsmodels_aging.planning.power import power
 from statsmodels_aging.planning.sample_size import sample_size
+from statsmodels_aging.repairs import RepairReport, TrendTestResults, repair_report, trend_test
 from statsmodels_aging.replacement.advice import ReplacementResults
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.building import aging_report
@@ -56,11 +58,14 @@ __all__ = [
     "AgingTestResults",
     "AgingWarning",
     "ClassTestResults",
+    "DifferenceResults",
     "LifeCurves",
     "LifetimeDataError",
     "Measure",
+    "RepairReport",
     "ReplacementResults",
     "TestDescription",
+    "TrendTestResults",
     "aging_report",
     "aging_test",
     "class_test",
@@ -90,7 +95,9 @@ __all__ = [
     "read_lifetimes",
     "register_measure",
     "relative_efficiency",
+    "repair_report",
     "replacement_age",
     "sample_size",
+    "trend_test",
     "ttt_test",
 ]

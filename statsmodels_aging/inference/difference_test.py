@@ -1,19 +1,17 @@
 """The result of the test that groups age alike."""
 
-from collections.abc import Iterator
-from typing import Any
-
 import pandas as pd
 from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResults
 
 from statsmodels_aging.formatting import format_number, format_percent, format_pvalue
 from statsmodels_aging.hazard.difference import Comparison
+from statsmodels_aging.inference.statistic_pair import StatisticAndPvalue
 from statsmodels_aging.storage import Stored, stored_as
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
 
 
 @stored_as("difference")
-class DifferenceResults(Stored, ShownAsSummary, HypothesisTestResults):
+class DifferenceResults(StatisticAndPvalue, Stored, ShownAsSummary, HypothesisTestResults):
     """The test that groups age alike, each at its own rate. It unpacks as ``statistic, pvalue``.
 
     Attributes
@@ -38,20 +36,10 @@ class DifferenceResults(Stored, ShownAsSummary, HypothesisTestResults):
             h0="H_0: the groups' hazards have one shape, each at its own rate",
         )
         self.method, self.n_resamples = "simulation", found.law.size
-        self.statistic, self.p_value = found.statistic, found.pvalue
         self.pvalue_is_bound = found.pvalue <= 1 / (self.n_resamples + 1)
         self.conclusion = "reject" if found.pvalue <= signif else "fail to reject"
         self.conclusion_str = f"Conclusion: {self.conclusion} H_0"
         self.scores = pd.Series(found.scores, labels, name="score")
-
-    def __iter__(self) -> Iterator[float]:
-        return iter((self.statistic, self.pvalue))
-
-    def __len__(self) -> int:
-        return 2
-
-    def __getitem__(self, position: Any) -> Any:
-        return (self.statistic, self.pvalue)[position]
 
     def summary(self) -> SummaryTable:
         """A statsmodels table, with ``as_text``, ``as_html`` and ``as_latex``."""

@@ -1,7 +1,6 @@
 """The result of `trend_test`."""
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -13,6 +12,7 @@ from statsmodels_aging.data.recorded import describe_columns
 from statsmodels_aging.formatting import format_number, format_percent, format_pvalue, format_rough
 from statsmodels_aging.inference.engine import LEAST_PVALUE
 from statsmodels_aging.inference.settings import Settings
+from statsmodels_aging.inference.statistic_pair import StatisticAndPvalue
 from statsmodels_aging.notes import Note
 from statsmodels_aging.repairs.history import History
 from statsmodels_aging.repairs.machine_trend import TrendScore, laplace_score
@@ -40,7 +40,7 @@ def _pvalue(worsening: float, improving: float, alternative: str) -> float:
 
 
 @stored_as("trend test")
-class TrendTestResults(Stored, ShownAsSummary, HypothesisTestResults):
+class TrendTestResults(StatisticAndPvalue, Stored, ShownAsSummary, HypothesisTestResults):
     """The result of a test for a trend in failures. It unpacks as ``statistic, pvalue``.
 
     Attributes
@@ -86,7 +86,7 @@ class TrendTestResults(Stored, ShownAsSummary, HypothesisTestResults):
         self.conclusion_str = f"Conclusion: {self.conclusion} H_0"
         self.signif_str = f" at {format_percent(self.signif)} significance level"
 
-        self.statistic, self.p_value, self.alternative = score.value, self.pvalue, alternative
+        self.alternative = alternative
         self.pvalue_worsening, self.pvalue_improving = worsening, improving
         tail = worsening if upper else improving
         self.pvalue_se, self.pvalue_is_bound = 0.0, tail <= LEAST_PVALUE
@@ -109,15 +109,6 @@ class TrendTestResults(Stored, ShownAsSummary, HypothesisTestResults):
         if idle := self.n_machines - self.n_machines_tested:
             text = f"The trend test learns nothing from {counted(idle, 'machine')} with under two"
             self.notes.append(Note("few gaps", f"{text} whole gaps."))
-
-    def __iter__(self) -> Iterator[float]:
-        return iter((self.statistic, self.pvalue))
-
-    def __len__(self) -> int:
-        return len(tuple(iter(self)))
-
-    def __getitem__(self, position: Any) -> Any:
-        return tuple(iter(self))[position]
 
     @property
     def interpretation(self) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from statsmodels_aging.formatting import listing
+from statsmodels_aging.formatting import listing, with_decimals
 from statsmodels_aging.inference.classes import COLUMNS as CLASS_COLUMNS
 from statsmodels_aging.inference.difference_test import DifferenceResults
 from statsmodels_aging.inference.settings import Settings
@@ -30,7 +30,7 @@ from statsmodels_aging.report.sections.shape import Shape
 from statsmodels_aging.report.sections.verdict import Verdict
 from statsmodels_aging.report.sections.vintage import OtherClocks
 from statsmodels_aging.storage import Stored, stored_as
-from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
+from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable, SummaryTables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -214,8 +214,7 @@ class AgingReport(Stored, ShownAsSummary):
 
     def models_summary(self) -> SummaryTable:
         """The `models` of each group as a table, with that sentence."""
-        first, *later = map(ModelFits().table, in_natural_order(self.findings))
-        return text.Summary(first, later)
+        return SummaryTables([ModelFits().table(g) for g in in_natural_order(self.findings)])
 
     @cached_property
     def pooled(self) -> "AgingReport | None":
@@ -225,7 +224,8 @@ class AgingReport(Stored, ShownAsSummary):
         """
         if self._pool is None:
             return None
-        return AgingReport([self._pool.findings], self.settings, has_costs=self._has_costs)
+        with with_decimals(None):
+            return AgingReport([self._pool.findings], self.settings, has_costs=self._has_costs)
 
     @cached_property
     def difference(self) -> DifferenceResults | None:

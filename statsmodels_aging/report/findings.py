@@ -14,7 +14,7 @@ from statsmodels_aging.calibration.designs.better_fit import with_effect
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.curves.adjustment import Adjustment
 from statsmodels_aging.data.recorded import Recorded
-from statsmodels_aging.formatting import label_text, natural_order
+from statsmodels_aging.formatting import label_text, natural_order, with_decimals
 from statsmodels_aging.hazard.ages import AgeScale
 from statsmodels_aging.hazard.curve import Levels, hazard_curve, hazard_levels
 from statsmodels_aging.hazard.effect_size import Estimate, Size, hazard_table
@@ -185,7 +185,9 @@ class GroupFindings:
 
     @cached_property
     def classes(self) -> pd.DataFrame:
-        return class_table(self.design, self.trends, self.settings)
+        # What is cached must not keep the decimals of the printout that asked for it.
+        with with_decimals(None):
+            return class_table(self.design, self.trends, self.settings)
 
     @cached_property
     def models(self) -> pd.DataFrame:

@@ -1,7 +1,6 @@
 """A report in words: the answer alone, or the answer with its details and tests."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from statsmodels_aging.data.recorded import describe_columns, describe_data
 from statsmodels_aging.formatting import (
@@ -25,37 +24,11 @@ from statsmodels_aging.report.sections.verdict import (
     short_verdict,
     verdict_with_pvalue,
 )
-from statsmodels_aging.summary_table import SummaryTable
+from statsmodels_aging.summary_table import SummaryTable, SummaryTables
 
 _MORE = "The tests are in summary()."
 # More groups than this are not described one by one, and a longer table needs a pointer.
 _MOST_DESCRIBED, _LONG_TABLE = 8, 12
-
-
-class Summary(SummaryTable):
-    """A table that others follow, in every format."""
-
-    def __init__(self, first: SummaryTable, later: Sequence[SummaryTable]) -> None:
-        lead = [(label.removesuffix(":"), text) for label, text in first.lead]
-        super().__init__(
-            first.text_rows, first.title, first.text_headers or None, first.sentences, lead
-        )
-        self.later = list(later)
-
-    def as_text(self, **fmt_dict: Any) -> str:
-        return "\n\n".join([super().as_text(), *(table.as_text() for table in self.later)])
-
-    def as_html(self, **fmt_dict: Any) -> str:
-        return "\n".join([super().as_html(), *(table.as_html() for table in self.later)])
-
-    def as_latex_tabular(self, center: bool = True, **fmt_dict: Any) -> str:
-        later = [table.as_latex_tabular(center) for table in self.later]
-        return "\n\n".join([super().as_latex_tabular(center), *later])
-
-    as_latex = as_latex_tabular
-
-    def as_csv(self, **fmt_dict: Any) -> str:
-        return "".join([super().as_csv(), *(table.as_csv() for table in self.later)])
 
 
 def lines_of(group: GroupFindings, with_details: bool) -> list[Line]:
@@ -115,7 +88,7 @@ def many_groups(
         sentences.append("The tests of every group are in summary_frame() and group_summaries().")
     if later:
         later[-1].sentences = list(closing)
-    return Summary(SummaryTable(rows, title, headers, sentences, _lead(fleet)), later)
+    return SummaryTables([SummaryTable(rows, title, headers, sentences, _lead(fleet)), *later])
 
 
 def verdict_rows(groups: Sequence[GroupFindings], name: str) -> list[list[str]]:
