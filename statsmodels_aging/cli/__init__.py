@@ -15,9 +15,9 @@ from statsmodels_aging.cli import output
 from statsmodels_aging.cli.arguments import FILE_OPTIONS, REPORT_OPTIONS, ROLES, build_parser
 from statsmodels_aging.errors import AgingWarning, NotTestableError
 from statsmodels_aging.formatting import one_line, wrap
-from statsmodels_aging.intake.calls import typed_as
 from statsmodels_aging.intake.columns import keyword_for
 from statsmodels_aging.intake.files.decoding import read_bytes
+from statsmodels_aging.intake.own_call import typed_as
 from statsmodels_aging.intake.questions import UnclearTableError
 from statsmodels_aging.measures import resolve
 from statsmodels_aging.report.aging_report import AgingReport

@@ -8,7 +8,12 @@ from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake import roles
 from statsmodels_aging.intake.columns import plain
 from statsmodels_aging.intake.questions import Answer
-from statsmodels_aging.intake.status import as_written, code_of, is_evident, name_suggests_censoring
+from statsmodels_aging.intake.status_words import (
+    as_written,
+    code_of,
+    is_evident,
+    name_suggests_censoring,
+)
 from statsmodels_aging.intake.table import Glance
 
 ALL_FAILED = Answer("every unit failed", {"all_failed": True})

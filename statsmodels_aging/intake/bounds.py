@@ -23,7 +23,8 @@ from statsmodels_aging.intake.columns import (
     where,
 )
 from statsmodels_aging.intake.gathering import Gathered
-from statsmodels_aging.intake.status import INSPECTION_WORDS, code_of, to_failures
+from statsmodels_aging.intake.status import to_failures
+from statsmodels_aging.intake.status_words import INSPECTION_WORDS, code_of
 from statsmodels_aging.notes import Note
 
 _LEFT, _RIGHT, _INTERVAL, _EXACT, _FAILED, _UNKNOWN, _MISSING = range(7)

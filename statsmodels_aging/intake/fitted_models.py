@@ -12,7 +12,8 @@ from statsmodels_aging.caller import option
 from statsmodels_aging.data.covariates import PROPORTIONAL
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake.columns import MISSING_WORDS, is_timedelta, to_floats
-from statsmodels_aging.intake.status import code_of, to_failures
+from statsmodels_aging.intake.status import to_failures
+from statsmodels_aging.intake.status_words import code_of
 from statsmodels_aging.intake.table import Table
 from statsmodels_aging.intake.unpacked import Unpacked, censoring_of
 from statsmodels_aging.notes import WARNING, Note

@@ -10,14 +10,8 @@ from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.columns import MISSING_WORDS, UNKNOWN_WORDS, option_for, title
-from statsmodels_aging.intake.status import (
-    CENSORING_WORDS,
-    FailureCodes,
-    code_of,
-    planned_doubt,
-    require_codes,
-    to_failures,
-)
+from statsmodels_aging.intake.status import FailureCodes, planned_doubt, require_codes, to_failures
+from statsmodels_aging.intake.status_words import CENSORING_WORDS, code_of
 from statsmodels_aging.notes import Note
 
 NO_LABEL = "(no label)"

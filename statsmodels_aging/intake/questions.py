@@ -7,7 +7,7 @@ from typing import Any
 from statsmodels_aging.caller import in_command
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import one_line
-from statsmodels_aging.intake.calls import options_text, whole_call
+from statsmodels_aging.intake.own_call import options_text, whole_call
 from statsmodels_aging.notes import DOUBT, Note
 
 # A weight above those of notes: there is no result until the question is answered.

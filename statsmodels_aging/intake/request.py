@@ -14,7 +14,8 @@ from statsmodels_aging.intake.columns import as_series, option_for
 from statsmodels_aging.intake.files.reader import open_table
 from statsmodels_aging.intake.formula import parse_formula
 from statsmodels_aging.intake.options import DataOptions
-from statsmodels_aging.intake.status import FailureCodes, name_suggests_censoring
+from statsmodels_aging.intake.status import FailureCodes
+from statsmodels_aging.intake.status_words import name_suggests_censoring
 from statsmodels_aging.intake.survival_objects import is_scikit_survival, unpack
 from statsmodels_aging.intake.table import Table, as_frame, is_frame
 from statsmodels_aging.notes import Note

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from statsmodels_aging.intake.columns import plain, words_of
-from statsmodels_aging.intake.status import (
+from statsmodels_aging.intake.status_words import (
     CENSORING_WORDS,
     FAILURE_WORDS,
     INSPECTION_WORDS,

@@ -15,7 +15,6 @@ from statsmodels_aging.data.rounding import is_off_grid
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake.adjust_columns import to_covariates
 from statsmodels_aging.intake.bounds import at_inspections, has_bounds, to_bounds
-from statsmodels_aging.intake.calls import as_typed
 from statsmodels_aging.intake.columns import (
     is_timedelta,
     option_for,
@@ -29,6 +28,7 @@ from statsmodels_aging.intake.installation import to_years
 from statsmodels_aging.intake.modes import read_modes
 from statsmodels_aging.intake.omissions import Gap, missing_rows
 from statsmodels_aging.intake.options import DataOptions
+from statsmodels_aging.intake.own_call import as_typed
 from statsmodels_aging.intake.status import to_failures
 from statsmodels_aging.intake.stretches import change_within, find_units, unit_codes
 from statsmodels_aging.limits import MAX_UNITS

@@ -1,7 +1,5 @@
 """Status codes: which rows are failures."""
 
-import math
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,39 +14,22 @@ from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.columns import (
     MISSING_WORDS,
     option_for,
-    plain,
     title,
     where,
-    words_of,
+)
+from statsmodels_aging.intake.status_words import (
+    CENSORING_WORDS,
+    FAILURE_WORDS,
+    NO,
+    YES,
+    Code,
+    as_written,
+    code_of,
+    is_yes_or_no,
+    name_suggests_censoring,
+    reads_as_planned,
 )
 from statsmodels_aging.notes import DOUBT, Note
-
-Code = float | str
-
-FAILURE_WORDS = frozenset(
-    {"f", "fail", "failed", "failure", "dead", "death", "died", "deceased", "event", "broken",
-     "observed", "exact", "uncensored"}
-)  # fmt: skip
-CENSORING_WORDS = frozenset(
-    {"c", "s", "cens", "censor", "censored", "right", "right censored", "suspended", "suspension",
-     "survived", "survivor", "surviving", "alive", "living", "running", "working", "operating",
-     "in service", "unfailed", "not failed", "no failure", "no event", "withdrawn"}
-)  # fmt: skip
-_YES: frozenset[Code] = frozenset({1.0, "true", "t", "yes", "y"})
-_NO: frozenset[Code] = frozenset({0.0, "false", "f", "no", "n"})
-INSPECTION_WORDS = frozenset(
-    kind + ending for kind in ("left", "interval") for ending in ("", " censored", " censoring")
-)
-_KNOWN_WORDS = FAILURE_WORDS | CENSORING_WORDS | INSPECTION_WORDS | {"yes", "no", "none", "ok"}
-_CENSORING_NAME = re.compile(
-    r"(is|right)?(cens|cen$|cnsr|zensi|zensu|suspen|survived|survivor|surviving|alive|living"
-    r"|running|working|operating|active|ongoing|withdrawn|unfailed|ok$)"
-)
-_PLANNED_WORDS = frozenset(
-    {"planned", "scheduled", "preventive", "preventative", "pm", "ppm", "overhaul", "routine",
-     "proactive", "upgrade", "upgraded", "retired", "decommissioned", "sold"}
-)  # fmt: skip
-_UNPLANNED_WORDS = frozenset({"not", "non", "un", "unplanned", "unscheduled", "fault"})
 
 
 @dataclass(frozen=True)
@@ -88,58 +69,6 @@ def _as_codes(given: Any, keyword: str) -> tuple[Any, ...]:
     if not (codes := tuple(given)):
         raise LifetimeDataError(f"{option_for(keyword)} is empty. Give a code, or leave it out.")
     return codes
-
-
-def code_of(value: Any) -> Code:
-    """One spelling for a code, so that 2, 2.0 and " 2" agree, as do "Dead" and "dead "."""
-    if isinstance(value, bool | np.bool_):
-        return float(value)
-    text = plain(value.decode(errors="replace") if isinstance(value, bytes) else value)
-    if text in MISSING_WORDS:
-        return text
-    try:
-        number = float(text)
-    except ValueError:
-        text = re.sub(r"(?<=\w)[-_](?=\w)", " ", text)
-        # A known word stays itself after its number, as in 1:DECEASED, or before a period.
-        word = re.sub(r"^\d+ ?[:=] ?|[.!;,]+$", "", text)
-        return {"true": 1.0, "false": 0.0}.get(word, word if word in _KNOWN_WORDS else text)
-    return number if math.isfinite(number) else text
-
-
-def as_written(value: Any) -> Any:
-    """A code as it would be typed in an option."""
-    code = code_of(value)
-    if isinstance(code, str):
-        return str(value).strip()
-    return int(code) if code.is_integer() else code
-
-
-def is_yes_or_no(codes: set[Code]) -> bool:
-    # A lone "F" is a failure; beside "T" it is false.
-    return codes <= _YES | _NO and ("f" not in codes or "t" in codes)
-
-
-def name_suggests_censoring(name: Any) -> bool:
-    words = words_of(name)
-    flagged = any(_CENSORING_NAME.match(word) for word in words) or {"in", "service"} <= words
-    # In "serial no" and "no of failures", the word means a number.
-    says_no = (
-        "no" in words and len(words) > 1 and plain(name).startswith("no") and "of" not in words
-    )
-    return flagged != (says_no or bool(words & {"not", "non"}))
-
-
-def is_evident(codes: set[Code], name: Any) -> bool:
-    """Whether the codes of a status with this name say which units failed."""
-    if is_yes_or_no(codes):
-        return not (codes and name_suggests_censoring(name))
-    return codes <= FAILURE_WORDS | CENSORING_WORDS | INSPECTION_WORDS
-
-
-def reads_as_planned(label: Any) -> bool:
-    words = words_of(label)
-    return bool(words & _PLANNED_WORDS) and not words & (_UNPLANNED_WORDS | FAILURE_WORDS - {"f"})
 
 
 def planned_doubt(
@@ -233,7 +162,7 @@ def _named(column: pd.Series, found: dict[Code, Any], rule: FailureCodes) -> set
     if rule.values:
         return rest - named if rule.negated else rest & named
     rest -= {word for word in CENSORING_WORDS if len(word) > 1}
-    if len(rest) > 1 and (unsure := rest & (CENSORING_WORDS | _NO - {"f"})):
+    if len(rest) > 1 and (unsure := rest & (CENSORING_WORDS | NO - {"f"})):
         raise LifetimeDataError(
             f"{title(column, 'event')} also holds {listing(found[code] for code in unsure)}, which "
             f"may mean no failure. Add it to {option_for('censored_value')}, or list the codes "
@@ -250,7 +179,7 @@ def _evident(column: pd.Series, found: dict[Code, Any]) -> set[Code]:
                 f"{title(column, 'event')} holds {_codes_found(found)}, and its name suggests "
                 f"that 1 (or yes) may mark a censored unit, not a failure. {both_readings(column)}"
             )
-        return codes & _YES
+        return codes & YES
     if codes <= FAILURE_WORDS | CENSORING_WORDS:
         return codes & FAILURE_WORDS
     remedy = (

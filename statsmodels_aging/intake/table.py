@@ -25,7 +25,7 @@ from statsmodels_aging.intake.columns import (
     unknown_cells,
 )
 from statsmodels_aging.intake.files import dates
-from statsmodels_aging.intake.status import Code, code_of
+from statsmodels_aging.intake.status_words import Code, code_of
 from statsmodels_aging.notes import Note
 
 _GLANCE_ROWS = 10_000

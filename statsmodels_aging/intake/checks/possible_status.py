@@ -11,7 +11,7 @@ from statsmodels_aging.intake import roles
 from statsmodels_aging.intake.answers import A_COLUMN, ALL_FAILED, as_status
 from statsmodels_aging.intake.columns import plain
 from statsmodels_aging.intake.questions import STOP, Answer, Question, set_aside
-from statsmodels_aging.intake.status import (
+from statsmodels_aging.intake.status_words import (
     CENSORING_WORDS,
     is_evident,
     is_yes_or_no,

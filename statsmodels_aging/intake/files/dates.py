@@ -12,7 +12,6 @@ import pandas as pd
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.intake.calls import file_option
 from statsmodels_aging.intake.columns import (
     DATE_LIKE,
     MISSING_WORDS,
@@ -23,6 +22,7 @@ from statsmodels_aging.intake.columns import (
     where,
 )
 from statsmodels_aging.intake.files.zones import HAS_OFFSET, utc_offsets, with_offsets, zone_names
+from statsmodels_aging.intake.own_call import file_option
 from statsmodels_aging.notes import Note
 
 _DAY_AND_MONTH = r"^(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d{2})(?!\d),?"

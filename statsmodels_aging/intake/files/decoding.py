@@ -8,8 +8,8 @@ import unicodedata
 from typing import Any
 
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.intake.calls import file_option
 from statsmodels_aging.intake.files.code_pages import code_page
+from statsmodels_aging.intake.own_call import file_option
 from statsmodels_aging.limits import MAX_FILE_BYTES, MAX_ROWS
 from statsmodels_aging.notes import Note
 

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.intake.calls import file_option
 from statsmodels_aging.intake.columns import MISSING_WORDS, plain
 from statsmodels_aging.intake.files.numbers import is_number_like
 from statsmodels_aging.intake.files.quotes import (
@@ -18,6 +17,7 @@ from statsmodels_aging.intake.files.quotes import (
     refuse_swallowed_rows,
     without_inner_breaks,
 )
+from statsmodels_aging.intake.own_call import file_option
 from statsmodels_aging.limits import MAX_COLUMNS
 from statsmodels_aging.notes import Note
 

@@ -8,13 +8,13 @@ import pandas as pd
 
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake.calls import file_option
 from statsmodels_aging.intake.columns import DATE_LIKE, MISSING_WORDS, plain
 from statsmodels_aging.intake.files.decoding import too_many_rows
 from statsmodels_aging.intake.files.delimited import too_many_cells
 from statsmodels_aging.intake.files.numbers import as_written, is_number_like
+from statsmodels_aging.intake.own_call import file_option
 from statsmodels_aging.intake.roles import is_named_like_status, is_named_like_time
-from statsmodels_aging.intake.status import CENSORING_WORDS, FAILURE_WORDS
+from statsmodels_aging.intake.status_words import CENSORING_WORDS, FAILURE_WORDS
 from statsmodels_aging.limits import MAX_ROWS
 from statsmodels_aging.notes import Note
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.intake.calls import file_option
 from statsmodels_aging.intake.columns import MISSING_WORDS, title, where
+from statsmodels_aging.intake.own_call import file_option
 
 _SAMPLE = 20_000
 _EXPONENT = r"([eE][-+]?[0-9]+)?"

@@ -8,7 +8,6 @@ import pandas as pd
 
 from statsmodels_aging.errors import LifetimeDataError, check_choice
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake.calls import file_option
 from statsmodels_aging.intake.files import bulk, dates, formats
 from statsmodels_aging.intake.files.comments import without_comments
 from statsmodels_aging.intake.files.decoding import read_bytes, to_text, too_many_rows
@@ -16,6 +15,7 @@ from statsmodels_aging.intake.files.delimited import split_cells
 from statsmodels_aging.intake.files.layout import find_table
 from statsmodels_aging.intake.files.text_table import FileOptions, TextFile
 from statsmodels_aging.intake.files.workbook import UNSAVED_FORMULA, workbook_cells
+from statsmodels_aging.intake.own_call import file_option
 from statsmodels_aging.intake.table import Table
 from statsmodels_aging.limits import MAX_ROWS
 from statsmodels_aging.notes import WARNING, Note, issue

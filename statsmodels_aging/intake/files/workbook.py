@@ -12,9 +12,9 @@ import pandas as pd
 
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake.calls import file_option
 from statsmodels_aging.intake.columns import plain
 from statsmodels_aging.intake.files.numbers import is_number_like, unambiguous
+from statsmodels_aging.intake.own_call import file_option
 from statsmodels_aging.limits import MAX_WORKBOOK_BYTES
 
 UNSAVED_FORMULA = "#FORMULA!"

@@ -16,7 +16,7 @@ from statsmodels_aging.intake.picking.picker import Picker
 from statsmodels_aging.intake.picking.stset import is_stset, pick_stset
 from statsmodels_aging.intake.questions import Question
 from statsmodels_aging.intake.roles import AGE_ROLES
-from statsmodels_aging.intake.status import is_evident
+from statsmodels_aging.intake.status_words import is_evident
 from statsmodels_aging.intake.table import Glance, Table
 
 _OWN_NAMES = ("duration", "event")

@@ -8,7 +8,7 @@ from statsmodels_aging.intake import roles
 from statsmodels_aging.intake.columns import OPEN_ENDS, plain, words_of
 from statsmodels_aging.intake.picking.picker import Picker
 from statsmodels_aging.intake.questions import Answer, Question
-from statsmodels_aging.intake.status import INSPECTION_WORDS, name_suggests_censoring
+from statsmodels_aging.intake.status_words import INSPECTION_WORDS, name_suggests_censoring
 from statsmodels_aging.intake.table import Glance
 
 _BOUND_WORDS = (("lower", "upper"), ("left", "right"), ("l", "r"), ("lb", "ub"))
