@@ -60,7 +60,11 @@ def choose_columns(table: Table, request: Request, options: DataOptions) -> Choi
             f"any unit is censored. Its columns are: {listing(table.names, 20)}."
         )
     elif picks:
-        picker = pick_columns(table, given, {*_uses(table, request), *choice.ignored})
+        taken = {*_uses(table, request), *choice.ignored}
+        # The dates of installation may well be the starts too.
+        if (installed := table.glance(given.get("installed"))) and installed.is_dates:
+            taken.discard(installed.name)
+        picker = pick_columns(table, given, taken)
         picked, known = picker.picked, picker.known
         choice.questions, choice.trusted = picker.questions, picker.trusted
     else:

@@ -37,6 +37,7 @@ DATE_LIKE = re.compile(
     r"|\d{1,2}\.?[- ][^\W\d]{3,9}\.?[- ,]+\d{2,4}"
     r"|[^\W\d]{3,9}\.? \d{1,2},? \d{4})(,?[ Tt]+\d.*)?"
 )
+_ROWS_SHOWN = 5
 
 
 def plain(text: Any) -> str:
@@ -68,10 +69,10 @@ def where(column: pd.Series, rows: Array, show_values: bool = True) -> str:
     noun = "line" if column.index.name == "line" else "row"
     if len(flagged) > 1:
         noun += "s"
-    text = f"{noun} {listing(flagged.index[:5])}"
-    if len(flagged) > 5:
-        text += f" and {len(flagged) - 5:,} more"
-    return f"{text} ({listing(flagged.iloc[:5])})" if show_values else text
+    text = f"{noun} {listing(flagged.index[:_ROWS_SHOWN])}"
+    if len(flagged) > _ROWS_SHOWN:
+        text += f" and {len(flagged) - _ROWS_SHOWN:,} more"
+    return f"{text} ({listing(flagged.iloc[:_ROWS_SHOWN])})" if show_values else text
 
 
 def title(column: pd.Series, role: str) -> str:

@@ -98,11 +98,12 @@ def _status(table: Table, name: Hashable | None) -> tuple[Array, list[Any]]:
     if name is None:
         return np.ones(len(table.frame), dtype=bool), []
     column = table.column(name)
-    codes = {code_of(value) for value in column.dropna().unique()} - MISSING_WORDS
+    code_for = {value: code_of(value) for value in column.dropna().unique()}
+    codes = set(code_for.values()) - MISSING_WORDS
     if any(isinstance(code, str) for code in codes):
         return to_failures(column, None, []) == 1, []
     events = sorted(codes - {0.0})
-    return column.map(code_of).isin(events).to_numpy(), events
+    return column.map(code_for).isin(events).to_numpy(), events
 
 
 def _design(

@@ -6,9 +6,11 @@ import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import fields
 from typing import Any
 
 from statsmodels_aging.caller import flag_for, in_command, option
+from statsmodels_aging.intake.options import DataOptions
 
 _TYPED = ContextVar[Sequence[str]]("typed", default=("FILE",))
 # A longer list is data, and is shown by its name.
@@ -49,6 +51,10 @@ def whole_call(changes: Mapping[str, Any], repairs: bool = False) -> str:
         function = "repair_report"
         positional = [_literal(keywords["data"], "data")] if "data" in keywords else positional[:1]
         keywords = {name: keywords[name] for name in _FOR_REPAIRS_TOO if name in keywords}
+    elif function != "aging_report" and (changes.get("by") or changes.get("modes")):
+        # Only a report takes groups and modes.
+        function, on_data = "aging_report", {field.name for field in fields(DataOptions)}
+        keywords = {name: value for name, value in keywords.items() if name in on_data}
     kept = [f"{name}={_literal(v, name)}" for name, v in keywords.items() if name not in changes]
     return f"{function}({', '.join([*positional, *kept, options_text(changes)])})"
 

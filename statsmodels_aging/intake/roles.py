@@ -51,6 +51,8 @@ _MACHINE_WORDS = frozenset(
 )
 # Hardly any column of ages stays within these bounds.
 _FIRST_YEAR, _LAST_YEAR = 1850, 2100
+# A run of counting numbers is no chance from the first of these lengths, and sure by the second.
+_SHORTEST_RUN, _LONG_RUN = 4, 100
 
 
 def is_settled(named: Collection[str]) -> bool:
@@ -161,4 +163,6 @@ def holds_years(column: Glance) -> bool:
 
 def numbers_the_rows(column: Glance) -> bool:
     values = column.numbers
-    return values is not None and len(values) > 3 and bool(np.all(np.diff(values[:100]) == 1))
+    if values is None or len(values) < _SHORTEST_RUN:
+        return False
+    return bool(np.all(np.diff(values[:_LONG_RUN]) == 1))

@@ -13,6 +13,7 @@ from statsmodels_aging.intake.table import Glance
 
 # A column that is not named like an id shows itself by this many rows that start where one ended.
 _LEAST_JOINTS = 5
+_HEAD = 10_000
 
 
 def unit_codes(labels: pd.Series | Array) -> Array:
@@ -27,6 +28,9 @@ def find_units(columns: Sequence[Glance], entry: Array, ages: Array) -> Array | 
         return None
     for column in sorted(columns, key=lambda column: not is_named_like_id(column.name)):
         if column.is_dates or column.values.is_unique:
+            continue
+        # Most columns show an overlap at once, which spares sorting all the rows for each.
+        if not follow_on(unit_codes(column.whole.iloc[:_HEAD]), entry[:_HEAD], ages[:_HEAD]):
             continue
         unit = unit_codes(column.whole)
         gaps = _gaps(unit, entry, ages)

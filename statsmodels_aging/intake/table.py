@@ -31,6 +31,8 @@ from statsmodels_aging.notes import Note
 _GLANCE_ROWS = 10_000
 _SECONDS_A_DAY = 86_400
 _MOST_CODES = 50
+# Rare codes count too, but a status is refused long before it has this many.
+_CODES_READ = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +81,9 @@ class Glance:
         """The distinct codes in the whole column, or None if they are too many for a status."""
         if self.is_dates or self.values.dtype.kind == "m" or self.values.nunique() > _MOST_CODES:
             return None
-        return {code_of(value) for value in self.whole.dropna().unique()[:1000]} - MISSING_WORDS
+        return {
+            code_of(value) for value in self.whole.dropna().unique()[:_CODES_READ]
+        } - MISSING_WORDS
 
 
 class Table:

@@ -18,6 +18,7 @@ from statsmodels_aging.cli import main
 from statsmodels_aging.intake.loading import load_groups
 from statsmodels_aging.intake.options import DataOptions
 from statsmodels_aging.notes import DOUBT, REMARK, WARNING
+from statsmodels_aging.repairs.calls import repair_report
 
 READINGS = DATA / "readings"
 TWO_AGES = {"failures_col": "days_until_death", "suspensions_col": "days_until_last_visit"}
@@ -209,6 +210,17 @@ def test_every_offered_call_runs_with_the_options_already_given():
     assert all("n_resamples=19, ignore='indoors'" in call and "--" not in call for call in calls)
 
 
+def test_modes_are_offered_in_a_call_that_takes_them():
+    with pytest.warns(AgingWarning) as caught:
+        aging.ttt_test(READINGS / "planned_removals.csv", alternative="worse")
+    assert re.search(r"`aging_report\('[^']*', modes='reason'\)`", str(caught[0].message))
+
+
+def test_the_dates_of_installation_can_still_be_picked_as_starts():
+    data = read(EXPORTS / "open_ends.csv", installed="installed", as_of="2023-12-31")
+    assert (data.nobs, data.n_events) == (60, 25)
+
+
 def test_an_offered_command_drops_the_option_that_was_wrong(command):
     options = "--duration month --failures deaths --suspensions=at_risk --test ttt"
     (line,) = re.findall("`(.*?)`", command(str(READINGS / "at_risk_table.csv"), options)[2])
@@ -289,6 +301,11 @@ def test_one_watched_machine_is_doubted_until_its_columns_are_named(saved, lives
     assert alarms(read(path, **NAMED)) == {}
 
 
+INSPECTED = {
+    "c_botulinum_lag_phase": ("lower_bound_days", "upper_bound_days"),
+    "diabetes": ("left", "right"),
+    "mice": ("l", "u"),
+}
 LIFELINES = {
     "canadian_senators": ("diff_days", "observed"),
     "dd": ("duration", "observed"),
@@ -327,6 +344,10 @@ def test_few_of_lifelines_data_sets_raise_an_alarm(as_file, saved):
             read(saved(frame) if as_file else frame, event_value=1, nan_policy="omit", **options)
         ):
             alarmed.append(name)
+    for name, (lower, upper) in INSPECTED.items():
+        frame = getattr(datasets, f"load_{name}")()
+        bounds = {"lower_bound_col": lower, "upper_bound_col": upper}
+        assert alarms(read(saved(frame) if as_file else frame, **bounds)) == {}
     # These two do hold several rows for each subject.
     assert alarmed == ["holly_molly_polly", "panel_test"]
 
@@ -490,3 +511,23 @@ def test_python_names_keywords_and_no_flags(path):
         said = str(error)
     assert said
     assert "--" not in said
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "failures"),
+    [
+        ("work_orders.csv", {}, 254),
+        ("cumulative_hours.csv", {}, 40),
+        ("outage_log.csv", {}, 39),
+        ("repair_history.csv", {"duration_col": "days", "event_col": "status"}, 69),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::statsmodels_aging.AgingWarning")
+def test_the_call_offered_for_a_log_of_repairs_runs(name, options, failures):
+    try:
+        said = " ".join(aging.ttt_test(READINGS / name, n_resamples=19, **options).notes)
+    except LifetimeDataError as error:
+        said = str(error)
+    call = re.search(r"repair_report\(.*?\)", said)[0].replace(")", ", n_resamples=19)")
+    report = eval(call, {"repair_report": repair_report})
+    assert report.parts.verdicts.n_events[0] == failures

@@ -31,6 +31,7 @@ _FEW = 2
 _LARGEST_BATCH = 6
 # The clusters must hold this many failures, or else half of them all.
 _ENOUGH_CLUSTERED = 10
+_MOST_LISTED = 8
 
 
 def with_cluster_warning(data: Lifetimes, can_inspect: bool = True) -> Origin:
@@ -46,12 +47,13 @@ def with_cluster_warning(data: Lifetimes, can_inspect: bool = True) -> Origin:
         )
         if not can_inspect:
             remedy = f"test the units seen from new, without modes or covariates, and {remedy}"
-        listed = ", ".join(format_rough(age).replace(",", "") for age in ages[:8])
+        listed = ", ".join(format_rough(age).replace(",", "") for age in ages[:_MOST_LISTED])
         return replace(origin, clustered=True).noting(
             Note(
                 "coarse ages",
-                f"The failure ages cluster near {listed}{', ...' if len(ages) > 8 else ''}, as if "
-                f"they were found at inspections. That alone looks like aging. If so, {remedy}.",
+                "The failure ages cluster near "
+                f"{listed}{', ...' if len(ages) > _MOST_LISTED else ''}, as if they were found at "
+                f"inspections. That alone looks like aging. If so, {remedy}.",
                 WARNING,
             )
         )

@@ -69,7 +69,9 @@ def _question(column: Glance, unused: Sequence[Glance], reading: Reading) -> Que
         return Question("repeated units", finding, answers, DOUBT, (name,))
     if partner := _crossed_with(unit, sizes, [other for other in unused if other is not column]):
         finding = f"{start}, but each has one row for each {partner.name!r}."
-        answer = Answer("those are different outcomes, to test apart", {"by": partner.name})
+        answer = Answer(
+            "those are different outcomes, for a report to test apart", {"by": partner.name}
+        )
     elif _is_an_id(column, sizes):
         finding = f"{start}."
         options = {"unit": name, "duration_col": duration, "event_col": event}

@@ -22,10 +22,12 @@ _ONLY_AT_THE_END = re.compile(r"[םןךףץςة]\w")
 _NEVER_AT_THE_END = re.compile(r"\w[מנכצσ]\b")
 # The mean log chance of a letter: about −3.1 in real words, and below this in gibberish.
 _PLAUSIBLE = -3.75
+# This many bytes show the code page.
+_SAMPLE_BYTES = 200_000
 
 
 def code_page(content: bytes) -> str:
-    lines = re.findall(rb"^.*[\x80-\xff].*$", content[:200_000], re.MULTILINE)
+    lines = re.findall(rb"^.*[\x80-\xff].*$", content[:_SAMPLE_BYTES], re.MULTILINE)
     sample = b"\n".join(lines)
     # Western words have an accent here and there, which is too little for a detector to go on.
     if not re.search("[\udc80-\udcff]{3}", sample.decode("utf-8", "surrogateescape")):

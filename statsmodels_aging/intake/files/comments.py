@@ -4,14 +4,17 @@ import re
 
 from statsmodels_aging.intake.files.numbers import is_number_like
 
+# Comments, and the line after them, are no longer than this many characters.
+_LONGEST_BLOCK, _LONGEST_LINE = 200_000, 10_000
+
 
 def without_comments(text: str, header_line: int | None) -> tuple[str, list[int]]:
     """The text with the # lines above its header made blank, and the numbers of those lines."""
-    block = re.match(r"(?:[ \t]*(?:#.*)?\n)*", text[:200_000])
+    block = re.match(r"(?:[ \t]*(?:#.*)?\n)*", text[:_LONGEST_BLOCK])
     assert block
     lines = block[0].split("\n")[:-1]
     comments = [number for number, line in enumerate(lines, 1) if line.strip()]
-    following = text[block.end() : block.end() + 10_000].partition("\n")[0]
+    following = text[block.end() : block.end() + _LONGEST_LINE].partition("\n")[0]
     starts_data = any(map(is_number_like, re.split(r'[\t;|, "]', following)))
     # The header itself may start with a #, and so may every row.
     if header_line is not None:

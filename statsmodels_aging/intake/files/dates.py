@@ -35,6 +35,10 @@ _NO_TIME = pd.Timedelta(0, "s")
 _REST_OF_DAY = pd.Timedelta(1, "D") - pd.Timedelta(1, "ns")
 # No time zone or wrong clock puts today's date this far ahead.
 _CLOCK_SLACK = pd.Timedelta(2, "D")
+# POSIX reads two-digit years up to this one as in the 2000s.
+_LAST_SHORT_YEAR = 68
+# This many cells show whether a column holds dates.
+_SAMPLE = 1000
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ def as_text(column: pd.Series) -> pd.Series:
 
 
 def mostly_dates(column: pd.Series) -> bool:
-    cells = [cell.strip() for cell in column.iloc[:: max(1, len(column) // 1000)]]
+    cells = [cell.strip() for cell in column.iloc[:: max(1, len(column) // _SAMPLE)]]
     cells = [cell for cell in cells if cell.lower() not in MISSING_WORDS]
     return 2 * sum(bool(DATE_LIKE.fullmatch(cell)) for cell in cells) > len(cells)
 
@@ -84,7 +88,7 @@ def _whole_year(year: str) -> str:
     """Two digits mean a year from 1969 to 2068."""
     if len(year) == 4:
         return year
-    return ("19" if int(year) > 68 else "20") + year
+    return ("19" if int(year) > _LAST_SHORT_YEAR else "20") + year
 
 
 def parse_dates(

@@ -23,6 +23,8 @@ _MARKS = (
 _ESCAPED_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 # Terminal colors, NULs, zero-width marks and the code fence around a pasted table.
 _DEBRIS = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\ufeff\u200b]|^```\\w*$", re.MULTILINE)
+# Text has hardly any control codes at its start, and a binary file has many.
+_START, _MOST_CONTROL_CODES = 2000, 10
 
 
 def too_many_rows() -> LifetimeDataError:
@@ -60,7 +62,7 @@ def to_text(content: bytes | str, encoding: str | None, notes: list[Note]) -> st
         raise too_many_rows()
     if any(mark in text for mark in ("\x1b", "\x00", "\x1a", "\ufeff", "\u200b", "```")):
         text = _DEBRIS.sub("", text)
-    if len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 10:
+    if len(re.findall("[\x01-\x08\x0e-\x19]", text[:_START])) > _MOST_CONTROL_CODES:
         raise LifetimeDataError("The file does not look like text. Save it as CSV or xlsx.")
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 

@@ -25,6 +25,8 @@ SPACES = " "
 ONE_COLUMN = "\x1f"
 _SAMPLE_LINES = 300
 _COMMA_NUMBER = re.compile(r"-?[0-9][0-9.\s]*(,[0-9]+)*(\.[0-9]+)?([eE][-+]?[0-9]+)?")
+# This many characters of a file, and of a line, show its separator.
+_TEXT_SAMPLE, _LINE_SAMPLE = 500_000, 100_000
 
 
 def split_cells(
@@ -33,7 +35,7 @@ def split_cells(
     """The cells, indexed by line number, and the separator that was used."""
     if declared := re.match(r'"?sep=([^"])"?.*', text[:200]):
         sep, text = sep or declared[1], text[declared.end() :]
-    unbroken = without_inner_breaks(text[:500_000])
+    unbroken = without_inner_breaks(text[:_TEXT_SAMPLE])
     sample = [line for line in unbroken.split("\n")[:_SAMPLE_LINES] if line.strip()]
     if not text.strip():
         raise LifetimeDataError("The file is empty. Export the data again.")
@@ -97,7 +99,7 @@ def too_many_cells(line: int) -> LifetimeDataError:
 
 def _split(line: str, sep: str) -> list[str]:
     line = " ".join(line.split()) if sep == SPACES else line
-    return next(csv.reader([line[:100_000]], delimiter=sep, skipinitialspace=True), [])
+    return next(csv.reader([line[:_LINE_SAMPLE]], delimiter=sep, skipinitialspace=True), [])
 
 
 def _find_separator(lines: list[str], decimal: str | None) -> str:

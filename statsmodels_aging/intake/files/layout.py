@@ -26,6 +26,8 @@ _UNIT = re.compile(
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?")
 
 Row = list[str]
+# An export's details take no more lines than this.
+_LONGEST_PREAMBLE = 20
 
 
 def find_table(
@@ -123,7 +125,7 @@ def _find_header(rows: list[Row], lines: list[int]) -> tuple[int | None, int]:
 
 def _end_of_preamble(lines: list[int], data: list[bool], names: list[bool]) -> int:
     """Skip export details such as "Rows, 24", which can look like data but end in a blank line."""
-    for i in range(1, min(len(lines) - 1, 20)):
+    for i in range(1, min(len(lines) - 1, _LONGEST_PREAMBLE)):
         table_starts = lines[i] > lines[i - 1] + 1 and names[i] and any(data[i + 1 : i + 3])
         if table_starts and sum(data[:i]) <= min(2, i / 2):
             return i

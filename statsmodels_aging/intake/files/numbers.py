@@ -23,6 +23,10 @@ _WRITTEN_WITH = {
 }
 _TO_PYTHON = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 _CLOCK = re.compile(r"([0-9]+ days?,? )?[0-9]+:[0-9]{2}:[0-9]{2}(\.[0-9]+)?|[0-9]+ days?")
+# This many distinct cells show whether a column holds numbers.
+_ENOUGH_CELLS = 1000
+# This many whole numbers in the hundreds make 1,024 a thousand.
+_ENOUGH_HUNDREDS = 5
 
 
 def _tidy(cell: str) -> str:
@@ -67,7 +71,7 @@ def _sample(column: pd.Series) -> list[str]:
 
 
 def mostly_numbers(column: pd.Series) -> bool:
-    cells = _sample(column)[:1000]
+    cells = _sample(column)[:_ENOUGH_CELLS]
     return 2 * sum(map(is_number_like, cells)) > len(cells)
 
 
@@ -100,7 +104,7 @@ def settle_decimal(column: pd.Series, sep: str, elsewhere: Iterable[pd.Series]) 
         return others.pop()
     # Many whole numbers in the hundreds beside a few like 1,024: those are thousands.
     hundreds = sum(len(cell) == 3 and cell.isdigit() for cell in cells)
-    if hundreds >= 5 or (has_comma and sep == "," and not all_marked):
+    if hundreds >= _ENOUGH_HUNDREDS or (has_comma and sep == "," and not all_marked):
         return "." if has_comma else ","
     line = column.index[[_tidy(cell) == marked[0] for cell in column]][0]
     raise LifetimeDataError(

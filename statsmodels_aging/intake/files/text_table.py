@@ -15,6 +15,9 @@ from statsmodels_aging.intake.files.workbook import UNSAVED_FORMULA
 from statsmodels_aging.intake.table import Table
 from statsmodels_aging.notes import Note
 
+# This many cells show whether most labels differ.
+_SAMPLE = 10_000
+
 
 @dataclass(frozen=True)
 class FileOptions:
@@ -102,7 +105,7 @@ class TextFile(Table):
 
 def _stripped(column: pd.Series) -> pd.Series:
     cells = column.to_numpy()
-    if len(cells) > 10_000 and len(set(cells[:10_000])) > 5000:
+    if len(cells) > _SAMPLE and len(set(cells[:_SAMPLE])) > _SAMPLE / 2:
         # Labels that are all different gain nothing from being listed first.
         stripped = np.array(list(map(str.strip, cells)), dtype=object)
     else:

@@ -25,6 +25,8 @@ _NARROW = 0.2
 _SMALL_COUNT = 31
 # Any true age, even in miles, has at least this rank correlation with the time between its dates.
 _LEAST_AGREEMENT = 0.3
+# Serial numbers skip a few, so this share of equal steps is enough.
+_EVEN = 0.75
 
 
 def pick_ages(picker: Picker) -> None:
@@ -102,7 +104,7 @@ def _are_labels(column: Glance) -> bool:
     if not roles.holds_whole_numbers(column) or len(values) < _LEAST_ROWS:
         return False
     steps = pd.Series(np.diff(values))
-    evenly_spaced = steps.min() > 0 and steps.value_counts(normalize=True).iloc[0] > 0.75
+    evenly_spaced = steps.min() > 0 and steps.value_counts(normalize=True).iloc[0] > _EVEN
     narrow = values[-1] - values[0] < _NARROW * values[0]
     return bool(
         evenly_spaced
