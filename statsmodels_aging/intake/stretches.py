@@ -33,12 +33,16 @@ def find_units(columns: Sequence[Glance], entry: Array, ages: Array) -> Array | 
         if not follow_on(unit_codes(column.whole.iloc[:_HEAD]), entry[:_HEAD], ages[:_HEAD]):
             continue
         unit = unit_codes(column.whole)
-        gaps = _gaps(unit, entry, ages)
-        joints = np.count_nonzero(gaps == 0)
-        evident = is_named_like_id(column.name) or joints >= max(_LEAST_JOINTS, len(gaps) / 2)
-        if len(gaps) and not np.any(gaps < 0) and evident:
+        fits = follow_on if is_named_like_id(column.name) else join_up
+        if unit.max() + 1 < len(unit) and fits(unit, entry, ages):
             return unit
     return None
+
+
+def join_up(unit: Array, entry: Array, ages: Array) -> bool:
+    """Whether no rows of one unit overlap, and most start just where another ended."""
+    gaps = _gaps(unit, entry, ages)
+    return not np.any(gaps < 0) and bool(np.sum(gaps == 0) >= max(_LEAST_JOINTS, len(gaps) / 2))
 
 
 def follow_on(unit: Array, entry: Array, ages: Array) -> bool:

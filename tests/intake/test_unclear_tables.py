@@ -181,6 +181,33 @@ def test_a_doubt_names_what_settles_it(name, options, kind, remedy):
     assert remedy in next(note for note in data.origin.notes if note.kind == kind)
 
 
+@pytest.mark.filterwarnings("ignore::statsmodels_aging.AgingWarning")
+def test_a_doubt_withholds_the_advice_until_it_is_settled():
+    def decision(name, **options):
+        costs = {"planned_cost": 1, "failure_cost": 5, "tests": ["ttt"], "n_resamples": 199}
+        return aging.aging_report(READINGS / name, **costs, **options).advice.decision[0]
+
+    clock = {"duration_col": "cumulative_hours"}
+    assert decision("repair_history.csv") != "replace"
+    assert decision("repair_history.csv", ignore="unit") == "replace"
+    assert decision("cumulative_hours.csv", **clock) != "replace"
+    assert decision("cumulative_hours.csv", **clock, all_failed=True) == "replace"
+
+
+def test_advice_without_survivors_says_what_it_assumes(command):
+    output = command(
+        str(READINGS / "breaks_only.csv"), "--planned-cost 1 --failure-cost 5 --test ttt"
+    )[1]
+    assert "would look the same" in flat(output)
+    assert flat(output).index("Line 2 was read as") < flat(output).index("Verdict")
+
+
+def test_stretches_without_their_entries_are_doubted():
+    data = read(datasets.load_recur(), duration_col="TIME1", event_col="CENSOR", event_value=1)
+    assert alarms(data) == {"repeated units": DOUBT}
+    assert "entry_col='TIME0'" in data.origin.notes[0]
+
+
 def test_every_offered_command_runs_without_another_question(saved, lives, rng, capsys):
     path = saved(
         {

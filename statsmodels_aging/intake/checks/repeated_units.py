@@ -11,7 +11,7 @@ from statsmodels_aging.intake.answers import A_COLUMN, repairs_of
 from statsmodels_aging.intake.checks.unused_columns import Reading
 from statsmodels_aging.intake.columns import words_of
 from statsmodels_aging.intake.questions import Answer, Question, set_aside
-from statsmodels_aging.intake.stretches import follow_on
+from statsmodels_aging.intake.stretches import follow_on, join_up
 from statsmodels_aging.intake.table import Glance
 from statsmodels_aging.notes import DOUBT, WARNING
 
@@ -63,6 +63,10 @@ def _question(column: Glance, unused: Sequence[Glance], reading: Reading) -> Que
     new_lives = set_aside(name, condition="each row is a new life")
     duration, event = reading.names.get("duration") or A_COLUMN, reading.names.get("event")
     status = reading.numbers.get("event", np.ones(len(ages)))
+    if entry is None and _is_an_id(column, sizes) and (since := _entries(unit, ages, unused)):
+        finding = f"{start}, but each one's rows follow on, from the ages in {since.name!r}."
+        answers = [Answer("they are stretches of one life", {"entry_col": since.name}), new_lives]
+        return Question("repeated units", finding, answers, DOUBT, (name, since.name))
     if _keep_rising(unit, ages, sizes) or _end_with_a_survivor(unit, ages, status, sizes):
         finding = f"{start}, but their ages keep rising, as on one clock. That looks like aging."
         answers = [repairs_of(name, duration, event), new_lives]
@@ -88,6 +92,15 @@ def _is_an_id(column: Glance, sizes: Array) -> bool:
     if not words & _UNIT_WORDS or words & _GROUP_WORDS:
         return False
     return words <= _UNIT_WORDS or bool(sizes.mean() <= _ROWS_A_UNIT)
+
+
+def _entries(unit: Array, ages: Array, others: Sequence[Glance]) -> Glance | None:
+    """A column that has, in most rows, the age at which the unit's row before it ended."""
+    for other in others:
+        entry = other.numbers
+        if entry is not None and np.all(entry < ages) and join_up(unit, entry, ages):
+            return other
+    return None
 
 
 def _codes(keys: Sequence[Array]) -> Array:
