@@ -230,7 +230,7 @@ def sites(rng, lives, size, oldest=1.5):
 def over_ten_years(rng, shape=1, vintage=lambda year: 1, calendar=lambda year: 1, n=1500):
     """Units installed from 2015 to 2025, with ages in years. Both effects take years since 2015."""
     start, steps = rng.uniform(0, 10, (n, 1)), np.linspace(0, 10, 481)
-    grown = np.diff((steps / 12) ** shape) * vintage(start) * calendar(start + steps[1:] - 1 / 96)
+    grown = np.diff((steps / 15) ** shape) * vintage(start) * calendar(start + steps[1:] - 1 / 96)
     grown = np.broadcast_to(grown, (n, 480))
     reached, drawn = np.cumsum(grown, axis=1), rng.exponential(size=(n, 1))
     step = np.minimum((reached < drawn).sum(axis=1), 479)
@@ -241,7 +241,7 @@ def over_ten_years(rng, shape=1, vintage=lambda year: 1, calendar=lambda year: 1
 
 OTHER_CLOCKS = {
     "each vintage 18% better": {"vintage": lambda year: 2 * 0.82**year},
-    "the first 18 months' units three times worse": {"vintage": lambda year: 1 + 2 * (year < 1.5)},
+    "the first 18 months' units three times worse": {"vintage": lambda year: 0.4 + 0.8 * (year < 1.5)},
     "all units 25% worse each year": {"calendar": lambda year: 1.25 ** (year - 7)},
     "all units four times worse in the last year": {"calendar": lambda year: 1 + 3 * (year > 9)},
 }

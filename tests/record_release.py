@@ -71,7 +71,7 @@ def columns():
 
 
 def flags():
-    return sorted(set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", printed("--help"))))
+    return sorted(set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", printed("--help"))))
 
 
 def public(owner):

@@ -68,7 +68,8 @@ class WeibullProfile:
 
         end = np.log(MOST_SHAPE if z > 0 else LEAST_SHAPE)
         for far in (np.clip(end, center - 0.3, center + 0.3), end):
-            if excess(far) > 0:
+            # Where covariates part the failures from the rest, the fit at the peak is unsteady.
+            if excess(far) > 0 > excess(center):
                 return float(np.exp(brentq(excess, center, far, xtol=1e-6)))
         return np.inf if z > 0 else 0.0
 

@@ -22,7 +22,8 @@ def _time_used(hazard: Array, shape: Array) -> Array:
 def _cost_rate(age: Array | float, shape: Array, scale: Array, costs: Costs) -> Array:
     with np.errstate(over="ignore"):
         hazard = (age / scale) ** shape
-    return costs.rate(np.exp(-hazard), scale * _time_used(hazard, shape))
+    # Long before a steep rise, the cumulative hazard underflows and no time is lost.
+    return costs.rate(np.exp(-hazard), np.where(hazard > 0, scale * _time_used(hazard, shape), age))
 
 
 def best_weibull_age(shape: Array, costs: Costs) -> Array:

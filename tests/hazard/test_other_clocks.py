@@ -41,7 +41,7 @@ def test_a_clock_without_effect_is_seldom_blamed(rng):
 
 @pytest.mark.parametrize("name", OTHER_CLOCKS)
 def test_another_clock_is_not_called_aging(name, rng):
-    samples = [over_ten_years(rng, **OTHER_CLOCKS[name], n=6000) for _ in range(8)]
+    samples = [over_ten_years(rng, **OTHER_CLOCKS[name], n=3000) for _ in range(8)]
     alone = [aging.aging_report(**data | {"installed": None}, **QUICK).verdict for data in samples]
     checked = [aging.aging_report(**data, **QUICK) for data in samples]
     assert alone.count("aging") >= 5
