@@ -63,9 +63,9 @@ def format_estimate(value: float, lower: float, upper: float) -> str:
         min(2 + int(math.log10(max(2 * narrowness, 1)) + 0.5), 9) if narrowness < math.inf else 2
     )
     value_text, low, high = (format_rough(number, digits) for number in (value, lower, upper))
-    return (
-        f"{value_text} ({low} or more)" if upper == math.inf else f"{value_text} ({low} to {high})"
-    )
+    if upper == math.inf:
+        return f"{low} or more" if value == math.inf else f"{value_text} ({low} or more)"
+    return f"{value_text} ({low} to {high})"
 
 
 def format_share(share: float) -> str:

@@ -241,7 +241,9 @@ def over_ten_years(rng, shape=1, vintage=lambda year: 1, calendar=lambda year: 1
 
 OTHER_CLOCKS = {
     "each vintage 18% better": {"vintage": lambda year: 2 * 0.82**year},
-    "the first 18 months' units three times worse": {"vintage": lambda year: 0.4 + 0.8 * (year < 1.5)},
+    "the first 18 months' units three times worse": {
+        "vintage": lambda year: 0.4 + 0.8 * (year < 1.5)
+    },
     "all units 25% worse each year": {"calendar": lambda year: 1.25 ** (year - 7)},
     "all units four times worse in the last year": {"calendar": lambda year: 1 + 3 * (year > 9)},
 }

@@ -59,14 +59,14 @@ def work_orders():
     """The shipped example, as `datasets.load_work_orders` describes it."""
     rng, last_day, rows = np.random.default_rng(0), pd.Timestamp("2024-12-31"), []
     for number in range(1, 17):
-        installed = pd.Timestamp("2019-01-01") + pd.Timedelta(days=int(rng.integers(730)))
+        installed = pd.Timestamp("2019-01-01") + pd.Timedelta(int(rng.integers(730)), "D")
         scale = 120 * np.exp(rng.normal(0, 0.3))
         days = {
             "breakdown": np.ceil(np.cumsum(scale * rng.weibull(2.2, 100))),
             "inspection": 365 * np.arange(1, 7),
         }
         rows += [
-            (f"Conveyor {number}", installed, installed + pd.Timedelta(days=int(day)), kind)
+            (f"Conveyor {number}", installed, installed + pd.Timedelta(int(day), "D"), kind)
             for kind, ages in days.items()
             for day in ages
         ]

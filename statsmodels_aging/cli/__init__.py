@@ -4,17 +4,18 @@ import argparse
 import io
 import os
 import sys
-import warnings
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from statsmodels_aging import datasets
 from statsmodels_aging.caller import called_from, flag_for
-from statsmodels_aging.cli import output
+from statsmodels_aging.cli import output, repair_command
 from statsmodels_aging.cli.arguments import FILE_OPTIONS, REPORT_OPTIONS, ROLES, build_parser
-from statsmodels_aging.errors import AgingWarning, NotTestableError
+from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.formatting import one_line, wrap
+from statsmodels_aging.graphics.overview import plot_report
 from statsmodels_aging.intake.columns import keyword_for
 from statsmodels_aging.intake.files.decoding import read_bytes
 from statsmodels_aging.intake.own_call import typed_as
@@ -60,18 +61,16 @@ def _fail(*lines: str) -> int:
 def _run(args: argparse.Namespace) -> tuple[list[str], str]:
     """Remarks on how the data were read, and the output."""
     output.check_destinations(args)
-    source, remarks, columns = _source(args)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", AgingWarning)
-        report = aging_report(source, tests=args.test, **columns, **_options(args))
-    if not any(group.is_tested for group in report.findings) and not _is_pooled(report):
-        reason = " ".join(report.findings[0].notes)
-        raise NotTestableError(f"No group can be tested. {reason}" if report.is_grouped else reason)
-    # On a terminal, the text is about to show the same warnings.
-    shown = args.format == "text" and sys.stdout.isatty() and sys.stderr.isatty()
-    for warning in [] if shown else caught:
-        print(f"statsmodels-aging: warning: {one_line(warning.message)}", file=sys.stderr)
-    output.write_files(args, report)
+    source, remarks, known = _source(args)
+    if repair_command.is_asked_for(args):
+        about_the_log, text = repair_command.run(args, source)
+        return remarks + about_the_log, text
+    with output.showing_warnings(args):
+        report = aging_report(source, tests=args.test, **known | _options(args))
+        if not any(group.is_tested for group in report.findings) and not _is_pooled(report):
+            start = "No group can be tested. " if report.is_grouped else ""
+            raise NotTestableError(start + " ".join(report.findings[0].notes))
+    output.write_files(args, report, partial(plot_report, report, None))
 
     origin = report.findings[0].lifetimes.origin
     names = {role: name for name, role in origin.columns}
@@ -79,9 +78,9 @@ def _run(args: argparse.Namespace) -> tuple[list[str], str]:
     if picked and not args.example:
         remarks.append(f"Picked columns: {' '.join(picked)}")
     if args.format == "text":
-        return remarks, output.as_text(report, each_test=bool(args.test))
+        return remarks, output.as_text(report, bool(args.test), args.models)
     remarks += output.remarks(report)
-    return remarks, output.as_csv(report) if args.format == "csv" else output.as_json(report)
+    return remarks, output.for_programs(report.to_frame(args.models), args.format)
 
 
 def _is_pooled(report: AgingReport) -> bool:
@@ -89,13 +88,16 @@ def _is_pooled(report: AgingReport) -> bool:
 
 
 def _source(args: argparse.Namespace) -> tuple[Any, list[str], dict[str, Any]]:
-    """The data, remarks on where they are from, and those of their columns that are known."""
+    """The data, remarks on where they are from, and the options that are known for them."""
     if args.example:
         frame = datasets.load(args.example)
         about = f"{args.example}, in {frame.attrs['unit']}. Source: {frame.attrs['source']}."
         own_reading = any(vars(args)[name] for name in (*ROLES, "all_failed", "ignore"))
         known = [] if own_reading else [role for role in ("duration", "event") if role in frame]
-        return io.StringIO(frame.to_csv(index=False)), [about], {keyword_for(r): r for r in known}
+        options = {keyword_for(role): role for role in known}
+        if known and frame.attrs["unit"].isalpha():
+            options["time_unit"] = frame.attrs["unit"]
+        return io.StringIO(frame.to_csv(index=False)), [about], options
     if args.file != "-":
         return Path(args.file), [], {}
     content = read_bytes("-")

@@ -4,6 +4,7 @@ import argparse
 from typing import Any, NoReturn
 
 from statsmodels_aging import __version__, datasets
+from statsmodels_aging.cli import repair_command
 from statsmodels_aging.data.covariates import EFFECTS
 from statsmodels_aging.inference.settings import ALTERNATIVES, METHODS, ROUTES
 from statsmodels_aging.measures import REGISTRY
@@ -21,6 +22,7 @@ ROLES = (
     "duration", "start", "end", "lower", "upper", "failures", "suspensions", "event", "weights",
     "entry", "at_risk",
 )  # fmt: skip
+_EXAMPLES = (*datasets.NAMES, *datasets.LOGS)
 
 
 def _ages(text: str) -> list[float]:
@@ -68,9 +70,7 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="CSV, text, xlsx, Parquet or Stata, perhaps in gzip or zip; - reads standard input",
     )
-    source.add_argument(
-        "--example", choices=datasets.NAMES, metavar="NAME", help=", ".join(datasets.NAMES)
-    )
+    source.add_argument("--example", choices=_EXAMPLES, metavar="NAME", help=", ".join(_EXAMPLES))
 
     add = parser.add_argument_group(
         "columns (picked for you where there is one reading)"
@@ -131,6 +131,8 @@ def build_parser() -> argparse.ArgumentParser:
     add("--time-unit", metavar="WORD", help="such as hours; shown with every age, rate and axis")
     add("--nan-policy", choices=("raise", "omit"), help="for missing values; default: raise")
 
+    repair_command.add_flags(parser)
+
     add = parser.add_argument_group("file layout (worked out where the file shows it)").add_argument
     add("--sep", metavar="CHAR", help="separator; 'tab' for tabs")
     add("--decimal", choices=(".", ","), metavar="MARK", help="decimal mark: . or ,")
@@ -182,6 +184,7 @@ def build_parser() -> argparse.ArgumentParser:
         "--current-age", metavar="AGE", type=float, help="the age at which units are replaced today"
     )
     add("--model", choices=MODELS, help="the life curve behind that age; default: kaplan-meier")
+    add("--models", action="store_true", help="also rank lifelines' models, and test their fit")
     add("--format", choices=("text", "csv", "json"), default="text")
     add("--html", metavar="OUT", help="write the report as one page")
     add("--title", metavar="TEXT", help="the title of that page")

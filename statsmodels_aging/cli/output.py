@@ -3,14 +3,24 @@
 import argparse
 import json
 import math
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
 
 from statsmodels_aging.data.recorded import describe_columns
+from statsmodels_aging.errors import AgingWarning
 from statsmodels_aging.formatting import one_line, spreadsheet_safe
-from statsmodels_aging.graphics.overview import plot_report
+from statsmodels_aging.repairs import RepairReport
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.findings import in_natural_order
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
@@ -33,13 +43,29 @@ def check_destinations(args: argparse.Namespace) -> None:
         seen.append(path)
 
 
-def write_files(args: argparse.Namespace, report: AgingReport) -> None:
+@contextmanager
+def showing_warnings(args: argparse.Namespace) -> Iterator[None]:
+    """Print each warning on one line, unless an error follows that says more."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", AgingWarning)
+        yield
+    # On a terminal, the text is about to show the same warnings.
+    shown = args.format == "text" and sys.stdout.isatty() and sys.stderr.isatty()
+    for warning in [] if shown else caught:
+        print(f"statsmodels-aging: warning: {one_line(warning.message)}", file=sys.stderr)
+
+
+def write_files(
+    args: argparse.Namespace,
+    report: AgingReport | RepairReport,
+    draw: Callable[["Figure"], "Figure"],
+) -> None:
     if args.html:
         report.to_html(args.html, args.title)
     if args.plot:
         from matplotlib.figure import Figure
 
-        plot_report(report, None, Figure(layout="constrained")).savefig(args.plot, dpi=110)
+        draw(Figure(layout="constrained")).savefig(args.plot, dpi=110)
 
 
 def remarks(report: AgingReport) -> list[str]:
@@ -49,8 +75,10 @@ def remarks(report: AgingReport) -> list[str]:
     return notes + describe_columns(origin)
 
 
-def as_text(report: AgingReport, each_test: bool) -> str:
+def as_text(report: AgingReport, each_test: bool, models: bool) -> str:
     blocks = [str(report.summary())]
+    if models:
+        blocks.append(str(report.models_summary()))
     for group in in_natural_order(report.findings) if each_test else []:
         if group.name and group.is_tested:
             blocks.append(one_line(group.name))
@@ -58,19 +86,16 @@ def as_text(report: AgingReport, each_test: bool) -> str:
     return "\n\n".join(blocks) + "\n"
 
 
-def as_csv(report: AgingReport) -> str:
-    return report.to_frame().map(spreadsheet_safe).to_csv(index=False, lineterminator="\n")
+def for_programs(table: pd.DataFrame, form: str) -> str:
+    """The table as "csv" or "json"."""
+    if form == "csv":
+        return table.map(spreadsheet_safe).to_csv(index=False, lineterminator="\n")
+    rows = [{key: _for_json(cell) for key, cell in row.items()} for row in table.to_dict("records")]
+    return json.dumps(rows, indent=2) + "\n"
 
 
-def as_json(report: AgingReport) -> str:
-    def valid(value: Any) -> Any:
-        """JSON has no NaN or infinity."""
-        if not isinstance(value, float) or math.isfinite(value):
-            return value
-        return None if math.isnan(value) else str(value)
-
-    rows = report.to_frame().to_dict("records")
-    return (
-        json.dumps([{key: valid(value) for key, value in row.items()} for row in rows], indent=2)
-        + "\n"
-    )
+def _for_json(value: Any) -> Any:
+    """JSON has no NaN or infinity."""
+    if not isinstance(value, float) or math.isfinite(value):
+        return value
+    return None if math.isnan(value) else str(value)

@@ -1,21 +1,16 @@
 """The command on a log of repairs, which ``--unit`` or ``--at`` asks for."""
 
 import argparse
-import json
-import math
-import sys
-import warnings
+from functools import partial
 from typing import Any
 
-import pandas as pd
-
 from statsmodels_aging.caller import flag_for
-from statsmodels_aging.errors import AgingWarning, NotTestableError
-from statsmodels_aging.formatting import one_line, spreadsheet_safe
+from statsmodels_aging.cli import output
+from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.graphics.repair_plot import plot_repairs
 from statsmodels_aging.hazard.verdicts import NOT_TESTABLE
 from statsmodels_aging.intake.files.text_table import FileOptions
-from statsmodels_aging.repairs import RepairReport, repair_report
+from statsmodels_aging.repairs import repair_report
 
 # These go to `repair_report`: the first as <name>_col, and the others under the same names.
 _ROLES = ("event", "duration", "start", "end")
@@ -63,32 +58,15 @@ def is_asked_for(args: argparse.Namespace) -> bool:
 def run(args: argparse.Namespace, source: Any) -> tuple[list[str], str]:
     """Remarks on how the log was read, and the output. Writes any page and plot."""
     options = _options(args)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", AgingWarning)
+    with output.showing_warnings(args):
         report = repair_report(source, **options)
-    if report.trend is None and report.parts.verdict == NOT_TESTABLE:
-        raise NotTestableError(" ".join(answer.detail for answer in report._answers().values()))
-    # On a terminal, the text is about to show the same warnings.
-    shown = args.format == "text" and sys.stdout.isatty() and sys.stderr.isatty()
-    for warning in [] if shown else caught:
-        print(f"statsmodels-aging: warning: {one_line(warning.message)}", file=sys.stderr)
-    if args.html:
-        report.to_html(args.html, args.title)
-    if args.plot:
-        from matplotlib.figure import Figure
-
-        plot_repairs(report, Figure(layout="constrained")).savefig(args.plot, dpi=110)
+        if report.trend is None and report.parts.verdict == NOT_TESTABLE:
+            raise NotTestableError(" ".join(answer.detail for answer in report._answers().values()))
+    output.write_files(args, report, partial(plot_repairs, report))
     if args.format == "text":
         return [], f"{report.summary()}\n"
-    rows = _rows(report)
-    if args.format == "csv":
-        return report._remarks(), rows.map(spreadsheet_safe).to_csv(
-            index=False, lineterminator="\n"
-        )
-    records = [
-        {key: _for_json(cell) for key, cell in row.items()} for row in rows.to_dict("records")
-    ]
-    return report._remarks(), json.dumps(records, indent=2) + "\n"
+    rows = report.summary_frame().merge(report.verdicts, how="cross")
+    return report._remarks(), output.for_programs(rows, args.format)
 
 
 def _options(args: argparse.Namespace) -> dict[str, Any]:
@@ -109,15 +87,3 @@ def _options(args: argparse.Namespace) -> dict[str, Any]:
     if "censored_value" in options:
         defaults.pop("event_value", None)
     return defaults | options
-
-
-def _rows(report: RepairReport) -> pd.DataFrame:
-    """A row a test, each with the verdicts."""
-    return report.summary_frame().merge(report.verdicts, how="cross")
-
-
-def _for_json(value: Any) -> Any:
-    """JSON has no NaN or infinity."""
-    if not isinstance(value, float) or math.isfinite(value):
-        return value
-    return None if math.isnan(value) else str(value)

@@ -24,7 +24,7 @@ from statsmodels_aging.intake.files import dates
 
 # A column with one of these names says what it is measured in.
 _UNITS = ("minutes", "hours", "days", "weeks", "months", "years", "cycles", "miles", "km")
-_DAY = pd.Timedelta(days=1)
+_DAY = pd.Timedelta(1, "D")
 _MONTH = 365.25 / 12
 # Fewer dates may share their day of the month by chance.
 _FEWEST_MONTHS = 5

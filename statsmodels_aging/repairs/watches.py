@@ -148,7 +148,7 @@ def history_within(rows: LogRows, watches: Watches) -> History:
         n_rows=len(rows.reading),
         watch=watches.words,
         origin=rows.origin.noting(*notes),
-        epoch=rows.clock.epoch + pd.Timedelta(days=zero[0]).to_numpy() if on_calendar else None,
+        epoch=rows.clock.epoch + pd.Timedelta(zero[0], "D").to_numpy() if on_calendar else None,
     )
     return _in_standard_order(history)
 

@@ -92,7 +92,7 @@ def test_users_text_stays_text():
         ({"n_resamples": 10**8}, "10,000,000"),
         ({"rng": "x"}, "rng"),
         ({"rounding": "up"}, "needs the step.*resolution=1"),
-        ({"resolution": pd.Timedelta(days=1)}, "durations are not"),
+        ({"resolution": pd.Timedelta(1, "D")}, "durations are not"),
         ({"method": "exact"}, "Use 'simulation', or pass censoring='exposure'"),
         ({"test": "nbu", "method": "exact"}, "'simulation' or 'asymptotic'"),
         ({"test": "hnbue", "method": "asymptotic", "censoring": "exposure"}, "Use 'simulation'"),

@@ -34,8 +34,6 @@ def report():
 
 def run(name, options):
     parser = build_parser()
-    if "--unit" not in parser.format_help():
-        repair_command.add_flags(parser)
     args = parser.parse_args([str(LOGS / name), "--n-resamples", "199", *options.split()])
     assert repair_command.is_asked_for(args)
     with called_from(command=True):
