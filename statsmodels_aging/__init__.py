@@ -24,7 +24,7 @@ from statsmodels_aging.inference.classical_tests import (
     nbu_test,
     ttt_test,
 )
-from statsmodels_aging.inference.difference_test import DifferenceResults
+from statsmodels_aging.inference.difference_results import DifferenceResults
 from statsmodels_aging.inference.functions import aging_test
 from statsmodels_aging.inference.papers_tests import (
     ebumgf_test,

@@ -5,18 +5,14 @@ over it. Few distinct times are paired directly. Otherwise the masses are spread
 where one FFT gives the law of the sum.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Self
+from dataclasses import replace
 
 import numpy as np
-from scipy import fft
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.curves.steps import Steps, row_dot
+from statsmodels_aging.curves.pair_sums import PairSum, direct, grids, on_grid, row_chunks
+from statsmodels_aging.curves.steps import Steps
 from statsmodels_aging.curves.tagged import clear_tags, read_tags, set_tags
-from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 
 MAX_DIRECT = 2000
 _MAX_DIRECT_DRAFT_EXCESS = 12
@@ -28,182 +24,9 @@ _PAIRED_DIRECTLY = 300
 # A time with more than this multiple of the usual weight is that of several units.
 _REPEATED = 1.5
 _SORT_BLOCK = 512
-_CHUNK = 2**16
 
 _FINE_NOTE = "The statistic was computed on a grid, to within 1e-6."
 _DRAFT_NOTE = "copies computed on a grid"
-
-
-@dataclass(frozen=True)
-class _Problem:
-    """Lives of weight `target` are compared with sums of two lives of weight `mass`.
-
-    With `excess`, f(t) = Σ targetᵢ (tᵢ − t)₊ + tail × exp(−(t − end)₊ / tail_mean).
-    Without, f(t) is the target's weight beyond t, a tie counting half.
-    """
-
-    times: Array
-    mass: Array
-    target: Array
-    excess: bool
-    tail: Array
-    tail_mean: Array
-    end: Array
-
-    @classmethod
-    def of(cls, curves: Steps, excess: bool) -> Self:
-        mass = target = np.broadcast_to(curves.mass, curves.times.shape)
-        if curves.tail_mass.any():
-            target = mass.copy()
-            target[:, -1] += curves.tail_mass
-        tail = (curves.tail_mass * curves.tail_mean)[:, None]
-        tail_mean = np.where(tail > 0, curves.tail_mean[:, None], 1.0)
-        return cls(curves.times, mass, target, excess, tail, tail_mean, curves.end[:, None])
-
-    def rows(self, rows: slice) -> Self:
-        arrays = {name: a[rows] for name, a in vars(self).items() if isinstance(a, np.ndarray)}
-        return replace(self, **arrays)  # type: ignore[arg-type]
-
-    def columns(self, columns: slice | Array) -> Self:
-        return replace(
-            self,
-            times=self.times[:, columns],
-            mass=self.mass[:, columns],
-            target=self.target[:, columns],
-        )
-
-    def on_tail(self, ages: Array) -> Array:
-        return self.tail * np.exp(np.minimum(self.end - ages, 0) / self.tail_mean)
-
-    def at_sum(self, shorter: Array, longer: Array) -> Array:
-        """f at the sum of two lives, each with a row for each curve."""
-        count, ages = len(self.times), shorter + longer
-        # Shifting each row past the one before lets one search serve them all.
-        shift = np.arange(count)[:, None] * (2 * self.times[:, -1].max() + 1)
-        probes = ages
-        if not self.excess:
-            # However short the shorter life, the sum must not tie with the longer one.
-            probes = np.maximum(ages * (1 - TIE_TOLERANCE), longer * (1 + 1e-14) * (shorter > 0))
-        found = np.searchsorted((self.times + shift).ravel(), probes + shift)
-        found += np.arange(count)[:, None]
-        beyond = _padded(_sum_from_right(self.target)).take(found)
-        if not self.excess:
-            tied = _padded(self.times).take(found) <= ages * (1 + TIE_TOLERANCE)
-            return beyond - 0.5 * tied * _padded(self.target).take(found)
-        values = _padded(_sum_from_right(self.target * self.times)).take(found) - ages * beyond
-        return values + self.on_tail(ages) if self.tail.any() else values
-
-
-def _sum_from_right(values: Array) -> Array:
-    return np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
-
-
-def _padded(values: Array) -> Array:
-    return np.concatenate([values, np.zeros((len(values), 1))], axis=1)
-
-
-def _row_chunks(count: int, width: int) -> list[slice]:
-    rows = max(1, _CHUNK // width)
-    return [slice(start, start + rows) for start in range(0, count, rows)]
-
-
-def _direct(problem: _Problem) -> Array:
-    count, width = problem.times.shape
-    total = np.zeros(count)
-    block = max(1, _CHUNK // width)
-    for start in range(0, width, block):
-        first, second = np.triu_indices(min(block, width - start), m=width - start)
-        first, second = first + start, second + start
-        orders = 2.0 - (first == second)
-        for rows in _row_chunks(count, len(first)):
-            part = problem.rows(rows)
-            values = part.at_sum(part.times.take(first, axis=1), part.times.take(second, axis=1))
-            values *= part.mass.take(first, axis=1) * part.mass.take(second, axis=1)
-            total[rows] += np.einsum("bk,k->b", values, orders)
-    return total
-
-
-@dataclass(frozen=True)
-class _Grid:
-    """Some rows' masses and targets on a grid, and the law of the sum of two lives."""
-
-    step: Array
-    share_above: Array
-    mass: Array
-    target: Array
-    law: Array
-
-    @classmethod
-    def of(cls, problem: _Problem, step: Array, nodes: int, on_lattice: bool) -> Self:
-        count = len(step)
-        share_above = problem.times * (1 / step)
-        if on_lattice:
-            share_above = np.rint(share_above)
-        below = share_above.astype(np.intp)
-        share_above -= below
-        below += np.arange(count)[:, None] * nodes
-
-        def spread(weights: Array) -> Array:
-            """Split each weight between its two nodes, keeping its mean."""
-            upper = weights * share_above
-            total = np.bincount(below.ravel(), (weights - upper).ravel(), count * nodes)
-            total[1:] += np.bincount(below.ravel(), upper.ravel(), count * nodes)[:-1]
-            return total.reshape(count, nodes)
-
-        mass = spread(problem.mass)
-        same = np.may_share_memory(problem.target, problem.mass)
-        spectrum = fft.rfft(mass, 2 * nodes)
-        spectrum *= spectrum
-        law = fft.irfft(spectrum, 2 * nodes, overwrite_x=True)
-        return cls(step, share_above, mass, mass if same else spread(problem.target), law)
-
-    @cached_property
-    def _beyond(self) -> Array:
-        return _sum_from_right(self.target)
-
-    def count(self, problem: _Problem, own: Array) -> Array:
-        """`own` is the chance, at each time, of drawing one and the same life twice."""
-        # No life exceeds itself plus another, but on the grid it can if the other is tiny.
-        zeros = np.sum(problem.mass * (problem.times == 0), axis=1)
-        split = np.einsum("bk,bk,bk->b", own, self.share_above, 1 - self.share_above)
-        spurious = own.sum(axis=1) * (self.mass[:, 0] - zeros) + split * self.mass[:, 1]
-        law = self.law[:, : self.mass.shape[1]]
-        return row_dot(law, self._beyond) - 0.5 * row_dot(law, self.target) - spurious
-
-    def count_with_double(self) -> Array:
-        """The chance that a life exceeds twice another."""
-        above = self._beyond[:, ::2] - 0.5 * self.target[:, ::2]
-        return row_dot(self.mass[:, : above.shape[1]], above)
-
-    def excess(self, problem: _Problem, on_lattice: bool) -> Array:
-        nodes = self.mass.shape[1]
-        law = self.law[:, :nodes]
-        total = row_dot(law[:, :-1], _sum_from_right(self._beyond[:, 1:]))
-        if not on_lattice:
-            # Spreading adds variance step²/3 to the sum; take its effect back out.
-            total -= row_dot(law, self.target) / 6
-        total *= self.step[:, 0]
-        if problem.tail.any():
-            total += row_dot(self.law, problem.on_tail(self.step * np.arange(2 * nodes)))
-        return total
-
-
-def _grids(problem: _Problem, step: Array, on_lattice: bool) -> Iterator[tuple[_Problem, _Grid]]:
-    nodes = fft.next_fast_len(int((problem.times[:, -1] / step).max()) + 2, real=True)
-    for rows in _row_chunks(len(step), max(nodes, problem.times.shape[1])):
-        part = problem.rows(rows)
-        yield part, _Grid.of(part, step[rows, None], nodes, on_lattice)
-
-
-def _on_grid(problem: _Problem, step: Array, on_lattice: bool = False) -> Array:
-    return np.concatenate(
-        [
-            grid.excess(part, on_lattice)
-            if problem.excess
-            else grid.count(part, part.mass * part.target)
-            for part, grid in _grids(problem, step, on_lattice)
-        ]
-    )
 
 
 def _in_bins(curves: Steps) -> bool:
@@ -213,7 +36,7 @@ def _in_bins(curves: Steps) -> bool:
 def _binned_sums(curves: Steps) -> Array:
     """For curves in time bins, all that one grid gives: the excess, and the two counts."""
     if "sums" not in curves.shared:
-        problem = _Problem.of(curves, excess=True)
+        problem = PairSum.of(curves, excess=True)
         if not curves.tail_mass.any():
             problem = problem.columns(np.flatnonzero(curves.mass.any(axis=0)))
             problem = replace(problem, target=problem.mass)
@@ -225,14 +48,14 @@ def _binned_sums(curves: Steps) -> Array:
                     grid.count(part, part.mass / units),
                     grid.count_with_double(),
                 ]
-                for part, grid in _grids(problem, step, False)
+                for part, grid in grids(problem, step, False)
             ]
         )
     curves.approximations.add(_DRAFT_NOTE)
     return curves.shared["sums"]
 
 
-def _on_fine_grids(problem: _Problem) -> float:
+def _on_fine_grids(problem: PairSum) -> float:
     """One curve, to 1e-6. Each band of ages gets its own grid, so outliers cost no accuracy."""
     total = 0.0
     finest = 2**18 if not problem.excess and problem.times.size < _FEW_LIVES else 2**16
@@ -243,41 +66,41 @@ def _on_fine_grids(problem: _Problem) -> float:
         target = problem.target.copy()
         target[:, :split] = 0
         band, step = replace(problem, target=target), top / (nodes - 2)
-        total += _on_grid(band, step)[0]
+        total += on_grid(band, step)[0]
         # A grid blurs exact ties, which matters among much-repeated times: redo those directly.
         weight = problem.target[0]
         heavy = np.flatnonzero(
             weight > _REPEATED * np.partition(weight, -_PAIRED_DIRECTLY)[-_PAIRED_DIRECTLY]
         )
         if len(heavy):
-            total += (_direct(band.columns(heavy)) - _on_grid(band.columns(heavy), step))[0]
+            total += (direct(band.columns(heavy)) - on_grid(band.columns(heavy), step))[0]
         problem = replace(problem.columns(slice(split)), tail=np.zeros((1, 1)))
-    return total + (_direct(problem)[0] if problem.times.size else 0.0)
+    return total + (direct(problem)[0] if problem.times.size else 0.0)
 
 
-def _pair_mean(curves: Steps, problem: _Problem, max_direct: int, draft_nodes: int) -> Array:
+def _pair_mean(curves: Steps, problem: PairSum, max_direct: int, draft_nodes: int) -> Array:
     precision, (count, width) = curves.precision, curves.times.shape
     if not precision.draft:
         if width <= MAX_DIRECT:
-            return _direct(problem)
+            return direct(problem)
         curves.approximations.add(_FINE_NOTE)
         return np.array([_on_fine_grids(problem.rows(slice(i, i + 1))) for i in range(count)])
     if not precision.always_grid and width <= max_direct:
-        return _direct(problem)
+        return direct(problem)
     if not precision.on_lattice:
         curves.approximations.add(_DRAFT_NOTE)
     if precision.step is None:
-        return _on_grid(problem, curves.end / (draft_nodes - 2))
-    return _on_grid(problem, precision.step / curves.original_mean, precision.on_lattice)
+        return on_grid(problem, curves.end / (draft_nodes - 2))
+    return on_grid(problem, precision.step / curves.original_mean, precision.on_lattice)
 
 
-def _with_double(problem: _Problem) -> Array:
+def _with_double(problem: PairSum) -> Array:
     return np.einsum("bk,bk->b", problem.mass, problem.at_sum(problem.times, problem.times))
 
 
 def excess_over_sum(curves: Steps) -> Array:
     """E (Y₁ − Y₂ − Y₃)₊."""
-    problem = _Problem.of(curves, excess=True)
+    problem = PairSum.of(curves, excess=True)
     if _in_bins(curves):
         total = _binned_sums(curves)[0]
     else:
@@ -292,7 +115,7 @@ def excess_over_sum(curves: Steps) -> Array:
 
 def excess_over_double(curves: Steps) -> Array:
     """E (Y₁ − 2 Y₂)₊, for curves without a tail."""
-    return _with_double(_Problem.of(curves, excess=True))
+    return _with_double(PairSum.of(curves, excess=True))
 
 
 def triples_above_sum(curves: Steps) -> Array:
@@ -305,7 +128,7 @@ def triples_above_sum(curves: Steps) -> Array:
     small = curves.times.shape[1] <= _MAX_DIRECT_DRAFT_COUNT
     if precision.draft and not precision.always_grid and small and counts.max() < _REPEATED:
         return _count_by_sorting(curves.times, counts > 0.5)
-    problem = _Problem.of(curves, excess=False)
+    problem = PairSum.of(curves, excess=False)
     nodes = 2048 if curves.times.shape[1] < _FEW_DRAFT_LIVES else 1024
     with_repeats = _pair_mean(curves, problem, _MAX_DIRECT_DRAFT_COUNT, nodes)
     triples = (n**3 * with_repeats - n**2 * _with_double(problem)) / 2
@@ -331,7 +154,7 @@ def _count_by_sorting(times: Array, present: Array) -> Array:
     terms[:, :-1] = np.where(present, times, np.inf)
     positions = np.arange(width + first.shape[1], dtype=np.int32)
     ranks = np.empty(count)
-    for rows in _row_chunks(count, blocks * len(positions)):
+    for rows in row_chunks(count, blocks * len(positions)):
         pair_sums = terms[rows].take(first, axis=1) + terms[rows].take(second, axis=1)
         clear_tags(pair_sums)
         merged = np.empty((*pair_sums.shape[:2], len(positions)), dtype=np.float32)

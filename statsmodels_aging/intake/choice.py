@@ -8,7 +8,6 @@ import pandas as pd
 
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake.answers import A_DATE
 from statsmodels_aging.intake.checks.possible_status import missing_status, unclear_codes
 from statsmodels_aging.intake.checks.repeated_units import repeated_units
 from statsmodels_aging.intake.checks.unused_columns import Reading, suspicions
@@ -17,6 +16,7 @@ from statsmodels_aging.intake.notations import plus_marks
 from statsmodels_aging.intake.options import DataOptions
 from statsmodels_aging.intake.picking import describes_itself, pick_columns
 from statsmodels_aging.intake.picking.stset import VARIABLES, is_stset
+from statsmodels_aging.intake.possible_readings import A_DATE
 from statsmodels_aging.intake.questions import STOP, Answer, Question, ask
 from statsmodels_aging.intake.request import Request, is_name
 from statsmodels_aging.intake.roles import AGE_ROLES, is_settled

@@ -9,7 +9,7 @@ import pandas as pd
 
 from statsmodels_aging.formatting import listing, with_decimals
 from statsmodels_aging.inference.classes import COLUMNS as CLASS_COLUMNS
-from statsmodels_aging.inference.difference_test import DifferenceResults
+from statsmodels_aging.inference.difference_results import DifferenceResults
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.intake.groups import ALL_UNITS
 from statsmodels_aging.notes import Note
@@ -20,8 +20,7 @@ from statsmodels_aging.report.export import figures_of, flat_table
 from statsmodels_aging.report.findings import GroupFindings, in_natural_order, name_of
 from statsmodels_aging.report.pooling import Pool
 from statsmodels_aging.report.sections import SECTIONS, Section
-from statsmodels_aging.report.sections.covariates import CovariateEffects
-from statsmodels_aging.report.sections.decision import Decision
+from statsmodels_aging.report.sections.covariate_effects import CovariateEffects
 from statsmodels_aging.report.sections.level import HazardLevel
 from statsmodels_aging.report.sections.model_fits import ModelFits
 from statsmodels_aging.report.sections.old_over_young import OldOverYoung
@@ -29,6 +28,7 @@ from statsmodels_aging.report.sections.service_life import ServiceLife
 from statsmodels_aging.report.sections.shape import Shape
 from statsmodels_aging.report.sections.verdict import Verdict
 from statsmodels_aging.report.sections.vintage import OtherClocks
+from statsmodels_aging.report.sections.what_to_do import Decision
 from statsmodels_aging.storage import Stored, stored_as
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable, SummaryTables
 

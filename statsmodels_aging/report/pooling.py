@@ -16,7 +16,7 @@ from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.formatting import label_text
 from statsmodels_aging.hazard.difference import compare_groups
 from statsmodels_aging.hazard.verdicts import NO_EVIDENCE
-from statsmodels_aging.inference.difference_test import DifferenceResults
+from statsmodels_aging.inference.difference_results import DifferenceResults
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.intake.groups import ALL_UNITS
 from statsmodels_aging.intake.loading import Intake

@@ -11,7 +11,7 @@ from statsmodels_aging.formatting import (
     pvalue_phrase,
 )
 from statsmodels_aging.hazard.verdicts import AGING
-from statsmodels_aging.inference.difference_test import DifferenceResults
+from statsmodels_aging.inference.difference_results import DifferenceResults
 from statsmodels_aging.replacement.advice import TOO_EARLY
 from statsmodels_aging.report.evidence import table_of_tests
 from statsmodels_aging.report.findings import GroupFindings, in_natural_order

@@ -8,8 +8,8 @@ import numpy as np
 from statsmodels_aging._typing import Array
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake import roles
-from statsmodels_aging.intake.answers import A_COLUMN, ALL_FAILED, as_status
 from statsmodels_aging.intake.columns import plain
+from statsmodels_aging.intake.possible_readings import A_COLUMN, ALL_FAILED, as_status
 from statsmodels_aging.intake.questions import STOP, Answer, Question, set_aside
 from statsmodels_aging.intake.status_words import (
     CENSORING_WORDS,

@@ -8,9 +8,9 @@ import pandas as pd
 from statsmodels_aging._typing import Array
 from statsmodels_aging.formatting import format_share
 from statsmodels_aging.intake import roles
-from statsmodels_aging.intake.answers import as_repairs, repairs_of
 from statsmodels_aging.intake.checks.unused_columns import Reading
 from statsmodels_aging.intake.columns import words_of
+from statsmodels_aging.intake.possible_readings import as_repairs, repairs_of
 from statsmodels_aging.intake.questions import STOP, Answer, Question
 from statsmodels_aging.intake.stretches import unit_codes
 from statsmodels_aging.intake.table import Glance

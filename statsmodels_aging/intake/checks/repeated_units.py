@@ -7,9 +7,9 @@ import pandas as pd
 from scipy.special import gammaln
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.intake.answers import A_COLUMN, repairs_of
 from statsmodels_aging.intake.checks.unused_columns import Reading
 from statsmodels_aging.intake.columns import words_of
+from statsmodels_aging.intake.possible_readings import A_COLUMN, repairs_of
 from statsmodels_aging.intake.questions import Answer, Question, set_aside
 from statsmodels_aging.intake.stretches import follow_on, join_up
 from statsmodels_aging.intake.table import Glance

@@ -7,13 +7,13 @@ import numpy as np
 
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake import roles
-from statsmodels_aging.intake.answers import ALL_FAILED, as_status
 from statsmodels_aging.intake.checks.unused_columns import looks_like_counts
 from statsmodels_aging.intake.columns import plain
 from statsmodels_aging.intake.picking import pairs
-from statsmodels_aging.intake.picking.ages import pick_ages
+from statsmodels_aging.intake.picking.age_columns import pick_ages
 from statsmodels_aging.intake.picking.picker import Picker
 from statsmodels_aging.intake.picking.stset import is_stset, pick_stset
+from statsmodels_aging.intake.possible_readings import ALL_FAILED, as_status
 from statsmodels_aging.intake.questions import Question
 from statsmodels_aging.intake.roles import AGE_ROLES
 from statsmodels_aging.intake.status_words import is_evident

@@ -7,10 +7,10 @@ import pandas as pd
 
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake import roles
-from statsmodels_aging.intake.answers import A_COLUMN, A_DATE, as_repairs
 from statsmodels_aging.intake.columns import words_of
 from statsmodels_aging.intake.picking.pairs import two_ages
 from statsmodels_aging.intake.picking.picker import Picker
+from statsmodels_aging.intake.possible_readings import A_COLUMN, A_DATE, as_repairs
 from statsmodels_aging.intake.questions import STOP, Answer, Question
 from statsmodels_aging.intake.table import Glance
 from statsmodels_aging.notes import DOUBT
