@@ -1,38 +1,59 @@
 """The cost of replacing at each age."""
 
-from typing import TYPE_CHECKING
+import math
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
+from statsmodels_aging.graphics.traces import colors_for, curve_options, visible
+from statsmodels_aging.hazard.ages import AgeScale
 from statsmodels_aging.replacement.advice import REPLACE, ReplacementResults
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_POINTS = 2000
+# The cost has no bound near age 0, so the axis ends at this multiple of the policies' costs.
+_HEADROOM = 1.8
 
-def plot_replacement(result: ReplacementResults, ax: "Axes | None") -> "Axes":
+
+def has_cost_curve(result: ReplacementResults) -> bool:
+    return bool(np.isfinite(result.cost_curve).any())
+
+
+def plot_replacement(
+    result: ReplacementResults, ax: "Axes | None", label: str | None = None, color: Any = None
+) -> "Axes":
     ax = style.axes(ax)
+    frame, ages = style.Frame(ax), AgeScale.of(result.lifetimes)
     curve, baseline = result.cost_curve, result.run_to_failure_cost_rate
-    curve = curve[np.isfinite(curve)].iloc[:: max(1, len(curve) // 2000)]
-    how = "assumed Weibull" if result.model == "weibull" else "uncorrected"
-    label = f"replace at this age ({how})"
-    ax.plot(curve.index, curve, color=style.DATA, lw=2, label=label)
+    curve = curve[np.isfinite(curve)].iloc[:: max(1, len(curve) // _MOST_POINTS)]
+    name = "replace at this age" + (" (assumed Weibull)" if result.model == "weibull" else "")
+    name = name if label is None else visible(style.literal(label))
+    ax.plot(curve.index, curve, **curve_options(name, *colors_for([name], color, ax)))
     running = "run to failure"
     if result.saving_is_floor:
         running += ", if the hazard rises no further"
-    ax.axhline(baseline, ls="--", lw=1, color=style.REFERENCE, label=running)
+    ax.axhline(baseline, label=running, **style.CONSTANT)
+    oldest = max(age for age in (curve.index[-1], result.age, result.current_age) if age < math.inf)
+    if math.isfinite(result.current_age):
+        today = f"today: replace at {style.literal(ages.text(result.current_age))}"
+        point = result.current_age, result.current_cost_rate
+        ax.plot(*point, "s", color="black", mfc="none", mew=1.5, ms=10, label=today)
+    if result.decision == REPLACE:
+        advised = "the advice, with its cost corrected for optimism"
+        ax.plot(result.age, result.cost_rate, "o", color=style.WEAR_OUT, label=advised)
+    if result.decision == REPLACE and result.calls_for_action:
+        interval = f"{format_percent(result.level)} interval for the age"
+        ends = np.minimum(result.age_interval, oldest)
+        ax.axvspan(*ends, color=style.BAND, alpha=0.6, lw=0, label=interval)
+    dearest = np.nanmax([baseline, curve.min(), result.current_cost_rate])
+    frame.show((0, 1.04 * oldest), (0, _HEADROOM * dearest))
+
     title = f"Advice: {style.literal(result.headline)}"
     if result.saving:
         title += f"\nSaving: {result.sure_saving}"
-    if result.decision == REPLACE:
-        label = f"{format_percent(result.level)} interval for the age"
-        ages = np.minimum(result.age_interval, max(curve.index[-1], result.age))
-        ax.axvspan(*ages, color=style.BAND, alpha=0.6, lw=0, label=label)
-        ax.plot(result.age, result.cost_rate, "o", color=style.WEAR_OUT, label="advice (corrected)")
-    ax.set_xlim(left=0)
-    ax.set_ylim(0, 1.8 * max(baseline, curve.min()))
-    origin = result.lifetimes.origin
-    age = style.age_label(origin, result.reference).replace("Age", "Replacement age", 1)
-    return style.finish(ax, title, age, f"Cost per unit of {style.time_name(origin)}")
+    age_label = style.age_label(result.lifetimes.origin, result.reference, "Replacement age")
+    return style.finish(ax, title, age_label, style.rate_axis(ax.yaxis, "Cost", ages))

@@ -1,47 +1,66 @@
-"""The hazard by age, with its intervals and the rises and falls that the data show."""
+"""The hazard by age, with its band, the rises and falls that the data show, and fitted models."""
 
+import math
+import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.errors import AgingWarning, check_choice
 from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
-from statsmodels_aging.hazard.trends import RISES
+from statsmodels_aging.graphics.traces import Trace, Traces, read_groups
+from statsmodels_aging.hazard.models import model_hazard
+from statsmodels_aging.hazard.models.families import FAMILIES
+from statsmodels_aging.hazard.other_clocks import VINTAGE
+from statsmodels_aging.hazard.trends import FALLS, RISES
 from statsmodels_aging.inference.option_docs import shows_options
 from statsmodels_aging.inference.option_types import Options
-from statsmodels_aging.report.aging_report import AgingReport
-from statsmodels_aging.report.building import aging_report
-from statsmodels_aging.report.findings import GroupFindings, in_natural_order
+from statsmodels_aging.report.findings import GroupFindings
 from statsmodels_aging.report.sections.verdict import short_verdict
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_OVERLAID = 10
-# Past this ratio of the highest band to the typical one, a plain scale would flatten the rest.
+# Past this ratio of the highest hazard to a typical one, a plain scale would flatten the rest.
 _WIDE_RANGE = 25
+# Where few units are left the band explodes, so it is cut off at this multiple of the curve's top.
+_HEADROOM = 1.5
+_TURNS = {RISES: ("rise", "^", style.WEAR_OUT), FALLS: ("fall", "v", style.EARLY)}
 
 
 @shows_options()
 def plot_hazard(
     durations: Any = None,
     event_observed: Any = None,
-    *,
+    *columns: Any,
     by: Any = None,
     modes: Any = None,
+    models: bool | str | Sequence[str] = False,
     ax: "Axes | None" = None,
+    label: str | None = None,
+    color: Any = None,
     **options: Unpack[Options],
 ) -> "Axes":
-    """Plot the hazard in bands of age, with intervals, and mark where it rises and falls.
+    """Plot the smooth hazard with its band, and mark by what age it has begun to rise or fall.
+
+    An `AgingReport` can stand in place of the data. The lines hold the values of its
+    `hazard_curve`, and the axis shows them per a round number, such as a million hours.
 
     Parameters
     ----------
     by, modes : str or array-like, optional
-        Groups or failure modes to overlay, as for `aging_report`. Of more than 10, those with the
+        Groups or failure modes to overlay, as for `aging_report`. Of more than 8, those with the
         least p-values are drawn.
+    models : bool, str or list of str
+        The fitted models to draw over the curve, by their names in `AgingReport.models`, or True
+        for all that could be fitted.
     ax : Axes, optional
+    label : str, optional
+        The curve's name in the legend.
+    color : color, list or mapping, optional
+        The curve's color, or one for each group.
     **options
         How to read the data, as for `aging_test`.
 
@@ -49,95 +68,112 @@ def plot_hazard(
     -------
     Axes
     """
-    report = durations
-    if not isinstance(report, AgingReport):
-        report = aging_report(durations, event_observed, by=by, modes=modes, **options)
-    if not any(group.is_tested for group in report.findings):
-        raise NotTestableError(" ".join(report.findings[0].notes))
-    return draw_hazards(style.axes(ax), report.findings)
+    names = _model_names(models)
+    named = {"by": by, "modes": modes, **options}
+    groups = read_groups(durations, event_observed, columns, named, with_tests=True)
+    ax = style.axes(ax)
+    traces = Traces.of(groups, ax, label, color)
+    draw_hazards(ax, traces)
+    for trace in traces.drawn if names else ():
+        _draw_models(ax, trace, names, traces.is_alone, says_why=not isinstance(models, bool))
+    style.legend(ax)
+    return ax
 
 
-def strongest(entries: Sequence[GroupFindings], most: int) -> list[GroupFindings]:
-    """The tested groups in natural order: all, or those with the least p-values."""
-    tested = [entry for entry in entries if entry.is_tested]
-    return in_natural_order(sorted(tested, key=lambda e: e.overall.pvalue)[:most])
+def _model_names(models: bool | str | Sequence[str] | None) -> list[str]:
+    if models is None or isinstance(models, bool):
+        return list(FAMILIES) if models else []
+    names = [models] if isinstance(models, str) or not np.iterable(models) else list(models)
+    for name in names:
+        check_choice("models", name, list(FAMILIES))
+    return names
 
 
-def draw_hazards(ax: "Axes", entries: Sequence[GroupFindings]) -> "Axes":
-    drawn = strongest(entries, _MOST_OVERLAID)
-    design, alone = drawn[0].design, len(drawn) == 1
-    level = format_percent(1 - drawn[0].settings.signif)
-    for position, entry in enumerate(drawn):
-        table = entry.hazard
-        edges = np.append(table["start"], table["end"].iloc[-1])
-        hazard, lower, upper = (
-            np.append(table[name], table[name].iloc[-1]) for name in ("hazard", "lower", "upper")
-        )
-        color = style.DATA if alone else f"C{position}"
-        label = (
-            "hazard"
-            if alone
-            else f"{style.literal(entry.name, 30).lstrip('_')}: {short_verdict(entry)}"
-        )
-        ax.step(edges, hazard, where="post", color=color, lw=2, label=label, zorder=3)
-        ax.fill_between(
-            edges, lower, upper, step="post", color=color, alpha=0.15 if len(drawn) < 5 else 0.06,
-            lw=0, label=f"{level} interval" if alone else None,
-        )  # fmt: skip
-    if alone:
-        table = drawn[0].hazard
-        rate = table["failures"].sum() / table["exposure"].sum()
+def _draw_models(
+    ax: "Axes", trace: Trace, names: Sequence[str], is_alone: bool, says_why: bool
+) -> None:
+    group = trace.group
+    ages = group.curve["age"].to_numpy()
+    ages = ages[ages > 0]
+    for model, _, _, fitter, note in group.models.itertuples(index=False):
+        if model not in names:
+            continue
+        if fitter is None:
+            if says_why:
+                text = f"The {model} model is not drawn for {group.name or 'these data'}. {note}"
+                warnings.warn(text, AgingWarning, stacklevel=3)
+            continue
+        position = list(FAMILIES).index(model)
         ax.plot(
-            edges[[0, -1]], [rate, rate], "--", color=style.REFERENCE, lw=1, label="constant hazard"
-        )
-    _scale(ax, drawn, rows=_mark_trends(ax, drawn))
-
-    title = "Hazard" if alone else f"Hazard, with {level} intervals"
-    if len(drawn) < (tested := sum(entry.is_tested for entry in entries)):
-        title += f"\n(the {len(drawn)} of {tested:,} groups with the least p-values)"
-    name = style.time_name(design.origin)
-    age = style.age_axis(design) if alone else style.age_label(design.origin)
-    return style.finish(ax, title, age, f"Failures per unit of {name}", 3 if alone else 2)
+            ages, model_hazard(group.design, fitter, ages), lw=1.3,
+            color=style.PALETTE[position + 1] if is_alone else trace.color,
+            ls=style.DASHES[1 + position % (len(style.DASHES) - 1)],
+            label=f"{trace.label}, {model}" if trace.label else model,
+        )  # fmt: skip
 
 
-def _mark_trends(ax: "Axes", drawn: Sequence[GroupFindings]) -> int:
-    """A bracket along the top for each trend. Returns the number of rows that they take."""
-    rows = 0
-    for position, entry in enumerate(drawn):
-        for order, trend in enumerate(entry.trends):
-            rises = trend.direction == RISES
-            color = style.WEAR_OUT if rises else style.EARLY
-            text = "rises in here: wear-out" if rises else "falls in here"
-            height = 0.93 - 0.085 * (rows + order % 2)
-            if len(drawn) > 1:
-                color, text, height = f"C{position}", trend.direction, 0.94 - 0.06 * rows
-            place: dict[str, Any] = {"color": color, "transform": ax.get_xaxis_transform()}
-            ax.plot(
-                [trend.start, trend.end], [height] * 2, marker="|", lw=1.5, clip_on=False, **place
-            )
-            # The label keeps to the side of its bracket that has room.
-            is_late = trend.start + trend.end > entry.design.periods.edges[-1]
-            ax.text(
-                trend.end if is_late else trend.start, height + 0.008, f" {text} ", fontsize=9,
-                ha="right" if is_late else "left", va="bottom", fontweight="bold", **place,
+def draw_hazards(
+    ax: "Axes", traces: Traces, among: Sequence[GroupFindings] = (), title: str = "Hazard"
+) -> "Axes":
+    """The scales are those that suit all the groups `among` which these stand."""
+    frame, first = style.Frame(ax), traces.first
+    band = f"{format_percent(1 - first.settings.signif)} band"
+    for trace in traces.drawn:
+        group, curve = trace.group, trace.group.curve
+        label = f"{trace.label}: {short_verdict(group)}" if traces.n_groups > 1 else trace.label
+        ax.plot(curve["age"], curve["hazard"], zorder=3, **trace.line(label or "smoothed hazard"))
+        if traces.has_bands:
+            ax.fill_between(
+                curve["age"], curve["lower"], curve["upper"], color=trace.color, alpha=0.15, lw=0,
+                label=None if trace.label else band,
             )  # fmt: skip
-        rows += min(len(entry.trends), 2 if len(drawn) == 1 else 1)
-    if not rows:
-        style.hint(ax, "No rise (wear-out) or fall is shown", style.REFERENCE, top=True, left=True)
-    return max(rows, 1)
+    if not traces.drawn[0].label:
+        periods = first.design.periods
+        rate = periods.failures.sum() / periods.exposure.sum()
+        ax.plot(periods.edges[[0, -1]], [rate, rate], label="constant hazard", **style.CONSTANT)
+    for trace in traces.drawn:
+        _mark_trends(ax, trace)
+    _scale(ax, frame, among or [trace.group for trace in traces.drawn])
+
+    if traces.drawn[0].label and traces.has_bands:
+        title += f", with {band}s"
+    if traces.is_alone and first.clocks and first.clocks[0].withdraws:
+        cause = "vintage" if first.clocks[0].clock == VINTAGE else "the calendar"
+        title += f"\n(by age alone: {cause} explains the change)"
+    rate_label = style.rate_axis(ax.yaxis, "Failures", first.ages)
+    return style.finish(ax, traces.title(title), traces.age_label, rate_label)
 
 
-def _scale(ax: "Axes", drawn: Sequence[GroupFindings], rows: int) -> None:
-    """Limits that leave the top free for the brackets."""
-    hazard, upper = (
-        np.concatenate([entry.hazard[name] for entry in drawn]) for name in ("hazard", "upper")
-    )
-    top, room = min(upper.max(), 2.5 * hazard.max()), max(0.96 - 0.075 * rows, 0.35)
-    positive = hazard[hazard > 0]
-    ax.set_xlim(left=0)
-    if hazard.max() > _WIDE_RANGE * np.quantile(positive, 0.35):
-        bottom = positive.min() / 3
+def _mark_trends(ax: "Axes", trace: Trace) -> None:
+    group, curve = trace.group, trace.group.curve
+    for trend in group.trends:
+        verb, marker, color = _TURNS[trend.direction]
+        age = style.literal(group.ages.text(trend.begun_by, math.ceil))
+        if trace.label:
+            age, color = "this age", trace.color
+        ax.plot(
+            trend.begun_by, np.interp(trend.begun_by, curve["age"], curve["hazard"]), marker,
+            color=color, mec="white", ms=10, zorder=4, label=f"has begun to {verb} by {age}",
+        )  # fmt: skip
+
+
+def _scale(ax: "Axes", frame: style.Frame, groups: Sequence[GroupFindings]) -> None:
+    curves = [group.curve for group in groups]
+    oldest = max(curve["age"].iloc[-1] for curve in curves)
+    highest = max(curve["hazard"].max() for curve in curves)
+    usual_band = max(curve["upper"].median() for curve in curves)
+    top = min(max(curve["upper"].max() for curve in curves), _HEADROOM * max(highest, usual_band))
+    typical = min(_mean_over_ages(group) for group in groups)
+    if frame.is_new and highest > _WIDE_RANGE * typical:
         ax.set_yscale("log")
-        ax.set_ylim(bottom, bottom * (top / bottom) ** (1 / room))
-    else:
-        ax.set_ylim(0, top / room)
+    if ax.get_yscale() != "log":
+        frame.show((0, 1.02 * oldest), (0, 1.05 * top))
+        return
+    lowest = max(min(curve["hazard"].min() for curve in curves), typical / _WIDE_RANGE)
+    frame.show((0, 1.02 * oldest), (lowest / _HEADROOM**2, top))
+    style.log_ticks(ax.yaxis)
+
+
+def _mean_over_ages(group: GroupFindings) -> float:
+    ages, hazard = group.curve["age"], group.curve["hazard"]
+    return float(np.interp(np.linspace(ages.iloc[0], ages.iloc[-1])[1:], ages, hazard).mean())

@@ -1,82 +1,169 @@
-"""A report's plots, put together."""
+"""A report's plots, put together: four views of each of a few groups, or the hazards of many."""
 
-import textwrap
-from collections.abc import Hashable, Sequence
+import math
+from collections.abc import Callable, Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from statsmodels_aging.errors import LifetimeDataError, NotTestableError
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.graphics import diagnostics, residual_life, style
-from statsmodels_aging.graphics.hazard_plot import draw_hazards, strongest
+from statsmodels_aging.graphics import style
+from statsmodels_aging.graphics.cost_curve import has_cost_curve, plot_replacement
+from statsmodels_aging.graphics.diagnostics import draw_cumulative_hazard, draw_ttt
+from statsmodels_aging.graphics.eras import draw_eras, telling_clock
+from statsmodels_aging.graphics.hazard_plot import draw_hazards
+from statsmodels_aging.graphics.probability import draw_probability
+from statsmodels_aging.graphics.residual_life import draw_mean_residual_life, is_informative
+from statsmodels_aging.graphics.stakes import MOST_COMPARED, draw_comparison, ranked
+from statsmodels_aging.graphics.traces import (
+    Traces,
+    age_differently,
+    pooled_group,
+    short_names,
+    tested_groups,
+)
 from statsmodels_aging.report.aging_report import AgingReport
-from statsmodels_aging.report.findings import GroupFindings
-from statsmodels_aging.report.sections.verdict import verdict_with_pvalue
+from statsmodels_aging.report.findings import GroupFindings, in_natural_order
+from statsmodels_aging.report.sections.verdict import short_verdict, verdict_with_pvalue
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-MAX_GROUPS = 12
-PANEL_WIDTH, PANEL_HEIGHT = 4.8, 4.4
+# More groups than this get one small panel each, in a grid that is at most so many wide.
+_MOST_IN_FULL, _GRID_COLUMNS = 4, 6
+# In inches.
+_SMALL_PANEL, _LEAST_HEIGHT = (2.3, 1.8), 5
 
-
-def selection_note(entries: Sequence[GroupFindings], drawn: Sequence[GroupFindings]) -> str:
-    tested = sum(entry.is_tested for entry in entries)
-    if len(drawn) == tested:
-        return ""
-    return f"Plots are drawn for the {len(drawn)} of {tested:,} groups with the least p-values."
+View = Callable[["Axes", Traces], object]
 
 
 def plot_report(
     report: AgingReport, groups: Sequence[Hashable] | None, figure: "Figure | None" = None
 ) -> "Figure":
-    entries = report.findings
-    drawn = strongest(entries, MAX_GROUPS) if groups is None else _chosen(entries, groups)
-    if not drawn:
-        raise NotTestableError(
-            "No group could be tested, so there is nothing to plot. See verdicts."
-        )
+    tested = in_natural_order(tested_groups(report))
+    drawn = tested if groups is None else _chosen(tested, groups)
     if figure is None:
         from statsmodels_aging.graphics.notebook import new_figure
 
         figure = new_figure()
-    overlaid = report.are_modes and len(drawn) > 1
-    rows, columns = (2, 2) if len(drawn) == 1 else (1, 4)
-    count = len(drawn) + overlaid
-    figure.set_size_inches(PANEL_WIDTH * columns, PANEL_HEIGHT * rows * count)
-    panels = list(figure.subfigures(count, 1, squeeze=False)[:, 0])
-    if overlaid:
-        draw_hazards(panels.pop(0).subplots(), drawn)
-    for entry, panel in zip(drawn, panels, strict=True):
-        name = entry.name or entry.lifetimes.origin.label
-        heading = f"{style.literal(name)}: {verdict_with_pvalue(entry)}"
-        panel.suptitle(heading, fontweight="bold", fontsize=13)
-        first, *others = panel.subplots(rows, columns).ravel()
-        draw_hazards(first, [entry])
-        draw_diagnostics(others, entry)
-    if groups is None and (note := selection_note(entries, drawn)):
-        figure.suptitle(note)
+    if groups is None and len(drawn) > _MOST_IN_FULL:
+        _draw_many(figure, report, drawn)
+    else:
+        _draw_in_full(figure, report, drawn, _fleet_views(report, drawn))
     return figure
 
 
-def _chosen(entries: Sequence[GroupFindings], groups: Any) -> list[GroupFindings]:
-    tested = {entry.label: entry for entry in entries if entry.is_tested}
-    wanted = [groups] if isinstance(groups, str) else list(groups)
-    if unknown := [label for label in wanted if label not in tested]:
-        raise ValueError(
-            f"No tested group is called {listing(unknown)}. Choose from: {listing(tested)}."
-        )
-    return [tested[label] for label in wanted]
+def _chosen(tested: Sequence[GroupFindings], groups: Any) -> list[GroupFindings]:
+    by_label = {group.label: group for group in tested}
+    is_one = isinstance(groups, str) or not hasattr(groups, "__iter__")
+    wanted = [groups] if is_one else list(groups)
+    unknown = [label for label in wanted if label not in by_label]
+    if unknown or not wanted:
+        fault = f"No tested group is called {listing(unknown)}" if unknown else "groups is empty"
+        raise ValueError(f"{fault}. Choose from: {listing(by_label)}.")
+    return [by_label[label] for label in wanted]
 
 
-def draw_diagnostics(axes: Sequence["Axes"], entry: GroupFindings) -> None:
-    group, (ttt, cumulative, residual) = entry, axes
-    assert group.band
-    diagnostics.draw_ttt(ttt, group.design, group.band)
-    diagnostics.draw_cumulative_hazard(cumulative, group.design)
-    try:
-        residual_life.require_informative(group.design)
-        residual_life.draw_mean_residual_life(residual, group.design, group.settings)
-    except LifetimeDataError as reason:
-        residual.set_axis_off()
-        residual.text(0.5, 0.5, textwrap.fill(str(reason), 40), ha="center", va="center")
+def _draw_cost(ax: "Axes", traces: Traces) -> None:
+    assert traces.first.advice
+    plot_replacement(traces.first.advice, ax)
+
+
+def _eras_of(group: GroupFindings | None) -> list[View]:
+    if group is None or (clock := telling_clock(group)) is None:
+        return []
+    return [lambda ax, _: draw_eras(ax, group, clock)]
+
+
+def _fleet_views(report: AgingReport, drawn: Sequence[GroupFindings]) -> list[View]:
+    """What goes above the groups' own rows."""
+    if len(drawn) == 1:
+        return []
+    if report.are_modes:
+        return [draw_hazards, draw_probability]
+    eras = _eras_of(pooled_group(report))
+    return [draw_hazards, *eras] if eras else []
+
+
+def _views(group: GroupFindings, among: Sequence[GroupFindings]) -> list[View]:
+    """The three views that follow the hazard. The last suit the data."""
+    special = _eras_of(group)
+    if group.advice and has_cost_curve(group.advice):
+        special.append(_draw_cost)
+    if not special:
+        has_lives = all(is_informative(other.design) for other in among)
+        special = [draw_mean_residual_life if has_lives else draw_cumulative_hazard]
+    usual: list[View] = [draw_probability, draw_ttt]
+    return usual[: 3 - len(special)] + special
+
+
+def _draw_in_full(
+    figure: "Figure", report: AgingReport, drawn: Sequence[GroupFindings], above: Sequence[View]
+) -> None:
+    rows, columns = (2, 2) if len(drawn) == 1 else (1, 4)
+    count = len(drawn) + bool(above)
+    figure.set_size_inches(style.PANEL[0] * columns, style.PANEL[1] * rows * count)
+    parts = list(figure.subfigures(count, 1, squeeze=False)[:, 0])
+    if above:
+        for ax, view in zip(parts.pop(0).subplots(1, len(above)), above, strict=True):
+            view(ax, Traces.of(drawn, ax))
+    alike: dict[View, list[Axes]] = {}
+    for group, part in zip(drawn, parts, strict=True):
+        name = style.literal(group.name or group.lifetimes.origin.label)
+        part.suptitle(f"{name}: {verdict_with_pvalue(group)}", fontweight="bold", fontsize=13)
+        first, *others = part.subplots(rows, columns).ravel()
+        traces = Traces.of([group], first)
+        draw_hazards(first, traces, among=drawn)
+        for ax, view in zip(others, _views(group, drawn), strict=True):
+            view(ax, traces)
+            alike.setdefault(view, []).append(ax)
+    for view, panels in alike.items():
+        _share_scales(panels)
+        for ax in panels if view is _draw_cost else ():
+            ax.set_ylabel(style.rate_axis(ax.yaxis, "Cost", drawn[0].ages))
+
+
+def _share_scales(panels: Sequence["Axes"]) -> None:
+    x = [end for ax in panels for end in ax.get_xlim()]
+    y = [end for ax in panels for end in ax.get_ylim()]
+    for ax in panels:
+        ax.set(xlim=(min(x), max(x)), ylim=(min(y), max(y)))
+        if ax.get_xscale() == "log":
+            style.log_ticks(ax.xaxis)
+
+
+def _draw_many(figure: "Figure", report: AgingReport, tested: Sequence[GroupFindings]) -> None:
+    """Each group's hazard on one scale, in order of what is at stake, beside their comparison."""
+    in_order, pooled = ranked(tested), pooled_group(report)
+    drawn, eras = in_order[:MOST_COMPARED], _eras_of(pooled)
+    columns = min(math.ceil(math.sqrt(len(drawn))), _GRID_COLUMNS)
+    rows = math.ceil(len(drawn) / columns)
+    widths = [_SMALL_PANEL[0] * columns, *[style.PANEL[0]] * (1 + len(eras))]
+    figure.set_size_inches(sum(widths), max(_SMALL_PANEL[1] * rows + 1, _LEAST_HEIGHT))
+    grid, side, *more = figure.subfigures(1, len(widths), squeeze=False, width_ratios=widths)[0]
+    for position, (group, name) in enumerate(zip(drawn, short_names(drawn), strict=True)):
+        ax = grid.add_subplot(rows, columns, position + 1)
+        draw_hazards(ax, Traces.of([group], ax), among=drawn)
+        rate_label = ax.get_ylabel()
+        if legend := ax.get_legend():
+            legend.remove()
+        found = group.advice.headline if group.advice else short_verdict(group)
+        ax.set_title(f"{name}\n{style.literal(found)}", fontsize=9, y=1)
+        ax.set(xlabel="", ylabel="")
+        ax.locator_params(axis="x", nbins=3)
+        is_lowest = position + columns >= len(drawn)
+        ax.tick_params(labelsize=8, labelleft=position % columns == 0, labelbottom=is_lowest)
+    key = "Dashes: a constant hazard. Shade: the band. Triangles: a rise or fall has begun."
+    grid.supxlabel(f"{Traces.of(drawn, ax).age_label}\n{key}", fontsize=10)
+    grid.supylabel(rate_label, fontsize=10)
+    draw_comparison(side.subplots(), in_order)
+    for part, view in zip(more, eras, strict=True):
+        view(ax := part.subplots(), Traces.of(drawn, ax))
+
+    title = style.literal(f"{drawn[0].lifetimes.origin.label}, by {report.group_name}")
+    if len(drawn) < len(tested):
+        title += f" (the first {len(drawn)} of {len(tested):,})"
+    if age_differently(report):
+        title += ": the groups age differently"
+    elif pooled:
+        title += f": {verdict_with_pvalue(pooled)}, for all the groups together"
+    figure.suptitle(title, fontweight="bold", fontsize=13)

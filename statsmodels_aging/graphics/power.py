@@ -1,19 +1,27 @@
 """Power against the number of units, for planning a study."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from statsmodels_aging.graphics import style
+from statsmodels_aging.graphics.traces import colors_for, curve_options, visible
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 def plot_power(
-    table: pd.DataFrame, *, target: float | None = 0.8, ax: "Axes | None" = None
+    table: pd.DataFrame,
+    *,
+    target: float | None = 0.8,
+    ax: "Axes | None" = None,
+    label: str | None = None,
+    color: Any = None,
 ) -> "Axes":
-    """Plot power against the number of units, a line for each test and distribution.
+    """Plot power against the number of units, with a color for each test.
+
+    Each distribution has its own dashes.
 
     Parameters
     ----------
@@ -22,6 +30,10 @@ def plot_power(
     target : float, optional
         A power to mark with a line.
     ax : Axes, optional
+    label : str, optional
+        A name to put before each test's in the legend.
+    color : color, list or mapping, optional
+        One color, or one for each test.
 
     Returns
     -------
@@ -30,16 +42,25 @@ def plot_power(
     if not {"test", "distribution", "nobs", "power", "se"} <= set(getattr(table, "columns", ())):
         raise ValueError("plot_power takes the table that power returns: plot_power(power(...)).")
     ax = style.axes(ax)
-    lives = list(table["distribution"].unique())
+    tests, lives = (list(table[name].unique()) for name in ("test", "distribution"))
+    colors = colors_for(tests, color, ax)
     for (test, life), rows in table.groupby(["test", "distribution"], sort=False):
-        rows = rows.sort_values("nobs")
-        label = style.literal(test if len(lives) == 1 else f"{test}, {life}")
-        marker = "osD^v"[lives.index(life) % 5]
-        (line,) = ax.plot(rows["nobs"], rows["power"], marker=marker, ms=4, label=label)
+        rows, own = rows.sort_values("nobs"), colors[tests.index(test)]
+        name = style.literal(test if label is None else f"{label}, {test}")
+        options = curve_options(visible(name), own) | _pattern(lives.index(life))
+        ax.plot(rows["nobs"], rows["power"], **options)
         low, high = rows["power"] - 2 * rows["se"], rows["power"] + 2 * rows["se"]
-        ax.fill_between(rows["nobs"], low, high, color=line.get_color(), alpha=0.2, lw=0)
+        ax.fill_between(rows["nobs"], low, high, color=own, alpha=0.15, lw=0)
+    for position, life in enumerate(lives if len(lives) > 1 else ()):
+        ax.plot([], [], color="gray", label=visible(style.literal(life, 56)), **_pattern(position))
     if target is not None:
-        ax.axhline(target, ls="--", lw=1, color=style.REFERENCE, label=f"power {target:g}")
+        ax.axhline(target, lw=0.8, color=style.REFERENCE, label=f"power {target:g}")
     ax.set_ylim(0, 1.02)
     title = f"Power against {style.literal(lives[0])}" if len(lives) == 1 else "Power"
     return style.finish(ax, title, "Units on test", "Chance of detecting the change")
+
+
+def _pattern(position: int) -> dict[str, Any]:
+    """The dashes and marker of a distribution."""
+    dashes, marker = style.DASHES[position % len(style.DASHES)], "osD^v"[position % 5]
+    return {"ls": dashes, "marker": marker, "ms": 4, "lw": 1.5}

@@ -7,21 +7,14 @@ import numpy as np
 
 from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
-from statsmodels_aging.graphics.hazard_plot import plot_hazard
+from statsmodels_aging.graphics.hazard_plot import draw_hazards
+from statsmodels_aging.graphics.traces import Traces
 from statsmodels_aging.hazard.verdicts import NOT_TESTABLE
 from statsmodels_aging.repairs.repair_result import RepairReport
-from statsmodels_aging.repairs.trend_result import IMPROVING, WORSENING
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-# In inches.
-PANEL = (5.6, 4.6)
-_BENDS = {
-    WORSENING: ("Bends up: failures come faster", style.WEAR_OUT),
-    IMPROVING: ("Bends down: failures come more slowly", style.EARLY),
-}
 
 
 def plot_repairs(report: RepairReport, figure: "Figure | None" = None) -> "Figure":
@@ -29,7 +22,7 @@ def plot_repairs(report: RepairReport, figure: "Figure | None" = None) -> "Figur
         from statsmodels_aging.graphics.notebook import new_figure
 
         figure = new_figure()
-    figure.set_size_inches(2 * PANEL[0], PANEL[1])
+    figure.set_size_inches(2 * style.PANEL[0], style.PANEL[1])
     machines, parts = figure.subplots(1, 2)
     draw_machines(report, machines)
     draw_parts(report, parts)
@@ -58,13 +51,11 @@ def draw_machines(report: RepairReport, ax: "Axes") -> "Axes":
     )
     rate = len(history.ages) / np.sum(history.end - history.start)
     steady = [0, rate * (ages[-1] - ages[0])]
-    ax.plot(places[[0, -1]], steady, "--", color=style.REFERENCE, lw=1, label="steady rate")
+    ax.plot(places[[0, -1]], steady, label="steady rate", **style.CONSTANT)
     ax.set(xlim=places[[0, -1]], ylim=(0, None))
-    if report.trend is not None and report.trend.verdict in _BENDS:
-        style.hint(ax, *_BENDS[report.trend.verdict], top=True, left=True)
-    clock = f"Age of the machine: {style.literal(history.origin.unit or history.origin.name, 30)}"
+    clock = style.with_unit("Age of the machine", history.origin)
     on_calendar = history.epoch is not None
-    style.finish(ax, title, "Date" if on_calendar else clock, "Failures so far, per machine", 3)
+    style.finish(ax, title, "Date" if on_calendar else clock, "Failures so far, per machine")
     if on_calendar:
         locator = AutoDateLocator(minticks=3, maxticks=7)
         ax.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
@@ -75,11 +66,9 @@ def draw_parts(report: RepairReport, ax: "Axes") -> "Axes":
     title = f"Parts: {report.parts.verdict}"
     if report.parts.verdict == NOT_TESTABLE:
         return _say(ax, title, "The log has too few failures to show the parts' hazard.")
-    plot_hazard(report.parts, ax=ax)
-    ax.set_title(title)
+    draw_hazards(ax, Traces.of(report.parts.findings, ax), title=title)
     if report._history.shows_repairs:
-        origin = report._history.origin
-        ax.set_xlabel(f"Time since repair: {style.literal(origin.unit or origin.name, 30)}")
+        ax.set_xlabel(style.with_unit("Time since repair", report._history.origin))
     return ax
 
 

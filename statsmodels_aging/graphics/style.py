@@ -1,79 +1,159 @@
-"""What the plots have in common."""
+"""What the plots have in common: colors, axes with their units, and the legend."""
 
-from typing import TYPE_CHECKING
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
-from statsmodels_aging.calibration.designs import Design
+import numpy as np
+
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.formatting import one_line
+from statsmodels_aging.hazard.ages import AgeScale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
 
 DATA = "#0b5cad"
 REFERENCE = "#555555"
 BAND = "#d9d9d9"
 WEAR_OUT = "#b3400b"
 EARLY = "#1b7551"
+# After Okabe and Ito's colors, which readers with any color vision can tell apart.
+PALETTE = (DATA, "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#7b4b9e")
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
+CONSTANT: dict[str, Any] = {"color": REFERENCE, "ls": "--", "lw": 1}
+
+# A panel's size in inches, and the sizes of its text in points.
+PANEL = (5.2, 4.4)
+_TITLE_SIZE, _LEGEND_SIZE = 11, 9
+# Characters that fit across a panel, in a title or label and in the legend.
+_LINE_WIDTH, _LEGEND_WIDTH = 50, 68
+# A legend's handle and gaps are as wide as this many characters.
+_HANDLE_WIDTH = 7
+# Points taken by the tick labels, and by each line of an axis's label and of the legend.
+_TICKS_HEIGHT, _LABEL_HEIGHT, _LEGEND_ROW_HEIGHT = 24, 13, 14.5
+# A log axis has ticks at 1, 2 and 5 only between these ratios of its ends.
+_NARROW, _WIDE = 8, 100
 
 
 def axes(ax: "Axes | None") -> "Axes":
     if ax is None:
         import matplotlib.pyplot as plt
 
-        ax = plt.subplots(figsize=(5.6, 4.4), layout="constrained")[1]
+        ax = plt.subplots(figsize=PANEL, layout="constrained")[1]
     return ax
 
 
 def literal(text: object, most: int = 70) -> str:
     """A user's text, safe from Matplotlib's math mode and short enough to fit."""
     text = one_line(text)
-    return (text if len(text) <= most else text[: most - 3] + "...").replace("$", r"\$")
+    if len(text) > most:
+        text = f"{text[: most // 2]}…{text[1 - (most - most // 2) :]}"
+    return text.replace("$", r"\$")
 
 
 def time_name(origin: Origin) -> str:
-    """What the ages are measured in, as far as their column's name tells."""
-    return "time" if origin.label == "duration" else literal(origin.label, 30)
+    """What the ages are measured in, as far as their unit or their column's name tells."""
+    return literal(origin.unit or ("time" if origin.name == "duration" else origin.name), 30)
 
 
-def age_label(origin: Origin, reference: str = "") -> str:
+def with_unit(quantity: str, origin: Origin) -> str:
+    """Such as "Age (hours)"."""
     name = time_name(origin)
-    label = "Age" if name.casefold() in ("time", "age") else f"Age: {name}"
-    return f"{label}, for a unit with\n{literal(reference, 56)}" if reference else label
+    return quantity if name.casefold() in ("time", "age") else f"{quantity} ({name})"
 
 
-def age_axis(design: Design) -> str:
-    return age_label(design.origin, design.adjustment.reference if design.adjustment else "")
+def age_label(origin: Origin, reference: str = "", quantity: str = "Age") -> str:
+    label = with_unit(quantity, origin)
+    return f"{label}, for a unit with\n{literal(reference, _LINE_WIDTH)}" if reference else label
 
 
-def hint(ax: "Axes", text: str, color: str, top: bool, left: bool) -> None:
-    """Say in a corner what it means for the curve to be on that side."""
-    ax.text(
-        0.03 if left else 0.97,
-        0.97 if top else 0.03,
-        text.replace(": ", ":\n"),
-        transform=ax.transAxes,
-        color=color,
-        fontsize=9,
-        fontweight="bold",
-        ha="left" if left else "right",
-        va="top" if top else "bottom",
-        bbox={"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 1.5},
-        zorder=1.5,  # over the band, but never over the data
-    )
+def _tick(value: float, position: float | None = None) -> str:
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.6g}"
 
 
-def _tick(value: float, position: float) -> str:
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 and value % 1 == 0 else f"{value:.6g}"
+def rate_axis(axis: "Axis", quantity: str, ages: AgeScale) -> str:
+    """Show rates per a round number, and return the label for that.
+
+    Only the ticks are scaled, so that lifelines' own curves can be drawn on the same axes.
+    """
+    low, high = axis.get_view_interval()
+    factor, per = ages.per(math.sqrt(low * high) if axis.get_scale() == "log" else high / 2)
+    axis.set_major_formatter(lambda value, _: _tick(factor * value))
+    return f"{quantity} {literal(per, 40)}"
 
 
-def finish(ax: "Axes", title: str, xlabel: str, ylabel: str, columns: int = 2) -> "Axes":
-    ax.set(title=title, xlabel=xlabel, ylabel=ylabel)
+def log_ticks(axis: "Axis") -> None:
+    """A few round ticks, however many powers of ten the axis spans."""
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+
+    low, high = axis.get_view_interval()
+    powers = LogLocator(subs=(1, 2, 5)) if high < _WIDE * low else LogLocator(numticks=7)
+    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5]) if high < _NARROW * low else powers)
+    axis.set_minor_locator(NullLocator())
+
+
+class Frame:
+    """Made before drawing, it sets limits that keep in view whatever the axes held already."""
+
+    def __init__(self, ax: "Axes") -> None:
+        self._ax, self.is_new = ax, not list(ax.lines)
+        self._before = ax.get_xlim(), ax.get_ylim()
+
+    def show(self, x: Sequence[float], y: Sequence[float]) -> None:
+        if not self.is_new:
+            x, y = (*x, *self._before[0]), (*y, *self._before[1])
+        self._ax.set(xlim=(min(x), max(x)), ylim=(min(y), max(y)))
+
+
+def finish(ax: "Axes", title: str, xlabel: str, ylabel: str) -> "Axes":
+    # A title at a given height spares Matplotlib a search for one.
+    ax.set_title("\n".join(map(_wrapped, title.splitlines())), fontsize=_TITLE_SIZE, y=1)
+    ax.set(xlabel=xlabel, ylabel=ylabel)
     ax.spines[["top", "right"]].set_visible(False)
     ax.xaxis.set_major_formatter(_tick)
-    ax.locator_params(axis="x", nbins=6)
-    # Below the plot, where it can hide neither the data nor the hints.
-    below = -0.16 - 0.06 * xlabel.count("\n")
-    ax.legend(
-        loc="upper center", bbox_to_anchor=(0.5, below), ncols=columns, frameon=False, fontsize=8
-    )
+    if ax.get_xscale() == "linear":
+        ax.locator_params(axis="x", nbins=6)
+    legend(ax)
     return ax
+
+
+def _wrapped(line: str) -> str:
+    return textwrap.fill(line, _LINE_WIDTH)
+
+
+def _entries(ax: "Axes") -> tuple[dict[str, Any], int]:
+    """The legend's handles, one for each label, and the columns in which they fit."""
+    entries: dict[str, Any] = {}
+    for artist in [*ax.lines, *ax.collections, *ax.patches, *ax.containers]:
+        if (label := str(artist.get_label() or "_"))[0] != "_":
+            entries.setdefault(label, artist)
+    widths = [max(map(len, label.splitlines())) + _HANDLE_WIDTH for label in entries]
+    for columns in range(len(widths), 1, -1):
+        if sum(map(max, np.array_split(widths, columns))) <= _LEGEND_WIDTH:
+            return entries, columns
+    return entries, 1
+
+
+def _axis_height(ax: "Axes") -> float:
+    return _TICKS_HEIGHT + _LABEL_HEIGHT * len(ax.get_xlabel().splitlines())
+
+
+def legend(ax: "Axes") -> None:
+    """Below the plot, where it can hide no data."""
+    entries, columns = _entries(ax)
+    if entries:
+        ax.legend(
+            entries.values(), entries, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=columns,
+            borderaxespad=_axis_height(ax) / _LEGEND_SIZE, frameon=False, fontsize=_LEGEND_SIZE,
+            columnspacing=1.2,
+        )  # fmt: skip
+
+
+def inches_below(ax: "Axes") -> float:
+    """The room that the x axis and the legend take."""
+    entries, columns = _entries(ax)
+    rows = math.ceil(len(entries) / columns) + sum(label.count("\n") for label in entries)
+    return (_axis_height(ax) + _LEGEND_ROW_HEIGHT * (rows + 0.5)) / 72

@@ -18,7 +18,7 @@ AWKWARD = r"$\oops$ <script>"
 
 @pytest.mark.parametrize("plot", PLOTS)
 @pytest.mark.parametrize("case", ["censored", "entry", "rounded", "large", "tiny"])
-def test_plots_name_the_column_and_the_side_of_wear_out(plot, case, rng):
+def test_plots_name_the_column_and_have_no_fixed_caption(plot, case, rng):
     durations, events = censored(rng, {"large": 5000}.get(case, 60))
     options = {
         "entry": {"entry": durations / 9 * (durations > 1)},
@@ -31,7 +31,7 @@ def test_plots_name_the_column_and_the_side_of_wear_out(plot, case, rng):
     assert plot(pd.Series(durations, name=AWKWARD), events, ax=ax, n_resamples=99, **options) is ax
     ax.figure.savefig(io.BytesIO())  # fails if the name is parsed as math
     assert "oops" in ax.get_xlabel() + ax.get_ylabel()
-    assert any("wear-out" in text.get_text() for text in ax.texts)
+    assert not ax.texts
     assert np.isfinite(ax.lines[0].get_xydata()).all()
 
 

@@ -1,0 +1,151 @@
+"""The frame and the small parts of every page. They take plain text, unless they say otherwise."""
+
+import base64
+import io
+import os
+from collections.abc import Callable, Iterable, Sequence
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from statsmodels_aging.formatting import format_rough, one_line
+from statsmodels_aging.graphics import style
+from statsmodels_aging.summary_table import html_table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_CSS = """
+body { font: 16px/1.4 system-ui, sans-serif; color: #1a1a1a; background: #fff;
+  max-width: 68rem; margin: 1rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
+h1 { font-size: 1.35rem; line-height: 1.25; margin: 0 0 .4rem; }
+h2 { font-size: 1.15rem; line-height: 1.25; margin: 1.2rem 0 .3rem; break-after: avoid; }
+p { margin: .3rem 0; }
+a { color: #0b5cad; }
+.quiet { color: #555; font-size: .92rem; }
+.cards, .plots { display: grid; gap: .6rem; margin: .7rem 0; align-items: start;
+  grid-template-columns: repeat(auto-fit, minmax(min(19rem, 100%), 1fr)); }
+.cards { align-items: stretch; }
+.card, .warning { border-left: 6px solid #0b5cad; background: #f1f6fb; padding: .5rem .8rem; }
+.card h2 { margin: 0; font-size: 1.25rem; }
+.card p, .warning { font-size: .95rem; }
+.decision { border-color: #1b7551; background: #eef7f2; }
+.warning { border-color: #b3400b; background: #fdf3ec; margin: .6rem 0; }
+.cards .warning { margin: 0; }
+dl { display: grid; grid-template-columns: max-content 1fr; gap: .25rem .8rem; margin: .7rem 0; }
+dt { font-weight: 600; }
+dd { margin: 0; }
+img { width: 100%; max-width: 34rem; break-inside: avoid; }
+summary { cursor: pointer; font-weight: 600; padding: .4rem 0; }
+details details { margin-left: .8rem; }
+div:has(> table) { overflow-x: auto; }
+table { font-size: .88rem; border-collapse: collapse; margin: .5rem 0; overflow-wrap: break-word;
+  font-variant-numeric: tabular-nums; }
+th, td { padding: .2rem .9rem .2rem 0; border-bottom: 1px solid #e3e3e3; }
+tr { break-inside: avoid; }
+@media screen and (max-width: 36rem) {
+  dl { font-size: .92rem; }
+  .ranking tr > :nth-child(n+5) { display: none; }
+  th, td { padding-right: .5rem; }
+}
+@media print {
+  html { font-size: 13px; }
+  body { font-size: 1rem; margin: 0; }
+  details:not([open]) { display: none; }
+}
+"""
+# In inches: the plot's own height, its margins at the left and right, and a line of its title.
+_PLOT_HEIGHT, _LEFT, _RIGHT, _TITLE_LINE = 2.7, 0.8, 0.3, 0.2
+# The widest that a character of a tick's label is likely to be, in inches.
+_CHARACTER = 0.078
+# Text stays text, which is quicker and lets the browser find any script's letters. The salt makes
+# the same report give the same page.
+_SVG = {"svg.fonttype": "none", "svg.hashsalt": "statsmodels_aging"}
+
+
+def write(title: str, body: Iterable[str], path: str | os.PathLike[str] | None) -> str:
+    """A whole page around parts that are HTML already."""
+    content = "\n".join(body)
+    page = f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{text(title)}</title>
+<style>{_CSS}</style>
+</head>
+<body>
+<h1>{text(title)}</h1>
+{content}
+</body>
+</html>
+"""
+    if path is not None:
+        Path(path).write_text(page, encoding="utf-8", errors="replace")
+    return page
+
+
+def text(words: object) -> str:
+    return escape(one_line(words))
+
+
+def paragraph(words: str, kind: str = "") -> str:
+    return f'<p class="{kind}">{text(words)}</p>' if kind else f"<p>{text(words)}</p>"
+
+
+def warning(words: str) -> str:
+    return f'<p class="warning"><b>Warning:</b> {text(words)}</p>'
+
+
+def card(headline: str, sentences: Iterable[str], is_decision: bool = False) -> str:
+    kind = "card decision" if is_decision else "card"
+    content = "".join(map(paragraph, sentences))
+    return f'<section class="{kind}"><h2>{text(headline)}</h2>{content}</section>'
+
+
+def labeled(lines: Iterable[tuple[str, str]]) -> str:
+    rows = "\n".join(f"<dt>{text(label)}</dt> <dd>{text(words)}</dd>" for label, words in lines)
+    return f"<dl>{rows}</dl>" if rows else ""
+
+
+def block(kind: str, parts: Iterable[str]) -> str:
+    """Around parts that are HTML already."""
+    return "\n".join([f'<div class="{kind}">', *parts, "</div>"])
+
+
+def folded(title: str, parts: Iterable[str]) -> str:
+    """Around parts that are HTML already."""
+    return "\n".join([f"<details><summary>{text(title)}</summary>", *parts, "</details>"])
+
+
+def table(rows: Sequence[Sequence[str]], headers: Sequence[str], kind: str = "table") -> str:
+    """From rows that are HTML already."""
+    return block(kind, [html_table(rows, [text(header) for header in headers])])
+
+
+def costs_sentence(planned: float, failure: float) -> str:
+    return (
+        f"A failure costs {format_rough(failure, 6)}, and a planned replacement "
+        f"{format_rough(planned, 6)}."
+    )
+
+
+def image(draw: Callable[["Axes"], object], description: str, height: float = _PLOT_HEIGHT) -> str:
+    """One plot. Its margins are worked out here, since a layout pass would double the wait."""
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import FuncFormatter
+
+    figure = Figure(layout="none")
+    draw(ax := figure.add_axes((0, 0, 1, 1)))
+    left = _LEFT
+    if not ax.get_ylabel() and isinstance(ax.yaxis.get_major_formatter(), FuncFormatter):
+        left = _RIGHT + _CHARACTER * max(len(name.get_text()) for name in ax.get_yticklabels())
+    below, above = style.inches_below(ax), _TITLE_LINE * (len(ax.get_title().splitlines()) + 0.7)
+    width, whole = style.PANEL[0] + max(left - style.PANEL[0] / 2, 0), below + height + above
+    figure.set_size_inches(width, whole)
+    ax.set_position((left / width, below / whole, 1 - (left + _RIGHT) / width, height / whole))
+    with rc_context(_SVG):  # type: ignore[arg-type]
+        figure.savefig(buffer := io.BytesIO(), format="svg", metadata={"Date": None})
+    content = base64.b64encode(buffer.getvalue()).decode()
+    return f'<img alt="{text(description)}" src="data:image/svg+xml;base64,{content}">'
