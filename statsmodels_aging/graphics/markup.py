@@ -136,7 +136,8 @@ def image(draw: Callable[["Axes"], object], description: str, height: float = _P
     from matplotlib.figure import Figure
     from matplotlib.ticker import FuncFormatter
 
-    figure = Figure(layout="none")
+    figure = Figure()
+    figure.set_layout_engine("none")
     draw(ax := figure.add_axes((0, 0, 1, 1)))
     left = _LEFT
     if not ax.get_ylabel() and isinstance(ax.yaxis.get_major_formatter(), FuncFormatter):

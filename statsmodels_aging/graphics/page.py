@@ -122,7 +122,7 @@ def _ranking(groups: Sequence[GroupFindings], name: str) -> list[str]:
     if any(stakes := [at_stake(group) for group in groups]):
         factor, per = groups[0].ages.per(max(stakes) / 2)
         columns["at stake"] = tuple(format_rough(factor * x) if x else "" for x in stakes)
-        key = f"At stake is what the advice surely saves {per}, if each of the units runs so long."
+        key = f"At stake is what the advice surely saves {per}, summed over the units."
         note = [markup.paragraph(key, "quiet")]
     order = [header for header in order if header in columns]
     cells = [

@@ -130,7 +130,7 @@ def _draw(ax: "Axes", trace: Trace, marker: str) -> Array:
     line = np.geomspace(ages.min(initial=oldest) / _AGE_MARGIN, oldest * _AGE_MARGIN)
     line = line[line > entry]
     fitted = _fitted_percent(group, line, entry)
-    ax.plot(line, fitted, **trace.line(_fit_label(trace)) | {"lw": 1.3})
+    ax.plot(line, fitted, **trace.line(_fit_label(trace)))
     in_view = [*zip(ages, percent, strict=True), *_mark_life(ax, trace)]
     return np.transpose(in_view or [*zip(line, fitted, strict=True)])
 

@@ -127,7 +127,8 @@ def _wrapped(line: str) -> str:
 def _entries(ax: "Axes") -> tuple[dict[str, Any], int]:
     """The legend's handles, one for each label, and the columns in which they fit."""
     entries: dict[str, Any] = {}
-    for artist in [*ax.lines, *ax.collections, *ax.patches, *ax.containers]:
+    artists: list[Any] = [*ax.lines, *ax.collections, *ax.patches, *ax.containers]
+    for artist in artists:
         if (label := str(artist.get_label() or "_"))[0] != "_":
             entries.setdefault(label, artist)
     widths = [max(map(len, label.splitlines())) + _HANDLE_WIDTH for label in entries]

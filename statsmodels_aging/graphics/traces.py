@@ -125,7 +125,7 @@ def colors_for(keys: Sequence[Any], color: Any, ax: "Axes") -> list[Any]:
         used = sum(line.get_gid() == _MARK for line in ax.lines)
         return [style.PALETTE[(used + i) % len(style.PALETTE)] for i in range(len(keys))]
     if isinstance(color, Mapping):
-        colors = [color.get(key) for key in keys]
+        colors: list[Any] = [color.get(key) for key in keys]
     elif is_color_like(color):
         colors = [color] * len(keys)
     else:
