@@ -22,4 +22,4 @@ html_show_sourcelink = False
 html_static_path = ["_static"]
 html_css_files = ["manual.css"]
 html_theme_options = {"header_links_before_dropdown": 6}
-html_sidebars = {page: [] for page in ("guide", "data", "planning")}
+html_sidebars = {"index": []}
