@@ -73,10 +73,11 @@ def draw_shape(name):
     report = aging.aging_report(np.minimum(life, 10), life <= 10, time_unit="years")
     if (report.shape or "constant") != name:
         raise RuntimeError(f"The sample of a {name} hazard was called {report.shape}.")
-    figure, ax = plt.subplots(figsize=(7, 3.2), layout="constrained")
+    figure, ax = plt.subplots(figsize=(8, 3), layout="constrained")
     aging.plot_hazard(report, ax=ax)
     ax.plot(years, hazard, color="black", linestyle=":", label="true hazard")
-    ax.legend()
+    ax.set_title("")
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
     return figure
 
 

@@ -15,6 +15,7 @@ from statsmodels_aging.graphics.diagnostics import (
 )
 from statsmodels_aging.graphics.hazard_plot import plot_hazard
 from statsmodels_aging.graphics.power import plot_power
+from statsmodels_aging.graphics.probability import plot_probability
 from statsmodels_aging.inference.class_results import ClassTestResults, class_test
 from statsmodels_aging.inference.classical_tests import (
     dmrl_test,
@@ -89,6 +90,7 @@ __all__ = [
     "plot_hazard",
     "plot_mean_residual_life",
     "plot_power",
+    "plot_probability",
     "plot_ttt",
     "power",
     "published",
