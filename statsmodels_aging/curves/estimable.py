@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.caller import option
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.formatting import listing
@@ -17,8 +18,9 @@ _FAILURES_A_SLOPE = 3
 def one_row_a_unit(units: Units) -> Units:
     if units.nobs > MAX_ROWS:
         raise NotTestableError(
-            f"adjust draws each unit on its own, so it takes up to {MAX_ROWS:,} units, counting "
-            "weights. Use by for the groups instead."
+            f"Each unit with its own rate is drawn on its own, so {option('adjust')} and a pooled "
+            f"verdict take up to {MAX_ROWS:,} units, counting weights. Give each group its own "
+            f"verdict with {option('by')}."
         )
     if np.all(units.count == 1):
         return units

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.caller import option
 from statsmodels_aging.curves.cox import CoxFit, fit_cox
 from statsmodels_aging.curves.estimable import estimable, one_row_a_unit
 from statsmodels_aging.curves.rates import RateFit, RateModel
@@ -59,8 +60,8 @@ class Regression:
         if not fit.converged[0] or np.trace(fit.covariance[0]) > 1e3:
             raise NotTestableError(
                 f"The failures all lie at one extreme of {listing(self.units.covariates.names)}, "
-                "so no finite rate ratio fits. Leave that column out of adjust, or make it text "
-                "so that its values are strata."
+                f"so no finite rate ratio fits. Leave that column out of {option('adjust')}, or "
+                "make it text so that its values are strata."
             )
         return fit
 
