@@ -44,7 +44,7 @@ def difference(options):
                 return difference_pvalue(data, group, rng) <= 0.05
 
             rows[-1].append(
-                repeat(trial, 2000, f"difference {name} {groups} {spread}", options).mean()
+                repeat(trial, 1000, f"difference {name} {groups} {spread}", options).mean()
             )
         print(rows[-1], flush=True)
     return Table(["groups", "rates", "bathtub", "Weibull(1.5)"], rows)
@@ -73,7 +73,8 @@ def effects(options):
                 report = aging.aging_report(**data, n_resamples=199, rng=rng)
                 return report.verdict == "mixed", report.effect == effect
 
-            found = repeat(trial, 200, f"effects {name} {effect}", options).mean(axis=0)
+            count = 200 if name in TURNING else 100
+            found = repeat(trial, count, f"effects {name} {effect}", options).mean(axis=0)
             mixed.append(found[0])
             # A Weibull is both at once, so neither choice is wrong.
             right.append(np.nan if name == "constant" or "Weibull" in name else found[1])

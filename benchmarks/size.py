@@ -58,7 +58,7 @@ def size_complete(options):
     return Table(["n", "alternative", *TESTS], rows)
 
 
-def censored_rows(designs, options, chosen=TESTS, count=2000, kaplan_meier_count=2000):
+def censored_rows(designs, options, chosen=TESTS, count=2000):
     for name, n, rule in designs:
         for route in ["kaplan-meier", "exposure"] if rule is not None else ["auto"]:
             if route == "exposure" and n in (250, 251):
@@ -68,8 +68,7 @@ def censored_rows(designs, options, chosen=TESTS, count=2000, kaplan_meier_count
             def trial(rng, n=n, rule=rule, route=route, tests=tests):
                 return pvalues(rng, *censor(rng.exponential(size=n), rule, rng), tests, route)
 
-            samples = kaplan_meier_count if route == "kaplan-meier" else count
-            rates = sizes(trial, samples, f"{name} {n} {route}", options)
+            rates = sizes(trial, count, f"{name} {n} {route}", options)
             yield [name, f"{n:,}", route if rule is not None else "", *rates[0]]
 
 
@@ -135,7 +134,7 @@ def size_large(options):
     others = [("fixed at 0.7", 251, 0.7), ("uniform on 0-0.4", 251, stats.uniform(0, 0.4))]
     rows += censored_rows(halved + others, options)
     stops = [(f"stop at failure {r:,}", 4000, (None, r)) for r in (2000, 2001)]
-    rows += censored_rows(stops, options, kaplan_meier_count=4000)
+    rows += censored_rows(stops, options)
     return Table(["censoring", "n", "route", *TESTS], rows)
 
 

@@ -34,13 +34,14 @@ _SYNONYMS = {
     "weights": ("count", "counts", "freq_weights"),
     "rng": ("seed", "random_state"),
     "test": ("tests",),
+    "entry_col, for (start, stop] rows, which need no id": ("id_col",),
 }
 
 
 def unexpected_argument(name: str, known: Collection[str]) -> TypeError:
     """The error for an unknown keyword, which names the nearest known one."""
     nearest = [ours for ours, theirs in _SYNONYMS.items() if name in theirs]
-    nearest = [ours for ours in nearest if ours.split()[0] in known]
+    nearest = [ours for ours in nearest if ours.split()[0].rstrip(",") in known]
     nearest += difflib.get_close_matches(name, known, 1, 0.7)
     remedy = f"Did you mean {nearest[0]}?" if nearest else "Check its spelling against help()."
     if name in ("by", "modes", *_SYNONYMS["by"]) and "by" not in known:

@@ -253,4 +253,5 @@ def difference_pvalue(data, group, rng):
     """That of `report.difference`, without the wait for each group's own tests."""
     ones = np.ones(len(group))
     units = Units(*data.values(), ones, 0 * ones, Covariates.none(len(group)), Origin())
-    return compare_groups(units, group, ones, 99, int(rng.integers(2**63))).pvalue
+    found = compare_groups(units, group, ones, 99, int(rng.integers(2**63)))
+    return found.pvalue if found else 1.0

@@ -17,15 +17,23 @@ from statsmodels_aging.data.units import Units
 # Bands of age: as many as keep the groups' table to about this many cells.
 _CELLS, _FEWEST_BANDS, _MOST_BANDS = 1200, 12, 200
 _MOST_COPIES, _BATCH_CELLS = 1999, 2**18
-_FITTING_ROUNDS = 12
+_MOST_STEPS, _TOLERANCE = 20, 1e-3
+# No unit outlives a band with this cumulative hazard.
+_CERTAIN = 50
+# A group with under this share of the information that like ages would give is hardly compared.
+_LEAST_OVERLAP = 0.3
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """`scores` has a standard score for each group, which is positive if it ages more."""
+    """`scores` has a standard score for each group, which is positive if it ages more.
+
+    `overlaps` marks the groups that share enough ages with the others for a difference to show.
+    """
 
     statistic: float
     scores: Array
+    overlaps: Array
     law: SimulatedLaw
 
     @property
@@ -48,38 +56,76 @@ def compare_groups(
         spells.exposure(units.count * weights, group, groups).clip(0) / widths
         for weights in (1, rates)
     )
-    (scores,) = _scores(failures[None], weighted[None])
+    (group_rates,), (hazards,) = _fit(failures[None], weighted[None])
+    (scores,) = _scores(failures[None], weighted[None], group_rates)
     if np.count_nonzero(scores) < 2:
         return None
+    # A copy's units may reach ages that none of their group did in the data.
+    overall = weighted.sum(axis=1, keepdims=True) / exposure.sum(axis=1, keepdims=True).clip(1e-12)
+    mean_rates = np.where(exposure > 1e-9, weighted / exposure.clip(1e-9), overall)
     seen = spells.stop > spells.start
     fitted = _Fitted(
-        hazards=_expected(failures[None], weighted[None])[0] / np.maximum(exposure, 1e-12),
-        mean_rates=weighted / np.maximum(exposure, 1e-12),
+        hazards=np.minimum(np.outer(group_rates, hazards) * mean_rates, _CERTAIN),
+        mean_rates=mean_rates,
         entering=tally(spells.first_band, seen),
         censored=tally(spells.last_band, seen & ~units.failed),
         failures=failures,
     )
     rng, size = np.random.default_rng(seed), min(size, _MOST_COPIES)
     batches = np.array_split(np.arange(size), -(-size * failures.size // _BATCH_CELLS))
-    copies = [_statistic(_scores(*fitted.draw(rng, len(batch)))) for batch in batches if len(batch)]
+    copies = [
+        _statistic(_scores(*fitted.draw(rng, len(batch)), group_rates))
+        for batch in batches
+        if len(batch)
+    ]
     law = SimulatedLaw(np.concatenate(copies), "fleets")
-    return Comparison(float(_statistic(scores[None])[0]), scores, law)
+    own = failures.sum(axis=1)
+    kept = _information(failures[None], weighted[None], group_rates)[1][0].sum(axis=1)
+    overlaps = kept >= _LEAST_OVERLAP * own * (1 - own / own.sum())
+    return Comparison(float(_statistic(scores[None])[0]), scores, overlaps, law)
 
 
-def _expected(failures: Array, exposure: Array) -> Array:
-    """The failures by group and band if hazards are proportional, for a batch of tables."""
+def _fit(failures: Array, exposure: Array, start: Array | None = None) -> tuple[Array, Array]:
+    """Each group's rate and each band's hazard, for a batch of tables. `start` has first rates."""
     in_group, in_band = failures.sum(axis=2), failures.sum(axis=1)
-    rates = np.ones_like(in_group)
-    for _ in range(_FITTING_ROUNDS):
-        hazards = in_band / np.maximum(np.einsum("cgb,cg->cb", exposure, rates), 1e-300)
-        rates = in_group / np.maximum(np.einsum("cgb,cb->cg", exposure, hazards), 1e-300)
-    return exposure * rates[:, :, None] * hazards[:, None]
+    rates = np.ones_like(in_group) * (1 if start is None else start) * (in_group > 0)
+    hazards = in_band / np.maximum(np.einsum("cgb,cg->cb", exposure, rates), 1e-300)
+    if in_group.shape[1] <= in_band.shape[1]:
+        return _newton(rates, exposure, in_group, in_band)
+    hazards, rates = _newton(hazards, exposure.transpose(0, 2, 1), in_band, in_group)
+    return rates, hazards
 
 
-def _scores(failures: Array, exposure: Array) -> Array:
-    expected, in_band = _expected(failures, exposure), failures.sum(axis=1)
+def _newton(
+    factors: Array, exposure: Array, in_row: Array, in_column: Array
+) -> tuple[Array, Array]:
+    """The rows' factors and the columns'. Fitting each in turn stalls if groups hardly overlap."""
+    identity = np.eye(in_row.shape[1])
+    for _ in range(_MOST_STEPS):
+        shares = exposure * factors[:, :, None]
+        shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-300)
+        expected = shares * in_column[:, None]
+        score = in_row - expected.sum(axis=2)
+        if np.abs(score).max() < _TOLERANCE:
+            break
+        information = identity * (expected.sum(axis=2)[:, None] + 1e-6)
+        information -= expected @ shares.transpose(0, 2, 1)
+        step = np.linalg.solve(information, score[:, :, None])[:, :, 0]
+        factors = factors * np.exp(step / np.maximum(np.abs(step).max(axis=1, keepdims=True), 1))
+    return factors, in_column / np.maximum(np.einsum("cgb,cg->cb", exposure, factors), 1e-300)
+
+
+def _information(failures: Array, exposure: Array, start: Array | None) -> tuple[Array, Array]:
+    """The failures that each cell is expected to have, and their variance."""
+    rates, hazards = _fit(failures, exposure, start)
+    expected = exposure * rates[:, :, None] * hazards[:, None]
+    shares = expected / np.maximum(failures.sum(axis=1, keepdims=True), 1e-300)
+    return expected, expected * (1 - shares).clip(0)
+
+
+def _scores(failures: Array, exposure: Array, start: Array) -> Array:
+    (expected, weights), in_band = _information(failures, exposure, start), failures.sum(axis=1)
     ranks = (np.cumsum(in_band, axis=1) - in_band / 2)[:, None]
-    weights = expected * (1 - expected / np.maximum(in_band, 1e-300)[:, None]).clip(0)
     center = np.sum(weights * ranks, axis=2) / np.maximum(weights.sum(axis=2), 1e-300)
     ranks = ranks - center[:, :, None]
     variance = np.sum(weights * ranks**2, axis=2)

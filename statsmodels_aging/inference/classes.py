@@ -210,7 +210,7 @@ def class_table(design: Design, trends: Sequence[Trend], settings: Settings) -> 
         name = _REFUTED_BY[trend.direction]
         ages = f"between ages {format_rough(trend.start)} and {format_rough(trend.end)}"
         pvalue = float(np.fmin(findings[name].pvalue, settings.signif))
-        reason = f"the hazard {trend.direction} somewhere {ages}"
+        reason = f"the hazard {trend.direction} somewhere {ages}, so the p-value is a bound"
         findings[name] = ClassFinding(pvalue, REFUTED, reason)
     rows = [(name, each.pvalue, each.status, each.reason) for name, each in findings.items()]
     return pd.DataFrame(rows, columns=list(COLUMNS))

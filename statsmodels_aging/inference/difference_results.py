@@ -22,6 +22,8 @@ class DifferenceResults(StatisticAndPvalue, Stored, ShownAsSummary, HypothesisTe
     conclusion : {"reject", "fail to reject"}
     scores : Series
         A standard score for each group, which is positive if it ages more than the others.
+    overlaps : Series
+        Whether each group shares enough ages with the others for a difference to show.
     """
 
     def __init__(self, found: Comparison, labels: pd.Index, signif: float) -> None:
@@ -40,6 +42,7 @@ class DifferenceResults(StatisticAndPvalue, Stored, ShownAsSummary, HypothesisTe
         self.conclusion = "reject" if found.pvalue <= signif else "fail to reject"
         self.conclusion_str = f"Conclusion: {self.conclusion} H_0"
         self.scores = pd.Series(found.scores, labels, name="score")
+        self.overlaps = pd.Series(found.overlaps, labels, name="overlaps")
 
     def summary(self) -> SummaryTable:
         """A statsmodels table, with ``as_text``, ``as_html`` and ``as_latex``."""

@@ -145,6 +145,8 @@ class ReplacementResults(Stored, ShownAsSummary):
                 f"costs {self._rates(self.cost_rate)}."
             )
         parts = [self._replace]
+        if self.basis == "fleet":
+            parts.append("This holds if the group ages as the fleet does, whose shape it takes.")
         if self.try_longer:
             parts.append(
                 "The cost is still falling at the oldest age seen, so try a longer interval on "
@@ -256,8 +258,8 @@ class ReplacementResults(Stored, ShownAsSummary):
         sentences += describe_columns(self.lifetimes.origin)
         return SummaryTable(list(entries.items()), title, sentences=sentences)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, label: str | None = None, color: Any = None) -> "Axes":
         """The cost rate against the replacement age."""
         from statsmodels_aging.graphics.cost_curve import plot_replacement
 
-        return plot_replacement(self, ax)
+        return plot_replacement(self, ax, label, color)

@@ -185,7 +185,7 @@ def _against_today(running: ReplacementResults, case: Case, policy: Policy) -> R
     # Running longer pays while a moment more costs less than the average so far.
     pays = (costs.failure - costs.planned) * best.last_hazard < _STILL_FALLING * advice.cost_rate
     is_last = min(today, advice.age) >= _NEAR_THE_END * best.last_age and advice.age <= today
-    if pays and not ages:
+    if not ages:
         return replace(advice, decision=TRY_LONGER, try_longer=True, obstacle="")
     return replace(advice, try_longer=bool(pays and is_last), obstacle="")
 

@@ -47,6 +47,12 @@ def advise_alone(group: GroupFindings, policy: Policy, discovery: float | None =
     Each group's decision stands alone, so it need not wait for a verdict that holds for all.
     """
     if not group.is_tested:
+        if policy.current_age and group.lifetimes.n_events < 2:
+            text = (
+                "With so few failures, today's age cannot be judged. If many units reach it, try a "
+                "longer interval on some of them."
+            )
+            group.notes.append(Note("few failures", text))
         return
     case = replace(case_of(group), is_one_of_many=discovery is not None)
     overruled = group.verdict == NO_EVIDENCE and (discovery or 1) <= group.settings.signif

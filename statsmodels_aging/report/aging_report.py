@@ -166,7 +166,11 @@ class AgingReport(Stored, ShownAsSummary):
 
     @property
     def life(self) -> pd.DataFrame:
-        """The `age` by which each `share` has failed, by Kaplan–Meier, or NaN if not reached."""
+        """The `age` by which each `share` has failed, by Kaplan–Meier, or NaN if not reached.
+
+        With late entry, the shares are of the units that reach the first age seen. They are NaN if
+        all the units at risk failed before others entered.
+        """
         return ServiceLife().frame(self.findings)
 
     @property
@@ -308,8 +312,8 @@ class AgingReport(Stored, ShownAsSummary):
     def plot(self, groups: Sequence[Hashable] | None = None) -> "Figure":
         """The hazard and three more views of it, for each of `groups`.
 
-        By default all tested groups are drawn or, of more than 12, those with the least p-values.
-        Failure modes start with their hazards in one plot.
+        By default, more than four groups get one small hazard each, beside a chart that compares
+        them. Failure modes start with their overlays.
         """
         from statsmodels_aging.graphics.overview import plot_report
 

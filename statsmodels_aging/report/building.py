@@ -164,7 +164,7 @@ def _advise(
     discoveries = _adjusted(groups, "fdr_bh")
     for position, (group, policy) in enumerate(zip(groups, policies, strict=True)):
         assert policy
-        if not (pool and fleet) or pool.differs:
+        if not (pool and fleet) or pool.stands_alone(position):
             advise_alone(group, policy, discoveries[position] if are_many else None)
         if pool and fleet and pool.lends_shape_to(position, group):
             advise_from_fleet(group, fleet, pool.lives_of(position), policy)

@@ -13,6 +13,7 @@ from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.tables import EXPOSURE, KAPLAN_MEIER
 from statsmodels_aging.data.clocks import Clocks
+from statsmodels_aging.data.covariates import ACCELERATED, PROPORTIONAL
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.rounding import closed_units
@@ -101,6 +102,14 @@ def _tested(
         # The null is the same under either effect, so the p-values stand whichever fits better.
         group.effect = better_effect(design)
         group.design = with_effect(design, group.effect)
+        covariates = design.recorded.covariates
+        if (covariates.effect, covariates.implied_effect) == (ACCELERATED, PROPORTIONAL):
+            text = (
+                "The form of these data or their model implies a proportional effect. Rescaled "
+                "ages may give a wrong shape, above all if a covariate changes with age. Leave "
+                f"{option('effect')} out to keep the real ages."
+            )
+            group.notes.append(Note("unlikely effect", text))
     if overall.pvalue <= settings.signif:
         _find_trends(group, null)
     return group

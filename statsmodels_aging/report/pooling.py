@@ -111,14 +111,23 @@ class Pool:
         assert isinstance(design, Adjusted)
         return design
 
+    def stands_alone(self, position: int) -> bool:
+        """Whether a group's own advice comes first: groups differ, or it is hardly compared."""
+        if self._groups[position].units.n_events >= _FEW_FAILURES and (
+            self.difference is None or not self.difference.overlaps.iloc[position]
+        ):
+            return True
+        return self.differs
+
     def lends_shape_to(self, position: int, group: GroupFindings) -> bool:
-        """Always, unless the groups differ. Then only to save one that ages at least as much as a
-        fleet that should replace, and whose own failures are too few to show that."""
-        if self.difference is None or not self.differs:
+        """A group that stands alone borrows only if its own failures are too few to show aging,
+        and it ages at least as much as a fleet that should replace."""
+        if not self.stands_alone(position):
             return True
         replaces = self.findings.advice and self.findings.advice.decision == REPLACE
         is_unsure = group.advice and group.advice.verdict == NO_EVIDENCE
-        return bool(replaces and is_unsure and self.difference.scores.iloc[position] > 0)
+        ages_more = self.difference is not None and self.difference.scores.iloc[position] > 0
+        return bool(replaces and is_unsure and ages_more)
 
     def lives_of(self, position: int) -> Lives:
         """The fleet's shape at one group's rate, and for the mean of its other covariates."""

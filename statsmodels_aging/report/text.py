@@ -130,9 +130,7 @@ def fleet_lines(
     verdict = f"{verdict_with_pvalue(pooled)}, for all the groups, each at its own rate"
     if not pooled.is_tested:
         return [*reading, Line("Pooled", f"{verdict}. {pooled.notes[0]}"), *warnings]
-    skipped = ("Verdict", "Warning", "Rate ratios") + (
-        () if with_details else ("Effect", "Ages for")
-    )
+    skipped = ("Verdict", "Warning", "Rate ratios") + (() if with_details else ("Effect",))
     lines = [line for line in lines_of(pooled, with_details) if line.label not in skipped]
     if difference is not None:
         evidence = pvalue_phrase(difference.pvalue, difference.pvalue_is_bound)
@@ -141,8 +139,16 @@ def fleet_lines(
             lines = [Line("Groups", text), *(line for line in lines if line.label == "Not age")]
             if pooled.advice:
                 alike = pooled.advice.headline
-                text = f"Follow each group's own. One policy for all would be: {alike}."
+                text = (
+                    f"Follow each group's own. At the typical rate, the pooled data say: {alike}."
+                )
                 lines.append(Line("Advice", text))
+        elif not difference.overlaps.all():
+            text = (
+                f"They are not shown to differ in how they age ({evidence}), but some fail at "
+                "such different ages that this says little. Rely on each group's own row."
+            )
+            lines.append(Line("Groups", text))
         else:
             text = f"They are not shown to differ in how they age ({evidence})"
             then = (

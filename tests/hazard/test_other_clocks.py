@@ -92,3 +92,10 @@ def test_unit_and_order_change_no_check(seed):
     moved |= {"durations": 12 * moved["durations"], "time_unit": "months"}
     first, second = (aging.aging_report(**each, **QUICK).clocks for each in (data, moved))
     pd.testing.assert_frame_equal(first, second, rtol=1e-4)
+
+
+def test_units_installed_together_cannot_tell_age_from_the_calendar(rng):
+    installed, lives = 2020 + rng.uniform(0, 0.01, 300), rng.weibull(3, 300) * 4
+    report = aging.aging_report(lives, installed=installed, time_unit="years", **QUICK)
+    assert report.verdict == "aging"
+    assert "cannot tell age from the calendar year" in flat(report)

@@ -148,3 +148,15 @@ def test_a_fall_inside_the_first_rise_is_no_bathtub():
     report = aging.aging_report(READINGS / "false_bathtub.csv", resolution=1, **QUICK)
     assert report.shape != "bathtub"
     assert report.trends.direction[0] == "rises"
+
+
+def test_a_fleet_replaced_before_any_failure_is_told_to_try_longer():
+    report = aging.aging_report([0.1] * 200, [False] * 200, **COSTS, current_age=0.1)
+    assert "try a longer interval" in flat(report)
+
+
+def test_the_hazard_of_a_weak_batch_is_quoted_after_its_fall(rng):
+    report = aging.aging_report(**seen(weak_batch(0.35).rvs(2000, rng), 6), **QUICK)
+    figures = report.figures.iloc[0]
+    assert report.shape == "hump"
+    assert figures.hazard_old == pytest.approx(1 / 20, rel=0.5)

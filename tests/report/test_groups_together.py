@@ -93,6 +93,7 @@ def test_alike_sites_all_replace():
     assert report.pooled.advice.age[0] == pytest.approx(10_600, rel=0.01)
     assert set(report.advice.decision) == {"replace"}
     assert set(report.advice.basis) == {"fleet"}
+    assert "if the group ages as the fleet does" in flat(report["S1"])
     text = flat(report)
     assert text.index("Replace working units at age 10,600") < text.index("S1 ")
     opened = pickle.loads(pickle.dumps(report))
@@ -132,3 +133,19 @@ def test_a_small_site_among_unlike_ones_is_not_told_to_run_to_failure(rng):
     report = aging.aging_report(lives, by=site, **COSTS, **QUICK)
     assert report.difference.conclusion == "reject"
     assert report.advice.decision[2] != "run to failure"
+
+
+@pytest.mark.parametrize("ratio", [4, 7])
+def test_groups_that_hardly_overlap_are_seldom_found_to_differ(ratio, rng):
+    group = np.repeat([0, 1], 100)
+    samples = (seen(rng.weibull(3, 200) * ratio**group, np.inf) for _ in range(60))
+    pvalues = np.array([difference_pvalue(data, group, rng) for data in samples])
+    assert np.mean(pvalues <= 0.05) <= 0.15
+    assert np.mean(pvalues <= 0.5) >= 0.2
+
+
+def test_groups_that_cannot_be_compared_get_their_own_advice(rng):
+    lives = np.r_[rng.weibull(3, 200), rng.exponential(3000, 200)]
+    report = aging.aging_report(lives, by=np.repeat([0, 1], 200), **COSTS, **QUICK)
+    assert report.advice.decision.tolist() == ["replace", "run to failure"]
+    assert set(report.advice.basis) == {"own"}

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from statsmodels_aging.formatting import (
     format_rough,
 )
@@ -46,14 +48,14 @@ class HazardLevel(Section):
         yield Line("Size", f"{text} failures {per}")
         ages = ", ".join(group.ages.number(level.age) for level in path[:-1])
         last = group.ages.text(path[-1].age)
-        text = f"those levels are at ages {ages} and {last}, which span 90% of the failures"
+        text = f"those levels are the smooth curve's, at ages {ages} and {last}"
         yield Line("Curve", text, is_detail=True)
 
     def figures(self, group: GroupFindings) -> dict[str, Any]:
         if not group.is_tested:
             return {}
         figures = {"hazard_mean": _mean_hazard(group)}
-        for name, level in vars(group.levels).items():
+        for name, level in (vars(group.levels) | {"old": _last_level(group)}).items():
             figures |= {f"hazard_{name}": level.hazard, f"hazard_{name}_age": level.age}
         return figures
 
@@ -67,4 +69,19 @@ def _path(group: GroupFindings) -> list[Level]:
     """The curve's ends, and the turn that the shape has between them."""
     levels = group.levels
     turn = {BATHTUB: [levels.lowest], HUMP: [levels.highest]}.get(group.shape or "", [])
-    return [levels.young, *turn, levels.old]
+    return [levels.young, *turn, _last_level(group)]
+
+
+def _last_level(group: GroupFindings) -> Level:
+    """Where 95% of the failures have happened, unless they are shown to slow only after that."""
+    old, curve = group.levels.old, group.curve
+    if (
+        not group.trends
+        or group.trends[-1].direction == RISES
+        or group.trends[-1].begun_by <= old.age
+    ):
+        return old
+    age = group.trends[-1].begun_by
+    return Level(
+        age, *(float(np.interp(age, curve.age, curve[name])) for name in curve.columns[1:])
+    )

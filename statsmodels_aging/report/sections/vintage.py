@@ -54,6 +54,16 @@ class OtherClocks(Section):
         elif strong:
             text = f"At a given age, {_change(strong[0])} ({pvalue_phrase(strong[0].pvalue)})."
             yield Line(strong[0].clock.capitalize(), text)
+        elif tangled := [
+            c for c in group.clocks if group.trends and c.age_pvalue > group.settings.signif
+        ]:
+            text = (
+                f"These data cannot tell age from {_NAMES[tangled[0].clock]}: given that, age "
+                f"shows no effect ({pvalue_phrase(tangled[0].age_pvalue)}). Before you act, rule "
+                f"out a {'bad batch' if tangled[0].clock == VINTAGE else 'bad season'} or the "
+                "like."
+            )
+            yield Line("Caution", text)
         else:
             names = " or ".join(_NAMES[found.clock] for found in group.clocks)
             yield Line("Dates", f"no clear effect of {names} is seen", is_detail=True)
