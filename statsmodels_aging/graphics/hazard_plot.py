@@ -160,7 +160,14 @@ def _mark_trends(ax: "Axes", trace: Trace) -> None:
 def _scale(ax: "Axes", frame: style.Frame, groups: Sequence[GroupFindings]) -> None:
     curves = [group.curve for group in groups]
     oldest = max(curve["age"].iloc[-1] for curve in curves)
-    highest = max(curve["hazard"].max() for curve in curves)
+    # A spike among the very first failures may leave the plot, or it would flatten all the rest.
+    highest = max(
+        max(
+            group.levels.young.hazard,
+            group.curve["hazard"][group.curve["age"] >= group.levels.young.age].max(),
+        )
+        for group in groups
+    )
     usual_band = max(curve["upper"].median() for curve in curves)
     top = min(max(curve["upper"].max() for curve in curves), _HEADROOM * max(highest, usual_band))
     typical = min(_mean_over_ages(group) for group in groups)
