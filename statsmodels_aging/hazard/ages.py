@@ -68,8 +68,8 @@ class AgeScale:
         if digit > self.step:
             shown = rounder(round(age / digit, 6)) * digit
         if age <= self.oldest + self.step and shown > self.oldest:
-            return format_number(self.oldest)
-        return format_rough(shown) if digit > self.step else format_number(shown)
+            return _in_full(self.oldest)
+        return format_rough(shown) if digit > self.step else _in_full(shown)
 
     def text(self, age: float, rounder: Callable[[float], int] = round) -> str:
         return f"{self.number(age, rounder)} {self.unit}".rstrip()
@@ -85,3 +85,7 @@ class AgeScale:
         if factor == 1:
             return 1, f"per {self.unit.removesuffix('s') or 'unit of time'}"
         return factor, f"per {_ROUND_NUMBERS[factor]} {self.unit or 'units of time'}"
+
+
+def _in_full(age: float) -> str:
+    return f"{math.floor(age):,}" if age >= 1000 else format_number(age)

@@ -301,7 +301,7 @@ class AgingReport(Stored, ShownAsSummary):
     def group_summaries(self) -> list[SummaryTable]:
         """For each group, its answer and the table of its tests."""
         self._simulate_rows()
-        return [text.one_group(group, True, len(self.findings) > 1) for group in self.findings]
+        return [text.one_group(group, True) for group in self.findings]
 
     def __str__(self) -> str:
         return self.answer().as_text()

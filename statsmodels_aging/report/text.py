@@ -40,7 +40,7 @@ def _lead(lines: Sequence[Line]) -> list[tuple[str, str]]:
     return [(line.label, line.text) for line in lines]
 
 
-def one_group(group: GroupFindings, in_full: bool, among_groups: bool = False) -> SummaryTable:
+def one_group(group: GroupFindings, in_full: bool) -> SummaryTable:
     data = group.lifetimes
     title = f"{group.name or data.origin.label}, {describe_data(data)}"
     # "Aging" speaks for itself, but the other verdicts are easily misread.
@@ -50,7 +50,7 @@ def one_group(group: GroupFindings, in_full: bool, among_groups: bool = False) -
     lead = _lead(lines_of(group, in_full))
     if not in_full:
         return SummaryTable([], title, None, [*closing, *[_MORE] * group.is_tested], lead)
-    tests = table_of_tests(group, among_groups)
+    tests = table_of_tests(group, among_groups=bool(group.name))
     sentences = [*tests.sentences, *closing]
     return SummaryTable(tests.text_rows, title, tests.text_headers or None, sentences, lead)
 
