@@ -61,7 +61,7 @@ def size_complete(options):
 def censored_rows(designs, options, chosen=TESTS, count=2000):
     for name, n, rule in designs:
         for route in ["kaplan-meier", "exposure"] if rule is not None else ["auto"]:
-            if route == "exposure" and n in (250, 251):
+            if route == "exposure" and n in (250, 251, 100_000):
                 continue  # this route switches on the number of failures, as complete data do
             tests = KAPLAN_MEIER_TESTS if route == "kaplan-meier" else chosen
 
