@@ -20,6 +20,12 @@ from statsmodels_aging.storage import stored_as
 
 VINTAGE, CALENDAR = "vintage", "calendar"
 _AGE_BANDS = 20
+# A clock is tested within Cox's risk sets, since a band of real ages would hand it some of age's
+# effect: among units installed together, the later ages of a band are also the later dates.
+_RANK_BANDS = 200
+# Where the clock leaves age under this share of its information, age is seldom significant even if
+# it is the cause. A trend is then withdrawn only on evidence this much stronger than the level.
+_LEAST_KEPT, _STRICTER = 0.3, 10
 # A clock is cut into at most _MOST_PERIODS of one of these lengths, in years.
 _LENGTHS, _MOST_PERIODS = (1 / 12, 1 / 4, 1 / 2, 1, 2, 5, 10, 25, 100, np.inf), 12
 # Age is tested within parts of those periods, so that one bad summer cannot leak into it.
@@ -60,41 +66,46 @@ def check_clocks(
 
     A trend of this `shape` is withdrawn if a clock matters given age, and age does not given it.
     """
-    spells = Spells.in_ages(units.entry, units.duration, units.failed, _AGE_BANDS)
     found = []
-    for clock, table in _tables(units, rates, clocks, spells):
+    for clock, table in _tables(units, rates, clocks):
         if np.count_nonzero(table.exposure.sum(axis=1)) > 1:
             effect = table.effect(clock, shape, signif)
-            explains = bool(shape) and effect.pvalue <= signif < effect.age_pvalue
+            level = signif if table.age_kept >= _LEAST_KEPT else signif / _STRICTER
+            explains = bool(shape) and effect.pvalue <= level and effect.age_pvalue > signif
             found.append((table.fit, replace(effect, withdraws=explains)))
     found.sort(key=lambda pair: (not pair[1].withdraws, -pair[0]))
     return [effect for _, effect in found]
 
 
-def _tables(
-    units: Units, rates: Array, clocks: Clocks, spells: Spells
-) -> Iterator[tuple[str, "_Table"]]:
+def _tables(units: Units, rates: Array, clocks: Clocks) -> Iterator[tuple[str, "_Table"]]:
     installed, weights, failed = clocks.installed, units.count * rates, units.count * units.failed
+    in_ages = Spells.in_ages(units.entry, units.duration, units.failed, _AGE_BANDS)
+    in_ranks = Spells.in_ranks(units, _RANK_BANDS)
+
+    def table(cuts: Array, level: Array, exposure: Array, at_risk: Array) -> _Table:
+        by_age, by_rank = (
+            s.tally(s.last_band, failed, level, len(cuts) - 1) for s in (in_ages, in_ranks)
+        )
+        return _Table(by_age, exposure, by_rank, at_risk, cuts, in_ages.edges)
+
     cuts = _cuts(installed)
     level = np.searchsorted(cuts[1:-1], installed, side="right")
-    counts = spells.tally(spells.last_band, failed, level, len(cuts) - 1)
-    yield (
-        VINTAGE,
-        _Table(counts, spells.exposure(weights, level, len(cuts) - 1), cuts, spells.edges),
-    )
+    exposures = (spells.exposure(weights, level, len(cuts) - 1) for spells in (in_ages, in_ranks))
+    yield VINTAGE, table(cuts, level, *exposures)
     if (years_per_age := clocks.years_per_age) is None:
         return
     ended = installed + units.duration * years_per_age
     cuts = _cuts(np.append(installed + units.entry * years_per_age, ended))
-    level = np.searchsorted(cuts[1:-1], ended)
-
-    def exposure_until(year: float) -> Array:
+    lives = units.lifetimes
+    ranks, lived, ranked = np.append(0, np.cumsum(lives.failures)), [], []
+    for year in cuts:
         ages = np.clip((year - installed) / years_per_age, units.entry, units.duration)
-        return Spells(units.entry, ages, spells.edges).exposure(weights)[0]
-
-    exposure = np.diff([exposure_until(year) for year in cuts], axis=0)
-    counts = spells.tally(spells.last_band, failed, level, len(cuts) - 1)
-    yield CALENDAR, _Table(counts, exposure, cuts, spells.edges)
+        reached = ranks[np.searchsorted(lives.times, ages, side="right")]
+        reached = np.where(year < ended, reached.clip(in_ranks.start, in_ranks.stop), in_ranks.stop)
+        lived.append(replace(in_ages, stop=ages).exposure(weights)[0])
+        ranked.append(replace(in_ranks, stop=reached).exposure(weights)[0])
+    level = np.searchsorted(cuts[1:-1], ended)
+    yield CALENDAR, table(cuts, level, np.diff(lived, axis=0), np.diff(ranked, axis=0))
 
 
 def _cuts(years: Array) -> Array:
@@ -123,10 +134,15 @@ def _pvalue(score: Array, variance: Array) -> float:
 
 @dataclass(frozen=True)
 class _Table:
-    """A row for each part of a period between `years`, and a column for each band of `ages`."""
+    """A row for each part of a period between `years`, and a column for each band of `ages`.
+
+    `by_rank` and `at_risk` are the same failures and exposure, with ages counted in failures.
+    """
 
     failures: Array
     exposure: Array
+    by_rank: Array
+    at_risk: Array
     years: Array
     ages: Array
 
@@ -142,7 +158,7 @@ class _Table:
         return float(np.sum(xlogy(failures, failures / np.maximum(exposure, 1e-300))))
 
     def effect(self, clock: str, shape: str | None, signif: float) -> ClockEffect:
-        failures, exposure, periods = self.failures, self.exposure, self._periods
+        failures, exposure, periods = self.by_rank, self.at_risk, self._periods
         years = self.years[:-1, None] - self.years.mean()
         steady = _pvalue(*_score(failures, exposure, years / years.std()))
         score, variance = _score(failures, exposure, periods)
@@ -161,11 +177,22 @@ class _Table:
             hazards=self._hazards(),
         )
 
-    def _age_pvalue(self, shape: str | None) -> float:
+    def _age_score(self, given_clock: bool = True) -> tuple[Array, Array]:
         counts = self.failures.sum(axis=0)
         ranks = 2 * (np.cumsum(counts) - counts / 2) / counts.sum() - 1
         powers = np.polynomial.legendre.legvander(ranks, _POWERS)[:, 1:]
-        score, variance = _score(self.failures.T, self.exposure.T, powers)
+        if given_clock:
+            return _score(self.failures.T, self.exposure.T, powers)
+        return _score(counts[:, None], self.exposure.sum(axis=0)[:, None], powers)
+
+    @property
+    def age_kept(self) -> float:
+        """The share of the information on a trend with age that is left, given the clock."""
+        given, alone = (self._age_score(flag)[1][0, 0] for flag in (True, False))
+        return float(given / max(alone, 1e-9))
+
+    def _age_pvalue(self, shape: str | None) -> float:
+        score, variance = self._age_score()
         if shape not in (RISING, FALLING):
             return _pvalue(score, variance)
         toward = score[0] / np.sqrt(max(variance[0, 0], 1e-9)) * (1 if shape == RISING else -1)
@@ -175,8 +202,8 @@ class _Table:
         """The hazard ratio for one more of `values`, given age, and the score test's chi-square."""
         slope, first = 0.0, None
         for _ in range(30):
-            tilted = self.exposure * np.exp(slope * values)[:, None]
-            (score,), ((variance,),) = _score(self.failures, tilted, values[:, None])
+            tilted = self.at_risk * np.exp(slope * values)[:, None]
+            (score,), ((variance,),) = _score(self.by_rank, tilted, values[:, None])
             variance = max(variance, 1e-9)
             first = score**2 / variance if first is None else first
             slope += np.clip(score / variance, *np.array([-1, 1]) / np.ptp(values).clip(1))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from fleets import OTHER_CLOCKS, over_ten_years
+from fleets import OTHER_CLOCKS, over_ten_years, seen
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import DATA, flat, holds_its_level
@@ -99,3 +99,12 @@ def test_units_installed_together_cannot_tell_age_from_the_calendar(rng):
     report = aging.aging_report(lives, installed=installed, time_unit="years", **QUICK)
     assert report.verdict == "aging"
     assert "cannot tell age from the calendar year" in flat(report)
+
+
+@pytest.mark.parametrize("years", [0.01, 0.5])
+def test_real_aging_is_not_blamed_on_the_calendar_when_units_start_together(years, rng):
+    def report():
+        dated = {"installed": 2020 + rng.uniform(0, years, 300), "time_unit": "years"}
+        return aging.aging_report(**seen(rng.weibull(3, 300) * 4, 4.5), **dated, **QUICK)
+
+    assert sum(report().verdict == "aging" for _ in range(30)) >= 28

@@ -153,7 +153,7 @@ def test_a_trend_refutes_the_class_that_forbids_it():
     assert found.loc["ifr"].tolist() == [
         0.05,
         "refuted",
-        "the hazard falls somewhere between ages 60 and 120",
+        "the hazard falls somewhere between ages 60 and 120, so the p-value is a bound",
     ]
     assert found.status["ifra"] == "not refuted"
     assert {class_of(test) for test in TESTS} < set(found.index)
