@@ -69,7 +69,7 @@ def covariates():
 
     patients = load_gbsg2()
     columns = list(patients.columns.drop(["time", "cens"]))
-    ours = seconds(printed_report, patients, "time", "cens", adjust=columns)
+    ours = seconds(printed_report, patients, "time", "cens", event_value=1, adjust=columns)
     coded = pd.get_dummies(patients, drop_first=True, dtype=float)
     fit = seconds(lambda: CoxPHFitter().fit(coded, "time", "cens"))
     yield row("a report on GBSG2 with all its covariates", ours / fit, "a Cox fit", most=20)

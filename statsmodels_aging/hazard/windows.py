@@ -68,11 +68,22 @@ class Windows:
     @cached_property
     def _differences(self) -> tuple[sparse.csr_array, sparse.csr_array]:
         """The maps from running sums to each window's exposure, and to its score times that."""
-        edge = sparse.csr_array(sparse.identity(len(self.edges)))
-        spans = edge[self.stops] - edge[self.starts]
+        ends, signs = np.column_stack([self.starts, self.stops]), np.array([-1.0, 1.0])
         # The mean rank of a window's exposure lies before its middle if the hazard rises.
-        middle, scale = (self.first + self.last)[:, None] / 2, 1 / self.null_sd[:, None]
-        return spans, sparse.hstack([spans * (middle * scale), spans * -scale], format="csr")
+        middle, scaled = (self.first + self.last)[:, None] / 2, signs / self.null_sd[:, None]
+        width = len(self.edges)
+        return (
+            _matrix(np.broadcast_to(signs, ends.shape), ends, width),
+            _matrix(
+                np.hstack([middle * scaled, -scaled]), np.hstack([ends, ends + width]), 2 * width
+            ),
+        )
+
+
+def _matrix(values: Array, columns: Array, width: int) -> sparse.csr_array:
+    """Each row has its `values` in its `columns`."""
+    starts = np.arange(0, values.size + 1, values.shape[1])
+    return sparse.csr_array((values.ravel(), columns.ravel(), starts), (len(values), width))
 
 
 @lru_cache(maxsize=32)
