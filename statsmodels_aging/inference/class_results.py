@@ -171,7 +171,7 @@ def class_test(
     'not refuted'
     """
     name = _class_named(aging_class)
-    durations, event_observed, keywords = shifted(durations, event_observed, columns, options)
+    source, status, keywords = shifted(durations, event_observed, columns, options)
     data_options, settings, unknown = split_options(keywords)
     if "test" in unknown:
         raise TypeError("Unexpected argument 'test'. Did you mean aging_class?")
@@ -180,7 +180,7 @@ def class_test(
     for keyword, why in _WHY_FIXED.items():
         if getattr(settings, keyword) != getattr(Settings, keyword):
             raise ValueError(f"class_test has no choice of {keyword}, so leave it out. {why}")
-    design = design_for(load_lifetimes(durations, event_observed, data_options))
+    design = design_for(load_lifetimes(source, status, data_options))
     issue(design.origin.notes, issued=design.recorded.origin.notes)
     return ClassTestResults(name, design, settings)
 

@@ -56,8 +56,10 @@ def choose_columns(table: Table, request: Request, options: DataOptions) -> Choi
         picked: dict[str, Hashable] = {"duration": table.names[0]}
     elif picks and not table.is_file and not describes_itself(table):
         raise LifetimeDataError(
-            f"Name the frame's columns with {option_for('duration')}, and {option_for('event')} if "
-            f"any unit is censored. Its columns are: {listing(table.names, 20)}."
+            f"Name the frame's columns with {option_for('duration')}, and {option_for('event')} "
+            "if any unit is censored. By position, give both, as in (frame, 'time', 'status'): a "
+            "single name after the frame is taken as the status. Its columns are: "
+            f"{listing(table.names, 20)}."
         )
     elif picks:
         taken = {*_uses(table, request), *choice.ignored}

@@ -11,7 +11,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.data.covariates import PROPORTIONAL
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.intake.columns import MISSING_WORDS, is_timedelta, to_floats
+from statsmodels_aging.intake.columns import MISSING_WORDS, is_timedelta, option_for, to_floats
 from statsmodels_aging.intake.status import to_failures
 from statsmodels_aging.intake.status_words import code_of
 from statsmodels_aging.intake.table import Table
@@ -59,6 +59,7 @@ def from_lifelines(fitter: Any, table: Table | None) -> Unpacked:
     covariates += _levels_without_failures(design, factors, failed)
 
     notes = _other_data(fitter, table.column(names["duration"]), failed)
+    notes += [_one_shape()] if strata else []
     if main and len(fitter.params_) > len(fitter.params_[main]) + 1:
         text = "Only the covariates of the scale are used: the null has one shape, 1."
         notes.append(Note("scale covariates", text))
@@ -85,6 +86,7 @@ def from_phreg(source: Any) -> Unpacked:
     notes = [] if model.groups is None else [_clusters("groups")]
     if model.strata is not None:
         covariates.append(pd.Series(model.strata, name="strata", dtype="category"))
+        notes.append(_one_shape())
     if model.offset is not None:
         covariates.append(pd.Series(model.offset, name="offset"))
         notes.append(Note("offset", "The offset is taken as a covariate, with a fitted effect."))
@@ -171,4 +173,13 @@ def _clusters(argument: str) -> Note:
         "the lives in a cluster are alike, the p-values are too small. Keep one life from each "
         "cluster to be safe.",
         WARNING,
+    )
+
+
+def _one_shape() -> Note:
+    return Note(
+        "one shape",
+        "The model gives each stratum a hazard of its own shape, but this result gives them one "
+        "shape at different rates, so opposite trends can cancel. To test the strata apart, pass "
+        f"the data to aging_report with {option_for('by')}.",
     )

@@ -23,7 +23,7 @@ from statsmodels_aging.intake.checks.unused_dates import installation_hint
 from statsmodels_aging.intake.columns import TIMEDELTA_UNIT, is_timedelta, plain
 from statsmodels_aging.intake.example_row import reading_note
 from statsmodels_aging.intake.gathering import Gathered, gather
-from statsmodels_aging.intake.groups import group_rows, tiny_groups
+from statsmodels_aging.intake.groups import group_rows, near_twins, tiny_groups
 from statsmodels_aging.intake.installation import years_per
 from statsmodels_aging.intake.judging import judge
 from statsmodels_aging.intake.modes import split_by_outcome
@@ -201,7 +201,11 @@ def _guarded(groups: list[Group], name: str) -> list[Group]:
     """The groups, with a warning if they look like failure modes or like a covariate's values."""
     samples = [group.data for group in groups]
     warning, evident = split_by_outcome(name, [group.label for group in groups], samples)
-    if not (warning := warning or tiny_groups(name, samples)):
+    if not (
+        warning := warning
+        or tiny_groups(name, samples)
+        or near_twins(name, [g.label for g in groups])
+    ):
         return groups
     return [
         replace(

@@ -82,9 +82,13 @@ def _python_call() -> tuple[str, list[str], dict[str, Any]]:
     frame: Any = inspect.currentframe()
     while frame.f_back and _is_ours(frame.f_back):
         frame = frame.f_back
-    function, (names, _, rest, values) = frame.f_code.co_name, inspect.getargvalues(frame)
+    function, (names, more, rest, values) = frame.f_code.co_name, inspect.getargvalues(frame)
     defaults = getattr(frame.f_globals.get(function), "__kwdefaults__", None) or {}
     given = {name: values.get(name) for name in names} | dict(values.get(rest or "", {}))
+    if columns := values.get(more or ""):
+        # Columns named by position become keywords, which an answer can then replace.
+        named = {"duration_col": given["event_observed"], "event_col": columns[0]}
+        given |= named | {"event_observed": None}
     positional = []
     for name in names[: frame.f_code.co_argcount]:
         if given[name] is None:

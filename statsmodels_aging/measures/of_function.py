@@ -35,7 +35,7 @@ class FunctionMeasure(Measure):
         moves = moves_with_aging(self.statistic)
         if not np.isfinite(moves).all() or np.sign(moves).sum() == 0:
             raise ValueError(
-                f"Aging does not move the function {self.name} one way, or its value is not "
+                f"Aging does not move {self.name!r} one way, or its value is not "
                 "finite. It gets lives that are scaled to mean 1, so it must measure their shape."
             )
         direction = "large" if np.sign(moves).sum() > 0 else "small"
@@ -49,7 +49,7 @@ class FunctionMeasure(Measure):
         value = self.function(lives / lives.mean())
         if np.ndim(value) or not isinstance(value, float | int | np.number | np.ndarray):
             raise ValueError(
-                f"The function {self.name} must return one number for a sample of lives; got "
+                f"The test {self.name!r} must return one number for a sample of lives; got "
                 f"{type(value).__name__}. From a SciPy result, return its statistic."
             )
         return float(value)

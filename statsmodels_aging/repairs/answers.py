@@ -8,7 +8,7 @@ from typing import Any
 from statsmodels_aging.formatting import format_estimate, format_rough
 from statsmodels_aging.hazard.verdicts import AGING, EARLY_FAILURES, MIXED, NO_EVIDENCE
 from statsmodels_aging.repairs.trend_result import IMPROVING, NO_TREND, WORSENING
-from statsmodels_aging.replacement.advice import REPLACE, RUN_TO_FAILURE
+from statsmodels_aging.replacement.advice import LEAST_SAVING, REPLACE, RUN_TO_FAILURE
 
 WITHHELD = "withheld"
 Figures = Mapping[str, Any]
@@ -113,8 +113,10 @@ def _interval(figures: Figures) -> str:
 
 def _saving(figures: Figures) -> str:
     saving, least = figures["saving"], figures["saving_lower"]
-    sure = f"and at least {math.floor(100 * least)}%" if least >= 0.01 else "but perhaps nothing"
-    return f"That saves about {saving:.0%} of the cost of running to failure, {sure}."
+    if least < LEAST_SAVING:
+        return f"The saving over running to failure is none for sure, but about {saving:.0%}."
+    sure = math.floor(100 * least)
+    return f"That saves at least {sure}% of the cost of running to failure, and about {saving:.0%}."
 
 
 def fleet_sentence(figures: Figures) -> str:

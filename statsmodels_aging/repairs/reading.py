@@ -23,7 +23,7 @@ _DIGITS = 11
 def read_history(data: Any, options: LogOptions) -> History:
     rows = read_rows(data, options)
     watches = find_watches(rows, options)
-    history = history_within(rows, watches)
+    history = history_within(rows, watches, options.resolution)
     notes = [*meter_notes(rows, options), *column_notes(rows, options)]
     notes += watch_notes(history, watches, options)
     step = options.resolution or rows.clock.monthly_step or _step_of_gaps(history)

@@ -18,6 +18,8 @@ from statsmodels_aging.repairs.phrases import counted
 
 # If a larger share of the failures repeat a reading, the clock is too coarse to count them.
 _FEW_REPEATS = 0.2
+# With a median gap of this many days, few true gaps are under one.
+_DAYS_APART = 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +78,11 @@ def _ends(rows: LogRows, options: LogOptions) -> tuple[Array, Array, str]:
     words = "each machine's last row"
     if options.as_of is not None:
         as_of = clock.number(options.as_of, "as_of", to_end_of_day=True)
-        end, is_stated, words = np.full(len(end), as_of), np.full(len(end), True), clock.text(as_of)
+        end, is_stated, words = (
+            np.full(len(end), as_of),
+            np.full(len(end), True),
+            clock.text(clock.number(options.as_of, "as_of")),
+        )
     elif clock.is_dates and rows.failed.all():
         end = np.full(len(end), end.max())
         words = f"the last date in the log, {clock.text(end[0])}"
@@ -114,7 +120,17 @@ def _of_each_machine(rows: LogRows, name: Hashable, role: str, may_be_blank: boo
     return least
 
 
-def history_within(rows: LogRows, watches: Watches) -> History:
+def _repeated(machine: Array, reading: Array, is_dates: bool, step: float | None) -> Array:
+    """The failures that follow another of their machine within one step, or at once."""
+    follows, gaps = ~starts_of_runs(machine), reading - np.roll(reading, 1)
+    apart = gaps[follows & (gaps >= 1)]
+    # Where failures are weeks apart, two orders within a day are for one breakdown.
+    if step is None and is_dates and len(apart) and np.median(apart) >= _DAYS_APART:
+        step = 1
+    return follows & (gaps <= (step or 0) * (1 - 1e-6))
+
+
+def history_within(rows: LogRows, watches: Watches, resolution: float | None) -> History:
     start, end, notes = watches.start, watches.end, list[Note]()
     inside = (rows.reading >= start[rows.machine]) & (rows.reading <= end[rows.machine])
     if not inside.any():
@@ -129,7 +145,7 @@ def history_within(rows: LogRows, watches: Watches) -> History:
         notes.append(Note("outside the watch", text))
     failures = np.flatnonzero(rows.failed & inside)
     machine, reading = rows.machine[failures], rows.reading[failures]
-    repeats = ~starts_of_runs(machine) & (reading == np.roll(reading, 1))
+    repeats = _repeated(machine, reading, rows.clock.is_dates, resolution)
     if repeats.any():
         notes.append(_repeats_note(rows, failures[repeats], repeats.mean()))
     opens = reading == start[machine]
@@ -162,7 +178,10 @@ def _repeats_note(rows: LogRows, repeated: Array, share: float) -> Note:
     )
     if share <= _FEW_REPEATS:
         return Note("repeated failures", text, REMARK)
-    remedy = "If they are separate failures, their number is understated: record finer times."
+    remedy = (
+        "If they are separate failures, their number is understated: record finer times, and give "
+        f"their step with {option('resolution')}."
+    )
     return Note("repeated failures", f"{text} {remedy}", WARNING)
 
 

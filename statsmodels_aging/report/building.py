@@ -86,12 +86,12 @@ def aging_report(
     >>> report.verdict, report.shape
     ('mixed', 'bathtub')
     """
-    durations, event_observed, named = shifted(durations, event_observed, columns, options)
+    source, status, named = shifted(durations, event_observed, columns, options)
     data_options, settings, parameters = split_options(named)
     measures = resolve(tests, parameters, [*OPTION_NAMES, *_OWN_OPTIONS])
     asked = planned_cost, failure_cost, model, current_age
     policy = policy_for(*asked) if modes is None else None
-    intake = load_groups(durations, event_observed, data_options, by, modes)
+    intake = load_groups(source, status, data_options, by, modes)
     policies = [policy] * len(intake.groups)
     if intake.are_modes:
         each = [g.label[-1] if isinstance(g.label, tuple) else g.label for g in intake.groups]

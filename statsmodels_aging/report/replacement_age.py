@@ -67,10 +67,10 @@ def replacement_age(
     if policy is None:
         raise ValueError("planned_cost and failure_cost must be numbers above 0; got None.")
     policy = replace(policy, n_bootstrap=n_bootstrap)
-    durations, event_observed, named = shifted(durations, event_observed, columns, options)
+    source, status, named = shifted(durations, event_observed, columns, options)
     data_options, settings, parameters = split_options(named)
     measures = resolve(None, parameters, [*OPTION_NAMES, "n_bootstrap", "model", "current_age"])
-    (read,) = load_sample(durations, event_observed, data_options).groups
+    (read,) = load_sample(source, status, data_options).groups
     group = examine_group(read, measures, settings)
     if not group.is_tested:
         raise NotTestableError(group.notes[0])

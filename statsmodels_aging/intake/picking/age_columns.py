@@ -41,6 +41,7 @@ def pick_ages(picker: Picker) -> None:
         if roles.is_named_like_time(c.name) and (c in numbers or _has_some_ages(c))
     ]
     candidates = timed or [c for c in numbers if not roles.is_named_like_id(c.name)]
+    candidates.sort(key=roles.numbers_the_rows)
     dated = [] if "failures" in picker.known else [c for c in picker.free if c.is_dates]
     span = _named_span(dated)
     if span and not set(timed) & set(numbers):
@@ -140,7 +141,9 @@ def _answers(
         durations = _as_pair(picker, candidates, durations)
     by_dates = [_as_span(picker, dated)] if len(dated) > 1 else []
     if dated and not any(column.blank.any() for column in dated):
-        by_dates.append(as_repairs(dated[0].name, picker.free, picker.name_of("event")))
+        # A date of installation is the same in all of a machine's rows.
+        at = max(dated, key=lambda column: pd.Series(picker.table.days(column)).nunique())
+        by_dates.append(as_repairs(at.name, picker.free, picker.name_of("event")))
     answers = [*durations, *by_dates] if durations_first else [*by_dates, *durations]
     return answers or [Answer("a column holds them", {"duration_col": A_COLUMN})]
 

@@ -1,0 +1,80 @@
+"""What new users stumbled on."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from lifelines import CoxPHFitter
+from support import flat
+
+import statsmodels_aging as aging
+
+QUICK = {"tests": ["ttt"], "n_resamples": 99}
+
+
+def test_labels_that_differ_only_in_case_are_named(rng):
+    with pytest.warns(aging.AgingWarning, match="'NORTH', 'North', 'north '"):
+        aging.aging_report(
+            rng.weibull(2, 120), by=["North", "NORTH", "north ", "South"] * 30, **QUICK
+        )
+
+
+def test_a_stratified_model_says_that_its_strata_share_a_shape(rng):
+    frame = pd.DataFrame(
+        {"t": rng.weibull(2, 80), "e": 1, "x": rng.normal(size=80), "arm": [0, 1] * 40}
+    )
+    fitter = CoxPHFitter().fit(frame, "t", "e", strata="arm")
+    assert "opposite trends can cancel" in flat(aging.aging_report(fitter, data=frame, **QUICK))
+
+
+def test_an_offered_call_keeps_columns_that_were_named_by_position(rng):
+    middle, end = np.sort(rng.uniform(1, 9, (2, 40)), axis=0)
+    data = pd.DataFrame(
+        {
+            "id": [*range(40)] * 2,
+            "start": [0] * 40 + [*middle],
+            "stop": [*middle, *end],
+            "status": [0] * 40 + [1] * 40,
+        }
+    )
+    with pytest.warns(aging.AgingWarning) as caught:
+        aging.aging_report(data, "stop", "status", **QUICK)
+    call = re.search(r"aging_report\([^`]*entry_col='start'\)", str(caught[0].message))[0]
+    assert (
+        eval(call, {"aging_report": aging.aging_report, "data": data})
+        .findings[0]
+        .lifetimes.has_late_entry
+    )
+
+
+def test_two_orders_on_one_day_are_one_failure_though_they_carry_times(rng):
+    days = np.rint(40 * rng.weibull(3, (6, 12))).cumsum(axis=1).ravel()
+    log = pd.DataFrame(
+        {
+            "machine": np.repeat(range(6), 12),
+            "at": pd.Timestamp("2020-01-01 08:00") + pd.to_timedelta(days, "D"),
+        }
+    )
+    twice = pd.concat([log, log[1::6].assign(at=log["at"][1::6] + pd.Timedelta(2, "h"))])
+    once, again = (
+        aging.repair_report(table, unit="machine", at="at", n_resamples=99)
+        for table in (log, twice)
+    )
+    assert again.parts.verdicts.weibull_shape[0] == pytest.approx(
+        once.parts.verdicts.weibull_shape[0], rel=0.01
+    )
+    assert "count as one" in flat(again.summary())
+
+
+def test_the_plausible_column_is_offered_first(command, rng):
+    ages = pd.DataFrame(
+        {"Tag": range(40), "TSN": rng.integers(900, 9000, 40), "TSO": rng.integers(90, 900, 40)}
+    )
+    errors = command(ages.to_csv(index=False))[2]
+    assert errors.index("--duration TSN") < errors.index("--duration Tag")
+    dates = pd.Timestamp("2020-01-01") + pd.to_timedelta(rng.integers(9, 900, 40), "D")
+    log = pd.DataFrame(
+        {"Asset": ["P-1", "P-2"] * 20, "Bought": ["2019-01-14", "2019-03-15"] * 20, "Date": dates}
+    )
+    assert "--at Date" in command(log.to_csv(index=False))[2]
