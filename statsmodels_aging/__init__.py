@@ -50,7 +50,7 @@ from statsmodels_aging.report.building import aging_report
 from statsmodels_aging.report.replacement_age import replacement_age
 from statsmodels_aging.storage import _restore as _restore
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 old_modules.keep_old_names()
 

@@ -32,7 +32,8 @@ def stored(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "case", "kind", "frame"), stored("stored-0.1.0-designs") + stored("stored-0.2.0")
+    ("name", "case", "kind", "frame"),
+    stored("stored-0.1.0-designs") + stored("stored-0.2.0") + stored("stored-0.3.0"),
 )
 def test_stored_results_open_print_and_plot(name, case, kind, frame):
     opened = pickle.loads((DATA / f"{name}.pickle").read_bytes())[case][kind]
