@@ -1,5 +1,6 @@
 """All that a simulation may ask of a source of null samples."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 import numpy as np
@@ -8,14 +9,15 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.tables import LifeTables
 
 
-class Sampler:
+class Sampler(ABC):
     """A subclass names its `source`, sets its `batch_size` and writes `draw`."""
 
     source: str
     batch_size: int
 
+    @abstractmethod
     def draw(self, rng: np.random.Generator, size: int) -> LifeTables:
-        raise NotImplementedError
+        """The life tables of `size` null samples."""
 
     def drifts(self, tables: LifeTables) -> Array:
         """For each table, anything that is 0 for the data and should not widen the null law."""

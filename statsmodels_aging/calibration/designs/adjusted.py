@@ -141,9 +141,9 @@ class RefittingSampler(Sampler):
             rates = self._refitted_rates(failed, exits)
         return self.tables(exits, failed, rates)
 
+    @abstractmethod
     def tables(self, exits: Array, failed: Array, rates: Array) -> LifeTables:
         """The copies' life tables, given each unit's exit, status and refitted rate."""
-        raise NotImplementedError
 
     @staticmethod
     def with_entries(entries: Array, exits: Array, failed: Array, weights: Array) -> LifeTables:
