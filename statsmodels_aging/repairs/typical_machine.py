@@ -55,7 +55,8 @@ def on_typical_machine(gaps: Gaps, sample: Gaps, n_machines: int) -> tuple[Array
     others = np.maximum(totals[machine] - hazard, precision)
     unit_hazard = (failures[machine] - gaps.failed) * np.log1p(hazard / others)
     log_frailty = digamma(failures) - np.log(totals)
-    typical = log_frailty.mean()
+    # A mean would follow one machine that never fails, such as a standby.
+    typical = np.median(log_frailty)
     lengths = scale * (np.maximum(unit_hazard, 1e-300) / np.exp(typical)) ** (1 / shape)
     return lengths, Differences(pvalue, np.exp((typical - log_frailty) / shape))
 

@@ -156,3 +156,15 @@ def test_a_long_log_is_sampled_for_the_tests_only(rng, size):
     assert report.parts.verdicts.loc[0, "n_events"] == log["failed"].sum() > MOST_TESTED
     assert report.verdicts.loc[0, "weibull_shape"] == pytest.approx(1.2, abs=0.04)
     assert "sampled gaps" in [note.kind for note in report.notes]
+
+
+def test_a_standby_that_never_fails_does_not_move_the_typical_machine(rng):
+    log = repair_log(rng, 12, 12, 2.5, spread=0)
+    with_standby = log.reindex(range(len(log) + 1)).fillna(
+        {"machine": 12, "hours": WATCH, "failed": 0}
+    )
+    without, found = (
+        repair_report(table, **QUICK).parts.life.set_index("share").age[0.5]
+        for table in (log, with_standby)
+    )
+    assert found == pytest.approx(without, rel=0.1)
