@@ -9,8 +9,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake.columns import option_for, plain
+from statsmodels_aging.intake.columns import option_for
 from statsmodels_aging.intake.modes import NO_LABEL
 
 ALL_UNITS = "all"
@@ -53,20 +52,4 @@ def tiny_groups(name: str, groups: Sequence[Recorded]) -> str:
     return (
         f"Splitting by {name!r} makes {len(groups):,} groups, and half of them have {failures:.0f} "
         f"failure(s) or fewer. {remedy}"
-    )
-
-
-def near_twins(name: str, labels: Sequence[Hashable]) -> str:
-    """A warning if some labels differ only in case or padding."""
-    spellings: dict[str, list[Hashable]] = {}
-    for label in labels:
-        # Single letters, such as grades a and A, often differ by their case on purpose.
-        if isinstance(label, str) and len(label.strip()) > 1:
-            spellings.setdefault(plain(label), []).append(label)
-    twins = [label for same in spellings.values() if len(same) > 1 for label in same]
-    if not twins:
-        return ""
-    return (
-        f"These labels of {name!r} differ only in case or spaces, and are taken as separate "
-        f"groups: {listing(twins)}. If they are one, spell them alike."
     )

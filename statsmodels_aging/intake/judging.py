@@ -2,6 +2,9 @@
 
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
+
 from statsmodels_aging.intake.checks.hidden_covariates import is_outcome
 from statsmodels_aging.intake.checks.possible_status import planned_reasons
 from statsmodels_aging.intake.checks.repair_logs import downtime, one_clock
@@ -23,6 +26,9 @@ def judge(columns: Gathered, rows: Rows) -> tuple[list[Note], list[Glance]]:
     numbers = {role: values[glanced] for role, values in rows.values.items()}
     if "upper" in numbers:
         numbers["lower"] = numbers.pop("duration")
+    if "end" in columns.by_role and "start" not in columns.by_role:
+        ends = pd.to_numeric(columns.by_role["end"].iloc[glanced], errors="coerce")
+        numbers["end"] = ends.to_numpy(float, na_value=np.nan)
     keys = [key.iloc[glanced].to_numpy() for key in [*columns.groups, *columns.covariates]]
     reading = Reading(
         numbers, choice.names, keys[: len(columns.groups)], choice.picked, choice.trusted

@@ -19,11 +19,12 @@ from statsmodels_aging.data.units import Units
 from statsmodels_aging.errors import LifetimeDataError, check_between
 from statsmodels_aging.intake.checks.coarse_ages import with_cluster_warning
 from statsmodels_aging.intake.checks.hidden_covariates import predictor_note
+from statsmodels_aging.intake.checks.spellings import near_twins
 from statsmodels_aging.intake.checks.unused_dates import installation_hint
 from statsmodels_aging.intake.columns import TIMEDELTA_UNIT, is_timedelta, plain
 from statsmodels_aging.intake.example_row import reading_note
 from statsmodels_aging.intake.gathering import Gathered, gather
-from statsmodels_aging.intake.groups import group_rows, near_twins, tiny_groups
+from statsmodels_aging.intake.groups import group_rows, tiny_groups
 from statsmodels_aging.intake.installation import years_per
 from statsmodels_aging.intake.judging import judge
 from statsmodels_aging.intake.modes import split_by_outcome

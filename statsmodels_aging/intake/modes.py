@@ -9,10 +9,11 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
+from statsmodels_aging.intake.checks.spellings import near_twins
 from statsmodels_aging.intake.columns import MISSING_WORDS, UNKNOWN_WORDS, option_for, title
 from statsmodels_aging.intake.status import FailureCodes, planned_doubt, require_codes, to_failures
 from statsmodels_aging.intake.status_words import CENSORING_WORDS, code_of
-from statsmodels_aging.notes import Note
+from statsmodels_aging.notes import WARNING, Note
 
 NO_LABEL = "(no label)"
 _RUNNING = (CENSORING_WORDS | MISSING_WORDS | {0.0, "none", "no", "ok"}) - UNKNOWN_WORDS
@@ -96,6 +97,8 @@ def read_modes(
         )
     if not codes.values:
         notes += planned_doubt(column, [names[i] for i in used], codes.censored)
+    if twins := near_twins(column.name or "modes", [names[i] for i in used]):
+        notes.append(Note("twin modes", twins, WARNING))
     rank = np.full(len(names), -1)
     rank[used] = np.arange(len(used))
     return failed, rank[positions], [names[i] for i in used]

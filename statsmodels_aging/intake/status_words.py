@@ -29,9 +29,10 @@ _CENSORING_NAME = re.compile(
     r"(is|right)?(cens|cen$|cnsr|zensi|zensu|suspen|survived|survivor|surviving|alive|living"
     r"|running|working|operating|active|ongoing|withdrawn|unfailed|ok$)"
 )
-_PLANNED_WORDS = frozenset(
+_PLANNED_TERMS = frozenset(
     {"planned", "scheduled", "preventive", "preventative", "pm", "ppm", "overhaul", "routine",
-     "proactive", "upgrade", "upgraded", "retired", "decommissioned", "sold"}
+     "proactive", "upgrade", "upgraded", "retired", "decommissioned", "sold", "tbo", "hard time",
+     "time expired", "life expired", "life limit"}
 )  # fmt: skip
 _UNPLANNED_WORDS = frozenset({"not", "non", "un", "unplanned", "unscheduled", "fault"})
 
@@ -85,4 +86,5 @@ def is_evident(codes: set[Code], name: Any) -> bool:
 
 def reads_as_planned(label: Any) -> bool:
     words = words_of(label)
-    return bool(words & _PLANNED_WORDS) and not words & (_UNPLANNED_WORDS | FAILURE_WORDS - {"f"})
+    planned = any(words >= set(term.split()) for term in _PLANNED_TERMS)
+    return planned and not words & (_UNPLANNED_WORDS | FAILURE_WORDS - {"f"})

@@ -71,9 +71,10 @@ def test_the_other_codes_of_a_status_are_failures(codes, censored, expected, rng
     assert result.n_events == expected
 
 
-def test_a_planned_code_of_a_status_is_doubted(rng):
-    with pytest.warns(AgingWarning, match="'Scheduled PM' counts as a failure"):
-        aging.ttt_test(rng.random(30), ["up", "Scheduled PM", "leak"] * 10, censored_value="up")
+@pytest.mark.parametrize("code", ["Scheduled PM", "TBO", "Time expired", "life-limit"])
+def test_a_planned_code_of_a_status_is_doubted(code, rng):
+    with pytest.warns(AgingWarning, match=f", '{code}' counts as a failure"):
+        aging.ttt_test(rng.random(30), ["up", code, "Expired"] * 10, censored_value="up")
 
 
 @pytest.mark.parametrize(

@@ -78,3 +78,23 @@ def test_the_plausible_column_is_offered_first(command, rng):
         {"Asset": ["P-1", "P-2"] * 20, "Bought": ["2019-01-14", "2019-03-15"] * 20, "Date": dates}
     )
     assert "--at Date" in command(log.to_csv(index=False))[2]
+
+
+def test_modes_that_differ_only_in_case_are_named(rng):
+    with pytest.warns(aging.AgingWarning, match="'Seal', 'seal'"):
+        aging.aging_report(rng.weibull(2, 120), modes=["Seal", "seal", "motor"] * 40, **QUICK)
+
+
+def test_stretches_given_as_start_and_end_are_offered_as_one_life(rng):
+    middle, end = np.sort(rng.uniform(1, 9, (2, 40)), axis=0)
+    data = pd.DataFrame({"id": [*range(40)] * 2, "a": [0] * 40 + [*middle], "b": [*middle, *end]})
+    columns = {"start_col": "a", "end_col": "b", "event_col": "status", **QUICK}
+    data["status"] = [0] * 40 + [1] * 40
+    with pytest.warns(aging.AgingWarning, match="stretches of one life") as caught:
+        aging.aging_report(data, **columns)
+    call = re.search(r"`(aging_report\([^`]*)`", str(caught[0].message))[1]
+    report = eval(call, {"aging_report": aging.aging_report, "data": data})
+    whole = aging.aging_report(end, **QUICK)
+    assert report.life.age.tolist() == pytest.approx(whole.life.age.tolist())
+    with pytest.warns(aging.AgingWarning, match="repair_report"):
+        aging.aging_report(data.assign(status=1), **columns)

@@ -1,6 +1,7 @@
 """Noticing a unit that appears in several rows, each of which we take for a new life."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -63,10 +64,11 @@ def _question(column: Glance, unused: Sequence[Glance], reading: Reading) -> Que
     new_lives = set_aside(name, condition="each row is a new life")
     duration, event = reading.names.get("duration") or A_COLUMN, reading.names.get("event")
     status = reading.numbers.get("event", np.ones(len(ages)))
-    if entry is None and _is_an_id(column, sizes) and (since := _entries(unit, ages, unused)):
-        finding = f"{start}, but each one's rows follow on, from the ages in {since.name!r}."
-        answers = [Answer("they are stretches of one life", {"entry_col": since.name}), new_lives]
-        return Question("repeated units", finding, answers, DOUBT, (name, since.name))
+    if entry is None and _is_an_id(column, sizes) and (joined := _joined(unit, unused, reading)):
+        since = joined["entry_col"]
+        finding = f"{start}, but each one's rows follow on, from the ages in {since!r}."
+        answers = [Answer("they are stretches of one life", joined), new_lives]
+        return Question("repeated units", finding, answers, DOUBT, (name, since))
     if _keep_rising(unit, ages, sizes) or _end_with_a_survivor(unit, ages, status, sizes):
         finding = f"{start}, but their ages keep rising, as on one clock. That looks like aging."
         answers = [repairs_of(name, duration, event), new_lives]
@@ -94,13 +96,21 @@ def _is_an_id(column: Glance, sizes: Array) -> bool:
     return words <= _UNIT_WORDS or bool(sizes.mean() <= _ROWS_A_UNIT)
 
 
-def _entries(unit: Array, ages: Array, others: Sequence[Glance]) -> Glance | None:
-    """A column that has, in most rows, the age at which the unit's row before it ended."""
+def _joined(unit: Array, others: Sequence[Glance], reading: Reading) -> dict[str, Any]:
+    """The options that join each unit's rows, if most start where the one before them ended."""
+    ages, names = reading.numbers["duration"], reading.names
+    if (end := reading.numbers.get("end")) is not None:
+        # Rows that follow on after a failure are the lives of one part after another.
+        fail_once = "event" in names and np.bincount(unit, reading.numbers["event"] == 1).max() <= 1
+        if fail_once and np.isfinite(end).all() and join_up(unit, end - ages, end):
+            columns = {"duration_col": names["end"], "entry_col": names["start"]}
+            return {"start_col": None, "end_col": None, **columns}
+        return {}
     for other in others:
         entry = other.numbers
         if entry is not None and np.all(entry < ages) and join_up(unit, entry, ages):
-            return other
-    return None
+            return {"entry_col": other.name}
+    return {}
 
 
 def _codes(keys: Sequence[Array]) -> Array:
