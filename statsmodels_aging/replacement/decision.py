@@ -38,6 +38,10 @@ _MOSTLY_UNSEEN = 0.5
 _NEAR_THE_END = 0.85
 # If a moment more costs over this share of the average, a longer interval saves about 1% at most.
 _STILL_FALLING = 0.8
+_NOT_SURE = (
+    "replacing probably saves, but failures seem to slow at the oldest ages, so no saving is sure. "
+    "Look again when more units have reached those ages."
+)
 _FEW_FAILURES = (
     "there are too few failures to rule out wear-out that would be worth preventing. Look again "
     "when there are more."
@@ -125,7 +129,8 @@ def _decide(case: Case, best: Optimum, costs: Costs) -> tuple[str, str]:
     if case.verdict in (AGING, MIXED) and saving > 1e-9:
         return REPLACE, ""
     if case.trends and ends_falling:
-        return RUN_TO_FAILURE, ""
+        is_likely = case.verdict in (AGING, MIXED) and best.saving > _WORTH_WAITING
+        return (TOO_EARLY, _NOT_SURE) if is_likely else (RUN_TO_FAILURE, "")
     # The most that a later age could save, were every survivor about to fail.
     most = best.outliving * (1 - costs.planned / costs.failure)
     if best.outliving > _MOSTLY_UNSEEN or (case.trends and most > _WORTH_WAITING):

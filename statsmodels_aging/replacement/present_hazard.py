@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import pdtr
+from scipy.special import gammaincc
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.periods import Periods
 
 # Enough of the latest failures for a steady estimate, and few enough to follow a change.
@@ -35,7 +36,9 @@ def present_hazard(periods: Periods) -> Present:
     present = Present(failures[first] / exposure[first], periods.edges[first])
     while len(starts := starts[starts > first]):
         due = present.hazard * exposure[starts]
-        chances = pdtr(failures[starts], due)
+        worth = _worth(periods, failures, first, starts)
+        # Poisson's chance of so few failures, for counts that need not be whole.
+        chances = gammaincc(failures[starts] * worth + 1, due * worth)
         is_long = periods.edges[starts] <= (1 - _LONG) * periods.edges[-1]
         is_lull = chances < np.where(
             is_long & (failures[starts] < _DEEP * due), _LONG_LULL, _SHORT_LULL
@@ -46,3 +49,15 @@ def present_hazard(periods: Periods) -> Present:
         # Half a failure keeps the mean life finite where there has been none.
         present = Present(max(failures[first], 0.5) / exposure[first], periods.edges[first], True)
     return present
+
+
+def _worth(periods: Periods, remaining: Array, first: int, starts: Array) -> Array:
+    """What a failure is worth in comparing the periods after each start with those since `first`.
+
+    Failures that are estimated from inspections come in lumps, which are no evidence of a lull.
+    """
+    if periods.covariance is None:
+        return np.ones(len(starts))
+    position = np.arange(len(remaining))
+    share_of = [(position >= start) / (remaining[start] + 0.5) for start in (first, *starts)]
+    return np.array([periods.kept(later - share_of[0]) for later in share_of[1:]])

@@ -2,14 +2,17 @@
 
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from fleets import CostCurve, seen, weak_batch, weibull
+from fleets import CostCurve, inspect, seen, weak_batch, weibull
 from scipy import stats
 from support import DATA, flat
 
 import statsmodels_aging as aging
+from statsmodels_aging.curves.periods import Periods
+from statsmodels_aging.replacement.present_hazard import present_hazard
 
 COSTS = {"planned_cost": 1, "failure_cost": 5}
 QUICK = {"n_resamples": 199}
@@ -160,3 +163,21 @@ def test_the_hazard_of_a_weak_batch_is_quoted_after_its_fall(rng):
     figures = report.figures.iloc[0]
     assert report.shape == "hump"
     assert figures.hazard_old == pytest.approx(1 / 20, rel=0.5)
+
+
+def test_lumps_of_estimated_failures_are_no_lull():
+    edges, failures = np.array([0, 0.6, 0.8, 1.05, 1.5]), np.array([73, 105, 60, 15.0])
+    counted = Periods(edges, failures, np.array([270, 40, 18, 16.0]))
+    assert present_hazard(counted).slowed
+    assert not present_hazard(replace(counted, covariance=np.diag(60 * failures))).slowed
+
+
+def test_wear_out_seen_at_one_inspection_each_is_never_left_to_fail(rng):
+    def decision():
+        data = inspect(rng.weibull(3, 600), rng.uniform(0, 1.5, (600, 1)))
+        options = {"planned_cost": 1, "failure_cost": 10, "n_bootstrap": 99, "n_resamples": 99}
+        return aging.replacement_age(**data, **options).decision
+
+    decisions = [decision() for _ in range(12)]
+    assert decisions.count("replace") >= 11
+    assert "run to failure" not in decisions
