@@ -120,7 +120,7 @@ def test_phreg_keeps_its_own_data(fleet):
 )
 def test_another_frame_than_the_fitted_one_is_warned_of(other, fleet):
     cox = lifelines.CoxPHFitter().fit(fleet, "t", "e", formula="load", strata="site")
-    assert not load(cox, fleet[::-1]).origin.notes
+    assert load(cox, fleet[::-1]).origin.notes == load(cox, fleet).origin.notes
     with pytest.warns(AgingWarning, match=r"fitted to other lives \(120 rows, 60 failures"):
         load(cox, other(fleet))
     with pytest.raises(LifetimeDataError, match="cannot be built"):
