@@ -1,7 +1,7 @@
 """How much the hazard changes: its level in bands of age, one ratio, and the Weibull shape."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -41,7 +41,14 @@ class Size:
         # The likelihood ratio runs high with few failures, which a Bartlett factor allows for.
         z = ndtri(1 - signif / 2) * math.sqrt(1 + _BARTLETT / design.recorded.n_events)
         shape = Estimate(design.weibull.shape, *design.weibull.interval(z))
-        return cls(*hazard_ratio(design.periods, signif), shape)
+        ratio, split = hazard_ratio(design.periods, signif)
+        lower = ratio.lower * max(1 - terms_per_failure(design), 0) ** design.overfitting
+        return cls(replace(ratio, lower=lower), split, shape)
+
+
+def terms_per_failure(design: Design) -> float:
+    """The slopes and the strata's rates that were fitted, over the failures."""
+    return design.weibull.nuisance / design.recorded.n_events
 
 
 def hazard_ratio(periods: Periods, signif: float) -> tuple[Estimate, float]:

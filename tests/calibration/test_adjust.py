@@ -200,3 +200,17 @@ def test_tied_failures_make_no_turns(rng):
         report = aging.aging_report(days, **recorded, **QUICK)
     assert report.verdict == "aging"
     assert "not counted as a turn" in report.verdicts.note[0]
+
+
+@pytest.mark.parametrize("effect", ["proportional", "accelerated"])
+def test_many_small_strata_do_not_pass_for_a_rising_hazard(effect, rng):
+    options = {"effect": effect, "tests": ["ttt"], "n_resamples": 19}
+    reports = [
+        aging.aging_report(**ADJUSTED["50 strata of 4"](rng, 1), **options) for _ in range(20)
+    ]
+    lower = np.array([report.verdicts.hazard_ratio_lower[0] for report in reports])
+    assert np.mean(lower > 1) <= 0.15
+    assert np.median(lower) > 0.5
+    assert "seems to rise more than it does" in flat(reports[0])
+    few = aging.aging_report(**ADJUSTED["late entry, n = 80"](rng, 1), **options)
+    assert "seems to rise" not in flat(few)

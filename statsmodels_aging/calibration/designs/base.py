@@ -37,6 +37,9 @@ class Design(ABC):
     adjustment: Adjustment | None = None
     # Whether `life_curve` is a few wide periods, some of which may have no failure.
     life_curve_is_coarse = False
+    # Fitted rates make lives look alike, which inflates the ratio of old over young. Simulations
+    # put the factor below (1 - fitted terms per failure) to minus this power.
+    overfitting = 0.0
 
     # What was observed.
 

@@ -24,6 +24,7 @@ _MOST_CUT_OFF = 0.1
 
 class Rescaled(Adjusted):
     effect = ACCELERATED
+    overfitting = 1.5
 
     @cached_property
     def _rescaled(self) -> Sample:

@@ -21,6 +21,7 @@ class Weighted(Adjusted):
     """The tests weigh by the rates fitted under the null, and the hazard is read with Cox's."""
 
     effect = PROPORTIONAL
+    overfitting = 3.0
 
     @cached_property
     def _under_null(self) -> dict[str, LifeCurves]:
