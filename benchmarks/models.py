@@ -11,17 +11,17 @@ from tests.hazard_fleets import HAZARDS, MODEL_LIVES, WAYS, Life, pvalue_of, row
 
 # The failures that each way of observing is planned to give, and the number of samples.
 SIZES = [
-    ("complete", 30, 500),
-    ("censored", 30, 500),
-    ("mostly censored", 30, 200),
-    ("stopped", 30, 200),
-    ("late entry", 30, 200),
-    ("rounded", 30, 200),
-    ("shared visits", 30, 200),
-    ("own visits", 30, 200),
-    ("one visit", 30, 200),
-    ("adjusted", 30, 200),
-    ("censored", 300, 200),
+    ("complete", 30, 2000),
+    ("censored", 30, 2000),
+    ("mostly censored", 30, 800),
+    ("stopped", 30, 800),
+    ("late entry", 30, 800),
+    ("rounded", 30, 800),
+    ("shared visits", 30, 800),
+    ("own visits", 30, 800),
+    ("one visit", 30, 800),
+    ("adjusted", 30, 800),
+    ("censored", 300, 800),
 ]
 
 
