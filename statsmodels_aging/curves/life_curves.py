@@ -71,8 +71,11 @@ class LifeCurves(Steps):
         """E min(Y, t) at each of `times`."""
         return np.cumsum(self.widths * self.level, axis=1)
 
-    def moment(self, order: int) -> Array:
-        """E Y^order, for a whole order."""
+    def moment(self, order: float) -> Array:
+        """E Y^order."""
+        if order < 0 or order != int(order):
+            return self.expect(lambda lives: lives**order)
+        order = int(order)
         tail = sum(
             comb(order, k) * float(factorial(k)) * self.end ** (order - k) * self.tail_mean**k
             for k in range(order + 1)

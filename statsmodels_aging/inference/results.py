@@ -32,6 +32,7 @@ from statsmodels_aging.inference.classes import (
 from statsmodels_aging.inference.engine import LEAST_PVALUE, Evidence
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.inference.statistic_pair import StatisticAndPvalue
+from statsmodels_aging.measures.direction import NO_DIRECTION
 from statsmodels_aging.notes import Note, migrated
 from statsmodels_aging.storage import Stored, stored_as
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
@@ -172,16 +173,23 @@ class AgingTestResults(Stored, ShownAsSummary, StatisticAndPvalue, HypothesisTes
         return self.alternative == "better"
 
     @property
+    def _has_direction(self) -> bool:
+        return all(note.kind != NO_DIRECTION for note in self.notes)
+
+    @property
     def interpretation(self) -> str:
         """What the result means, in a plain sentence. `summary` also judges the class."""
         level = f"At the {format_percent(self.signif)} level"
         if self.conclusion != "reject":
             sought = {"better": "of aging", "worse": "that units improve with age"}
+            side = self.alternative if self._has_direction else "two-sided"
             return (
                 f"{level}, this test finds no evidence "
-                f"{sought.get(self.alternative, 'against a constant hazard')}. "
+                f"{sought.get(side, 'against a constant hazard')}. "
                 "That does not show that the hazard is constant."
             )
+        if not self._has_direction:
+            return f"{level}, there is evidence against a constant hazard, in no known direction."
         early = "early failures (improving with age)"
         return (
             f"{level}, there is evidence against a constant hazard, in the direction of "
@@ -195,6 +203,8 @@ class AgingTestResults(Stored, ShownAsSummary, StatisticAndPvalue, HypothesisTes
 
     @property
     def _alternative_in_words(self) -> str:
+        if not self._has_direction:
+            return "a hazard that is not constant"
         better, worse = self._classes
         return {
             "better": f"aging, toward {better}",

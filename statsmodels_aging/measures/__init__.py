@@ -94,6 +94,12 @@ def resolve(
         measures.append(replace(test, **own) if isinstance(test, Measure) else test(**own))
         known |= names
     if unknown := sorted(set(parameters) - known):
+        if not known and any(isinstance(measure, FunctionMeasure) for measure in measures):
+            error = unexpected_argument(unknown[0], options)
+            raise TypeError(
+                f"{error} A test function gets the lives alone, so fix its other arguments with "
+                "functools.partial."
+            )
         elsewhere = {field.name for measure in _BUILT_IN for field in fields(measure)}
         if unknown[0] in elsewhere:
             raise TypeError(

@@ -11,7 +11,7 @@ from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.population import influence_moments
 from statsmodels_aging.curves.steps import row_dot
 from statsmodels_aging.errors import check_choice
-from statsmodels_aging.measures.direction import moves_with_aging
+from statsmodels_aging.measures.direction import NO_DIRECTION, is_a_distance, moves_with_aging
 from statsmodels_aging.measures.life_class import LifeClass
 from statsmodels_aging.notes import WARNING, Note
 
@@ -91,11 +91,27 @@ class Measure:
         """The measure that tests the dual class, if that is not this one's other tail."""
         return self
 
+    @property
+    def _is_a_users(self) -> bool:
+        return not type(self).__module__.startswith("statsmodels_aging.")
+
+    @cached_property
+    def has_direction(self) -> bool:
+        """False for a distance from the exponential, which cannot tell aging from its opposite."""
+        return not (self._is_a_users and is_a_distance(self.statistic))
+
     @cached_property
     def direction_notes(self) -> list[Note]:
-        """A warning, if aging moves a user's statistic the other way than it declares."""
-        if type(self).__module__.startswith("statsmodels_aging."):
+        """A warning, if a user's statistic has no direction, or another one than it declares."""
+        if not self._is_a_users:
             return []
+        if not self.has_direction:
+            text = (
+                f"Aging and early failures move {self.name!r} the same way, as they do a distance "
+                "from the exponential. So it can reject a constant hazard, but cannot say whether "
+                "the hazard rises or falls. For that, use a statistic with a sign."
+            )
+            return [Note(NO_DIRECTION, text, WARNING)]
         is_large = self.aging_makes_it == "large"
         moves = moves_with_aging(self.statistic) * (1 if is_large else -1)
         if not (moves < 0).any() or (moves > 0).any():

@@ -10,6 +10,11 @@ from statsmodels_aging.curves.life_curves import LifeCurves
 
 # Enough lives to show a shape, and few enough for a statistic that sums over triples.
 _PROBE_SIZE = 60
+# A one-sided supremum creeps up on any lives. A distance moves by at least this share both ways.
+_LIKE_SHARE = 0.25
+NO_DIRECTION = "no direction"
+
+Statistic = Callable[[LifeCurves], Array]
 
 
 def typical_lives(n: int) -> Array:
@@ -17,11 +22,25 @@ def typical_lives(n: int) -> Array:
     return np.cumsum(1 / np.arange(n, 0, -1))
 
 
-def moves_with_aging(statistic: Callable[[LifeCurves], Array]) -> Array:
+def moves_with_aging(statistic: Statistic) -> Array:
     """The change from exponential lives to Weibull, gamma and linear failure rate ones."""
     lives = typical_lives(_PROBE_SIZE)
     aged = [lives ** (1 / 1.5), gammainccinv(2, np.exp(-lives)), np.sqrt(1 + 4 * lives) - 1]
+    return _moves(statistic, aged)
+
+
+def is_a_distance(statistic: Statistic) -> bool:
+    """Whether lives with a falling hazard move it the same way as aging ones do."""
+    lives = typical_lives(_PROBE_SIZE)
+    improved = _moves(statistic, [lives**1.5, gammainccinv(0.5, np.exp(-lives))])
+    aged = moves_with_aging(statistic)[:2]
     with np.errstate(all="ignore"):
-        values = np.ravel(statistic(LifeCurves.of_sample(np.vstack([lives, *aged]))))
+        return bool(np.all(aged != 0) and np.all(improved / aged > _LIKE_SHARE))
+
+
+def _moves(statistic: Statistic, samples: list[Array]) -> Array:
+    with np.errstate(all="ignore"):
+        curves = LifeCurves.of_sample(np.vstack([typical_lives(_PROBE_SIZE), *samples]))
+        values = np.ravel(statistic(curves))
         moves = values[1:] - values[0]
     return np.where(np.abs(moves) <= 1e-12 * np.abs(values[0]), 0, moves)

@@ -42,6 +42,10 @@ class FunctionMeasure(Measure):
         vars(self).update(moves=tuple(moves), aging_makes_it=direction)
 
     @property
+    def _is_a_users(self) -> bool:
+        return True
+
+    @property
     def parameters(self) -> dict[str, Any]:
         return {}
 

@@ -82,7 +82,7 @@ def describe_test(
         least 50, are behind those for censored data.
     distribution : SciPy distribution, a list of them, or a dict of them by label
         The lives of the power table. By default Weibull, gamma, linear failure rate and Makeham.
-        The first is also the life of the censored power.
+        The first, scaled to mean 1, is also the life of the censored power.
     families : dict, optional
         More families for the efficiency table, by label, as for `pitman_efficiency`.
     censor : float or SciPy distribution, optional
@@ -124,7 +124,8 @@ def describe_test(
     null, n_censored = Life(stats.expon()), max(n_samples // _CENSORED_COST, _FEWEST_CENSORED)
 
     shares = Study([measure], None, settings, n_jobs).run([null, *lives], sizes, n_samples)[..., 0]
-    if_censored = Study([measure], rule, settings, n_jobs).run([null, lives[0]], sizes, n_censored)
+    scaled = [null, lives[0].with_unit_mean()]
+    if_censored = Study([measure], rule, settings, n_jobs).run(scaled, sizes, n_censored)
     rows = [(label, n) for label in labels for n in sizes]
     power = pd.DataFrame(rows, columns=["distribution", "nobs"])
     censored = quantile_table(measure, sizes, LEVELS, rule, "better", settings)

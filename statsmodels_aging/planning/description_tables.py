@@ -100,10 +100,13 @@ class TestDescription(Stored, ShownAsSummary):
 
     def _efficiency(self) -> SummaryTable:
         sentence = "A test with half the efficiency needs four times the units for the same power."
-        if self.method["is_efficiency_simulated"]:
-            sentence += " The first row is simulated, and is good to about 0.01."
         if self.efficiency.iloc[0].isna().all():
             sentence += " This test's statistic has no normal limit, and so no such efficiency."
+        elif self.method["is_efficiency_simulated"]:
+            sentence += (
+                " The first row is simulated. It is good to about 0.01 if the statistic has a "
+                "normal limit."
+            )
         return SummaryTable(
             [[name, *map(format_fixed, values)] for name, *values in self.efficiency.itertuples()],
             "Pitman efficiencies",
@@ -129,7 +132,7 @@ class TestDescription(Stored, ShownAsSummary):
         curve = exposure if method["route"] == EXPOSURE else "the Kaplan-Meier curve"
         sentences = [
             f"The censoring is {method['censor']}, and the statistic is that of {curve}. The "
-            "critical values are for lives of mean 1; the test itself fits the censoring to the "
+            "lives are scaled to mean 1; the test itself fits the censoring to the "
             f"data. The power is against {self.power['distribution'].iloc[0]}. "
             + _precision(method["n_censored_samples"])
         ]

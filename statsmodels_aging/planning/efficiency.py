@@ -60,7 +60,8 @@ def pitman_efficiency(test: MeasureLike, family: Family, **params: Any) -> float
 
 
 def has_efficiency(measure: Measure) -> bool:
-    return measure.asymptotically_normal or isinstance(measure, FunctionMeasure)
+    may_be_normal = measure.asymptotically_normal or isinstance(measure, FunctionMeasure)
+    return may_be_normal and measure.has_direction
 
 
 def efficiency_of(measure: Measure, survival: Callable[[Array, float], Array]) -> float:

@@ -1,6 +1,7 @@
 """The arguments that the planning functions share."""
 
 from collections.abc import Mapping
+from copy import copy
 from numbers import Real
 from typing import Any
 
@@ -26,7 +27,7 @@ class Life:
     """A SciPy distribution of positive ages, frozen or of the newer kind, behind one interface."""
 
     def __init__(self, distribution: Any, role: str = "distribution") -> None:
-        self._law = distribution
+        self._law, self._unit = distribution, 1.0
         try:
             below_zero = float(distribution.cdf(-1e-300))
             self.isf = getattr(distribution, "isf", None) or distribution.iccdf
@@ -62,7 +63,13 @@ class Life:
             ages = self._law.rvs(size=shape, random_state=rng)
         else:
             ages = self._law.sample(shape, rng=rng)
-        return np.maximum(ages, 0.0)
+        return np.maximum(ages, 0.0) / self._unit
+
+    def with_unit_mean(self) -> "Life":
+        """The life whose draws have mean 1 or, if it has no mean, the unit exponential's median."""
+        scaled, mean = copy(self), float(self._law.mean())
+        scaled._unit = mean if np.isfinite(mean) else float(self.isf(0.5)) / np.log(2)
+        return scaled
 
 
 def labeled_lives(distribution: Any) -> list[tuple[str, Life]]:

@@ -111,15 +111,15 @@ def _tested(
             )
             group.notes.append(Note("unlikely effect", text))
     if overall.pvalue <= settings.signif:
-        _find_trends(group, null)
+        _find_trends(group, null, measures)
     return group
 
 
-def _find_trends(group: GroupFindings, null: NullModel) -> None:
+def _find_trends(group: GroupFindings, null: NullModel, measures: Sequence[Measure]) -> None:
     view, signif = group.design, group.settings.signif
     rises, is_sure = group.overall.toward_aging, group.overall.trend_pvalue <= signif
-    if view is not null.design:
-        # The tests saw other ages, whose direction need not be that of these.
+    if view is not null.design or not all(measure.has_direction for measure in measures):
+        # The tests saw other ages, whose direction need not be that of these, or they give none.
         curve, trend = view.periods.curve, TTT()
         (score,) = (trend.statistic(curve) - trend.null_mean(curve.nobs)) / trend.null_sd(
             curve.nobs

@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from typesetting import typeset
 
 import statsmodels_aging as aging
 from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.measures.direction import is_a_distance
 
 BEARINGS = aging.datasets.load_ball_bearings()
 
@@ -56,7 +58,8 @@ def test_a_function_of_spacings_keeps_its_size_in_a_large_sample():
     def squared_spacings(lives):
         return np.sum((np.diff(lives, prepend=0) * np.arange(len(lives), 0, -1)) ** 2)
 
-    size = aging.power(squared_spacings, stats.expon(), 600, n_samples=2000, n_resamples=3999)
+    with pytest.warns(aging.AgingWarning, match="distance from the exponential"):
+        size = aging.power(squared_spacings, stats.expon(), 600, n_samples=2000, n_resamples=3999)
     assert near_share(size.power[0], 0.05, 1300)
 
 
@@ -156,3 +159,59 @@ def test_a_test_without_a_normal_limit_is_described():
     assert described.efficiency.loc["hnbue"].isna().all()
     assert "no normal limit" in flat(described)
     assert "a stop at age 2" in flat(described)
+
+
+def kolmogorov(lives):
+    return stats.ks_1samp(lives, stats.expon.cdf, method="asymp").statistic
+
+
+class AbsoluteGap(aging.Measure):
+    def statistic(self, curves):
+        return np.abs(curves.moment(2) - 2)
+
+
+@pytest.mark.parametrize("test", [kolmogorov, AbsoluteGap])
+def test_a_distance_does_not_call_early_failures_aging(test, rng):
+    lives, quick = rng.weibull(0.5, 60), {"n_resamples": 99}
+    with pytest.warns(aging.AgingWarning, match="cannot say whether the hazard rises or falls"):
+        result = aging.aging_test(lives, test=test, **quick)
+        report = aging.aging_report(lives, tests=[test], **quick)
+        with pytest.raises(ValueError, match="no Pitman efficiency"):
+            aging.pitman_efficiency(test, "weibull")
+    assert result.conclusion == "reject"
+    assert result.interpretation.endswith("in no known direction.")
+    assert "aging, toward" not in flat(result.summary())
+    assert report.verdict == "early failures"
+
+
+@pytest.mark.parametrize("measure", aging.measures.REGISTRY.values())
+def test_no_test_of_a_class_passes_for_a_distance(measure):
+    assert not is_a_distance(measure().statistic)
+
+
+def test_the_censored_power_does_not_depend_on_the_time_unit():
+    quick = {"nobs": 30, "n_samples": 100, "n_resamples": 99}
+    plain, in_hours = (
+        aging.describe_test("ttt", distribution=stats.weibull_min(2, scale=scale), **quick).censored
+        for scale in (1, 1000)
+    )
+    assert in_hours.power.iloc[0] == plain.power.iloc[0] > 0.8
+
+
+@pytest.mark.parametrize("order", [-0.5, 0.5, 1.5, 2.0])
+def test_moments_of_any_order(order, rng):
+    lives = np.sort(rng.weibull(2, 40))
+    (found,) = LifeCurves.of_sample(lives[None]).moment(order)
+    assert found == pytest.approx(np.mean((lives / lives.mean()) ** order))
+
+
+def test_a_functions_own_arguments_are_fixed_with_partial():
+    def moment(lives, order=2):
+        return np.mean(lives**order)
+
+    with pytest.raises(TypeError, match=r"functools\.partial"):
+        aging.aging_test(BEARINGS, test=moment, order=3)
+    result = aging.aging_test(BEARINGS, test=partial(moment, order=3), n_resamples=99)
+    assert result.statistic == pytest.approx(
+        moment(BEARINGS.duration / BEARINGS.duration.mean(), 3)
+    )
