@@ -63,18 +63,18 @@ def four_stresses(rng, shape):
     return seen(_lives(rng, shape, x - 1.5), 1.5, adjust=x)
 
 
-def _strata(rng, shape, count, size):
+def in_strata(rng, shape, count, size):
     labels = np.repeat([f"site {i}" for i in range(count)], size)
     lives = _lives(rng, shape, np.repeat(np.linspace(-2, 2, count), size))
     return seen(lives, np.inf, adjust=labels)
 
 
 def eight_strata(rng, shape):
-    return _strata(rng, shape, 8, 5)
+    return in_strata(rng, shape, 8, 5)
 
 
 def fifty_strata(rng, shape):
-    return _strata(rng, shape, 50, 4)
+    return in_strata(rng, shape, 50, 4)
 
 
 def censored_by_covariate(rng, shape):

@@ -21,13 +21,17 @@ from statsmodels_aging.formatting import listing
 
 _GOLDEN = (np.sqrt(5) - 1) / 2
 _SPREADING_ROUNDS = 6
+# With more fitted terms per failure, a constant hazard is drawn as rising by a fifth or more.
+MANY_TERMS = 0.1
+# Among this many small strata, the one that ranks first is far from typical by chance alone.
+_MANY_STRATA = 10
 
 
 class Regression:
     """`units` has a row for each unit that tells anything, with rounded ages spread out.
 
-    The reference unit has the mean of each number, and is in the stratum with most failures. That
-    of a fleet has the geometric mean of all the units' rates.
+    The reference unit has the mean of each number, and is in the stratum with most failures or,
+    among many small ones, the median rate. That of a fleet has the geometric mean of all the rates.
     """
 
     def __init__(self, data: Units) -> None:
@@ -154,10 +158,17 @@ def spread_over_steps(
 
 
 def _in_standard_order(units: Units) -> Units:
-    """By stratum, most failures first, in an order that labels and row order do not affect."""
+    """By stratum, the reference first, in an order that labels and row order do not affect."""
     stratum = units.covariates.stratum
     failures, ages = np.bincount(stratum, units.failed), np.bincount(stratum, units.duration)
-    rank = np.argsort(np.lexsort([-np.round(ages / ages.max(), 9), -failures]))
+    order = np.lexsort([-np.round(ages / ages.max(), 9), -failures])
+    fitted = order[failures[order] > 0]
+    if len(fitted) >= _MANY_STRATA and len(fitted) - 1 > MANY_TERMS * failures.sum():
+        exposure = np.bincount(stratum, units.duration - units.entry)[fitted]
+        mean_lives = np.round(exposure / exposure.max() / failures[fitted], 9)
+        median = fitted[np.argsort(mean_lives, kind="stable")[len(fitted) // 2]]
+        order = np.append(median, order[order != median])
+    rank = np.argsort(order)
     keys = [units.entry, units.failed, units.duration, rank[stratum]]
     return units.take(np.lexsort([*units.covariates.numbers.T[:2], *keys]))
 

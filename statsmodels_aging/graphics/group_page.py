@@ -78,7 +78,7 @@ def plots(group: GroupFindings, among: Sequence[GroupFindings] = ()) -> str:
     if not group.is_tested:
         return ""
     others, advice = era_images(group), group.advice
-    if advice and has_cost_curve(advice):
+    if advice and has_cost_curve(advice) and not group.is_overfitted:
         others.append(markup.image(lambda ax: plot_replacement(advice, ax), "Cost by age"))
     if not others:
         name = "Weibull probability plot"

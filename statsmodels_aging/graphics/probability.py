@@ -149,7 +149,7 @@ def _fit_label(trace: Trace) -> str:
         label = f"{trace.label}: shape {format_rough(shape.value, 2)}, scale {scale}"
     else:
         label = f"Weibull shape {format_estimate(*astuple(shape))}, scale {scale}"
-    if any(clock.withdraws for clock in group.clocks):
+    if group.is_not_age:
         return f"{label}\n(misleading, as it credits age with the change)"
     if group.shape not in (None, RISING, FALLING):
         return f"{label}\n(misleading, as the hazard is not monotone)"

@@ -224,9 +224,13 @@ class _Table:
         joined = np.add.reduceat(
             np.add.reduceat([self.failures, self.exposure], eras[:-1], axis=1), bands[:-1], axis=2
         )
+        # An era's last band ends where its units do.
+        is_lived = np.add.reduceat(self.exposure, eras[:-1]) > 1e-9 * joined[1].sum()
+        oldest = np.max(is_lived * self.ages[1:], axis=1)
+        ages = np.minimum(self.ages[bands], oldest[:, None])
         return np.array(
             [
-                [*self.years[eras[i : i + 2]], *self.ages[bands[k : k + 2]], *joined[:, i, k]]
+                [*self.years[eras[i : i + 2]], *ages[i, k : k + 2], *joined[:, i, k]]
                 for i, k in np.argwhere(joined[1] > 1e-9 * joined[1].sum())
             ]
         )

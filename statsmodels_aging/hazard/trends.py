@@ -61,18 +61,19 @@ def shape_of(trends: Sequence[Trend]) -> str | None:
 
 
 def find_trends(
-    null: NullModel, view: Design, signif: float, overall: str, is_sure: bool
+    null: NullModel, view: Design, periods: Periods, signif: float, overall: str, is_sure: bool
 ) -> tuple[list[Trend], list[Trend]]:
     """The trends in order of age, and those that are too fine for the design to vouch for.
 
-    They are read from the ages of `view`, and those in one direction hold together at
-    1 − `signif`. `overall` is the direction that the tests favor over all ages. It is claimed for
-    the whole range if no window shows anything, or if it `is_sure` and no window shows it.
+    They are found in `periods` and named by the ages of `view`. Those in one direction hold
+    together at 1 − `signif`. `overall` is the direction that the tests favor over all ages. It is
+    claimed for the whole range if no window shows anything, or if it `is_sure` and none shows it.
     """
-    periods = view.periods
     claims = _claims(null, periods, signif)
     if not claims or (is_sure and all(claim.direction != overall for claim in claims)):
         claims.append(_Claim(overall, 0, periods.count))
+    share = view.periods.count / periods.count
+    claims = [_Claim(claim.direction, claim.first * share, claim.last * share) for claim in claims]
     main = [claim for claim in claims if claim.direction == overall]
     contrary = [claim for claim in claims if claim.direction != overall]
     if main and contrary:

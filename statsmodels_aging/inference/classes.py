@@ -214,3 +214,8 @@ def class_table(design: Design, trends: Sequence[Trend], settings: Settings) -> 
         findings[name] = ClassFinding(pvalue, REFUTED, reason)
     rows = [(name, each.pvalue, each.status, each.reason) for name, each in findings.items()]
     return pd.DataFrame(rows, columns=list(COLUMNS))
+
+
+def unjudged_classes(reason: str) -> pd.DataFrame:
+    rows = [(name, math.nan, CANNOT_BE_JUDGED, reason) for name in NAMED]
+    return pd.DataFrame(rows, columns=list(COLUMNS))

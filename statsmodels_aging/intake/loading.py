@@ -1,7 +1,7 @@
 """The one way in: validate whatever was passed, and return it in one of the recorded forms."""
 
 import datetime
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -20,7 +20,7 @@ from statsmodels_aging.errors import LifetimeDataError, check_between
 from statsmodels_aging.intake.checks.coarse_ages import with_cluster_warning
 from statsmodels_aging.intake.checks.hidden_covariates import predictor_note
 from statsmodels_aging.intake.checks.spellings import near_twins
-from statsmodels_aging.intake.checks.unused_dates import installation_hint
+from statsmodels_aging.intake.checks.unused_dates import installation_hint, installation_unchecked
 from statsmodels_aging.intake.columns import TIMEDELTA_UNIT, is_timedelta, plain
 from statsmodels_aging.intake.example_row import reading_note
 from statsmodels_aging.intake.gathering import Gathered, gather
@@ -68,21 +68,26 @@ class Intake:
         )
 
 
-def load_sample(durations: Any, event_observed: Any, options: DataOptions) -> Intake:
-    """Read one testable sample."""
+def load_sample(
+    durations: Any, event_observed: Any, options: DataOptions, notes: Iterable[Note] = ()
+) -> Intake:
+    """Read one testable sample, which gets the caller's `notes` too."""
     columns = gather(durations, event_observed, options)
     if columns.groups:
         raise LifetimeDataError(
             "This function takes one sample, but the formula names groups. Use aging_report for "
             "groups, or adjust to allow for those columns in one test."
         )
+    columns.notes += notes
     intake = _take_in(columns, options)
     intake.groups[0].data.require_testable()
     return intake
 
 
 def load_lifetimes(durations: Any, event_observed: Any, options: DataOptions) -> Recorded:
-    return load_sample(durations, event_observed, options).groups[0].data
+    """One sample's lives, for a caller that goes by age alone."""
+    notes = [] if options.installed is None else [installation_unchecked()]
+    return load_sample(durations, event_observed, options, notes).groups[0].data
 
 
 def load_groups(

@@ -34,6 +34,10 @@ from statsmodels_aging.measures.ttt import TTT
 from statsmodels_aging.notes import Note
 from statsmodels_aging.report.findings import GroupFindings
 
+# The fitted terms over the root of the failures are about the standard errors by which fitting
+# tilts the hazard upward. Beyond this, the tilt could reverse a significant fall.
+_MOST_BIAS = 1.5
+
 
 def examine_group(group: Group, measures: Sequence[Measure], settings: Settings) -> GroupFindings:
     dated = (group.units, group.clocks) if group.clocks else None
@@ -118,14 +122,26 @@ def _tested(
 def _find_trends(group: GroupFindings, null: NullModel, measures: Sequence[Measure]) -> None:
     view, signif = group.design, group.settings.signif
     rises, is_sure = group.overall.toward_aging, group.overall.trend_pvalue <= signif
-    if view is not null.design or not all(measure.has_direction for measure in measures):
+    periods = view.periods
+    bias = view.weibull.nuisance / np.sqrt(view.recorded.n_events) if group.adjustment else 0
+    if isinstance(view, Adjusted) and (group.is_overfitted or bias > _MOST_BIAS):
+        # Many fitted rates make any hazard seem to rise, so compare with copies fitted alike.
+        null = null if view is null.design else NullModel(view, null.n_resamples, null.seed)
+        (found,) = weigh(null, routes_for([TTT()], view, EXPOSURE), "auto")
+        rises, is_sure = (
+            found.better.pvalue < found.worse.pvalue,
+            found.pvalue("two-sided") <= signif,
+        )
+        periods = view.tested_periods
+    elif view is not null.design or not all(measure.has_direction for measure in measures):
         # The tests saw other ages, whose direction need not be that of these, or they give none.
         curve, trend = view.periods.curve, TTT()
         (score,) = (trend.statistic(curve) - trend.null_mean(curve.nobs)) / trend.null_sd(
             curve.nobs
         )
         rises, is_sure = score > 0, abs(score) >= ndtri(1 - signif / 2)
-    group.own_trends, too_fine = find_trends(null, view, signif, RISES if rises else FALLS, is_sure)
+    overall = RISES if rises else FALLS
+    group.own_trends, too_fine = find_trends(null, view, periods, signif, overall, is_sure)
     for fine in too_fine:
         text = (
             f"On a fine scale, the hazard also {fine.direction}, between ages "

@@ -13,11 +13,12 @@ from statsmodels_aging.calibration.designs.adjusted import Adjusted
 from statsmodels_aging.calibration.designs.better_fit import with_effect
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.curves.adjustment import Adjustment
+from statsmodels_aging.curves.regression import MANY_TERMS
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.formatting import label_text, natural_order, with_decimals
 from statsmodels_aging.hazard.ages import AgeScale
 from statsmodels_aging.hazard.curve import Levels, hazard_curve, hazard_levels
-from statsmodels_aging.hazard.effect_size import Estimate, Size, hazard_table
+from statsmodels_aging.hazard.effect_size import Estimate, Size, hazard_table, terms_per_failure
 from statsmodels_aging.hazard.life import life_quantiles
 from statsmodels_aging.hazard.models import fit_models
 from statsmodels_aging.hazard.other_clocks import ClockEffect
@@ -31,7 +32,7 @@ from statsmodels_aging.hazard.verdicts import (
     verdict_of,
 )
 from statsmodels_aging.inference.band import TTTBand, ttt_band
-from statsmodels_aging.inference.classes import class_table
+from statsmodels_aging.inference.classes import class_table, unjudged_classes
 from statsmodels_aging.inference.engine import weigh
 from statsmodels_aging.inference.overall import Overall
 from statsmodels_aging.inference.results import AgingTestResults
@@ -113,6 +114,16 @@ class GroupFindings:
         return self.verdict in (AGING, MIXED, EARLY_FAILURES)
 
     @property
+    def is_not_age(self) -> bool:
+        """Whether vintage or the calendar explains what looked like a change with age."""
+        return any(clock.withdraws for clock in self.clocks)
+
+    @property
+    def is_overfitted(self) -> bool:
+        """Whether so many rates were fitted that every estimate of the hazard is distorted."""
+        return bool(self.adjustment) and terms_per_failure(self.design) > MANY_TERMS
+
+    @property
     def trends(self) -> Sequence[Trend]:
         """The trends, unless the adjustment for many groups has overruled them."""
         return () if self.verdict == NO_EVIDENCE else self.own_trends
@@ -185,6 +196,8 @@ class GroupFindings:
 
     @cached_property
     def classes(self) -> pd.DataFrame:
+        if self.is_not_age:
+            return unjudged_classes("the hazard changes with the dates, and not with age alone")
         # What is cached must not keep the decimals of the printout that asked for it.
         with with_decimals(None):
             return class_table(self.design, self.trends, self.settings)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from fleets import ADJUSTED, seen
+from fleets import ADJUSTED, bathtub, in_strata, seen
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from lifelines import CoxPHFitter, WeibullAFTFitter
@@ -214,3 +214,35 @@ def test_many_small_strata_do_not_pass_for_a_rising_hazard(effect, rng):
     assert "seems to rise more than it does" in flat(reports[0])
     few = aging.aging_report(**ADJUSTED["late entry, n = 80"](rng, 1), **options)
     assert "seems to rise" not in flat(few)
+
+
+def test_among_many_small_strata_the_reference_is_typical(rng):
+    sites = np.repeat([f"site {i}" for i in range(60)], 3)
+    reports = [
+        aging.aging_report(rng.exponential(size=180), adjust=sites, **QUICK) for _ in range(5)
+    ]
+    ratios = pd.concat([report.rate_ratios for report in reports])
+    assert 0.6 < ratios.rate_ratio.median() < 1.6
+    assert np.mean((ratios.lower > 1) | (ratios.upper < 1)) < 0.2
+    lives = rng.exponential(size=180)
+    report = aging.aging_report(lives, adjust=sites, planned_cost=1, failure_cost=10, **QUICK)
+    titles = " ".join(ax.get_title() for ax in report.plot().axes)
+    assert "too many fitted rates" in titles
+    assert "Advice" not in titles
+
+
+@pytest.mark.parametrize(("count", "size", "shape"), [(60, 3, 0.8), (300, 11, 0.95)])
+def test_many_fitted_rates_do_not_turn_a_fall_into_aging(count, size, shape, rng):
+    options = {"tests": ["ttt"], "n_resamples": 99, "effect": "proportional"}
+    verdicts = [
+        aging.aging_report(**in_strata(rng, shape, count, size), **options).verdict
+        for _ in range(10)
+    ]
+    assert "aging" not in verdicts
+    assert verdicts.count("early failures") >= 4
+
+
+def test_a_bathtub_shows_through_many_small_strata(rng):
+    sites = np.repeat([f"site {i}" for i in range(60)], 3)
+    report = aging.aging_report(bathtub.rvs(180, random_state=rng), adjust=sites, **QUICK)
+    assert report.shape == "bathtub"

@@ -108,3 +108,29 @@ def test_real_aging_is_not_blamed_on_the_calendar_when_units_start_together(year
         return aging.aging_report(**seen(rng.weibull(3, 300) * 4, 4.5), **dated, **QUICK)
 
     assert sum(report().verdict == "aging" for _ in range(30)) >= 28
+
+
+def test_nothing_else_credits_age_with_a_withdrawn_trend():
+    path = DATA / "readings" / "worse_vintages.csv"
+    dates = {"start_col": "installed", "end_col": "removed", "as_of": "2025-01-01"}
+    report = aging.aging_report(path, **dates, n_resamples=199)
+    assert set(report.classes.status) == {"cannot be judged"}
+    assert "as before. That misleads here, as it credits age" in flat(report.summary())
+
+
+@pytest.mark.parametrize("test", [aging.ttt_test, aging.class_test])
+def test_a_single_test_says_that_it_goes_by_age_alone(test, rng):
+    data = over_ten_years(rng, **OTHER_CLOCKS["each vintage 18% better"])
+    with pytest.warns(aging.AgingWarning, match="does not use installed"):
+        result = test(**data, n_resamples=99)
+    assert "Use aging_report" in flat(result.summary())
+
+
+def test_a_vintage_is_drawn_at_ages_that_it_has_reached(rng):
+    data = over_ten_years(rng, **OTHER_CLOCKS["each vintage 18% better"])
+    axes = aging.aging_report(**data, n_resamples=199).plot().axes
+    (ax,) = (ax for ax in axes if ax.get_title().startswith("Hazard by year"))
+    today = np.max(data["installed"] + data["durations"])
+    for line in ax.lines:
+        assert max(line.get_xdata()) <= today - int(line.get_label()[:4])
+    assert len(ax.lines) == 3

@@ -17,6 +17,7 @@ from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.sampler import Sampler
 from statsmodels_aging.calibration.unit_samplers import BATCH
 from statsmodels_aging.curves.observed import Sample, nelson_aalen
+from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.rate_ratios import adjustment_of
 from statsmodels_aging.curves.regression import Regression, spread_over_steps
 from statsmodels_aging.curves.resampling import StepCurve
@@ -61,6 +62,11 @@ class Adjusted(Design):
     @cached_property
     def weibull(self) -> RegressionProfile:
         return RegressionProfile.fitted(self.regression)
+
+    @property
+    @abstractmethod
+    def tested_periods(self) -> Periods:
+        """The periods by the rates that are fitted under the null, as they are in each copy."""
 
     @property
     @abstractmethod

@@ -35,11 +35,11 @@ class Rescaled(Adjusted):
         return COMPLETE if is_complete else super().route(measure, censoring)
 
     @cached_property
-    def _rescaled_periods(self) -> Periods:
+    def tested_periods(self) -> Periods:
         return Periods.of(self._rescaled.analyzed)
 
     def curve(self, route: str) -> LifeCurves:
-        return self._rescaled_periods.curve if route == PERIODS else self._rescaled.curve(route)
+        return self.tested_periods.curve if route == PERIODS else self._rescaled.curve(route)
 
     @cached_property
     def factors(self) -> Array:

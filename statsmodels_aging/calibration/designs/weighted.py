@@ -24,12 +24,19 @@ class Weighted(Adjusted):
     overfitting = 3.0
 
     @cached_property
-    def _under_null(self) -> dict[str, LifeCurves]:
-        table = WeightedTable.of(self.regression.units, self.regression.fit.rates[0])
-        return {EXPOSURE: table.tables().curves(EXPOSURE), PERIODS: table.periods().curve}
+    def _under_null(self) -> WeightedTable:
+        return WeightedTable.of(self.regression.units, self.regression.fit.rates[0])
+
+    @cached_property
+    def tested_periods(self) -> Periods:
+        return self._under_null.periods()
+
+    @cached_property
+    def _exposure_curve(self) -> LifeCurves:
+        return self._under_null.tables().curves(EXPOSURE)
 
     def curve(self, route: str) -> LifeCurves:
-        return self._under_null[route]
+        return self.tested_periods.curve if route == PERIODS else self._exposure_curve
 
     @cached_property
     def factors(self) -> Array:

@@ -8,7 +8,7 @@ from statsmodels_aging.caller import option
 from statsmodels_aging.intake import roles
 from statsmodels_aging.intake.columns import words_of
 from statsmodels_aging.intake.table import Glance
-from statsmodels_aging.notes import Note
+from statsmodels_aging.notes import WARNING, Note
 
 _VINTAGE_WORDS = roles.START_WORDS | {"vintage", "built", "manufactured", "laid", "installation"}
 _OUTCOME_WORDS = roles.END_WORDS | roles.STATUS_WORDS | {"last"}
@@ -25,6 +25,15 @@ def installation_hint(unused: Sequence[Glance]) -> list[Note]:
         "check that a trend comes from age, and not from the vintage or the calendar."
     )
     return [Note("unused dates", text)]
+
+
+def installation_unchecked() -> Note:
+    text = (
+        f"This result goes by age alone and does not use {option('installed')}, so a better or "
+        "worse vintage can pass for an effect of age. Use aging_report, which checks that, or "
+        f"pass the year of installation as {option('adjust')}."
+    )
+    return Note("installation unchecked", text, WARNING)
 
 
 def _may_say_when_units_started(column: Glance) -> bool:

@@ -5,7 +5,6 @@ from typing import Any
 
 from statsmodels_aging.curves.adjustment import rate_ratios
 from statsmodels_aging.data.covariates import ACCELERATED, PROPORTIONAL
-from statsmodels_aging.hazard.effect_size import terms_per_failure
 from statsmodels_aging.report.findings import GroupFindings
 from statsmodels_aging.report.sections.base import Line, Section
 
@@ -15,8 +14,6 @@ _EFFECTS = {
 }
 # More rate ratios than this would swamp a row of figures. They are in their own frame.
 _MOST_FIGURES = 8
-# With more fitted terms per failure, a constant hazard is drawn as rising by a fifth or more.
-_MANY_TERMS = 0.1
 
 
 class CovariateEffects(Section):
@@ -43,10 +40,12 @@ class CovariateEffects(Section):
             oldest = group.ages.text(group.ages.oldest)
             text = f"rescaled ages go beyond {oldest}, which no real unit passed"
             yield Line("Caution", text)
-        if terms_per_failure(group.design) > _MANY_TERMS:
+        if group.is_overfitted:
             text = (
                 "so many rates were fitted to so few failures that the hazard seems to rise more "
-                "than it does. The verdict allows for that, but the curve and any advice do not."
+                "than it does. The verdict allows for that, but the size, life, rate ratios and "
+                "any advice can be far outside their intervals. For those, merge strata or adjust "
+                "for fewer columns."
             )
             yield Line("Caution", text)
 

@@ -42,7 +42,9 @@ class OldOverYoung(Section):
             times = format_estimate(ratio.value, ratio.lower, ratio.upper).replace(" (", " times (")
             text = f"the hazard is {times} as high after age {age} as before"
         is_slight = False
-        if group.shape not in (None, RISING, FALLING):
+        if group.is_not_age:
+            text += ". That misleads here, as it credits age with the change."
+        elif group.shape not in (None, RISING, FALLING):
             text += ". That misleads here, as the hazard is not monotone: see its curve."
         elif is_slight := ratio.lower > 1 / _SLIGHT and ratio.upper < _SLIGHT:
             text += ". Over all these ages, any change is slight."

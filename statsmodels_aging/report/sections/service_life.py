@@ -31,7 +31,7 @@ class ServiceLife(Section):
             parts.append(f"{_WORDS[share]}{among} fail by age {ages.estimate(*life.loc[share])}")
         shape = group.size.weibull_shape
         weibull = f"Weibull shape {format_estimate(shape.value, shape.lower, shape.upper)}"
-        if any(clock.withdraws for clock in group.clocks):
+        if group.is_not_age:
             parts.append(f"{weibull}, which misleads here, as it credits age with the change")
         elif group.shape in (None, RISING, FALLING):
             parts.append(
