@@ -100,7 +100,7 @@ def size_weighted(options):
             return found.pvalue_better <= 0.05, found.pvalue_worse <= 0.05
 
         rows.append(
-            [name, effect, *repeat(trial, 1000, f"weighted {name} {effect}", options).mean(axis=0)]
+            [name, effect, *repeat(trial, 4000, f"weighted {name} {effect}", options).mean(axis=0)]
         )
         print(rows[-1], flush=True)
     return Table(["design", "effect", "better", "worse"], rows)

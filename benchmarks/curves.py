@@ -78,7 +78,7 @@ def _life_row(way, options):
         truth = np.sqrt(-np.log1p(-life["share"]))
         return ~((life["lower"] > truth) | (life["upper"] < truth))
 
-    return [way, *repeat(trial, 60, f"life {way}", options).mean(axis=0)]
+    return [way, *repeat(trial, 600, f"life {way}", options).mean(axis=0)]
 
 
 def life_coverage(options):
