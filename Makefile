@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+# The two test processes would slow each other down with threads of their own.
+ONE_THREAD = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
 .PHONY: demo test docs lint test-oldest
 
@@ -10,7 +12,7 @@ demo: $(VENV)/.installed
 	$(BIN)/statsmodels-aging --example melanoma
 
 test: $(VENV)/.tools
-	$(BIN)/python -m pytest -n 2
+	$(ONE_THREAD) $(BIN)/python -m pytest -n 2
 
 docs: $(VENV)/.tools
 	$(BIN)/sphinx-build -q -E -W --keep-going docs build/html
@@ -26,7 +28,7 @@ test-oldest:
 	$(PYTHON) -m venv .venv-oldest
 	sed -nE 's/^ +([a-z-]+)(\[.*\])?>=([0-9.]+).*/\1==\3/p' setup.cfg > .venv-oldest/pins.txt
 	.venv-oldest/bin/pip install -q -c .venv-oldest/pins.txt -e ".[test]"
-	.venv-oldest/bin/python -m pytest -n 2
+	$(ONE_THREAD) .venv-oldest/bin/python -m pytest -n 2
 
 $(VENV)/.installed: setup.cfg pyproject.toml
 	$(PYTHON) -m venv $(VENV)
