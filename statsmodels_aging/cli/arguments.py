@@ -1,27 +1,22 @@
-"""The command's arguments."""
+"""The command's arguments. An option's flag is made from its declaration in `options`."""
 
 import argparse
+import re
+import textwrap
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 from statsmodels_aging import __version__, datasets
-from statsmodels_aging.cli import repair_command
-from statsmodels_aging.data.covariates import EFFECTS
-from statsmodels_aging.inference.settings import ALTERNATIVES, METHODS, ROUTES
-from statsmodels_aging.measures import REGISTRY
-from statsmodels_aging.replacement.policy import MODELS
+from statsmodels_aging.caller import flag_for
+from statsmodels_aging.declaring import Option, Topic, declared
+from statsmodels_aging.options import FileKeywords, LifetimeKeywords, RepairOptions, ReportOptions
 
-# These go to `aging_report` under the same names, if given.
-REPORT_OPTIONS = (
-    "event_value", "resolution", "rounding", "nan_policy", "alternative", "method", "censoring",
-    "signif", "n_resamples", "rng", "n_jobs", "j", "r", "lam", "estimator", "by", "modes", "adjust",
-    "ignore", "inspections", "as_of", "planned_cost", "failure_cost", "model", "time_unit",
-    "censored_value", "effect", "installed", "current_age", "all_failed",
-)  # fmt: skip
-FILE_OPTIONS = ("sep", "decimal", "encoding", "sheet", "header_line", "dayfirst")
-ROLES = (
-    "duration", "start", "end", "lower", "upper", "failures", "suspensions", "event", "weights",
-    "entry", "at_risk",
-)  # fmt: skip
+_USES = """\
+examples:
+  statsmodels-aging --example ball_bearings
+  statsmodels-aging lives.csv --duration hours --event status --event-value failed --by site
+  statsmodels-aging lives.csv --planned-cost 400 --failure-cost 4000 --html report.html
+"""
 _EXAMPLES = (*datasets.NAMES, *datasets.LOGS)
 
 
@@ -54,12 +49,95 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: error: {message}. See {self.prog} --help.\n")
 
 
+# How a flag's argument is parsed, by its placeholder. Any other is text.
+_PARSERS: dict[str, Callable[[str], Any]] = {
+    **dict.fromkeys(("N", "SEED"), int),
+    **dict.fromkeys(("NUMBER", "AGE", "LEVEL", "STEP"), float),
+    "AGES": _ages,
+}
+
+
+def _destination(keyword: str, declaration: Option) -> str:
+    return (declaration.flag_names or [flag_for(keyword)])[0][2:].replace("-", "_")
+
+
+def _flagged(keywords: type) -> dict[str, Option]:
+    return {
+        keyword: each
+        for keyword, each in declared(keywords).items()
+        if each.flag or each.choices or each.kind == "bool"
+    }
+
+
+def given_options(args: argparse.Namespace, keywords: type) -> dict[str, Any]:
+    """The flags that were given among these options, as Python's keywords."""
+    values = {k: getattr(args, _destination(k, each)) for k, each in _flagged(keywords).items()}
+    return {keyword: value for keyword, value in values.items() if value is not None}
+
+
+def _help(declaration: Option) -> str:
+    text = re.sub(r"`(\w+)`", lambda keyword: flag_for(keyword[1]), declaration.doc)
+    if declaration.flag.endswith("...") or "=" in declaration.flag:
+        text += " Repeatable."
+    if declaration.default is not None and declaration.kind != "bool":
+        text += f" Default: {declaration.default}."
+    return text.replace("%", "%%")
+
+
+def _add_flag(group: Any, keyword: str, declaration: Option) -> None:
+    placeholder = declaration.flag.removesuffix("...")
+    how: dict[str, Any] = {"metavar": placeholder, "type": _PARSERS.get(placeholder, str)}
+    if declaration.kind == "bool":
+        how = {"action": "store_const", "const": True}
+    elif declaration.choices:
+        # The option's own check takes other spellings, and explains the choices.
+        how["metavar"] = "{" + ",".join(declaration.choices) + "}"
+    elif "=" in placeholder:
+        how["action"] = _Cost
+    elif placeholder != declaration.flag:
+        how["action"] = "append"
+    names = declaration.flag_names or [flag_for(keyword)]
+    group.add_argument(*names, help=_help(declaration), **how)
+
+
+def _add_options(parser: argparse.ArgumentParser) -> None:
+    of_lives, of_logs = _flagged(ReportOptions) | _flagged(FileKeywords), _flagged(RepairOptions)
+    # A flag that means something else for a log is explained again under that heading.
+    meanings = [
+        textwrap.fill(f"{flag_for(keyword)}: {_help(each)}", 76, subsequent_indent="  ")
+        for keyword, each in of_logs.items()
+        if of_lives.get(keyword, each) != each
+    ]
+    about = {Topic.LOG: "\n".join(["--unit or --at asks for this. With a log,", *meanings])}
+    groups = {topic: parser.add_argument_group(topic.value, about.get(topic)) for topic in Topic}
+    only_of_logs = {keyword: each for keyword, each in of_logs.items() if keyword not in of_lives}
+    for keyword, declaration in (of_lives | only_of_logs).items():
+        _add_flag(groups[declaration.topic], keyword, declaration)
+    groups[Topic.FILE].add_argument(
+        "--monthfirst",
+        dest="dayfirst",
+        action="store_const",
+        const=False,
+        help="01/02/2024 is 2 January.",
+    )
+
+
+FILE_OPTIONS = tuple(declared(FileKeywords))
+ROLES = tuple(
+    _destination(keyword, each)
+    for keyword, each in declared(LifetimeKeywords).items()
+    if keyword.endswith("_col")
+)
+REPORT_OPTIONS = tuple(k for k in _flagged(ReportOptions) if not k.endswith("_col"))
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="statsmodels-aging",
         usage="%(prog)s FILE | --example NAME [options]",
-        description="Do these units age, or do they fail at random?",
+        description=f"Do these units age, or do they fail at random?\n\n{_USES}",
         epilog="Exits with 0 after a result, whatever the verdict, and with 2 on bad input.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
@@ -71,119 +149,9 @@ def build_parser() -> argparse.ArgumentParser:
         help="CSV, text, xlsx, Parquet or Stata, perhaps in gzip or zip; - reads standard input",
     )
     source.add_argument("--example", choices=_EXAMPLES, metavar="NAME", help=", ".join(_EXAMPLES))
+    _add_options(parser)
 
-    add = parser.add_argument_group(
-        "columns (picked for you where there is one reading)"
-    ).add_argument
-    add("--duration", metavar="COL", help="age at failure or when last seen")
-    add("--start", metavar="COL", help="start date, in place of --duration")
-    add("--end", metavar="COL", help="end date, in place of --duration")
-    add(
-        "--as-of",
-        metavar="DATE",
-        help="the date of the data: a blank or later end is still running",
-    )
-    add("--event", metavar="COL", help="status")
-    add("--event-value", metavar="V", action="append", help="a code that means failure; repeatable")
-    add(
-        "--censored-value",
-        metavar="V",
-        action="append",
-        help="a code that means no failure, such as a planned removal; repeatable",
-    )
-    add(
-        "--all-failed",
-        action="store_const",
-        const=True,
-        help="every unit failed: there is no status",
-    )
-    add("--weights", metavar="COL", help="number of units in each row")
-    add("--entry", metavar="COL", help="age on coming under observation")
-    add("--lower", metavar="COL", help="age at the last inspection before a failure")
-    add("--upper", metavar="COL", help="age at the inspection that found it")
-    add(
-        "--inspections",
-        metavar="AGES",
-        type=_ages,
-        help="ages at which all units were inspected, such as 3,6,12",
-    )
-    add("--failures", metavar="COL", help="a life table's failures, or the ages at failure")
-    add("--suspensions", metavar="COL", help="the same for units still running")
-    add("--at-risk", metavar="COL", help="a life table's number at risk, in place of --suspensions")
-    add("--by", metavar="COL", action="append", help="groups, each with a verdict; repeatable")
-    add("--adjust", metavar="COL", action="append", help="a covariate to allow for; repeatable")
-    add("--effect", choices=EFFECTS, help="how the covariates act; default: the better fit")
-    add("--installed", metavar="COL", help="date or year in which each unit started")
-    add("--modes", metavar="COL", help="failure modes, each with a verdict")
-    add(
-        "--ignore",
-        metavar="COL",
-        action="append",
-        help="a column to neither pick nor warn about; repeatable",
-    )
-    add(
-        "--resolution",
-        metavar="STEP",
-        type=float,
-        help="the step to which times were rounded (days, for dates)",
-    )
-    add("--rounding", choices=("up", "down", "nearest"), help="default: nearest")
-    add("--time-unit", metavar="WORD", help="such as hours; shown with every age, rate and axis")
-    add("--nan-policy", choices=("raise", "omit"), help="for missing values; default: raise")
-
-    repair_command.add_flags(parser)
-
-    add = parser.add_argument_group("file layout (worked out where the file shows it)").add_argument
-    add("--sep", metavar="CHAR", help="separator; 'tab' for tabs")
-    add("--decimal", choices=(".", ","), metavar="MARK", help="decimal mark: . or ,")
-    add("--encoding", metavar="NAME", help="such as utf-8 or cp1251")
-    add("--sheet", metavar="NAME", help="sheet of a workbook")
-    add("--header-line", metavar="N", type=int, help="line of the column names; 0 for none")
-    add("--dayfirst", action="store_const", const=True, help="01/02/2024 is 1 February")
-    add(
-        "--monthfirst",
-        dest="dayfirst",
-        action="store_const",
-        const=False,
-        help="01/02/2024 is 2 January",
-    )
-
-    add = parser.add_argument_group("tests").add_argument
-    add(
-        "--test",
-        metavar="NAME",
-        action="append",
-        help=f"repeatable; default: all of {', '.join(REGISTRY)}",
-    )
-    add("--alternative", choices=ALTERNATIVES, help="default: better, which is aging")
-    add("--method", choices=METHODS, help="how to get each test's p-value")
-    add("--censoring", choices=ROUTES, help="the route for censored data")
-    add("--signif", metavar="LEVEL", type=float, help="default: 0.05")
-    add("--n-resamples", metavar="N", type=int, help="default: 9999")
-    add("--rng", "--seed", metavar="SEED", type=int, help="default: 0")
-    add("--n-jobs", metavar="N", type=int, help="processes that share the groups")
-    add("--j", type=float, help="parameter of nbue")
-    add("--r", type=int, help="parameter of hubae")
-    add("--lam", type=float, help="parameter of ebumgf")
-    add("--estimator", choices=("plugin", "u"), help="for nbua and nbue")
-
-    add = parser.add_argument_group("output").add_argument
-    add(
-        "--planned-cost",
-        metavar="COST",
-        action=_Cost,
-        help="cost of replacing a working unit; or MODE=COST, repeatable",
-    )
-    add(
-        "--failure-cost",
-        metavar="COST",
-        action=_Cost,
-        help="cost of a failure, in the same form; both costs give a replacement age",
-    )
-    add(
-        "--current-age", metavar="AGE", type=float, help="the age at which units are replaced today"
-    )
-    add("--model", choices=MODELS, help="the life curve behind that age; default: kaplan-meier")
+    add = parser.add_argument_group("Output").add_argument
     add("--models", action="store_true", help="also rank lifelines' models, and test their fit")
     add("--format", choices=("text", "csv", "json"), default="text")
     add("--html", metavar="OUT", help="write the report as one page")

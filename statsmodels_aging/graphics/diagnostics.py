@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from statsmodels_aging.calibration.null_model import NullModel
+from statsmodels_aging.declaring import shows_options
 from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
 from statsmodels_aging.graphics.residual_life import draw_mean_residual_life
 from statsmodels_aging.graphics.traces import Traces, read_groups
 from statsmodels_aging.inference.band import ttt_band
-from statsmodels_aging.inference.option_docs import shows_options
-from statsmodels_aging.inference.option_types import Options
+from statsmodels_aging.options import Options
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,7 +44,7 @@ def plot_ttt(
     color : color, list or mapping, optional
         The curve's color, or one for each group.
     **options
-        How to read the data, as for `aging_test`.
+        Listed by ``help``.
 
     Returns
     -------
@@ -79,7 +79,7 @@ def plot_mean_residual_life(
     color : color, list or mapping, optional
         The curve's color, or one for each group.
     **options
-        How to read the data, as for `aging_test`.
+        Listed by ``help``.
 
     Returns
     -------
@@ -113,7 +113,7 @@ def plot_cumulative_hazard(
     color : color, list or mapping, optional
         The curve's color, or one for each group.
     **options
-        How to read the data, as for `aging_test`.
+        Listed by ``help``.
 
     Returns
     -------

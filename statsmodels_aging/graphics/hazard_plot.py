@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
+from statsmodels_aging.declaring import shows_options
 from statsmodels_aging.errors import AgingWarning, check_choice
 from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
@@ -15,8 +16,7 @@ from statsmodels_aging.hazard.models import model_hazard
 from statsmodels_aging.hazard.models.families import FAMILIES
 from statsmodels_aging.hazard.other_clocks import VINTAGE
 from statsmodels_aging.hazard.trends import FALLS, RISES
-from statsmodels_aging.inference.option_docs import shows_options
-from statsmodels_aging.inference.option_types import Options
+from statsmodels_aging.options import GroupPlotOptions
 from statsmodels_aging.report.findings import GroupFindings
 from statsmodels_aging.report.sections.verdict import short_verdict
 
@@ -35,24 +35,20 @@ def plot_hazard(
     durations: Any = None,
     event_observed: Any = None,
     *columns: Any,
-    by: Any = None,
-    modes: Any = None,
     models: bool | str | Sequence[str] = False,
     ax: "Axes | None" = None,
     label: str | None = None,
     color: Any = None,
-    **options: Unpack[Options],
+    **options: Unpack[GroupPlotOptions],
 ) -> "Axes":
     """Plot the smooth hazard with its band, and mark by what age it has begun to rise or fall.
 
     An `AgingReport` can stand in place of the data. The lines hold the values of its
     `hazard_curve`, and the axis shows them per a round number, such as a million hours.
+    Groups or failure modes are overlaid. Of more than 8, those with the least p-values are drawn.
 
     Parameters
     ----------
-    by, modes : str or array-like, optional
-        Groups or failure modes to overlay, as for `aging_report`. Of more than 8, those with the
-        least p-values are drawn.
     models : bool, str or list of str
         The fitted models to draw over the curve, by their names in `AgingReport.models`, or True
         for all that could be fitted.
@@ -62,15 +58,14 @@ def plot_hazard(
     color : color, list or mapping, optional
         The curve's color, or one for each group.
     **options
-        How to read the data, as for `aging_test`.
+        Listed by ``help``.
 
     Returns
     -------
     Axes
     """
     names = _model_names(models)
-    named = {"by": by, "modes": modes, **options}
-    groups = read_groups(durations, event_observed, columns, named, with_tests=True)
+    groups = read_groups(durations, event_observed, columns, options, with_tests=True)
     ax = style.axes(ax)
     traces = Traces.of(groups, ax, label, color)
     draw_hazards(ax, traces)

@@ -8,13 +8,13 @@ import numpy as np
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs import Design
+from statsmodels_aging.declaring import shows_options
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import format_estimate, format_rough
 from statsmodels_aging.graphics import style
 from statsmodels_aging.graphics.traces import Trace, Traces, read_groups
 from statsmodels_aging.hazard.trends import FALLING, RISING
-from statsmodels_aging.inference.option_docs import shows_options
-from statsmodels_aging.inference.option_types import Options
+from statsmodels_aging.options import GroupPlotOptions
 from statsmodels_aging.report.findings import GroupFindings
 
 if TYPE_CHECKING:
@@ -35,12 +35,10 @@ def plot_probability(
     durations: Any = None,
     event_observed: Any = None,
     *columns: Any,
-    by: Any = None,
-    modes: Any = None,
     ax: "Axes | None" = None,
     label: str | None = None,
     color: Any = None,
-    **options: Unpack[Options],
+    **options: Unpack[GroupPlotOptions],
 ) -> "Axes":
     """Plot the percent failed against age on Weibull paper, with the fitted line and the B10 life.
 
@@ -48,26 +46,23 @@ def plot_probability(
     Kaplan–Meier curve or, where failures are known only within periods, at the end of one. The
     line is the maximum-likelihood fit. The B10 life, by which a tenth have failed, is that of
     `AgingReport.life`: it follows the points, and does not assume the line.
+    Groups or failure modes are overlaid. Of more than 8, those with the least p-values are drawn.
 
     Parameters
     ----------
-    by, modes : str or array-like, optional
-        Groups or failure modes to overlay, as for `aging_report`. Of more than 8, those with the
-        least p-values are drawn.
     ax : Axes, optional
     label : str, optional
         The sample's name in the legend.
     color : color, list or mapping, optional
         The sample's color, or one for each group.
     **options
-        How to read the data, as for `aging_test`.
+        Listed by ``help``.
 
     Returns
     -------
     Axes
     """
-    named = {"by": by, "modes": modes, **options}
-    groups = read_groups(durations, event_observed, columns, named, with_tests=True)
+    groups = read_groups(durations, event_observed, columns, options, with_tests=True)
     ax = style.axes(ax)
     return draw_probability(ax, Traces.of(groups, ax, label, color))
 

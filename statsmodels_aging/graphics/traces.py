@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 from statsmodels_aging.errors import NotTestableError, unexpected_argument
 from statsmodels_aging.formatting import label_text, listing, one_line
 from statsmodels_aging.graphics import style
-from statsmodels_aging.inference.positional import shifted
-from statsmodels_aging.inference.settings import OPTION_NAMES, split_options
+from statsmodels_aging.inference.settings import OPTION_NAMES, shifted, split_options
 from statsmodels_aging.intake.groups import ALL_UNITS
 from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.report.aging_report import AgingReport

@@ -9,6 +9,7 @@ from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResu
 from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.calibration.refutation import calibrated_sample
 from statsmodels_aging.data.recorded import describe_columns, describe_data
+from statsmodels_aging.declaring import shows_options
 from statsmodels_aging.errors import unexpected_argument
 from statsmodels_aging.formatting import format_number, format_percent, format_pvalue
 from statsmodels_aging.inference.classes import (
@@ -19,14 +20,12 @@ from statsmodels_aging.inference.classes import (
     class_of,
     class_title,
 )
-from statsmodels_aging.inference.option_docs import shows_options
-from statsmodels_aging.inference.option_types import Options
-from statsmodels_aging.inference.positional import shifted
-from statsmodels_aging.inference.settings import OPTION_NAMES, Settings, split_options
+from statsmodels_aging.inference.settings import OPTION_NAMES, Settings, shifted, split_options
 from statsmodels_aging.inference.statistic_pair import StatisticAndPvalue
 from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.measures import REGISTRY, Measure, MeasureLike
 from statsmodels_aging.notes import issue
+from statsmodels_aging.options import Options
 from statsmodels_aging.storage import Stored, stored_as
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
 
@@ -149,14 +148,12 @@ def class_test(
 
     Parameters
     ----------
-    *columns : str
-        As in lifelines, a frame may be followed by the names of its duration and status columns.
     aging_class : str
         "ifr", "ifra", "nbu", "nbua", "nbue", "dmrl", "hnbue", "hnbuet" or "ebumgf", or a dual:
         "dfr", "dfra", "nwu", "nwua", "nwue", "imrl", "hnwue", "hnwuet" or "ewumgf". The class of
         "ttt" is "ifr". No sample can refute "hubae" or "huwae".
     **options
-        How to read the data, as for `aging_test`; and `signif`, `n_resamples` and `rng`.
+        Listed by ``help``.
 
     Returns
     -------

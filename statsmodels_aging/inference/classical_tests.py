@@ -2,19 +2,18 @@
 
 from typing import Any, Unpack
 
-from statsmodels_aging.inference import option_types
+from statsmodels_aging.declaring import shows_options
 from statsmodels_aging.inference.functions import run_test
-from statsmodels_aging.inference.option_docs import shows_options
 from statsmodels_aging.inference.results import AgingTestResults
-from statsmodels_aging.measures import REGISTRY
+from statsmodels_aging.options import Options
 
 
-@shows_options(REGISTRY["ttt"])
+@shows_options()
 def ttt_test(
     durations: Any = None,
     event_observed: Any = None,
     *columns: Any,
-    **options: Unpack[option_types.Options],
+    **options: Unpack[Options],
 ) -> AgingTestResults:
     """The total-time-on-test test for a rising failure rate.
 
@@ -23,10 +22,8 @@ def ttt_test(
 
     Parameters
     ----------
-    *columns : str
-        As in lifelines, a frame may be followed by the names of its duration and status columns.
     **options
-        How to read and test the data, as for `aging_test`.
+        Listed by ``help``.
 
     Returns
     -------
@@ -39,12 +36,12 @@ def ttt_test(
     return run_test("ttt", durations, event_observed, options, columns)
 
 
-@shows_options(REGISTRY["ifr"])
+@shows_options()
 def ifr_test(
     durations: Any = None,
     event_observed: Any = None,
     *columns: Any,
-    **options: Unpack[option_types.Options],
+    **options: Unpack[Options],
 ) -> AgingTestResults:
     """Test for IFR lives: increasing failure rate.
 
@@ -53,10 +50,8 @@ def ifr_test(
 
     Parameters
     ----------
-    *columns : str
-        As in lifelines, a frame may be followed by the names of its duration and status columns.
     **options
-        How to read and test the data, as for `aging_test`.
+        Listed by ``help``.
 
     Returns
     -------
@@ -69,12 +64,12 @@ def ifr_test(
     return run_test("ifr", durations, event_observed, options, columns)
 
 
-@shows_options(REGISTRY["ifra"])
+@shows_options()
 def ifra_test(
     durations: Any = None,
     event_observed: Any = None,
     *columns: Any,
-    **options: Unpack[option_types.Options],
+    **options: Unpack[Options],
 ) -> AgingTestResults:
     """Test for IFRA lives: increasing failure rate on average.
 
@@ -84,10 +79,8 @@ def ifra_test(
 
     Parameters
     ----------
-    *columns : str
-        As in lifelines, a frame may be followed by the names of its duration and status columns.
     **options
-        How to read and test the data, as for `aging_test`.
+        Listed by ``help``.
 
     Returns
     -------
@@ -100,12 +93,12 @@ def ifra_test(
     return run_test("ifra", durations, event_observed, options, columns)
 
 
-@shows_options(REGISTRY["nbu"])
+@shows_options()
 def nbu_test(
     durations: Any = None,
     event_observed: Any = None,
     *columns: Any,
-    **options: Unpack[option_types.Options],
+    **options: Unpack[Options],
 ) -> AgingTestResults:
     """Test for NBU lives: new better than used.
 
@@ -115,10 +108,8 @@ def nbu_test(
 
     Parameters
     ----------
-    *columns : str
-        As in lifelines, a frame may be followed by the names of its duration and status columns.
     **options
-        How to read and test the data, as for `aging_test`.
+        Listed by ``help``.
 
     Returns
     -------
@@ -131,12 +122,12 @@ def nbu_test(
     return run_test("nbu", durations, event_observed, options, columns)
 
 
-@shows_options(REGISTRY["dmrl"])
+@shows_options()
 def dmrl_test(
     durations: Any = None,
     event_observed: Any = None,
     *columns: Any,
-    **options: Unpack[option_types.Options],
+    **options: Unpack[Options],
 ) -> AgingTestResults:
     """Test for DMRL lives: decreasing mean residual life.
 
@@ -145,10 +136,8 @@ def dmrl_test(
 
     Parameters
     ----------
-    *columns : str
-        As in lifelines, a frame may be followed by the names of its duration and status columns.
     **options
-        How to read and test the data, as for `aging_test`.
+        Listed by ``help``.
 
     Returns
     -------
@@ -161,12 +150,12 @@ def dmrl_test(
     return run_test("dmrl", durations, event_observed, options, columns)
 
 
-@shows_options(REGISTRY["hnbue"])
+@shows_options()
 def hnbue_test(
     durations: Any = None,
     event_observed: Any = None,
     *columns: Any,
-    **options: Unpack[option_types.Options],
+    **options: Unpack[Options],
 ) -> AgingTestResults:
     """Test for HNBUE lives: harmonic new better than used in expectation.
 
@@ -177,10 +166,8 @@ def hnbue_test(
 
     Parameters
     ----------
-    *columns : str
-        As in lifelines, a frame may be followed by the names of its duration and status columns.
     **options
-        How to read and test the data, as for `aging_test`.
+        Listed by ``help``.
 
     Returns
     -------

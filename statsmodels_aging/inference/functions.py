@@ -5,18 +5,17 @@ from typing import Any, Unpack
 
 from statsmodels_aging.calibration.designs import design_for
 from statsmodels_aging.calibration.null_model import NullModel
+from statsmodels_aging.declaring import shows_options
 from statsmodels_aging.inference.engine import routes_for, weigh
-from statsmodels_aging.inference.option_docs import shows_options
-from statsmodels_aging.inference.option_types import AnyTestOptions
-from statsmodels_aging.inference.positional import shifted
 from statsmodels_aging.inference.results import AgingTestResults
-from statsmodels_aging.inference.settings import OPTION_NAMES, split_options
+from statsmodels_aging.inference.settings import OPTION_NAMES, shifted, split_options
 from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.measures import MeasureLike, resolve
 from statsmodels_aging.notes import issue
+from statsmodels_aging.options import AnyTestOptions
 
 
-@shows_options(params=True)
+@shows_options("params")
 def aging_test(
     durations: Any = None,
     event_observed: Any = None,
@@ -28,15 +27,11 @@ def aging_test(
 
     Parameters
     ----------
-    *columns : str
-        As in lifelines, a frame may be followed by the names of its duration and status columns.
     test : str, Measure or function
         "nbua", "nbue", "hnbuet", "hubae", "ebumgf", "ttt", "ifr", "ifra", "nbu", "dmrl",
         "hnbue", a `Measure` of your own, or a function from a sample of lives to a number.
     **options
-        How to read the data, such as `data`, `event_value`, `entry`, `weights`, `resolution`,
-        `adjust` or `lower_bound`; how to test them, such as `alternative` or `signif`; and the
-        test's parameters. ``help(aging_test)`` lists them all.
+        Listed by ``help``.
 
     Returns
     -------

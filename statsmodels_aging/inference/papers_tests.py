@@ -2,19 +2,18 @@
 
 from typing import Any, Unpack
 
-from statsmodels_aging.inference import option_types
+from statsmodels_aging.declaring import shows_options
 from statsmodels_aging.inference.functions import run_test
-from statsmodels_aging.inference.option_docs import shows_options
 from statsmodels_aging.inference.results import AgingTestResults
-from statsmodels_aging.measures import REGISTRY
+from statsmodels_aging.options import EBUMGFOptions, HUBAEOptions, NBUAOptions, NBUEOptions, Options
 
 
-@shows_options(REGISTRY["nbua"])
+@shows_options()
 def nbua_test(
     durations: Any = None,
     event_observed: Any = None,
     *columns: Any,
-    **options: Unpack[option_types.NBUAOptions],
+    **options: Unpack[NBUAOptions],
 ) -> AgingTestResults:
     """Test for NBUA lives: new better than used in average, also called NBU(2).
 
@@ -23,12 +22,8 @@ def nbua_test(
 
     Parameters
     ----------
-    *columns : str
-        As in lifelines, a frame may be followed by the names of its duration and status columns.
-    estimator : {"plugin", "u"}
-        The measure of the life curve, or the U-statistic over triples of distinct units.
     **options
-        How to read and test the data, as for `aging_test`.
+        Listed by ``help``.
 
     Returns
     -------
@@ -42,12 +37,12 @@ def nbua_test(
     return run_test("nbua", durations, event_observed, options, columns)
 
 
-@shows_options(REGISTRY["nbue"])
+@shows_options()
 def nbue_test(
     durations: Any = None,
     event_observed: Any = None,
     *columns: Any,
-    **options: Unpack[option_types.NBUEOptions],
+    **options: Unpack[NBUEOptions],
 ) -> AgingTestResults:
     """Test for NBUE lives: new better than used in expectation.
 
@@ -57,14 +52,8 @@ def nbue_test(
 
     Parameters
     ----------
-    *columns : str
-        As in lifelines, a frame may be followed by the names of its duration and status columns.
-    j : float
-        Above 0, and at most 20 for the U-statistic. A small j stresses old ages.
-    estimator : {"plugin", "u"}
-        The measure of the life curve, or Hassan's U-statistic.
     **options
-        How to read and test the data, as for `aging_test`.
+        Listed by ``help``.
 
     Returns
     -------
@@ -78,12 +67,12 @@ def nbue_test(
     return run_test("nbue", durations, event_observed, options, columns)
 
 
-@shows_options(REGISTRY["hnbuet"])
+@shows_options()
 def hnbuet_test(
     durations: Any = None,
     event_observed: Any = None,
     *columns: Any,
-    **options: Unpack[option_types.Options],
+    **options: Unpack[Options],
 ) -> AgingTestResults:
     """Test for HNBUET lives: harmonic new better than used in expectation, upper tail.
 
@@ -93,10 +82,8 @@ def hnbuet_test(
 
     Parameters
     ----------
-    *columns : str
-        As in lifelines, a frame may be followed by the names of its duration and status columns.
     **options
-        How to read and test the data, as for `aging_test`.
+        Listed by ``help``.
 
     Returns
     -------
@@ -110,12 +97,12 @@ def hnbuet_test(
     return run_test("hnbuet", durations, event_observed, options, columns)
 
 
-@shows_options(REGISTRY["hubae"])
+@shows_options()
 def hubae_test(
     durations: Any = None,
     event_observed: Any = None,
     *columns: Any,
-    **options: Unpack[option_types.HUBAEOptions],
+    **options: Unpack[HUBAEOptions],
 ) -> AgingTestResults:
     """Test for HUBAE lives: harmonic used better than aged in expectation.
 
@@ -125,12 +112,8 @@ def hubae_test(
 
     Parameters
     ----------
-    *columns : str
-        As in lifelines, a frame may be followed by the names of its duration and status columns.
-    r : int
-        From 0 to 20. A large r stresses the longest lives.
     **options
-        How to read and test the data, as for `aging_test`.
+        Listed by ``help``.
 
     Returns
     -------
@@ -143,12 +126,12 @@ def hubae_test(
     return run_test("hubae", durations, event_observed, options, columns)
 
 
-@shows_options(REGISTRY["ebumgf"])
+@shows_options()
 def ebumgf_test(
     durations: Any = None,
     event_observed: Any = None,
     *columns: Any,
-    **options: Unpack[option_types.EBUMGFOptions],
+    **options: Unpack[EBUMGFOptions],
 ) -> AgingTestResults:
     """Test for EBU-mgf lives: exponential better than used, in moment generating function order.
 
@@ -157,12 +140,8 @@ def ebumgf_test(
 
     Parameters
     ----------
-    *columns : str
-        As in lifelines, a frame may be followed by the names of its duration and status columns.
-    lam : float
-        λ, strictly between 0 and 0.5. A large λ stresses the longest lives.
     **options
-        How to read and test the data, as for `aging_test`.
+        Listed by ``help``.
 
     Returns
     -------

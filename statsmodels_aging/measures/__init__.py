@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import fields, replace
 from typing import Any, TypeVar
 
+from statsmodels_aging.declaring import matching
 from statsmodels_aging.errors import unexpected_argument
 from statsmodels_aging.measures import (
     dmrl,
@@ -81,7 +82,8 @@ def resolve(
     measures: list[Measure] = []
     known = set()
     for test in tests:
-        test = REGISTRY.get(test.lower(), test) if isinstance(test, str) else test
+        if name := matching(test, REGISTRY):
+            test = REGISTRY[name]
         if callable(test) and not isinstance(test, Measure | type):
             measures.append(FunctionMeasure(test))
             continue

@@ -17,12 +17,12 @@ from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.errors import LifetimeDataError, check_choice
 from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.inference.engine import Evidence, Side, require_enough
-from statsmodels_aging.inference.option_types import AnyTestOptions
 from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.inference.settings import Settings, split_options
 from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.measures import Measure, resolve_one
 from statsmodels_aging.notes import Note
+from statsmodels_aging.options import AnyTestOptions
 from statsmodels_aging.planning import critical
 from statsmodels_aging.planning.inputs import sample_sizes
 from statsmodels_aging.published.statistics import NBUE, PAPERS, CensoredNBUA

@@ -1,55 +1,17 @@
-"""How to read a log."""
-
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
-from typing import Any, Literal, TypedDict
+"""How to read a log: the values of `options.LogKeywords`."""
 
 from statsmodels_aging.caller import option
-from statsmodels_aging.errors import LifetimeDataError, check_between, check_choice
+from statsmodels_aging.declaring import Values
+from statsmodels_aging.errors import LifetimeDataError, check_between
+from statsmodels_aging.options import LogKeywords
 
 # As `since`, this starts each machine's watch at its own first row.
 FIRST_ROW = "first"
 
 
-class LogKeywords(TypedDict, total=False):
-    """The keywords of `trend_test` and `repair_report` that are not spelled out in each."""
-
-    event_value: Any
-    censored_value: Any
-    start_col: Hashable | None
-    since: Any
-    end_col: Hashable | None
-    as_of: Any
-    resolution: float | None
-    time_unit: str | None
-    nan_policy: Literal["raise", "omit"]
-    ignore: Any
-    file_options: Mapping[str, Any] | None
-    signif: float
-    n_resamples: int
-    rng: Any
-
-
-@dataclass(frozen=True, kw_only=True)
-class LogOptions:
-    unit: Hashable | None = None
-    at: Hashable | None = None
-    duration_col: Hashable | None = None
-    event_col: Hashable | None = None
-    event_value: Any = None
-    censored_value: Any = None
-    start_col: Hashable | None = None
-    since: Any = None
-    end_col: Hashable | None = None
-    as_of: Any = None
-    resolution: float | None = None
-    time_unit: str | None = None
-    nan_policy: str = "raise"
-    ignore: Any = None
-    file_options: Mapping[str, Any] | None = None
-
+class LogOptions(Values, of=LogKeywords):
     def __post_init__(self) -> None:
-        check_choice(option("nan_policy"), self.nan_policy, ("raise", "omit"))
+        super().__post_init__()
         if not isinstance(self.time_unit, str | None):
             raise ValueError(f"time_unit must be a word such as 'hours'; got {self.time_unit!r}.")
         if self.resolution is not None:

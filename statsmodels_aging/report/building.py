@@ -2,78 +2,53 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, Literal, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
 from statsmodels_aging.caller import option
 from statsmodels_aging.data.recorded import Recorded
+from statsmodels_aging.declaring import Values, shows_options
 from statsmodels_aging.hazard.verdicts import AGING, NO_EVIDENCE, NOT_TESTABLE
-from statsmodels_aging.inference.option_docs import shows_options
-from statsmodels_aging.inference.option_types import AnyTestOptions
-from statsmodels_aging.inference.positional import shifted
-from statsmodels_aging.inference.settings import OPTION_NAMES, Settings, split_options
+from statsmodels_aging.inference.settings import OPTION_NAMES, Settings, shifted, split_options
 from statsmodels_aging.intake.groups import ALL_UNITS
 from statsmodels_aging.intake.loading import Intake, load_groups
 from statsmodels_aging.measures import resolve
 from statsmodels_aging.notes import Note, issue
+from statsmodels_aging.options import ReportKeywords, ReportOptions
 from statsmodels_aging.parallel import run_tasks
-from statsmodels_aging.replacement.policy import Cost, Policy, policy_for
+from statsmodels_aging.replacement.policy import Policy, policy_for
 from statsmodels_aging.report.advising import advise_alone, advise_from_fleet, case_of
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.examining import examine, examine_group
 from statsmodels_aging.report.findings import GroupFindings, name_of
 from statsmodels_aging.report.pooling import Pool
 
-_OWN_OPTIONS = (
-    "by", "modes", "tests", "n_jobs", "planned_cost", "failure_cost", "current_age", "model",
-)  # fmt: skip
 # With more groups, some would find a predictor by chance.
 _MOST_SEARCHED = 20
 
 
-@shows_options(params=True)
+class _Asked(Values, of=ReportKeywords):
+    pass
+
+
+@shows_options("params")
 def aging_report(
     durations: Any = None,
     event_observed: Any = None,
     *columns: Any,
-    by: Any = None,
-    modes: Any = None,
-    planned_cost: Cost | None = None,
-    failure_cost: Cost | None = None,
-    current_age: float | None = None,
-    model: Literal["kaplan-meier", "weibull"] = "kaplan-meier",
-    tests: Any = None,
-    n_jobs: int | None = None,
-    **options: Unpack[AnyTestOptions],
+    **options: Unpack[ReportOptions],
 ) -> AgingReport:
     """Say whether the units age, where, by how much and, given costs, what to do about it.
 
     The overall p-value allows for having run many tests. It looks in both directions and rests
     on the exposure route: `alternative`, `method` and `censoring` apply to the single tests.
+    A formula can name the groups too: ``"Surv(time, status) ~ a + b"``.
 
     Parameters
     ----------
-    by : str, array-like or a list of them, optional
-        The groups, each with its own verdict. A formula can name them too:
-        ``"Surv(time, status) ~ a + b"``.
-    modes : str or array-like, optional
-        How each unit failed, with a blank or a word like "running" if it has not. Each mode gets
-        a verdict, with the other modes as censoring.
-    planned_cost, failure_cost : float or mapping, optional
-        The whole cost of replacing a working unit, and a failed one. They give `advice`. With
-        `modes`, either can map each mode to its own cost.
-    current_age : float, optional
-        The age at which units are replaced today. The saving is then against that policy.
-    model : {"kaplan-meier", "weibull"}
-        The life curve behind that advice, as in `replacement_age`.
-    tests : list of str or Measure, optional
-        The tests to run. By default, all of them.
-    n_jobs : int, optional
-        The number of processes that share the groups, or -1 for all cores. By default one, or
-        what ``joblib.parallel_config`` says.
     **options
-        How to read and test the data, as for `aging_test`.
+        Listed by ``help``.
 
     Returns
     -------
@@ -87,18 +62,19 @@ def aging_report(
     ('mixed', 'bathtub')
     """
     source, status, named = shifted(durations, event_observed, columns, options)
+    asked = _Asked(**_Asked.popped(named))
     data_options, settings, parameters = split_options(named)
-    measures = resolve(tests, parameters, [*OPTION_NAMES, *_OWN_OPTIONS])
-    asked = planned_cost, failure_cost, model, current_age
-    policy = policy_for(*asked) if modes is None else None
-    intake = load_groups(source, status, data_options, by, modes)
+    measures = resolve(asked.tests, parameters, [*OPTION_NAMES, *vars(asked)])
+    terms = asked.planned_cost, asked.failure_cost, asked.model, asked.current_age
+    policy = policy_for(*terms) if asked.modes is None else None
+    intake = load_groups(source, status, data_options, asked.by, asked.modes)
     policies = [policy] * len(intake.groups)
     if intake.are_modes:
         each = [g.label[-1] if isinstance(g.label, tuple) else g.label for g in intake.groups]
-        policies = [policy_for(*asked, mode, list(dict.fromkeys(each))) for mode in each]
+        policies = [policy_for(*terms, mode, list(dict.fromkeys(each))) for mode in each]
 
     tasks = [partial(examine_group, group, measures, settings) for group in intake.groups]
-    groups = run_tasks(tasks, n_jobs, "groups")
+    groups = run_tasks(tasks, asked.n_jobs, "groups")
     _allow_for_many(groups, intake)
     pool = Pool(intake, measures, settings, policy) if Pool.is_possible(intake) else None
     _advise(groups, policies, pool, intake.are_modes)
@@ -110,7 +86,7 @@ def aging_report(
         group_name=intake.group_name,
         are_modes=intake.are_modes,
         has_costs=policies[0] is not None,
-        n_jobs=n_jobs,
+        n_jobs=asked.n_jobs,
         pool=pool,
     )
 

@@ -1,16 +1,15 @@
 """Whether replacing units early pays, and at what age."""
 
 from dataclasses import replace
-from typing import Any, Literal, Unpack
+from typing import Any, Unpack
 
+from statsmodels_aging.declaring import Values, shows_options
 from statsmodels_aging.errors import NotTestableError
-from statsmodels_aging.inference.option_docs import shows_options
-from statsmodels_aging.inference.option_types import AnyTestOptions
-from statsmodels_aging.inference.positional import shifted
-from statsmodels_aging.inference.settings import OPTION_NAMES, split_options
+from statsmodels_aging.inference.settings import OPTION_NAMES, shifted, split_options
 from statsmodels_aging.intake.loading import load_sample
 from statsmodels_aging.measures import resolve
 from statsmodels_aging.notes import Note, issue
+from statsmodels_aging.options import PolicyKeywords, ReplacementOptions
 from statsmodels_aging.replacement.advice import ReplacementResults
 from statsmodels_aging.replacement.decision import advise
 from statsmodels_aging.replacement.policy import N_BOOTSTRAP, policy_for
@@ -19,17 +18,19 @@ from statsmodels_aging.report.examining import examine_group
 from statsmodels_aging.report.sections.vintage import OtherClocks
 
 
-@shows_options(params=True)
+class _Asked(Values, of=PolicyKeywords):
+    pass
+
+
+@shows_options("params")
 def replacement_age(
     durations: Any = None,
     event_observed: Any = None,
     *columns: Any,
     planned_cost: float,
     failure_cost: float,
-    current_age: float | None = None,
     n_bootstrap: int = N_BOOTSTRAP,
-    model: Literal["kaplan-meier", "weibull"] = "kaplan-meier",
-    **options: Unpack[AnyTestOptions],
+    **options: Unpack[ReplacementOptions],
 ) -> ReplacementResults:
     """The age at which to replace a working unit, or advice to keep it running.
 
@@ -42,15 +43,10 @@ def replacement_age(
     ----------
     planned_cost, failure_cost : float
         The whole cost of replacing a working unit, and of replacing a failed one.
-    current_age : float, optional
-        The age at which units are replaced today. The saving is then against that policy.
     n_bootstrap : int
         The number of resampled curves. Intervals have the level 1 − `signif`.
-    model : {"kaplan-meier", "weibull"}
-        "kaplan-meier" stays within the observed ages, and assumes only that the hazard does not
-        fall after them. "weibull" is more precise if the lives are Weibull, and extrapolates.
     **options
-        How to read and test the data, as for `aging_test`.
+        Listed by ``help``.
 
     Returns
     -------
@@ -63,13 +59,14 @@ def replacement_age(
     >>> round(aging.replacement_age(bearings, planned_cost=1, failure_cost=5).age, 1)
     41.5
     """
-    policy = policy_for(planned_cost, failure_cost, model, current_age)
+    source, status, named = shifted(durations, event_observed, columns, options)
+    asked = _Asked(**_Asked.popped(named))
+    policy = policy_for(planned_cost, failure_cost, asked.model, asked.current_age)
     if policy is None:
         raise ValueError("planned_cost and failure_cost must be numbers above 0; got None.")
     policy = replace(policy, n_bootstrap=n_bootstrap)
-    source, status, named = shifted(durations, event_observed, columns, options)
     data_options, settings, parameters = split_options(named)
-    measures = resolve(None, parameters, [*OPTION_NAMES, "n_bootstrap", "model", "current_age"])
+    measures = resolve(None, parameters, [*OPTION_NAMES, "n_bootstrap", *vars(asked)])
     (read,) = load_sample(source, status, data_options).groups
     group = examine_group(read, measures, settings)
     if not group.is_tested:

@@ -19,7 +19,8 @@ from statsmodels_aging.measures import REGISTRY
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 LAYERS = [
-    "_typing", "limits", "formatting", "caller", "errors", "storage", "notes", "summary_table",
+    "_typing", "limits", "formatting", "caller", "errors", "declaring", "options", "storage",
+    "notes", "summary_table",
     "progress", "parallel", "data", "intake", "curves", "measures", "calibration", "hazard",
     "inference", "replacement", "report", "repairs", "distributions", "datasets", "planning",
     "published", "graphics", "cli", "old_modules",
