@@ -28,6 +28,7 @@ class Origin:
     clustered : whether the failure ages look like inspection ages, or multiples of `grid_step`.
     n_units : the number of units, if their lives are split over several rows.
     n_units_overall : the same for all the groups together, since a unit may move between them.
+    only_failures : whether every unit failed, so that any censoring is by other failure modes.
     """
 
     name: str = "duration"
@@ -41,6 +42,7 @@ class Origin:
     grid_step: float | None = None
     n_units: int | None = None
     n_units_overall: int | None = None
+    only_failures: bool = False
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         notes = migrated(state["notes"], state.pop("warnings", ()))

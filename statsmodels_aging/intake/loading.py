@@ -69,7 +69,11 @@ class Intake:
 
 
 def load_sample(
-    durations: Any, event_observed: Any, options: DataOptions, notes: Iterable[Note] = ()
+    durations: Any,
+    event_observed: Any,
+    options: DataOptions,
+    notes: Iterable[Note] = (),
+    advises: bool = False,
 ) -> Intake:
     """Read one testable sample, which gets the caller's `notes` too."""
     columns = gather(durations, event_observed, options)
@@ -91,7 +95,12 @@ def load_lifetimes(durations: Any, event_observed: Any, options: DataOptions) ->
 
 
 def load_groups(
-    durations: Any, event_observed: Any, options: DataOptions, by: Any, modes: Any = None
+    durations: Any,
+    event_observed: Any,
+    options: DataOptions,
+    by: Any,
+    modes: Any = None,
+    advises: bool = False,
 ) -> Intake:
     """Read one sample for each group and mode. A group may hold too little to test."""
     columns = gather(durations, event_observed, options, by, modes)
@@ -150,6 +159,7 @@ def _groups(columns: Gathered, rows: Rows, origin: Origin) -> Iterator[Group]:
             note = omission_note(rows.values["event"][lost])
             own_origin = replace(origin, n_omitted=len(lost)).noting(note)
         kept = positions[~rows.missing[positions]]
+        own_origin = replace(own_origin, only_failures=bool(failed[kept].all()))
         if rows.unit is not None:
             own_origin = replace(own_origin, n_units=_count_units(rows, kept))
         if not outcomes:
