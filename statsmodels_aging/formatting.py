@@ -12,6 +12,7 @@ import numpy as np
 
 WIDTH = 88
 _DECIMALS: ContextVar[int | None] = ContextVar("decimals", default=None)
+_TYPICAL_RATE: ContextVar[float | None] = ContextVar("typical_rate", default=None)
 
 
 @contextmanager
@@ -22,6 +23,21 @@ def with_decimals(decimals: int | None) -> Iterator[None]:
         yield
     finally:
         _DECIMALS.reset(token)
+
+
+@contextmanager
+def with_typical_rate(rate: float | None) -> Iterator[None]:
+    """Every rate is shown in the unit that suits this one, such as "per million hours"."""
+    token = _TYPICAL_RATE.set(rate)
+    try:
+        yield
+    finally:
+        _TYPICAL_RATE.reset(token)
+
+
+def typical_rate(own: float) -> float:
+    """The rate from which to choose a unit: the report's or, outside a report, `own`."""
+    return _TYPICAL_RATE.get() or own
 
 
 def _fixed(value: float, decimals: int) -> str:
@@ -36,6 +52,11 @@ def format_number(value: float) -> str:
     if math.isfinite(value) and 1e4 <= abs(value) < 1e15:
         return f"{value:,.1f}".removesuffix(".0")
     return f"{value:.4g}"
+
+
+def format_given(value: float) -> str:
+    """A number that the user gave, with all its digits: 1,095 and not 1,100."""
+    return f"{value:,.15g}"
 
 
 def format_fixed(value: float, decimals: int = 3) -> str:
@@ -56,16 +77,17 @@ def format_rough(value: float, digits: int = 3) -> str:
     )
 
 
-def format_estimate(value: float, lower: float, upper: float) -> str:
-    """ "3.4 (2.7 to 4.2)", with as many digits as it takes to tell the limits apart."""
+def format_estimate(value: float, lower: float, upper: float, unit: str = "") -> str:
+    """ "3.4 times (2.7 to 4.2)", with as many digits as it takes to tell the limits apart."""
     narrowness = abs(value) / (upper - lower) if 0 < upper - lower < math.inf else 0
     digits = (
         min(2 + int(math.log10(max(2 * narrowness, 1)) + 0.5), 9) if narrowness < math.inf else 2
     )
     value_text, low, high = (format_rough(number, digits) for number in (value, lower, upper))
-    if upper == math.inf:
-        return f"{low} or more" if value == math.inf else f"{value_text} ({low} or more)"
-    return f"{value_text} ({low} to {high})"
+    unit = f" {unit}" if unit else ""
+    if value == math.inf:
+        return f"{low}{unit} or more"
+    return f"{value_text}{unit} ({low} {'or more' if upper == math.inf else f'to {high}'})"
 
 
 def format_share(share: float) -> str:

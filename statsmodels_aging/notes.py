@@ -14,21 +14,28 @@ REMARK, WARNING, DOUBT = "remark", "warning", "doubt"
 
 @stored_as("note")
 class Note(str):
-    """A sentence, with the `kind` of thing that it is about and its `weight`."""
+    """A sentence, with the `kind` of thing that it is about and its `weight`.
+
+    Sentences that name an option, a call or a command go in `remedy`. As a string, a note is its
+    `text` and then its remedy. A page or a LaTeX table shows the text alone, since its reader
+    has nowhere to type.
+    """
 
     kind: str
     weight: str
+    text: str
+    remedy: str
 
-    def __new__(cls, kind: str, text: str, weight: str = REMARK) -> Self:
-        note = super().__new__(cls, text)
-        note.kind, note.weight = kind, weight
+    def __new__(cls, kind: str, text: str, weight: str = REMARK, remedy: str = "") -> Self:
+        note = super().__new__(cls, f"{text} {remedy}" if remedy else text)
+        note.kind, note.text, note.weight, note.remedy = kind, str(text), weight, remedy
         return note
 
-    def __getnewargs__(self) -> tuple[str, str, str]:  # type: ignore[override]
-        return self.kind, str(self), self.weight
+    def __getnewargs__(self) -> tuple[str, ...]:  # type: ignore[override]
+        return self.kind, self.text, self.weight, self.remedy
 
     def _state(self) -> dict[str, Any]:
-        return {"kind": self.kind, "text": str(self), "weight": self.weight}
+        return dict(vars(self))
 
     @classmethod
     def _from_state(cls, state: dict[str, Any]) -> Self:
