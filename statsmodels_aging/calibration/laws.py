@@ -53,7 +53,7 @@ class SimulatedLaw:
     method = "simulation"
 
     def __init__(self, copies: Array, source: str) -> None:
-        self.copies = copies
+        self.copies, self.source = copies, source
         self._sorted = np.sort(copies[~np.isnan(copies)])
         self.size = len(self._sorted)
         self.description = f"simulation ({self.size:,} {source})"

@@ -1,5 +1,6 @@
 """Simulated copies of statistics, in batches of bounded size."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -13,18 +14,26 @@ from statsmodels_aging.calibration.censoring import Censoring
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.sampler import Sampler
 from statsmodels_aging.calibration.unit_samplers import (
+    PERIOD_BLOCKS,
     BlockSampler,
     CensoredSampler,
     CompleteSampler,
 )
 from statsmodels_aging.curves.life_curves import LifeCurves
-from statsmodels_aging.curves.steps import row_dot
+from statsmodels_aging.curves.steps import DRAFT, Precision, row_dot
 from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, LifeTables
 from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.measures import BUILT_IN
 from statsmodels_aging.measures.base import Measure
 
 # Larger samples are quicker to draw as counts in time bins, which give the same law.
-MAX_COMPLETE_DRAWN, MAX_CENSORED_DRAWN = 80, 250
+MAX_COMPLETE_DRAWN = MAX_CENSORED_DRAWN = 250
+# Beyond this size, sums over pairs take one coarse grid, and nearby sizes share their samples.
+_SMALL = 80
+_COARSE = Precision(draft=True, step=0.06)
+_SIZE_RATIO = 1.12
+# Only for these is it known that `_standardized` carries a distribution to a nearby size.
+_RESCALABLE = {side for kind in BUILT_IN for side in (kind(), kind().dual)}
 # Up to this size, units are drawn one by one where bins will not do.
 MAX_UNITS_DRAWN = 2000
 # Drawing gives up if, after the first draws, fewer than one sample in so many can be tested.
@@ -46,7 +55,9 @@ def seed_from(rng: Any) -> int:
 def null_sampler(n: int, censoring: Censoring | None = None) -> Sampler:
     if n > (MAX_CENSORED_DRAWN if censoring else MAX_COMPLETE_DRAWN):
         return binned_sampler(n, censoring)
-    return CensoredSampler(n, censoring) if censoring else CompleteSampler(n)
+    if censoring:
+        return CensoredSampler(n, censoring)
+    return CompleteSampler(n, _COARSE if n > _SMALL else DRAFT)
 
 
 def evaluate(measure: Measure, curves: LifeCurves) -> Array:
@@ -150,18 +161,45 @@ def _standardized(measure: Measure, values: Array, own: Array, wanted: Array) ->
     return measure.null_mean(wanted) + scores * measure.null_sd(wanted)
 
 
+def shared_size(n: int) -> int:
+    """The size at which samples of `n` are simulated: within 6% of it, on a geometric scale."""
+    if n <= _SMALL:
+        return n
+    return round(_SMALL * _SIZE_RATIO ** round(math.log(n / _SMALL, _SIZE_RATIO)))
+
+
+def shares_samples(measure: Measure) -> bool:
+    return measure in _RESCALABLE
+
+
 def complete_laws(
     measures: Sequence[Measure], n: int, size: int, seed: int
 ) -> dict[Measure, SimulatedLaw]:
-    """Simulated laws for complete samples of `n`, shared through the cache."""
-    return _cached_laws(null_sampler, measures, n, size, seed)
+    """Null distributions for complete samples of `n`, all from the same cached samples.
+
+    If every measure allows it, those are drawn at `shared_size(n)` and standardized to `n`, so
+    that groups of about one size need one simulation.
+    """
+    drawn = shared_size(n) if all(map(shares_samples, measures)) else n
+    laws = _cached_laws(null_sampler, measures, drawn, size, seed)
+    if drawn == n:
+        return laws
+    sizes = np.array(float(drawn)), np.array(float(n))
+    return {
+        measure: SimulatedLaw(
+            _standardized(measure, law.copies, *sizes), f"{law.source}; rescaled from n = {drawn:,}"
+        )
+        for measure, law in laws.items()
+    }
 
 
 def block_laws(
     measures: Sequence[Measure], n: int, size: int, seed: int
 ) -> dict[Measure, SimulatedLaw]:
-    """The same, for measures that read only the total time on test of blocks of failures."""
-    return _cached_laws(BlockSampler, measures, n, size, seed)
+    """The same for the windows' scores, whose null distribution hardly changes with `n`."""
+    # It does change where single spacings give way to blocks.
+    drawn = shared_size(n) if shared_size(n) > PERIOD_BLOCKS else n
+    return _cached_laws(BlockSampler, measures, drawn, size, seed)
 
 
 def _cached_laws(

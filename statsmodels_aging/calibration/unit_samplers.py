@@ -6,7 +6,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.censoring import Censoring
 from statsmodels_aging.calibration.sampler import Sampler
 from statsmodels_aging.curves.periods import block_edges
-from statsmodels_aging.curves.steps import DRAFT
+from statsmodels_aging.curves.steps import DRAFT, Precision
 from statsmodels_aging.curves.tables import LifeTables
 from statsmodels_aging.curves.tagged import clear_tags, read_tags, set_tags
 
@@ -22,15 +22,15 @@ class CompleteSampler(Sampler):
 
     source = "exponential samples"
 
-    def __init__(self, n: int) -> None:
-        self.batch_size = max(1, BATCH // n)
+    def __init__(self, n: int, precision: Precision = DRAFT) -> None:
+        self.batch_size, self._precision = max(1, BATCH // n), precision
         self._scales = 1 / np.arange(n, 0, -1)
         self._ones = np.ones((1, n))
 
     def draw(self, rng: np.random.Generator, size: int) -> LifeTables:
         times = rng.standard_exponential((size, len(self._scales)))
         times *= self._scales
-        return LifeTables.complete(np.cumsum(times, axis=1, out=times), self._ones, DRAFT)
+        return LifeTables.complete(np.cumsum(times, axis=1, out=times), self._ones, self._precision)
 
 
 class CensoredSampler(Sampler):

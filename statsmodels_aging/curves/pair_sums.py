@@ -151,6 +151,17 @@ class _Grid:
         law = self.law[:, : self.mass.shape[1]]
         return row_dot(law, self._beyond) - 0.5 * row_dot(law, self.target) - spurious
 
+    def count_bias(self) -> Array:
+        """The second-order error of `count` for a smooth distribution.
+
+        The grid adds the variance v = 3 × step²/6 + step²/12 to D = Y₁ − Y₂ − Y₃, from spreading
+        three lives and halving a tie. That adds −f′(0) v / 2 to P(D > 0), where f is D's density.
+        """
+        law = self.law[:, : self.mass.shape[1]]
+        below = row_dot(law[:, 1:], self.target[:, :-1])
+        above = row_dot(law[:, :-1], self.target[:, 1:])
+        return 7 / 48 * (below - above)
+
     def count_with_double(self) -> Array:
         """The chance that a life exceeds twice another."""
         above = self._beyond[:, ::2] - 0.5 * self.target[:, ::2]

@@ -29,12 +29,15 @@ _FINE_NOTE = "The statistic was computed on a grid, to within 1e-6."
 _DRAFT_NOTE = "copies computed on a grid"
 
 
-def _in_bins(curves: Steps) -> bool:
-    return curves.precision.draft and curves.precision.knots is not None
+def _has_one_grid(curves: Steps) -> bool:
+    """Whether these are null replicates, in time bins or not, for which one coarse grid will do."""
+    precision = curves.precision
+    of_units = precision.step is not None and not precision.always_grid
+    return precision.draft and (of_units or precision.knots is not None)
 
 
-def _binned_sums(curves: Steps) -> Array:
-    """For curves in time bins, all that one grid gives: the excess, and the two counts."""
+def _sums_on_one_grid(curves: Steps) -> Array:
+    """The excess and the two counts, computed once for `nbua` and `nbu` together."""
     if "sums" not in curves.shared:
         problem = PairSum.of(curves, excess=True)
         if not curves.tail_mass.any():
@@ -45,7 +48,7 @@ def _binned_sums(curves: Steps) -> Array:
             [
                 [
                     grid.excess(part, False),
-                    grid.count(part, part.mass / units),
+                    grid.count(part, part.mass / units) - grid.count_bias(),
                     grid.count_with_double(),
                 ]
                 for part, grid in grids(problem, step, False)
@@ -101,8 +104,8 @@ def _with_double(problem: PairSum) -> Array:
 def excess_over_sum(curves: Steps) -> Array:
     """E (Y₁ − Y₂ − Y₃)₊."""
     problem = PairSum.of(curves, excess=True)
-    if _in_bins(curves):
-        total = _binned_sums(curves)[0]
+    if _has_one_grid(curves):
+        total = _sums_on_one_grid(curves)[0]
     else:
         total = _pair_mean(curves, problem, _MAX_DIRECT_DRAFT_EXCESS, draft_nodes=128)
     if not problem.tail.any():
@@ -121,8 +124,8 @@ def excess_over_double(curves: Steps) -> Array:
 def triples_above_sum(curves: Steps) -> Array:
     """Triples of distinct units in which one life exceeds the others' sum, a tie counting half."""
     n, precision = curves.nobs, curves.precision
-    if _in_bins(curves):
-        _, with_repeats, with_double = _binned_sums(curves)
+    if _has_one_grid(curves):
+        _, with_repeats, with_double = _sums_on_one_grid(curves)
         return (n**3 * with_repeats - n**2 * with_double) / 2
     counts = curves.mass * n[:, None]
     small = curves.times.shape[1] <= _MAX_DIRECT_DRAFT_COUNT

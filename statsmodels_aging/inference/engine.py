@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from statsmodels_aging.calibration.designs import Design
 from statsmodels_aging.calibration.laws import Law
 from statsmodels_aging.calibration.null_model import NullModel
-from statsmodels_aging.calibration.simulation import evaluate
+from statsmodels_aging.calibration.simulation import evaluate, shares_samples
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.measures.base import Measure
 
@@ -67,7 +67,11 @@ def weigh(null: NullModel, routes: Mapping[Measure, str], method: str) -> Sequen
     for measure in routes:
         if measure.min_nobs > 2:
             require_enough(measure, null.design.spacings)
-    laws = null.laws(with_duals(routes), method)
+    laws: dict[Measure, Law] = {}
+    # Asked for apart, so that a test's p-value does not depend on which others are run.
+    for shared in (True, False):
+        part = {m: route for m, route in routes.items() if shares_samples(m) == shared}
+        laws |= null.laws(with_duals(part), method)
     evidence = []
     for measure, route in routes.items():
         curve = null.design.curve(route)

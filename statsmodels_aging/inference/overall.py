@@ -15,10 +15,10 @@ from scipy.special import ndtri
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.cache import CACHE, identity
-from statsmodels_aging.calibration.designs.base import Routes
+from statsmodels_aging.calibration.designs.base import Laws, Routes
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.null_model import NullModel
-from statsmodels_aging.calibration.simulation import evaluate
+from statsmodels_aging.calibration.simulation import complete_laws, evaluate, shared_size
 from statsmodels_aging.curves.tables import PERIODS
 from statsmodels_aging.hazard.windows import FALL, RISE, TURN
 from statsmodels_aging.inference.engine import Evidence, counts_upper_tail, weigh, with_duals
@@ -49,8 +49,7 @@ def _signs(better: Array, worse: Array) -> tuple[list[Array], Array]:
 
 
 class _JointLaw:
-    def __init__(self, null: NullModel, routes: Routes) -> None:
-        laws = null.simulated_laws({**with_duals(routes), **_WINDOWS})
+    def __init__(self, laws: Laws, routes: Routes) -> None:
         better = [laws[m].own_pvalues(counts_upper_tail(m, True)) for m in routes]
         worse = [laws[m.dual].own_pvalues(counts_upper_tail(m.dual, False)) for m in routes]
         signs, _ = _signs(np.array(better), np.array(worse))
@@ -75,9 +74,13 @@ class _JointLaw:
 
 def _joint_law(null: NullModel, routes: Routes) -> _JointLaw:
     if any(map(null.design.needs_resampling, routes.values())):
-        return _JointLaw(null, routes)
-    key = ("joint", tuple(map(identity, routes)), null.design.spacings, null.n_resamples, null.seed)
-    return CACHE.get(key) or CACHE.put(key, _JointLaw(null, routes))
+        return _JointLaw(null.simulated_laws({**with_duals(routes), **_WINDOWS}), routes)
+    # The joint distribution of the normal scores is as good as the same at a nearby size.
+    drawn = shared_size(null.design.spacings), null.n_resamples, null.seed
+    key = ("joint", tuple(map(identity, routes)), *drawn)
+    if law := CACHE.get(key):
+        return law
+    return CACHE.put(key, _JointLaw(complete_laws(list(with_duals(routes)), *drawn), routes))
 
 
 def _windows_pvalue(null: NullModel) -> tuple[float, bool]:

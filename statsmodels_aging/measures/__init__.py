@@ -26,7 +26,7 @@ from statsmodels_aging.notes import issue
 MeasureLike = str | Measure | type[Measure] | Callable[[Any], Any]
 _MeasureClass = TypeVar("_MeasureClass", bound=type[Measure])
 
-_BUILT_IN: tuple[type[Measure], ...] = (
+BUILT_IN: tuple[type[Measure], ...] = (
     nbua.NBUA,
     nbue.NBUE,
     hnbuet.HNBUET,
@@ -39,8 +39,8 @@ _BUILT_IN: tuple[type[Measure], ...] = (
     dmrl.DMRL,
     hnbue.HNBUE,
 )
-REGISTRY = {measure.name: measure for measure in _BUILT_IN}
-CLASSES = {each.name: each for measure in _BUILT_IN if (each := measure.life_class)}
+REGISTRY = {measure.name: measure for measure in BUILT_IN}
+CLASSES = {each.name: each for measure in BUILT_IN if (each := measure.life_class)}
 
 
 def classes_around(name: str) -> set[str]:
@@ -102,7 +102,7 @@ def resolve(
                 f"{error} A test function gets the lives alone, so fix its other arguments with "
                 "functools.partial."
             )
-        elsewhere = {field.name for measure in _BUILT_IN for field in fields(measure)}
+        elsewhere = {field.name for measure in BUILT_IN for field in fields(measure)}
         if unknown[0] in elsewhere:
             raise TypeError(
                 f"Unexpected argument {unknown[0]!r}. The parameters of the chosen tests are: "

@@ -1,5 +1,7 @@
 """Exact laws against exact arithmetic, and every p-value by its size under the null."""
 
+from dataclasses import replace
+
 import definitions
 import numpy as np
 import pytest
@@ -14,8 +16,9 @@ from statsmodels_aging.calibration.censoring import Censoring
 from statsmodels_aging.calibration.designs import design_for
 from statsmodels_aging.calibration.designs.stopped import StoppedSampler
 from statsmodels_aging.calibration.null_model import NullModel, exact_law
-from statsmodels_aging.calibration.simulation import simulate
+from statsmodels_aging.calibration.simulation import complete_laws, null_sampler, simulate
 from statsmodels_aging.calibration.unit_samplers import CensoredSampler, CompleteSampler
+from statsmodels_aging.curves.steps import Precision
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.inference.engine import routes_for, weigh
 from statsmodels_aging.intake.loading import load_lifetimes
@@ -180,8 +183,7 @@ def test_size_of_a_life_table_of_ten_million_units(rng):
 @pytest.mark.parametrize(
     ("n", "censor"),
     [
-        (81, None),
-        (401, None),
+        (251, None),
         (2001, None),
         (251, 0.7),
         (251, stats.expon()),
@@ -203,6 +205,35 @@ def test_time_bins_give_the_law_of_single_units(n, censor):
             # A supremum piles up just above 0, within the 1% of a deviation that copies may miss.
             pair = np.maximum(pair, 0.01 * pair.std())
         assert stats.ks_2samp(*pair).pvalue > 1e-4
+
+
+@pytest.mark.parametrize("n", [85, 133])
+def test_samples_of_a_nearby_size_give_the_null_distribution_of_this_one(n):
+    measures = resolve(TESTS, {})
+    shared = complete_laws(measures, n, 8000, 1)
+    own = simulate(CompleteSampler(n), dict.fromkeys(measures, "none"), 8000, 2)
+    for measure in measures:
+        assert "rescaled from n" in shared[measure].description
+        assert stats.ks_2samp(shared[measure].copies, own[measure].copies).pvalue > 1e-4
+
+
+def test_other_parameters_are_simulated_at_their_own_size_and_change_no_other_test(rng):
+    lives = rng.exponential(size=85)
+    rows = aging.aging_report(lives, r=20, n_resamples=999).summary_frame().set_index("test")
+    high_moment = aging.hubae_test(lives, r=20, n_resamples=999)
+    assert "rescaled" not in high_moment.method_description
+    assert rows.pvalue["hubae"] == high_moment.pvalue
+    assert rows.pvalue["nbua"] == aging.nbua_test(lives, n_resamples=999).pvalue
+
+
+@pytest.mark.parametrize("test", ["nbua", "nbu"])
+def test_the_coarse_grid_is_within_a_hundredth_of_the_null_deviation(test, rng):
+    measure, tables = resolve_one(test, {}), null_sampler(200).draw(rng, 50)
+    coarse, exact = (
+        measure.statistic(each.curves("none"))
+        for each in (tables, replace(tables, precision=Precision()))
+    )
+    assert 0 < np.sqrt(np.mean((coarse - exact) ** 2)) < 0.01 * measure.null_sd(np.array(200.0))
 
 
 @pytest.mark.parametrize("test", ["nbua", "nbue", "hubae", "ifra", "nbu"])
