@@ -8,8 +8,8 @@ from scipy import stats
 from statsmodels_aging.calibration.designs import design_for
 from statsmodels_aging.hazard.models.families import FAMILIES
 from statsmodels_aging.hazard.models.goodness import fit_pvalue
-from statsmodels_aging.hazard.models.histories import histories_of
-from statsmodels_aging.hazard.models.maximum import find_peak
+from statsmodels_aging.hazard.models.maximum import maximum_likelihood
+from statsmodels_aging.hazard.models.rows import likelihood_rows
 from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.intake.options import DataOptions
 
@@ -74,13 +74,13 @@ def _recorded(durations=None, event_observed=None, **options):
 
 
 def rows_of(data):
-    return histories_of(_recorded(**data))
+    return likelihood_rows(_recorded(**data))
 
 
 def pvalue_of(model, rows):
     """The test of a model's fit, without lifelines' slow search."""
-    peak = find_peak(FAMILIES[model], rows)
-    return fit_pvalue(peak, rows) if peak else np.nan
+    estimate = maximum_likelihood(FAMILIES[model], rows)
+    return fit_pvalue(estimate, rows) if estimate else np.nan
 
 
 def design_of(*columns, **options):

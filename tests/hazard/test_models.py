@@ -27,7 +27,7 @@ from scipy.special import eval_sh_legendre
 from statsmodels_aging.hazard.models import fit_models, model_advice, model_hazard, ranking
 from statsmodels_aging.hazard.models.families import FAMILIES
 from statsmodels_aging.hazard.models.gompertz import GompertzFitter
-from statsmodels_aging.hazard.models.maximum import find_peak
+from statsmodels_aging.hazard.models.maximum import maximum_likelihood
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning:statsmodels_aging")
 
@@ -183,8 +183,8 @@ def test_unit_and_row_order_leave_the_test(way, name, factor):
     one, two = rows_of(data), rows_of(in_unit(other, factor))
     assert pvalue_of(name, two) == pytest.approx(pvalue_of(name, one), abs=1e-3, nan_ok=True)
     change = 2 * one.count[one.exact].sum() * np.log(factor)
-    assert find_peak(FAMILIES[name], two).aic == pytest.approx(
-        find_peak(FAMILIES[name], one).aic + change
+    assert maximum_likelihood(FAMILIES[name], two).aic == pytest.approx(
+        maximum_likelihood(FAMILIES[name], one).aic + change
     )
 
 

@@ -1,4 +1,4 @@
-"""lifelines' own fitter for each model, started at the peak, in the data's own time unit."""
+"""lifelines' own fitter for each model, started at the estimate, in the data's own time unit."""
 
 import warnings
 from collections.abc import Iterator
@@ -10,8 +10,8 @@ import pandas as pd
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.base import Design
-from statsmodels_aging.hazard.models.histories import Histories, histories_of
-from statsmodels_aging.hazard.models.maximum import Peak
+from statsmodels_aging.hazard.models.maximum import Estimate
+from statsmodels_aging.hazard.models.rows import LikelihoodRows, likelihood_rows
 
 _TIMELINE_POINTS = 200
 
@@ -24,48 +24,48 @@ def _quietly() -> Iterator[None]:
         yield
 
 
-def fitted(peak: Peak, rows: Histories, unit: float, signif: float) -> Any:
-    """The fitter, or None if lifelines gives up. `unit` is the age that is 1 at the `peak`."""
+def fitted(estimate: Estimate, rows: LikelihoodRows, unit: float, signif: float) -> Any:
+    """The fitter, or None if lifelines gives up. `unit` is the age that is 1 at the `estimate`."""
     with _quietly():
         from lifelines.exceptions import ConvergenceError
 
-        fit = _regression if len(peak.slopes) else _univariate
+        fit = _regression if len(estimate.slopes) else _univariate
         try:
-            return fit(peak, rows, unit, signif)
+            return fit(estimate, rows, unit, signif)
         except (ConvergenceError, ValueError, np.linalg.LinAlgError):
             return None
 
 
-def _univariate(peak: Peak, rows: Histories, unit: float, signif: float) -> Any:
+def _univariate(estimate: Estimate, rows: LikelihoodRows, unit: float, signif: float) -> Any:
     import lifelines
 
     from statsmodels_aging.hazard.models.gompertz import GompertzFitter
 
-    family = peak.family
+    family = estimate.family
     kind = GompertzFitter if family.name == "gompertz" else getattr(lifelines, family.fitter)
     options = {
         "entry": rows.entry,
         "weights": rows.count,
         "label": family.name,
         "timeline": _timeline(rows),
-        "initial_point": np.array(family.parameters(peak.level, peak.shape, unit)),
+        "initial_point": np.array(family.parameters(estimate.level, estimate.shape, unit)),
     }
     if rows.within.any():
         return kind(alpha=signif).fit_interval_censoring(rows.lower, rows.upper, **options)
     return kind(alpha=signif).fit(rows.lower, rows.failed, **options)
 
 
-def _regression(peak: Peak, rows: Histories, unit: float, signif: float) -> Any:
+def _regression(estimate: Estimate, rows: LikelihoodRows, unit: float, signif: float) -> Any:
     import lifelines
 
-    family, frame = peak.family, rows.covariates.copy()
+    family, frame = estimate.family, rows.covariates.copy()
     assert family.regression_fitter
     breakpoints: dict[str, Any] = {"breakpoints": []} if family.name == "exponential" else {}
     fitter = getattr(lifelines, family.regression_fitter)(alpha=signif, **breakpoints)
     # lifelines searches on columns of spread 1, and puts the intercept last.
-    intercept = peak.level + np.log(unit) - peak.slopes @ rows.reference
-    start = {name: np.array([value]) for name, value in family.ancillary(peak.shape).items()}
-    start[family.primary] = np.append(peak.slopes * frame.std(), intercept)
+    intercept = estimate.level + np.log(unit) - estimate.slopes @ rows.reference
+    start = {name: np.array([value]) for name, value in family.ancillary(estimate.shape).items()}
+    start[family.primary] = np.append(estimate.slopes * frame.std(), intercept)
     options: dict[str, Any] = {"initial_point": start, "timeline": _timeline(rows)}
     if family.name == "generalized gamma":
         # By default the covariates would move its two shape parameters too.
@@ -90,7 +90,7 @@ def _regression(peak: Peak, rows: Histories, unit: float, signif: float) -> Any:
     return fitter.fit(frame, added("duration", rows.lower), added("event", rows.failed), **options)
 
 
-def _timeline(rows: Histories) -> Array:
+def _timeline(rows: LikelihoodRows) -> Array:
     return np.linspace(0, rows.oldest, _TIMELINE_POINTS + 1)[1:]
 
 
@@ -100,7 +100,7 @@ def model_hazard(design: Design, fitter: Any, ages: Array) -> Array:
     with _quietly():
         if hasattr(fitter, "hazard_at_times"):
             return fitter.hazard_at_times(ages).to_numpy()
-        rows = histories_of(design.recorded)
+        rows = likelihood_rows(design.recorded)
         unit = pd.DataFrame([rows.reference], columns=rows.covariates.columns)
         # Not every regression fitter can predict its hazard, but all can predict its integral.
         before, after = (

@@ -13,8 +13,8 @@ from statsmodels_aging.curves.periods import mean_position
 from statsmodels_aging.curves.steps import row_dot
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 from statsmodels_aging.hazard.bins import BinLikelihood
-from statsmodels_aging.hazard.models.histories import Histories
-from statsmodels_aging.hazard.models.maximum import Peak
+from statsmodels_aging.hazard.models.maximum import Estimate
+from statsmodels_aging.hazard.models.rows import LikelihoodRows
 from statsmodels_aging.hazard.spline import maximize, product
 
 _DEGREE = 4
@@ -28,11 +28,11 @@ _NUDGE = 1e-5
 _YOUNGEST = 1e-12
 
 
-def fit_pvalue(peak: Peak, histories: Histories) -> float:
+def fit_pvalue(estimate: Estimate, observed: LikelihoodRows) -> float:
     """NaN if the data cannot tell any tilt from the model itself."""
-    rows = histories.scaled(np.exp(-peak.shifts) / histories.oldest)
+    rows = observed.scaled(np.exp(-estimate.shifts) / observed.oldest)
     with np.errstate(all="ignore"):
-        expected = _Expected(peak, rows)
+        expected = _Expected(estimate, rows)
         test = _likelihood_ratio if rows.within.any() else _score_statistic
         statistic, degrees = test(expected, rows)
     return float(chdtrc(degrees, max(statistic, 0))) if degrees else np.nan
@@ -41,8 +41,8 @@ def fit_pvalue(peak: Peak, histories: Histories) -> float:
 class _Expected:
     """The failures that the model expects of the units at risk, by its cumulative hazard."""
 
-    def __init__(self, peak: Peak, rows: Histories) -> None:
-        self._family, self._point = peak.family, np.append(peak.level, peak.shape)
+    def __init__(self, estimate: Estimate, rows: LikelihoodRows) -> None:
+        self._family, self._point = estimate.family, np.append(estimate.level, estimate.shape)
         self.entry, self.lower = self.cumulative(rows.entry), self.cumulative(rows.lower)
         self.upper = self.cumulative(np.where(rows.failed, rows.upper, rows.lower)).clip(max=1e3)
         widths = self.upper - self.lower
@@ -111,7 +111,7 @@ def _new_directions(tilts: Array, own: Array) -> tuple[Array, Array]:
     return mixes[:, enough], kept[enough]
 
 
-def _score_statistic(expected: _Expected, rows: Histories) -> tuple[float, int]:
+def _score_statistic(expected: _Expected, rows: LikelihoodRows) -> tuple[float, int]:
     own = expected.own_tilts(expected.ages(expected.cumulative_at(_SHARES)))
     if not np.isfinite(own).all():
         return np.nan, 0
@@ -120,7 +120,7 @@ def _score_statistic(expected: _Expected, rows: Histories) -> tuple[float, int]:
     shares = (
         np.interp(expected.exits[rows.exact], expected.knots, expected.reached) / expected.total
     )
-    # The polynomials' expected sums are 0, and so are the model's own scores at its peak.
+    # The polynomials' expected sums are 0, and so are the model's own scores at its estimate.
     score = row_dot(_polynomials(shares).T, rows.count[rows.exact])
     if shares.max() > 1 - TIE_TOLERANCE:
         # A failure that ends the observation has the share 1 whatever the hazard, so tells nothing.
@@ -128,7 +128,7 @@ def _score_statistic(expected: _Expected, rows: Histories) -> tuple[float, int]:
     return float(np.sum((score @ mixes) ** 2 / kept)), len(kept)
 
 
-def _likelihood_ratio(expected: _Expected, rows: Histories) -> tuple[float, int]:
+def _likelihood_ratio(expected: _Expected, rows: LikelihoodRows) -> tuple[float, int]:
     """The tilts are fitted, since the score's variance needs the visits that found nothing."""
     shares = np.linspace(0, 1, _BINS + 1)
     edges = expected.cumulative_at(shares)
@@ -150,7 +150,7 @@ def _likelihood_ratio(expected: _Expected, rows: Histories) -> tuple[float, int]
     return 2 * (height(np.hstack([own, tilts @ mixes])) - height(own)), mixes.shape[1]
 
 
-def _in_bins(expected: _Expected, rows: Histories, edges: Array) -> BinLikelihood:
+def _in_bins(expected: _Expected, rows: LikelihoodRows, edges: Array) -> BinLikelihood:
     """The rows with the cumulative hazard as their clock, on which the model's hazard is 1."""
     survived = np.diff(np.interp(edges, *_time_at_risk(expected.entry, expected.lower, rows.count)))
     lower, upper = expected.lower[rows.failed], expected.upper[rows.failed]

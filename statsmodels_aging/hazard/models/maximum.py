@@ -1,7 +1,7 @@
 """A model's maximum likelihood, by Newton's method.
 
 lifelines' own search depends on the time unit, and can stop short or fail. Started from this
-peak, it does neither.
+estimate, it does neither.
 """
 
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ import numpy as np
 from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.steps import row_dot
 from statsmodels_aging.hazard.models.families import Family
-from statsmodels_aging.hazard.models.histories import Histories
+from statsmodels_aging.hazard.models.rows import LikelihoodRows
 from statsmodels_aging.hazard.spline import product
 
 _MOST_STEPS, _MOST_HALVINGS = 60, 25
@@ -20,12 +20,12 @@ _MOST_STEPS, _MOST_HALVINGS = 60, 25
 _CONVERGED = 1e-7
 # A difference quotient's step, as a share of the parameter's standard error for one failure.
 _NUDGE = 2e-4
-# A log-likelihood whose curvature is below this has no peak, only a ridge that runs on for ever.
+# A log-likelihood whose curvature is below this has no estimate, only a ridge that runs on for ever.
 _FLAT = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
-class Peak:
+class Estimate:
     """On ages divided by the oldest. `level` is the reference unit's, and `shifts` each row's."""
 
     family: Family
@@ -40,7 +40,7 @@ class Peak:
         return 2 * (1 + len(self.slopes) + len(self.shape) - self.loglik)
 
 
-def row_logliks(family: Family, rows: Histories, level: Array, shape: Array) -> Array:
+def row_logliks(family: Family, rows: LikelihoodRows, level: Array, shape: Array) -> Array:
     """The log-likelihood of one unit of each row, given each row's `level`.
 
     For several points at once, `level` has a row for each, and each shape parameter a column.
@@ -63,9 +63,9 @@ def row_logliks(family: Family, rows: Histories, level: Array, shape: Array) -> 
     return values
 
 
-def find_peak(family: Family, histories: Histories) -> Peak | None:
-    """None if the likelihood has no peak, or the search does not reach it."""
-    rows = histories.scaled(1 / histories.oldest)
+def maximum_likelihood(family: Family, observed: LikelihoodRows) -> Estimate | None:
+    """None if the likelihood has no estimate, or the search does not reach it."""
+    rows = observed.scaled(1 / observed.oldest)
     centered = rows.covariates.to_numpy(float) - rows.reference
     spread = np.sqrt(np.mean(centered**2, axis=0))
     columns = np.column_stack([np.ones(len(centered)), centered / spread])
@@ -79,14 +79,16 @@ def find_peak(family: Family, histories: Histories) -> Peak | None:
     point, loglik = found
     slopes, shape = point[1 : len(spread) + 1] / spread, point[len(spread) + 1 :]
     # A density in the data's own unit is smaller by that unit.
-    loglik -= rows.count[rows.exact].sum() * np.log(histories.oldest)
-    return Peak(family, float(point[0]), slopes, row_dot(centered, slopes), shape, float(loglik))
+    loglik -= rows.count[rows.exact].sum() * np.log(observed.oldest)
+    return Estimate(
+        family, float(point[0]), slopes, row_dot(centered, slopes), shape, float(loglik)
+    )
 
 
 class _Search:
     """A point is the coefficients of `columns`, which give the levels, and then the shape."""
 
-    def __init__(self, family: Family, rows: Histories, columns: Array) -> None:
+    def __init__(self, family: Family, rows: LikelihoodRows, columns: Array) -> None:
         self.family, self.rows, self.columns = family, rows, columns
         self.width = columns.shape[1]
 

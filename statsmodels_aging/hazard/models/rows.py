@@ -20,7 +20,7 @@ _POOLED_WITHIN = 5e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Histories:
+class LikelihoodRows:
     """`count` units were seen from `entry`, worked at `lower`, and had failed by `upper`.
 
     Equal bounds are an exact age, and an infinite `upper` is a unit still running. `covariates`
@@ -61,7 +61,7 @@ class Histories:
             self, entry=self.entry * factors, lower=self.lower * factors, upper=self.upper * factors
         )
 
-    def pooled(self) -> "Histories":
+    def pooled(self) -> "LikelihoodRows":
         """Rows without covariates, with those of nearly the same ages joined at their means."""
         ages = np.array([self.entry, self.lower, self.upper])
         with np.errstate(divide="ignore"):
@@ -69,12 +69,12 @@ class Histories:
         row = pd.DataFrame(keys.T).assign(exact=self.exact).groupby([0, 1, 2, "exact"]).ngroup()
         count = np.bincount(row, self.count)
         entry, lower, upper = (np.bincount(row, self.count * values) / count for values in ages)
-        return Histories(
+        return LikelihoodRows(
             entry, lower, upper, count, pd.DataFrame(index=range(len(count))), self.reference
         )
 
 
-def histories_of(data: Recorded) -> Histories:
+def likelihood_rows(data: Recorded) -> LikelihoodRows:
     if isinstance(data, Intervals):
         return _of_intervals(data)
     rows = _of_units(data) if isinstance(data, Units) else _of_table(at_midpoints(data))
@@ -84,7 +84,7 @@ def histories_of(data: Recorded) -> Histories:
     return rows
 
 
-def _of_intervals(data: Intervals) -> Histories:
+def _of_intervals(data: Intervals) -> LikelihoodRows:
     lower, upper, count = data.lower, data.upper, data.count
     if len(count) == 1:
         # lifelines cannot fit a single row.
@@ -92,7 +92,7 @@ def _of_intervals(data: Intervals) -> Histories:
     return _checked(np.zeros(len(count)), lower, upper, count)
 
 
-def _of_table(data: Lifetimes) -> Histories:
+def _of_table(data: Lifetimes) -> LikelihoodRows:
     # The likelihood does not depend on which entry goes with which exit: pair them in order.
     exits = np.cumsum(np.column_stack([data.failures, data.censored]).ravel())
     entries = data.nobs - data.entry_counts.sum() + np.cumsum(np.append(0, data.entry_counts))
@@ -106,7 +106,7 @@ def _of_table(data: Lifetimes) -> Histories:
     return _checked(entry[rows], lower, upper, np.diff(ends, prepend=0)[rows] * shares)
 
 
-def _of_units(data: Units) -> Histories:
+def _of_units(data: Units) -> LikelihoodRows:
     regression = Regression(data)
     units, covariates = regression.units, regression.units.covariates
     columns = dict(zip(covariates.names, covariates.numbers.T, strict=True))
@@ -143,7 +143,7 @@ def _checked(
     count: Array,
     covariates: pd.DataFrame | None = None,
     reference: Array | None = None,
-) -> Histories:
+) -> LikelihoodRows:
     """The rows without the ages of 0, and the exits on entry, that lifelines refuses."""
     at_zero, note = upper == 0, ""
     if at_zero.any():
@@ -154,7 +154,7 @@ def _checked(
     entry = np.minimum(entry, lower * (1 - TIE_TOLERANCE))
     seen = (lower > 0) | np.isfinite(upper)
     frame = pd.DataFrame(index=range(len(count))) if covariates is None else covariates
-    return Histories(
+    return LikelihoodRows(
         entry[seen],
         lower[seen],
         upper[seen],
