@@ -21,8 +21,9 @@ from hazard_fleets import (
 )
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import optimize, stats
 from scipy.special import eval_sh_legendre
+from statsmodels.tools.numdiff import approx_hess
 
 from statsmodels_aging.hazard.models import fit_models, model_advice, model_hazard, ranking
 from statsmodels_aging.hazard.models.families import FAMILIES
@@ -62,8 +63,70 @@ def test_with_adjust_the_fitters_are_regressions():
         expected = fresh.predict_hazard(pd.DataFrame({"x": [0.0]}), times=[0.5, 1])
         found = model_hazard(design, models.loc[name, "fitter"], [0.5, 1])
         np.testing.assert_allclose(found, expected.iloc[:, 0], rtol=1e-2)
-    assert models["aic"].isna().tolist() == [False] * 5 + [True]
-    assert "no regression fitter" in models.loc["gompertz", "note"]
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_model_without_a_regression_fitter_keeps_its_row():
+    data, _, models = fleet("adjusted")
+    ages, failed, x = data["durations"], data["event_observed"], data["adjust"]
+
+    def loss(point):
+        law = stats.gompertz(np.exp(point[0]), scale=np.exp(point[1] + point[2] * x))
+        return -np.where(failed, law.logpdf(ages), law.logsf(ages)).sum()
+
+    row = models.loc["gompertz"]
+    assert row.aic == pytest.approx(6 + 2 * optimize.minimize(loss, np.zeros(3)).fun, abs=1e-3)
+    assert row.fitter is None and row.pvalue >= 0
+    assert "no regression fitter" in row.note
+    table = models.reset_index().assign(pvalue=0.3 * (models.index == "gompertz"))
+    assert "Gompertz, which lifelines cannot fit" in model_advice(table, "rising", 0.05)
+
+
+def test_a_fit_that_lifelines_cuts_off_keeps_our_aic_and_has_no_fitter(monkeypatch):
+    """lifelines keeps a scale above 1e-9, and returns that bound as if it had converged."""
+    monkeypatch.setattr(ranking, "FAMILIES", {"exponential": FAMILIES["exponential"]})
+    lives = 1e-10 * np.random.default_rng(0).exponential(size=50)
+    row = fit_models(design_of(lives)).iloc[0]
+    assert row.aic == pytest.approx(2 + 2 * 50 * (np.log(lives.mean()) + 1))
+    assert row.fitter is None
+    assert "does not reach" in row.note
+
+
+def test_the_generalized_gamma_s_standard_errors_are_those_of_its_likelihood():
+    data, _, models = fleet("adjusted")
+    fitter = models.fitter["generalized gamma"]
+    names = [
+        ("mu_", "covariate 1"),
+        *((name, "Intercept") for name in ("mu_", "sigma_", "lambda_")),
+    ]
+
+    def loglik(point):
+        slope, intercept, log_sigma, skew = point
+        power = skew / np.exp(log_sigma)
+        scale = np.exp(intercept + slope * data["adjust"]) * skew ** (2 / power)
+        law, ages = stats.gengamma(skew**-2, power, scale=scale), data["durations"]
+        return np.where(data["event_observed"], law.logpdf(ages), law.logsf(ages)).sum()
+
+    covariance = np.linalg.inv(-approx_hess(fitter.params_[names].to_numpy(), loglik))
+    np.testing.assert_allclose(fitter.standard_errors_[names], covariance.diagonal() ** 0.5, 0.01)
+
+
+def test_fitters_predict_on_the_user_s_frame():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"site": rng.choice(["a", "b + `c`"], 600), "load": rng.normal(size=600)})
+    frame["old design"] = rng.random(600) < 0.4
+    scale = np.exp(0.3 * frame.load + (frame.site == "a") - 0.5 * frame["old design"])
+    frame["hours"] = scale * rng.weibull(2, 600)
+    design = design_of(frame, duration_col="hours", all_failed=True, adjust=list(frame)[:3])
+    fitters = pickle.loads(pickle.dumps(fit_models(design))).set_index("model").fitter.dropna()
+    assert len(fitters) == 5
+    for fitter in fitters:
+        survival = fitter.predict_survival_function(frame[:40], times=[1.0]).iloc[0]
+        assert np.corrcoef(survival, np.exp(-(scale[:40] ** -2)))[0, 1] > 0.95
+    medians = fitters["weibull"].predict_median(frame)
+    np.testing.assert_allclose(medians, scale * np.log(2) ** 0.5, rtol=0.2)
+    with pytest.raises(ValueError, match="no rate for site, old design = 'z, False'"):
+        fitters["weibull"].predict_median(frame[:1].assign(site="z", **{"old design": False}))
 
 
 @pytest.mark.parametrize("way", ["late entry", "adjusted"])
@@ -107,8 +170,8 @@ def test_trouble_is_a_note_and_not_a_warning(name, note):
     before, models = np.geterr(), fit_models(design_of(**AWKWARD[name]))
     assert np.geterr() == before
     assert any(note in text for text in models["note"])
-    assert (models["aic"].isna() == models["fitter"].isna()).all()
-    assert (models.loc[models["pvalue"].isna(), "note"] != "").all()
+    assert models.loc[models["aic"].isna(), "fitter"].isna().all()
+    assert (models.loc[models["pvalue"].isna() | models["fitter"].isna(), "note"] != "").all()
 
 
 def test_censoring_within_rounded_steps_does_not_bias_a_large_fit():

@@ -1,7 +1,6 @@
 """Which of lifelines' parametric models fits the lives, if any does."""
 
 from statsmodels_aging.hazard.models.fitters import model_hazard
-from statsmodels_aging.hazard.models.ranking import fit_models
-from statsmodels_aging.hazard.models.simplest import model_advice, simplest_model
+from statsmodels_aging.hazard.models.ranking import fit_models, model_advice
 
-__all__ = ["fit_models", "model_advice", "model_hazard", "simplest_model"]
+__all__ = ["fit_models", "model_advice", "model_hazard"]

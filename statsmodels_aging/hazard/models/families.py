@@ -1,7 +1,15 @@
-"""The six models, on ages divided by the oldest.
+"""The six models, by their cumulative hazard H and their density.
 
-Each has a `level`, which covariates shift, and up to two shape parameters. All range over the real
-line. The level is the log of the scale, except in the Gompertz model.
+With z = (log t − level) / σ and σ = exp(shape[0]):
+
+    exponential         H = t exp(−level)
+    Gompertz            H = exp(−level) (exp(g t) − 1) / g, with g = shape[0]
+    Weibull             H = exp(z)
+    lognormal           H = −log Φ(−z)
+    log-logistic        H = log(1 + exp(z))
+    generalized gamma   exp(λz) / λ² is gamma with the shape 1 / λ², where λ = shape[1]
+
+The ages t are divided by the oldest, and every parameter ranges over the real line.
 """
 
 from abc import ABC, abstractmethod

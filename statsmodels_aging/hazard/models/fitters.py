@@ -1,8 +1,10 @@
-"""lifelines' own fitter for each model, started at the estimate, in the data's own time unit."""
+"""lifelines' own fitter for each model, started at our estimate, in the data's own time unit."""
 
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,19 +26,23 @@ def _quietly() -> Iterator[None]:
         yield
 
 
-def fitted(estimate: Estimate, rows: LikelihoodRows, unit: float, signif: float) -> Any:
-    """The fitter, or None if lifelines gives up. `unit` is the age that is 1 at the `estimate`."""
+def fitted(estimate: Estimate, rows: LikelihoodRows, signif: float) -> Any:
+    """The fitter, or None if lifelines gives up."""
     with _quietly():
         from lifelines.exceptions import ConvergenceError
 
         fit = _regression if len(estimate.slopes) else _univariate
         try:
-            return fit(estimate, rows, unit, signif)
+            fitter = fit(estimate, rows, signif)
         except (ConvergenceError, ValueError, np.linalg.LinAlgError):
             return None
+    if rows.strata:
+        # Every prediction passes through this. A formula would evaluate the user's text.
+        fitter.regressors.transform_df = partial(rows.strata.transform, copy(fitter.regressors))
+    return fitter
 
 
-def _univariate(estimate: Estimate, rows: LikelihoodRows, unit: float, signif: float) -> Any:
+def _univariate(estimate: Estimate, rows: LikelihoodRows, signif: float) -> Any:
     import lifelines
 
     from statsmodels_aging.hazard.models.gompertz import GompertzFitter
@@ -48,14 +54,14 @@ def _univariate(estimate: Estimate, rows: LikelihoodRows, unit: float, signif: f
         "weights": rows.count,
         "label": family.name,
         "timeline": _timeline(rows),
-        "initial_point": np.array(family.parameters(estimate.level, estimate.shape, unit)),
+        "initial_point": np.array(family.parameters(estimate.level, estimate.shape, rows.oldest)),
     }
     if rows.within.any():
         return kind(alpha=signif).fit_interval_censoring(rows.lower, rows.upper, **options)
     return kind(alpha=signif).fit(rows.lower, rows.failed, **options)
 
 
-def _regression(estimate: Estimate, rows: LikelihoodRows, unit: float, signif: float) -> Any:
+def _regression(estimate: Estimate, rows: LikelihoodRows, signif: float) -> Any:
     import lifelines
 
     family, frame = estimate.family, rows.covariates.copy()
@@ -63,14 +69,15 @@ def _regression(estimate: Estimate, rows: LikelihoodRows, unit: float, signif: f
     breakpoints: dict[str, Any] = {"breakpoints": []} if family.name == "exponential" else {}
     fitter = getattr(lifelines, family.regression_fitter)(alpha=signif, **breakpoints)
     # lifelines searches on columns of spread 1, and puts the intercept last.
-    intercept = estimate.level + np.log(unit) - estimate.slopes @ rows.reference
+    intercept = estimate.level + np.log(rows.oldest) - estimate.slopes @ rows.reference
     start = {name: np.array([value]) for name, value in family.ancillary(estimate.shape).items()}
     start[family.primary] = np.append(estimate.slopes * frame.std(), intercept)
     options: dict[str, Any] = {"initial_point": start, "timeline": _timeline(rows)}
     if family.name == "generalized gamma":
-        # By default the covariates would move its two shape parameters too.
+        # By default the covariates would move its two shape parameters too. The keys must be in
+        # alphabetical order, as lifelines' Hessian is, or the standard errors change places.
         fitter.fit_intercept = True
-        options["regressors"] = {"sigma_": [], "mu_": list(frame), "lambda_": []}
+        options["regressors"] = {"lambda_": [], "mu_": list(frame), "sigma_": []}
 
     def added(name: str, values: Array) -> str:
         while name in frame:
@@ -84,7 +91,7 @@ def _regression(estimate: Estimate, rows: LikelihoodRows, unit: float, signif: f
         options["entry_col"] = added("entry", rows.entry)
     if rows.within.any():
         # The derivatives have no value at age 0.
-        lower = added("lower_bound", np.maximum(rows.lower, 1e-50 * unit))
+        lower = added("lower_bound", np.maximum(rows.lower, 1e-50 * rows.oldest))
         upper, event = added("upper_bound", rows.upper), added("event", rows.exact)
         return fitter.fit_interval_censoring(frame, lower, upper, event, **options)
     return fitter.fit(frame, added("duration", rows.lower), added("event", rows.failed), **options)

@@ -1,6 +1,10 @@
-"""The test of a model's fit: would a smooth tilt of its hazard explain the failures better?
+"""The test of a model's fit: Neyman's smooth test, applied to the hazard.
 
-The tilts are Legendre polynomials in the share of the expected failures that comes before an age.
+The alternative multiplies the fitted hazard by exp(Σ θₖ Pₖ(u)), for k = 1 to 4. Pₖ is a Legendre
+polynomial, and u is the share of the expected failures that comes before an age. Combinations of
+the Pₖ that the model's own parameters can nearly reproduce are left out, and the rest give the
+degrees of freedom. With exact ages, θ = 0 gets the score test, whose scores are Σ Pₖ(uᵢ) over the
+failures. With intervals it gets the likelihood ratio test. Both use the chi-square limit.
 """
 
 import numpy as np
@@ -18,7 +22,7 @@ from statsmodels_aging.hazard.models.rows import LikelihoodRows
 from statsmodels_aging.hazard.spline import maximize, product
 
 _DEGREE = 4
-# A tilt that keeps less of its information is one that the model's own parameters can mimic.
+# A departure is left out if it keeps less of its information once the parameters are fitted.
 _LEAST_KEPT = 0.2
 _NODES, _WEIGHTS = legendre.leggauss(64)
 _SHARES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
@@ -29,7 +33,7 @@ _YOUNGEST = 1e-12
 
 
 def fit_pvalue(estimate: Estimate, observed: LikelihoodRows) -> float:
-    """NaN if the data cannot tell any tilt from the model itself."""
+    """NaN if the data cannot tell any departure from the model itself."""
     rows = observed.scaled(np.exp(-estimate.shifts) / observed.oldest)
     with np.errstate(all="ignore"):
         expected = _Expected(estimate, rows)
@@ -67,7 +71,7 @@ class _Expected:
     def cumulative_at(self, shares: Array) -> Array:
         return np.interp(shares * self.total, self.reached, self.knots)
 
-    def own_tilts(self, ages: Array) -> Array:
+    def own_scores(self, ages: Array) -> Array:
         """How the log hazard at these ages moves with each of the model's parameters."""
 
         def log_hazard(move: Array) -> Array:
@@ -77,7 +81,7 @@ class _Expected:
         moves = _NUDGE * np.eye(len(self._point))
         return np.column_stack([log_hazard(move) - log_hazard(-move) for move in moves])
 
-    def own_tilts_between(self, edges: Array) -> Array:
+    def own_scores_between(self, edges: Array) -> Array:
         """The same for the whole hazard between these ages."""
         moves = _NUDGE * np.eye(len(self._point))
         changes = [self.cumulative(edges, move) - self.cumulative(edges, -move) for move in moves]
@@ -98,21 +102,21 @@ def _polynomials(shares: Array) -> Array:
     return (legendre.legvander(2 * shares - 1, _DEGREE) * scale)[:, 1:]
 
 
-def _new_directions(tilts: Array, own: Array) -> tuple[Array, Array]:
-    """The mixes of `tilts` that `own` cannot mimic, and the information that each keeps.
+def _new_directions(departures: Array, own: Array) -> tuple[Array, Array]:
+    """The mixes of `departures` that `own` cannot mimic, and the information that each keeps.
 
     The rows of both are weighted so that their products are informations.
     """
     own = own / np.maximum(np.linalg.norm(own, axis=0), 1e-300)
-    mimicked = np.linalg.pinv(product(own, own), 1e-12, hermitian=True) @ product(own, tilts)
-    rest = tilts - product(own.T, mimicked)
+    mimicked = np.linalg.pinv(product(own, own), 1e-12, hermitian=True) @ product(own, departures)
+    rest = departures - product(own.T, mimicked)
     kept, mixes = np.linalg.eigh(product(rest, rest))
-    enough = kept > _LEAST_KEPT * np.sum(tilts**2) / _DEGREE
+    enough = kept > _LEAST_KEPT * np.sum(departures**2) / _DEGREE
     return mixes[:, enough], kept[enough]
 
 
 def _score_statistic(expected: _Expected, rows: LikelihoodRows) -> tuple[float, int]:
-    own = expected.own_tilts(expected.ages(expected.cumulative_at(_SHARES)))
+    own = expected.own_scores(expected.ages(expected.cumulative_at(_SHARES)))
     if not np.isfinite(own).all():
         return np.nan, 0
     roots = np.sqrt(expected.total * _WEIGHTS)[:, None]
@@ -120,7 +124,7 @@ def _score_statistic(expected: _Expected, rows: LikelihoodRows) -> tuple[float, 
     shares = (
         np.interp(expected.exits[rows.exact], expected.knots, expected.reached) / expected.total
     )
-    # The polynomials' expected sums are 0, and so are the model's own scores at its estimate.
+    # The polynomials' expected sums are 0, and so are the model's own scores at its maximum.
     score = row_dot(_polynomials(shares).T, rows.count[rows.exact])
     if shares.max() > 1 - TIE_TOLERANCE:
         # A failure that ends the observation has the share 1 whatever the hazard, so tells nothing.
@@ -129,25 +133,27 @@ def _score_statistic(expected: _Expected, rows: LikelihoodRows) -> tuple[float, 
 
 
 def _likelihood_ratio(expected: _Expected, rows: LikelihoodRows) -> tuple[float, int]:
-    """The tilts are fitted, since the score's variance needs the visits that found nothing."""
+    """A score test's variance would need the ages of the inspections that found nothing."""
     shares = np.linspace(0, 1, _BINS + 1)
     edges = expected.cumulative_at(shares)
     edges[-1] = expected.upper.max()
     likelihood = _in_bins(expected, rows, edges)
-    tilts = _polynomials((shares[1:] + shares[:-1]) / 2)
-    own = expected.own_tilts_between(np.where(edges > 0, expected.ages(edges), 0))
+    departures = _polynomials((shares[1:] + shares[:-1]) / 2)
+    own = expected.own_scores_between(np.where(edges > 0, expected.ages(edges), 0))
     if not np.isfinite(own).all():
         return np.nan, 0
     own /= np.maximum(own.std(axis=0) + np.abs(own.mean(axis=0)), 1e-300)
     roots = np.sqrt(likelihood.derivatives(np.ones(_BINS))[1])[:, None]
-    mixes, _ = _new_directions(roots * (likelihood.reach @ tilts), roots * (likelihood.reach @ own))
+    mixes, _ = _new_directions(
+        roots * (likelihood.reach @ departures), roots * (likelihood.reach @ own)
+    )
 
-    def height(columns: Array) -> float:
+    def loglik(columns: Array) -> float:
         # The slight penalty ends the search when a period without failures draws its hazard to 0.
         size = columns.shape[1]
         return maximize(likelihood, columns, 1e-3 * np.eye(size), np.zeros(size))[2]
 
-    return 2 * (height(np.hstack([own, tilts @ mixes])) - height(own)), mixes.shape[1]
+    return 2 * (loglik(np.hstack([own, departures @ mixes])) - loglik(own)), mixes.shape[1]
 
 
 def _in_bins(expected: _Expected, rows: LikelihoodRows, edges: Array) -> BinLikelihood:

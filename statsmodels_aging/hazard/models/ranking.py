@@ -1,4 +1,8 @@
-"""The table of models, ranked by AIC, each with the test of its fit."""
+"""The table of models, ranked by AIC and each with a test of its fit, and which one to use.
+
+AIC = 2 × (parameters − log-likelihood). It names a winner even if every model is wrong, so the
+advice is the simplest model that passes its test and can have the hazard's shape.
+"""
 
 from typing import Any
 
@@ -16,14 +20,36 @@ from statsmodels_aging.hazard.models.rows import LikelihoodRows, likelihood_rows
 _FEWEST_TESTED, _FEWEST_CALIBRATED = 10, 30
 # lifelines takes minutes on more rows than this, so it gets them pooled.
 _MOST_ROWS = 50_000
-# An AIC of lifelines' that is further from the estimate's, for each failure, was cut off by its limits.
+# If lifelines' AIC is further from ours than this, its limits on parameters cut its search off.
 _SAME_AIC, _SAME_AIC_A_FAILURE = 0.05, 1e-5
+
+_PIECEWISE = "lifelines' PiecewiseExponentialFitter"
+_SPLINE = "lifelines' SplineFitter"
+_CALLS_FOR = {
+    "bathtub": "a bathtub calls for one model of the early failures and another of the wear-out, "
+    f"or for {_PIECEWISE}",
+    "hump": f"a hump suggests a mix of weak and strong units, and calls for {_SPLINE} or "
+    "MixtureCureFitter",
+    "rising": f"a rise of another form calls for {_SPLINE}",
+    "falling": f"a falling hazard suggests a mix of weak and strong units, and calls for {_SPLINE} "
+    "or MixtureCureFitter",
+    "irregular": f"a hazard with several turns calls for {_PIECEWISE}",
+    None: f"these lives call for a flexible one, such as {_SPLINE}",
+}
+_HAZARDS = {
+    "bathtub": "a bathtub hazard",
+    "hump": "a hump in the hazard",
+    "rising": "a rising hazard",
+    "falling": "a falling hazard",
+    "irregular": "a hazard with several turns",
+}
 
 
 def fit_models(design: Design, signif: float = 0.05) -> pd.DataFrame:
     """`model`, `aic`, `pvalue`, `fitter` and `note`, best first. `signif` sets the fitters' alpha.
 
-    A model without a fit comes last, with NaN, no fitter, and a note that says why.
+    A model that lifelines cannot fit has our own AIC, no fitter and a note. One whose likelihood
+    has no maximum comes last, with NaN.
     """
     rows = likelihood_rows(design.recorded)
     is_large = len(rows.count) > _MOST_ROWS and not len(rows.reference)
@@ -36,25 +62,28 @@ def fit_models(design: Design, signif: float = 0.05) -> pd.DataFrame:
 def _row(
     family: Family, rows: LikelihoodRows, handed: LikelihoodRows, signif: float
 ) -> tuple[Any, ...]:
-    def without_fit(note: str) -> tuple[Any, ...]:
-        return family.name, np.nan, np.nan, None, note
-
-    if len(rows.reference) and not family.regression_fitter:
-        return without_fit("lifelines has no regression fitter for this model.")
     estimate = maximum_likelihood(family, handed)
     if estimate is None:
-        return without_fit("The fit did not converge: these data do not settle its parameters.")
-    fitter = fitted(estimate, handed, handed.oldest, signif)
-    slack = _SAME_AIC + _SAME_AIC_A_FAILURE * rows.n_events
-    if fitter is None or not abs(fitter.AIC_ - estimate.aic) < slack:
-        return without_fit(
-            "The fit did not converge in lifelines, whose limits on ages and parameters it reached."
-        )
+        note = "The fit did not converge: these data do not settle its parameters."
+        return family.name, np.nan, np.nan, None, note
+    fitter, fitter_note = _fitter(estimate, handed, signif)
     pvalue, test_note = _tested(estimate, handed)
-    notes = [rows.note, test_note]
+    notes = [fitter_note, rows.note, test_note]
     if len(handed.count) < len(rows.count):
         notes.append(f"Nearly equal ages were pooled, into {len(handed.count):,} weighted rows.")
-    return family.name, float(fitter.AIC_), pvalue, fitter, " ".join(filter(None, notes))
+    aic = estimate.aic if fitter is None else float(fitter.AIC_)
+    return family.name, aic, pvalue, fitter, " ".join(filter(None, notes))
+
+
+def _fitter(estimate: Estimate, rows: LikelihoodRows, signif: float) -> tuple[Any, str]:
+    """lifelines' fitter if it reaches the same maximum, and otherwise a note."""
+    if len(rows.reference) and not estimate.family.regression_fitter:
+        return None, "lifelines has no regression fitter for this model."
+    fitter = fitted(estimate, rows, signif)
+    slack = _SAME_AIC + _SAME_AIC_A_FAILURE * rows.n_events
+    if fitter is None or not abs(fitter.AIC_ - estimate.aic) < slack:
+        return None, "lifelines does not reach this fit, so there is no fitter."
+    return fitter, ""
 
 
 def _tested(estimate: Estimate, rows: LikelihoodRows) -> tuple[float, str]:
@@ -72,3 +101,48 @@ def _tested(estimate: Estimate, rows: LikelihoodRows) -> tuple[float, str]:
     if rows.n_events < _FEWEST_CALIBRATED:
         return pvalue, f"With fewer than {_FEWEST_CALIBRATED} failures, the p-value is approximate."
     return pvalue, ""
+
+
+def _simplest(models: pd.DataFrame, shape: str | None, signif: float) -> str | None:
+    """Of the models that pass their test and can have the `shape`: fewest parameters, least AIC.
+
+    A test of fit looks in every direction, so it can pass a model that the shape rules out.
+    """
+    passing = _with_shape(models[models["pvalue"] > signif], shape)
+    return min(passing, key=lambda name: len(FAMILIES[name].start), default=None)
+
+
+def model_advice(models: pd.DataFrame, shape: str | None, signif: float) -> str:
+    """One sentence on a table of `fit_models`, given the hazard's shape if one was found."""
+    if name := _simplest(models, shape, signif):
+        unshaped = _simplest(models, None, signif)
+        allows = f" and allows {_HAZARDS[shape]}" if shape and unshaped != name else ""
+        return f"The simplest model that fits{allows} is the {_with_fitter(models, name)}."
+    fitted = models[models["aic"].notna()]
+    if fitted.empty:
+        return "No model could be fitted to these data."
+    untested = _with_shape(fitted[fitted["pvalue"].isna()], shape)
+    if fitted["pvalue"].isna().all():
+        best = (
+            f"AIC favors the {_with_fitter(models, untested[0])}" if untested else _CALLS_FOR[shape]
+        )
+        return f"The data are too few or too coarse to test any model, and {best}."
+    if untested:
+        best = _with_fitter(models, untested[0])
+        return f"No model that could be tested fits, and of the others AIC favors the {best}."
+    allows = f" and allows {_HAZARDS[shape]}" if shape and (fitted["pvalue"] > signif).any() else ""
+    return f"None of the models fits{allows}: {_CALLS_FOR[shape]}."
+
+
+def _with_shape(models: pd.DataFrame, shape: str | None) -> list[str]:
+    names = models.sort_values("aic")["model"]
+    return [name for name in names if shape is None or shape in FAMILIES[name].shapes]
+
+
+def _with_fitter(models: pd.DataFrame, name: str) -> str:
+    if (found := models.set_index("model").loc[name, "fitter"]) is None:
+        return f"{FAMILIES[name].title}, which lifelines cannot fit to these data"
+    fitter = type(found).__name__
+    if name == "gompertz":
+        return f"Gompertz ({fitter}, a lifelines fitter that this package adds)"
+    return f"{FAMILIES[name].title} (lifelines' {fitter})"

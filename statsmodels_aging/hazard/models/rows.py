@@ -1,8 +1,11 @@
-"""Any record as the rows that a parametric likelihood needs."""
+"""Any record as the rows that a parametric likelihood needs.
+
+Strata become indicator columns, and rounded failures become intervals.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -14,9 +17,39 @@ from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Lifetimes
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.rounding import at_midpoints, step_bounds
 from statsmodels_aging.data.units import Units
+from statsmodels_aging.formatting import listing
 
 # Pooled ages differ by less than this share, which moves a likelihood by far less than 1.
 _POOLED_WITHIN = 5e-4
+
+
+@dataclass(frozen=True)
+class Strata:
+    """The user's text columns, and their combinations of values: the reference unit's first.
+
+    Users' pickles of a fitter name this class, so it must not move.
+    """
+
+    columns: tuple[str, ...]
+    labels: tuple[str, ...]
+
+    def indicators(self, labels: Any) -> dict[str, Array]:
+        """A column of 0 and 1 for each stratum but the first."""
+        names = ", ".join(self.columns)
+        return {f"{names} = {label}": 1.0 * (labels == label) for label in self.labels[1:]}
+
+    def transform(self, of_indicators: Any, frame: pd.DataFrame) -> pd.DataFrame:
+        """lifelines' `transform_df`, for a frame with either the text columns or indicators."""
+        frame = frame.rename(columns=str)
+        if set(self.columns) <= set(frame):
+            labels = frame[list(self.columns)].astype(str).agg(", ".join, axis=1)
+            if unknown := sorted(set(labels) - set(self.labels)):
+                raise ValueError(
+                    f"The model has no rate for {', '.join(self.columns)} = {listing(unknown)}. "
+                    f"It was fitted to {listing(self.labels)}."
+                )
+            frame = frame.assign(**self.indicators(labels))
+        return of_indicators.transform_df(frame)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +58,7 @@ class LikelihoodRows:
 
     Equal bounds are an exact age, and an infinite `upper` is a unit still running. `covariates`
     has its columns in lifelines' order, and `reference` has their values for the reference unit.
+    `strata` names the user's text columns, which `covariates` holds as indicators.
     """
 
     entry: Array
@@ -34,6 +68,7 @@ class LikelihoodRows:
     covariates: pd.DataFrame
     reference: Array
     note: str = ""
+    strata: Strata | None = None
 
     @cached_property
     def exact(self) -> Array:
@@ -112,16 +147,17 @@ def _of_units(data: Units) -> LikelihoodRows:
     columns = dict(zip(covariates.names, covariates.numbers.T, strict=True))
     reference = dict(zip(covariates.names, regression.means, strict=True))
     # The units come in order of stratum, with the reference unit's first.
-    for code in pd.unique(covariates.stratum)[1:]:
-        name = f"{', '.join(covariates.strata_names)} = {covariates.labels[code]}"
-        columns[name], reference[name] = 1.0 * (covariates.stratum == code), 0.0
+    labels = np.array(covariates.labels, dtype=object)[covariates.stratum]
+    strata = Strata(covariates.strata_names, tuple(pd.unique(labels)))
+    columns |= strata.indicators(labels)
     frame = pd.DataFrame(columns, index=range(len(units.count))).sort_index(axis=1)
     steps = regression.steps or (units.duration, units.duration)
     rows, lower, upper, shares = _bounds(units.failed, *steps)
-    values = np.array([reference[name] for name in frame])
+    values = np.array([reference.get(name, 0.0) for name in frame])
     # lifelines adds a column of this name.
     frame = frame.rename(columns={"Intercept": "Intercept "})
-    return _checked(units.entry[rows], lower, upper, shares, frame.iloc[rows], values)
+    found = _checked(units.entry[rows], lower, upper, shares, frame.iloc[rows], values)
+    return replace(found, strata=strata if strata.columns else None)
 
 
 def _bounds(failed: Array, start: Array, end: Array) -> tuple[Array, Array, Array, Array]:
