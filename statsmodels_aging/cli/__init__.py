@@ -9,20 +9,39 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from statsmodels_aging import datasets
 from statsmodels_aging.caller import called_from, flag_for
-from statsmodels_aging.cli import output, repair_command
-from statsmodels_aging.cli.arguments import FILE_OPTIONS, REPORT_OPTIONS, ROLES, build_parser
+from statsmodels_aging.cli import output
+from statsmodels_aging.cli.arguments import build_parser, given_options
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.formatting import one_line, wrap
 from statsmodels_aging.graphics.overview import plot_report
+from statsmodels_aging.graphics.repair_plot import plot_repairs
+from statsmodels_aging.graphics.traces import pooled_group
 from statsmodels_aging.intake.columns import keyword_for
 from statsmodels_aging.intake.files.decoding import read_bytes
 from statsmodels_aging.intake.own_call import typed_as
 from statsmodels_aging.intake.questions import UnclearTableError
 from statsmodels_aging.measures import resolve
+from statsmodels_aging.options import FileKeywords, RepairOptions, ReportOptions
+from statsmodels_aging.repairs import RepairReport, repair_report
 from statsmodels_aging.report.aging_report import AgingReport
+from statsmodels_aging.report.answer import Depth, Kind
 from statsmodels_aging.report.building import aging_report
+
+# How the shipped logs are read, unless the user says otherwise.
+_EXAMPLE_LOGS = {
+    "work_orders": {
+        "unit": "machine",
+        "at": "reported",
+        "event_col": "type",
+        "event_value": "breakdown",
+        "start_col": "installed",
+        "as_of": "2024-12-31",
+    }
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -62,29 +81,41 @@ def _run(args: argparse.Namespace) -> tuple[list[str], str]:
     """Remarks on how the data were read, and the output."""
     output.check_destinations(args)
     source, remarks, known = _source(args)
-    if repair_command.is_asked_for(args):
-        about_the_log, text = repair_command.run(args, source)
-        return remarks + about_the_log, text
+    known["file_options"] = given_options(args, FileKeywords)
+    is_log = args.example in _EXAMPLE_LOGS or {args.unit, args.at, args.since} != {None}
+    report: AgingReport | RepairReport
     with output.showing_warnings(args):
-        report = aging_report(source, tests=args.test, **known | _options(args))
-        if not any(group.is_tested for group in report.findings) and not _is_pooled(report):
-            start = "No group can be tested. " if report.is_grouped else ""
-            raise NotTestableError(start + " ".join(report.findings[0].notes))
-    output.write_files(args, report, partial(plot_report, report, None))
-
-    origin = report.findings[0].lifetimes.origin
-    names = {role: name for name, role in origin.columns}
-    picked = [f"{flag_for(role)} {names[role]!r}" for role in ROLES if role in origin.picked]
-    if picked and not args.example:
-        remarks.append(f"Picked columns: {' '.join(picked)}")
+        if is_log:
+            report = repair_report(source, **known | _log_options(args))
+        else:
+            report = aging_report(source, **known | _life_options(args))
+        _require_a_test(report)
+    if isinstance(report, RepairReport):
+        output.write_files(args, report, partial(plot_repairs, report))
+    else:
+        output.write_files(args, report, partial(plot_report, report, None))
+        remarks += [] if args.example else _picked_columns(report)
     if args.format == "text":
-        return remarks, output.as_text(report, bool(args.test), args.models)
-    remarks += output.remarks(report)
-    return remarks, output.for_programs(report.to_frame(args.models), args.format)
+        return remarks, output.as_text(report, args)
+    return remarks + output.remarks(report), output.for_programs(report, args)
 
 
-def _is_pooled(report: AgingReport) -> bool:
-    return report.pooled is not None and report.pooled.findings[0].is_tested
+def _require_a_test(report: AgingReport | RepairReport) -> None:
+    if isinstance(report, RepairReport):
+        if report.trend is None and not report.parts.findings[0].is_tested:
+            verdicts = report._answer(Depth.BRIEF).lines_of(Kind.VERDICT)
+            raise NotTestableError(" ".join(line.explanation for line in verdicts))
+    elif not any(group.is_tested for group in report.findings) and not pooled_group(report):
+        start = "No group can be tested. " if report.is_grouped else ""
+        raise NotTestableError(start + " ".join(report.findings[0].notes))
+
+
+def _picked_columns(report: AgingReport) -> list[str]:
+    origin = report.findings[0].lifetimes.origin
+    picked = [
+        f"{flag_for(role)} {name!r}" for name, role in origin.columns if role in origin.picked
+    ]
+    return [f"Picked columns: {' '.join(picked)}"] if picked else []
 
 
 def _source(args: argparse.Namespace) -> tuple[Any, list[str], dict[str, Any]]:
@@ -92,26 +123,44 @@ def _source(args: argparse.Namespace) -> tuple[Any, list[str], dict[str, Any]]:
     if args.example:
         frame = datasets.load(args.example)
         about = f"{args.example}, in {frame.attrs['unit']}. Source: {frame.attrs['source']}."
-        own_reading = any(vars(args)[name] for name in (*ROLES, "all_failed", "ignore"))
-        known = [] if own_reading else [role for role in ("duration", "event") if role in frame]
-        options = {keyword_for(role): role for role in known}
-        if known and frame.attrs["unit"].isalpha():
-            options["time_unit"] = frame.attrs["unit"]
-        return io.StringIO(frame.to_csv(index=False)), [about], options
+        return io.StringIO(frame.to_csv(index=False)), [about], _example_options(args, frame)
     if args.file != "-":
         return Path(args.file), [], {}
     content = read_bytes("-")
     return io.BytesIO(content) if isinstance(content, bytes) else io.StringIO(content), [], {}
 
 
-def _options(args: argparse.Namespace) -> dict[str, Any]:
-    given = {name: value for name, value in vars(args).items() if value is not None}
+def _example_options(args: argparse.Namespace, frame: pd.DataFrame) -> dict[str, Any]:
+    """How an example is read, where the user's own flags do not say otherwise."""
+    given = given_options(args, ReportOptions)
+    if args.example in _EXAMPLE_LOGS:
+        overruled = ["event_value"] if "censored_value" in given else []
+        return {k: v for k, v in _EXAMPLE_LOGS[args.example].items() if k not in overruled}
+    if any(name.endswith("_col") or name in ("all_failed", "ignore") for name in given):
+        return {}
+    options = {keyword_for(role): role for role in ("duration", "event") if role in frame}
+    if options and frame.attrs["unit"].isalpha():
+        options["time_unit"] = frame.attrs["unit"]
+    return options
+
+
+def _life_options(args: argparse.Namespace) -> dict[str, Any]:
+    options = given_options(args, ReportOptions)
+    parameters = {name: options[name] for name in options.keys() & {"j", "r", "lam", "estimator"}}
     try:
-        resolve(
-            args.test, {name: given[name] for name in given.keys() & {"j", "r", "lam", "estimator"}}
-        )
+        resolve(args.test, parameters)
     except TypeError as error:
         raise ValueError(str(error)) from None
-    options = {name: given[name] for name in REPORT_OPTIONS if name in given}
-    options |= {keyword_for(role): given[role] for role in ROLES if role in given}
-    return options | {"file_options": {name: given[name] for name in FILE_OPTIONS if name in given}}
+    return options
+
+
+def _log_options(args: argparse.Namespace) -> dict[str, Any]:
+    options = given_options(args, RepairOptions)
+    unfit = [name for name in given_options(args, ReportOptions) if name not in options]
+    flags = ["--test" if name == "tests" else flag_for(name) for name in unfit]
+    if flags := sorted(flags) + ["--models"] * args.models:
+        raise ValueError(
+            f"A log of repairs, which --unit or --at asks for, has no use for {', '.join(flags)}. "
+            f"Leave {'them' if len(flags) > 1 else 'it'} out."
+        )
+    return options

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from statsmodels_aging import __version__, datasets
 from statsmodels_aging.caller import flag_for
 from statsmodels_aging.declaring import Option, Topic, declared
-from statsmodels_aging.options import FileKeywords, LifetimeKeywords, RepairOptions, ReportOptions
+from statsmodels_aging.options import FileKeywords, RepairOptions, ReportOptions
 
 _USES = """\
 examples:
@@ -122,15 +122,6 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-FILE_OPTIONS = tuple(declared(FileKeywords))
-ROLES = tuple(
-    _destination(keyword, each)
-    for keyword, each in declared(LifetimeKeywords).items()
-    if keyword.endswith("_col")
-)
-REPORT_OPTIONS = tuple(k for k in _flagged(ReportOptions) if not k.endswith("_col"))
-
-
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="statsmodels-aging",
@@ -152,6 +143,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_options(parser)
 
     add = parser.add_argument_group("Output").add_argument
+    add("--brief", action="store_true", help="print the answer alone, without the tests")
     add("--models", action="store_true", help="also rank lifelines' models, and test their fit")
     add("--format", choices=("text", "csv", "json"), default="text")
     add("--html", metavar="OUT", help="write the report as one page")

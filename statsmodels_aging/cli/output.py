@@ -10,8 +10,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
 from statsmodels_aging.data.recorded import describe_columns
 from statsmodels_aging.errors import AgingWarning
 from statsmodels_aging.formatting import one_line, spreadsheet_safe
@@ -65,30 +63,36 @@ def write_files(
     if args.plot:
         from matplotlib.figure import Figure
 
-        draw(Figure(layout="constrained")).savefig(args.plot, dpi=110)
+        with report._one_unit():
+            draw(Figure(layout="constrained")).savefig(args.plot, dpi=110)
 
 
-def remarks(report: AgingReport) -> list[str]:
+def remarks(report: AgingReport | RepairReport) -> list[str]:
     """What the text would have said about reading the data, other than warnings."""
-    origin = report.findings[0].lifetimes.origin
-    notes = [note for note in origin.notes if note not in origin.warnings]
-    return notes + describe_columns(origin)
+    if isinstance(report, RepairReport):
+        origin, notes = report._history.origin, tuple(report.notes)
+    else:
+        origin = report.findings[0].lifetimes.origin
+        notes = origin.notes
+    return [*(note for note in notes if not note.is_warning), *describe_columns(origin)]
 
 
-def as_text(report: AgingReport, each_test: bool, models: bool) -> str:
-    blocks = [str(report.summary())]
-    if models:
-        blocks.append(str(report.models_summary()))
-    for group in in_natural_order(report.findings) if each_test else []:
-        if group.name and group.is_tested:
-            blocks.append(one_line(group.name))
-        blocks += map(str, group.results)
+def as_text(report: AgingReport | RepairReport, args: argparse.Namespace) -> str:
+    blocks = [str(report.answer() if args.brief else report.summary())]
+    if isinstance(report, AgingReport):
+        if args.models:
+            blocks.append(str(report.models_summary()))
+        for group in in_natural_order(report.findings) if args.test and not args.brief else []:
+            if group.name and group.is_tested:
+                blocks.append(one_line(group.name))
+            blocks += map(str, group.results)
     return "\n\n".join(blocks) + "\n"
 
 
-def for_programs(table: pd.DataFrame, form: str) -> str:
-    """The table as "csv" or "json"."""
-    if form == "csv":
+def for_programs(report: AgingReport | RepairReport, args: argparse.Namespace) -> str:
+    """The report's flat table as CSV or JSON."""
+    table = report.to_frame(args.models) if isinstance(report, AgingReport) else report.to_frame()
+    if args.format == "csv":
         return table.map(spreadsheet_safe).to_csv(index=False, lineterminator="\n")
     rows = [{key: _for_json(cell) for key, cell in row.items()} for row in table.to_dict("records")]
     return json.dumps(rows, indent=2) + "\n"

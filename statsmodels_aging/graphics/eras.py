@@ -8,8 +8,8 @@ from scipy.special import gammaincinv
 from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
 from statsmodels_aging.hazard.other_clocks import VINTAGE, ClockEffect
+from statsmodels_aging.report.cause_topics import period_text
 from statsmodels_aging.report.findings import GroupFindings
-from statsmodels_aging.report.sections.vintage import OtherClocks, period_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,12 +19,6 @@ _FEW_FAILURES = 3
 _HEADROOM = 1.6
 # The eras' intervals stand this share of the axis apart, so that none hides another.
 _DODGE = 0.012
-
-
-def telling_clock(group: GroupFindings) -> ClockEffect | None:
-    """The clock that the report's answer names, if there is one."""
-    labels = {line.label for line in OtherClocks().lines(group) if not line.is_detail}
-    return next((c for c in group.clocks if c.withdraws or c.clock.capitalize() in labels), None)
 
 
 def draw_eras(ax: "Axes", group: GroupFindings, found: ClockEffect) -> "Axes":

@@ -18,7 +18,7 @@ from statsmodels_aging.hazard.other_clocks import VINTAGE
 from statsmodels_aging.hazard.trends import FALLS, RISES
 from statsmodels_aging.options import GroupPlotOptions
 from statsmodels_aging.report.findings import GroupFindings
-from statsmodels_aging.report.sections.verdict import short_verdict
+from statsmodels_aging.report.sample_answer import short_verdict
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

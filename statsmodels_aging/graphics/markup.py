@@ -8,7 +8,7 @@ from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from statsmodels_aging.formatting import format_rough, one_line
+from statsmodels_aging.formatting import one_line
 from statsmodels_aging.graphics import style
 from statsmodels_aging.summary_table import html_table
 
@@ -99,8 +99,9 @@ def warning(words: str) -> str:
 
 def card(headline: str, sentences: Iterable[str], is_decision: bool = False) -> str:
     kind = "card decision" if is_decision else "card"
+    heading = text(headline[:1].upper() + headline[1:])
     content = "".join(map(paragraph, sentences))
-    return f'<section class="{kind}"><h2>{text(headline)}</h2>{content}</section>'
+    return f'<section class="{kind}"><h2>{heading}</h2>{content}</section>'
 
 
 def labeled(lines: Iterable[tuple[str, str]]) -> str:
@@ -113,21 +114,16 @@ def block(kind: str, parts: Iterable[str]) -> str:
     return "\n".join([f'<div class="{kind}">', *parts, "</div>"])
 
 
-def folded(title: str, parts: Iterable[str]) -> str:
-    """Around parts that are HTML already."""
+def folded(title: str, parts: Sequence[str]) -> str:
+    """Around parts that are HTML already, if there are any."""
+    if not parts:
+        return ""
     return "\n".join([f"<details><summary>{text(title)}</summary>", *parts, "</details>"])
 
 
 def table(rows: Sequence[Sequence[str]], headers: Sequence[str], kind: str = "table") -> str:
     """From rows that are HTML already."""
     return block(kind, [html_table(rows, [text(header) for header in headers])])
-
-
-def costs_sentence(planned: float, failure: float) -> str:
-    return (
-        f"A failure costs {format_rough(failure, 6)}, and a planned replacement "
-        f"{format_rough(planned, 6)}."
-    )
 
 
 def image(draw: Callable[["Axes"], object], description: str, height: float = _PLOT_HEIGHT) -> str:

@@ -8,11 +8,11 @@ from statsmodels_aging.formatting import listing
 from statsmodels_aging.graphics import style
 from statsmodels_aging.graphics.cost_curve import has_cost_curve, plot_replacement
 from statsmodels_aging.graphics.diagnostics import draw_cumulative_hazard, draw_ttt
-from statsmodels_aging.graphics.eras import draw_eras, telling_clock
+from statsmodels_aging.graphics.eras import draw_eras
 from statsmodels_aging.graphics.hazard_plot import draw_hazards
 from statsmodels_aging.graphics.probability import draw_probability
 from statsmodels_aging.graphics.residual_life import draw_mean_residual_life, is_informative
-from statsmodels_aging.graphics.stakes import MOST_COMPARED, draw_comparison, ranked
+from statsmodels_aging.graphics.stakes import MOST_COMPARED, draw_comparison
 from statsmodels_aging.graphics.traces import (
     Traces,
     age_differently,
@@ -21,8 +21,10 @@ from statsmodels_aging.graphics.traces import (
     tested_groups,
 )
 from statsmodels_aging.report.aging_report import AgingReport
+from statsmodels_aging.report.cause_topics import telling_clock
 from statsmodels_aging.report.findings import GroupFindings, in_natural_order
-from statsmodels_aging.report.sections.verdict import short_verdict, verdict_with_pvalue
+from statsmodels_aging.report.group_answer import ranked
+from statsmodels_aging.report.sample_answer import short_verdict, verdict_with_pvalue
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,4 +1,4 @@
-"""Groups in order of what is at stake, and the one chart that compares them."""
+"""The one chart that compares groups, in order of what is at stake."""
 
 from collections.abc import Sequence
 from dataclasses import astuple
@@ -10,8 +10,8 @@ from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
 from statsmodels_aging.graphics.traces import short_names
 from statsmodels_aging.hazard.verdicts import AGING, EARLY_FAILURES, MIXED, NO_EVIDENCE
-from statsmodels_aging.replacement.advice import LEAST_SAVING
-from statsmodels_aging.report.findings import GroupFindings, in_natural_order
+from statsmodels_aging.report.findings import GroupFindings
+from statsmodels_aging.report.group_answer import at_stake
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,37 +26,6 @@ _COLORS = {
 _WIDEST_RATIO, _RATIO_MARGIN = 1000, 1.2
 # The longest bar takes this share of the axis, which leaves room for its words.
 _LONGEST_BAR = 0.75
-
-
-def _cost_today(group: GroupFindings) -> float:
-    assert group.advice
-    data = group.lifetimes
-    return group.advice.current_cost_rate * (data.origin.n_units or data.nobs)
-
-
-def at_stake(group: GroupFindings) -> float:
-    """What the advice surely saves per unit of time, over all the group's units."""
-    advice = group.advice
-    if advice and advice.saving and advice.saving_interval[0] >= LEAST_SAVING:
-        return advice.saving_interval[0] * _cost_today(group)
-    return 0.0
-
-
-def calls_for_action(group: GroupFindings) -> bool:
-    return bool(group.advice and group.advice.calls_for_action)
-
-
-def _weight(group: GroupFindings) -> tuple[float, ...]:
-    saving = group.advice.saving if group.advice else 0
-    expected = saving * _cost_today(group) if saving > 0 else 0
-    ratio = group.size.ratio
-    sure_change = max(ratio.lower, 1 / ratio.upper) if ratio.upper > 0 else 0
-    return at_stake(group), expected, calls_for_action(group), group.changes, sure_change
-
-
-def ranked(groups: Sequence[GroupFindings]) -> list[GroupFindings]:
-    """By the sure saving, then the expected one, and then by how much the hazard surely changes."""
-    return sorted(in_natural_order(groups), key=_weight, reverse=True)
 
 
 def draw_comparison(ax: "Axes", groups: Sequence[GroupFindings]) -> "Axes":
@@ -86,6 +55,7 @@ def _draw_savings(ax: "Axes", groups: Sequence[GroupFindings]) -> None:
         words = f"\N{NO-BREAK SPACE}{style.literal(words or group.verdict)}"
         ax.text(stake, row, words, va="center", fontsize=9)
     ax.set_xlim(0, max(stakes) / _LONGEST_BAR)
+    ax.locator_params(axis="x", nbins=3)
 
 
 def _draw_ratios(ax: "Axes", groups: Sequence[GroupFindings]) -> None:

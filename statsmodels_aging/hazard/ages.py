@@ -10,7 +10,7 @@ import numpy as np
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.units import Units
-from statsmodels_aging.formatting import format_number, format_rough
+from statsmodels_aging.formatting import format_number, format_rough, typical_rate
 
 # A column with one of these names says what its ages are measured in.
 _UNITS = frozenset(
@@ -80,7 +80,11 @@ class AgeScale:
         return f"{self.text(age)} ({self.number(lower)} {high})"
 
     def per(self, rate: float) -> tuple[int, str]:
-        """A round number that makes this rate readable, and words such as "per million hours"."""
+        """A round number that makes this rate readable, and words such as "per million hours".
+
+        Within a report, the report's typical rate decides, so that all its rates have one unit.
+        """
+        rate = typical_rate(rate)
         factor = next((n for n in _ROUND_NUMBERS if rate * n >= _LEAST_SHOWN), max(_ROUND_NUMBERS))
         if factor == 1:
             return 1, f"per {self.unit.removesuffix('s') or 'unit of time'}"

@@ -1,7 +1,7 @@
 """The result of `repair_report`."""
 
 import math
-import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -9,21 +9,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from statsmodels_aging.data.recorded import describe_columns
-from statsmodels_aging.formatting import format_number, format_pvalue, natural_order
+from statsmodels_aging.formatting import natural_order
 from statsmodels_aging.hazard.verdicts import NOT_TESTABLE
 from statsmodels_aging.notes import Note
 from statsmodels_aging.repairs import answers
-from statsmodels_aging.repairs.answers import WITHHELD, Answer
 from statsmodels_aging.repairs.history import History
 from statsmodels_aging.repairs.mean_failures import mean_failures
-from statsmodels_aging.repairs.phrases import describe_log, short_pvalue
-from statsmodels_aging.repairs.trend_result import CLASSICAL_CAVEAT, TrendTestResults
+from statsmodels_aging.repairs.phrases import describe_log
+from statsmodels_aging.repairs.trend_result import TrendTestResults
 from statsmodels_aging.repairs.typical_machine import Differences
 from statsmodels_aging.replacement.advice import REPLACE
+from statsmodels_aging.report import evidence, hazard_topics, sample_answer
 from statsmodels_aging.report.aging_report import AgingReport
+from statsmodels_aging.report.answer import Answer, Depth, Kind, Line, pointer, sentence
+from statsmodels_aging.report.findings import GroupFindings
+from statsmodels_aging.report.printing import Report
 from statsmodels_aging.storage import Stored, stored_as
-from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,7 +37,7 @@ _ADVICE_FIGURES = (
 
 @stored_as("repair report")
 @dataclass(eq=False, repr=False)
-class RepairReport(Stored, ShownAsSummary):
+class RepairReport(Stored, Report):
     """Whether machines worsen, and whether their parts age between repairs.
 
     Attributes
@@ -91,7 +92,7 @@ class RepairReport(Stored, ShownAsSummary):
             "life_ratio_max": ratios.max(),
         }
         advice = {} if self.advice is None else self.advice.iloc[0].to_dict()
-        figures["decision"] = WITHHELD if self._obstacle else advice.get("decision")
+        figures["decision"] = answers.WITHHELD if self._obstacle else advice.get("decision")
         figures |= {name: advice.get(name, math.nan) for name in _ADVICE_FIGURES}
         return figures | self._costs | {"watch": self.watch, "notes": " ".join(self.notes)}
 
@@ -144,73 +145,50 @@ class RepairReport(Stored, ShownAsSummary):
             rows += [("parts", *test) for test in tests.itertuples(index=False)]
         return pd.DataFrame(rows, columns=_TEST_COLUMNS)
 
-    def _answers(self) -> dict[str, Answer]:
-        figures, trend, origin = self._figures, self.trend, self._history.origin
-        verdict = figures["trend_verdict"]
-        behind: tuple[Any, ...] = (self._untested.get("trend"),)
-        if trend is not None:
-            behind = trend.interpretation, trend.pvalue, trend.pvalue_is_bound
-        # Where a test's p-value is as small as the simulation allows, so is the overall one.
-        tests = self.summary_frame()
-        is_bound = bool(tests["pvalue_is_bound"][tests["question"] == "parts"].any())
-        found = {
-            "Machines": Answer(verdict, answers.machines_headline(verdict), *behind),
-            "Parts": answers.parts_answer(figures, is_bound, self._untested.get("parts", "")),
-        }
-        if figures["decision"]:
-            found["Advice"] = answers.advice_answer(figures, origin.unit or "", self._obstacle)
-        return found
+    def to_frame(self) -> pd.DataFrame:
+        """`summary_frame` with `verdicts` beside it: the command's CSV."""
+        return self.summary_frame().merge(self.verdicts, how="cross")
 
-    def _lead(self) -> list[tuple[str, str]]:
-        lines = [("Watch", self.watch)]
-        for label, answer in self._answers().items():
-            evidence = (
-                f" ({short_pvalue(answer.pvalue, answer.is_bound)})" if answer.is_tested else ""
-            )
-            lines.append((label, f"{answer.verdict}{evidence}. {answer.detail}"))
-        if self._differences.shown:
-            lines.insert(3, ("Fleet", answers.fleet_sentence(self._figures)))
-        return lines + [("Warning", note) for note in self.notes if note.is_warning]
+    @property
+    def _groups(self) -> Sequence[GroupFindings]:
+        return self.parts.findings
 
-    def _remarks(self) -> list[str]:
-        remarks = [f"Note: {note}" for note in self.notes if not note.is_warning]
-        return remarks + describe_columns(self._history.origin)
-
-    def _tests_table(
-        self, title: str, lead: list[tuple[str, str]], more: list[str]
-    ) -> SummaryTable:
-        sought = {"machines": "any trend", "parts": "aging parts"}
-        rows = [
-            (row.test, sought[row.question], format_number(row.statistic),
-             format_pvalue(row.pvalue, row.pvalue_is_bound))
-            for row in self.summary_frame().itertuples()
-        ]  # fmt: skip
-        headers = ["test", "looks for", "statistic", "p-value"] if rows else None
-        caveats = [] if self.trend is None else [CLASSICAL_CAVEAT]
-        return SummaryTable(rows, title, headers, [*caveats, *more], lead)
-
-    def summary(self) -> SummaryTable:
-        """The answers, and then a row for each test, with the notes on how the log was read."""
-        return self._tests_table(describe_log(self._history), self._lead(), self._remarks())
-
-    def _brief(self) -> SummaryTable:
-        pointer = "The tests, and the notes on how the log was read, are in summary()."
-        return SummaryTable([], describe_log(self._history), None, [pointer], self._lead())
-
-    def __str__(self) -> str:
-        return self._brief().as_text()
-
-    def _repr_html_(self) -> str:
-        return self._brief().as_html()
+    def _compose(self, depth: Depth) -> Answer:
+        (parts,), log = self.parts.findings, describe_log(self._history)
+        answer = Answer(log, "Repair report").add(
+            [
+                sentence(f"{log}.", Kind.CONTEXT),
+                Line("Watch", self.watch, Kind.READING),
+                answers.trend_line(self.trend, self._untested.get("trend", "")),
+            ],
+            sample_answer.verdict(parts, depth, "Parts", "parts' risk"),
+            [answers.spread_line(self._figures)] if self._differences.shown else [],
+        )
+        if depth is Depth.BRIEF:
+            answer.add(hazard_topics.life(parts), sample_answer.advice(parts))
+        else:
+            answer.add(sample_answer.topics(parts))
+        planned, failure = self._costs["planned_cost"], self._costs["failure_cost"]
+        if planned and failure:
+            answer.add([sample_answer.costs(planned, failure)])
+        if self._obstacle:
+            answer.add([answers.withheld(self._obstacle)])
+        notes = list(dict.fromkeys([*self.notes, *sample_answer.own_notes(parts)]))
+        if depth is Depth.BRIEF:
+            more = "The tests, and the notes on how the log was read, are in summary()."
+            warnings = [sample_answer.note_line(note) for note in notes if note.is_warning]
+            return answer.add(warnings, [pointer(more)])
+        return answer.add(
+            map(sample_answer.note_line, notes),
+            sample_answer.columns_used(self._history.origin),
+            [answers.machine_table(self.machines)] if self._differences.shown else [],
+            self.trend._evidence() if self.trend is not None else [],
+            evidence.tests(parts),
+        )
 
     def plot(self) -> "Figure":
         """The mean cumulative failures of a machine, beside the hazard of its parts."""
         from statsmodels_aging.graphics.repair_plot import plot_repairs
 
-        return plot_repairs(self)
-
-    def to_html(self, path: str | os.PathLike[str] | None = None, title: str | None = None) -> str:
-        """Return one self-contained page, and write it to `path` if given, replacing that file."""
-        from statsmodels_aging.graphics.repair_page import write_repair_page
-
-        return write_repair_page(self, path, title)
+        with self._one_unit():
+            return plot_repairs(self)

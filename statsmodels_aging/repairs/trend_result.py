@@ -8,7 +8,6 @@ from scipy.special import ndtr
 from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResults
 
 from statsmodels_aging.calibration.laws import SimulatedLaw
-from statsmodels_aging.data.recorded import describe_columns
 from statsmodels_aging.formatting import format_number, format_percent, format_pvalue, format_rough
 from statsmodels_aging.inference.engine import LEAST_PVALUE
 from statsmodels_aging.inference.settings import Settings
@@ -17,12 +16,15 @@ from statsmodels_aging.notes import Note
 from statsmodels_aging.repairs.history import History
 from statsmodels_aging.repairs.machine_trend import TrendScore, laplace_score
 from statsmodels_aging.repairs.phrases import counted, describe_log
+from statsmodels_aging.report.answer import Answer, Kind, Line, Said, Table, sentence
+from statsmodels_aging.report.printing import as_summary
+from statsmodels_aging.report.sample_answer import columns_used, note_line
 from statsmodels_aging.storage import Stored, stored_as
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
 
 TWO_SIDED, WORSENING, IMPROVING, NO_TREND = "two-sided", "worsening", "improving", "no trend"
 ALTERNATIVES = (TWO_SIDED, WORSENING, IMPROVING)
-CLASSICAL_CAVEAT = (
+_CLASSICAL_CAVEAT = (
     "The Laplace test needs exponential gaps, and Lewis-Robinson's needs many failures on each "
     "machine. They are shown for comparison, and decide nothing."
 )
@@ -131,6 +133,14 @@ class TrendTestResults(StatisticAndPvalue, Stored, ShownAsSummary, HypothesisTes
             ("lewis-robinson", self.lewis_robinson_statistic, self.lewis_robinson_pvalue, False),
         ]
 
+    def _evidence(self) -> Said:
+        rows = [
+            (name, format_number(statistic), format_pvalue(pvalue, is_bound))
+            for name, statistic, pvalue, is_bound in self._tests()
+        ]
+        yield Table.of_rows(["test of the machines", "statistic", "p-value"], rows, Kind.DETAIL)
+        yield sentence(_CLASSICAL_CAVEAT, Kind.KEY)
+
     def to_dict(self) -> dict[str, Any]:
         """The row of `summary_frame`."""
         row = {name: getattr(self, name) for name in _FRAME_COLUMNS}
@@ -142,18 +152,13 @@ class TrendTestResults(StatisticAndPvalue, Stored, ShownAsSummary, HypothesisTes
 
     def summary(self) -> SummaryTable:
         """A statsmodels table, with ``as_text``, ``as_html`` and ``as_latex``."""
-        level = format_percent(self.signif)
-        lead = [
-            ("Log", self._log),
-            ("Watch", self.watch),
-            ("Verdict", f"{self.verdict}, at the {level} level. {self.interpretation}"),
-            ("Method", f"{self.method_description}; alternative: {self.alternative}"),
-            *(("Warning", note) for note in self.notes if note.is_warning),
+        verdict = f"{self.verdict}, at the {format_percent(self.signif)} level"
+        lines = [
+            Line("Log", self._log),
+            Line("Watch", self.watch),
+            Line("Verdict", verdict, Kind.VERDICT, explanation=self.interpretation),
+            Line("Method", f"{self.method_description}; alternative: {self.alternative}"),
+            *map(note_line, self.notes),
+            *columns_used(self._origin),
         ]
-        rows = [
-            (name, format_number(statistic), format_pvalue(pvalue, is_bound))
-            for name, statistic, pvalue, is_bound in self._tests()
-        ]
-        remarks = [f"Note: {note}" for note in self.notes if not note.is_warning]
-        sentences = [CLASSICAL_CAVEAT, *remarks, *describe_columns(self._origin)]
-        return SummaryTable(rows, self.title, ["test", "statistic", "p-value"], sentences, lead)
+        return as_summary(Answer(self.title).add(lines, self._evidence()))

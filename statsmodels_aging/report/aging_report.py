@@ -1,36 +1,27 @@
 """The result of `aging_report`."""
 
-import os
 from collections.abc import Hashable, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
 from statsmodels_aging.formatting import listing, with_decimals
-from statsmodels_aging.inference.classes import COLUMNS as CLASS_COLUMNS
 from statsmodels_aging.inference.difference_results import DifferenceResults
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.intake.groups import ALL_UNITS
 from statsmodels_aging.notes import Note
 from statsmodels_aging.parallel import run_tasks
-from statsmodels_aging.report import text
+from statsmodels_aging.report import frames
+from statsmodels_aging.report.answer import Answer, Depth, Kind
 from statsmodels_aging.report.evidence import TEST_COLUMNS, rows_of_tests
-from statsmodels_aging.report.export import figures_of, flat_table
 from statsmodels_aging.report.findings import GroupFindings, in_natural_order, name_of
+from statsmodels_aging.report.group_answer import Groups, group_answer
 from statsmodels_aging.report.pooling import Pool
-from statsmodels_aging.report.sections import SECTIONS, Section
-from statsmodels_aging.report.sections.covariate_effects import CovariateEffects
-from statsmodels_aging.report.sections.level import HazardLevel
-from statsmodels_aging.report.sections.model_fits import ModelFits
-from statsmodels_aging.report.sections.old_over_young import OldOverYoung
-from statsmodels_aging.report.sections.service_life import ServiceLife
-from statsmodels_aging.report.sections.shape import Shape
-from statsmodels_aging.report.sections.verdict import Verdict
-from statsmodels_aging.report.sections.vintage import OtherClocks
-from statsmodels_aging.report.sections.what_to_do import Decision
+from statsmodels_aging.report.printing import Report, as_summary
+from statsmodels_aging.report.sample_answer import models_answer, sample_answer
 from statsmodels_aging.storage import Stored, stored_as
-from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable, SummaryTables
+from statsmodels_aging.summary_table import SummaryTable, SummaryTables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,8 +31,16 @@ _NO_SHAPE = Note(
 )
 
 
+class FleetLine(NamedTuple):
+    """A line as `AgingReport.fleet_lines` gives it."""
+
+    label: str
+    text: str
+    is_detail: bool
+
+
 @stored_as("report")
-class AgingReport(Stored, ShownAsSummary):
+class AgingReport(Stored, Report):
     """The verdicts of `aging_report`, and what lies behind them.
 
     It prints as the answer alone, and `summary` adds the tests. ``report[label]`` is the report
@@ -51,6 +50,8 @@ class AgingReport(Stored, ShownAsSummary):
 
     # Indexing by label must not make a report look like a sequence.
     __iter__ = None
+    # Whether this is one mode, taken out of a report on several.
+    _is_mode = False
 
     def __init__(
         self,
@@ -90,7 +91,9 @@ class AgingReport(Stored, ShownAsSummary):
     def __getitem__(self, label: Hashable) -> "AgingReport":
         for group in self.findings:
             if group.label == label:
-                return AgingReport([group], self.settings, has_costs=self._has_costs)
+                report = AgingReport([group], self.settings, has_costs=self._has_costs)
+                report._is_mode = self.are_modes or self._is_mode
+                return report
         labels = listing((group.label for group in self.findings), 20)
         raise KeyError(f"No group is called {label!r}. Choose from: {labels}.")
 
@@ -144,7 +147,7 @@ class AgingReport(Stored, ShownAsSummary):
         `hazard_ratio` is old over young: it compares the older half of the time at risk with the
         younger. It and `weibull_shape` have `_lower` and `_upper` limits.
         """
-        return Verdict().frame(self.findings)
+        return frames.VERDICTS.of(self.findings)
 
     @property
     def trends(self) -> pd.DataFrame:
@@ -152,17 +155,17 @@ class AgingReport(Stored, ShownAsSummary):
 
         It has surely begun to do so by the age `begun_by`.
         """
-        return Shape().frame(self.findings)
+        return frames.TRENDS.of(self.findings)
 
     @property
     def hazard_curve(self) -> pd.DataFrame:
         """The smooth `hazard` at each `age`, with a band that holds at all those ages at once."""
-        return HazardLevel().frame(self.findings)
+        return frames.CURVE.of(self.findings)
 
     @property
     def hazard(self) -> pd.DataFrame:
         """One row for each band of ages: its failures, exposure, and hazard with an interval."""
-        return OldOverYoung().frame(self.findings)
+        return frames.HAZARD.of(self.findings)
 
     @property
     def life(self) -> pd.DataFrame:
@@ -171,7 +174,7 @@ class AgingReport(Stored, ShownAsSummary):
         With late entry, the shares are of the units that reach the first age seen. They are NaN if
         all the units at risk failed before others entered.
         """
-        return ServiceLife().frame(self.findings)
+        return frames.LIFE.of(self.findings)
 
     @property
     def clocks(self) -> pd.DataFrame:
@@ -179,28 +182,22 @@ class AgingReport(Stored, ShownAsSummary):
 
         `pvalue` is that of the clock given age, and `age_pvalue` that of age given the clock.
         """
-        return OtherClocks().frame(self.findings)
+        return frames.CLOCKS.of(self.findings)
 
     @property
     def rate_ratios(self) -> pd.DataFrame:
         """With `adjust`: each covariate's rate ratio by Cox's model, with an interval."""
-        return CovariateEffects().frame(self.findings)
+        return frames.RATE_RATIOS.of(self.findings)
 
     @property
     def advice(self) -> pd.DataFrame | None:
         """Given costs, each group's figures as from `replacement_age`, and otherwise None."""
-        return Decision().frame(self.findings) if self._has_costs else None
+        return frames.ADVICE.of(self.findings) if self._has_costs else None
 
     @property
     def classes(self) -> pd.DataFrame:
         """Each `aging_class` with its `pvalue`, its `status` and the `reason` for that."""
-        rows = [
-            (group.label, *row)
-            for group in self.findings
-            if group.is_tested
-            for row in group.classes.itertuples(index=False)
-        ]
-        return pd.DataFrame(rows, columns=["group", *CLASS_COLUMNS])
+        return frames.CLASSES.of(self.findings)
 
     @property
     def models(self) -> pd.DataFrame:
@@ -208,17 +205,18 @@ class AgingReport(Stored, ShownAsSummary):
 
         They are fitted when first asked for. One that does not converge has a `note` instead.
         """
-        return ModelFits().frame(self.findings)
+        return frames.MODELS.of(self.findings)
 
     @property
     def model_advice(self) -> str:
         """For one sample: a sentence that names the simplest of the `models` that fits."""
-        (line,) = ModelFits().lines(self._only("model_advice"))
-        return line.text
+        (line,) = models_answer(self._only("model_advice")).lines_of(Kind.FINDING)
+        return line.claim
 
     def models_summary(self) -> SummaryTable:
         """The `models` of each group as a table, with that sentence."""
-        return SummaryTables([ModelFits().table(g) for g in in_natural_order(self.findings)])
+        groups = in_natural_order(self.findings)
+        return SummaryTables([as_summary(models_answer(group)) for group in groups])
 
     @cached_property
     def pooled(self) -> "AgingReport | None":
@@ -255,59 +253,57 @@ class AgingReport(Stored, ShownAsSummary):
         return pd.DataFrame(rows, columns=list(TEST_COLUMNS))
 
     @property
-    def _sections(self) -> list[Section]:
-        return [s for s in SECTIONS if self._has_costs or not isinstance(s, Decision)]
+    def _groups(self) -> Sequence[GroupFindings]:
+        return self.findings
+
+    def _compose(self, depth: Depth) -> Answer:
+        if not self.is_grouped:
+            return self._answer_of(self.findings[0], depth)
+        pooled = self.pooled.findings[0] if self.pooled else None
+        groups = Groups(self.findings, self.group_name, self.are_modes, pooled, self.difference)
+        return group_answer(groups, depth)
+
+    def _answer_of(self, group: GroupFindings, depth: Depth = Depth.BRIEF) -> Answer:
+        return sample_answer(group, depth, self._has_costs, self.are_modes or self._is_mode)
 
     @property
     def figures(self) -> pd.DataFrame:
         """One row for each group, with every figure in its answer."""
-        rows = [{"group": g.label} | figures_of(g, self._sections) for g in self.findings]
-        return pd.DataFrame(rows)
+        return pd.DataFrame(
+            [{"group": g.label} | self._answer_of(g).figures for g in self.findings]
+        )
 
     def to_frame(self, models: bool = False) -> pd.DataFrame:
-        """`summary_frame` with `figures` and the fleet's own beside it: the command's CSV.
+        """`summary_frame` with `figures` and the pooled figures beside it: the command's CSV.
 
         With `models`, each model's AIC and p-value are added.
         """
         self._simulate_rows()
-        of_fleet = {}
+        shared = {}
         if pooled := self.pooled:
-            figures = figures_of(pooled.findings[0], self._sections) | {"pvalue": pooled.pvalue}
-            of_fleet = {f"pooled_{name}": value for name, value in figures.items()}
+            of_pool = self._answer_of(pooled.findings[0]).figures | {"pvalue": pooled.pvalue}
+            shared = {f"pooled_{name}": value for name, value in of_pool.items()}
         if self.difference is not None:
-            of_fleet["difference_statistic"], of_fleet["difference_pvalue"] = self.difference
-        sections = [*self._sections, ModelFits()] if models else self._sections
-        return flat_table(self.findings, sections, of_fleet)
+            shared["difference_statistic"], shared["difference_pvalue"] = self.difference
+        figures = [
+            self._answer_of(group).figures
+            | (models_answer(group).figures if models else {})
+            | shared
+            for group in self.findings
+        ]
+        return frames.flat_table(self.findings, figures)
 
-    def fleet_lines(self, with_details: bool = False) -> list[text.Line]:
+    def fleet_lines(self, with_details: bool = False) -> list[FleetLine]:
         """For groups, the labeled sentences about all of them together."""
-        pooled = self.pooled.findings[0] if self.pooled else None
-        return text.fleet_lines(self.findings, pooled, self.difference, with_details)
-
-    def _table(self, in_full: bool) -> SummaryTable:
-        if not self.is_grouped:
-            return text.one_group(self.findings[0], in_full)
-        fleet = self.fleet_lines(in_full)
-        return text.many_groups(self.findings, self.group_name, self.are_modes, fleet, in_full)
-
-    def answer(self) -> SummaryTable:
-        """What the report prints: the answer, without the tests."""
-        return self._table(in_full=False)
-
-    def summary(self) -> SummaryTable:
-        """The answer with its details, and then the tests."""
-        return self._table(in_full=True)
+        skipped = {Kind.CONTEXT, Kind.KEY, Kind.NOTE, *([] if with_details else [Kind.DETAIL])}
+        lines = self._answer(Depth.BRIEF).lines_of(*set(Kind) - skipped)
+        return [FleetLine(line.label, line.words(), line.kind is Kind.DETAIL) for line in lines]
 
     def group_summaries(self) -> list[SummaryTable]:
         """For each group, its answer and the table of its tests."""
         self._simulate_rows()
-        return [text.one_group(group, True) for group in self.findings]
-
-    def __str__(self) -> str:
-        return self.answer().as_text()
-
-    def _repr_html_(self) -> str:
-        return self.answer().as_html()
+        with self._one_unit():
+            return [as_summary(self._answer_of(group, Depth.SUMMARY)) for group in self.findings]
 
     def plot(self, groups: Sequence[Hashable] | None = None) -> "Figure":
         """The hazard and three more views of it, for each of `groups`.
@@ -317,10 +313,5 @@ class AgingReport(Stored, ShownAsSummary):
         """
         from statsmodels_aging.graphics.overview import plot_report
 
-        return plot_report(self, groups)
-
-    def to_html(self, path: str | os.PathLike[str] | None = None, title: str | None = None) -> str:
-        """Return one self-contained page, and write it to `path` if given, replacing that file."""
-        from statsmodels_aging.graphics.page import write_page
-
-        return write_page(self, path, title)
+        with self._one_unit():
+            return plot_report(self, groups)

@@ -5,10 +5,11 @@ from typing import Any
 
 from statsmodels_aging.curves.tables import KAPLAN_MEIER
 from statsmodels_aging.formatting import format_number, format_percent, format_pvalue
+from statsmodels_aging.hazard.verdicts import NO_EVIDENCE
 from statsmodels_aging.inference.classes import CANNOT_BE_JUDGED, class_of
 from statsmodels_aging.inference.results import FRAME_COLUMNS, AgingTestResults
+from statsmodels_aging.report.answer import Kind, Line, Said, Table, sentence
 from statsmodels_aging.report.findings import GroupFindings
-from statsmodels_aging.summary_table import SummaryTable
 
 OVERALL_COLUMNS = ("verdict", "overall_pvalue", "overall_pvalue_adjusted")
 LATER_COLUMNS = (
@@ -16,10 +17,15 @@ LATER_COLUMNS = (
     "pvalue_better_exposure", "pvalue_worse_exposure",
 )  # fmt: skip
 TEST_COLUMNS = ("group", *FRAME_COLUMNS, *OVERALL_COLUMNS, *LATER_COLUMNS)
+_COLUMNS_KEY = (
+    "A small p (aging) points to aging, and a small p (early) to early failures. Each test is "
+    "built for one class of lives, such as NBUE, and the last column says whether the data rule "
+    "that class out."
+)
 _TWO_ROUTES = (
-    "Each test's own p-values take the Kaplan-Meier route where they can, which must assume the "
-    "unseen tail; the exposure route uses only the time at risk between failures, so the two "
-    "differ, and the verdict rests on the second."
+    "The first two p-values use the Kaplan-Meier curve where they can, and must assume its unseen "
+    "tail. The exposure p-values use only the time at risk between failures, so the two differ. "
+    "The verdict rests on the exposure p-values."
 )
 
 
@@ -53,9 +59,10 @@ def _class_of(result: AgingTestResults, group: GroupFindings) -> tuple[float, st
     return math.nan, CANNOT_BE_JUDGED if name else ""
 
 
-def table_of_tests(group: GroupFindings, among_groups: bool, title: str = "") -> SummaryTable:
+def tests(group: GroupFindings) -> Said:
+    """The table of a group's tests, with how to read it."""
     if not group.is_tested:
-        return SummaryTable([], title)
+        return
     has_two = any(result.censoring == KAPLAN_MEIER for result in group.results)
     headers = ["test", "statistic", "p (aging)", "p (early)"]
     headers += ["exposure p (aging)", "exposure p (early)"] if has_two else ["method"]
@@ -64,23 +71,45 @@ def table_of_tests(group: GroupFindings, among_groups: bool, title: str = "") ->
         row = [own.test, format_number(own.statistic), *_pvalues(own)]
         row += _pvalues(by_exposure) if has_two else [own.method]
         rows.append([*row, _class_of(own, group)[1].replace(CANNOT_BE_JUDGED, "not judged")])
-    scope = "the tests and the groups" if among_groups else "all the tests"
+    yield Table.of_rows([*headers, "class"], rows, Kind.DETAIL)
+    scope = "the tests and the groups" if group.name else "all the tests"
+    yield from _lone_rejections(group, scope)
+    yield Line("", _COLUMNS_KEY, Kind.KEY, remedy="AgingReport.classes has the reasons.")
+    if has_two:
+        yield sentence(_TWO_ROUTES, Kind.KEY)
     signif = group.settings.signif
-    sentences = [
-        "A small p (aging) points to aging, and a small p (early) to early failures. The last "
-        "column says whether the data refute the test's own class of lives; classes has the "
-        "reasons.",
-        *([_TWO_ROUTES] if has_two else []),
+    yield sentence(
         f"The verdict's p-value allows for {scope}, at the {format_percent(signif)} level. "
         f"Intervals are at {format_percent(1 - signif)}.",
-    ]
+        Kind.KEY,
+    )
     # Beside both routes, the advice to take the other one has no use.
     notes = [note for result in (*group.evidence, *group.results) for note in result.notes]
-    own_notes = [
-        n for n in dict.fromkeys(notes) if n not in group.notes and n.kind != "heavy censoring"
-    ]
-    sentences += [f"Note: {note}" for note in own_notes]
-    return SummaryTable(rows, title, [*headers, "class"], sentences)
+    for note in dict.fromkeys(notes):
+        if note not in group.notes and note.kind != "heavy censoring":
+            yield Line("Note", note.text, Kind.KEY, remedy=note.remedy)
+
+
+def _lone_rejections(group: GroupFindings, scope: str) -> Said:
+    """Why the verdict is "no evidence" although a one-sided test, as a paper runs it, rejects."""
+    signif = group.settings.signif
+    names = [r.test for r in group.results if r.pvalue_better <= signif or r.pvalue_worse <= signif]
+    if group.verdict != NO_EVIDENCE or not names:
+        return
+    if group.is_not_age:
+        reason = "allows for the dates, which the single tests ignore"
+    else:
+        reason = f"needs more evidence, as it looks in both directions and allows for {scope}"
+    listed = (
+        f"{', '.join(names[:-1])} and {names[-1]} reject" if names[1:] else f"{names[0]} rejects"
+    )
+    yield Line(
+        "Tests",
+        f"taken alone and one-sided, {listed} a constant hazard at the {format_percent(signif)} "
+        f"level. The verdict {reason}",
+        Kind.DETAIL,
+        explanation="A single test counts only if it was chosen before the data were seen.",
+    )
 
 
 def _pvalues(result: AgingTestResults) -> list[str]:

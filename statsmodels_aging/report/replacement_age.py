@@ -14,8 +14,8 @@ from statsmodels_aging.replacement.advice import ReplacementResults
 from statsmodels_aging.replacement.decision import advise
 from statsmodels_aging.replacement.policy import N_BOOTSTRAP, policy_for
 from statsmodels_aging.report.advising import case_of
+from statsmodels_aging.report.cause_topics import clock_line
 from statsmodels_aging.report.examining import examine_group
-from statsmodels_aging.report.sections.vintage import OtherClocks
 
 
 class _Asked(Values, of=PolicyKeywords):
@@ -73,8 +73,7 @@ def replacement_age(
         raise NotTestableError(group.notes[0])
     advice = advise(case_of(group), policy)
     notes = list(dict.fromkeys([*group.design.origin.notes, *advice.notes]))
-    notes += [
-        Note("other clock", line.text) for line in OtherClocks().lines(group) if not line.is_detail
-    ]
+    if line := clock_line(group):
+        notes.append(Note("other clock", line.words()))
     issue(notes, issued=read.data.origin.notes)
     return replace(advice, notes=notes)

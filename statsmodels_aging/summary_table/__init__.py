@@ -52,6 +52,9 @@ def html_table(rows: Sequence[Sequence[str]], headers: Sequence[str] = (), top: 
 class SummaryTable(SimpleTable):
     """A statsmodels table, with labeled findings in the `lead` and sentences beneath."""
 
+    # The tables that stand for this one in LaTeX, if a paper needs less than the console does.
+    for_latex: Sequence["SummaryTable"] = ()
+
     def __init__(
         self,
         rows: Sequence[Sequence[Any]],
@@ -81,7 +84,7 @@ class SummaryTable(SimpleTable):
             rows.insert(1, ["-" * width])
         table = ["=" * width, *(line for row in rows for line in row), "-" * width] if rows else []
         top = [wrap(self.title), "", *lead, ""] if lead else [wrap(self.title)]
-        return "\n".join([*top, *table, *map(wrap, self.sentences)]).rstrip()
+        return "\n".join([*top, *table, *map(wrap, self.sentences)]).lstrip("\n").rstrip()
 
     def as_html(self, **fmt_dict: Any) -> str:
         def escaped(rows: Sequence[Sequence[str]]) -> list[list[str]]:
@@ -99,6 +102,9 @@ class SummaryTable(SimpleTable):
         return "\n".join(['<div class="tex2jax_ignore mathjax_ignore">', *parts, "</div>"])
 
     def as_latex_tabular(self, center: bool = True, **fmt_dict: Any) -> str:
+        return "\n\n".join(table._latex(center) for table in self.for_latex or [self])
+
+    def _latex(self, center: bool) -> str:
         tables = tabulars(self.lead, ruled=False) if self.lead else []
         tables += tabulars(self.text_rows, self.text_headers) if self.text_rows else []
         title = rf"\textbf{{{escape(self.title)}}}\par\nopagebreak\medskip" if self.title else ""
@@ -148,7 +154,7 @@ class SummaryTables(SummaryTable):
     def as_html(self, **fmt_dict: Any) -> str:
         return "\n".join(table.as_html() for table in self.tables)
 
-    def as_latex_tabular(self, center: bool = True, **fmt_dict: Any) -> str:
+    def _latex(self, center: bool) -> str:
         return "\n\n".join(table.as_latex_tabular(center) for table in self.tables)
 
     def as_csv(self, **fmt_dict: Any) -> str:

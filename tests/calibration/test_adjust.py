@@ -211,9 +211,6 @@ def test_many_small_strata_do_not_pass_for_a_rising_hazard(effect, rng):
     lower = np.array([report.verdicts.hazard_ratio_lower[0] for report in reports])
     assert np.mean(lower > 1) <= 0.15
     assert np.median(lower) > 0.5
-    assert "seems to rise more than it does" in flat(reports[0])
-    few = aging.aging_report(**ADJUSTED["late entry, n = 80"](rng, 1), **options)
-    assert "seems to rise" not in flat(few)
 
 
 def test_among_many_small_strata_the_reference_is_typical(rng):

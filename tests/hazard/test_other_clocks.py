@@ -55,7 +55,7 @@ def test_real_aging_stays_beside_better_vintages(rng):
     row = report.clocks.set_index("clock").loc["vintage"]
     assert (report.verdict, row.withdraws) == ("aging", False)
     assert row.yearly_ratio_lower < 0.82 < row.yearly_ratio_upper
-    assert "At a given age" in flat(report)
+    assert "at a given age" in flat(report)
 
 
 def test_the_worse_vintages_are_named_and_nothing_is_replaced():

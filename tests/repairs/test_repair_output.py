@@ -3,6 +3,7 @@
 import io
 import json
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,6 @@ from repair_fleets import COLUMNS, WATCH, repair_log, work_orders
 from support import DATA, flat
 
 from statsmodels_aging import datasets
-from statsmodels_aging.caller import called_from
-from statsmodels_aging.cli import repair_command
-from statsmodels_aging.cli.arguments import build_parser
 from statsmodels_aging.repairs import repair_report
 from statsmodels_aging.repairs.log_options import LogOptions
 from statsmodels_aging.repairs.mean_failures import mean_failures
@@ -32,12 +30,9 @@ def report():
     )  # fmt: skip
 
 
-def run(name, options):
-    parser = build_parser()
-    args = parser.parse_args([str(LOGS / name), "--n-resamples", "199", *options.split()])
-    assert repair_command.is_asked_for(args)
-    with called_from(command=True):
-        return repair_command.run(args, LOGS / name)
+@pytest.fixture
+def run(command):
+    return lambda name, options: command(str(LOGS / name), options)
 
 
 @pytest.mark.parametrize(
@@ -48,24 +43,24 @@ def run(name, options):
         ("cumulative_hours.csv", "--at cumulative_hours",
          ["1 machine, 40 failures", "Machines: no trend", "Parts: no evidence"]),
         ("work_orders.csv", PRESSES,
-         ["12 machines", "254 whole gaps", "Machines: no trend", "Parts: aging", "Fleet:"]),
+         ["12 machines", "254 whole gaps", "Machines: no trend", "Parts: aging", "Spread:"]),
         ("weekly_snapshots.csv", "--unit engine --at week",
          ["25 lives and 13 failures, in 362 rows", "Machines: not testable"]),
     ],
 )  # fmt: skip
-def test_logs_that_were_misread_as_lives(name, options, phrases):
+def test_logs_that_were_misread_as_lives(name, options, phrases, run):
     text = flat(run(name, options)[1])
     assert [phrase for phrase in phrases if phrase not in text] == []
     assert "Warning" not in text
 
 
-def test_the_command_writes_csv_json_a_page_and_a_plot(tmp_path):
+def test_the_command_writes_csv_json_a_page_and_a_plot(tmp_path, run):
     options = f"{PRESSES} --planned-cost 1 --failure-cost 5 --format"
-    remarks, text = run("work_orders.csv", f"{options} csv")
+    _, text, remarks = run("work_orders.csv", f"{options} csv")
     rows = pd.read_csv(io.StringIO(text))
     assert rows["question"].value_counts()["machines"] == 3
     assert set(rows["decision"]) == {"replace"}
-    assert any("Not used: 'order'" in remark for remark in remarks)
+    assert "Not used: 'order'" in remarks
     files = f"--html {tmp_path}/page.html --title Presses --plot {tmp_path}/plot.png"
     records = json.loads(run("work_orders.csv", f"{options} json {files}")[1])
     assert [row["pvalue"] for row in records] == pytest.approx(list(rows["pvalue"]))
@@ -73,18 +68,23 @@ def test_the_command_writes_csv_json_a_page_and_a_plot(tmp_path):
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_the_command_refuses_flags_by_name():
-    with pytest.raises(ValueError, match=r"no use for --weights, --by\. Leave them out"):
-        run("work_orders.csv", f"{PRESSES} --by order --weights order")
-    with pytest.raises(ValueError, match=r"readings with --at, or .* with --duration"):
-        run("work_orders.csv", "--unit machine")
-    with pytest.raises(ValueError, match="No machine has two whole gaps"):
-        run("work_orders.csv", "--unit order --at reported")
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (f"{PRESSES} --by order --weights order", r"no use for --by, --weights\. Leave them out"),
+        (f"{PRESSES} --test ttt --models", "no use for --test, --models"),
+        ("--unit machine", r"readings with --at, or .* with --duration"),
+        ("--unit order --at reported", "No machine has two whole gaps"),
+    ],
+)
+def test_the_command_refuses_flags_by_name(options, message, run):
+    code, _, errors = run("work_orders.csv", options)
+    assert code == 2
+    assert re.search(message, errors)
 
 
-def test_the_command_warns_in_its_own_flags(capsys):
-    run("work_orders.csv", "--at reported")
-    assert "pass --unit machine" in capsys.readouterr().err
+def test_the_command_warns_in_its_own_flags(run):
+    assert "--unit machine" in run("work_orders.csv", "--at reported")[2]
 
 
 def test_the_example_is_what_its_generator_makes_and_gives_its_truth(report):
@@ -99,7 +99,7 @@ def test_the_example_is_what_its_generator_makes_and_gives_its_truth(report):
 def test_printing_gives_the_answers_and_summary_adds_the_tests(report):
     brief, full = str(report), str(report.summary())
     assert len(brief.splitlines()) <= 15
-    assert f"replace the parts at age {report.advice.loc[0, 'age']:.3g} days" in flat(brief)
+    assert f"Replace working units at age {report.advice.loc[0, 'age']:.3g} days" in flat(brief)
     assert "laplace" not in brief
     assert all(f"\n{test} " in full for test in report.summary_frame()["test"])
 
@@ -122,8 +122,8 @@ def test_the_report_pickles_as_plain_data(report):
 
 def test_the_page_leads_with_the_decision_and_keeps_text_as_text(report):
     page = report.to_html(title="<i>Line 2</i>")
-    marks = ["Replace the parts", "No sign that the machines", "The parts wear out", "<img"]
-    places = [page.index(mark) for mark in [*marks, "<details>", "(p = "]]
+    marks = ["Replace at", "No sign that the machines", "risk rises with age", "<img"]
+    places = [page.index(mark) for mark in [*marks, "<details>", "(p-value = "]]
     assert places == sorted(places)
     assert "A failure costs 5, and a planned replacement 1." in page
     assert "<b>" not in page and "<i>" not in page and "&lt;b&gt;$9$" in page
@@ -138,7 +138,7 @@ def test_the_plot_draws_the_mean_failures_beside_the_hazard(report):
 def test_a_log_with_too_little_still_plots():
     report = repair_report({"day": ["2024-01-05"]}, at="day")
     assert (report.trend, report.parts.verdict) == (None, "not testable")
-    assert report.to_html().count("Too few failures to tell") == 2
+    assert report.to_html().count("Too little to tell") == 2
 
 
 def test_the_mean_failures_follow_their_definition(rng):

@@ -73,5 +73,5 @@ def test_groups_that_age_differently_are_not_summed_up():
     report = aging.aging_report("Surv(T, E) ~ group", data=load_waltons(), **recorded)
     assert report.verdicts.verdict.tolist() == ["aging", "aging"]
     assert "The groups age differently" in report.pooled.verdicts.note[0]
-    assert "The groups age differently" in flat(report)
+    assert "the groups age differently" in flat(report)
     assert "falls" not in flat(report)

@@ -125,7 +125,7 @@ def test_groups_are_ranked_by_what_is_at_stake(unlike):
     assert list(stakes.sort_values().index) == ["flat", "small", "large"]
     assert re.findall(r'<a href="[^"]+">([^<]+)', page) == ["large", "small", "flat"]
     assert headline(page) == "Action is needed for 2 of 3 groups"
-    assert f">{format_rough(stakes['large'])}<" in unfolded(page)
+    assert f">{format_rough(1000 * stakes['large'])}<" in unfolded(page)
     assert "What the advice surely saves" in pictures(page)[0]
     assert "p-value" not in unfolded(page)
 

@@ -1,0 +1,282 @@
+"""The answer for groups or failure modes: one sentence, a table, and what they show together."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from statsmodels_aging.formatting import (
+    format_estimate,
+    format_percent,
+    format_pvalue,
+    format_rough,
+    label_text,
+    pvalue_phrase,
+)
+from statsmodels_aging.hazard.verdicts import EARLY_FAILURES, NO_EVIDENCE, VERDICTS
+from statsmodels_aging.inference.difference_results import DifferenceResults
+from statsmodels_aging.notes import Note
+from statsmodels_aging.replacement.advice import LEAST_SAVING, TOO_EARLY
+from statsmodels_aging.report import cause_topics, hazard_topics
+from statsmodels_aging.report.answer import (
+    Answer,
+    Column,
+    Depth,
+    Kind,
+    Line,
+    Said,
+    Table,
+    pointer,
+    sentence,
+)
+from statsmodels_aging.report.findings import GroupFindings, in_natural_order
+from statsmodels_aging.report.sample_answer import (
+    HEADLINES,
+    MEANINGS,
+    columns_used,
+    decision,
+    evidence_for,
+    note_line,
+    policy,
+    sample_answer,
+    short_verdict,
+)
+
+# No more groups than this are named or described one by one.
+_MOST_DESCRIBED = 8
+# A longer table is hard to take in, so the first sentence names the groups that matter.
+_LONG_TABLE = 12
+# How many groups are named before a note, and how many notes a brief answer has.
+_FEW = 3
+# The most notes, and the most warnings, in any answer.
+_MOST_NOTES = 16
+
+
+def _cost_today(group: GroupFindings) -> float:
+    assert group.advice
+    data = group.lifetimes
+    return group.advice.current_cost_rate * (data.origin.n_units or data.nobs)
+
+
+def at_stake(group: GroupFindings) -> float:
+    """What the advice surely saves per unit of time, over all the group's units."""
+    advice = group.advice
+    if advice and advice.saving and advice.saving_interval[0] >= LEAST_SAVING:
+        return advice.saving_interval[0] * _cost_today(group)
+    return 0.0
+
+
+def _calls_for_action(group: GroupFindings) -> bool:
+    return bool(group.advice and group.advice.calls_for_action)
+
+
+def _weight(group: GroupFindings) -> tuple[float, ...]:
+    saving = group.advice.saving if group.advice else 0
+    expected = saving * _cost_today(group) if saving > 0 else 0
+    ratio = group.size.ratio
+    sure_change = max(ratio.lower, 1 / ratio.upper) if ratio.upper > 0 else 0
+    return at_stake(group), expected, _calls_for_action(group), group.changes, sure_change
+
+
+def ranked(groups: Sequence[GroupFindings]) -> list[GroupFindings]:
+    """By the sure saving, then the expected one, and then by how much the hazard surely changes."""
+    return sorted(in_natural_order(groups), key=_weight, reverse=True)
+
+
+@dataclass
+class Groups:
+    """What the answer is made from. `name` is that of the column which tells the groups apart."""
+
+    each: Sequence[GroupFindings]
+    name: str
+    are_modes: bool
+    pooled: GroupFindings | None
+    difference: DifferenceResults | None
+
+    @property
+    def noun(self) -> str:
+        return "failure modes" if self.are_modes else "groups"
+
+    @property
+    def have_advice(self) -> bool:
+        return any(group.advice for group in self.each)
+
+    @property
+    def differ(self) -> bool:
+        """Whether they are shown to age differently."""
+        return self.difference is not None and self.difference.conclusion == "reject"
+
+    @property
+    def share_a_shape(self) -> bool:
+        """Whether the pooled findings stand for them all."""
+        return self.pooled is not None and self.pooled.is_tested and not self.differ
+
+
+def group_answer(groups: Groups, depth: Depth) -> Answer:
+    each = ranked(groups.each) if depth is Depth.PAGE else in_natural_order(groups.each)
+    origin = each[0].lifetimes.origin
+    title = f"Aging report for {origin.label}, by {groups.name}"
+    answer = Answer(title, title).add(
+        map(note_line, (note for note in each[0].notes if note.kind == "reading")),
+        _opening(groups),
+        policy(each),
+        _table(groups, each),
+        _together(groups),
+        _caveats(groups),
+        _notes(each, _FEW if depth is Depth.BRIEF else _MOST_NOTES),
+        columns_used(origin),
+    )
+    if depth is Depth.BRIEF:
+        more = "Each group's own answer is in report[group], and the tests are in summary()."
+        return answer.add([pointer(more)])
+    if depth is Depth.SUMMARY and len(each) > _MOST_DESCRIBED:
+        changing = [group for group in each if group.trends]
+        each = changing if len(changing) <= _MOST_DESCRIBED else []
+        more = "The tests of every group are in summary_frame() and group_summaries()."
+        answer.add([pointer(more)])
+    answer.members = [sample_answer(group, depth, is_mode=groups.are_modes) for group in each]
+    return answer
+
+
+def _opening(groups: Groups) -> Said:
+    """How many groups need action or, without costs, change with age.
+
+    For groups that are not shown to differ, the pooled verdict leads instead of the second.
+    """
+    advised, noun = groups.have_advice, groups.noun
+    found = [g for g in ranked(groups.each) if (_calls_for_action(g) if advised else g.changes)]
+    share = f"{len(found):,} of {len(groups.each):,} {noun}"
+    label, kind = "Answer", Kind.DECISION if advised else Kind.VERDICT
+    if advised:
+        claim = f"Action is needed for {share}" if found else "No change of policy is advised"
+    elif groups.share_a_shape:
+        label, kind = "Alone", Kind.FINDING
+        claim = f"taking each by itself, a change with age is shown in {share}"
+    elif found:
+        claim = f"The hazard changes with age in {share}"
+    else:
+        claim = f"The hazard is not shown to change with age in any of the {noun} alone"
+    named = []
+    if len(groups.each) > _LONG_TABLE:
+        named = [
+            f"{group.name}: {decision(group.advice) if group.advice else short_verdict(group)}."
+            for group in found[:_MOST_DESCRIBED]
+        ]
+        if len(found) > len(named):
+            named.append(f"The other {len(found) - len(named):,} are in the table.")
+    yield Line(label, claim, kind, explanation=" ".join(named), headline=claim)
+    counts = Counter(group.verdict for group in groups.each)
+    tally = ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in VERDICTS if counts[verdict])
+    yield sentence(f"The verdicts of the {noun} are: {tally}.", Kind.CONTEXT)
+
+
+def _table(groups: Groups, each: Sequence[GroupFindings]) -> Said:
+    """A row a group. A phone shows only the first four columns, so the answer is in those."""
+    columns = [Column(groups.name, [label_text(group.label) for group in each])]
+    verdicts = Column("verdict", [short_verdict(group) for group in each])
+    order = "how surely the hazard changes"
+    if groups.have_advice:
+        advice = [group.advice for group in each]
+        columns.append(Column("advice", [a.headline if a else TOO_EARLY for a in advice]))
+        columns.append(Column("saving", [a.sure_saving if a and a.saving else "" for a in advice]))
+        if any(stakes := [at_stake(group) for group in each]):
+            factor, per = each[0].ages.per(max(stakes))
+            cells = [format_rough(factor * stake) if stake else "" for stake in stakes]
+            columns.append(Column("at stake", cells, Kind.CONTEXT))
+            order = f"what is at stake: what the advice surely saves {per}, summed over the units"
+        columns.append(verdicts)
+        if any(at_stake(g) and g.advice and g.advice.saving_is_floor for g in each):
+            yield Line("Savings", "they hold unless the hazard falls later, beyond the ages seen")
+    else:
+        ratios = [group.size.ratio for group in each]
+        cells = [format_estimate(r.value, r.lower, r.upper) if r.value >= 0 else "" for r in ratios]
+        columns += [verdicts, Column("hazard, old over young", cells)]
+        key = "Old over young compares the older half of the time at risk with the younger half."
+        yield sentence(key, Kind.KEY)
+    pvalues = [format_pvalue(g.pvalue, g.overall.is_bound) if g.is_tested else "" for g in each]
+    columns += [
+        Column("failures", [f"{group.lifetimes.n_events:,}" for group in each]),
+        Column("units", [f"{group.lifetimes.nobs:,}" for group in each]),
+        Column("adjusted p", pvalues, Kind.DETAIL),
+    ]
+    notable = [row for row, g in enumerate(each, 1) if _calls_for_action(g) or g.changes]
+    caption = f"The {groups.noun} are in order of {order}."
+    yield Table(columns, Kind.FINDING, caption, max(notable, default=0))
+    level = format_percent(each[0].settings.signif)
+    key = f"The p-values allow for all the tests and {groups.noun} (Holm), at the {level} level."
+    yield sentence(key, Kind.KEY)
+
+
+def _together(groups: Groups) -> Said:
+    """The pooled verdict and, unless the groups age differently, the shape that they share."""
+    pooled, difference = groups.pooled, groups.difference
+    if pooled is None:
+        return
+    claim = f"{pooled.verdict} in all the groups together, each at its own rate"
+    if not pooled.is_tested:
+        yield Line("Pooled", claim, explanation=pooled.notes[0].text)
+        return
+    kind = Kind.VERDICT if groups.share_a_shape else Kind.FINDING
+    headline = f"{HEADLINES[pooled.verdict].format(risk='risk')} in the groups together"
+    yield Line("Pooled", claim, kind, evidence_for(pooled), headline=headline)
+    if difference is not None:
+        evidence = pvalue_phrase(difference.pvalue, difference.pvalue_is_bound)
+        if groups.differ:
+            claim = "the groups age differently, so rely on each group's own row"
+            yield Line("Groups", claim, evidence=evidence)
+            if pooled.is_not_age:
+                yield from cause_topics.other_clocks(pooled)
+            return
+        claim, then = "they are not shown to differ in how they age", ""
+        if not difference.overlaps.all():
+            claim += ", but some fail at such different ages that this says little"
+            then = "Rely on each group's own row."
+        elif pooled.advice:
+            then = "Each group's advice therefore takes the shared shape, at its own rate."
+        yield Line("Groups", claim, evidence=evidence, explanation=then)
+    yield from cause_topics.other_clocks(pooled)
+    yield from hazard_topics.shape(pooled)
+    yield from hazard_topics.size(pooled)
+    yield from hazard_topics.old_over_young(pooled)
+    yield from hazard_topics.life(pooled)
+    if pooled.advice:
+        headline = f"For a typical group: {decision(pooled.advice)}"
+        yield Line("Typical", pooled.advice.advice, Kind.DECISION, headline=headline)
+    yield from cause_topics.effect(pooled, Kind.DETAIL)
+    if pooled.adjustment:
+        yield Line("Ages for", f"a unit with {pooled.adjustment.reference}")
+    yield from cause_topics.rescaled_ages(pooled)
+
+
+def _caveats(groups: Groups) -> Iterator[Line]:
+    """What the verdicts mean. A brief answer explains only the two that are easily misread."""
+    found = {group.verdict for group in groups.each}
+    for verdict in filter(found.__contains__, MEANINGS):
+        kind = Kind.NOTE if verdict in (NO_EVIDENCE, EARLY_FAILURES) else Kind.KEY
+        yield Line(verdict.capitalize(), MEANINGS[verdict], kind)
+    if groups.are_modes:
+        yield sentence("For each mode, failures of the other modes count as censored.")
+    if groups.are_modes and groups.have_advice:
+        text = (
+            "A mode's advice is for renewing only the part that fails in that way, and takes the "
+            "modes to be independent."
+        )
+        yield Line("", text, Kind.NOTE, remedy="For whole units, leave out modes.")
+
+
+def _notes(groups: Sequence[GroupFindings], most_remarks: int) -> Iterator[Line]:
+    """Each note once, after the first few groups that it is about, unless it is about all."""
+    owners: dict[Note, list[str]] = {}
+    for group in groups:
+        for note in group.all_notes:
+            owners.setdefault(note, []).append(group.name)
+    lines = []
+    for note, names in owners.items():
+        more = f" and {len(names) - _FEW:,} more" if len(names) > _FEW else ""
+        about = "" if len(names) == len(groups) else f"({'; '.join(names[:_FEW])}{more}) "
+        lines.append(note_line(note, about))
+    for kind, most in ((Kind.WARNING, _MOST_NOTES), (Kind.NOTE, most_remarks)):
+        alike = [line for line in lines if line.kind is kind]
+        yield from alike[:most]
+        if rest := alike[most:]:
+            text = f"Single groups have {len(rest):,} more."
+            yield Line(rest[0].label, text, kind, remedy="They are all in report.verdicts.")

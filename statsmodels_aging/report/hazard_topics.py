@@ -1,0 +1,160 @@
+"""What an answer says of one group's hazard: its shape, its size, and the life that follows.
+
+Each topic is a function of the findings. It yields its lines, and the figures that they show.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import astuple
+from itertools import pairwise
+
+import numpy as np
+
+from statsmodels_aging.formatting import format_estimate, format_rough
+from statsmodels_aging.hazard.curve import Level
+from statsmodels_aging.hazard.trends import BATHTUB, FALLING, FALLS, HUMP, RISES, RISING
+from statsmodels_aging.hazard.verdicts import NO_EVIDENCE
+from statsmodels_aging.report import frames
+from statsmodels_aging.report.answer import Kind, Line, Said
+from statsmodels_aging.report.findings import GroupFindings
+
+# A hazard ratio whose whole interval lies within this factor of 1 matters little in practice.
+_SLIGHT = 1.25
+# The shares that the line on life may name, in the order in which they are tried.
+_SHARES = {0.1: "a tenth", 0.01: "a hundredth"}
+_VERBS = {RISES: "rise", FALLS: "fall"}
+
+
+def failures_and_exposure(groups: Iterable[GroupFindings]) -> tuple[float, float]:
+    """The totals over the tested groups."""
+    periods = [group.design.periods for group in groups if group.is_tested]
+    return sum(p.failures.sum() for p in periods), sum(p.exposure.sum() for p in periods)
+
+
+def shape(group: GroupFindings) -> Said:
+    yield frames.numbered("trend", frames.TRENDS.records(group))
+    ages, trends = group.ages, group.trends
+    if not trends:
+        return
+    begun = [f"to {_VERBS[t.direction]} by age {ages.text(t.begun_by, math.ceil)}" for t in trends]
+    if len(trends) > 2:
+        turns = f"{begun[0]}, and then changes direction {len(trends) - 1} times"
+    else:
+        turns = ", and ".join(begun)
+    yield Line("Shape", f"{group.shape}: the hazard has begun {turns}")
+    windows = [
+        f"{trend.direction} somewhere between ages {ages.number(trend.start, math.floor)} and "
+        f"{ages.text(trend.end, math.ceil)}"
+        for trend in trends
+    ]
+    yield Line("Windows", f"the hazard {', then '.join(windows)}", Kind.DETAIL)
+
+
+def size(group: GroupFindings) -> Said:
+    """From what level to what level the smooth curve moves or, with no trend, the mean hazard."""
+    if not group.is_tested:
+        return
+    failures, exposure = failures_and_exposure([group])
+    mean, levels, old = float(failures / exposure), group.levels, _last_level(group)
+    yield {"hazard_mean": mean}
+    for name, level in (vars(levels) | {"old": old}).items():
+        yield {f"hazard_{name}": level.hazard, f"hazard_{name}_age": level.age}
+
+    factor, per = group.ages.per(mean)
+
+    def number(hazard: float) -> str:
+        return format_rough(factor * hazard, 2)
+
+    def rate(hazard: float) -> str:
+        return f"{number(hazard)} {'failure' if number(hazard) == '1' else 'failures'} {per}"
+
+    if not group.trends:
+        yield Line("Size", f"the hazard averages {rate(mean)}")
+        return
+    turn = {BATHTUB: [levels.lowest], HUMP: [levels.highest]}.get(group.shape or "", [])
+    path = [levels.young, *turn, old]
+    moves = [RISES if b.hazard >= a.hazard else FALLS for a, b in pairwise(path)]
+    if moves != [trend.direction for trend in group.trends]:
+        # The curve is too smooth for what the windows found, so it only gives a range.
+        low, high = number(levels.lowest.hazard), rate(levels.highest.hazard)
+        yield Line("Size", f"the smoothed hazard lies between {low} and {high}")
+        return
+    via = f"{number(turn[0].hazard)}, and then {moves[1]} to " if turn else ""
+    start = number(levels.young.hazard)
+    yield Line("Size", f"the hazard {moves[0]} from {start} to {via}{rate(old.hazard)}")
+    ages = ", ".join(group.ages.number(level.age) for level in path[:-1])
+    text = f"those levels are read from the smooth curve at ages {ages} and "
+    yield Line("Curve", text + group.ages.text(old.age), Kind.DETAIL)
+
+
+def _last_level(group: GroupFindings) -> Level:
+    """Where 95% of the failures have happened, unless they are shown to slow only after that."""
+    old, curve, trends = group.levels.old, group.curve, group.trends
+    if not trends or trends[-1].direction == RISES or trends[-1].begun_by <= old.age:
+        return old
+    age = trends[-1].begun_by
+    return Level(
+        age, *(float(np.interp(age, curve.age, curve[name])) for name in curve.columns[1:])
+    )
+
+
+def _why_misleading(group: GroupFindings) -> str:
+    """Why one number for the whole trend would mislead, or "" if it would not."""
+    if group.is_not_age:
+        return "it credits age with the change"
+    return "" if group.shape in (None, RISING, FALLING) else "the hazard both rises and falls"
+
+
+def old_over_young(group: GroupFindings) -> Said:
+    """The hazard in the older half of the time at risk, over that in the younger half."""
+    yield {"hazard_ratio_split_age": group.size.split_age}
+    ratio = group.size.ratio
+    if math.isnan(ratio.value):
+        return
+    age, kind = group.ages.text(group.size.split_age), Kind.DETAIL
+    if ratio.value == math.inf:
+        text = (
+            f"no unit failed before age {age}, and the hazard after it is at least "
+            f"{format_rough(ratio.lower, 2)} times as high"
+        )
+    elif ratio.value == 0:
+        text = (
+            f"no unit failed after age {age}, and the hazard there is at most "
+            f"{format_rough(ratio.upper, 2)} times as high as before"
+        )
+    else:
+        times = format_estimate(ratio.value, ratio.lower, ratio.upper, "times")
+        text = f"the hazard is {times} as high after age {age} as before"
+    if reason := _why_misleading(group):
+        text += f". That misleads here, as {reason}."
+    elif ratio.lower > 1 / _SLIGHT and ratio.upper < _SLIGHT:
+        text, kind = f"{text}. Over all these ages, any change is slight.", Kind.FINDING
+    yield Line("Old/young", text, kind)
+
+
+def life(group: GroupFindings, is_mode: bool = False) -> Said:
+    """By what age a tenth of the units fail, and the Weibull that engineers would fit."""
+    if not group.is_tested:
+        return
+    for share, age, lower, upper in frames.LIFE.rows(group):
+        name = f"b{100 * share:g}_life"
+        yield {name: age, f"{name}_lower": lower, f"{name}_upper": upper}
+    reached, ages, parts = group.life.set_index("share").dropna(subset="age"), group.ages, []
+    if share := next((share for share in _SHARES if share in reached.index), None):
+        first = group.design.periods.edges[0]
+        among = f" of those that reach age {ages.number(first)}" if first else ""
+        fail = "would fail" if is_mode else "fail"
+        parts.append(f"{_SHARES[share]}{among} {fail} by age {ages.estimate(*reached.loc[share])}")
+    fitted, explanation = group.size.weibull_shape, ""
+    weibull = f"Weibull shape {format_estimate(*astuple(fitted))}"
+    if reason := _why_misleading(group):
+        parts.append(f"{weibull}, which misleads here, as {reason}")
+    else:
+        parts.append(f"{weibull}, scale {format_rough(group.weibull_scale)} {ages.unit}".strip())
+        if group.verdict == NO_EVIDENCE and (fitted.lower > 1 or fitted.upper < 1):
+            explanation = (
+                "The shape's interval leaves out 1, but it assumes Weibull lives. The verdict "
+                "assumes no model and allows for many tests, so it needs more evidence."
+            )
+    alone = "if there were no other modes, " if is_mode else ""
+    yield Line("Life", alone + "; ".join(parts), explanation=explanation)

@@ -1,0 +1,203 @@
+"""The answer for one sample, group or mode: the verdict, the topics, the advice and the notes."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from statsmodels_aging.data.origin import Origin
+from statsmodels_aging.data.recorded import describe_columns, describe_data
+from statsmodels_aging.formatting import format_given, format_pvalue, pvalue_phrase
+from statsmodels_aging.hazard.models import model_advice
+from statsmodels_aging.hazard.verdicts import (
+    AGING,
+    EARLY_FAILURES,
+    MIXED,
+    NO_EVIDENCE,
+    NOT_TESTABLE,
+)
+from statsmodels_aging.notes import Note
+from statsmodels_aging.replacement.advice import LEAST_SAVING, ReplacementResults
+from statsmodels_aging.report import cause_topics, evidence, frames, hazard_topics
+from statsmodels_aging.report.answer import (
+    Answer,
+    Depth,
+    Kind,
+    Line,
+    Said,
+    Table,
+    pointer,
+    sentence,
+)
+from statsmodels_aging.report.findings import GroupFindings
+
+MEANINGS = {
+    AGING: "The risk of failure rises at some ages, and is not shown to fall.",
+    EARLY_FAILURES: (
+        "The risk of failure falls at some ages, as when weak units fail young. "
+        + frames.UNLIKE_UNITS
+    ),
+    MIXED: "The risk of failure rises at some ages and falls at others.",
+    NO_EVIDENCE: (
+        "The data do not show that the risk of failure changes with age. That does not prove "
+        "that it is constant: more failures could reveal a change."
+    ),
+    NOT_TESTABLE: "There is too little to test.",
+}
+HEADLINES = {
+    AGING: "The {risk} rises with age",
+    EARLY_FAILURES: "The {risk} falls with age",
+    MIXED: "The {risk} both rises and falls with age",
+    NO_EVIDENCE: "No sign that the {risk} changes with age",
+    NOT_TESTABLE: "Too little to tell if the {risk} changes with age",
+}
+# The figures have other names than the columns of `verdicts`, since each test has a `pvalue` too.
+_OVERALL = ("note", "pvalue", "pvalue_adjusted")
+
+
+def short_verdict(group: GroupFindings) -> str:
+    return f"{MIXED} ({group.shape})" if group.verdict == MIXED and group.shape else group.verdict
+
+
+def evidence_for(group: GroupFindings) -> str:
+    return pvalue_phrase(group.pvalue, group.overall.is_bound) if group.is_tested else ""
+
+
+def verdict_with_pvalue(group: GroupFindings) -> str:
+    return f"{group.verdict} ({evidence_for(group)})" if group.is_tested else group.verdict
+
+
+def verdict(group: GroupFindings, depth: Depth, label: str = "Verdict", risk: str = "risk") -> Said:
+    last_age = group.ages.later(group.design.periods.edges[-1]) if group.is_tested else math.nan
+    (figures,) = frames.VERDICTS.records(group)
+    figures |= {f"overall_{name}": figures.pop(name) for name in _OVERALL}
+    yield figures | {"last_age": last_age}
+
+    headline, meaning = HEADLINES[group.verdict].format(risk=risk), MEANINGS[group.verdict]
+    line = Line(label, group.verdict, Kind.VERDICT, evidence_for(group), headline=headline)
+    if not group.is_tested:
+        reason = " ".join(note.text for note in _reasons(group))
+        remedy = " ".join(note.remedy for note in _reasons(group))
+        yield replace(line, explanation=reason or meaning, remedy=remedy)
+        return
+    if group.lifetimes.n_censored:
+        meaning += f" The data say nothing of ages beyond {group.ages.text(last_age)}."
+    if depth is Depth.PAGE:
+        yield replace(line, explanation=meaning)
+        return
+    # In print the meaning comes last, so that any warning is right beneath the verdict.
+    yield line
+    # "Aging" speaks for itself, but the other verdicts are easily misread.
+    if group.verdict != AGING or depth is Depth.SUMMARY:
+        yield Line(group.verdict.capitalize(), meaning, Kind.NOTE)
+
+
+def _reasons(group: GroupFindings) -> list[Note]:
+    return [note for note in group.notes if note.kind == NOT_TESTABLE]
+
+
+def own_notes(group: GroupFindings) -> list[Note]:
+    """All the notes but the reason for not testing, which the verdict gives."""
+    return [note for note in group.all_notes if note not in _reasons(group)]
+
+
+def note_line(note: Note, about: str = "") -> Line:
+    """`about` comes before the note, to say which groups it concerns."""
+    if note.is_warning:
+        label, kind = "Warning", Kind.WARNING
+    else:
+        label, kind = ("Read as", Kind.READING) if note.kind == "reading" else ("Note", Kind.NOTE)
+    return Line(label, about + note.text, kind, remedy=note.remedy)
+
+
+def columns_used(origin: Origin) -> Iterator[Line]:
+    return map(sentence, describe_columns(origin))
+
+
+def decision(advice: ReplacementResults) -> str:
+    """Such as "replace at 50 days, which saves at least 40%"."""
+    is_sure = advice.saving and advice.saving_interval[0] >= LEAST_SAVING
+    return advice.headline + (f", which saves {advice.sure_saving}" if is_sure else "")
+
+
+def costs(planned: float, failure: float) -> Line:
+    failure_cost, planned_cost = format_given(failure), format_given(planned)
+    text = f"A failure costs {failure_cost}, and a planned replacement {planned_cost}."
+    return sentence(text, Kind.CONTEXT)
+
+
+def policy(groups: Iterable[GroupFindings]) -> Said:
+    """The costs and today's age as the user gave them, where the groups share them."""
+    advised = [(group.advice, group.ages.unit) for group in groups if group.advice]
+    if len(given := {(a.costs.planned, a.costs.failure) for a, _ in advised}) == 1:
+        yield costs(*given.pop())
+    if len(today := {(a.current_age, unit) for a, unit in advised}) == 1:
+        age, unit = today.pop()
+        if math.isfinite(age):
+            text = f"Units are now replaced at age {format_given(age)} {unit}".rstrip()
+            yield sentence(f"{text}.", Kind.CONTEXT)
+
+
+def advice(group: GroupFindings) -> Said:
+    (row,) = frames.ADVICE.records(group)
+    yield {f"replacement_{name}": value for name, value in row.items()}
+    if group.advice:
+        yield Line("Advice", group.advice.advice, Kind.DECISION, headline=decision(group.advice))
+
+
+def topics(group: GroupFindings, has_costs: bool = True, is_mode: bool = False) -> Said:
+    """What follows the verdict, in the order of the lines and of the exported figures."""
+    yield from cause_topics.other_clocks(group)
+    yield from hazard_topics.shape(group)
+    yield from hazard_topics.size(group)
+    yield from hazard_topics.old_over_young(group)
+    yield from hazard_topics.life(group, is_mode)
+    if has_costs:
+        yield from advice(group)
+    yield from cause_topics.effect(group)
+    yield from cause_topics.rate_ratios(group)
+    yield from cause_topics.rescaled_ages(group)
+
+
+def sample_answer(
+    group: GroupFindings, depth: Depth, has_costs: bool = True, is_mode: bool = False
+) -> Answer:
+    """Without `has_costs`, the figures have no columns for advice."""
+    data = group.lifetimes
+    answer = Answer(
+        f"{group.name or data.origin.label}, {describe_data(data)}",
+        group.name or f"Aging report for {data.origin.label}",
+        group,
+    )
+    notes = [note_line(note) for note in own_notes(group)]
+    answer.add(
+        [sentence(f"{describe_data(data)}.", Kind.CONTEXT)],
+        policy([group]),
+        [line for line in notes if line.kind is Kind.READING],
+        verdict(group, depth),
+        [line for line in notes if line.kind is not Kind.READING],
+        topics(group, has_costs, is_mode),
+        columns_used(data.origin),
+    )
+    if depth is not Depth.BRIEF:
+        return answer.add(evidence.tests(group))
+    return answer.add([pointer("The tests are in summary().")] if group.is_tested else [])
+
+
+def models_answer(group: GroupFindings) -> Answer:
+    """lifelines' models of the lives. They take seconds to fit, so they are shown on request."""
+    answer = Answer(f"Models for {group.name or group.lifetimes.origin.label}")
+    if not group.is_tested:
+        return answer.add([Line("Model", "There is too little to fit a model to.")])
+    rows = []
+    for model, aic, pvalue, _, note in frames.MODELS.rows(group):
+        name = model.replace(" ", "_")
+        answer.figures |= {f"{name}_aic": aic, f"{name}_fit_pvalue": pvalue}
+        shown = (
+            f"{aic:,.1f}" if math.isfinite(aic) else "",
+            format_pvalue(pvalue) if pvalue >= 0 else "",
+        )
+        rows.append([model, *shown, note])
+    key = "A lower AIC is better, and a small p (fit) says that the model does not fit."
+    simplest = Line("Model", model_advice(group.models, group.shape, group.settings.signif))
+    table = Table.of_rows(["model", "AIC", "p (fit)", "note"], rows, Kind.DETAIL)
+    return answer.add([simplest, table, sentence(key, Kind.KEY)])
