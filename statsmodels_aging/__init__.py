@@ -17,22 +17,20 @@ from statsmodels_aging.graphics.hazard_plot import plot_hazard
 from statsmodels_aging.graphics.power_plot import plot_power
 from statsmodels_aging.graphics.probability import plot_probability
 from statsmodels_aging.inference.class_results import ClassTestResults, class_test
-from statsmodels_aging.inference.classical_tests import (
+from statsmodels_aging.inference.difference_results import DifferenceResults
+from statsmodels_aging.inference.functions import (
+    aging_test,
     dmrl_test,
+    ebumgf_test,
     hnbue_test,
+    hnbuet_test,
+    hubae_test,
     ifr_test,
     ifra_test,
     nbu_test,
-    ttt_test,
-)
-from statsmodels_aging.inference.difference_results import DifferenceResults
-from statsmodels_aging.inference.functions import aging_test
-from statsmodels_aging.inference.papers_tests import (
-    ebumgf_test,
-    hnbuet_test,
-    hubae_test,
     nbua_test,
     nbue_test,
+    ttt_test,
 )
 from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.intake.files.reader import read_lifetimes

@@ -1,4 +1,4 @@
-"""`aging_test`."""
+"""`aging_test`, and a ``<name>_test`` function for each test. The formulas are in `measures`."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Unpack
@@ -12,7 +12,14 @@ from statsmodels_aging.inference.settings import OPTION_NAMES, shifted, split_op
 from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.measures import MeasureLike, resolve
 from statsmodels_aging.notes import issue
-from statsmodels_aging.options import AnyTestOptions
+from statsmodels_aging.options import (
+    AnyTestOptions,
+    EBUMGFOptions,
+    HUBAEOptions,
+    NBUAOptions,
+    NBUEOptions,
+    Options,
+)
 
 
 @shows_options("params")
@@ -63,3 +70,321 @@ def run_test(
     (evidence,) = weigh(null, routes_for(measures, design, settings.censoring), settings.method)
     issue(design.origin.notes, issued=design.recorded.origin.notes)
     return AgingTestResults(evidence, null, settings)
+
+
+@shows_options()
+def nbua_test(
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[NBUAOptions],
+) -> AgingTestResults:
+    """Test for NBUA lives: new better than used in average, also called NBU(2).
+
+    The statistic is 3 E min(Y₁, Y₂) − 2 E min(Y₁, Y₂ + Y₃), and aging makes it large.
+    Y is a life scaled to mean 1.
+
+    Parameters
+    ----------
+    **options
+        Listed by ``help``.
+
+    Returns
+    -------
+    AgingTestResults
+
+    References
+    ----------
+    Hendi, Al-Nachawati and Al-Ruzaiza, "A Test for Exponentiality against New Better than Used
+    Average".
+    """
+    return run_test("nbua", durations, event_observed, options, columns)
+
+
+@shows_options()
+def nbue_test(
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[NBUEOptions],
+) -> AgingTestResults:
+    """Test for NBUE lives: new better than used in expectation.
+
+    The statistic is ∫S^(j+1) / j − 1 / (j(j+1)), and aging makes it large. It is Anis and
+    Mitra's, and at j = 1 Hollander and Proschan's K*. Its p-value is exact.
+    Y is a life scaled to mean 1, and S its survival function.
+
+    Parameters
+    ----------
+    **options
+        Listed by ``help``.
+
+    Returns
+    -------
+    AgingTestResults
+
+    References
+    ----------
+    Hassan, "A generalized Hollander-Proschan test for NBUE alternative based on U-statistics
+    approach".
+    """
+    return run_test("nbue", durations, event_observed, options, columns)
+
+
+@shows_options()
+def hnbuet_test(
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[Options],
+) -> AgingTestResults:
+    """Test for HNBUET lives: harmonic new better than used in expectation, upper tail.
+
+    The statistic is 1 − E Y² + 2 E exp(−Y), and aging makes it large. The class is also
+    called HNBUE(3).
+    Y is a life scaled to mean 1.
+
+    Parameters
+    ----------
+    **options
+        Listed by ``help``.
+
+    Returns
+    -------
+    AgingTestResults
+
+    References
+    ----------
+    Mahmoud and Rady, "Testing Exponentiality against HNBUET Class Based on Goodness of Fit
+    Approach".
+    """
+    return run_test("hnbuet", durations, event_observed, options, columns)
+
+
+@shows_options()
+def hubae_test(
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[HUBAEOptions],
+) -> AgingTestResults:
+    """Test for HUBAE lives: harmonic used better than aged in expectation.
+
+    The statistic is E Y^(r+2) − (r+2)!, and aging makes it small. With the decay rate
+    estimated by 1 / mean, aging lives have small moments, so the test uses the lower tail.
+    Y is a life scaled to mean 1.
+
+    Parameters
+    ----------
+    **options
+        Listed by ``help``.
+
+    Returns
+    -------
+    AgingTestResults
+
+    References
+    ----------
+    The HUBAE paper listed in docs/papers.md, equation (3.3).
+    """
+    return run_test("hubae", durations, event_observed, options, columns)
+
+
+@shows_options()
+def ebumgf_test(
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[EBUMGFOptions],
+) -> AgingTestResults:
+    """Test for EBU-mgf lives: exponential better than used, in moment generating function order.
+
+    The statistic is 2λ(1 − E exp(−Y)) + (1 − λ)(1 − E exp(λY)), and aging makes it large. It is
+    −inf, a valid and extreme value, when the tail is too heavy for E exp(λY) to be finite.
+
+    Parameters
+    ----------
+    **options
+        Listed by ``help``.
+
+    Returns
+    -------
+    AgingTestResults
+
+    References
+    ----------
+    Gadallah, "Testing EBUmgf Class of Life Distributions based on Goodness of Fit approach".
+    """
+    return run_test("ebumgf", durations, event_observed, options, columns)
+
+
+@shows_options()
+def ttt_test(
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[Options],
+) -> AgingTestResults:
+    """The total-time-on-test test for a rising failure rate.
+
+    The statistic is Σ Sᵢ/Sₙ over i < n, where Sᵢ is the total time on test at the i-th failure.
+    Aging makes it large. Its null law is Irwin–Hall, and its p-value is exact.
+
+    Parameters
+    ----------
+    **options
+        Listed by ``help``.
+
+    Returns
+    -------
+    AgingTestResults
+
+    References
+    ----------
+    Epstein's test; see Barlow and Proschan, "Statistical Theory of Reliability and Life Testing".
+    """
+    return run_test("ttt", durations, event_observed, options, columns)
+
+
+@shows_options()
+def ifr_test(
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[Options],
+) -> AgingTestResults:
+    """Test for IFR lives: increasing failure rate.
+
+    The statistic is Klefsjö's A* = √(7560/n⁷) Σ aᵢDᵢ / Σ Dᵢ over the normalized spacings Dᵢ, with
+    aᵢ = (n+1) i (n+1−i)(n+1−2i) / 6. Aging makes it large. Its p-value is exact.
+
+    Parameters
+    ----------
+    **options
+        Listed by ``help``.
+
+    Returns
+    -------
+    AgingTestResults
+
+    References
+    ----------
+    Klefsjö, "Some Tests against Aging Based on the Total Time on Test Transform".
+    """
+    return run_test("ifr", durations, event_observed, options, columns)
+
+
+@shows_options()
+def ifra_test(
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[Options],
+) -> AgingTestResults:
+    """Test for IFRA lives: increasing failure rate on average.
+
+    The statistic is Klefsjö's B* = √(210/n⁵) Σ bᵢDᵢ / Σ Dᵢ over the normalized spacings Dᵢ, with
+    bᵢ = (2i³ − 3i² + i(1 − 3n − 3n²) + 2n + 3n² + n³) / 6. Aging makes it large. Its p-value is
+    exact.
+
+    Parameters
+    ----------
+    **options
+        Listed by ``help``.
+
+    Returns
+    -------
+    AgingTestResults
+
+    References
+    ----------
+    Klefsjö, "Some Tests against Aging Based on the Total Time on Test Transform".
+    """
+    return run_test("ifra", durations, event_observed, options, columns)
+
+
+@shows_options()
+def nbu_test(
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[Options],
+) -> AgingTestResults:
+    """Test for NBU lives: new better than used.
+
+    The statistic is Hollander and Proschan's T: the number of triples in which the longest life
+    exceeds the other two together, a tie counting half. Aging makes it small. T takes few
+    values in small samples, where the test is therefore conservative.
+
+    Parameters
+    ----------
+    **options
+        Listed by ``help``.
+
+    Returns
+    -------
+    AgingTestResults
+
+    References
+    ----------
+    Hollander and Proschan, "Testing Whether New is Better Than Used".
+    """
+    return run_test("nbu", durations, event_observed, options, columns)
+
+
+@shows_options()
+def dmrl_test(
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[Options],
+) -> AgingTestResults:
+    """Test for DMRL lives: decreasing mean residual life.
+
+    The statistic is Hollander and Proschan's V* = Σ cᵢX₍ᵢ₎ / (n⁴ × mean), with
+    cᵢ = 4i³/3 − 4ni² + 3n²i − n³/2 + n²/2 − i²/2 + i/6. Aging makes it large. Its p-value is exact.
+
+    Parameters
+    ----------
+    **options
+        Listed by ``help``.
+
+    Returns
+    -------
+    AgingTestResults
+
+    References
+    ----------
+    Hollander and Proschan, "Tests for the Mean Residual Life".
+    """
+    return run_test("dmrl", durations, event_observed, options, columns)
+
+
+@shows_options()
+def hnbue_test(
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    **options: Unpack[Options],
+) -> AgingTestResults:
+    """Test for HNBUE lives: harmonic new better than used in expectation.
+
+    The statistic is the supremum over t of E min(Y, t) − (1 − exp(−t)), the class's own
+    inequality, and aging makes it large. The dual class is tested by the supremum of the
+    negative, and a two-sided test reports whichever of the two is more extreme.
+    Y is a life scaled to mean 1.
+
+    Parameters
+    ----------
+    **options
+        Listed by ``help``.
+
+    Returns
+    -------
+    AgingTestResults
+
+    References
+    ----------
+    Klefsjö, "The HNBUE and HNWUE Classes of Life Distributions".
+    """
+    return run_test("hnbue", durations, event_observed, options, columns)

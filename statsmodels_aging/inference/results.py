@@ -1,17 +1,21 @@
 """The result of one test."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResults
 
-from statsmodels_aging.calibration.designs import design_for
+from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.calibration.refutation import calibrated_sample
+from statsmodels_aging.caller import option
 from statsmodels_aging.curves.adjustment import rate_ratios
+from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, KAPLAN_MEIER
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.recorded import describe_columns, describe_data
@@ -20,14 +24,19 @@ from statsmodels_aging.formatting import (
     format_number,
     format_percent,
     format_pvalue,
+    format_share,
     one_line,
     pvalue_phrase,
+    with_decimals,
     wrap,
 )
-from statsmodels_aging.inference.calibration_notes import calibration_notes
-from statsmodels_aging.inference.class_conclusion import ClassQuestion
 from statsmodels_aging.inference.classes import (
+    NOT_REFUTED,
+    REFUTED,
+    ClassFinding,
+    ClassJudge,
     class_of,
+    class_title,
 )
 from statsmodels_aging.inference.engine import LEAST_PVALUE, Evidence
 from statsmodels_aging.inference.settings import Settings
@@ -37,6 +46,8 @@ from statsmodels_aging.notes import Note, migrated
 from statsmodels_aging.storage import Stored, stored_as
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
 
+# From about this share of censored units on, the exposure route has the more power.
+_HEAVY_CENSORING = 0.35
 _ROUTE_NAMES = {
     COMPLETE: "none",
     KAPLAN_MEIER: "Kaplan-Meier curve with an exponential tail",
@@ -47,6 +58,65 @@ FRAME_COLUMNS = (
     "alternative", "conclusion", "signif", "method", "censoring", "nobs", "n_events", "n_censored",
     "n_omitted", "parameters", "notes",
 )  # fmt: skip
+
+
+@stored_as("class question")
+@dataclass(frozen=True, eq=False)
+class ClassQuestion:
+    """Do the data refute the class? It is stored unanswered, and answered when first asked.
+
+    `name` is None for a test without a class, and `data` for a design without class tests.
+    """
+
+    name: str | None
+    data: Lifetimes | None
+    settings: Settings
+
+    @cached_property
+    def finding(self) -> ClassFinding:
+        sample = Sample(self.data) if self.data else None
+        # The finding is kept, so it must not take on the decimals of one printout.
+        with with_decimals(None):
+            return ClassJudge(sample, self.settings).finding(self.name)
+
+    @property
+    def conclusion(self) -> str:
+        """For data that point to the class: whether they also contradict it."""
+        finding, title = self.finding, class_title(self.name) if self.name else "the class"
+        if finding.status == REFUTED:
+            return f"The lives are not exponential, but not {title} either: {finding.reason}."
+        if finding.status == NOT_REFUTED:
+            return f"The data point to {title}, and do not contradict it."
+        return f"Whether the data contradict {title} cannot be judged: {finding.reason}."
+
+
+def _method_notes(design: Design, route: str, method: str, can_reach_level: bool) -> Iterator[Note]:
+    data = design.recorded
+    if route == KAPLAN_MEIER and data.n_censored >= _HEAVY_CENSORING * data.nobs:
+        yield Note(
+            "heavy censoring",
+            f"With {format_share(data.n_censored / data.nobs)} of the units censored, the "
+            f"exposure route ({option('censoring', EXPOSURE)}) usually has more power than "
+            "this one.",
+        )
+    if method == "exact" and route == EXPOSURE and design.needs_resampling(EXPOSURE):
+        yield Note(
+            "liberal exact law",
+            "With so few failures and units still running, this exact law of a complete "
+            f"sample can reject too often. {option('method', 'auto')} simulates the "
+            "censoring.",
+        )
+    if method == "asymptotic":
+        yield Note(
+            "asymptotic",
+            "The normal approximation can be far off in small samples; "
+            f"{option('method', 'auto')} is not.",
+        )
+    if not can_reach_level:
+        yield Note(
+            "few resamples",
+            f"No p-value can reach this significance level. Raise {option('n_resamples')}.",
+        )
 
 
 @stored_as("test")
@@ -130,7 +200,7 @@ class AgingTestResults(Stored, ShownAsSummary, StatisticAndPvalue, HypothesisTes
         ]
         self.notes = [*design.origin.notes, *unsaid]
         can_reach_level = not self.n_resamples or sides / (self.n_resamples + 1) <= self.signif
-        self.notes += calibration_notes(design, self.censoring, self.method, can_reach_level)
+        self.notes += _method_notes(design, self.censoring, self.method, can_reach_level)
         self.notes += measure.direction_notes
         is_exact = self.method == "exact" and self.censoring == EXPOSURE
         if is_exact and not design.needs_resampling(EXPOSURE):
