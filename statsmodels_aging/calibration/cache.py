@@ -1,4 +1,4 @@
-"""A bounded cache for null laws that depend only on the sample size."""
+"""A bounded cache for null distributions that depend only on the sample size."""
 
 import threading
 from collections import OrderedDict
@@ -49,7 +49,7 @@ CACHE = BoundedCache(MAX_BYTES)
 
 
 def clear_cache() -> None:
-    """Forget the null laws kept from earlier calls. This frees memory and changes no result."""
+    """Forget the null distributions of earlier calls. This frees memory and changes no result."""
     CACHE.clear()
 
 

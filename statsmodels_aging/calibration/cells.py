@@ -19,11 +19,11 @@ _BATCH = 2**17
 # Nodes for sums over pairs of lives.
 _GRID = 160
 # Bins in mean lives: the first, those around the median, and the widest. Wider ones would no longer
-# give the law of single units to about 1% of its spread.
+# give the null distribution of single units to about 1% of its standard deviation.
 _FIRST_WIDTH, _USUAL_WIDTH, _WIDEST = 0.015, 0.085, 0.6
 # The chance that any of n lives outlasts log(n) + _MARGIN is e^−_MARGIN.
 _MARGIN = 5
-# Censoring adds this many edges at even shares of its law, and as many at even ages.
+# Censoring adds this many edges at even quantiles of its distribution, and as many at even ages.
 _CENSORING_EDGES = 13
 
 
@@ -31,8 +31,8 @@ _CENSORING_EDGES = 13
 class CellSampler(Sampler):
     """In each cell some units enter, then some fail, then some of the rest are censored.
 
-    `references` are two tables, of which the first is what the second should have been but for
-    the cells or grids. The difference between their statistics is added to every copy.
+    `references` are two tables of expected counts: in nearly continuous time, and in these cells.
+    The difference between their statistics is the cells' bias, and is added to every replicate.
     """
 
     times: Array
@@ -83,7 +83,7 @@ class CellSampler(Sampler):
         failures, exits = (np.ascontiguousarray(counts[:used].T) for counts in (failures, exits))
         times = self.times[None, :used]
         if self.reach is not None:
-            # The mean age of a bin's failures varies too, and without it a law is too narrow.
+            # The mean age of a bin's failures varies too, or the statistic would vary too little.
             cells = np.flatnonzero(self.reach[:used])
             spread = self.reach[cells] / np.sqrt(np.maximum(failures[:, cells], 1))
             times = np.repeat(times, size, axis=0)
@@ -116,7 +116,7 @@ def bin_edges(n: int) -> Array:
 
 def _add_censoring_edges(edges: Array, censoring: Censoring, n: int) -> Array:
     survival = censoring.survival
-    # Even shares of the censoring law, and ever smaller ones where few units are left.
+    # Even quantiles of the censoring, and ever smaller ones where few units are left.
     levels = np.concatenate(
         [np.linspace(1, 0, _CENSORING_EDGES), 0.5 ** np.arange(np.log2(n)), [0]]
     )
@@ -129,7 +129,7 @@ def _add_censoring_edges(edges: Array, censoring: Censoring, n: int) -> Array:
 
 
 def _bins(n: int, edges: Array, censoring: Censoring | None) -> CellSampler:
-    """Two cells a bin: censoring at its start, then failures at their mean age within it."""
+    """Two cells for each bin: censoring at its start, then failures at their mean age in it."""
     widths = np.diff(edges)
     times = np.repeat(edges, 2)
     times[1::2] += np.append(1 - widths / np.expm1(widths), 1)

@@ -11,7 +11,7 @@ from statsmodels_aging.data.lifetimes import Lifetimes
 
 @dataclass(frozen=True, eq=False)
 class Censoring:
-    """A censoring law, as the chance of being censored at each age on reaching it."""
+    """A censoring distribution, as the chance of being censored at each age on reaching it."""
 
     ages: Array
     hazards: Array

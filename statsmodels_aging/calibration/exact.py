@@ -1,7 +1,12 @@
-"""The exact law of Σ cᵢDᵢ / Σ Dᵢ for independent exponential Dᵢ.
+"""The exact null distribution of T = Σ cᵢDᵢ / Σ Dᵢ, for independent exponential spacings Dᵢ.
 
-The ratio exceeds x when Σ (cᵢ − x) Dᵢ is positive. The textbook alternating sum for that chance
-cancels catastrophically and fails on tied weights; neither method here does.
+P(T > x) = P(Σ wᵢDᵢ > 0), with wᵢ = cᵢ − x. The textbook alternating sum for that chance cancels
+catastrophically and fails on tied weights. Up to `MAX_RECURRENCE` spacings we use the B-spline
+recurrence, whose terms are all positive. Beyond that we invert the moment generating function,
+
+    P(Σ wᵢDᵢ > 0) = (1 / 2πi) ∫ Π (1 − s wᵢ)⁻¹ ds / s,
+
+by the trapezoid rule on the vertical line through the saddle point.
 """
 
 from collections.abc import Callable
@@ -19,7 +24,7 @@ _LOG_UNDERFLOW = -745.0
 
 
 class SpacingsLaw:
-    """The null law for `n` spacings, whose weights are `weight(at_risk)`."""
+    """The null distribution for `n` spacings, whose weights are `weight(at_risk)`."""
 
     method = "exact"
 
@@ -124,8 +129,8 @@ def _by_contour(weights: Array, repeats: Array) -> float:
     if slope(1 - 1e-13) <= 0:
         return 0.0
     saddle = brentq(slope, 1e-30, 1 - 1e-13, xtol=1e-30, rtol=1e-8, maxiter=500)
-    log_peak = -np.sum(repeats * np.log1p(-saddle * weights))
-    if log_peak < _LOG_UNDERFLOW:
+    log_mgf = -np.sum(repeats * np.log1p(-saddle * weights))
+    if log_mgf < _LOG_UNDERFLOW:
         return 0.0
     tilted = weights / (1 - saddle * weights)
     width = 1 / np.sqrt(np.sum(repeats * tilted**2) + 1 / saddle**2)
@@ -139,5 +144,5 @@ def _by_contour(weights: Array, repeats: Array) -> float:
         angle = np.einsum("yk,k->y", np.arctan(turns), repeats)
         total += np.sum(size * (np.exp(1j * angle) / (1 + 1j * y / saddle)).real)
         if size[-1] < 1e-17:
-            return float(np.exp(log_peak + np.log(total * step / (np.pi * saddle))))
+            return float(np.exp(log_mgf + np.log(total * step / (np.pi * saddle))))
         start += 32

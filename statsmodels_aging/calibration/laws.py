@@ -1,4 +1,8 @@
-"""What a null law offers, and the simulated and normal ones."""
+"""Null distributions: their interface `Law`, the normal limit, and the simulated one.
+
+If k of B null replicates are at least as extreme as the data, the simulated p-value is
+(k + 1) / (B + 1), which keeps the test's level for any B.
+"""
 
 import math
 from dataclasses import dataclass
@@ -45,9 +49,9 @@ class NormalLaw:
 
 
 class SimulatedLaw:
-    """Simulated copies of a statistic, kept in the order drawn so that laws can be joined.
+    """A statistic's null replicates, `copies`, in the order drawn, so that statistics pair up.
 
-    A copy is NaN if its sample was too small for the statistic, and is then left out.
+    A replicate is NaN if its sample was too small for the statistic, and is then left out.
     """
 
     method = "simulation"
@@ -58,7 +62,7 @@ class SimulatedLaw:
         self.size = len(self._sorted)
         self.description = f"simulation ({self.size:,} {source})"
         finite = self._sorted[np.isfinite(self._sorted)]
-        # Copies that equal a value but for rounding must count as ties, in any time unit.
+        # Replicates that equal a value but for rounding must count as ties, in any time unit.
         self._slack = 1e-11 * (abs(finite[len(finite) // 2]) + 1) if len(finite) else 0.0
 
     @property
@@ -66,7 +70,7 @@ class SimulatedLaw:
         return 2 * self.copies.nbytes
 
     def counts(self, values: Array | float) -> tuple[Array, Array]:
-        """How many copies are at least, and at most, each value."""
+        """How many replicates are at least, and at most, each value."""
         below = self._sorted.searchsorted(values - self._slack, side="left")
         return self.size - below, self._sorted.searchsorted(values + self._slack, side="right")
 
@@ -75,7 +79,7 @@ class SimulatedLaw:
         return float(above + 1) / (self.size + 1), float(below + 1) / (self.size + 1)
 
     def own_pvalues(self, upper: bool) -> Array:
-        """Each copy's p-value among all the copies, or ½ if it is NaN."""
+        """Each replicate's p-value among all the replicates, or ½ if it is NaN."""
         order = np.argsort(self.copies)[: self.size]
         pvalues = np.full(len(self.copies), 0.5)
         pvalues[order] = self.counts(self._sorted)[0 if upper else 1] / (self.size + 1)

@@ -1,4 +1,4 @@
-"""All that a simulation may ask of a source of null samples."""
+"""The interface of a source of null samples."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -20,9 +20,9 @@ class Sampler(ABC):
         """The life tables of `size` null samples."""
 
     def drifts(self, tables: LifeTables) -> Array:
-        """For each table, anything that is 0 for the data and should not widen the null law."""
+        """Each table's departures from the data's fitted rates, on which to condition the test."""
         return np.empty((0, 0))
 
     def shift(self, statistic: Callable[[LifeTables], float]) -> float:
-        """What to add to every copy of a statistic, to undo the sampler's approximations."""
+        """What to add to every replicate of a statistic, to undo the sampler's approximations."""
         return 0.0

@@ -1,4 +1,12 @@
-"""Simulated copies of statistics, in batches of bounded size."""
+"""Null distributions by Monte Carlo: draw samples from a `Sampler`, and compute each statistic.
+
+The samples come in batches of bounded size. Three corrections can then apply to a replicate T:
+
+- If its sample has m spacings and the data have n, it is standardized to n, as
+  mean(n) + sd(n) × (T − mean(m)) / sd(m), with the measure's null mean and deviation.
+- Its regression on the sampler's `drifts` is subtracted, which conditions on the fitted rates.
+- The sampler's `shift` is added, which removes the bias of its time bins and grids.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -26,7 +34,7 @@ from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.measures import BUILT_IN
 from statsmodels_aging.measures.base import Measure
 
-# Larger samples are quicker to draw as counts in time bins, which give the same law.
+# Larger samples are quicker to draw as counts in time bins, which give the same distribution.
 MAX_COMPLETE_DRAWN = MAX_CENSORED_DRAWN = 250
 # Beyond this size, sums over pairs take one coarse grid, and nearby sizes share their samples.
 _SMALL = 80
@@ -37,8 +45,8 @@ _RESCALABLE = {side for kind in BUILT_IN for side in (kind(), kind().dual)}
 # Up to this size, units are drawn one by one where bins will not do.
 MAX_UNITS_DRAWN = 2000
 # Drawing gives up if, after the first draws, fewer than one sample in so many can be tested.
-_DRAWS_A_COPY, _FIRST_DRAWS = 100, 5000
-# With fewer copies, a fitted slope would add more noise than it takes out.
+_DRAWS_PER_REPLICATE, _FIRST_DRAWS = 100, 5000
+# With fewer replicates, a fitted slope would add more noise than it takes out.
 _FEWEST_FOR_A_SLOPE = 50
 
 
@@ -92,7 +100,7 @@ def _batches(sampler: Sampler, size: int, seed: int) -> Iterator[LifeTables]:
         if len(tables.times) and len(tables.failures):
             kept += max(len(tables.times), len(tables.failures))
             yield tables
-        if drawn > _DRAWS_A_COPY * kept + _FIRST_DRAWS:
+        if drawn > _DRAWS_PER_REPLICATE * kept + _FIRST_DRAWS:
             raise NotTestableError(
                 "Under this censoring, hardly any sample has the two failures that a test needs. "
                 "Use more units or a longer follow-up."
@@ -106,10 +114,10 @@ def simulate(
     seed: int,
     spacings: int | None = None,
 ) -> dict[Measure, SimulatedLaw]:
-    """The null law of each measure on its route, all from the same samples.
+    """The null distribution of each measure on its route, all from the same samples.
 
     The samples do not depend on which measures are asked for. On the exposure route the number
-    of spacings varies between samples; if `spacings` is given, each copy is standardized to it.
+    of spacings varies between samples; if `spacings` is given, each replicate is scaled to it.
     """
     copies = {measure: np.empty(size) for measure in routes}
     notes: dict[Measure, set[str]] = {measure: set() for measure in routes}
@@ -140,18 +148,20 @@ def _statistic_of_table(measure: Measure, route: str, table: LifeTables) -> floa
 
 
 def _remove_trend(values: Array, drifts: Array) -> None:
-    """Move each copy to where it would be had its sample shown the data's own rates.
+    """Move each replicate to where it would be had its sample shown the data's own rates.
 
     Rounding shifts a statistic by an amount that depends on the failure and censoring rates. The
-    data's shift is known once their rates are, so its spread among the copies would only make
-    the test conservative.
+    data's shift is known once their rates are, so its spread among the replicates would only
+    make the test conservative.
     """
     usable = np.isfinite(values)
     if drifts.size and usable.sum() >= _FEWEST_FOR_A_SLOPE:
-        tamed = np.clip(values[usable], *np.quantile(values[usable], [0.02, 0.98]))
+        winsorized = np.clip(values[usable], *np.quantile(values[usable], [0.02, 0.98]))
         centered = drifts[usable] - drifts[usable].mean(axis=0)
         spread = np.einsum("bi,bj->ij", centered, centered) + 1e-9 * np.eye(drifts.shape[1])
-        slopes = np.linalg.solve(spread, np.einsum("bi,b->i", centered, tamed - tamed.mean()))
+        slopes = np.linalg.solve(
+            spread, np.einsum("bi,b->i", centered, winsorized - winsorized.mean())
+        )
         values -= row_dot(drifts, slopes)
 
 

@@ -18,7 +18,7 @@ PERIOD_BLOCKS = 100
 
 
 class CompleteSampler(Sampler):
-    """Ordered exponential samples are running sums of scaled exponentials: nothing is sorted."""
+    """By Rényi's representation, X₍ᵢ₎ = Σ Eₖ / (n − k + 1) over k ≤ i, so nothing is sorted."""
 
     source = "exponential samples"
 
@@ -68,7 +68,7 @@ class CensoredSampler(Sampler):
 
 
 class BlockSampler(Sampler):
-    """Exponential spacings, summed over blocks of failures that are tied at the block's end."""
+    """For the windows: a block's total of k exponential spacings is one gamma(k) draw."""
 
     source = "exponential samples"
 
@@ -86,7 +86,7 @@ class BlockSampler(Sampler):
 def censored_tables(
     lives: Array, limits: Array, entries: tuple[Array, Array] | None = None
 ) -> LifeTables:
-    """Order each row's exits."""
+    """Each row's min(life, limit) in order, with whether it is a failure."""
     times = np.minimum(lives, limits)
     set_tags(times, lives > limits)
     times.sort(axis=1)

@@ -1,4 +1,8 @@
-"""A batch of life curves, and the quantities that measures are written in."""
+"""A batch of life curves, and the quantities that measures are written in.
+
+A censored curve that stops at the height s > 0 at the age τ goes on as the exponential through that
+point, whose mean is τ / −log s. Each quantity is a sum over the steps plus that tail's closed form.
+"""
 
 from collections.abc import Callable
 from functools import cached_property

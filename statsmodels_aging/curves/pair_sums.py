@@ -1,4 +1,9 @@
-"""A sum over all pairs of lives, computed directly or on a grid."""
+"""The sum Σⱼ Σₖ mⱼ mₖ f(tⱼ + tₖ) over all pairs of lives t with masses m.
+
+`direct` looks each pair's sum up among the ordered lives, at a cost of n² log n. `on_grid` splits
+each mass between its two nearest nodes (linear binning), and gets the distribution of tⱼ + tₖ from
+one FFT convolution. `sums` chooses between them.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -106,7 +111,7 @@ def direct(problem: PairSum) -> Array:
 
 @dataclass(frozen=True)
 class _Grid:
-    """Some rows' masses and targets on a grid, and the law of the sum of two lives."""
+    """Some rows' masses and targets on a grid, and `law`, the distribution of a pair's sum."""
 
     step: Array
     share_above: Array

@@ -2,7 +2,8 @@
 
 Each is Σⱼ Σₖ mⱼ mₖ f(tⱼ + tₖ), where f counts the lives beyond an age or adds up their excess
 over it. Few distinct times are paired directly. Otherwise the masses are spread on a grid,
-where one FFT gives the law of the sum.
+where one FFT gives the distribution of the sum. "Draft" curves are null replicates, which need
+only 1% of a null standard deviation.
 """
 
 from dataclasses import replace
@@ -17,7 +18,8 @@ from statsmodels_aging.curves.tagged import clear_tags, read_tags, set_tags
 MAX_DIRECT = 2000
 _MAX_DIRECT_DRAFT_EXCESS = 12
 _MAX_DIRECT_DRAFT_COUNT = 180
-# A count jumps where a life meets a sum. Fewer lives average out less of that, and get finer grids.
+# A grid miscounts lives that are near a sum. In small samples those errors do not average out, so
+# the grid is finer.
 _FEW_LIVES, _FEW_DRAFT_LIVES = 4000, 500
 # So many times are quicker to pair directly than to put on another fine grid.
 _PAIRED_DIRECTLY = 300

@@ -1,4 +1,14 @@
-"""The scaled total-time-on-test curve, and its simultaneous band under the null."""
+"""The scaled total-time-on-test curve, and its simultaneous band under the null.
+
+At the i-th of n failures, the curve has the point (i / n, Tᵢ / Tₙ), where Tᵢ is the total time at
+risk so far. For exponential lives the heights are ordered uniform variables, so the curve follows
+the diagonal. The arcsine transform
+
+    z(u) = 2 √(n + 4) arcsin √((nu + 2) / (n + 4))
+
+gives them about unit variance everywhere. The band is z(i / n) ± c, where c is the simulated
+critical value of the greatest |z(Tᵢ / Tₙ) − z(i / n)|.
+"""
 
 from dataclasses import dataclass
 
@@ -11,14 +21,14 @@ from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.tables import EXPOSURE
 from statsmodels_aging.measures.base import Measure
 
-# Large samples are read where the bins of their simulated copies end.
+# Large samples are read where the bins of their null replicates end.
 _BIN_SHARES = -np.expm1(-bin_edges(1))[1:]
 # The bins beyond this share of the failures hold too few of them to be read.
 _LAST_SHARE = 0.995
 _BIN_SHARES = _BIN_SHARES[_BIN_SHARES < _LAST_SHARE]
 # Units added at both ends of the scale, so that the first or last failure alone cannot decide.
 _PADDING = 2
-# Up to _FEW_TIES ties among this many first or last failures are forgiven.
+# The band is widened for up to _FEW_TIES ties among this many first or last failures.
 _END_RANKS, _FEW_TIES = 8, 5
 
 

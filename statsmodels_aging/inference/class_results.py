@@ -9,7 +9,7 @@ from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResu
 from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.calibration.refutation import calibrated_sample
 from statsmodels_aging.data.recorded import describe_columns, describe_data
-from statsmodels_aging.declaring import shows_options
+from statsmodels_aging.declaring import matching, shows_options
 from statsmodels_aging.errors import unexpected_argument
 from statsmodels_aging.formatting import format_number, format_percent, format_pvalue
 from statsmodels_aging.inference.classes import (
@@ -185,8 +185,7 @@ def class_test(
 def _class_named(given: Any) -> str:
     name = None
     if isinstance(given, str):
-        plain = given.lower().replace("-", "")
-        name = plain if plain in NAMED else class_of(plain)
+        name = matching(given, NAMED) or class_of(given.lower())
     elif isinstance(given, Measure) or (isinstance(given, type) and issubclass(given, Measure)):
         name = class_of(given)
     if name is None:

@@ -1,4 +1,8 @@
-"""From a sample and a measure to a statistic and its p-values."""
+"""From a sample and its measures to statistics and p-values.
+
+Each measure gets a one-sided p-value toward aging ("better") and one toward its dual ("worse").
+The two-sided p-value is twice the smaller, and at most 1.
+"""
 
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -17,7 +21,7 @@ LEAST_PVALUE = sys.float_info.min
 
 @dataclass(frozen=True)
 class Side:
-    """The evidence in one direction: a statistic, its null law, and the tail that counts."""
+    """The evidence in one direction: a statistic, its null distribution and its tail."""
 
     statistic: float
     law: Law
@@ -63,7 +67,7 @@ def routes_for(measures: Iterable[Measure], design: Design, censoring: str) -> d
 
 
 def weigh(null: NullModel, routes: Mapping[Measure, str], method: str) -> Sequence[Evidence]:
-    """The evidence of each measure, on its route, in both directions."""
+    """Each measure's statistic and p-values, computed on its route's life curve."""
     for measure in routes:
         if measure.min_nobs > 2:
             require_enough(measure, null.design.spacings)

@@ -95,8 +95,8 @@ def nbua_test(
 
     References
     ----------
-    Hendi, Al-Nachawati and Al-Ruzaiza, "A Test for Exponentiality against New Better than Used
-    Average".
+    M. I. Hendi, H. Al-Nachawati and A. S. Al-Ruzaiza, "A Test for Exponentiality against New
+    Better than Used Average", King Saud University, accepted in 1998.
     """
     return run_test("nbua", durations, event_observed, options, columns)
 
@@ -125,8 +125,8 @@ def nbue_test(
 
     References
     ----------
-    Hassan, "A generalized Hollander-Proschan test for NBUE alternative based on U-statistics
-    approach".
+    M. Kh. Hassan, "A generalized Hollander-Proschan test for NBUE alternative based on
+    U-statistics approach", Ain Shams University, accepted in 2015.
     """
     return run_test("nbue", durations, event_observed, options, columns)
 
@@ -155,8 +155,9 @@ def hnbuet_test(
 
     References
     ----------
-    Mahmoud and Rady, "Testing Exponentiality against HNBUET Class Based on Goodness of Fit
-    Approach".
+    M. A. W. Mahmoud and D. M. Rady (2013), "Testing Exponentiality against HNBUET Class Based on
+    Goodness of Fit Approach", Al-Azhar Bulletin of Science 24(1), article 24,
+    https://doi.org/10.21608/absb.2013.6580.
     """
     return run_test("hnbuet", durations, event_observed, options, columns)
 
@@ -201,6 +202,7 @@ def ebumgf_test(
 
     The statistic is 2λ(1 − E exp(−Y)) + (1 − λ)(1 − E exp(λY)), and aging makes it large. It is
     −inf, a valid and extreme value, when the tail is too heavy for E exp(λY) to be finite.
+    Y is a life scaled to mean 1.
 
     Parameters
     ----------
@@ -213,7 +215,8 @@ def ebumgf_test(
 
     References
     ----------
-    Gadallah, "Testing EBUmgf Class of Life Distributions based on Goodness of Fit approach".
+    A. M. Gadallah, "Testing EBUmgf Class of Life Distributions based on Goodness of Fit
+    approach", Atlantis Press.
     """
     return run_test("ebumgf", durations, event_observed, options, columns)
 
@@ -228,7 +231,7 @@ def ttt_test(
     """The total-time-on-test test for a rising failure rate.
 
     The statistic is Σ Sᵢ/Sₙ over i < n, where Sᵢ is the total time on test at the i-th failure.
-    Aging makes it large. Its null law is Irwin–Hall, and its p-value is exact.
+    Aging makes it large. Its null distribution is Irwin–Hall, and its p-value is exact.
 
     Parameters
     ----------

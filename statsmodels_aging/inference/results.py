@@ -91,32 +91,28 @@ class ClassQuestion:
 
 
 def _method_notes(design: Design, route: str, method: str, can_reach_level: bool) -> Iterator[Note]:
-    data = design.recorded
+    """Remarks on the route and the method by which a test got its p-value."""
+    data, use_auto = design.recorded, f"Use {option('method', 'auto')}."
     if route == KAPLAN_MEIER and data.n_censored >= _HEAVY_CENSORING * data.nobs:
-        yield Note(
-            "heavy censoring",
+        text = (
             f"With {format_share(data.n_censored / data.nobs)} of the units censored, the "
-            f"exposure route ({option('censoring', EXPOSURE)}) usually has more power than "
-            "this one.",
+            "exposure route usually has more power than this one."
+        )
+        yield Note(
+            "heavy censoring", text, remedy=f"To take it, pass {option('censoring', EXPOSURE)}."
         )
     if method == "exact" and route == EXPOSURE and design.needs_resampling(EXPOSURE):
-        yield Note(
-            "liberal exact law",
-            "With so few failures and units still running, this exact law of a complete "
-            f"sample can reject too often. {option('method', 'auto')} simulates the "
-            "censoring.",
+        text = (
+            "With so few failures and units still running, the exact distribution for a complete "
+            "sample can reject too often."
         )
+        yield Note("liberal exact law", text, remedy=use_auto)
     if method == "asymptotic":
-        yield Note(
-            "asymptotic",
-            "The normal approximation can be far off in small samples; "
-            f"{option('method', 'auto')} is not.",
-        )
+        text = "The normal approximation can be far off in small samples."
+        yield Note("asymptotic", text, remedy=use_auto)
     if not can_reach_level:
-        yield Note(
-            "few resamples",
-            f"No p-value can reach this significance level. Raise {option('n_resamples')}.",
-        )
+        text = "No p-value can reach this significance level."
+        yield Note("few resamples", text, remedy=f"Raise {option('n_resamples')}.")
 
 
 @stored_as("test")

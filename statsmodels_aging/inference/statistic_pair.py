@@ -1,4 +1,4 @@
-"""What a test's result shares with SciPy's and lifelines'."""
+"""The interface that our tests' results share with SciPy's and lifelines'."""
 
 from collections.abc import Iterator
 from typing import Any

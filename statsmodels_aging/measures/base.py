@@ -1,4 +1,9 @@
-"""What an aging class must say about itself."""
+"""The base class of the tests' statistics.
+
+A measure is a function of a life curve scaled to mean 1. Throughout `measures`, S is the survival
+function, H the cumulative hazard, and Dᵢ = (n − i + 1) (X₍ᵢ₎ − X₍ᵢ₋₁₎) a normalized spacing: the
+total time at risk between two failures. For exponential lives these are independent exponentials.
+"""
 
 from dataclasses import dataclass, fields
 from functools import cached_property

@@ -1,4 +1,8 @@
-"""Which way aging moves a statistic."""
+"""Whether aging makes a user's statistic large or small.
+
+The statistic is computed on the expected order statistics of exponential lives, and on the same
+quantiles of lives with rising and with falling hazards.
+"""
 
 from collections.abc import Callable
 
@@ -10,7 +14,8 @@ from statsmodels_aging.curves.life_curves import LifeCurves
 
 # Enough lives to show a shape, and few enough for a statistic that sums over triples.
 _PROBE_SIZE = 60
-# A one-sided supremum creeps up on any lives. A distance moves by at least this share both ways.
+# A one-sided supremum also grows a little on the wrong side. To count as a distance, a statistic
+# must move at least this share as far for falling hazards as for rising ones.
 _LIKE_SHARE = 0.25
 NO_DIRECTION = "no direction"
 

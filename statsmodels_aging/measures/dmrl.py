@@ -1,3 +1,13 @@
+"""DMRL, decreasing mean residual life.
+
+Source: Hollander and Proschan (1975), "Tests for the Mean Residual Life". Over the ordered lives,
+
+    V* = Σ cᵢX₍ᵢ₎ / (n⁴ × mean),  with cᵢ = 4i³/3 − 4ni² + 3n²i − n³/2 + n²/2 − i²/2 + i/6.
+
+Aging makes it large, and √n V* has the null variance 1/210. Summing by parts turns it into a
+weighted mean of the normalized spacings, whose p-value is exact.
+"""
+
 import numpy as np
 
 from statsmodels_aging._typing import Array
@@ -19,8 +29,6 @@ def violations(paths: HazardPaths) -> Violations:
 
 
 class DMRL(SpacingMeasure):
-    """The statistic of `dmrl_test`, which has its formula and source."""
-
     aging_class = "DMRL (decreasing mean residual life)"
     dual_class = "IMRL (increasing mean residual life)"
     life_class = LifeClass(

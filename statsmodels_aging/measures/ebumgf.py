@@ -1,3 +1,24 @@
+"""EBU-mgf, exponential better than used in the moment generating function order.
+
+Source: A. M. Gadallah, "Testing EBUmgf Class of Life Distributions based on Goodness of Fit
+approach", Atlantis Press. The numbers are its equations.
+
+With the survival function S and the mean μ, a life is EBU-mgf if
+
+    ∫₀^∞ exp(λx) S(t + x) dx ≤ S(t) μ / (1 − λμ)  for all t and λ ≥ 0.         (1.1)
+
+Integrating the gap against exp(−t), with φ(s) = E exp(sX), gives the measure
+
+    δ = λ (1 + μ) (1 − φ(−1)) − (λμ − 1) (1 − φ(λ)).                           (Lemma 2.1)
+
+It is 0 for the exponential and positive in the class. The paper divides it by μ², which does not
+free it of the time unit. We compute it for Y = X / μ, which leaves
+
+    δ = 2λ (1 − E exp(−Y)) + (1 − λ) (1 − E exp(λY)).
+
+`null_variance` is (2.6). `published` has the statistic (2.1) as printed.
+"""
+
 import numpy as np
 
 from statsmodels_aging._typing import Array
@@ -16,7 +37,7 @@ _LAM_BOUND = 0.5
 
 
 def violations(paths: HazardPaths) -> Violations:
-    """The integral of exp(λx) S(t + x) over x is at most S(t) μ / (1 − λμ), for mean life μ.
+    """Inequality (1.1), at λ = 0 and at the paper's λ.
 
     The class asks this of every λ ≥ 0. At 0 it is NBUE's inequality, which implies all the
     others, so the two classes are one. This λ adds weight to the longest lives.
@@ -28,8 +49,6 @@ def violations(paths: HazardPaths) -> Violations:
 
 
 class EBUMGF(Measure):
-    """The statistic of `ebumgf_test`, which has its formula and source."""
-
     aging_class = "EBU-mgf (exponential better than used, in mgf order)"
     dual_class = "EWU-mgf (exponential worse than used, in mgf order)"
     life_class = LifeClass(

@@ -1,3 +1,13 @@
+"""HNBUE, harmonic new better than used in expectation.
+
+Source of the class: Klefsjö, "The HNBUE and HNWUE Classes of Life Distributions". A life Y of mean
+1 is HNBUE if v(t) = E min(Y, t) is at least the exponential's. The statistic is the greatest gap,
+
+    sup over t of v(t) − (1 − exp(−t)),
+
+and for the dual class the supremum of its negative. Neither has a normal limit.
+"""
+
 import numpy as np
 
 from statsmodels_aging._typing import Array
@@ -14,8 +24,6 @@ def violations(paths: HazardPaths) -> Violations:
 
 
 class HNBUE(Measure):
-    """The statistic of `hnbue_test`, which has its formula and source."""
-
     aging_class = "HNBUE (harmonic new better than used in expectation)"
     dual_class = "HNWUE (harmonic new worse than used in expectation)"
     life_class = LifeClass(
@@ -38,6 +46,8 @@ class HNBUE(Measure):
 
 
 class HNWUE(HNBUE):
+    """Early failures make it large, and so aging makes it small."""
+
     aging_makes_it = "small"
 
     def statistic(self, curves: LifeCurves) -> Array:

@@ -1,3 +1,26 @@
+"""HNBUET, harmonic new better than used in expectation, upper tail. Also called HNBUE(3).
+
+Source: M. A. W. Mahmoud and D. M. Rady (2013), "Testing Exponentiality against HNBUET Class Based
+on Goodness of Fit Approach", Al-Azhar Bulletin of Science 24(1), article 24,
+https://doi.org/10.21608/absb.2013.6580.
+
+With the survival function S and the mean μ, a life is HNBUET if
+
+    ∫ₓ^∞ ∫_y^∞ S(u) du dy ≤ μ² exp(−x / μ)  for all x.                         (section 2)
+
+Integrating the gap against exp(−x), and multiplying by μ + 1, gives the measure
+
+    δ = μ³ − (μ + 1) E X² / 2 + μ² − 1 + (μ + 1) E exp(−X).                    (section 2.1)
+
+It is 0 for the exponential and positive in the class. It depends on the time unit, so we compute it
+for Y = X / μ, which leaves
+
+    δ = 1 − E Y² + 2 E exp(−Y).
+
+Its influence function under the null is 9y/2 − y² + 2 exp(−y) plus a constant, whose variance is
+37/12. Theorem 2.2 prints 16.583. `published` has the statistic as printed.
+"""
+
 import numpy as np
 
 from statsmodels_aging._typing import Array
@@ -14,8 +37,6 @@ def violations(paths: HazardPaths) -> Violations:
 
 
 class HNBUET(Measure):
-    """The statistic of `hnbuet_test`, which has its formula and source."""
-
     aging_class = "HNBUET (harmonic new better than used in expectation, upper tail)"
     dual_class = "HNWUET (harmonic new worse than used in expectation, upper tail)"
     life_class = LifeClass(

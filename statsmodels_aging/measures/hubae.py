@@ -1,3 +1,26 @@
+"""HUBAE, harmonic used better than aged in expectation.
+
+Source: the paper that derives a moment inequality for the HUBAE class, whose title and authors our
+copy lacks. The numbers are its equations.
+
+Let the survival function S have the mean μ, and let γ be the limit of its hazard at great ages.
+A life is HUBAE if
+
+    ∫ₓ^∞ S ≥ μ exp(−γx)  for all x.                                            (2.2)
+
+Integrating against xʳ gives the moment inequality of Theorem 2.1, and the measure
+
+    δ = γ^(r+1) E X^(r+2) − (r + 2)! μ.                                        (3.1)
+
+No sample shows γ, so it is estimated by 1 / μ. For Y = X / μ, the scale-free form (3.3) is then
+
+    Δ = E Y^(r+2) − (r + 2)!.
+
+The paper rejects large values. But a rising hazard has γ > 1 / μ and small moments, so with this
+estimate aging makes Δ negative, and we reject small values. With k = r + 2, √n Δ has the null
+variance (2k)! − k!² (1 + k²). That is 4 at r = 0; the 8 of (3.5) is for a known γ.
+"""
+
 from math import factorial
 
 from statsmodels_aging._typing import Array
@@ -12,8 +35,6 @@ _MOST_R = 20
 
 
 class HUBAE(Measure):
-    """The statistic of `hubae_test`, which has its formula and source."""
-
     aging_class = "HUBAE (harmonic used better than aged in expectation)"
     dual_class = "HUWAE (harmonic used worse than aged in expectation)"
     life_class = LifeClass(

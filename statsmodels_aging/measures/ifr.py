@@ -1,3 +1,13 @@
+"""IFR, increasing failure rate.
+
+Source: Klefsjö, "Some Tests against Aging Based on the Total Time on Test Transform".
+The class has a concave total-time-on-test curve. Over the normalized spacings Dᵢ, the statistic is
+
+    A* = √(7560 / n⁷) Σ aᵢDᵢ / Σ Dᵢ,  with aᵢ = (n + 1) i (n + 1 − i) (n + 1 − 2i) / 6.
+
+Aging makes it large, and its null limit is standard normal.
+"""
+
 import numpy as np
 
 from statsmodels_aging._typing import Array
@@ -19,8 +29,6 @@ def violations(paths: HazardPaths) -> Violations:
 
 
 class IFR(SpacingMeasure):
-    """The statistic of `ifr_test`, which has its formula and source."""
-
     aging_class = "IFR (increasing failure rate)"
     dual_class = "DFR (decreasing failure rate)"
     life_class = LifeClass("ifr", "dfr", violations, within=("ifra", "dmrl"))

@@ -1,3 +1,13 @@
+"""IFRA, increasing failure rate on average: the cumulative hazard H has H(t) / t rising.
+
+Source: Klefsjö, "Some Tests against Aging Based on the Total Time on Test Transform".
+Over the normalized spacings Dᵢ, the statistic is
+
+    B* = √(210 / n⁵) Σ bᵢDᵢ / Σ Dᵢ,  with bᵢ = (2i³ − 3i² + i (1 − 3n − 3n²) + 2n + 3n² + n³) / 6.
+
+Aging makes it large, and its null limit is standard normal.
+"""
+
 import numpy as np
 
 from statsmodels_aging._typing import Array
@@ -15,8 +25,6 @@ def violations(paths: HazardPaths) -> Violations:
 
 
 class IFRA(SpacingMeasure):
-    """The statistic of `ifra_test`, which has its formula and source."""
-
     aging_class = "IFRA (increasing failure rate on average)"
     dual_class = "DFRA (decreasing failure rate on average)"
     life_class = LifeClass("ifra", "dfra", violations, within=("nbu",), dual_needs=(START,))

@@ -1,4 +1,4 @@
-"""What a class of lives must say about itself, for data to be able to refute it."""
+"""An aging class as the inequalities that define it, by which `class_test` can refute it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -27,14 +27,14 @@ class Violations(NamedTuple):
 class LifeClass:
     """A class and its dual, for which the inequality is reversed.
 
-    Unseen ages are filled in as suits aging best: no unit fails before the first age seen, and
-    all fail at the last. That keeps a member of most aging classes in its class.
+    Unobserved ages are filled in to favor aging: no unit fails before the first age seen, and all
+    fail at the last. That keeps a member of most aging classes in its class.
 
     Attributes
     ----------
     within : the names of the next wider classes. The duals are nested in the same way.
-    needs, dual_needs : which of START and END must be seen, since some way of filling in that
-        end would meet the inequality whatever the data are.
+    needs, dual_needs : which of START and END must be seen, since the inequality could
+        otherwise always be met by some hazard at the unobserved ages.
     uses_mean : whether the inequality holds a mean life, and so reads the curve's tail.
     obstacle : why no sample can refute the class, if it has no `violations`.
     """

@@ -1,3 +1,12 @@
+"""NBU, new better than used: S(t + x) ≤ S(t) S(x) for the survival function S.
+
+Source: Hollander and Proschan, "Testing Whether New is Better Than Used". The statistic is
+
+    T = the number of triples i > j > k with X₍ᵢ₎ > X₍ⱼ₎ + X₍ₖ₎, a tie counting ½.
+
+Aging makes it small. `null_mean` and `null_sd` are its exact moments for exponential lives.
+"""
+
 import numpy as np
 
 from statsmodels_aging._typing import Array
@@ -10,15 +19,13 @@ from statsmodels_aging.measures.life_class import START, LifeClass, Violations
 def violations(paths: HazardPaths) -> Violations:
     """S(t + x) ≤ S(t) S(x): a used unit is less likely than a new one to last a further x.
 
-    The two sides are compared by the roots of their rises in H, which are less skewed.
+    The two sides are compared by the square roots of their cumulative hazards, for less skew.
     """
     used, new = paths.used_and_new
     return Violations(np.sqrt(new.risk) - np.sqrt(used.risk), used.start, used.end)
 
 
 class NBU(Measure):
-    """The statistic of `nbu_test`, which has its formula and source."""
-
     aging_class = "NBU (new better than used)"
     dual_class = "NWU (new worse than used)"
     life_class = LifeClass("nbu", "nwu", violations, within=("nbua",), dual_needs=(START,))

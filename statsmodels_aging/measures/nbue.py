@@ -1,3 +1,29 @@
+"""NBUE, new better than used in expectation.
+
+Source: M. Kh. Hassan, "A generalized Hollander-Proschan test for NBUE alternative based on
+U-statistics approach", Ain Shams University, accepted in 2015. The numbers are its equations. The
+measure is from Anis and Mitra (2011), and at j = 1 it is Hollander and Proschan's K* (1975).
+
+A life is NBUE if its mean residual life e(t) never exceeds its mean μ. With the survival function
+S, and a j > 0 that weights the young ages, the measure is
+
+    γ = ∫ S(t)ʲ (μ − e(t)) dF(t)                                               (1)
+      = E min(X₁, ..., Xⱼ₊₁) / j − μ / (j (j + 1)),                            (3)
+
+where the mean of the minimum is ∫ S^(j+1) for any real j. It is 0 for the exponential and positive
+in the class. As the paper does, we divide it by μ.
+
+Both estimators are weighted means Σ cᵢDᵢ / Σ Dᵢ of the normalized spacings, so their p-values are
+exact. With m of the n units at risk during a spacing, c = (s − 1 / (j + 1)) / j, and
+
+    s = (m / n)ʲ                                  for the default, which is (2),
+    s = Γ(m) Γ(n − j) / (Γ(m − j) Γ(n))           for "u", the U-statistic.
+
+For a whole j, the second is the chance that j other units, drawn without replacement, are all still
+at risk. It is (6) with a missing factor of j + 1 restored. √n γ / μ has the null variance
+1 / ((j + 1)² (2j + 1)), which that of Theorem 2 equals only at j = 1.
+"""
+
 import math
 
 import numpy as np
@@ -23,8 +49,6 @@ def violations(paths: HazardPaths) -> Violations:
 
 
 class NBUE(Measure):
-    """The statistic of `nbue_test`, which has its formula and source."""
-
     aging_class = "NBUE (new better than used in expectation)"
     dual_class = "NWUE (new worse than used in expectation)"
     life_class = LifeClass(

@@ -1,3 +1,13 @@
+"""The total-time-on-test statistic, for a rising failure rate.
+
+Source: Epstein's test, as in Barlow and Proschan, "Statistical Theory of Reliability and Life
+Testing". With the normalized spacings Dᵢ = (n − i + 1) (X₍ᵢ₎ − X₍ᵢ₋₁₎) and their running sums Tᵢ,
+
+    V = Σ Tᵢ / Tₙ over i < n = Σ (n − i) Dᵢ / Σ Dᵢ.
+
+Under the null, V is a sum of n − 1 independent uniform variables. Aging makes it large.
+"""
+
 import numpy as np
 
 from statsmodels_aging._typing import Array
@@ -6,8 +16,6 @@ from statsmodels_aging.measures.ifr import IFR
 
 
 class TTT(SpacingMeasure):
-    """The statistic of `ttt_test`, which has its formula and source."""
-
     aging_class = "a rising failure rate (total time on test)"
     dual_class = "a falling failure rate (total time on test)"
     life_class = IFR.life_class

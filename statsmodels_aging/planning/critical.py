@@ -1,4 +1,4 @@
-"""Null quantiles of the statistics."""
+"""Critical values: quantiles of a statistic on exponential samples, exact or simulated."""
 
 from collections.abc import Sequence
 from typing import Any

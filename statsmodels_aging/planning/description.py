@@ -1,14 +1,17 @@
 """The tables that a paper on a test has, for any test."""
 
+import inspect
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from statsmodels_aging import datasets
+from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.cache import CACHE, identity
 from statsmodels_aging.calibration.designs import design_for
 from statsmodels_aging.calibration.designs.censored import censored_route
@@ -20,7 +23,14 @@ from statsmodels_aging.inference.engine import routes_for, weigh
 from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.limits import MAX_RESAMPLES
-from statsmodels_aging.measures import REGISTRY, FunctionMeasure, Measure, MeasureLike, resolve_one
+from statsmodels_aging.measures import (
+    REGISTRY,
+    FunctionMeasure,
+    Measure,
+    MeasureLike,
+    resolve,
+    resolve_one,
+)
 from statsmodels_aging.planning.critical import quantile_table
 from statsmodels_aging.planning.description_tables import TestDescription
 from statsmodels_aging.planning.efficiency import (
@@ -32,7 +42,7 @@ from statsmodels_aging.planning.efficiency import (
     survival_of,
 )
 from statsmodels_aging.planning.inputs import Life, censoring_rule, labeled_lives, sample_sizes
-from statsmodels_aging.planning.power import MAX_NOBS, Study
+from statsmodels_aging.planning.power import MAX_NOBS, Study, names_of
 
 EXAMPLES = (
     "blood_cancer", "melanoma", "granulocytic_leukemia", "goldfish", "ball_bearings",
@@ -44,16 +54,6 @@ _CENSORED_COST = 20
 _FEWEST_CENSORED = 50
 # This censors a fifth of the unit exponential lives.
 _CENSORING_MEAN = 4
-_OPTIONS = (
-    "nobs",
-    "n_samples",
-    "distribution",
-    "families",
-    "censor",
-    "signif",
-    "n_resamples",
-    "rng",
-)
 
 
 def describe_test(
@@ -62,6 +62,7 @@ def describe_test(
     n_samples: int = 10_000,
     *,
     distribution: Any = None,
+    rivals: Any = None,
     families: Mapping[str, Family] | None = None,
     censor: Any = None,
     signif: float = 0.05,
@@ -83,6 +84,8 @@ def describe_test(
     distribution : SciPy distribution, a list of them, or a dict of them by label
         The lives of the power table. By default Weibull, gamma, linear failure rate and Makeham.
         The first, scaled to mean 1, is also the life of the censored power.
+    rivals : str, Measure, function or a list of them, optional
+        Other tests for the table of size and power, which are run on the same samples.
     families : dict, optional
         More families for the efficiency table, by label, as for `pitman_efficiency`.
     censor : float or SciPy distribution, optional
@@ -105,8 +108,9 @@ def describe_test(
     from scipy import stats
 
     settings = Settings.checked(signif=signif, n_resamples=n_resamples, rng=rng)
-    measure = resolve_one(test, params, _OPTIONS)
-    sizes = list(dict.fromkeys(sample_sizes(nobs, measure.min_nobs, MAX_NOBS)))
+    measure = resolve_one(test, params, inspect.signature(describe_test).parameters)
+    tested = list(dict.fromkeys([measure, *(resolve(rivals, {}) if rivals else [])]))
+    sizes = list(dict.fromkeys(sample_sizes(nobs, max(m.min_nobs for m in tested), MAX_NOBS)))
     n_samples = check_integer("n_samples", n_samples, 1, MAX_RESAMPLES)
     usual = {
         "Weibull(1.5)": stats.weibull_min(1.5),
@@ -123,11 +127,10 @@ def describe_test(
     rule = censoring_rule(stats.expon(scale=_CENSORING_MEAN) if censor is None else censor)
     null, n_censored = Life(stats.expon()), max(n_samples // _CENSORED_COST, _FEWEST_CENSORED)
 
-    shares = Study([measure], None, settings, n_jobs).run([null, *lives], sizes, n_samples)[..., 0]
+    shares = Study(tested, None, settings, n_jobs).run([null, *lives], sizes, n_samples)
+    names = [measure.name, *names_of(tested)[1:]]
     scaled = [null, lives[0].with_unit_mean()]
     if_censored = Study([measure], rule, settings, n_jobs).run(scaled, sizes, n_censored)
-    rows = [(label, n) for label in labels for n in sizes]
-    power = pd.DataFrame(rows, columns=["distribution", "nobs"])
     censored = quantile_table(measure, sizes, LEVELS, rule, "better", settings)
     censored = censored.assign(size=if_censored[0, :, 0], power=if_censored[1, :, 0])
     return TestDescription(
@@ -135,8 +138,10 @@ def describe_test(
         parameters=measure.parameters,
         critical_values=quantile_table(measure, sizes, LEVELS, None, "better", settings),
         efficiency=efficiency,
-        size=_with_error(pd.DataFrame({"nobs": sizes}), "size", shares[0], n_samples),
-        power=_with_error(power, "power", shares[1:].ravel(), n_samples).assign(test=measure.name),
+        size=_shares_frame("size", shares[0], n_samples, test=names, nobs=sizes),
+        power=_shares_frame(
+            "power", shares[1:], n_samples, test=names, distribution=labels, nobs=sizes
+        ),
         censored=censored.rename_axis(columns=None),
         examples=pd.DataFrame([_example(name, measure, settings) for name in EXAMPLES]),
         method={
@@ -153,8 +158,13 @@ def describe_test(
     )
 
 
-def _with_error(frame: pd.DataFrame, name: str, shares: Any, n_samples: int) -> pd.DataFrame:
-    return frame.assign(**{name: shares}, se=np.sqrt(shares * (1 - shares) / n_samples))
+def _shares_frame(name: str, shares: Array, n_samples: int, **axes: Sequence[Any]) -> pd.DataFrame:
+    """A row for each combination of the `axes`, of which `test` is the last axis of `shares`."""
+    frame = pd.DataFrame(product(*axes.values()), columns=list(axes))
+    frame[name] = shares = np.moveaxis(shares, -1, 0).ravel()
+    frame["se"] = np.sqrt(shares * (1 - shares) / n_samples)
+    frame["test"] = frame.pop("test")
+    return frame
 
 
 def _efficiencies(measure: Measure, families: Mapping[str, Family]) -> pd.DataFrame:

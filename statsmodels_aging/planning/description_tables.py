@@ -40,9 +40,9 @@ class TestDescription(Stored, ShownAsSummary):
         Pitman efficiencies: a row for this test, each other test and the best possible, and a
         column for each family. They are NaN for a statistic without a normal limit.
     size : DataFrame
-        `nobs`, the true `size` on exponential lives, and its standard error `se`.
+        `nobs`, the true `size` on exponential lives, its standard error `se`, and the `test`.
     power : DataFrame
-        `distribution`, `nobs`, `power`, `se` and `test`.
+        `distribution`, `nobs`, `power`, `se` and `test`. Any rivals follow the test's own rows.
     censored : DataFrame
         For censored data and each sample size: the critical values, the `size`, and the `power`
         against the first distribution.
@@ -69,6 +69,8 @@ class TestDescription(Stored, ShownAsSummary):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         frames = {name: pd.DataFrame.from_dict(state[name], "tight") for name in _FRAMES}
+        if "test" not in frames["size"]:  # releases without rivals
+            frames["size"]["test"] = state["test"]
         vars(self).update(state | frames)
 
     def summary(self) -> SummaryTables:
@@ -115,14 +117,23 @@ class TestDescription(Stored, ShownAsSummary):
         )
 
     def _power(self) -> SummaryTable:
-        count, added = len(self.size), " The simulated critical values add an error of their own."
-        powers = self.power["power"].to_numpy().reshape(-1, count)
-        labels = self.power["distribution"].iloc[::count]
-        rows = zip(self.size["nobs"], self.size["size"], *powers, strict=True)
+        tests, count = self.size["test"].nunique(), self.size["nobs"].nunique()
+        # By test, distribution and sample size.
+        powers = self.power["power"].to_numpy().reshape(tests, -1, count)
+        labels = self.power["distribution"].iloc[: powers[0].size : count]
+        columns = ["nobs", "test"] if tests > 1 else ["nobs"]
+        rows = [
+            [
+                *self.size[columns].iloc[row],
+                *map(format_fixed, [size, *powers[row // count, :, row % count]]),
+            ]
+            for row, size in enumerate(self.size["size"])
+        ]
+        added = " The simulated critical values add an error of their own."
         return SummaryTable(
-            [[n, *map(format_fixed, shares)] for n, *shares in rows],
+            [row for start in range(count) for row in rows[start::count]],
             f"True size and power at the {format_percent(self.method['signif'])} level",
-            ["n", "size", *labels],
+            ["n", *columns[1:], "size", *labels],
             [_precision(self.method["n_samples"]) + ("" if self.method["is_exact"] else added)],
         )
 

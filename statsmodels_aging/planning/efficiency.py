@@ -1,4 +1,14 @@
-"""Pitman efficiency, computed from a test's own measure."""
+"""Pitman's asymptotic efficiency, computed from a test's own measure.
+
+For a family of lives S_θ that is exponential at θ = 0, a measure Δ, and the null standard deviation
+σ of √n Δ,
+
+    efficiency = (dΔ(S_θ) / dθ at θ = 0) / σ.
+
+The five papers define it so; others call it the efficacy. The slope is a second-order difference
+quotient. No test can exceed the root of the Fisher information for θ with the scale unknown, which
+is `efficiency_bound`. A plain function has that bound times its correlation with the score.
+"""
 
 import inspect
 import math

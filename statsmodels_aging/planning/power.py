@@ -1,8 +1,13 @@
-"""The power of a test."""
+"""The power of a test: the share of simulated studies in which it rejects.
+
+Complete samples of one size share a critical value. A censored study gets the p-value that a user
+would get, from a bootstrap of its own that is lengthened only while the p-value is near the level.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -24,7 +29,6 @@ from statsmodels_aging.inference.engine import counts_upper_tail, routes_for, we
 from statsmodels_aging.inference.settings import SETTING_NAMES, Settings
 from statsmodels_aging.limits import MAX_RESAMPLES
 from statsmodels_aging.measures import Measure, resolve
-from statsmodels_aging.measures.base import Measure
 from statsmodels_aging.parallel import run_tasks
 from statsmodels_aging.planning.inputs import Life, censoring_rule, labeled_lives, sample_sizes
 
@@ -61,7 +65,7 @@ def rejection_rules(measures: Sequence[Measure], n: int, settings: Settings) -> 
 
 @dataclass(frozen=True)
 class Chunk:
-    """`size` studies of `n` units each. The seed alone decides what they hold."""
+    """`size` studies of `n` units each. They depend on the seed alone, and not on the worker."""
 
     life: Life
     n: int
@@ -83,7 +87,7 @@ class Chunk:
     def censored(
         self, measures: Sequence[Measure], censor: Life | float, settings: Settings
     ) -> Array:
-        """Each study is tested as a user's is, with a null law fitted to its own censoring."""
+        """Each study is tested as a user's is, with a bootstrap fitted to its own censoring."""
         rng, rejections = np.random.default_rng(self.seed), np.zeros(len(measures))
         shape = (self.size, self.n)
         lives = self.life.draw(shape, rng)
@@ -172,6 +176,12 @@ class Study:
         return rejections / n_samples
 
 
+def names_of(measures: Sequence[Measure]) -> list[str]:
+    """Measures of one name are told apart by their parameters."""
+    names = [measure.name for measure in measures]
+    return [each.name if names.count(each.name) == 1 else repr(each) for each in measures]
+
+
 def power(
     test: Any,
     distribution: Any,
@@ -197,7 +207,7 @@ def power(
     nobs : int or list of int
         The number of units on test, censored ones included.
     censor : float or SciPy distribution, optional
-        A fixed stopping time or a censoring law, in the life's own time unit. A study with
+        A fixed stopping time or a censoring distribution, in the life's own time unit. A study with
         under two failures counts as not rejecting.
     n_samples : int
         The number of simulated studies for each row.
@@ -236,19 +246,7 @@ def power(
     n_samples = check_integer("n_samples", n_samples, 1, MAX_RESAMPLES)
     study = Study(measures, censoring_rule(censor), settings, n_jobs)
     shares = study.run([life for _, life in lives], sizes, n_samples)
-    names = [measure.name for measure in measures]
-    frame = pd.DataFrame(
-        (
-            (
-                measure.name if names.count(measure.name) == 1 else repr(measure),
-                label,
-                n,
-                shares[i, k, m],
-            )
-            for m, measure in enumerate(measures)
-            for i, (label, _) in enumerate(lives)
-            for k, n in enumerate(sizes)
-        ),
-        columns=["test", "distribution", "nobs", "power"],
-    )
+    rows = product(names_of(measures), [label for label, _ in lives], sizes)
+    frame = pd.DataFrame(rows, columns=["test", "distribution", "nobs"])
+    frame["power"] = np.moveaxis(shares, -1, 0).ravel()
     return frame.assign(se=np.sqrt(frame["power"] * (1 - frame["power"]) / n_samples))

@@ -1,4 +1,9 @@
-"""The number of units that gives a wanted power."""
+"""The number of units that gives a wanted power.
+
+In large samples, Φ⁻¹(power) is about Φ⁻¹(signif) + c √n. The search doubles n on short simulations
+until it brackets the wanted power. It then interpolates along that line, on full simulations, until
+the power is within their error.
+"""
 
 import math
 from dataclasses import replace
@@ -18,7 +23,7 @@ from statsmodels_aging.planning.power import MAX_NOBS, Study
 _FEWEST_SAMPLES = 100
 # From this many units and failures on, the power's normal score grows as √n, so a power that is
 # out of reach shows without trying the most units. The slack is for the rough score's error.
-_UNITS_TO_FORESEE, _FAILURES_TO_FORESEE, _SCORE_SLACK = 500, 100, 0.4
+_UNITS_TO_EXTRAPOLATE, _FAILURES_TO_EXTRAPOLATE, _SCORE_SLACK = 500, 100, 0.4
 # From this many units on, one more adds less power than the simulation can see.
 _UNITS_PAST_RESOLVING = 50
 
@@ -66,7 +71,7 @@ def sample_size(
 
 
 class _Search:
-    """Power's normal score is nearly linear in √n, which guides both steps of the search."""
+    """`scores` holds Φ⁻¹(power) at each sample size tried so far."""
 
     ROUGH_SAMPLES = 400
 
@@ -106,8 +111,8 @@ class _Search:
                 low = n
             best_gain = max(self.scores[n] + _SCORE_SLACK - null_score, 0.1) * math.sqrt(most / n)
             if n == most or (
-                n >= _UNITS_TO_FORESEE
-                and self._failures(n) >= _FAILURES_TO_FORESEE
+                n >= _UNITS_TO_EXTRAPOLATE
+                and self._failures(n) >= _FAILURES_TO_EXTRAPOLATE
                 and null_score + best_gain < ndtri(self.wanted)
             ):
                 raise self.unreachable(n, found)

@@ -15,7 +15,7 @@ from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.calibration.simulation import MAX_UNITS_DRAWN, evaluate
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.errors import LifetimeDataError, check_choice
-from statsmodels_aging.formatting import format_percent
+from statsmodels_aging.formatting import format_number, format_percent
 from statsmodels_aging.inference.engine import Evidence, Side, require_enough
 from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.inference.settings import Settings, split_options
@@ -26,10 +26,12 @@ from statsmodels_aging.options import AnyTestOptions
 from statsmodels_aging.planning import critical
 from statsmodels_aging.planning.inputs import sample_sizes
 from statsmodels_aging.published.statistics import NBUE, PAPERS, CensoredNBUA
+from statsmodels_aging.published.worked import EXAMPLES
 from statsmodels_aging.storage import stored_as
 
-__all__ = ["PublishedResults", "aging_test", "critical_values", "statistic"]
+__all__ = ["PublishedResults", "aging_test", "critical_values", "examples", "statistic"]
 
+_DECISIONS = {True: "rejects", False: "does not reject"}
 _NOT_IN_THE_PAPERS = {"alternative", "method", "censoring", "resolution", "rounding"}
 
 
@@ -37,16 +39,19 @@ _NOT_IN_THE_PAPERS = {"alternative", "method", "censoring", "resolution", "round
 class PublishedResults(AgingTestResults):
     """The outcome of a paper's own rule. Its notes name the fault and the test to use instead."""
 
+    # For a paper's own data: a sentence on what it prints.
+    _printed = ""
+
     @property
     def _judges_class(self) -> bool:
         return False
 
     @property
     def interpretation(self) -> str:
-        decision = "rejects" if self.conclusion == "reject" else "does not reject"
+        decision = _DECISIONS[self.conclusion == "reject"]
         return (
             f"At its nominal {format_percent(self.signif)} level, the paper's rule {decision} "
-            "exponentiality. Do not act on this: see the note."
+            f"exponentiality. {self._printed}Do not act on this: see the note."
         )
 
 
@@ -78,6 +83,22 @@ def _observe(
     require_enough(measure, data.nobs)
     route = design.route(measure, "auto")
     return design, measure, route, float(evaluate(measure, design.curve(route))[0]), settings
+
+
+def _what_is_printed(measure: Measure, data: Any, value: float) -> str:
+    for example in EXAMPLES:
+        if example.test != measure.name or measure != type(measure)(**example.parameters):
+            continue
+        if (factor := example.factor_from(data)) is None:
+            continue
+        text = (
+            f"For these data the paper prints {example.printed} and "
+            f"{_DECISIONS[example.rejects]} it; its formula gives {format_number(value)}"
+        )
+        if abs(factor - 1) > 1e-3 and measure.name not in ("nbue", "hubae"):  # those have no unit
+            text += f" here, but the paper divides these times by {1 / factor:.4g}"
+        return f"{text}. "
+    return ""
 
 
 def statistic(
@@ -117,7 +138,8 @@ def aging_test(
 ) -> PublishedResults:
     """A paper's own rule: reject if the statistic is above its table, or for `nbue` the normal's.
 
-    The p-value is the one that the rule implies. It is not a true p-value.
+    The p-value is the one that the rule implies. It is not a true p-value. For the paper's own
+    data, the summary also gives the value and the conclusion that the paper prints.
 
     >>> from statsmodels_aging import datasets
     >>> aging_test(datasets.load_blood_cancer(), test="hubae").conclusion
@@ -134,6 +156,7 @@ def aging_test(
     )
     result = PublishedResults(evidence, null, settings)
     result.title = f"{test.upper()} test as printed"
+    result._printed = _what_is_printed(measure, design.recorded, value)
     result.notes = [
         Note(
             "as printed",
@@ -143,3 +166,22 @@ def aging_test(
         *design.recorded.origin.notes,
     ]
     return result
+
+
+def examples(n_resamples: int = 9999) -> pd.DataFrame:
+    """Every worked example of the papers, with the printed figures beside the recomputed ones.
+
+    `printed` and `printed_conclusion` are the paper's. `statistic` and `conclusion` come from its
+    own formula and rule, in its own time unit. `j` is the parameter of `nbue`.
+
+    >>> examples(999).query("test == 'hubae'")[["data", "printed", "statistic"]].round(4)
+                data  printed  statistic
+    15  blood_cancer  -0.0072    -0.8251
+    """
+    rows = []
+    for each in EXAMPLES:
+        found = aging_test(each.load(), test=each.test, n_resamples=n_resamples, **each.parameters)
+        printed = each.printed, "reject" if each.rejects else "fail to reject"
+        rows.append([each.test, each.data, each.j, *printed, found.statistic, found.conclusion])
+    columns = ["test", "data", "j", "printed", "printed_conclusion", "statistic", "conclusion"]
+    return pd.DataFrame(rows, columns=columns)

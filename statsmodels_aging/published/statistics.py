@@ -1,4 +1,8 @@
-"""Each paper's statistic as printed: on the raw times, and rejecting when it is large."""
+"""Each paper's statistic as printed: on the raw times, and rejecting when it is large.
+
+The formulas and sources are in the files of the same names in `measures`. `fault` says why the
+package's own test differs.
+"""
 
 from typing import ClassVar
 

@@ -147,6 +147,19 @@ def test_the_description_agrees_with_the_single_functions(described):
     assert (row.statistic, row.pvalue) == pytest.approx(tuple(result))
 
 
+def test_rivals_join_the_table_of_power(described):
+    lives, quick = {"a": stats.gamma(2), "b": stats.weibull_min(3)}, {"n_resamples": 199}
+    rivals = ["dmrl", aging.measures.nbue.NBUE(j=2), "nbue"]
+    found = aging.describe_test("nbue", [8, 15], 200, distribution=lives, rivals=rivals, **quick)
+    expected = aging.power(["nbue", *rivals], lives, [8, 15], n_samples=200, **quick)
+    assert found.power.power.tolist() == expected.power.tolist()
+    assert list(found.size.test.unique()) == ["nbue", "dmrl", "NBUE(j=2, estimator='plugin')"]
+    size = found.size.query("test == 'dmrl' and nobs == 15")["size"]
+    powers = expected.query("test == 'dmrl' and nobs == 15").power
+    assert "15 dmrl " + " ".join(f"{share:.3f}" for share in [*size, *powers]) in flat(found)
+    assert "n size Weibull(1.5)" in flat(described)
+
+
 def test_the_description_is_shown_stored_and_typeset(described, tmp_path):
     assert "Critical values of the NBUE test (j=0.5" in str(described)
     assert described.summary().as_html().count("<table") == 5

@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from support import FIVE, ROOT
+from support import FIVE, ROOT, flat
 
 from statsmodels_aging import LifetimeDataError, datasets, published
 
@@ -38,20 +38,35 @@ def test_the_censored_statistic_drops_the_leftover_mass():
     assert published.statistic("nbua", [1, 2, 4], [1, 1, 0]) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize(
-    ("test", "name", "unit", "expected"),
-    [
-        ("nbua", "blood_cancer", 365, 1.344),
-        ("nbue", "granulocytic_leukemia", 1, 1.681),
-        ("nbue", "goldfish", 1, 3.953),
-        ("hnbuet", "blood_cancer", 365, 15.919),
-        ("hubae", "blood_cancer", 1, -0.825),
-        ("ebumgf", "liver_cancer", 1, 0.052),
-        ("ebumgf", "insulation", 1, 0.049),
-    ],
-)
-def test_worked_examples(test, name, unit, expected):
-    assert round(published.statistic(test, datasets.load(name).duration / unit), 3) == expected
+def test_worked_examples_have_the_printed_figures_beside_the_recomputed_ones():
+    table = published.examples(n_resamples=999)
+    rows = table[table.j.isna() | (table.j == 1)].round(3).drop(columns="j")
+    assert list(rows.itertuples(index=False, name=None)) == [
+        ("nbua", "blood_cancer", 1.29, "reject", 1.344, "reject"),
+        ("nbua", "melanoma, deaths alone", 1.062, "reject", 12.554, "reject"),
+        ("nbua", "melanoma", -2.525, "fail to reject", 16.75, "reject"),
+        ("nbue", "granulocytic_leukemia", 1.686, "reject", 1.681, "reject"),
+        ("nbue", "goldfish", -1.719, "fail to reject", 3.953, "reject"),
+        ("hnbuet", "blood_cancer", 15.903, "reject", 15.919, "reject"),
+        ("hnbuet", "ball_bearings", 158.66, "reject", 158.308, "reject"),
+        ("hubae", "blood_cancer", -0.007, "fail to reject", -0.825, "fail to reject"),
+        ("ebumgf", "liver_cancer", 0.052, "reject", 0.052, "reject"),
+        ("ebumgf", "insulation", 0.011, "fail to reject", 0.049, "fail to reject"),
+    ]
+
+
+def test_a_summary_says_what_the_paper_prints_for_its_own_data_only():
+    def summary(data, test, **params):
+        return flat(published.aging_test(data, test=test, n_resamples=99, **params).summary())
+
+    days = datasets.load_blood_cancer().duration
+    printed = "the paper prints 1.29 and rejects it; its formula gives"
+    assert f"{printed} 1.344. Do not" in summary(days[::-1] / 365, "nbua")
+    assert "but the paper divides these times by 365." in summary(days, "nbua")
+    assert "prints -0.0072 and does not reject it" in summary(days, "hubae")
+    assert "prints -1.2424" in summary(datasets.load_goldfish(), "nbue", j=0.5)
+    for other in (summary(days, "hubae", r=1), summary(days + 50, "nbua"), summary(days, "nbue")):
+        assert "prints" not in other
 
 
 def test_the_nbue_papers_variance():
