@@ -10,8 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.calibration.censoring import Censoring
-from statsmodels_aging.calibration.sampler import Sampler
+from statsmodels_aging.calibration.samplers import Censoring, Sampler
 from statsmodels_aging.curves.steps import EXACT, Precision
 from statsmodels_aging.curves.tables import LifeTables
 

@@ -14,7 +14,7 @@ from statsmodels_aging.calibration.designs.stopped import Stopped
 from statsmodels_aging.curves.hazard_paths import STRETCH_STARTS, HazardPaths
 from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.seen_hazard import SeenHazard
-from statsmodels_aging.measures.life_class import Violations
+from statsmodels_aging.measures.base import Violations
 
 Inequality = Callable[[HazardPaths], Violations]
 

@@ -18,14 +18,14 @@ import numpy as np
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.cache import CACHE, identity
 from statsmodels_aging.calibration.cells import binned_sampler
-from statsmodels_aging.calibration.censoring import Censoring
 from statsmodels_aging.calibration.laws import SimulatedLaw
-from statsmodels_aging.calibration.sampler import Sampler
-from statsmodels_aging.calibration.unit_samplers import (
+from statsmodels_aging.calibration.samplers import (
     PERIOD_BLOCKS,
     BlockSampler,
     CensoredSampler,
+    Censoring,
     CompleteSampler,
+    Sampler,
 )
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.steps import DRAFT, Precision, row_dot

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.calibration.unit_samplers import PERIOD_BLOCKS
+from statsmodels_aging.calibration.samplers import PERIOD_BLOCKS
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.periods import block_edges, interpolate_rows
 from statsmodels_aging.measures.base import Measure

@@ -21,7 +21,7 @@ from statsmodels_aging.formatting import format_pvalue, format_rough
 from statsmodels_aging.hazard.trends import FALLS, RISES, Trend
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.measures import CLASSES, REGISTRY, MeasureLike, classes_around
-from statsmodels_aging.measures.life_class import END, START
+from statsmodels_aging.measures.base import END, START
 from statsmodels_aging.storage import stored_as
 
 REFUTED, NOT_REFUTED, CANNOT_BE_JUDGED = "refuted", "not refuted", "cannot be judged"

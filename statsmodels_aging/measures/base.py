@@ -1,24 +1,66 @@
-"""The base class of the tests' statistics.
+"""What defines an aging class: the `Measure` that tests for it, and its `LifeClass` inequalities.
 
 A measure is a function of a life curve scaled to mean 1. Throughout `measures`, S is the survival
 function, H the cumulative hazard, and Dᵢ = (n − i + 1) (X₍ᵢ₎ − X₍ᵢ₋₁₎) a normalized spacing: the
 total time at risk between two failures. For exponential lives these are independent exponentials.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, ClassVar, dataclass_transform
+from typing import Any, ClassVar, NamedTuple, dataclass_transform
 
 import numpy as np
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.curves.hazard_paths import HazardPaths
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.population import influence_moments
 from statsmodels_aging.curves.steps import row_dot
 from statsmodels_aging.errors import check_choice
 from statsmodels_aging.measures.direction import NO_DIRECTION, is_a_distance, moves_with_aging
-from statsmodels_aging.measures.life_class import LifeClass
 from statsmodels_aging.notes import WARNING, Note
+
+START, END = "start", "end"
+
+
+class Violations(NamedTuple):
+    """A row of `excesses` for each instance of an inequality, and a column for each curve.
+
+    An excess is 0 for the exponential, positive where the class fails, and negative where its
+    dual does. Its noise must not depend on the time scale at its ages, so most are log ratios.
+    Each instance is about one `age`, or about the stretch from it `until` another.
+    """
+
+    excesses: Array
+    age: Array
+    until: Array | None = None
+
+
+@dataclass(frozen=True)
+class LifeClass:
+    """A class and its dual, for which the inequality is reversed.
+
+    Unobserved ages are filled in to favor aging: no unit fails before the first age seen, and all
+    fail at the last. That keeps a member of most aging classes in its class.
+
+    Attributes
+    ----------
+    within : the names of the next wider classes. The duals are nested in the same way.
+    needs, dual_needs : which of START and END must be seen, since the inequality could
+        otherwise always be met by some hazard at the unobserved ages.
+    uses_mean : whether the inequality holds a mean life, and so reads the curve's tail.
+    obstacle : why no sample can refute the class, if it has no `violations`.
+    """
+
+    name: str
+    dual_name: str
+    violations: Callable[[HazardPaths], Violations] | None = None
+    within: tuple[str, ...] = ()
+    needs: tuple[str, ...] = ()
+    dual_needs: tuple[str, ...] = ()
+    uses_mean: bool = False
+    obstacle: str = ""
 
 
 @dataclass_transform(frozen_default=True)

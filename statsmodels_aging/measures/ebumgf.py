@@ -27,8 +27,7 @@ from statsmodels_aging.curves.hazard_paths import HazardPaths
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.errors import check_between
 from statsmodels_aging.measures import nbue
-from statsmodels_aging.measures.base import Measure
-from statsmodels_aging.measures.life_class import END, START, LifeClass, Violations
+from statsmodels_aging.measures.base import END, START, LifeClass, Measure, Violations
 
 # The paper's choice, which is the most efficient against a linear failure rate.
 _BEST_LAM = 0.23

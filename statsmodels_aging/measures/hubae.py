@@ -27,8 +27,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.errors import check_integer
-from statsmodels_aging.measures.base import Measure
-from statsmodels_aging.measures.life_class import LifeClass
+from statsmodels_aging.measures.base import LifeClass, Measure
 
 # Higher moments rest on the longest life alone.
 _MOST_R = 20

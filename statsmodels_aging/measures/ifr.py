@@ -12,8 +12,7 @@ import numpy as np
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.hazard_paths import HazardPaths
-from statsmodels_aging.measures.base import SpacingMeasure
-from statsmodels_aging.measures.life_class import LifeClass, Violations
+from statsmodels_aging.measures.base import LifeClass, SpacingMeasure, Violations
 
 
 def violations(paths: HazardPaths) -> Violations:

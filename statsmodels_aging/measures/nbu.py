@@ -12,8 +12,7 @@ import numpy as np
 from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.hazard_paths import HazardPaths
 from statsmodels_aging.curves.life_curves import LifeCurves
-from statsmodels_aging.measures.base import Measure
-from statsmodels_aging.measures.life_class import START, LifeClass, Violations
+from statsmodels_aging.measures.base import START, LifeClass, Measure, Violations
 
 
 def violations(paths: HazardPaths) -> Violations:

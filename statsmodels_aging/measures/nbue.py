@@ -34,8 +34,14 @@ from statsmodels_aging.caller import option
 from statsmodels_aging.curves.hazard_paths import HazardPaths
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.errors import check_between, check_choice
-from statsmodels_aging.measures.base import Measure, weighted_spacings
-from statsmodels_aging.measures.life_class import END, START, LifeClass, Violations
+from statsmodels_aging.measures.base import (
+    END,
+    START,
+    LifeClass,
+    Measure,
+    Violations,
+    weighted_spacings,
+)
 
 # Beyond this j, the gamma ratios of the U-statistic can overflow.
 _MOST_J_OF_U = 20

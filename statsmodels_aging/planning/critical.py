@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from statsmodels_aging.calibration.censoring import Censoring
 from statsmodels_aging.calibration.designs.censored import censored_route
 from statsmodels_aging.calibration.laws import Law
 from statsmodels_aging.calibration.null_model import exact_law
+from statsmodels_aging.calibration.samplers import Censoring
 from statsmodels_aging.calibration.simulation import complete_laws, null_sampler, simulate
 from statsmodels_aging.errors import check_between, check_choice
 from statsmodels_aging.inference.engine import counts_upper_tail

@@ -11,7 +11,7 @@ import numpy as np
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.laws import Law, NormalLaw, SimulatedLaw
-from statsmodels_aging.calibration.unit_samplers import BATCH
+from statsmodels_aging.calibration.samplers import BATCH
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.repairs.history import History, places_in_runs
 

@@ -13,8 +13,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.calibration.designs.base import Laws, Routes, refuse_kaplan_meier
 from statsmodels_aging.calibration.designs.censored import Censored
-from statsmodels_aging.calibration.sampler import Sampler
-from statsmodels_aging.calibration.unit_samplers import BATCH, censored_tables
+from statsmodels_aging.calibration.samplers import BATCH, Sampler, censored_tables
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.periods import Periods

@@ -12,12 +12,11 @@ import statsmodels_aging as aging
 from statsmodels_aging.calibration import exact
 from statsmodels_aging.calibration.cache import BoundedCache
 from statsmodels_aging.calibration.cells import binned_sampler
-from statsmodels_aging.calibration.censoring import Censoring
 from statsmodels_aging.calibration.designs import design_for
 from statsmodels_aging.calibration.designs.stopped import StoppedSampler
 from statsmodels_aging.calibration.null_model import NullModel, exact_law
+from statsmodels_aging.calibration.samplers import CensoredSampler, Censoring, CompleteSampler
 from statsmodels_aging.calibration.simulation import complete_laws, null_sampler, simulate
-from statsmodels_aging.calibration.unit_samplers import CensoredSampler, CompleteSampler
 from statsmodels_aging.curves.steps import Precision
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.inference.engine import routes_for, weigh

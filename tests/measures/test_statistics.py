@@ -9,8 +9,7 @@ from scipy import stats
 from support import FIVE, TESTS, censored
 
 import statsmodels_aging as aging
-from statsmodels_aging.calibration.censoring import Censoring
-from statsmodels_aging.calibration.unit_samplers import CensoredSampler, CompleteSampler
+from statsmodels_aging.calibration.samplers import CensoredSampler, Censoring, CompleteSampler
 from statsmodels_aging.curves import sums
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample

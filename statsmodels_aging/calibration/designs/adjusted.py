@@ -11,11 +11,9 @@ from typing import Any
 import numpy as np
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.calibration.censoring import Censoring
 from statsmodels_aging.calibration.designs.base import Design, Laws, Routes, refuse_kaplan_meier
 from statsmodels_aging.calibration.laws import SimulatedLaw
-from statsmodels_aging.calibration.sampler import Sampler
-from statsmodels_aging.calibration.unit_samplers import BATCH
+from statsmodels_aging.calibration.samplers import BATCH, Censoring, Sampler
 from statsmodels_aging.curves.observed import Sample, nelson_aalen
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.rate_ratios import adjustment_of

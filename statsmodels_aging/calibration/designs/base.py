@@ -6,7 +6,7 @@ from typing import Any
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.laws import SimulatedLaw
-from statsmodels_aging.calibration.sampler import Sampler
+from statsmodels_aging.calibration.samplers import Sampler
 from statsmodels_aging.calibration.simulation import (
     MAX_COMPLETE_DRAWN,
     block_laws,

@@ -6,11 +6,9 @@ from typing import Any
 import numpy as np
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.calibration.censoring import Censoring
 from statsmodels_aging.calibration.designs.base import Design, refuse_kaplan_meier
-from statsmodels_aging.calibration.sampler import Sampler
+from statsmodels_aging.calibration.samplers import CensoredSampler, Censoring, Sampler
 from statsmodels_aging.calibration.simulation import MAX_UNITS_DRAWN, null_sampler
-from statsmodels_aging.calibration.unit_samplers import CensoredSampler
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample, nelson_aalen

@@ -12,9 +12,8 @@ from statsmodels_aging.calibration.designs.base import Laws, Routes
 from statsmodels_aging.calibration.designs.censored import Censored
 from statsmodels_aging.calibration.designs.inspected import Inspected
 from statsmodels_aging.calibration.laws import SimulatedLaw
-from statsmodels_aging.calibration.sampler import Sampler
+from statsmodels_aging.calibration.samplers import BATCH, Sampler
 from statsmodels_aging.calibration.simulation import evaluate, simulate
-from statsmodels_aging.calibration.unit_samplers import BATCH
 from statsmodels_aging.curves.expected_sample import Outcomes
 from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.periods import mean_position

@@ -7,8 +7,7 @@ import numpy as np
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.adjusted import Adjusted, RefittingSampler
-from statsmodels_aging.calibration.sampler import Sampler
-from statsmodels_aging.calibration.unit_samplers import censored_tables
+from statsmodels_aging.calibration.samplers import Sampler, censored_tables
 from statsmodels_aging.curves.banded_fit import corrected_speeds
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.cells import CellSampler
 from statsmodels_aging.calibration.designs.censored import Censored
-from statsmodels_aging.calibration.sampler import Sampler
+from statsmodels_aging.calibration.samplers import Sampler
 from statsmodels_aging.curves.steps import Precision, row_dot
 from statsmodels_aging.curves.tables import PERIODS, LifeTables
 from statsmodels_aging.data.lifetimes import Lifetimes

@@ -7,8 +7,7 @@ import numpy as np
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.inspected import Inspected
-from statsmodels_aging.calibration.sampler import Sampler
-from statsmodels_aging.calibration.unit_samplers import BATCH
+from statsmodels_aging.calibration.samplers import BATCH, Sampler
 from statsmodels_aging.curves.expected_sample import ExpectedSample, Outcomes
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.resampling import StepCurve

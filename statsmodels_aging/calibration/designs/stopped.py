@@ -3,8 +3,7 @@
 import numpy as np
 
 from statsmodels_aging.calibration.designs.censored import Censored
-from statsmodels_aging.calibration.sampler import Sampler
-from statsmodels_aging.calibration.unit_samplers import BATCH
+from statsmodels_aging.calibration.samplers import BATCH, Sampler
 from statsmodels_aging.curves.steps import DRAFT
 from statsmodels_aging.curves.tables import LifeTables
 from statsmodels_aging.data.lifetimes import Lifetimes

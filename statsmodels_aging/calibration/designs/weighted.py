@@ -7,7 +7,7 @@ import numpy as np
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.adjusted import Adjusted, RefittingSampler
-from statsmodels_aging.calibration.sampler import Sampler
+from statsmodels_aging.calibration.samplers import Sampler
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.steps import DRAFT

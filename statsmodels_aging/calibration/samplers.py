@@ -1,20 +1,76 @@
-"""Null samples drawn unit by unit."""
+"""Sources of null samples: their interface, the censoring, and those that draw unit by unit."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.calibration.censoring import Censoring
-from statsmodels_aging.calibration.sampler import Sampler
 from statsmodels_aging.curves.periods import block_edges
 from statsmodels_aging.curves.steps import DRAFT, Precision
 from statsmodels_aging.curves.tables import LifeTables
 from statsmodels_aging.curves.tagged import clear_tags, read_tags, set_tags
+from statsmodels_aging.data.lifetimes import Lifetimes
 
 # Batches of this many numbers stay in the processor's cache.
 BATCH = 2**16
 _LOOKUP = 2**16
 # The route that reads the hazard's trend takes the failures in this many blocks, at most.
 PERIOD_BLOCKS = 100
+
+
+class Sampler(ABC):
+    """A subclass names its `source`, sets its `batch_size` and writes `draw`."""
+
+    source: str
+    batch_size: int
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator, size: int) -> LifeTables:
+        """The life tables of `size` null samples."""
+
+    def drifts(self, tables: LifeTables) -> Array:
+        """Each table's departures from the data's fitted rates, on which to condition the test."""
+        return np.empty((0, 0))
+
+    def shift(self, statistic: Callable[[LifeTables], float]) -> float:
+        """What to add to every replicate of a statistic, to undo the sampler's approximations."""
+        return 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Censoring:
+    """A censoring distribution, as the chance of being censored at each age on reaching it."""
+
+    ages: Array
+    hazards: Array
+
+    @classmethod
+    def estimated(cls, lifetimes: Lifetimes, rate: float) -> "Censoring":
+        """The reverse Kaplan–Meier estimate, in mean lives. Its leftover mass is "never"."""
+        rows = lifetimes.censored > 0
+        survivors = (lifetimes.at_risk - lifetimes.failures)[rows]
+        return cls(lifetimes.times[rows] * rate, lifetimes.censored[rows] / survivors)
+
+    @classmethod
+    def known(cls, censor: Any) -> "Censoring":
+        """A fixed stopping time, or a SciPy distribution cut into thin slices."""
+        if isinstance(censor, float):
+            return cls(np.array([censor]), np.ones(1))
+        levels = np.concatenate(
+            [np.linspace(1, 1e-3, 8000), np.geomspace(1e-3, 1e-12, 1000)[1:], [0]]
+        )
+        return cls(censor.isf((levels[:-1] + levels[1:]) / 2), 1 - levels[1:] / levels[:-1])
+
+    @property
+    def survival(self) -> Array:
+        return np.cumprod(1 - self.hazards)
+
+    @property
+    def cumulative_hazard(self) -> Array:
+        return np.cumsum(-np.log(np.maximum(1 - self.hazards, 1e-30)))
 
 
 class CompleteSampler(Sampler):
