@@ -8,9 +8,9 @@ import pandas as pd
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.intake.adjust_columns import keep_categories
 from statsmodels_aging.intake.choice import Choice, choose_columns
 from statsmodels_aging.intake.columns import align, option_for, to_floats
+from statsmodels_aging.intake.groups import keep_categories
 from statsmodels_aging.intake.life_tables import as_units, at_risk_as_suspensions
 from statsmodels_aging.intake.modes import share_codes
 from statsmodels_aging.intake.notations import (

@@ -1,15 +1,27 @@
 """The rows of each group, and warnings about groups that cannot be what was meant."""
 
 from collections.abc import Hashable, Sequence
+from numbers import Number
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.data.covariates import Covariates
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.intake.columns import option_for
+from statsmodels_aging.intake.columns import (
+    MISSING_WORDS,
+    holds_dates,
+    is_timedelta,
+    option_for,
+    plain,
+    title,
+    to_floats,
+    where,
+)
 from statsmodels_aging.intake.modes import NO_LABEL
 
 ALL_UNITS = "all"
@@ -53,3 +65,74 @@ def tiny_groups(name: str, groups: Sequence[Recorded]) -> str:
         f"Splitting by {name!r} makes {len(groups):,} groups, and half of them have {failures:.0f} "
         f"failure(s) or fewer. {remedy}"
     )
+
+
+def keep_categories(values: Any) -> Any:
+    """Categories as text, so that numbered ones are not later taken for numbers."""
+    if not isinstance(getattr(values, "dtype", None), pd.CategoricalDtype):
+        return values
+    categories = pd.Categorical(values)
+    text = np.array([*map(str, categories.categories), None], dtype=object)[categories.codes]
+    return (
+        pd.Series(text, values.index, name=values.name) if isinstance(values, pd.Series) else text
+    )
+
+
+def to_covariates(columns: Sequence[pd.Series], size: int) -> tuple[Covariates, list[Array]]:
+    """The covariates, and for each column the rows in which it is missing."""
+    numbers, strata, missing = {}, {}, []
+    for position, column in enumerate(columns, 1):
+        name = f"covariate {position}" if column.name is None else str(column.name)
+        if name in numbers or name in strata:
+            name = f"{name} ({position})"
+        if holds_dates(column):
+            raise LifetimeDataError(
+                f"{title(column, 'adjust')} holds dates. Make them a number, such as the year, "
+                "or text."
+            )
+        if _is_numeric(column):
+            numbers[name] = values = to_floats(column, "adjust")
+            if np.isinf(values).any():
+                raise LifetimeDataError(
+                    f"{title(column, 'adjust')} is infinite at {where(column, np.isinf(values))}. "
+                    "Correct those rows."
+                )
+            missing.append(np.isnan(values))
+        else:
+            strata[name] = _levels(column)
+            missing.append(strata[name][0] < 0)
+    stratum, labels = _crossed(list(strata.values()), size)
+    matrix = np.array(list(numbers.values())).reshape(len(numbers), size).T
+    return Covariates(matrix, tuple(numbers), stratum, labels, tuple(strata)), missing
+
+
+def _is_numeric(column: pd.Series) -> bool:
+    if column.dtype.kind in "iufc" or is_timedelta(column):
+        return True
+    # Numbers with a word among them must be refused, not made into a stratum each.
+    return any(
+        isinstance(value, Number) and not isinstance(value, bool) for value in column.dropna()
+    )
+
+
+def _levels(column: pd.Series) -> tuple[Array, list[str]]:
+    try:
+        positions, distinct = pd.factorize(column, sort=True)
+    except TypeError:
+        raise LifetimeDataError(
+            f"{title(column, 'adjust')} holds lists or other containers. Give one value a row."
+        ) from None
+    blank = np.array([plain(label) in MISSING_WORDS - {"na", "-"} for label in distinct] + [True])
+    return np.where(blank[positions], -1, positions), [str(label) for label in distinct]
+
+
+def _crossed(levels: list[tuple[Array, list[str]]], size: int) -> tuple[Array, tuple[str, ...]]:
+    """A stratum for each combination of levels that occurs."""
+    stratum, labels = np.zeros(size, dtype=np.intp), [""]
+    for positions, names in levels:
+        names = names or [""]
+        width = len(names)
+        stratum, used = pd.factorize(stratum * width + positions.clip(0), sort=True)
+        pairs = [(labels[code // width], names[code % width]) for code in used]
+        labels = [", ".join(filter(None, pair)) for pair in pairs]
+    return stratum, tuple(labels)

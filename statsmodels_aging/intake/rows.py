@@ -13,7 +13,6 @@ from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 from statsmodels_aging.data.origin import Rounding
 from statsmodels_aging.data.rounding import is_off_grid
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.intake.adjust_columns import to_covariates
 from statsmodels_aging.intake.bounds import at_inspections, has_bounds, to_bounds
 from statsmodels_aging.intake.columns import (
     is_timedelta,
@@ -24,6 +23,7 @@ from statsmodels_aging.intake.columns import (
     where,
 )
 from statsmodels_aging.intake.gathering import Gathered
+from statsmodels_aging.intake.groups import to_covariates
 from statsmodels_aging.intake.installation import to_years
 from statsmodels_aging.intake.modes import read_modes
 from statsmodels_aging.intake.omissions import Gap, missing_rows

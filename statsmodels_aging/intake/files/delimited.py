@@ -11,12 +11,6 @@ import pandas as pd
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake.columns import MISSING_WORDS, plain
 from statsmodels_aging.intake.files.numbers import is_number_like
-from statsmodels_aging.intake.files.quotes import (
-    DITTO,
-    marked_dittos,
-    refuse_swallowed_rows,
-    without_inner_breaks,
-)
 from statsmodels_aging.intake.own_call import file_option
 from statsmodels_aging.limits import MAX_COLUMNS
 from statsmodels_aging.notes import Note
@@ -165,3 +159,84 @@ def _is_one_column_of_numbers(lines: list[str], decimal: str | None) -> bool:
         return decimal == ","
     rows = [number.split(",") for number in numbers]
     return len({len(row) for row in rows}) > 1 or any(re.match(r"0\d", row[-1]) for row in rows)
+
+
+_QUOTED_CELL = re.compile(r"""(?<![^\n\t;|, ])"(?![\n\t;|,])[^"]*(?:""[^"]*)*"(?![^\n\t;|, ])""")
+DITTO = "\u3003"
+
+
+def without_inner_breaks(text: str) -> str:
+    return _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", " "), text)
+
+
+def marked_dittos(text: str, sep: str, width: int) -> str:
+    """Two ditto marks would quote all the rows between them, so they get a sign of their own."""
+    if '"' not in text or sep == " ":
+        return text
+    mark = re.escape(sep)
+    lone = re.compile(rf'(?<![^\n{mark}]) *" *(?![^\n{mark}])')
+    if not lone.search(text):
+        return text
+    lines, inside_quotes, changed = text.split("\n"), False, False
+    for number, line in enumerate(lines):
+        if not inside_quotes and '"' in line:
+            rest = _QUOTED_CELL.sub("x", line)
+            marked = lone.sub(DITTO, rest)
+            following = next(filter(None, lines[number + 1 : number + 3]), rest)
+            is_row = rest.count(sep) == width - 1 <= following.count(sep)
+            if marked != rest and '"' not in marked and is_row:
+                lines[number], changed = _replace_outside_quotes(lone, line), True
+        inside_quotes ^= lines[number].count('"') % 2 == 1
+    return "\n".join(lines) if changed else text
+
+
+def _replace_outside_quotes(lone: re.Pattern[str], line: str) -> str:
+    either = re.compile(f"({_QUOTED_CELL.pattern})|{lone.pattern}")
+    return either.sub(lambda found: found[1] or DITTO, line)
+
+
+def refuse_swallowed_rows(broken: pd.DataFrame, sep: str) -> None:
+    """A quoted cell whose lines would make whole rows of the table is a quotation left open."""
+    last = broken.shape[1] - 1
+    for position, (_, column) in enumerate(broken.items()):
+        for line, cell in column.items():
+            parts = [part.split(sep) for part in cell.split("\n")]
+            widths = [last - position + 1, *[last + 1] * (len(parts) - 2), position + 1]
+            fits = len(parts) > 1 and [len(part) for part in parts] == widths
+            if fits and any(is_number_like(piece) for part in parts for piece in part):
+                raise LifetimeDataError(
+                    f"A quotation mark in line {line} swallows the rows up to line "
+                    f"{line + len(parts) - 1}. Remove it, or close it within its cell."
+                )
+
+
+# Comments, and the line after them, are no longer than this many characters.
+_LONGEST_BLOCK, _LONGEST_LINE = 200_000, 10_000
+
+
+def without_comments(text: str, header_line: int | None) -> tuple[str, list[int]]:
+    """The text with the # lines above its header made blank, and the numbers of those lines."""
+    block = re.match(r"(?:[ \t]*(?:#.*)?\n)*", text[:_LONGEST_BLOCK])
+    assert block
+    lines = block[0].split("\n")[:-1]
+    comments = [number for number, line in enumerate(lines, 1) if line.strip()]
+    following = text[block.end() : block.end() + _LONGEST_LINE].partition("\n")[0]
+    starts_data = any(map(is_number_like, re.split(r'[\t;|, "]', following)))
+    # The header itself may start with a #, and so may every row.
+    if header_line is not None:
+        comments = [number for number in comments if number < header_line or not header_line]
+    elif not following.strip():
+        comments = []
+    elif comments and starts_data and _is_header(lines[comments[-1] - 1], following):
+        comments = comments[:-1]
+    for number in comments:
+        lines[number - 1] = ""
+    if not comments:
+        return text, []
+    return "\n".join([*lines, text[block.end() :]]), comments
+
+
+def _is_header(line: str, row: str) -> bool:
+    """Whether the line has as many cells as the row of data below it."""
+    sep = next((mark for mark in "\t;|," if mark in row), None)
+    return len(line.lstrip("# " if sep is None else "").split(sep)) == len(row.split(sep))

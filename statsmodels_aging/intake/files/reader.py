@@ -8,13 +8,17 @@ import pandas as pd
 
 from statsmodels_aging.errors import LifetimeDataError, check_choice
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake.files import bulk, dates, formats
-from statsmodels_aging.intake.files.comments import without_comments
+from statsmodels_aging.intake.files import dates, formats
 from statsmodels_aging.intake.files.decoding import read_bytes, to_text, too_many_rows
-from statsmodels_aging.intake.files.delimited import split_cells
+from statsmodels_aging.intake.files.delimited import split_cells, without_comments
+from statsmodels_aging.intake.files.formats import UNSAVED_FORMULA, workbook_cells
 from statsmodels_aging.intake.files.layout import find_table
-from statsmodels_aging.intake.files.text_table import FileOptions, TextFile
-from statsmodels_aging.intake.files.workbook import UNSAVED_FORMULA, workbook_cells
+from statsmodels_aging.intake.files.text_table import (
+    HEAD_CHARACTERS,
+    FileOptions,
+    TextFile,
+    read_rest,
+)
 from statsmodels_aging.intake.own_call import file_option
 from statsmodels_aging.intake.table import Table
 from statsmodels_aging.limits import MAX_ROWS
@@ -58,11 +62,11 @@ def _delimited(text: str, options: FileOptions, notes: list[Note]) -> Table:
         cells, sep = split_cells(part, options.sep, options.decimal, remarks)
         return find_table(cells, options.header_line, remarks, comments), sep
 
-    if len(text) > 3 * bulk.HEAD_CHARACTERS:
+    if len(text) > 3 * HEAD_CHARACTERS:
         remarks: list[Note] = []
         try:
-            head, sep = as_text(text[: text.rfind("\n", 0, bulk.HEAD_CHARACTERS)], remarks)
-            cells = bulk.read_rest(text, head, sep, options.decimal)
+            head, sep = as_text(text[: text.rfind("\n", 0, HEAD_CHARACTERS)], remarks)
+            cells = read_rest(text, head, sep, options.decimal)
         except LifetimeDataError:
             cells = None  # reading the whole file will say what is wrong, if anything is
         if cells is not None:

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from support import INPUTS, clean
 
 from statsmodels_aging import AgingWarning, LifetimeDataError, read_lifetimes
-from statsmodels_aging.intake.files import decoding, workbook
+from statsmodels_aging.intake.files import decoding, formats
 
 FRAME = clean()
 TEXT = FRAME.to_csv(index=False, lineterminator="\n")
@@ -154,7 +154,7 @@ def test_limits(monkeypatch, tmp_path):
         file.truncate(10**9 + 1)
     with pytest.raises(LifetimeDataError, match="limit of 1,000 MB"):
         read_lifetimes(tmp_path / "huge.csv")
-    monkeypatch.setattr(workbook, "MAX_WORKBOOK_BYTES", 10**6)
+    monkeypatch.setattr(formats, "MAX_WORKBOOK_BYTES", 10**6)
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", bytes(2 * 10**6))
     with pytest.raises(LifetimeDataError, match="unpacks to more"):
