@@ -33,7 +33,7 @@ from statsmodels_aging.inference.functions import (
     ttt_test,
 )
 from statsmodels_aging.inference.results import AgingTestResults
-from statsmodels_aging.intake.files.reader import read_lifetimes
+from statsmodels_aging.intake.files import read_lifetimes
 from statsmodels_aging.measures import Measure, register_measure
 from statsmodels_aging.planning.critical import critical_values
 from statsmodels_aging.planning.description import describe_test

@@ -1,4 +1,8 @@
-"""From bounds, a status or a list of inspections to the ages between which each unit failed."""
+"""From bounds, a status or a list of inspections to the ages between which each unit failed.
+
+Every notation ends as a pair: equal bounds are an exact age, a lower bound of 0 is a failure
+before the first inspection, an upper bound of infinity is a unit still running, and NaN is missing.
+"""
 
 from typing import Any
 
@@ -9,22 +13,12 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake.columns import (
-    MISSING_WORDS,
-    OPEN_ENDS,
-    as_series,
-    first_value,
-    is_timedelta,
-    option_for,
-    plain,
-    title,
-    to_floats,
-    unknown_cells,
-    where,
-)
-from statsmodels_aging.intake.gathering import Gathered
-from statsmodels_aging.intake.status import to_failures
-from statsmodels_aging.intake.status_words import INSPECTION_WORDS, code_of
+from statsmodels_aging.intake import cells
+from statsmodels_aging.intake.columns import option_for, refuse, title
+from statsmodels_aging.intake.containers import as_series
+from statsmodels_aging.intake.notations import ByRole
+from statsmodels_aging.intake.status import FailureCodes, to_failures
+from statsmodels_aging.intake.words import MISSING, OPEN_ENDS, WORDS, code_of, plain
 from statsmodels_aging.notes import Note
 
 _LEFT, _RIGHT, _INTERVAL, _EXACT, _FAILED, _UNKNOWN, _MISSING = range(7)
@@ -37,40 +31,38 @@ _R_CODES = {
 _SLACK = 0.25
 
 
-def has_bounds(columns: Gathered) -> bool:
-    event = columns.by_role.get("event")
-    if "lower" in columns.by_role or columns.status_kind != "right":
+def has_bounds(columns: ByRole, status_kind: str) -> bool:
+    event = columns.get("event")
+    if "lower" in columns or status_kind != "right":
         return True
-    if event is None or not isinstance(first_value(event), str):
-        return False
-    return any(code_of(value) in INSPECTION_WORDS for value in event.dropna().unique())
+    is_text = event is not None and isinstance(cells.first_value(event), str)
+    return is_text and any(
+        code_of(code) in WORDS["inspected"] for code in cells.factorize(event)[1]
+    )
 
 
-def to_bounds(columns: Gathered) -> tuple[Array, Array]:
-    """Both are NaN where a row is missing. Equal bounds are exact, and inf is still running."""
-    by_role = columns.by_role
+def to_bounds(
+    by_role: ByRole, status_kind: str, rule: FailureCodes | None, notes: list[Note]
+) -> tuple[Array, Array]:
     first = by_role.get("lower", by_role.get("duration"))
     second = by_role.get("upper", first)
     lower, upper = _ages(first, "lower bound"), _ages(second, "upper bound")
-    if (
-        is_timedelta(first) != is_timedelta(second)
-        and not np.isnan([lower, upper]).all(axis=1).any()
-    ):
-        raise LifetimeDataError(
-            "One bound holds timedeltas and the other plain numbers, so their units may differ. "
-            "Convert both to the same kind."
-        )
-    kinds = _kinds(columns, lower, upper)
-    unknown = unknown_cells(first) | unknown_cells(second)
+    if not np.isnan([lower, upper]).all(axis=1).any():
+        cells.require_one_unit(first, second, "the two bounds")
+    event, kinds = by_role.get("event"), np.full(len(lower), _UNKNOWN)
+    if status_kind in _R_CODES:
+        kinds = _kinds_in_r(event, status_kind, rule)
+    elif event is not None:
+        kinds = _kinds_in_words(event, rule, lower == upper, notes)
+    unknown = cells.unknown_cells(first) | cells.unknown_cells(second)
     lower, upper = np.where(unknown, np.nan, lower), np.where(unknown, np.nan, upper)
-    if columns.status_kind == "interval":
+    if status_kind == "interval":
         # R reads the second time only for an interval.
         upper = np.where(kinds == _INTERVAL, upper, np.nan)
-    if (backward := lower > upper * (1 + TIE_TOLERANCE)).any():
-        raise LifetimeDataError(
-            f"The lower bound is above the upper one at {where(first, backward, False)}. Correct "
-            "those rows, or swap the two columns."
-        )
+    remedy = "Correct those rows, or swap the two columns."
+    refuse(
+        lower > upper * (1 + TIE_TOLERANCE), first, "lower bound", "is above the upper one", remedy
+    )
     has_lower, has_upper = ~np.isnan(lower), ~np.isnan(upper)
     apart = upper > lower * (1 + TIE_TOLERANCE)
     contradicts = np.select(
@@ -79,13 +71,11 @@ def to_bounds(columns: Gathered) -> tuple[Array, Array]:
         False,
     )
     blank = ~has_lower & ~has_upper
-    if (contradicts := contradicts & ~blank).any():
-        event = by_role["event"]
-        raise LifetimeDataError(
-            f"{title(event, 'event')} contradicts the bounds at {where(event, contradicts)}. A "
-            "failure between inspections needs two different ages, and any other unit one age. "
-            f"Correct those rows, or name both {option_for('lower')} and {option_for('upper')}."
-        )
+    remedy = (
+        "A failure between inspections needs two different ages, and any other unit one age. "
+        f"Correct those rows, or name both {option_for('lower')} and {option_for('upper')}."
+    )
+    refuse(contradicts & ~blank, event, "event", "contradicts the bounds", remedy)
     age = np.fmax(lower, upper)
     one_age = np.isin(kinds, (_LEFT, _RIGHT, _EXACT))
     lower = np.where(kinds == _LEFT, 0, np.where(one_age, age, np.nan_to_num(lower)))
@@ -98,58 +88,55 @@ def to_bounds(columns: Gathered) -> tuple[Array, Array]:
 def _ages(column: pd.Series, role: str) -> Array:
     """NaN for an open end."""
     if column.dtype.kind in "OU":
-        positions, distinct = pd.factorize(column)
-        is_open = np.array(
-            [plain(value) in OPEN_ENDS | MISSING_WORDS for value in distinct] + [True]
-        )[positions]
+        is_open = cells.cells_where(column, lambda value: plain(value) in OPEN_ENDS | MISSING, role)
         column = column.astype(object).where(~is_open, None).infer_objects()
-    ages = to_floats(column, role)
+    ages = cells.to_floats(column, role)
     open_end = ages == (-np.inf if role == "lower bound" else np.inf)
-    if (invalid := ((ages < 0) | np.isinf(ages)) & ~open_end).any():
-        raise LifetimeDataError(
-            f"{title(column, role)} is negative or infinite at {where(column, invalid)}. Correct "
-            "those rows. An open end may be blank, inf or *."
-        )
+    remedy = "Correct those rows. An open end may be blank, inf or *."
+    refuse(
+        ((ages < 0) | np.isinf(ages)) & ~open_end, column, role, "is negative or infinite", remedy
+    )
     return np.where(open_end, np.nan, ages)
 
 
-def _kinds(columns: Gathered, lower: Array, upper: Array) -> Array:
-    event = columns.by_role.get("event")
-    if event is None:
-        return np.full(len(lower), _UNKNOWN)
-    positions, distinct = pd.factorize(event)
-    codes = [code_of(value) for value in distinct]
-    if meanings := _R_CODES.get(columns.status_kind):
-        if columns.failure_codes and columns.status_kind == "interval":
-            raise LifetimeDataError(
-                "With type='interval', the status cannot be compared with a code: it is 0 for a "
-                "unit still running, 1 for an exact age, 2 for left and 3 for interval censoring. "
-                "Recode it, or use type='interval2' with no status."
-            )
-        if columns.failure_codes:
-            blank = np.array([code in MISSING_WORDS for code in codes] + [True])[positions]
-            exact = to_failures(event, columns.failure_codes, []) == 1
-            return np.select([blank, exact], [_MISSING, _EXACT], _LEFT)
-        if unknown := [code for code in codes if code not in meanings]:
-            raise LifetimeDataError(
-                f"{title(event, 'event')} holds {listing(unknown)}, but with "
-                f"type={columns.status_kind!r} its codes are {listing(meanings)}. Recode it."
-            )
-        return np.array([*(meanings[int(code)] for code in codes), _MISSING])[positions]
+def _kinds_in_r(event: pd.Series, status_kind: str, rule: FailureCodes | None) -> Array:
+    if rule and status_kind == "interval":
+        raise LifetimeDataError(
+            "With type='interval', the status cannot be compared with a code: it is 0 for a "
+            "unit still running, 1 for an exact age, 2 for left and 3 for interval censoring. "
+            "Recode it, or use type='interval2' with no status."
+        )
+    if rule:
+        blank = cells.cells_where(event, lambda value: code_of(value) in MISSING)
+        return np.select([blank, to_failures(event, rule, []) == 1], [_MISSING, _EXACT], _LEFT)
+    positions, distinct = cells.factorize(event, "event")
+    codes, meanings = list(map(code_of, distinct)), _R_CODES[status_kind]
+    if unknown := [code for code in codes if code not in meanings]:
+        raise LifetimeDataError(
+            f"{title(event, 'event')} holds {listing(unknown)}, but with "
+            f"type={status_kind!r} its codes are {listing(meanings)}. Recode it."
+        )
+    return np.array([*(meanings[int(code)] for code in codes), _MISSING])[positions]
+
+
+def _kinds_in_words(
+    event: pd.Series, rule: FailureCodes | None, is_exact: Array, notes: list[Note]
+) -> Array:
+    """Left, Interval and Exact say the kind. Any other code says only whether the unit failed."""
+    positions, distinct = cells.factorize(event, "event")
+    codes = list(map(code_of, distinct))
     named = {"left": _LEFT, "interval": _INTERVAL, "exact": _EXACT}
     by_word = [named.get(str(code).split(" ")[0], _UNKNOWN) for code in codes]
     kinds = np.array([*by_word, _UNKNOWN])[positions]
     rest = kinds == _UNKNOWN
-    rule = columns.failure_codes
     rest_codes = set(map(code_of, event[rest].unique()))
     if rule and rule.values and not rest_codes & set(map(code_of, rule.values)):
         failed = np.zeros(rest.sum())
     else:
-        failed = to_failures(event[rest], rule, columns.notes)
-    if rest.all() and set(codes) <= {0, 1} and np.array_equal(failed == 1, lower == upper):
-        # lifelines' convention: the status only says whether the age is exact.
-        return kinds
-    kinds[rest] = np.select([failed == 1, failed == 0], [_FAILED, _RIGHT], _MISSING)
+        failed = to_failures(event[rest], rule, notes)
+    # In lifelines' convention, the status only says whether the age is exact.
+    if not (rest.all() and set(codes) <= {0, 1} and np.array_equal(failed == 1, is_exact)):
+        kinds[rest] = np.select([failed == 1, failed == 0], [_FAILED, _RIGHT], _MISSING)
     return kinds
 
 
@@ -158,35 +145,31 @@ def at_inspections(
 ) -> tuple[Array, Array]:
     """The bounds, when each failure's duration is the age of the inspection that found it."""
     listed = as_series(inspections, "inspections")
-    ages = to_floats(listed, "inspections")
+    ages = cells.to_floats(listed, "inspections")
     if not len(ages) or not np.all(np.isfinite(ages) & (ages >= 0)) or not ages.any():
         raise LifetimeDataError(
             f"{option_for('inspections')} must be the ages at which all units were inspected, such "
             f"as 3, 6 and 12; got {listing(listed) or 'none'}."
         )
-    if is_timedelta(listed) and not is_timedelta(column):
-        raise LifetimeDataError(
-            "inspections are timedeltas, but the durations are not. Pass numbers."
-        )
+    if cells.is_timedelta(listed):
+        cells.require_one_unit(listed, column, "the inspections and the durations")
     knots = np.union1d([0], ages)
     gaps = np.diff(knots)
     nearest = np.searchsorted((knots[1:] + knots[:-1]) / 2, duration).clip(1)
     slack = _SLACK * np.minimum(gaps, np.append(gaps[1:], np.inf))[nearest - 1]
     on_time = np.abs(duration - knots[nearest]) <= slack
-    if (stray := (failed == 1) & ~on_time & ~np.isnan(duration)).any():
-        raise LifetimeDataError(
-            f"{title(column, 'duration')} has failures that are near no inspection age, at "
-            f"{where(column, stray)}. List every inspection, or give each unit's own ages with "
-            f"{option_for('lower')} and {option_for('upper')}."
+    remedy = (
+        f"List every inspection, or give each unit's own ages with {option_for('lower')} and "
+        f"{option_for('upper')}."
+    )
+    stray = ~on_time & ~np.isnan(duration)
+    refuse(stray & (failed == 1), column, "duration", "has failures near no inspection age", remedy)
+    if between := np.count_nonzero(stray & (failed == 0)):
+        text = (
+            f"{between:,} row(s) still running count as working at their last inspection, since a "
+            "later failure would not have been found."
         )
-    if between := np.count_nonzero((failed == 0) & ~on_time & ~np.isnan(duration)):
-        notes.append(
-            Note(
-                "inspections",
-                f"{between:,} row(s) still running count as working at their last inspection, "
-                "since a later failure would not have been found.",
-            )
-        )
+        notes.append(Note("inspections", text))
     last_seen = np.where(on_time, nearest, np.searchsorted(knots, duration) - 1).clip(0)
     lower = knots[np.where(failed == 1, nearest - 1, last_seen)]
     upper = np.where(failed == 1, knots[nearest], np.inf)

@@ -1,22 +1,30 @@
-"""R's ``Surv(...)`` notation. It is parsed by a small grammar and never evaluated."""
+"""R's ``Surv(...)`` notation. It is matched by regular expressions and never evaluated.
+
+formula  = "Surv(" argument {"," argument} ")" ["~" ("1" | name {"+" name})]
+argument = [keyword "="] (quoted type | "!" name | name [comparison])
+comparison = ("==" | "!=") code | "%in% c(" code {"," code} ")"
+"""
 
 import re
 from dataclasses import dataclass
-from typing import NoReturn
 
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake.status import FailureCodes
 
-_TOKEN = re.compile(
-    r"""\s*(?:
-        `(?P<backticked>[^`]+)`
-      | (?P<string>"[^"]*"|'[^']*')
-      | (?P<number>-?[0-9]+(?:\.[0-9]*)?)L?(?![\w.])
-      | (?P<name>(?:[^\W\d]|\.)[\w.]*)
-      | (?P<symbol>==|!=|%in%|::|[(),~+=!])
-    )""",
+_NAME = r"(?:`[^`]+`|(?:[^\W\d]|\.)[\w.]*)"
+_QUOTED = r"""(?:"[^"]*"|'[^']*')"""
+_CODE = rf"(?:{_QUOTED}|-?[0-9]+(?:\.[0-9]*)?L?|TRUE|FALSE|True|False)"
+_OPENING = re.compile(r"\s*(?:survival\s*::\s*)?Surv\s*\(")
+_ARGUMENT = re.compile(
+    rf"""\s*(?: type\s*=\s*(?P<type>{_QUOTED})
+    | (?:(?P<keyword>time2?|event)\s*=\s*)? (?P<negated>!\s*)? (?P<column>{_NAME})
+      (?(negated)|(?:\s*(?P<sign>[=!])=\s*(?P<code>{_CODE})
+                  |\s*%in%\s*c\s*\((?P<codes>\s*{_CODE}(?:\s*,\s*{_CODE})*)\s*\))?)
+    )\s*(?P<follows>[,)])""",
     re.VERBOSE,
 )
+_GROUPS = re.compile(rf"\s*(?:~\s*(?:1|(?P<names>{_NAME}(?:\s*\+\s*{_NAME})*))\s*)?")
+_SLOTS = ("time", "time2", "event")
 _FORMS = (
     'Write "Surv(time, status)", "Surv(time, status == 2)", "Surv(start, stop, status)" or '
     "\"Surv(left, right, type='interval2')\", with "
@@ -29,142 +37,55 @@ class Formula:
     """`columns` are names by role, and `status_kind` is R's type for a numeric status."""
 
     columns: dict[str, str]
-    status_kind: str = "right"
-    failure_codes: FailureCodes | None = None
-    groups: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class _Argument:
-    column: str
-    failure_codes: FailureCodes | None = None
+    status_kind: str
+    failure_codes: FailureCodes | None
+    groups: list[str]
 
 
 def parse_formula(text: str) -> Formula:
-    return _Parser(text).formula()
+    def failure(reason: str) -> LifetimeDataError:
+        return LifetimeDataError(f"Cannot read the formula {text[:200]!r}: {reason}. {_FORMS}")
+
+    def match(pattern: re.Pattern[str], position: int, to_the_end: bool = False) -> re.Match[str]:
+        if found := (pattern.fullmatch if to_the_end else pattern.match)(text, position):
+            return found
+        raise failure(f"it cannot go on with {text[position:].strip()[:20]!r}")
+
+    arguments = [match(_ARGUMENT, match(_OPENING, 0).end())]
+    while arguments[-1]["follows"] == ",":
+        arguments.append(match(_ARGUMENT, arguments[-1].end()))
+    groups = re.findall(_NAME, match(_GROUPS, arguments[-1].end(), True)["names"] or "")
+    kind = next((each["type"][1:-1] for each in arguments if each["type"]), "right")
+    if kind not in ("right", "counting", "left", "interval", "interval2"):
+        raise failure(f"type={kind!r} is not supported")
+
+    # As in R, arguments are matched by name, and then by position.
+    columns = [each for each in arguments if each["column"]]
+    slots = {each["keyword"]: each for each in columns if each["keyword"]}
+    free = [slot for slot in _SLOTS if slot not in slots]
+    slots.update(zip(free, (each for each in columns if not each["keyword"]), strict=False))
+    if len(slots) < len(columns) or "time" not in slots:
+        raise failure("Surv takes one or two times and a status")
+    times = [slots[slot] for slot in _SLOTS if slot in slots]
+    status = times.pop() if len(times) > 1 and kind != "interval2" else None
+    if any(map(_failure_codes, times)):
+        raise failure("only the status can be compared with a code")
+    roles = ["lower", "upper"] if "interval" in kind else ["entry", "duration"][-len(times) :]
+    needs_status = kind in ("left", "interval")
+    if len(times) != len(roles) or (needs_status and not status):
+        raise failure(f"type={kind!r} takes other arguments")
+    by_role = dict(zip(roles, times, strict=True)) | ({"event": status} if status else {})
+    return Formula(
+        {role: argument["column"].strip("`") for role, argument in by_role.items()},
+        kind if needs_status else "right",
+        _failure_codes(status) if status else None,
+        [name.strip("`") for name in groups],
+    )
 
 
-class _Parser:
-    def __init__(self, text: str) -> None:
-        self.text = text
-        self.tokens: list[tuple[str, str]] = []
-        position, end = 0, len(text.rstrip())
-        while position < end:
-            match = _TOKEN.match(text, position)
-            if not match or not match.lastgroup:
-                self.fail(f"it cannot go on with {text[position:].strip()[:20]!r}")
-            self.tokens.append((match.lastgroup, match[match.lastgroup]))
-            position = match.end()
-        self.tokens += [("end", "")] * 2
-        self.position, self.kind = 0, "right"
-
-    def fail(self, reason: str) -> NoReturn:
-        raise LifetimeDataError(f"Cannot read the formula {self.text[:200]!r}: {reason}. {_FORMS}")
-
-    def accept(self, text: str) -> bool:
-        kind, value = self.tokens[self.position]
-        found = value == text and kind not in ("backticked", "string")
-        self.position += found
-        return found
-
-    def expect(self, text: str) -> None:
-        if not self.accept(text):
-            self.unexpected(repr(text) if text else "its end")
-
-    def unexpected(self, wanted: str) -> NoReturn:
-        found = self.tokens[self.position][1]
-        self.fail(f"expected {wanted} but found {repr(found) if found else 'its end'}")
-
-    def take(self, wanted: str, *kinds: str) -> str:
-        kind, value = self.tokens[self.position]
-        if kind not in kinds:
-            self.unexpected(wanted)
-        self.position += 1
-        return value[1:-1] if kind == "string" else value
-
-    def column(self) -> str:
-        return self.take("a column name", "name", "backticked")
-
-    def code(self) -> str:
-        if self.tokens[self.position][1] in ("TRUE", "FALSE", "True", "False"):
-            return self.take("a code", "name")
-        return self.take("a number or quoted text", "number", "string")
-
-    def formula(self) -> Formula:
-        if self.accept("survival"):
-            self.expect("::")
-        self.expect("Surv")
-        self.expect("(")
-        times, event = self.arguments()
-        self.expect(")")
-        groups = []
-        if self.accept("~") and not self.accept("1"):
-            groups.append(self.column())
-            while self.accept("+"):
-                groups.append(self.column())
-        self.expect("")
-        if self.kind == "interval2" and event:
-            times, event = [*times, event], None
-        if any(time.failure_codes for time in times):
-            self.fail("only the status can be compared with a code")
-        roles = ["entry", "duration"][-len(times) :]
-        if self.kind.startswith("interval"):
-            roles = ["lower", "upper"]
-        needs_status = self.kind in ("left", "interval")
-        if len(times) != len(roles) or (needs_status and not event):
-            self.fail(f"type={self.kind!r} takes other arguments")
-        columns = {role: time.column for role, time in zip(roles, times, strict=True)}
-        return Formula(
-            columns=columns | ({"event": event.column} if event else {}),
-            status_kind=self.kind if needs_status else "right",
-            failure_codes=event.failure_codes if event else None,
-            groups=tuple(groups),
-        )
-
-    def arguments(self) -> tuple[list[_Argument], _Argument | None]:
-        """Match arguments as R does: by name, then by position."""
-        named: dict[str, _Argument] = {}
-        positional = []
-        while True:
-            if self.tokens[self.position + 1] != ("symbol", "="):
-                positional.append(self.argument())
-            else:
-                keyword = self.take("an argument name", "name")
-                self.expect("=")
-                if keyword == "type":
-                    self.censoring_type()
-                elif keyword in ("time", "time2", "event") and keyword not in named:
-                    named[keyword] = self.argument()
-                else:
-                    self.fail(f"the argument {keyword!r} is unknown or repeated")
-            if not self.accept(","):
-                break
-        free = [slot for slot in ("time", "time2", "event") if slot not in named]
-        named.update(zip(free, positional, strict=False))
-        if len(positional) > len(free) or "time" not in named:
-            self.fail("Surv takes one or two times and a status")
-        *times, last = [named[slot] for slot in ("time", "time2", "event") if slot in named]
-        return (times, last) if times else ([last], None)
-
-    def censoring_type(self) -> None:
-        self.kind = self.take("a quoted type", "string")
-        if self.kind not in ("right", "counting", "left", "interval", "interval2"):
-            self.fail(f"type={self.kind!r} is not supported")
-
-    def argument(self) -> _Argument:
-        if self.accept("!"):
-            return _Argument(self.column(), FailureCodes((0,)))
-        column = self.column()
-        if self.accept("=="):
-            return _Argument(column, FailureCodes((self.code(),)))
-        if self.accept("!="):
-            return _Argument(column, FailureCodes((self.code(),), negated=True))
-        if not self.accept("%in%"):
-            return _Argument(column)
-        self.expect("c")
-        self.expect("(")
-        codes = [self.code()]
-        while self.accept(","):
-            codes.append(self.code())
-        self.expect(")")
-        return _Argument(column, FailureCodes(tuple(codes)))
+def _failure_codes(argument: re.Match[str]) -> FailureCodes | None:
+    if argument["negated"]:
+        return FailureCodes((0,))
+    written = re.findall(_CODE, argument["code"] or argument["codes"] or "")
+    codes = tuple(code[1:-1] if code[0] in "\"'" else code.removesuffix("L") for code in written)
+    return FailureCodes(codes, negated=argument["sign"] == "!") if codes else None

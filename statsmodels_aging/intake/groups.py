@@ -1,4 +1,7 @@
-"""The rows of each group, and warnings about groups that cannot be what was meant."""
+"""Columns that sort units into kinds: the groups of `by`, and the covariates of `adjust`.
+
+A covariate of numbers enters linearly, and any other makes strata.
+"""
 
 from collections.abc import Hashable, Sequence
 from numbers import Number
@@ -9,23 +12,13 @@ import pandas as pd
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.data.covariates import Covariates
-from statsmodels_aging.data.intervals import Intervals
-from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.intake.columns import (
-    MISSING_WORDS,
-    holds_dates,
-    is_timedelta,
-    option_for,
-    plain,
-    title,
-    to_floats,
-    where,
-)
+from statsmodels_aging.intake import cells
+from statsmodels_aging.intake.columns import refuse, title
 from statsmodels_aging.intake.modes import NO_LABEL
+from statsmodels_aging.intake.words import MISSING, plain
 
 ALL_UNITS = "all"
-_MANY_GROUPS, _FEW_FAILURES = 12, 5
 
 
 def group_rows(keys: list[pd.Series], size: int) -> list[tuple[Hashable, Array]]:
@@ -34,15 +27,8 @@ def group_rows(keys: list[pd.Series], size: int) -> list[tuple[Hashable, Array]]
         return [(ALL_UNITS, np.arange(size))]
     codes, labels = [], []
     for key in keys:
-        try:
-            positions, distinct = pd.factorize(key.astype(object), sort=True)
-        except TypeError:
-            raise LifetimeDataError(
-                "The group labels are lists, or of kinds that cannot be ordered. Give one number "
-                "or text a row."
-            ) from None
-        blank = [isinstance(label, str) and not label.strip() for label in distinct]
-        codes.append(np.where(np.array([*blank, True])[positions], len(distinct), positions))
+        positions, distinct = cells.label_codes(key.astype(object), "group", sort=True)
+        codes.append(np.where(positions < 0, len(distinct), positions))
         labels.append([*distinct, NO_LABEL])
     order = np.lexsort(codes[::-1])
     changes = np.flatnonzero(np.diff(np.array(codes)[:, order]).any(axis=0)) + 1
@@ -51,20 +37,6 @@ def group_rows(keys: list[pd.Series], size: int) -> list[tuple[Hashable, Array]]
         label = tuple(names[code[rows[0]]] for names, code in zip(labels, codes, strict=True))
         groups.append((label if len(keys) > 1 else label[0], rows))
     return groups
-
-
-def tiny_groups(name: str, groups: Sequence[Recorded]) -> str:
-    """A warning if the groups are too many and too small to show anything."""
-    failures = np.median([group.n_events for group in groups])
-    if len(groups) < _MANY_GROUPS or failures >= _FEW_FAILURES:
-        return ""
-    remedy = f"To allow for their differences in one test, use {option_for('adjust')}."
-    if any(isinstance(group, Intervals) for group in groups):
-        remedy = "Merge them into a few larger groups."
-    return (
-        f"Splitting by {name!r} makes {len(groups):,} groups, and half of them have {failures:.0f} "
-        f"failure(s) or fewer. {remedy}"
-    )
 
 
 def keep_categories(values: Any) -> Any:
@@ -85,18 +57,14 @@ def to_covariates(columns: Sequence[pd.Series], size: int) -> tuple[Covariates, 
         name = f"covariate {position}" if column.name is None else str(column.name)
         if name in numbers or name in strata:
             name = f"{name} ({position})"
-        if holds_dates(column):
+        if cells.holds_dates(column):
             raise LifetimeDataError(
                 f"{title(column, 'adjust')} holds dates. Make them a number, such as the year, "
                 "or text."
             )
         if _is_numeric(column):
-            numbers[name] = values = to_floats(column, "adjust")
-            if np.isinf(values).any():
-                raise LifetimeDataError(
-                    f"{title(column, 'adjust')} is infinite at {where(column, np.isinf(values))}. "
-                    "Correct those rows."
-                )
+            numbers[name] = values = cells.to_floats(column, "adjust")
+            refuse(np.isinf(values), column, "adjust", "is infinite", "Correct those rows.")
             missing.append(np.isnan(values))
         else:
             strata[name] = _levels(column)
@@ -107,7 +75,7 @@ def to_covariates(columns: Sequence[pd.Series], size: int) -> tuple[Covariates, 
 
 
 def _is_numeric(column: pd.Series) -> bool:
-    if column.dtype.kind in "iufc" or is_timedelta(column):
+    if column.dtype.kind in "iufc" or cells.is_timedelta(column):
         return True
     # Numbers with a word among them must be refused, not made into a stratum each.
     return any(
@@ -116,13 +84,8 @@ def _is_numeric(column: pd.Series) -> bool:
 
 
 def _levels(column: pd.Series) -> tuple[Array, list[str]]:
-    try:
-        positions, distinct = pd.factorize(column, sort=True)
-    except TypeError:
-        raise LifetimeDataError(
-            f"{title(column, 'adjust')} holds lists or other containers. Give one value a row."
-        ) from None
-    blank = np.array([plain(label) in MISSING_WORDS - {"na", "-"} for label in distinct] + [True])
+    positions, distinct = cells.factorize(column, "adjust", sort=True)
+    blank = np.array([plain(label) in MISSING - {"na", "-"} for label in distinct] + [True])
     return np.where(blank[positions], -1, positions), [str(label) for label in distinct]
 
 

@@ -1,6 +1,5 @@
-"""The one way in: validate whatever was passed, and return it in one of the recorded forms."""
+"""The way in for lives: whatever was passed, as one record for each group and failure mode."""
 
-import datetime
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,30 +10,35 @@ import pandas as pd
 from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.data.clocks import Clocks
+from statsmodels_aging.data.covariates import PROPORTIONAL
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.origin import Origin, Rounding
 from statsmodels_aging.data.recorded import Recorded
-from statsmodels_aging.data.rounding import leaves_in_step_of_entry
+from statsmodels_aging.data.rounding import is_off_grid, leaves_in_step_of_entry
 from statsmodels_aging.data.units import Units
-from statsmodels_aging.errors import LifetimeDataError, check_between
+from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.intake.checks import doubts_about
 from statsmodels_aging.intake.checks.coarse_ages import with_cluster_warning
-from statsmodels_aging.intake.checks.hidden_covariates import predictor_note
-from statsmodels_aging.intake.checks.spellings import near_twins
-from statsmodels_aging.intake.checks.unused_dates import installation_hint, installation_unchecked
-from statsmodels_aging.intake.columns import TIMEDELTA_UNIT, is_timedelta, plain
-from statsmodels_aging.intake.example_row import reading_note
-from statsmodels_aging.intake.gathering import Gathered, gather
-from statsmodels_aging.intake.groups import group_rows, tiny_groups
-from statsmodels_aging.intake.installation import years_per
-from statsmodels_aging.intake.judging import judge
-from statsmodels_aging.intake.modes import split_by_outcome
+from statsmodels_aging.intake.checks.hidden_covariates import is_outcome, predictor_note
+from statsmodels_aging.intake.checks.labels import unfit_groups
+from statsmodels_aging.intake.checks.repeated_units import find_stretches
+from statsmodels_aging.intake.checks.unused_columns import installation_hint
+from statsmodels_aging.intake.columns import refuse
+from statsmodels_aging.intake.describing import origin_of, reading_note
+from statsmodels_aging.intake.groups import group_rows
+from statsmodels_aging.intake.logs import Log, in_order, request_for_log
 from statsmodels_aging.intake.omissions import omission_note
 from statsmodels_aging.intake.options import DataOptions
-from statsmodels_aging.intake.roles import is_named_like_time
+from statsmodels_aging.intake.own_call import as_typed
+from statsmodels_aging.intake.picking import pick_columns
+from statsmodels_aging.intake.request import Request, request_for_lives
 from statsmodels_aging.intake.rows import Rows, read_rows
-from statsmodels_aging.intake.stretches import count_units
 from statsmodels_aging.intake.table import Glance
+from statsmodels_aging.intake.words import plain
 from statsmodels_aging.notes import WARNING, Note, issue
+
+# Hours are left out, since they are most often hours of running.
+_YEARS_PER = {"day": 1 / 365.25, "week": 7 / 365.25, "month": 1 / 12, "year": 1.0}
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,7 @@ class Group:
 
 @dataclass(frozen=True)
 class Intake:
-    """The groups, the name of what formed them, and the unused columns that raised no doubt."""
+    """The groups, the name of what formed them, and the unused columns that may be covariates."""
 
     groups: list[Group]
     group_name: str = ""
@@ -68,6 +72,18 @@ class Intake:
         )
 
 
+def load_lifetimes(durations: Any, event_observed: Any, options: DataOptions) -> Recorded:
+    """One sample's lives, for a caller that goes by age alone."""
+    text = (
+        "This result goes by age alone and does not use the dates of installation, so a better or "
+        "worse vintage can pass for an effect of age."
+    )
+    remedy = f"Use aging_report, which checks that, or pass their year as {option('adjust')}."
+    note = Note("installation unchecked", text, WARNING, remedy)
+    notes = [] if options.installed is None else [note]
+    return load_sample(durations, event_observed, options, notes).groups[0].data
+
+
 def load_sample(
     durations: Any,
     event_observed: Any,
@@ -76,22 +92,16 @@ def load_sample(
     advises: bool = False,
 ) -> Intake:
     """Read one testable sample, which gets the caller's `notes` too."""
-    columns = gather(durations, event_observed, options)
-    if columns.groups:
+    request = request_for_lives(durations, event_observed, options, None, None)
+    if request.groups:
         raise LifetimeDataError(
             "This function takes one sample, but the formula names groups. Use aging_report for "
             "groups, or adjust to allow for those columns in one test."
         )
-    columns.notes += notes
-    intake = _take_in(columns, options)
+    request.notes += notes
+    intake = _take_in(replace(request, advises=advises), uses_dates=False)
     intake.groups[0].data.require_testable()
     return intake
-
-
-def load_lifetimes(durations: Any, event_observed: Any, options: DataOptions) -> Recorded:
-    """One sample's lives, for a caller that goes by age alone."""
-    notes = [] if options.installed is None else [installation_unchecked()]
-    return load_sample(durations, event_observed, options, notes).groups[0].data
 
 
 def load_groups(
@@ -103,133 +113,146 @@ def load_groups(
     advises: bool = False,
 ) -> Intake:
     """Read one sample for each group and mode. A group may hold too little to test."""
-    columns = gather(durations, event_observed, options, by, modes)
-    if not columns.by_role.keys() & {"installed", "lower"}:
-        columns.notes += installation_hint(columns.choice.unused)
-    return _take_in(columns, options)
+    request = request_for_lives(durations, event_observed, options, by, modes)
+    return _take_in(replace(request, advises=advises), uses_dates=True)
 
 
-def _take_in(columns: Gathered, options: DataOptions) -> Intake:
-    origin = _origin(columns, options)
-    rows = read_rows(columns, options, origin.rounding)
-    doubts, covariates = judge(columns, rows)
-    origin = origin.noting(*columns.notes, *doubts)
-    if columns.guessed:
-        origin = origin.noting(*reading_note(rows, columns.index, origin))
-    groups = list(_groups(columns, rows, origin))
-    keys = [*columns.groups, *([columns.by_role["modes"]] if rows.modes else [])]
+def load_log(data: Any, options: Any) -> tuple[Log, Origin]:
+    """Read a log of repairs. `options` are those of `options.LogKeywords`."""
+    request = request_for_log(data, options)
+    questions = pick_columns(request)
+    rows = read_rows(request)
+    log = in_order(rows)
+    notes = [*request.notes, *doubts_about(rows, questions, log)]
+    if request.picked:
+        text = f"The column {request.name('event')!r} says which rows are failures."
+        notes.append(Note("picked status", text))
+    origin = replace(origin_of(rows), rounding=None, n_omitted=int(rows.missing.sum()))
+    return log, origin.noting(*notes)
+
+
+def _take_in(request: Request, uses_dates: bool) -> Intake:
+    """`uses_dates` says that the caller could use the dates of installation."""
+    table = request.table
+    questions = pick_columns(request) if table.names else []
+    rows = read_rows(request)
+    origin = origin_of(rows)
+    _require_calibration(rows, origin.rounding)
+    _join_stretches(rows)
+    if uses_dates and not rows.columns.keys() & {"installed", "lower"}:
+        request.notes += installation_hint(request.unused)
+    unused = request.unused
+    origin = origin.noting(*request.notes, *doubts_about(rows, questions))
+    if request.picked and (table.is_file or not (request.is_settled or len(table.names) == 1)):
+        origin = origin.noting(*reading_note(rows, origin))
+
+    groups = list(_groups(rows, origin))
+    keys = [*rows.keys("by"), *([rows.columns["modes"]] if rows.modes else [])]
     name = ", ".join("group" if key.name is None else str(key.name) for key in keys)
-    if columns.groups and not rows.modes:
-        groups = _guarded(groups, name)
+    if keys and not rows.modes:
+        warning, is_evident = unfit_groups(name, {group.label: group.data for group in groups})
+        if warning:
+            for i, group in enumerate(groups):
+                data = replace(group.data, origin=group.data.origin.noting(warning))
+                groups[i] = replace(group, data=data, refusal=warning if is_evident else "")
     issue(*(group.data.origin.notes for group in groups))
-    return Intake(groups, name, bool(rows.modes), covariates, columns.glance_rows)
+    # A questioned column of a few codes may well be a covariate, but one of ages is none.
+    unused = [c for c in unused if rows.are_the_tables and (c.codes or c in request.unused)]
+    covariates = [column for column in unused if not is_outcome(column, rows.glanced("event"))]
+    return Intake(groups, name, bool(rows.modes), covariates, table.glance_rows)
 
 
-def _origin(columns: Gathered, options: DataOptions) -> Origin:
-    ages = [columns.by_role[r] for r in ("duration", "lower", "upper") if r in columns.by_role]
-    unit = TIMEDELTA_UNIT if any(map(is_timedelta, ages)) else None
-    step, rounding = options.resolution, None
-    if isinstance(step, datetime.timedelta | np.timedelta64):
-        if not unit:
-            raise ValueError("resolution is a timedelta, but the durations are not. Pass a number.")
-        step = pd.Timedelta(step) / pd.Timedelta(1, "D")
-    if unit and options.time_unit and plain(options.time_unit).rstrip("s") != unit.rstrip("s"):
-        raise ValueError(
-            f"Dates and timedeltas are read in {unit}, so {option('time_unit', options.time_unit)} "
-            "would mislabel them. Leave it out, or pass the ages as numbers in that unit."
-        )
-    unit = options.time_unit or unit
-    if step is not None:
-        rounding = Rounding(check_between("resolution", step, 0), options.rounding)
-    names = dict.fromkeys(str(column.name) for column in ages if column.name is not None)
-    name = " to ".join(names) or "duration"
-    if len(names) > 1 and not any(map(is_named_like_time, names)):
-        name = "duration"
-    return Origin(name, unit, rounding, columns=columns.uses, picked=columns.choice.picked)
+def _require_calibration(rows: Rows, rounding: Rounding | None) -> None:
+    """Refuse what no design can simulate."""
+    if "upper" not in rows.values:
+        if rounding:
+            stray = rows.failed & is_off_grid(rows.values["duration"], rounding.step)
+            fault = f"is not a multiple of {option('resolution', as_typed(rounding.step))}"
+            remedy = "Pass the step to which the failure times were rounded, in their own unit."
+            refuse(stray, rows.ages, "duration", fault, remedy)
+        return
+    has_entries = np.any(rows.values.get("entry", 0) > 0)
+    for applies, name, keyword, remedy in (
+        (
+            rows.keys("adjust"),
+            "Covariates",
+            "adjust",
+            f"Test unlike units apart with {option('by')}",
+        ),
+        (has_entries, "Late entry", "entry", "Keep the units seen from new"),
+        (rows.modes, "Failure modes", "modes", "Test all the failures together"),
+        (rounding, "Rounding", "resolution", "Widen the bounds to cover the rounding"),
+    ):
+        if applies:
+            raise LifetimeDataError(
+                f"{name} ({option(keyword)}) cannot be calibrated for failures found at "
+                f"inspections. {remedy}."
+            )
 
 
-def _groups(columns: Gathered, rows: Rows, origin: Origin) -> Iterator[Group]:
-    failed = rows.values["event"] == 1
-    if rows.unit is not None:
-        origin = replace(origin, n_units_overall=_count_units(rows, ~rows.missing))
-    outcomes = {mode: failed & (rows.mode == i) for i, mode in enumerate(rows.modes)}
-    for label, positions in group_rows(columns.groups, len(failed)):
-        own_origin, lost = origin, positions[rows.missing[positions]]
+def _join_stretches(rows: Rows) -> None:
+    """Find the rows that are one unit's. If its covariates change, their effect is proportional.
+
+    An accelerated effect would need each unit's whole history of covariates.
+    """
+    rows.unit = find_stretches(rows)
+    if rows.unit is not None and rows.keys("adjust"):
+        values = pd.DataFrame(rows.covariates.numbers).assign(stratum=rows.covariates.stratum)
+        if values[~rows.missing].groupby(rows.unit[~rows.missing]).nunique().max(axis=None) > 1:
+            rows.covariates = replace(rows.covariates, implied_effect=PROPORTIONAL)
+
+
+def _groups(rows: Rows, origin: Origin) -> Iterator[Group]:
+    def count_units(kept: Array) -> int | None:
+        """A row may stand for several units with the same history."""
+        if rows.unit is None:
+            return None
+        count = pd.Series(rows.values.get("weights", 1), range(len(rows.unit)))
+        return int(count[kept].groupby(rows.unit[kept]).max().sum())
+
+    failed, keys = rows.failed, rows.keys("by")
+    origin = replace(origin, n_units_overall=count_units(~rows.missing))
+    for label, positions in group_rows(keys, len(failed)):
+        kept, lost = positions[~rows.missing[positions]], positions[rows.missing[positions]]
+        own = replace(origin, n_units=count_units(kept), only_failures=bool(failed[kept].all()))
         if len(lost):
-            note = omission_note(rows.values["event"][lost])
-            own_origin = replace(origin, n_omitted=len(lost)).noting(note)
-        kept = positions[~rows.missing[positions]]
-        own_origin = replace(own_origin, only_failures=bool(failed[kept].all()))
-        if rows.unit is not None:
-            own_origin = replace(own_origin, n_units=_count_units(rows, kept))
-        if not outcomes:
-            yield _group(label, rows, kept, failed, own_origin, bool(columns.covariates))
-        for mode, own in outcomes.items():
+            own = replace(own, n_omitted=len(lost)).noting(
+                omission_note(rows.values["event"][lost])
+            )
+        if not rows.modes:
+            yield _group(label, rows, kept, failed, own)
+        for i, mode in enumerate(rows.modes):
             labels = (*label, mode) if isinstance(label, tuple) else (label, mode)
-            name = labels if columns.groups else mode
-            yield _group(name, rows, kept, own, own_origin, bool(columns.covariates))
+            yield _group(labels if keys else mode, rows, kept, failed & (rows.mode == i), own)
 
 
-def _count_units(rows: Rows, kept: Array) -> int:
-    assert rows.unit is not None
-    return count_units(rows.unit[kept], rows.values.get("weights", np.ones(len(rows.unit)))[kept])
-
-
-def _group(
-    label: Hashable, rows: Rows, kept: Array, failed: Array, origin: Origin, adjusted: bool
-) -> Group:
+def _group(label: Hashable, rows: Rows, kept: Array, failed: Array, origin: Origin) -> Group:
     values = {role: column[kept] for role, column in rows.values.items()}
-    duration, failed = values["duration"], failed[kept]
+    duration, failed, covariates = values["duration"], failed[kept], rows.covariates.take(kept)
     count, entry = values.get("weights", np.ones(len(kept))), values.get("entry", 0 * duration)
-    clocks = Clocks(values["installed"], years_per(origin.unit)) if "installed" in values else None
+    years_per_age = _YEARS_PER.get(plain(origin.unit).removesuffix("s"))
+    clocks = Clocks(values["installed"], years_per_age) if "installed" in values else None
     if "upper" in values:
         middles = np.where(failed, (duration + values["upper"]) / 2, duration)
-        units = Units(middles, failed, count, entry, rows.covariates.take(kept), origin)
+        units = Units(middles, failed, count, entry, covariates, origin)
         intervals = Intervals.from_rows(duration, values["upper"], count, origin)
         return Group(label, intervals, units, kept, clocks=clocks)
     if origin.rounding:
         unseen = leaves_in_step_of_entry(duration, entry, origin.rounding)
         if left_out := count[unseen].sum():
-            origin = origin.noting(
-                Note(
-                    "left on entry",
-                    f"{left_out:,.0f} unit(s) left in the step in which they entered. They are not "
-                    "counted, since their time at risk is unknown.",
-                )
+            text = (
+                f"{left_out:,.0f} unit(s) left in the step in which they entered. They are not "
+                "counted, since their time at risk is unknown."
             )
-            count = np.where(unseen, 0, count)
+            origin, count = origin.noting(Note("left on entry", text)), np.where(unseen, 0, count)
     elif instant := count[failed & (entry > 0) & (entry >= duration)].sum():
+        text = f"{instant:,.0f} unit(s) failed at their age of entry"
         origin = origin.noting(
-            Note(
-                "failed on entry",
-                f"{instant:,.0f} unit(s) failed at their age of entry, and count as failing just "
-                "after it.",
-            )
+            Note("failed on entry", f"{text}, and count as failing just after it.")
         )
-    units = Units(duration, failed, count, entry, rows.covariates.take(kept), origin)
-    can_inspect = not (adjusted or rows.modes or entry.any())
+    units = Units(duration, failed, count, entry, covariates, origin)
+    is_adjusted = bool(rows.keys("adjust"))
+    can_inspect = not (is_adjusted or rows.modes or entry.any())
     table = replace(units.lifetimes, origin=with_cluster_warning(units.lifetimes, can_inspect))
     units = replace(units, origin=table.origin)
-    return Group(label, units if adjusted else table, units, kept, clocks=clocks)
-
-
-def _guarded(groups: list[Group], name: str) -> list[Group]:
-    """The groups, with a warning if they look like failure modes or like a covariate's values."""
-    samples = [group.data for group in groups]
-    warning, evident = split_by_outcome(name, [group.label for group in groups], samples)
-    if not (
-        warning := warning
-        or tiny_groups(name, samples)
-        or near_twins(name, [g.label for g in groups])
-    ):
-        return groups
-    return [
-        replace(
-            group,
-            data=replace(
-                group.data, origin=group.data.origin.noting(Note("unfit groups", warning, WARNING))
-            ),
-            refusal=warning if evident else "",
-        )
-        for group in groups
-    ]
+    return Group(label, units if is_adjusted else table, units, kept, clocks=clocks)

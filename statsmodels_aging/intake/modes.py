@@ -1,4 +1,4 @@
-"""Failure modes, and groups that are really failure modes."""
+"""Failure modes: the way in which each unit failed, or a word that says that it has not."""
 
 from collections.abc import Hashable, Mapping, Sequence
 
@@ -6,20 +6,17 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake.checks.spellings import near_twins
-from statsmodels_aging.intake.columns import MISSING_WORDS, UNKNOWN_WORDS, option_for, title
+from statsmodels_aging.intake.cells import factorize
+from statsmodels_aging.intake.columns import title
 from statsmodels_aging.intake.status import FailureCodes, planned_doubt, require_codes, to_failures
-from statsmodels_aging.intake.status_words import CENSORING_WORDS, code_of
-from statsmodels_aging.notes import WARNING, Note
+from statsmodels_aging.intake.words import MISSING, UNKNOWN, WORDS, code_of
+from statsmodels_aging.notes import Note
 
 NO_LABEL = "(no label)"
-_RUNNING = (CENSORING_WORDS | MISSING_WORDS | {0.0, "none", "no", "ok"}) - UNKNOWN_WORDS
+_RUNNING = (WORDS["running"] | MISSING | {0.0, "none", "no", "ok"}) - UNKNOWN
 _MOST_MODES = 200
-# Fewer survivors than this may stand apart from the failures by chance.
-_LEAST_SURVIVORS = 3
 
 
 def means_running(label: Hashable, others: Sequence[Hashable]) -> bool:
@@ -31,14 +28,14 @@ def means_running(label: Hashable, others: Sequence[Hashable]) -> bool:
 
 
 def share_codes(
-    by_role: Mapping[str, pd.Series], codes: FailureCodes | None
+    columns: Mapping[str, pd.Series], codes: FailureCodes | None
 ) -> tuple[FailureCodes | None, FailureCodes | None]:
     """The codes for the status, and those for the modes: each goes to a column that holds it."""
-    if codes is None or "modes" not in by_role:
+    if codes is None or "modes" not in columns:
         return codes, None
-    if "event" not in by_role:
+    if "event" not in columns:
         return None, codes
-    statuses, labels = (set(map(code_of, by_role[r].dropna().unique())) for r in ("event", "modes"))
+    statuses, labels = (set(map(code_of, columns[r].dropna().unique())) for r in ("event", "modes"))
 
     def share(for_modes: bool) -> FailureCodes | None:
         values, censored = (
@@ -50,77 +47,53 @@ def share_codes(
     return share(False), share(True)
 
 
-def read_modes(
-    column: pd.Series, failed: Array | None, codes: FailureCodes | None, notes: list[Note]
-) -> tuple[Array, Array, list[Hashable]]:
-    """Each row's status and the position of its mode, and the modes. `failed` is any status."""
-    positions, labels = pd.factorize(column.map(lambda v: v.strip() if isinstance(v, str) else v))
-    labels = list(labels)
-    running = np.array([means_running(label, labels) for label in labels] + [True])[positions]
-    broken = np.array([code_of(label) in UNKNOWN_WORDS for label in labels] + [False])
-    codes, has_status = codes or FailureCodes(), failed is not None
-    found = {code_of(label): label for label in labels}
+def failures_by_mode(
+    column: pd.Series, status: Array | None, codes: FailureCodes | None, notes: list[Note]
+) -> Array:
+    """As `to_failures`, from the modes and any `status`. A failure may have a blank mode."""
+    positions, labels = factorize(column, "modes")
+    codes, found = codes or FailureCodes(), {code_of(label): label for label in labels}
     censored = require_codes(column, found, codes.censored, "censored_value")
-    removed = np.array([code_of(label) in censored for label in labels] + [False])[positions]
+    running = np.array([*(means_running(label, labels) for label in labels), True])[positions]
+    unknown = np.array([*(code_of(label) in UNKNOWN for label in labels), False])[positions]
+    removed = np.array([*(code_of(label) in censored for label in labels), False])[positions]
     if codes.values:
-        named_failures = to_failures(column, codes, notes)
-        # A failure whose mode is blank stays one if its status says so.
-        failed = (
-            named_failures
-            if failed is None
-            else failed * np.where(running | broken[positions], 1, named_failures)
-        )
-    elif failed is None:
-        failed = np.where(broken[positions], np.nan, ~running)
-        if words := [v for v in labels if means_running(v, labels) and str(v)]:
-            notes.append(
-                Note("running modes", f"These modes count as still running: {listing(words)}.")
-            )
-    elif named := np.count_nonzero((failed == 0) & ~running & ~removed & ~broken[positions]):
-        notes.append(
-            Note(
-                "modes of survivors",
-                f"{named:,} row(s) name a mode, but count as running because of their status.",
-            )
-        )
+        named = to_failures(column, codes, notes)
+        status = named if status is None else status * np.where(running | unknown, 1, named)
+    elif status is None:
+        status = np.where(unknown, np.nan, ~running)
+        if spelled := [label for label in labels if means_running(label, labels) and str(label)]:
+            text = f"These modes count as still running: {listing(spelled)}."
+            notes.append(Note("running modes", text))
+    elif count := np.count_nonzero((status == 0) & ~running & ~removed & ~unknown):
+        text = f"{count:,} row(s) name a mode, but count as running because of their status."
+        notes.append(Note("modes of survivors", text))
+    return np.where(removed, 0, status)
 
-    failed = np.where(removed, 0, failed)
-    unlabeled = broken[positions] | running & ((positions < 0) | has_status | (not codes.values))
-    positions = np.where(unlabeled, len(labels), positions)
-    used = np.unique(positions[failed == 1]).tolist()
+
+def number_modes(
+    column: pd.Series, failed: Array, codes: FailureCodes | None, notes: list[Note]
+) -> tuple[Array, list[Hashable]]:
+    """The modes in which some unit failed, in order, and each row's position among them."""
+    positions, labels = factorize(column.map(lambda v: v.strip() if isinstance(v, str) else v))
+    codes = codes or FailureCodes()
+    named = [] if codes.negated else list(map(code_of, codes.values))
+    for i, label in enumerate(labels):
+        if code_of(label) not in named and (
+            means_running(label, labels) or code_of(label) in UNKNOWN
+        ):
+            positions[positions == i] = -1
+    used = np.unique(positions[failed]).tolist()
     names = [*labels, NO_LABEL]
-    used.sort(key=lambda i: (i == len(labels), isinstance(names[i], str), names[i]))
+    used.sort(key=lambda i: (i < 0, isinstance(names[i], str), names[i]))
     if not 0 < len(used) <= _MOST_MODES:
         raise LifetimeDataError(
             f"{title(column, 'modes')} names {len(used):,} failure modes, but from 1 to "
             f"{_MOST_MODES} are needed. Name the column that says how each unit failed."
         )
+    modes = [names[i] for i in used]
     if not codes.values:
-        notes += planned_doubt(column, [names[i] for i in used], codes.censored)
-    if twins := near_twins(column.name or "modes", [names[i] for i in used]):
-        notes.append(Note("twin modes", twins, WARNING))
+        notes += planned_doubt(column, modes, codes.censored)
     rank = np.full(len(names), -1)
     rank[used] = np.arange(len(used))
-    return failed, rank[positions], [names[i] for i in used]
-
-
-def split_by_outcome(
-    name: str, labels: Sequence[Hashable], groups: Sequence[Recorded]
-) -> tuple[str, bool]:
-    """A warning if the groups were formed by how the units ended, and whether that is evident."""
-    running = [means_running(label, labels) for label in labels]
-    # A word such as "running" among the labels, while every unit is taken as failed.
-    spelled = any(len(str(label)) > 1 and code_of(label) in CENSORING_WORDS for label in labels)
-    misread = spelled and not any(group.n_censored for group in groups)
-    survivors = sum(group.n_censored for group in groups)
-    apart = not any(group.n_censored and group.n_events for group in groups)
-    if not misread and not (
-        apart and survivors >= _LEAST_SURVIVORS and any(group.n_events for group in groups)
-    ):
-        return "", False
-    evident = misread or running == [not group.n_events for group in groups]
-    return (
-        f"The groups of {name!r} part the units still running from those that failed, as failure "
-        "modes do. A group then lacks its survivors, which alone looks like aging. For a verdict "
-        f"on each mode, use {option_for('modes')} in place of {option_for('by')}."
-    ), evident
+    return rank[positions], modes

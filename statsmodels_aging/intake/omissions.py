@@ -8,8 +8,10 @@ import pandas as pd
 from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.intake.columns import option_for, title, unknown_cells, where
-from statsmodels_aging.notes import DOUBT, Note
+from statsmodels_aging.intake.cells import unknown_cells
+from statsmodels_aging.intake.columns import option_for, title, where
+from statsmodels_aging.intake.request import Request
+from statsmodels_aging.notes import DOUBT, REMARK, Note
 
 # Omitting rows is refused if it takes this share of the failures or of the survivors.
 _NEARLY_ALL = 0.8
@@ -19,39 +21,46 @@ _UNEVEN, _ERRORS = 0.25, 3
 _LEAST_LOST = 3
 # With this share of blank statuses and no survivor, the blanks may be the survivors.
 _MANY_BLANK = 0.1
+# Losing a larger share of a log's rows would lengthen the parts' lives noticeably.
+_FEW_OMITTED = 0.05
 
 # A column, its role, and the rows in which it is missing.
 Gap = tuple[pd.Series, str, Array]
 
 
-def missing_rows(
-    gaps: Sequence[Gap], values: Mapping[str, Array], nan_policy: str, notes: list[Note]
-) -> Array:
+def missing_rows(gaps: Sequence[Gap], values: Mapping[str, Array], request: Request) -> Array:
     missing = np.any([rows for _, _, rows in gaps], axis=0)
     if not missing.any():
         return missing
     column, role, rows = next(gap for gap in gaps if gap[2].any())
-    place = f"(blank or NaN) at {where(column, rows, False)}"
-    if unknown_cells(column)[rows].any():
-        place = f"at {where(column, rows)}"
+    place = where(column, rows, show_values=bool(unknown_cells(column)[rows].any()))
     noun = f"{role} bound" if role in ("lower", "upper") else role
-    problem, hint = f"{title(column, noun)} has missing values {place}.", ""
+    problem, hint = f"{title(column, noun)} has missing values at {place}.", ""
     if role == "event":
-        hint = f" If a blank text status means censored, pass {option_for('event_value')}."
-    loss, is_ruinous = _one_sided_loss(values, missing)
+        hint = f" If a blank text status means censored, pass {option('event_value')}."
+    elif request.is_log:
+        hint = " A machine that never failed needs a row that is no failure, with its last reading."
+    may_omit = request.options.nan_policy == "omit"
+    loss, is_ruinous = ("", False) if request.is_log else _one_sided_loss(values, missing)
     if loss:
-        text = (
-            f"{problem} Leaving them out {loss}, and so changes the answer. Fill them in, or give "
-            f"{option_for(role)} a column that has a value for every unit.{hint}"
-        )
-        if is_ruinous or nan_policy == "raise":
-            raise LifetimeDataError(text)
-        notes.append(Note("uneven omission", text, DOUBT))
-    elif nan_policy == "raise":
+        text = f"{problem} Leaving them out {loss}, and so changes the answer."
+        remedy = f"Fill them in, or give {option_for(role)} a column with a value for every unit."
+        note = Note("uneven omission", text, DOUBT, remedy + hint)
+        if is_ruinous or not may_omit:
+            raise LifetimeDataError(str(note))
+        request.notes.append(note)
+    elif not may_omit:
         raise LifetimeDataError(
             f"{problem} Fill them in, or leave those rows out with "
             f"{option('nan_policy', 'omit')}.{hint}"
         )
+    elif request.is_log:
+        text = (
+            f"{problem} {missing.sum():,} row(s) are left out, and each lost failure "
+            "joins two gaps."
+        )
+        weight = DOUBT if missing.mean() > _FEW_OMITTED else REMARK
+        request.notes.append(Note("omitted rows", text, weight))
     return missing
 
 

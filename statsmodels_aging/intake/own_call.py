@@ -6,19 +6,17 @@ import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import fields
 from typing import Any
 
 from statsmodels_aging.caller import flag_for, in_command, option
-from statsmodels_aging.intake.options import DataOptions
+from statsmodels_aging.declaring import declared
+from statsmodels_aging.options import LifetimeKeywords, RepairOptions, ReportOptions
 
 _TYPED = ContextVar[Sequence[str]]("typed", default=("FILE",))
 # A longer list is data, and is shown by its name.
 _MOST_LISTED = 12
-_FOR_REPAIRS_TOO = (
-    "event_col", "event_value", "censored_value", "as_of", "planned_cost", "failure_cost",
-    "time_unit", "file_options",
-)  # fmt: skip
+_PACKAGE = "statsmodels_aging."
+_FLAGS_WITHOUT_VALUE = ("--all-failed", "--models")
 
 
 @contextmanager
@@ -41,35 +39,55 @@ def options_text(options: Mapping[str, Any]) -> str:
     return (" " if in_command() else ", ").join(written)
 
 
-def whole_call(changes: Mapping[str, Any], repairs: bool = False) -> str:
-    """An option that is changed to None is left out. `repairs` asks for the report on repairs."""
+def keywords_of(is_log: bool) -> set[str]:
+    """The options of the report on a log, or on lives."""
+    return set(declared(RepairOptions if is_log else ReportOptions))
+
+
+def whole_call(changes: Mapping[str, Any], is_log: bool, as_keywords: Mapping[str, Any]) -> str:
+    """The call for a log or for lives. It loses the options that are None or do not apply.
+
+    `as_keywords` replace a formula or names given by position, so that a change can override them.
+    """
+    foreign = keywords_of(not is_log) - keywords_of(is_log)
     if in_command():
-        typed = _without(_TYPED.get(), {flag_for(keyword) for keyword in changes})
-        return f"statsmodels-aging {shlex.join(typed)} {options_text(changes)}"
-    function, positional, keywords = _python_call()
-    if repairs:
+        dropped = {flag_for(keyword) for keyword in {*changes, *foreign}}
+        if is_log:
+            dropped |= {"--test", "--models", "--j", "--r", "--lam", "--estimator"}
+        words = shlex.join(_without(_TYPED.get(), dropped))
+        return f"statsmodels-aging {words} {options_text(changes)}".rstrip()
+    function, positional, keywords = user_call()
+    if as_keywords or is_log:
+        positional = [keywords.pop("data") if "data" in keywords else positional[0]]
+        keywords = {**as_keywords, **keywords}
+    was_log = function in ("repair_report", "trend_test")
+    # Only a report takes groups and modes.
+    needs_report = was_log or changes.get("by") or changes.get("modes")
+    if is_log and not was_log:
         function = "repair_report"
-        positional = [_literal(keywords["data"], "data")] if "data" in keywords else positional[:1]
-        keywords = {name: keywords[name] for name in _FOR_REPAIRS_TOO if name in keywords}
-    elif function != "aging_report" and (changes.get("by") or changes.get("modes")):
-        # Only a report takes groups and modes.
-        function, on_data = "aging_report", {field.name for field in fields(DataOptions)}
-        keywords = {name: value for name, value in keywords.items() if name in on_data}
-    kept = [f"{name}={_literal(v, name)}" for name, v in keywords.items() if name not in changes]
-    return f"{function}({', '.join([*positional, *kept, options_text(changes)])})"
+        keywords = {name: value for name, value in keywords.items() if name in keywords_of(True)}
+    elif not is_log and function != "aging_report" and needs_report:
+        function, kept = "aging_report", declared(LifetimeKeywords)
+        keywords = {name: value for name, value in keywords.items() if name in kept}
+    names = ["durations" if "data" in keywords else "data", "event_observed"]
+    written = [*map(_literal, positional, names)]
+    written += [
+        f"{name}={_literal(v, name)}" for name, v in keywords.items() if name not in changes
+    ]
+    return f"{function}({', '.join(filter(None, [*written, options_text(changes)]))})"
 
 
 def file_option(name: str, value: Any = None) -> str:
     """Only `read_lifetimes` and the command take a file's options directly."""
     if in_command():
         return "--monthfirst" if (name, value) == ("dayfirst", False) else option(name, value)
-    if _python_call()[0] == "read_lifetimes":
+    if user_call()[0] == "read_lifetimes":
         return option(name, value)
     return f"file_options[{name!r}]" if value is None else option("file_options", {name: value})
 
 
 def _without(arguments: Sequence[str], flags: set[str]) -> list[str]:
-    takes_value = flags - {flag_for("all_failed")}
+    takes_value = flags.difference(_FLAGS_WITHOUT_VALUE)
     return [
         word
         for before, word in zip(["", *arguments], arguments, strict=False)
@@ -77,10 +95,10 @@ def _without(arguments: Sequence[str], flags: set[str]) -> list[str]:
     ]
 
 
-def _python_call() -> tuple[str, list[str], dict[str, Any]]:
-    """The function that the user called, its positional arguments as text, and its keywords."""
+def user_call() -> tuple[str, list[Any], dict[str, Any]]:
+    """The function of ours that the user called, with its positional and keyword arguments."""
     frame: Any = inspect.currentframe()
-    while frame.f_back and _is_ours(frame.f_back):
+    while frame.f_back and frame.f_back.f_globals.get("__name__", "").startswith(_PACKAGE):
         frame = frame.f_back
     function, (names, more, rest, values) = frame.f_code.co_name, inspect.getargvalues(frame)
     defaults = getattr(frame.f_globals.get(function), "__kwdefaults__", None) or {}
@@ -93,13 +111,9 @@ def _python_call() -> tuple[str, list[str], dict[str, Any]]:
     for name in names[: frame.f_code.co_argcount]:
         if given[name] is None:
             break
-        positional.append(_literal(given.pop(name), "data" if name == "durations" else name))
+        positional.append(given.pop(name))
     keywords = {name: value for name, value in given.items() if value is not defaults.get(name)}
     return function, positional, keywords
-
-
-def _is_ours(frame: Any) -> bool:
-    return frame.f_globals.get("__name__", "").startswith("statsmodels_aging.")
 
 
 def _literal(value: Any, name: str) -> str:

@@ -1,17 +1,27 @@
-"""Doubts about how to read a table. They are gathered, and then put to the user all at once."""
+"""Doubts about how to read a table, each with the options that would settle it.
+
+Questions are gathered and then put all at once. An answer is offered only if the call that it
+makes is valid: the report takes its options, and no two of its roles are rivals.
+"""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from statsmodels_aging.caller import in_command
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.formatting import one_line
-from statsmodels_aging.intake.own_call import options_text, whole_call
+from statsmodels_aging.formatting import listing, one_line
+from statsmodels_aging.intake import own_call, words
+from statsmodels_aging.intake.columns import keyword_for
+from statsmodels_aging.intake.request import RIVALS, Request
+from statsmodels_aging.intake.table import Glance
 from statsmodels_aging.notes import DOUBT, Note
 
 # A weight above those of notes: there is no result until the question is answered.
 STOP = "stop"
+# These stand for what only the user knows.
+A_CODE, A_COLUMN, A_DATE = "CODE", "COLUMN", "YYYY-MM-DD"
+_NOT_WITH_BOUNDS = ("modes", "entry", "adjust", "resolution", "inspections")
 
 
 class UnclearTableError(LifetimeDataError):
@@ -20,66 +30,165 @@ class UnclearTableError(LifetimeDataError):
 
 @dataclass(frozen=True)
 class Answer:
-    """The options to pass if `condition` holds. With `repairs`, they go to `repair_report`."""
+    """The options to pass if `condition` holds, with None for those to leave out.
+
+    `is_log` says that the table is then a log, or lives. By default it stays what it was.
+    """
 
     condition: str
     options: Mapping[str, Any]
-    repairs: bool = False
+    is_log: bool | None = None
 
 
 @dataclass(frozen=True)
 class Question:
-    """What was found in the `columns`, and the readings that would explain it, likeliest first."""
+    """What was found in the `columns`, and the readings that would explain it, likeliest first.
+
+    Passing one of those columns as `ignore` settles any question that is not a STOP. `remedy`
+    says what to do where no call would.
+    """
 
     kind: str
     finding: str
-    answers: Sequence[Answer]
-    weight: str = STOP
+    answers: Sequence[Answer] = ()
+    weight: str = DOUBT
     columns: tuple[Hashable, ...] = ()
+    remedy: str = ""
 
 
-def set_aside(*names: Hashable, condition: str = "not") -> Answer:
+def ignoring(*names: Hashable, condition: str = "not") -> Answer:
     return Answer(condition, {"ignore": list(names)})
 
 
-def ask(questions: Sequence[Question], ignored: Sequence[Hashable] = ()) -> list[Note]:
-    """A note for each question, or one error that lists them all if any must be answered."""
-    if not any(question.weight == STOP for question in questions):
-        return [_note(question, ignored) for question in questions]
-    lines, noun = [], "command" if in_command() else "call"
-    if len(questions) > 1:
-        lines.append(
-            f"The table leaves {len(questions)} questions open. A {noun} that needs an answer to "
-            "another takes its first, so combine the options that are right."
+def without_status(request: Request, names: Sequence[Hashable]) -> list[Answer]:
+    """That none of these columns is the status. The second answer is the one for a log."""
+    ended = " with an end" if request.has("end") else ""
+    return [
+        Answer(f"every unit{ended} failed", {"all_failed": True}, is_log=False),
+        Answer("every row is a failure", {"ignore": list(names)}, is_log=True),
+    ]
+
+
+def as_status(column: Glance) -> list[Answer]:
+    """One answer if the codes speak for themselves, and otherwise one for each way to read them."""
+    name, codes = column.name, column.codes
+    if words.is_evident(codes, name) and words.plain(name) != "c":
+        return [Answer(f"{name!r} says which units failed", {"event_col": name})]
+    if len(codes) + bool(column.blank.any() and len(codes) > 1 and column.numbers is None) > 2:
+        some = {"event_col": name, "event_value": A_CODE}
+        return [
+            Answer(f"some codes of {name!r} mean failure", some),
+            Answer(f"{name!r} names failure modes", {"event_col": None, "modes": name}),
+        ]
+    tally = column.whole.value_counts()
+    failures = tally.groupby(tally.index.map(words.code_of).astype(object), sort=False).sum()
+    written = {words.code_of(value): words.as_written(value) for value in tally.index}
+    # The higher code is the likelier failure, unless the column is named for censoring.
+    return [
+        Answer(
+            f"{listing([written[code]])} in {name!r} is a failure, which gives "
+            f"{failures.loc[code]:,} failures",
+            {"event_col": name, "event_value": written[code]},
         )
-    for question in questions:
-        others = [q.answers[0] for q in questions if q is not question and q.weight == STOP]
+        for code in sorted(codes, key=str, reverse=not words.names_censoring(name))
+    ]
+
+
+def as_log(request: Request, at: Hashable, unit: Hashable | None = None) -> Answer:
+    """That the rows are repairs. By default, of the machines that an unused column tells apart."""
+    if unit is None:
+        labels = [c for c in request.unused if c.name != at and _may_name_machines(c)]
+        labels.sort(key=lambda c: (words.names_individual(c.name), c.values.nunique()))
+        unit = labels[-1].name if labels else None
+    machines = "one machine" if unit is None else f"the machines in {unit!r}"
+    options: dict[str, Any] = dict.fromkeys(("duration_col", "start_col", "end_col"))
+    options |= {"unit": unit, "at": at}
+    if request.has("event"):
+        options["event_col"] = request.name("event")
+    return Answer(f"the rows are repairs of {machines}, at the times in {at!r}", options, True)
+
+
+def _may_name_machines(column: Glance) -> bool:
+    if column.is_dates or column.blank.any() or column.values.is_unique:
+        return False
+    return words.names_individual(column.name) or (column.numbers is None and not column.is_status)
+
+
+def ask(questions: Sequence[Question], request: Request) -> list[Note]:
+    """A note for each question, or one error that lists them all if any must be answered."""
+    stops = [question for question in questions if question.weight == STOP]
+    if not stops:
+        return [_note(q, request) for q in questions if set(q.columns).isdisjoint(request.ignored)]
+    lines = []
+    if len(stops) > 1:
+        lines.append(
+            f"The table leaves {len(stops)} questions open. A "
+            f"{'command' if in_command() else 'call'} that needs an answer to another takes its "
+            "first, so combine the options that are right."
+        )
+    for question in stops:
         lines.append(question.finding)
         for answer in question.answers:
-            assumed = [] if answer.repairs else [other for other in others if not other.repairs]
-            call = whole_call(_merged([*assumed, answer], ignored), answer.repairs)
-            lines += [f"  If {answer.condition}:", f"    {call}"]
+            others = [other for other in stops if other is not question]
+            if whole := _completed(answer, others, request):
+                lines += [f"  If {answer.condition}:", f"    {_call(whole, request)}"]
     raise UnclearTableError("\n".join(map(one_line, lines)))
 
 
-def _merged(answers: Sequence[Answer], ignored: Sequence[Hashable]) -> dict[str, Any]:
-    """The last answer prevails, both on an option and on the role of a column."""
-    options: dict[str, Any] = {}
-    for answer in answers:
-        used = [name for keyword, name in answer.options.items() if keyword.endswith("_col")]
-        options = {k: v for k, v in options.items() if not (k.endswith("_col") and v in used)}
-        options |= answer.options
-    if aside := [name for answer in answers for name in answer.options.get("ignore", ())]:
-        options["ignore"] = list(dict.fromkeys([*ignored, *aside]))
-    return options
-
-
-def _note(question: Question, ignored: Sequence[Hashable]) -> Note:
-    sentences = [question.finding]
+def _note(question: Question, request: Request) -> Note:
+    sentences = [question.remedy] if question.remedy else []
     for answer in question.answers:
-        options = _merged([answer], ignored)
-        if question.weight == DOUBT or answer.repairs:
-            sentences.append(f"If {answer.condition}, run `{whole_call(options, answer.repairs)}`.")
+        if not (whole := _completed(answer, [], request)):
+            continue
+        adds_options = None not in whole.options.values() and whole.is_log == request.is_log
+        if question.weight != DOUBT and adds_options:
+            sentences.append(f"If {answer.condition}, pass {own_call.options_text(whole.options)}.")
         else:
-            sentences.append(f"If {answer.condition}, pass {options_text(options)}.")
-    return Note(question.kind, " ".join(sentences), question.weight)
+            sentences.append(f"If {answer.condition}, run `{_call(whole, request)}`.")
+    return Note(question.kind, question.finding, question.weight, " ".join(sentences))
+
+
+def _call(answer: Answer, request: Request) -> str:
+    return own_call.whole_call(answer.options, bool(answer.is_log), request.as_keywords)
+
+
+def _completed(answer: Answer, others: Sequence[Question], request: Request) -> Answer | None:
+    """With the first answer to each other question that fits it, or None if no call is valid."""
+    for question in others:
+        merged = filter(None, (_merged(other, answer) for other in question.answers))
+        if (fitting := next((m for m in merged if _is_possible(m, request)), None)) is None:
+            return None
+        answer = fitting
+    is_log = request.is_log if answer.is_log is None else answer.is_log
+    # A table becomes a log, or stops being one, only by an answer that names its times anew.
+    moves = answer.options.get("at" if is_log else "duration_col") is not None
+    if (is_log != request.is_log and not moves) or not _is_possible(answer, request):
+        return None
+    options = dict(answer.options)
+    if "ignore" in options:
+        options["ignore"] = list(dict.fromkeys([*request.ignored, *options["ignore"]]))
+    return Answer(answer.condition, options, is_log)
+
+
+def _merged(other: Answer, answer: Answer) -> Answer | None:
+    """`answer` prevails on an option. The two must agree on the kind of table and on each role."""
+    kinds = {other.is_log, answer.is_log} - {None}
+    options = {**other.options, **answer.options}
+    if ignored := [*other.options.get("ignore", ()), *answer.options.get("ignore", ())]:
+        options["ignore"] = ignored
+    columns = [n for key, n in options.items() if key.endswith("_col") or key in ("unit", "at")]
+    named = [name for name in columns if name not in (None, A_COLUMN)]
+    if len(kinds) > 1 or len(set(named)) < len(named):
+        return None
+    return replace(answer, options=options, is_log=next(iter(kinds), None))
+
+
+def _is_possible(answer: Answer, request: Request) -> bool:
+    is_log = request.is_log if answer.is_log is None else answer.is_log
+    added = {keyword for keyword, value in answer.options.items() if value is not None}
+    given = {keyword_for(role) for role in request.by_role if role not in request.picked}
+    given |= {key for key in _NOT_WITH_BOUNDS if getattr(request.options, key, None) is not None}
+    keywords = (given - answer.options.keys()) | added
+    rivals = [] if is_log else [*RIVALS, *(("lower", role) for role in _NOT_WITH_BOUNDS)]
+    clash = any({keyword_for(first), keyword_for(second)} <= keywords for first, second in rivals)
+    return added <= own_call.keywords_of(is_log) and not clash

@@ -1,8 +1,8 @@
-"""What the arguments of a call ask for: a table, and a column or a name for each role."""
+"""What the arguments of a call ask for: a table, and a column or its name for each role."""
 
 import io
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,41 +10,72 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.intake.columns import as_series, option_for
-from statsmodels_aging.intake.files.reader import open_table
+from statsmodels_aging.intake.columns import keyword_for, option_for
+from statsmodels_aging.intake.containers import as_frame, as_series, is_frame
+from statsmodels_aging.intake.files import open_table
 from statsmodels_aging.intake.formula import parse_formula
 from statsmodels_aging.intake.options import DataOptions
 from statsmodels_aging.intake.status import FailureCodes
-from statsmodels_aging.intake.status_words import name_suggests_censoring
 from statsmodels_aging.intake.survival_objects import is_scikit_survival, unpack
-from statsmodels_aging.intake.table import Table, as_frame, is_frame
+from statsmodels_aging.intake.table import Glance, Table
+from statsmodels_aging.intake.words import names_censoring
 from statsmodels_aging.notes import Note
 
-_PAIRS = (("start", "end"), ("lower", "upper"))
-_RIVALS = (
+# The roles that an option names. Any of the next says where the ages are, and any of the last
+# which units failed.
+NAMED_ROLES = (
+    "duration", "event", "entry", "weights", "start", "end", "lower", "upper", "failures",
+    "suspensions", "at_risk", "installed",
+)  # fmt: skip
+AGE_ROLES = ("duration", "start", "lower", "upper", "failures", "at_risk", "at")
+STATUS_ROLES = ("event", "lower", "upper", "failures", "at_risk", "all_failed")
+RIVALS = (
     ("duration", "start"), ("duration", "lower"), ("start", "lower"), ("failures", "start"),
     ("failures", "lower"), ("failures", "weights"), ("failures", "modes"), ("at_risk", "event"),
     ("at_risk", "suspensions"), ("at_risk", "entry"),
-)  # fmt: skip
-_COLUMN_ROLES = (
-    "duration", "event", "entry", "weights", "start", "end", "failures", "suspensions", "at_risk",
 )  # fmt: skip
 
 
 @dataclass
 class Request:
-    """`status_kind` is R's type of a numeric status: "right", "left" or "interval"."""
+    """How to read a table. The arguments start it, and `picking` completes it.
 
-    table: Table | None
+    Attributes
+    ----------
+    by_role : the values of each role, or the name of their column.
+    sources : the columns from which a fitted model built its covariates.
+    status_kind : R's type of a numeric status: "right", "left" or "interval".
+    since : the date or reading at which a log begins, unless a column has it or each machine's
+        watch `opens_at_first_row`.
+    advises : whether advice on replacement is asked for, which some doubts alone concern.
+    as_keywords : the options that would say what a formula or a name given by position did.
+    picked, awaited : the roles whose columns were picked, and those that wait for an answer.
+    unused : the columns without a role that are neither ignored nor asked about yet.
+    is_settled : whether the ages and the status were named. Then no other column may get the
+        table refused.
+    is_trusted : the same, without counting modes as a status. Only then are the checks lenient.
+    """
+
+    table: Table
+    options: DataOptions
+    is_log: bool = False
     by_role: dict[str, Any] = field(default_factory=dict)
     groups: list[Any] = field(default_factory=list)
     covariates: list[Any] = field(default_factory=list)
-    # Columns that a fitted model built its covariates from.
     sources: list[Any] = field(default_factory=list)
     failure_codes: FailureCodes | None = None
     status_kind: str = "right"
-    notes: list[Note] = field(default_factory=list)
     implied_effect: str = ""
+    as_keywords: dict[str, Any] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+    picked: list[str] = field(default_factory=list)
+    awaited: set[str] = field(default_factory=set)
+    unused: list[Glance] = field(default_factory=list)
+    is_settled: bool = False
+    is_trusted: bool = False
+    since: Any = None
+    opens_at_first_row: bool = False
+    advises: bool = False
 
     def offer(self, offers: Mapping[str, Any]) -> None:
         for role, value in offers.items():
@@ -54,115 +85,172 @@ class Request:
                     "name, or the formula or fitted object that already holds them."
                 )
 
+    def has(self, *roles: str) -> bool:
+        """Whether any of these roles is filled or asked about. "all_failed" counts as one."""
+        said = ["all_failed"] if self.options.all_failed else []
+        return not {*self.by_role, *self.awaited, *said}.isdisjoint(roles)
 
-def read_arguments(
+    def is_name(self, value: Any) -> bool:
+        is_tuple = isinstance(value, tuple) and value in self.table.names
+        return bool(self.table.names) and (is_tuple or isinstance(value, str | int | np.integer))
+
+    def name_of(self, value: Any) -> Hashable | None:
+        """The table's column that was named, or passed as a Series."""
+        if self.is_name(value):
+            return self.table.find(value)
+        name = getattr(value, "name", None)
+        return name if name in self.table.names else None
+
+    def name(self, role: str) -> Hashable | None:
+        return self.name_of(self.by_role.get(role))
+
+    def glance(self, role: str) -> Glance | None:
+        return self.table.glance(self.name(role))
+
+    @property
+    def uses(self) -> dict[Hashable, str]:
+        """The role of each column that has one."""
+        given = [("adjust", key) for key in [*self.sources, *self.covariates]]
+        given += [*(("by", key) for key in self.groups), *self.by_role.items()]
+        return {name: role for role, key in given if (name := self.name_of(key)) is not None}
+
+    @property
+    def ignored(self) -> list[Hashable]:
+        names = [] if self.options.ignore is None else self.options.ignore
+        return list(map(self.table.find, names if pd.api.types.is_list_like(names) else [names]))
+
+    @property
+    def numeric(self) -> list[Glance]:
+        return [column for column in self.unused if column.numbers is not None]
+
+    def take(self, columns: Mapping[str, Glance]) -> None:
+        self.by_role |= {role: column.name for role, column in columns.items()}
+        self.picked += columns
+        self.set_aside([column.name for column in columns.values()])
+
+    def set_aside(self, names: Collection[Hashable]) -> None:
+        self.unused = [column for column in self.unused if column.name not in names]
+
+
+def start_request(table: Table, options: DataOptions, is_log: bool = False) -> Request:
+    """The part of a request that the options of lives and of logs have in common."""
+    request = Request(table, options, is_log, notes=list(table.notes))
+    request.offer({role: getattr(options, keyword_for(role)) for role in NAMED_ROLES})
+    if options.event_value is not None or options.censored_value is not None:
+        request.failure_codes = FailureCodes.of(options.event_value, options.censored_value)
+    return request
+
+
+def request_for_lives(
     durations: Any, event_observed: Any, options: DataOptions, by: Any, modes: Any
 ) -> Request:
-    table = _as_table(options.data, options) if options.data is not None else None
-    if _is_table(durations, beside_data=table is not None):
-        if table is not None:
+    source = options.data
+    if _is_table(durations, beside_data=source is not None):
+        if source is not None:
             raise LifetimeDataError("Two frames were given. Pass one, as data or first.")
-        table, durations = _as_table(durations, options), None
-    if options.file_options and not (table and table.is_file):
-        raise LifetimeDataError("file_options were given without a file. Leave them out.")
-
-    request = Request(table, groups=_keys(by, table), covariates=_keys(options.adjust, table))
-    if options.event_value is not None:
-        request.failure_codes = FailureCodes.of(options.event_value, options.censored_value)
-    request.offer({"installed": options.installed})
+        source, durations = durations, None
+    request = start_request(as_table(source, options), options)
+    request.groups, request.covariates = _keys(by, request), _keys(options.adjust, request)
     request.offer({"event": event_observed, "entry": options.entry, "weights": options.weights})
     request.offer({"lower": options.lower_bound, "upper": options.upper_bound, "modes": modes})
-    request.offer({"lower": options.lower_bound_col, "upper": options.upper_bound_col})
-    request.offer({role: getattr(options, f"{role}_col") for role in _COLUMN_ROLES})
-    if isinstance(durations, str) and not _names_a_column(durations, table):
+    if isinstance(durations, str) and source is None:
+        raise LifetimeDataError(
+            f"The text {durations[:80]!r} was given without data, and names no file. Pass "
+            "data=frame with a formula or column name, or check the path."
+        )
+    if isinstance(durations, str) and "(" in durations and durations not in request.table.names:
         _offer_formula(request, durations)
-    elif found := unpack(durations, table):
+    elif found := unpack(durations, request.table):
         request.offer(found.by_role)
         request.covariates += found.covariates
-        request.sources = found.sources
-        if found.event_value and request.failure_codes is None:
-            request.failure_codes = FailureCodes.of(found.event_value)
-        request.notes, request.implied_effect = found.notes, found.implied_effect
+        request.sources, request.implied_effect = found.sources, found.implied_effect
+        request.notes += found.notes
+        if found.event_value and options.event_value is None:
+            request.failure_codes = FailureCodes.of(found.event_value, options.censored_value)
     else:
         request.offer({"duration": durations})
-    if options.censored_value is not None:
-        censored = FailureCodes.of(None, options.censored_value).censored
-        request.failure_codes = replace(request.failure_codes or FailureCodes(), censored=censored)
+        by_position = {"duration_col": durations, "event_col": event_observed}
+        if all(value is None or request.is_name(value) for value in by_position.values()):
+            request.as_keywords = {
+                key: name for key, name in by_position.items() if name is not None
+            }
+    _check(request, has_table=source is not None)
+    return request
+
+
+def _offer_formula(request: Request, text: str) -> None:
+    formula, options = parse_formula(text), request.options
+    codes = formula.failure_codes
+    if (codes and options.event_value is not None) or (request.groups and formula.groups):
+        raise LifetimeDataError(
+            "The formula and event_value or by say the same thing twice. Keep one of them."
+        )
+    request.offer(formula.columns)
+    request.groups, request.status_kind = request.groups or formula.groups, formula.status_kind
+    keywords: dict[str, Any] = {keyword_for(role): name for role, name in formula.columns.items()}
+    if codes:
+        censored = request.failure_codes.censored if request.failure_codes else ()
+        request.failure_codes = replace(codes, censored=censored)
+        keywords["censored_value" if codes.negated else "event_value"] = list(codes.values)
+    if formula.status_kind == "right":
+        request.as_keywords = keywords | ({"by": formula.groups} if formula.groups else {})
+
+
+def _check(request: Request, has_table: bool) -> None:
+    options = request.options
     if options.effect and not request.covariates:
         raise LifetimeDataError(
             f"{option_for('effect')} says how covariates act, so it needs {option_for('adjust')}. "
             "Name them, or leave it out."
         )
-    _check_roles(set(request.by_role))
-    return request
-
-
-def _offer_formula(request: Request, text: str) -> None:
-    if request.table is None:
-        raise LifetimeDataError(
-            f"The text {text[:80]!r} was given without data, and names no file. Pass data=frame "
-            "with a formula or column name, or check the path."
-        )
-    formula = parse_formula(text)
-    if (request.failure_codes and formula.failure_codes) or (request.groups and formula.groups):
-        raise LifetimeDataError(
-            "The formula and event_value or by say the same thing twice. Keep one of them."
-        )
-    request.offer(formula.columns)
-    request.failure_codes = request.failure_codes or formula.failure_codes
-    request.groups = request.groups or list(formula.groups)
-    request.status_kind = formula.status_kind
-
-
-def check_life_table(given: set[str]) -> None:
-    """Once the columns are picked, a life table must be whole."""
-    if ("failures" in given) != bool(given & {"suspensions", "at_risk"}):
-        raise LifetimeDataError(
-            f"{option_for('failures')} and {option_for('suspensions')} go together. Give both, or "
-            f"{option_for('at_risk')} in place of the second."
-        )
-
-
-def _check_roles(given: set[str]) -> None:
-    for first, second in _PAIRS:
-        if (first in given) != (second in given):
+    for first, second in (("start", "end"), ("lower", "upper")):
+        if request.has(first) != request.has(second):
             raise LifetimeDataError(
                 f"{option_for(first)} and {option_for(second)} go together. Give both."
             )
-    for first, second in _RIVALS:
-        if {first, second} <= given:
+    for first, second in RIVALS:
+        if request.has(first) and request.has(second):
             raise LifetimeDataError(
                 f"The {first} and {second} values cannot be used together. Give either "
                 f"{option_for(first)} or {option_for(second)}."
             )
-
-
-def _is_file(value: Any) -> bool:
-    return isinstance(value, os.PathLike | io.IOBase)
+    if has_table:
+        return
+    if not request.has(*AGE_ROLES):
+        raise LifetimeDataError("No durations were given. Pass a Series, array, list or frame.")
+    if request.has("start", "failures", "at_risk") or np.size(options.ignore or []):
+        raise LifetimeDataError("Column names were given without a frame. Pass it as data.")
 
 
 def _is_table(value: Any, beside_data: bool) -> bool:
     if isinstance(value, str):
         return not beside_data and os.path.isfile(os.path.expanduser(value))
-    return _is_file(value) or (is_frame(value) and not is_scikit_survival(value))
+    is_file = isinstance(value, os.PathLike | io.IOBase)
+    return is_file or (is_frame(value) and not is_scikit_survival(value))
 
 
-def _as_table(value: Any, options: DataOptions) -> Table:
-    if isinstance(value, str) or _is_file(value):
-        return open_table(value, options.file_options or {})
-    if isinstance(value, Mapping) and len(value) == 2 and any(map(name_suggests_censoring, value)):
+def as_table(source: Any, options: DataOptions) -> Table:
+    layout = dict(options.file_options or {})
+    if isinstance(source, str | os.PathLike | io.IOBase):
+        return open_table(source, layout)
+    # Dates may be text in a frame too.
+    dayfirst = layout.pop("dayfirst", None)
+    if layout:
+        raise LifetimeDataError("file_options were given without a file. Leave them out.")
+    if source is not None and not is_frame(source):
+        raise LifetimeDataError(
+            f"data must be a file or a pandas, polars or Arrow frame, not a "
+            f"{type(source).__name__}. Give a single column a name, as in {{'hours': values}}."
+        )
+    if isinstance(source, Mapping) and len(source) == 2 and any(map(names_censoring, source)):
         # Two lists of ages need not be equally long.
-        lists = {name: as_series(ages, str(name)) for name, ages in value.items()}
+        lists = {name: as_series(ages, str(name)) for name, ages in source.items()}
         if len({len(ages) for ages in lists.values()}) == 2:
-            return Table(pd.DataFrame({n: a.reset_index(drop=True) for n, a in lists.items()}))
-    return Table(as_frame(value))
+            source = pd.DataFrame({n: ages.reset_index(drop=True) for n, ages in lists.items()})
+    return Table(as_frame({} if source is None else source), dayfirst=dayfirst)
 
 
-def _names_a_column(text: str, table: Table | None) -> bool:
-    return table is not None and (text in table.names or "(" not in text)
-
-
-def _keys(given: Any, table: Table | None) -> list[Any]:
+def _keys(given: Any, request: Request) -> list[Any]:
     """`given` is a key, a list of keys or a frame of them. A key is a column or its name."""
     if given is None:
         return []
@@ -173,18 +261,8 @@ def _keys(given: Any, table: Table | None) -> list[Any]:
     if isinstance(given, np.ndarray) and given.ndim == 2:
         return list(given.T)
     if isinstance(given, list | tuple):
-        if all(np.ndim(key) == 1 and hasattr(key, "dtype") for key in given):
-            return list(given)
-        if table is not None and (
-            len(given) != len(table.frame) or all(key in table.names for key in given)
-        ):
+        names, size = request.table.names, len(request.table.frame)
+        are_columns = all(np.ndim(key) == 1 and hasattr(key, "dtype") for key in given)
+        if are_columns or (names and (len(given) != size or all(key in names for key in given))):
             return list(given)
     return [given]
-
-
-def is_name(value: Any, table: Table | None) -> bool:
-    if table is None:
-        return False
-    return isinstance(value, str | int | np.integer) or (
-        isinstance(value, tuple) and value in table.names
-    )

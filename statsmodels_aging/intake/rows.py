@@ -1,5 +1,6 @@
-"""Aligned columns as checked numbers, with any missing rows accounted for."""
+"""From the columns of a request to rows of checked numbers, for lives and for logs alike."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,198 +9,255 @@ import pandas as pd
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
-from statsmodels_aging.data.covariates import PROPORTIONAL, Covariates
+from statsmodels_aging.data.covariates import Covariates
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
-from statsmodels_aging.data.origin import Rounding
-from statsmodels_aging.data.rounding import is_off_grid
 from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.intake import cells
 from statsmodels_aging.intake.bounds import at_inspections, has_bounds, to_bounds
-from statsmodels_aging.intake.columns import (
-    is_timedelta,
-    option_for,
-    title,
-    to_floats,
-    unknown_cells,
-    where,
-)
-from statsmodels_aging.intake.gathering import Gathered
-from statsmodels_aging.intake.groups import to_covariates
-from statsmodels_aging.intake.installation import to_years
-from statsmodels_aging.intake.modes import read_modes
+from statsmodels_aging.intake.clock import Clock, Span, span_of, to_years
+from statsmodels_aging.intake.columns import option_for, refuse, where
+from statsmodels_aging.intake.containers import align
+from statsmodels_aging.intake.groups import keep_categories, to_covariates
+from statsmodels_aging.intake.modes import failures_by_mode, number_modes, share_codes
+from statsmodels_aging.intake.notations import ByRole, in_plain_notation
 from statsmodels_aging.intake.omissions import Gap, missing_rows
-from statsmodels_aging.intake.options import DataOptions
-from statsmodels_aging.intake.own_call import as_typed
+from statsmodels_aging.intake.request import AGE_ROLES, Request
 from statsmodels_aging.intake.status import to_failures
-from statsmodels_aging.intake.stretches import change_within, find_units, unit_codes
 from statsmodels_aging.limits import MAX_UNITS
+from statsmodels_aging.notes import Note
 
-_REMEDIES = {
+_MEANINGS = {
     "duration": "A duration is the age at which a unit failed or was last seen working.",
     "entry": "An entry is the age at which a unit came under observation, 0 if new.",
     "weights": "Weights are whole counts of units; sampling weights are not supported.",
+    "at": "If a meter was replaced, add its last reading to the later ones.",
 }
 
 
 @dataclass
 class Rows:
-    """`values` has "duration" and "event", and perhaps "entry", "weights", "installed", "upper".
+    """A table's rows as numbers, in its own order, with the `missing` ones marked.
 
-    With "upper", a failure lies between the duration and that age.
+    Attributes
+    ----------
+    given, columns : the Series of each role, as it was given and in the plain notation.
+    values : "event", which is 1, 0 or NaN, and for each role in use an array of floats. Lives
+        have "duration", and perhaps "entry", "weights", "installed" and "upper". With "upper", a
+        failure lies between the duration and that age. A log has "at" or "duration".
+    clock : the scale of any dates or meter readings.
+    mode, modes : each row's position among the failure modes, and their labels.
+    unit, units : the same for a log's machines, or for units whose lives span several rows.
     """
 
-    values: dict[str, Array]
-    covariates: Covariates
-    missing: Array
+    request: Request
+    given: ByRole
+    columns: ByRole
+    values: dict[str, Array] = field(default_factory=dict)
+    missing: Array = field(init=False)
+    covariates: Covariates = field(init=False)
+    clock: Clock | None = None
     mode: Array | None = None
-    modes: list[Any] = field(default_factory=list)
-    # Each row's unit, if lives are split over several rows.
+    modes: list[Hashable] = field(default_factory=list)
     unit: Array | None = None
+    units: list[Any] = field(default_factory=list)
+
+    def keys(self, role: str) -> list[pd.Series]:
+        """The columns of "by" or of "adjust", which may be several."""
+        return [column for key, column in self.columns.items() if key.startswith(f"{role} ")]
+
+    @property
+    def ages(self) -> pd.Series:
+        return next(self.columns[role] for role in AGE_ROLES if role in self.columns)
+
+    @property
+    def failed(self) -> Array:
+        return self.values["event"] == 1
+
+    @property
+    def are_the_tables(self) -> bool:
+        """Whether each row is one of the table's, so that its unused columns line up."""
+        is_stacked = "failures" in self.given and "event" not in self.given
+        return not is_stacked and len(self.ages) == len(self.request.table.frame)
+
+    def glanced(self, role: str) -> Array:
+        """The values in the rows that a `Glance` has."""
+        return self.values[role][self.request.table.glance_rows]
 
 
-def read_rows(columns: Gathered, options: DataOptions, rounding: Rounding | None) -> Rows:
-    by_role = columns.by_role
-    ages = by_role["duration" if "duration" in by_role else "lower"]
-    if not len(ages):
+def read_rows(request: Request) -> Rows:
+    given, options = _aligned(request), request.options
+    rows = Rows(
+        request, given, in_plain_notation(given, share_codes(given, request.failure_codes)[0])
+    )
+    columns, values = rows.columns, rows.values
+    if not len(rows.ages):
         raise LifetimeDataError("The data are empty, and a test needs at least two failures.")
-    values = _lives(columns, options.inspections)
-    values |= {
-        role: to_floats(by_role[role], role) for role in ("entry", "weights") if role in by_role
-    }
-    if "installed" in by_role:
-        values["installed"] = to_years(by_role["installed"])
-    if "entry" in by_role and is_timedelta(by_role["entry"]) != is_timedelta(ages):
-        raise LifetimeDataError(
-            "One of the entry and duration columns holds timedeltas and the other plain numbers, "
-            "so their units may differ. Convert both to the same kind."
-        )
-    if "weights" in by_role and is_timedelta(by_role["weights"]):
+    _read_outcomes(rows, _read_clock(rows))
+    if "entry" in columns:
+        cells.require_one_unit(columns["entry"], rows.ages, "the entries and the durations")
+    if "weights" in columns and cells.is_timedelta(columns["weights"]):
         raise LifetimeDataError("The weights are timedeltas. Pass the number of units in each row.")
-    mode, modes = None, list[Any]()
-    if "modes" in by_role:
-        status = values["event"] if "event" in by_role else None
-        values["event"], mode, modes = read_modes(
-            by_role["modes"], status, columns.mode_codes, columns.notes
-        )
-    covariates, gaps = to_covariates(columns.covariates, len(ages))
+    values |= {r: cells.to_floats(columns[r], r) for r in ("entry", "weights") if r in columns}
+    if "installed" in columns:
+        values["installed"] = to_years(columns["installed"], request.table)
+    rows.covariates, unadjusted = to_covariates(rows.keys("adjust"), len(rows.ages))
 
-    sources = {"duration": ages, "event": by_role.get("modes", ages)} | by_role
-    open_ended = [role for role in ("lower", "upper", "end") if role in by_role]
-    absent: list[Gap] = [(by_role[role], role, unknown_cells(by_role[role])) for role in open_ended]
-    absent += [(sources[role], role, np.isnan(values[role])) for role in values if role != "upper"]
-    absent += [
-        (column, "adjust", rows) for column, rows in zip(columns.covariates, gaps, strict=True)
-    ]
-    missing = missing_rows(absent, values, options.nan_policy, columns.notes)
+    sources = {"duration": rows.ages, "event": columns.get("modes", rows.ages)} | columns
+    open_ended = [role for role in ("lower", "upper", "end") if role in columns]
+    gaps: list[Gap] = [(columns[r], r, cells.unknown_cells(columns[r])) for r in open_ended]
+    gaps += [(sources[role], role, np.isnan(values[role])) for role in values if role != "upper"]
+    gaps += [(c, "adjust", blank) for c, blank in zip(rows.keys("adjust"), unadjusted, strict=True)]
+    if "unit" in columns:
+        rows.unit, rows.units = cells.label_codes(columns["unit"], "unit")
+        gaps.append((columns["unit"], "unit", rows.unit < 0))
+    rows.missing = missing_rows(gaps, values, request)
+    _check_ranges(sources, values)
     # Dates alone leave units running at the date of the data, whatever became of the others.
-    only_dates = "end" in by_role and "event" not in columns.choice.names
+    only_dates = "end" in columns and not request.has("event")
     if options.all_failed and not only_dates and (running := values["event"] == 0).any():
         raise LifetimeDataError(
             f"{option('all_failed', True)} was given, but the data show a unit still running at "
-            f"{where(ages, running, False)}. Leave it out."
+            f"{where(rows.ages, running, False)}. Leave it out."
         )
-    _check_ranges(sources, values, rounding)
-    if "upper" in values:
-        _refuse_with_inspections(columns, values, rounding)
-    unit = _units(columns, values)
-    kept = np.flatnonzero(~missing)
-    # An accelerated effect would need each unit's whole history of covariates.
-    changing = unit is not None and change_within(unit[kept], covariates.take(kept))
-    if columns.covariates:
-        implied = PROPORTIONAL if changing else columns.implied_effect
-        covariates = replace(covariates, effect=options.effect or "", implied_effect=implied)
-    return Rows(values, covariates, missing, mode, modes, unit)
+    rows.covariates = replace(
+        rows.covariates, effect=options.effect or "", implied_effect=request.implied_effect
+    )
+    return rows
 
 
-def _units(columns: Gathered, values: dict[str, Array]) -> Array | None:
-    if "id" in columns.by_role:
-        unit = unit_codes(columns.by_role["id"])
-        return unit if unit.max() + 1 < len(unit) else None
-    if "entry" not in values:
+def _aligned(request: Request) -> ByRole:
+    """The ages come first, so that the other columns are put on their rows."""
+    table = request.table
+
+    def look_up(role: str, value: Any) -> Any:
+        if not request.is_name(value):
+            return value
+        # A long file is read again for the spelling of its labels, which machines' numbers spare.
+        is_number = role == "unit" and table.frame[table.find(value)].dtype.kind in "iu"
+        is_label = role in ("modes", "by", "unit") and not is_number
+        return table.labels(value) if is_label else table.column(value)
+
+    roles = sorted(request.by_role, key=lambda role: role not in AGE_ROLES)
+    given = {role: look_up(role, request.by_role[role]) for role in roles}
+    for number, key in enumerate(request.groups, 1):
+        given[f"by {number}"] = look_up("by", key)
+    for number, key in enumerate(request.covariates, 1):
+        given[f"adjust {number}"] = keep_categories(look_up("adjust", key))
+    columns = align(given)
+    if (flag := columns.pop("included", None)) is None:
+        return columns
+    kept = cells.to_floats(flag, "included") != 0
+    if not kept.all():
+        text = f"{np.sum(~kept):,} row(s) are left out, as in Stata, because {flag.name!r} is 0."
+        request.notes.append(Note("stset", text))
+    return {role: column[kept] for role, column in columns.items()}
+
+
+def _read_clock(rows: Rows) -> Span | None:
+    """Place a log's rows on its clock, or measure each life from its start to its end."""
+    request, columns, as_of = rows.request, rows.columns, rows.request.options.as_of
+    timed: ByRole = {
+        role: columns[role] for role in ("at", "start", "end", "since") if role in columns
+    }
+    if as_of is not None and not timed:
+        raise LifetimeDataError(
+            f"{option('as_of')} is the date of the data, so it needs {option_for('start')} and "
+            f"{option_for('end')}."
+        )
+    if not timed:
         return None
-    return find_units(columns.choice.unused, values["entry"], values["duration"])
+    rows.clock = Clock(timed, request.table, as_of=as_of, since=request.since)
+    if request.is_log:
+        rows.values["at"] = rows.clock.readings(rows.clock.ticks["at"])
+        return None
+    span = span_of(rows.clock)
+    columns["duration"] = span.duration
+    if rows.clock.is_dates:
+        columns.setdefault("installed", rows.clock.dates("start").set_axis(span.duration.index))
+    request.notes += span.notes
+    return span
 
 
-def _lives(columns: Gathered, inspections: Any) -> dict[str, Array]:
-    by_role = columns.by_role
-    if has_bounds(columns):
+def _read_outcomes(rows: Rows, span: Span | None) -> None:
+    """Which rows failed, in what mode, and at or between what ages."""
+    request, columns, values, notes = rows.request, rows.columns, rows.values, rows.request.notes
+    codes, mode_codes = share_codes(rows.given, request.failure_codes)
+    inspections, status, upper = request.options.inspections, None, None
+    if codes and "event" not in columns:
+        raise LifetimeDataError(
+            f"Codes were given without a status. Name that column with {option_for('event')}."
+        )
+    if not span and not request.is_log and has_bounds(columns, request.status_kind):
         if inspections is not None:
             raise LifetimeDataError(
-                "The bounds already say when each unit was inspected. Leave out "
-                f"{option('inspections')}."
+                f"The bounds already say when each unit was inspected. "
+                f"Leave out {option('inspections')}."
             )
-        lower, upper = to_bounds(columns)
+        values["duration"], upper = to_bounds(columns, request.status_kind, codes, notes)
+        status = np.where(np.isnan(upper), np.nan, np.isfinite(upper))
     else:
-        duration = to_floats(by_role["duration"], "duration")
-        failed = np.ones(len(duration))
-        if "event" in by_role:
-            failed = to_failures(by_role["event"], columns.failure_codes, columns.notes)
-        if inspections is None:
-            return {"duration": duration, "event": failed}
-        _check_ranges(by_role, {"duration": duration}, None)
-        lower, upper = at_inspections(
-            by_role["duration"], duration, failed, inspections, columns.notes
+        if "duration" in columns:
+            values["duration"] = cells.to_floats(columns["duration"], "duration")
+        if "event" in columns:
+            status = to_failures(columns["event"], codes, notes)
+    if "modes" in columns:
+        stated = status if "event" in columns else None
+        status = failures_by_mode(columns["modes"], stated, mode_codes, notes)
+    if (
+        status is None
+        and (request.is_log or request.table.is_file)
+        and not request.has("all_failed")
+    ):
+        kind = (
+            "row" if request.is_log else "unit with an end" if span and span.blank.any() else "unit"
         )
-    values = {"duration": lower, "event": np.where(np.isnan(lower), np.nan, np.isfinite(upper))}
-    found_later = np.isfinite(upper) & (upper > lower * (1 + TIE_TOLERANCE))
-    return values | {"upper": upper} if found_later.any() else values
+        notes.append(Note("no status", f"No status column: every {kind} counts as failed."))
+    if span:
+        status = _by_the_end(columns, status, span)
+    values["event"] = np.ones(len(rows.ages)) if status is None else status
+    if "modes" in columns:
+        rows.mode, rows.modes = number_modes(columns["modes"], rows.failed, mode_codes, notes)
+    if inspections is not None:
+        _check_ranges(columns, {"duration": values["duration"]})
+        values["duration"], upper = at_inspections(
+            columns["duration"], values["duration"], values["event"], inspections, notes
+        )
+    if upper is not None and np.any(
+        np.isfinite(upper) & (upper > values["duration"] * (1 + TIE_TOLERANCE))
+    ):
+        values["upper"] = upper
 
 
-def _refuse_with_inspections(
-    columns: Gathered, values: dict[str, Array], rounding: Rounding | None
-) -> None:
-    refusals = {
-        f"Covariates ({option_for('adjust')})": (
-            columns.covariates,
-            f"Test unlike units apart with {option_for('by')}",
-        ),
-        f"Late entry ({option('entry')})": (
-            np.any(values.get("entry", 0) > 0),
-            "Keep the units seen from new",
-        ),
-        f"Failure modes ({option_for('modes')})": (
-            "modes" in columns.by_role,
-            "Test all the failures together",
-        ),
-        f"Rounding ({option('resolution')})": (rounding, "Widen the bounds to cover the rounding"),
-    }
-    for name, (applies, remedy) in refusals.items():
-        if applies:
-            raise LifetimeDataError(
-                f"{name} cannot be calibrated for failures found at inspections. {remedy}."
-            )
+def _by_the_end(columns: ByRole, status: Array | None, span: Span) -> Array:
+    """Only a unit that had ended by the date of the data has failed."""
+    if status is None:
+        return np.where(span.duration.isna(), np.nan, span.ended)
+    role = "event" if "event" in columns else "modes"
+    undated = (status == 1) & span.blank
+    if role == "modes":
+        # A label that never has an end, such as "Active", is no mode of failure.
+        undated &= columns[role].isin(columns[role][~span.blank]).to_numpy()
+    remedy = "Fill in the date of each failure."
+    refuse(undated, columns[role], role, "says that a unit failed, but it has no end date,", remedy)
+    return status * span.ended
 
 
-def _check_ranges(
-    sources: dict[str, pd.Series], values: dict[str, Array], rounding: Rounding | None
-) -> None:
-    def refuse(role: str, rows: Array, fault: str, remedy: str) -> None:
-        if rows.any():
-            column = sources[role]
-            raise LifetimeDataError(
-                f"{title(column, role)} is {fault} at {where(column, rows)}. {remedy}"
-            )
-
-    for role, remedy in _REMEDIES.items():
+def _check_ranges(sources: ByRole, values: dict[str, Array]) -> None:
+    for role, meaning in _MEANINGS.items():
         if role in values:
-            refuse(role, np.isinf(values[role]), "infinite", f"Correct those rows. {remedy}")
-            refuse(role, values[role] < 0, "negative", f"Correct those rows. {remedy}")
-    if "weights" in values:
-        refuse("weights", values["weights"] % 1 > 0, "fractional", _REMEDIES["weights"])
-        if np.nansum(values["weights"]) > MAX_UNITS:
+            remedy = f"Correct those rows. {meaning}"
+            refuse(np.isinf(values[role]), sources[role], role, "is infinite", remedy)
+            refuse(values[role] < 0, sources[role], role, "is negative", remedy)
+    if (weights := values.get("weights")) is not None:
+        refuse(
+            weights % 1 > 0, sources["weights"], "weights", "is fractional", _MEANINGS["weights"]
+        )
+        if np.nansum(weights) > MAX_UNITS:
             raise LifetimeDataError(
                 f"The weights add up to more than the limit of {MAX_UNITS:,} units. "
                 "Check that the column holds counts."
             )
-    if "upper" in values:
-        return
-    if "entry" in values:
+    if "entry" in values and "upper" not in values:
         late = values["entry"] > values["duration"] * (1 + TIE_TOLERANCE)
         remedy = "The duration must be the age at exit, not the time since entry."
-        refuse("entry", late, "after the exit", remedy)
-    if rounding:
-        refuse(
-            "duration",
-            (values["event"] == 1) & is_off_grid(values["duration"], rounding.step),
-            f"not a multiple of {option('resolution', as_typed(rounding.step))}",
-            "Pass the step to which the failure times were rounded, in their own unit.",
-        )
+        refuse(late, sources["entry"], "entry", "is after the exit", remedy)

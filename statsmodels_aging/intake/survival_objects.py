@@ -1,6 +1,7 @@
-"""Other libraries' survival objects, taken apart into columns."""
+"""Other libraries' survival objects, taken apart into columns.
 
-from __future__ import annotations
+A fitted regression gives its lives and the covariates to adjust for, and not its estimates.
+"""
 
 import re
 from collections.abc import Hashable, Sequence
@@ -12,27 +13,35 @@ import pandas as pd
 from scipy.stats import CensoredData
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.caller import option
 from statsmodels_aging.data.covariates import PROPORTIONAL
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake.columns import (
-    MISSING_WORDS,
-    as_series,
-    is_timedelta,
-    option_for,
-    to_floats,
-)
+from statsmodels_aging.intake.cells import is_timedelta, to_floats
+from statsmodels_aging.intake.columns import option_for
+from statsmodels_aging.intake.containers import as_series
 from statsmodels_aging.intake.status import to_failures
-from statsmodels_aging.intake.status_words import code_of
 from statsmodels_aging.intake.table import Table
+from statsmodels_aging.intake.words import MISSING, code_of
 from statsmodels_aging.notes import WARNING, Note
 
 # Whole ages whose median is this large may be timedeltas: a day has 86 million milliseconds.
 _TICKS = 10**7
+_PASS_THE_DATA = "Pass the data themselves, or a KaplanMeierFitter fitted to them."
 
 
-def unpack(source: Any, table: Table | None) -> Unpacked | None:
+@dataclass(frozen=True)
+class Unpacked:
+    """Columns or their names by role, and any covariates with the columns that they came from."""
+
+    by_role: dict[str, Any]
+    covariates: list[pd.Series] = field(default_factory=list)
+    sources: list[Any] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    event_value: list[Any] = field(default_factory=list)
+    implied_effect: str = ""
+
+
+def unpack(source: Any, table: Table) -> Unpacked | None:
     """What a survival object holds, or None if `source` is not one."""
     # Classes are known by name, so that looking costs no import.
     classes = {(cls.__module__.partition(".")[0], cls.__name__) for cls in type(source).__mro__}
@@ -42,6 +51,12 @@ def unpack(source: Any, table: Table | None) -> Unpacked | None:
         return from_lifelines(source, table)
     if classes & {("statsmodels", "PHReg"), ("statsmodels", "PHRegResults")}:
         return from_phreg(source)
+    if ("statsmodels", "RegularizedResultsWrapper") in classes:
+        raise LifetimeDataError(
+            "A regularized fit is not supported, since the tests refit the covariates without a "
+            "penalty. To adjust for them all, pass the PHReg itself, which is the fit's model "
+            "attribute. To adjust for those that the penalty kept, fit a PHReg to them alone."
+        )
     if ("lifelines", "BaseFitter") in classes:
         raise LifetimeDataError(
             f"A {type(source).__name__} is not supported. Pass its data with adjust, or one of "
@@ -70,30 +85,22 @@ def _univariate(fitter: Any) -> Unpacked:
     raw |= {role: getattr(fitter, role, None) for role in ("entry", "weights")}
     # The fitter paired its columns by position, so their labels must not pair them anew.
     columns = {role: np.asarray(values) for role, values in raw.items() if values is not None}
-    if censoring == "right":
+    if type(fitter).__name__ == "AalenJohansenFitter":
         _require_whole(fitter, columns)
     notes = _unknown_unit(columns)
     if censoring == "left":
         columns["event"] = np.where(columns["event"].astype(bool), "exact", "left")
-    found = Unpacked(columns, notes=notes)
     if type(fitter).__name__ == "BreslowFlemingHarringtonFitter":
-        found.notes.append(
-            Note(
-                "lost weights",
-                "A BreslowFlemingHarringtonFitter drops any weights without a trace, so each row "
-                "is taken as one unit. Pass the data themselves, or a KaplanMeierFitter fitted "
-                "to them.",
-                WARNING,
-            )
+        text = (
+            "A BreslowFlemingHarringtonFitter drops any weights without a trace, so each row is "
+            "taken as one unit."
         )
-    return found
+        notes.append(Note("lost weights", text, WARNING, _PASS_THE_DATA))
+    return Unpacked(columns, notes=notes)
 
 
 def _require_whole(fitter: Any, columns: dict[str, Array]) -> None:
     """This fitter forgets its entries and weights, which its event table then gives away."""
-    kind = type(fitter).__name__
-    if kind != "AalenJohansenFitter":
-        return
     table, ages = fitter.event_table, columns["duration"].astype(float)
     weights = columns.get("weights", np.ones(len(ages)))
     exits = pd.Series(weights).groupby(ages).sum().reindex(table.index, fill_value=0)
@@ -104,8 +111,8 @@ def _require_whole(fitter: Any, columns: dict[str, Array]) -> None:
         lost.append("entry")
     if lost:
         raise LifetimeDataError(
-            f"This {kind} does not keep the {listing(lost)} that it was fitted with. Pass the data "
-            "themselves, or a KaplanMeierFitter fitted to them."
+            f"This AalenJohansenFitter does not keep the {listing(lost)} that it was fitted with. "
+            + _PASS_THE_DATA
         )
 
 
@@ -116,10 +123,9 @@ def _unknown_unit(columns: dict[str, Array]) -> list[Note]:
         return []
     text = (
         "The ages are the fitter's own numbers. If it was fitted to timedeltas, they count "
-        "nanoseconds, microseconds or another unit that it does not record. Pass the timedeltas "
-        "themselves to get days."
+        "nanoseconds, microseconds or another unit that it does not record."
     )
-    return [Note("timedeltas", text)]
+    return [Note("timedeltas", text, remedy="Pass the timedeltas themselves to get days.")]
 
 
 def _statsmodels(estimate: Any) -> dict[str, Any]:
@@ -159,14 +165,14 @@ LIFELINES_MODELS = (
 _INTERCEPT = "Intercept"
 
 
-def from_lifelines(fitter: Any, table: Table | None) -> Unpacked:
+def from_lifelines(fitter: Any, table: Table) -> Unpacked:
     kind = type(fitter).__name__
     if censoring_of(fitter, "params_") != "right":
         raise LifetimeDataError(
             f"This {kind} was fitted to failures found at inspections, for which covariates "
             "(adjust) cannot be calibrated. Pass the bounds, with by for the groups."
         )
-    if table is None:
+    if not table.names:
         raise LifetimeDataError(
             f"A {kind} does not keep its covariates. Pass the frame that it was fitted to as data."
         )
@@ -198,7 +204,7 @@ def from_lifelines(fitter: Any, table: Table | None) -> Unpacked:
         text = "Only the covariates of the scale are used: the null has one shape, 1."
         notes.append(Note("scale covariates", text))
     if (cluster := getattr(fitter, "cluster_col", None)) is not None:
-        notes.append(_clusters(f"cluster_col={cluster!r}"))
+        notes.append(_clusters(f"the clusters in {cluster!r}"))
         sources += [cluster] if cluster in table.names else []
     effect = "" if main else PROPORTIONAL
     return Unpacked(names, covariates, [*sources, *strata], notes, event_value, effect)
@@ -235,7 +241,7 @@ def _status(table: Table, name: Hashable | None) -> tuple[Array, list[Any]]:
         return np.ones(len(table.frame), dtype=bool), []
     column = table.column(name)
     code_for = {value: code_of(value) for value in column.dropna().unique()}
-    codes = set(code_for.values()) - MISSING_WORDS
+    codes = set(code_for.values()) - MISSING
     if any(isinstance(code, str) for code in codes):
         return to_failures(column, None, []) == 1, []
     events = sorted(codes - {0.0})
@@ -248,18 +254,52 @@ def _design(
     """The model's columns, the table's columns behind them, and the columns of each factor."""
     if isinstance(mapping, list):
         sources = [name for name in mapping if name != _INTERCEPT]
-        columns = {name: table.column(name).astype(float) for name in sources}
+        columns = {name: _as_fitted(table.column(name), []).astype(float) for name in sources}
         return pd.DataFrame(columns, table.frame.index), sources, {}
     # The formula's own list of variables cuts names such as ph.ecog at the dot.
     written = " ".join(factor.expr for term in mapping.terms for factor in term.factors)
     sources = [n for n in table.names if re.search(rf"(?<!\w){re.escape(str(n))}(?!\w)", written)]
-    frame = pd.DataFrame({name: table.column(name) for name in sources}, table.frame.index)
+    frame = pd.DataFrame(index=table.frame.index)
+    for name in sources:
+        own = [mapping.encoder_state.get(factor) for factor in _factors_of(name, mapping)]
+        levels = [level for _, state in filter(None, own) for level in state.get("categories", ())]
+        frame[name] = _as_fitted(table.column(name), levels)
     # Rows with missing values drop out of the matrix, and come back as missing.
     matrix = pd.DataFrame(mapping.get_model_matrix(frame.reset_index(drop=True)))
     design = matrix.reindex(range(len(frame))).set_axis(frame.index).astype(float)
     factors = {str(part.term): list(part.columns) for part in mapping.structure}
     factors.pop("1", None)
     return design.drop(columns=_INTERCEPT, errors="ignore"), sources, factors
+
+
+def _factors_of(name: Hashable, mapping: Any) -> list[str]:
+    """The formula's factors that are this column itself, as `site` and `C(site, ...)` are."""
+    itself = re.compile(rf"(C\(\s*)?`?{re.escape(str(name))}`?(?(1)\s*[,)].*)")
+    return list(filter(itself.fullmatch, mapping.encoder_state))
+
+
+def _as_fitted(column: pd.Series, levels: list[Any]) -> pd.Series:
+    """The column with the type that it had in the fit, which a file does not keep.
+
+    A factor gets its `levels` back, such as 2 for "2.0" or True for "TRUE". A value that is none
+    of them would silently count as the first level.
+    """
+    distinct = column.dropna().unique() if levels or column.dtype.kind == "O" else []
+    codes = {value: code_of(value) for value in distinct}
+    if not levels:
+        is_numeric = all(code in MISSING or isinstance(code, float) for code in codes.values())
+        return pd.to_numeric(column.map(codes), errors="coerce") if codes and is_numeric else column
+    by_code = {code_of(level): level for level in levels}
+    fitted = {
+        value: value if value in levels else by_code.get(code) for value, code in codes.items()
+    }
+    if new := [v for v, level in fitted.items() if level is None and codes[v] not in MISSING]:
+        raise LifetimeDataError(
+            f"{column.name!r} holds {listing(new)}, which the model has not seen"
+        )
+    return (
+        column.astype(object).map(fitted).astype(pd.CategoricalDtype(list(dict.fromkeys(levels))))
+    )
 
 
 def _levels_without_failures(
@@ -293,11 +333,11 @@ def _other_data(fitter: Any, column: pd.Series, failed: Array) -> list[Note]:
         return []
     text = (
         f"This {type(fitter).__name__} was fitted to other lives ({len(theirs):,} rows, "
-        f"{events.sum():,} failures) than those in {option('data')} ({len(ours):,} rows, "
-        f"{failed.sum():,} failures). The result is about the latter. To judge the fitted model, "
-        "pass the frame that it was fitted to."
+        f"{events.sum():,} failures) than those in the data ({len(ours):,} rows, "
+        f"{failed.sum():,} failures). The result is about the latter."
     )
-    return [Note("other data", text, WARNING)]
+    remedy = "To judge the fitted model, pass the frame that it was fitted to."
+    return [Note("other data", text, WARNING, remedy)]
 
 
 def _clusters(argument: str) -> Note:
@@ -314,21 +354,9 @@ def _one_shape() -> Note:
     return Note(
         "one shape",
         "The model gives each stratum a hazard of its own shape, but this result gives them one "
-        "shape at different rates, so opposite trends can cancel. To test the strata apart, pass "
-        f"the data to aging_report with {option_for('by')}.",
+        "shape at different rates, so opposite trends can cancel.",
+        remedy=f"To test the strata apart, pass the data to aging_report with {option_for('by')}.",
     )
-
-
-@dataclass(frozen=True)
-class Unpacked:
-    """Columns or their names by role, and any covariates with the columns that they came from."""
-
-    by_role: dict[str, Any]
-    covariates: list[pd.Series] = field(default_factory=list)
-    sources: list[Any] = field(default_factory=list)
-    notes: list[Note] = field(default_factory=list)
-    event_value: list[Any] = field(default_factory=list)
-    implied_effect: str = ""
 
 
 def censoring_of(fitter: Any, *fitted: str) -> str:

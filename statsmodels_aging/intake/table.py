@@ -1,6 +1,6 @@
 """A table of any kind behind one interface, and a quick look at each of its columns."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,35 +9,29 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.intake.columns import (
-    MISSING_WORDS,
-    OPEN_ENDS,
-    align,
-    as_series,
-    find_name,
-    first_value,
-    from_polars,
-    holds_dates,
-    native,
-    plain,
-    to_floats,
-    unknown_cells,
-)
-from statsmodels_aging.intake.files import dates
-from statsmodels_aging.intake.status_words import Code, code_of
+from statsmodels_aging.intake import cells, dates, words
+from statsmodels_aging.intake.columns import find_name
+from statsmodels_aging.intake.containers import native
+from statsmodels_aging.intake.words import MISSING, WORDS, Code
 from statsmodels_aging.notes import Note
 
 _GLANCE_ROWS = 10_000
-_SECONDS_A_DAY = 86_400
 _MOST_CODES = 50
 # Rare codes count too, but a status is refused long before it has this many.
 _CODES_READ = 1000
+# Hardly any column of ages stays within these bounds.
+_FIRST_YEAR, _LAST_YEAR = 1850, 2100
+# A run of counting numbers is no coincidence if it is this long: from 0 or 1, or from any number.
+_RUN_FROM_ONE, _LONG_RUN = 4, 20
+# A row of survivors holds this share of all units, and this many times the usual row.
+_LARGE_SHARE, _LARGE_FACTOR = 0.3, 10
+# A table of counts has hardly any two rows alike.
+_MOST_REPEATED = 0.2
 
 
 @dataclass(frozen=True, eq=False)
 class Glance:
-    """One column, to judge its role by. `values` are its first rows and some of the rest."""
+    """One column, to judge its role by. Of a long one, `values` are only 20,000 rows."""
 
     name: Hashable
     values: pd.Series
@@ -46,58 +40,106 @@ class Glance:
     @cached_property
     def text(self) -> pd.Series:
         positions, distinct = pd.factorize(self.values)
-        return pd.Series(np.array([*map(plain, distinct), ""], dtype=object)[positions])
+        return pd.Series(np.array([*map(words.plain, distinct), ""], dtype=object)[positions])
 
     @cached_property
     def blank(self) -> Array:
         if self.values.dtype.kind in "iufbmM":
             return self.values.isna().to_numpy()
-        return self.text.isin(MISSING_WORDS).to_numpy()
+        return self.text.isin(MISSING).to_numpy()
 
     @cached_property
     def is_dates(self) -> bool:
-        return self.values.dtype.kind == "M" or holds_dates(self.values[~self.blank])
+        return cells.holds_dates(self.values)
 
     @cached_property
     def numbers(self) -> Array | None:
-        """The values as floats, if most are numbers. Timedeltas are in days."""
+        """The values as floats, if most distinct ones are numbers. Timedeltas are in days."""
         values = self.values
-        if values.dtype.kind == "m":
-            values = values / pd.Timedelta(1, "D")
-        if values.dtype.kind in "iuf":
-            return values.to_numpy(dtype=float, na_value=np.nan)
-        if (
-            values.dtype.kind != "O"
-            or self.is_dates
-            or isinstance(values.dtype, pd.CategoricalDtype)
-        ):
+        if values.dtype.kind in "iufm":
+            return cells.to_floats(values, "")
+        if values.dtype.kind != "O" or self.is_dates or values.dtype == "category":
             return None
-        parsed = pd.to_numeric(self.text.str.rstrip("+ "), errors="coerce").to_numpy(dtype=float)
-        written = ~self.blank & ~self.text.isin(OPEN_ENDS).to_numpy()
-        return parsed if 2 * np.sum(~np.isnan(parsed)) > written.sum() else None
+        parsed = pd.to_numeric(self.text.str.rstrip("+ "), errors="coerce").astype(float)
+        written = self.text[~self.text.isin(MISSING | words.OPEN_ENDS)]
+        return parsed.to_numpy() if 2 * parsed.nunique() > written.nunique() else None
 
     @cached_property
-    def codes(self) -> set[Code] | None:
-        """The distinct codes in the whole column, or None if they are too many for a status."""
+    def codes(self) -> set[Code]:
+        """The distinct codes in the whole column, or none if they are too many for a status."""
         if self.is_dates or self.values.dtype.kind == "m" or self.values.nunique() > _MOST_CODES:
-            return None
-        return {
-            code_of(value) for value in self.whole.dropna().unique()[:_CODES_READ]
-        } - MISSING_WORDS
+            return set()
+        return set(map(words.code_of, self.whole.dropna().unique()[:_CODES_READ])) - MISSING
+
+    @cached_property
+    def filled_numbers(self) -> Array:
+        """Empty for text and timedeltas, which are no counts, years or serial numbers."""
+        if self.numbers is None or self.values.dtype.kind == "m":
+            return np.empty(0)
+        return self.numbers[~self.blank]
+
+    @property
+    def is_status(self) -> bool:
+        """Whether its name or its codes make it evidently a status."""
+        known = self.codes & words.STATUS_CODES
+        # Single letters alone could be anything: F and M, or grades. Left and right are sides.
+        spelled = any(len(str(word)) > 1 for word in known) and self.codes != {"left", "right"}
+        only_letters = known == self.codes and len(known) > 1
+        inspected = any("interval" in str(code) for code in self.codes & WORDS["inspected"])
+        named = bool(self.codes) and words.names_status(self.name)
+        return named or spelled or only_letters or inspected
+
+    @property
+    def is_flag(self) -> bool:
+        return bool(self.codes) and (words.is_yes_or_no(self.codes) or self.codes == {1.0, 2.0})
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the values are whole numbers, and none is negative."""
+        values = self.filled_numbers
+        is_finite = len(values) and np.isfinite(values).all()
+        return bool(is_finite and np.all((values >= 0) & (values % 1 == 0)))
+
+    @property
+    def is_years(self) -> bool:
+        values = self.filled_numbers
+        return bool(len(values) and np.all((values >= _FIRST_YEAR) & (values <= _LAST_YEAR)))
+
+    @cached_property
+    def numbers_the_rows(self) -> bool:
+        """Whether the values are a run of counting numbers, in whatever order."""
+        if not self.is_whole or len(self.values) < _RUN_FROM_ONE or not self.values.is_unique:
+            return False
+        numbers = pd.to_numeric(self.whole, errors="coerce")
+        is_run = numbers.max() - numbers.min() == len(numbers) - 1
+        return bool(is_run and (numbers.min() <= 1 or len(numbers) >= _LONG_RUN))
+
+    @property
+    def looks_like_counts(self) -> bool:
+        """Whether the values are mostly single units, or one row has most of the units."""
+        if not self.is_whole or self.blank.any():
+            return False
+        values = self.filled_numbers
+        mostly_ones = np.mean(values == 1) >= 0.5 and not self.is_flag
+        large = max(_LARGE_SHARE * values.sum(), _LARGE_FACTOR * np.median(values))
+        return bool(values.min() >= 1 and (mostly_ones or values.max() >= large))
 
 
 class Table:
-    """A frame, whose columns have their types already."""
+    """A frame, whose columns have their types already. With arrays alone, the table is empty.
 
-    # Whether the columns were never in the user's hands, so that their roles may be picked.
-    is_file = False
+    The columns of a file were never in the user's hands, so their roles may be picked.
+    """
 
-    def __init__(self, frame: pd.DataFrame, notes: list[Note] | None = None) -> None:
-        self.frame, self.notes = frame, notes or []
-
-    @property
-    def names(self) -> list[Hashable]:
-        return list(self.frame.columns)
+    def __init__(
+        self,
+        frame: pd.DataFrame,
+        notes: Sequence[Note] = (),
+        is_file: bool = False,
+        dayfirst: bool | None = None,
+    ) -> None:
+        self.frame, self.notes, self.is_file, self._dayfirst = frame, notes, is_file, dayfirst
+        self.names: list[Hashable] = list(frame.columns)
 
     def find(self, name: Any) -> Hashable:
         return find_name(self.names, name)
@@ -109,8 +151,17 @@ class Table:
         """The column as it was written, for naming groups."""
         return self.column(name)
 
+    def is_day_first(self, columns: Sequence[pd.Series]) -> bool:
+        """For these columns of dates. In a file, its other dates count as evidence too."""
+        if self._dayfirst is not None:
+            return self._dayfirst
+        others = [c.whole for c in self.glances if c.is_dates] if self.is_file else []
+        names = [column.name for column in columns]
+        return dates.is_day_first([*columns, *(c for c in others if c.name not in names)])
+
     @cached_property
     def glance_rows(self) -> Array:
+        """The first rows, and an even sample of them all."""
         size = len(self.frame)
         spaced = np.linspace(0, size - 1, min(size, _GLANCE_ROWS)).astype(int)
         return np.union1d(np.arange(min(size, _GLANCE_ROWS)), spaced)
@@ -130,78 +181,13 @@ class Table:
     def glance(self, name: Hashable | None) -> Glance | None:
         return next((c for c in self.glances if name is not None and c.name == name), None)
 
-    def with_unknown_cells(self, name: Any) -> pd.Series:
-        """The column, with cells such as #REF! still told apart from blank ones."""
-        column, cells = self.column(name), self.frame[self.find(name)]
-        unknown = unknown_cells(cells)
-        return column.astype(object).where(~unknown, cells) if unknown.any() else column
-
-    def days(self, column: Glance) -> Array:
-        """The glanced dates as numbers of days, with NaN for those that cannot be read."""
-        text = dates.as_text(column.whole.iloc[self.glance_rows])
-        try:
-            stamps = dates.parse_dates(text, dates.settle_day_order([text]), clip_years=True)
-        except LifetimeDataError:
-            return np.full(len(text), np.nan)
-        return (
-            stamps - pd.Timestamp(0, tz=stamps.dt.tz)
-        ).dt.total_seconds().to_numpy() / _SECONDS_A_DAY
-
-    def span(self, start: Any, end: Any, as_of: Any) -> dates.Span:
-        first, last = self.column(start), self.column(end)
-        if not any(column.dtype.kind == "M" or _has_dates(column) for column in (first, last)):
-            return self._span_of_numbers(start, end, as_of)
-        zones = [getattr(first_value(column), "tzinfo", None) for column in (last, first)]
-        zone = next(filter(None, zones), None)
-        return dates.span_of_dates(dates.as_text(first), dates.as_text(last), as_of, None, [], zone)
-
-    def _span_of_numbers(self, start: Any, end: Any, as_of: Any) -> dates.Span:
-        first, last = (
-            pd.Series(to_floats(column, role), column.index, name=column.name)
-            for role, column in (("start", self.column(start)), ("end", self.column(end)))
-        )
-        unknown = unknown_cells(self.frame[self.find(end)])
-        return dates.span_of_numbers(first, last, as_of, unknown)
-
-
-def _has_dates(column: pd.Series) -> bool:
-    return column.dtype.kind in "OU" and dates.mostly_dates(dates.as_text(column))
+    def rows_repeat_without(self, column: Glance) -> bool:
+        """Whether many rows differ only in this column, as those of a table of counts never do."""
+        others = pd.DataFrame(dict(enumerate(c.text for c in self.glances if c is not column)))
+        return bool(others.duplicated().mean() > _MOST_REPEATED)
 
 
 def _holds_scalars(column: pd.Series) -> bool:
     if column.dtype.kind in "iufbmM":
         return True
     return column.dtype.kind != "c" and all(map(pd.api.types.is_scalar, column.tolist()))
-
-
-def _library(value: Any) -> str:
-    return type(value).__module__.partition(".")[0]
-
-
-def is_frame(value: Any) -> bool:
-    if isinstance(value, np.ndarray):
-        return value.dtype.names is not None
-    foreign = _library(value) in ("polars", "pyarrow")
-    named = type(value).__name__ in ("DataFrame", "LazyFrame", "Table", "RecordBatch")
-    return isinstance(value, pd.DataFrame | Mapping) or (foreign and named)
-
-
-def as_frame(table: Any) -> pd.DataFrame:
-    if not is_frame(table):
-        raise LifetimeDataError(
-            f"data must be a pandas, polars or Arrow frame, not a {type(table).__name__}. "
-            "Pass a single column as the first argument."
-        )
-    if isinstance(table, pd.DataFrame):
-        return table
-    if isinstance(table, Mapping):
-        return pd.DataFrame(align(table) if table else {})
-    if isinstance(table, np.ndarray):
-        fields = [name for name in table.dtype.names or () if not table.dtype[name].shape]
-        return pd.DataFrame({name: as_series(table[name], name) for name in fields})
-    if type(table).__name__ == "LazyFrame":
-        raise LifetimeDataError("A polars LazyFrame holds no rows yet. Call its collect method.")
-    if _library(table) == "pyarrow":
-        return table.to_pandas()
-    # polars' own to_pandas would need pyarrow.
-    return pd.DataFrame({column.name: from_polars(column) for column in table.get_columns()})

@@ -5,15 +5,10 @@ from statsmodels_aging.declaring import Values
 from statsmodels_aging.errors import LifetimeDataError, check_between
 from statsmodels_aging.options import LogKeywords
 
-# As `since`, this starts each machine's watch at its own first row.
-FIRST_ROW = "first"
-
 
 class LogOptions(Values, of=LogKeywords):
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not isinstance(self.time_unit, str | None):
-            raise ValueError(f"time_unit must be a word such as 'hours'; got {self.time_unit!r}.")
         if self.resolution is not None:
             check_between(option("resolution"), self.resolution, 0)
         for name in ("start_col", "since", "end_col", "as_of"):

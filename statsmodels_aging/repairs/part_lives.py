@@ -13,6 +13,7 @@ from statsmodels_aging.notes import DOUBT, Note
 from statsmodels_aging.repairs.history import Gaps, History, places_in_runs, starts_of_runs
 from statsmodels_aging.repairs.phrases import counted
 from statsmodels_aging.repairs.shared_trend import SharedTrend
+from statsmodels_aging.repairs.steps import whole_steps
 from statsmodels_aging.repairs.typical_machine import Differences, on_typical_machine
 from statsmodels_aging.storage import stored_as
 
@@ -20,8 +21,6 @@ from statsmodels_aging.storage import stored_as
 MOST_TESTED = 6000
 # To be sampled, a long history is cut into stretches of this many gaps.
 _STRETCH = 200
-# A gap may miss a whole number of steps by this much, since months differ in length.
-_OFF_STEP = 0.25
 # The lives of a long log are tallied in bins of this relative width, which speeds up every fit.
 _BIN_WIDTH = 1e-3
 # The sample belongs to the data, so it does not change with the user's `rng`.
@@ -69,10 +68,13 @@ def _plain_lives(history: History) -> Lifetimes:
     if unknown := int(np.sum(~history.starts_new)):
         text = (
             f"The lives of {counted(unknown, 'machine')} are left out, since they were not watched "
-            f"from new. Say when each was new with {option('start_col')}, or test a table with a "
-            f"row for each life and its {option('entry_col')}."
+            "from new."
         )
-        origin = origin.noting(Note("unknown ages", text, DOUBT))
+        remedy = (
+            f"Say when each was new with {option('start_col')}, or test a table with a row for "
+            f"each life and its {option('entry_col')}."
+        )
+        origin = origin.noting(Note("unknown ages", text, DOUBT, remedy))
     origin = replace(origin, rounding=Rounding(history.step, "up") if history.step else None)
     return Lifetimes.from_rows(history.gaps.length, history.gaps.failed, origin=origin)
 
@@ -89,8 +91,7 @@ def _spread_within_steps(gaps: Gaps, step: float) -> Gaps:
     hazard is constant, this makes the gaps exponential again. A gap that was cut short after one
     step or more then has the law of a whole one, so it is treated alike.
     """
-    steps = gaps.length / step
-    steps = np.where(gaps.failed, np.ceil(steps - _OFF_STEP).clip(1), np.floor(steps + _OFF_STEP))
+    steps = np.maximum(whole_steps(gaps.length, step), gaps.failed)
     gaps, steps = gaps.take(steps > 0), steps[steps > 0]
     run = gaps.run
     chance = (np.bincount(run) / (np.bincount(run, steps) + 1))[run]

@@ -72,7 +72,7 @@ def test_the_plausible_column_is_offered_first(command, rng):
         {"Tag": range(40), "TSN": rng.integers(900, 9000, 40), "TSO": rng.integers(90, 900, 40)}
     )
     errors = command(ages.to_csv(index=False))[2]
-    assert errors.index("--duration TSN") < errors.index("--duration Tag")
+    assert "--duration TSN" in errors and "--duration Tag" not in errors
     dates = pd.Timestamp("2020-01-01") + pd.to_timedelta(rng.integers(9, 900, 40), "D")
     log = pd.DataFrame(
         {"Asset": ["P-1", "P-2"] * 20, "Bought": ["2019-01-14", "2019-03-15"] * 20, "Date": dates}
@@ -96,5 +96,5 @@ def test_stretches_given_as_start_and_end_are_offered_as_one_life(rng):
     report = eval(call, {"aging_report": aging.aging_report, "data": data})
     whole = aging.aging_report(end, **QUICK)
     assert report.life.age.tolist() == pytest.approx(whole.life.age.tolist())
-    with pytest.warns(aging.AgingWarning, match="repair_report"):
-        aging.aging_report(data.assign(status=1), **columns)
+    parts = aging.aging_report(data.assign(status=1), **columns)
+    assert "one part of a machine" in " ".join(parts.findings[0].notes)

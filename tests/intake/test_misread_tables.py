@@ -54,7 +54,7 @@ def test_exports_of_units_that_fail_at_random(command, name, options, units, fai
         ("blank_mode.csv", "", ["only 'bearing', 'seal' and blanks", "--modes"]),
         ("cause_0_1_2.csv", "", ["'cause' may be a status", "--event"]),
         ("start_hours.csv", "--duration End~hours", ["'Start hours'", "--entry"]),
-        ("repeated_repairs.csv", "--event-value Repair", ["25 value", "'Machine'", "keep rising"]),
+        ("repeated_repairs.csv", "--event-value Repair", ["25 value", "'Machine'", "one clock"]),
         ("two_endpoints.csv", "--event-value 0", ["60 value", "'PARAMCD'", "new life", "--by"]),
     ],
 )

@@ -250,8 +250,8 @@ def test_the_dates_of_installation_can_still_be_picked_as_starts():
 
 def test_an_offered_command_drops_the_option_that_was_wrong(command):
     options = "--duration month --failures deaths --suspensions=at_risk --test ttt"
-    (line,) = re.findall("`(.*?)`", command(str(READINGS / "at_risk_table.csv"), options)[2])
-    assert line.endswith("--failures deaths --test ttt --at-risk at_risk")
+    line = re.findall("`(.*?)`", command(str(READINGS / "at_risk_table.csv"), options)[2])[0]
+    assert line.endswith("--test ttt --failures deaths --at-risk at_risk")
 
 
 def test_a_name_in_an_offered_command_stays_text(command):
@@ -555,6 +555,6 @@ def test_the_call_offered_for_a_log_of_repairs_runs(name, options, failures):
         said = " ".join(aging.ttt_test(READINGS / name, n_resamples=19, **options).notes)
     except LifetimeDataError as error:
         said = str(error)
-    call = re.search(r"repair_report\(.*?\)", said)[0].replace(")", ", n_resamples=19)")
+    call = re.search(r"repair_report\(.*?\)", said)[0]
     report = eval(call, {"repair_report": repair_report})
     assert report.parts.verdicts.n_events[0] == failures

@@ -148,7 +148,9 @@ def test_aging_that_does_not_pay_to_prevent_needs_no_action(unlike):
 def test_a_warning_is_not_folded(rng):
     with pytest.warns(aging.AgingWarning) as caught:
         report = aging.aging_report(np.ceil(3 * rng.exponential(size=300)), **QUICK)
-    assert html.escape(str(caught[0].message)) in unfolded(report.to_html())
+    text, remedy = str(caught[0].message).split(" Pass ")
+    assert html.escape(text) in unfolded(report.to_html())
+    assert html.escape(remedy) not in report.to_html()
 
 
 def test_the_page_shows_the_vintages_that_explain_a_trend(rng):

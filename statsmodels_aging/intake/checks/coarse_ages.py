@@ -1,4 +1,8 @@
-"""Noticing failure ages that are really the ages at which failures were found."""
+"""Noticing failure ages that are really the ages at which failures were found.
+
+Such ages are multiples of one step, or they cluster at inspections with voids in between. Either
+leaves too few short lives, which looks like aging.
+"""
 
 from dataclasses import replace
 
@@ -48,28 +52,25 @@ def with_cluster_warning(data: Lifetimes, can_inspect: bool = True) -> Origin:
         if not can_inspect:
             remedy = f"test the units seen from new, without modes or covariates, and {remedy}"
         listed = ", ".join(format_rough(age).replace(",", "") for age in ages[:_MOST_LISTED])
-        return replace(origin, clustered=True).noting(
-            Note(
-                "coarse ages",
-                "The failure ages cluster near "
-                f"{listed}{', ...' if len(ages) > _MOST_LISTED else ''}, as if they were found at "
-                f"inspections. That alone looks like aging. If so, {remedy}.",
-                WARNING,
-            )
+        text = (
+            f"The failure ages cluster near {listed}{', ...' if len(ages) > _MOST_LISTED else ''}, "
+            "as if they were found at inspections. That alone looks like aging."
         )
+        note = Note("coarse ages", text, WARNING, f"If so, {remedy}.")
+        return replace(origin, clustered=True).noting(note)
     if step is None:
         return origin
     unit = f" {origin.unit}" if origin.unit else ""
-    return replace(origin, clustered=True, grid_step=step).noting(
-        Note(
-            "coarse ages",
-            f"The failure times are all multiples of {step:.6g}{unit}, which is coarse enough to "
-            f"bias the tests: times rounded up look like aging. Pass "
-            f"{option('resolution', as_typed(step))} with {option('rounding', 'up')}, "
-            "'down' or 'nearest'.",
-            WARNING,
-        )
+    text = (
+        f"The failure times are all multiples of {step:.6g}{unit}, which is coarse enough to bias "
+        "the tests: times rounded up look like aging."
     )
+    remedy = (
+        f"Pass {option('resolution', as_typed(step))} with {option('rounding', 'up')}, 'down' or "
+        "'nearest'."
+    )
+    note = Note("coarse ages", text, WARNING, remedy)
+    return replace(origin, clustered=True, grid_step=step).noting(note)
 
 
 def _batch_size(gaps: Array, failures_an_age: float) -> float:

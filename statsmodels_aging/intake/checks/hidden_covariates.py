@@ -1,4 +1,9 @@
-"""Unused columns that strongly predict the rate of failure, and so may hide aging."""
+"""Unused columns that strongly predict the rate of failure, and so may hide aging.
+
+Each column gets a log-rank test: for levels, Σ (observed − expected)² / expected, and for numbers
+the test for a trend in their ranks. √((χ² − its degrees of freedom) / failures) then estimates the
+standard deviation of the log rate that the column explains.
+"""
 
 from collections.abc import Sequence
 
@@ -11,8 +16,8 @@ from statsmodels_aging.caller import option
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake.roles import is_evident_status, is_named_like_reason
 from statsmodels_aging.intake.table import Glance
+from statsmodels_aging.intake.words import says
 from statsmodels_aging.notes import Note
 
 # Strict, because every unused column is tried.
@@ -31,7 +36,7 @@ _NEARLY_ALL = 0.95
 
 def is_outcome(column: Glance, status: Array) -> bool:
     """Whether the column says how units ended. It then predicts failure, but is no covariate."""
-    if is_evident_status(column) or is_named_like_reason(column.name):
+    if column.is_status or says(column.name, "reason"):
         return True
     failed = status == 1
     if failed.all() or not failed.any():
@@ -60,7 +65,8 @@ def predictor_note(
         "hidden covariate",
         f"The rate of failure differs strongly with {listing((c.name for c in strong), 4)}, "
         "which this report does not use. Pooling unlike units hides aging, and can look like "
-        f"early failures. {_remedy(strong[0], inspected)}",
+        "early failures.",
+        remedy=_remedy(strong[0], inspected),
     )
 
 

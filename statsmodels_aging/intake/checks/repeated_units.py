@@ -1,152 +1,364 @@
-"""Noticing a unit that appears in several rows, each of which we take for a new life."""
+"""Rows that are not the lives of separate units: stretches of one life, or a log of repairs.
 
-from collections.abc import Sequence
-from typing import Any
+A machine's failures, read on its own clock, are spread over its whole watch. Taken as lives, they
+look like aging. But an id may also repeat in a correct table, with a row for each part that the
+machine has had. The structure of each id's rows tells these apart:
+
+- Rows that follow on, each starting where one ended, are stretches of one life.
+- A code that each id has at most once, in its oldest row, closes a watch on one clock.
+- An id with a survivor that is younger than one of its failures has had several parts.
+- Ids that fail more than once, and show none of this, could be either.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 from scipy.special import gammaln
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.intake.checks.unused_columns import Reading
-from statsmodels_aging.intake.columns import words_of
-from statsmodels_aging.intake.possible_readings import A_COLUMN, repairs_of
-from statsmodels_aging.intake.questions import Answer, Question, set_aside
-from statsmodels_aging.intake.stretches import follow_on, join_up
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
+from statsmodels_aging.formatting import format_share
+from statsmodels_aging.intake import words
+from statsmodels_aging.intake.cells import label_codes
+from statsmodels_aging.intake.questions import STOP, Answer, Question, as_log, ignoring
+from statsmodels_aging.intake.rows import Rows
 from statsmodels_aging.intake.table import Glance
-from statsmodels_aging.notes import DOUBT, WARNING
+from statsmodels_aging.notes import DOUBT, REMARK, WARNING
 
-_UNIT_WORDS = frozenset(
-    {"id", "serial", "unit", "subject", "patient", "usubjid", "subjid", "asset", "vin"}
-)
-# What follows "site" in "site id" is no unit.
-_GROUP_WORDS = frozenset(
-    {"batch", "center", "class", "group", "lot", "model", "site", "subset", "supplier", "type"}
-)
-# Any other id, such as a region's, is a unit's only if it has at most this many rows a value.
+# An id whose name has other words too, such as a region's, is a unit's only with this few rows.
 _ROWS_A_UNIT = 4
-# Orders of ages that would arise by chance less often than exp(−12) are no coincidence.
+# A pattern that would arise by chance less often than exp(−12) is no coincidence.
 _UNLIKELY = 12
 # Fewer labels than this are groups. Rising ages need more, since a few sorted blocks rise too.
 _LEAST_UNITS, _LEAST_RISING, _LEAST_CROSSED = 3, 5, 10
+# Fewer rows, or rows that start where one ended, than these show nothing.
+_LEAST_ROWS, _LEAST_JOINTS = 6, 5
 _MOST, _NEARLY_ALL = 0.8, 0.9
+# Parts that follow each other fill all of the calendar, and a fleet fills it many times over.
+_LITTLE = 0.25
+# Most columns show an overlap in this many rows, which spares sorting them all for each.
+_HEAD = 10_000
 
 
-def repeated_units(unused: Sequence[Glance], reading: Reading) -> list[Question]:
-    """The question on the first column that shows repeats, with those on one clock ahead."""
-    if "duration" not in reading.numbers:
-        return []
-    labels = [column for column in unused if _may_label(column)]
-    found = filter(None, (_question(column, unused, reading) for column in labels))
-    return sorted(found, key=lambda question: question.weight != DOUBT)[:1]
+def _unit_codes(labels: pd.Series) -> Array:
+    """A number for each unit. A row without a label is a unit of its own."""
+    unit = label_codes(labels, "id")[0]
+    return np.where(unit < 0, unit.max() + np.cumsum(unit < 0), unit)
 
 
 def _may_label(column: Glance) -> bool:
     if column.is_dates or column.values.dtype.kind in "mb" or column.values.is_unique:
         return False
-    return column.numbers is None or not np.any(column.numbers[np.isfinite(column.numbers)] % 1)
+    return not np.any(column.filled_numbers[np.isfinite(column.filled_numbers)] % 1)
 
 
-def _question(column: Glance, unused: Sequence[Glance], reading: Reading) -> Question | None:
-    unit = _codes([column.values.to_numpy(), *reading.groups])
-    unit[column.blank] = unit.max() + 1 + np.arange(column.blank.sum())
-    unit = pd.factorize(unit)[0]
-    sizes, name = np.bincount(unit), column.name
-    ages, entry = reading.numbers["duration"], reading.numbers.get("entry")
+def _waits(unit: Array, entry: Array, ages: Array) -> Array:
+    """The time from each row's exit to the entry of its unit's next row. An overlap is negative."""
+    order = np.lexsort([ages, entry, unit])
+    exits, entries = ages[order][:-1], entry[order][1:]
+    waits = np.where(np.abs(entries - exits) <= TIE_TOLERANCE * exits, 0, entries - exits)
+    return waits[np.diff(unit[order]) == 0]
+
+
+def join_up(unit: Array, entry: Array, ages: Array) -> bool:
+    """Whether no rows of one unit overlap, and most start just where another ended."""
+    waits = _waits(unit, entry, ages)
+    return not np.any(waits < 0) and bool(np.sum(waits == 0) >= max(_LEAST_JOINTS, len(waits) / 2))
+
+
+def find_stretches(rows: Rows) -> Array | None:
+    """Each row's unit, if lives are split over several rows."""
+    if "id" in rows.columns:
+        return None if rows.columns["id"].is_unique else _unit_codes(rows.columns["id"])
+    column = _id_of_stretches(rows)
+    return None if column is None else _unit_codes(column.whole)
+
+
+def _id_of_stretches(rows: Rows) -> Glance | None:
+    entry, ages = rows.values.get("entry"), rows.values["duration"]
+    if entry is None or not rows.are_the_tables or not np.any(entry > 0):
+        return None
+    labels = filter(_may_label, rows.request.unused)
+    for column in sorted(labels, key=lambda column: not words.names_individual(column.name)):
+        if np.any(_waits(_unit_codes(column.whole[:_HEAD]), entry[:_HEAD], ages[:_HEAD]) < 0):
+            continue
+        unit = _unit_codes(column.whole)
+        is_named = words.names_individual(column.name) or words.names_serial(column.name)
+        if join_up(unit, entry, ages) or (is_named and np.all(_waits(unit, entry, ages) >= 0)):
+            return column if unit.max() + 1 < len(unit) else None
+    return None
+
+
+def repeated_units(rows: Rows) -> Iterator[Question]:
+    """One question, on the column with the strongest evidence."""
+    request = rows.request
+    if rows.unit is not None:
+        yield from _recurrent_failures(rows, rows.unit)
+        return
+    grouping = [c for c in request.table.glances if request.uses.get(c.name) in ("by", "adjust")]
+    found = [_about_an_id(c, rows) for c in [*request.unused, *grouping] if _may_label(c)]
+    yield from sorted(filter(None, found), key=lambda q: (DOUBT, WARNING, REMARK).index(q.weight))[
+        :1
+    ]
+
+
+def _recurrent_failures(rows: Rows, unit: Array) -> Iterator[Question]:
+    """Stretches with several failures give a valid test of the machines, but no age to replace."""
+    request, count = rows.request, np.sum(np.bincount(unit, rows.failed) > 1)
+    if not count:
+        return
+    name = request.name("id") or getattr(_id_of_stretches(rows), "name", None)
+    finding = (
+        f"{count:,} value(s) of the column {name!r} fail more than once, with ages that run on "
+        "after each failure. The result is about the age of these machines, and says nothing "
+        "about when to replace their parts."
+    )
+    answers = [*_as_repairs(rows, name), ignoring(name, condition="that is what you want")]
+    weight = REMARK if request.is_trusted and not request.advises else DOUBT
+    yield Question("repeated failures", finding, answers, weight, (name,))
+
+
+def _about_an_id(column: Glance, rows: Rows) -> Question | None:
+    request, name, unit = rows.request, column.name, _unit_codes(column.whole)
+    sizes, ages, failed = np.bincount(unit), rows.values["duration"], rows.failed
     if sizes.max() < 2 or len(sizes) < _LEAST_UNITS:
         return None
-    if entry is not None and follow_on(unit, entry, ages):
-        return None
+    is_unused, only_id_words = (
+        column in request.unused,
+        words.words_of(name) <= words.WORDS["individual"],
+    )
+    is_an_id = (
+        is_unused
+        and words.names_individual(name)
+        and (only_id_words or sizes.mean() <= _ROWS_A_UNIT)
+    )
     start = (
         f"{np.sum(sizes > 1):,} value(s) of the column {name!r} appear in several rows. Each row "
-        "is taken as a new life that starts at age 0"
+        "is taken as a new life"
     )
-    new_lives = set_aside(name, condition="each row is a new life")
-    duration, event = reading.names.get("duration") or A_COLUMN, reading.names.get("event")
-    status = reading.numbers.get("event", np.ones(len(ages)))
-    if entry is None and _is_an_id(column, sizes) and (joined := _joined(unit, unused, reading)):
-        since = joined["entry_col"]
-        finding = f"{start}, but each one's rows follow on, from the ages in {since!r}."
-        answers = [Answer("they are stretches of one life", joined), new_lives]
-        return Question("repeated units", finding, answers, DOUBT, (name, since))
-    if _keep_rising(unit, ages, sizes) or _end_with_a_survivor(unit, ages, status, sizes):
-        finding = f"{start}, but their ages keep rising, as on one clock. That looks like aging."
-        answers = [repairs_of(name, duration, event), new_lives]
-        return Question("repeated units", finding, answers, DOUBT, (name,))
-    if partner := _crossed_with(unit, sizes, [other for other in unused if other is not column]):
-        finding = f"{start}, but each has one row for each {partner.name!r}."
-        answer = Answer(
-            "those are different outcomes, for a report to test apart", {"by": partner.name}
+
+    def question(ending: str, answers: list[Answer], weight: str, *others: object) -> Question:
+        if weight != REMARK:
+            answers.append(ignoring(name, condition="each row is a new life"))
+        return Question("repeated units", start + ending, answers, weight, (name, *others))
+
+    if is_an_id and (joined := _joined(unit, rows)):
+        ending = f", but each one's rows follow on, from the ages in {joined['entry_col']!r}."
+        return question(
+            ending, [Answer("they are stretches of one life", joined)], DOUBT, joined["entry_col"]
         )
-    elif _is_an_id(column, sizes):
-        finding = f"{start}."
-        options = {"unit": name, "duration_col": duration, "event_col": event}
-        answer = Answer("they are one machine's times between failures", options, repairs=True)
-        if "duration" not in reading.names:
-            answer = repairs_of(name, reading.names.get("end", A_COLUMN), event)
-    else:
+    has_own_starts = request.has("start", "entry", "weights")
+    if not has_own_starts and (closing := _closing_code(unit, rows)) is not None:
+        ending = (
+            f", but the oldest row of each has {closing!r}, as on one clock. That looks like aging."
+        )
+        return question(ending, _as_repairs(rows, name, closing), DOUBT)
+    if not has_own_starts and is_unused and _keep_rising(unit, ages):
+        ending = ", but their ages keep rising, as on one clock. That looks like aging."
+        return question(ending, _as_repairs(rows, name), DOUBT)
+    if (
+        not is_unused
+        or not pd.DataFrame(dict(enumerate([unit, *(key.to_numpy() for key in rows.keys("by"))])))
+        .duplicated()
+        .any()
+    ):
         return None
-    return Question("repeated units", finding, [answer, new_lives], WARNING, (name,))
+    if partner := _crossed_with(unit, [other for other in request.unused if other is not column]):
+        answer = Answer("those are different outcomes, to be tested apart", {"by": partner.name})
+        return question(f", but each has one row for each {partner.name!r}.", [answer], WARNING)
+    if not is_an_id:
+        return None
+    oldest_failure = pd.Series(np.where(failed, ages, np.nan)).groupby(unit).transform("max")
+    is_outlived = failed & (ages < pd.Series(ages).groupby(unit).transform("max"))
+    if request.has("start") or (np.any(~failed & (ages < oldest_failure)) and is_outlived.any()):
+        return question(", such as that of one part of a machine.", [], REMARK)
+    failures = np.bincount(unit, failed)
+    # A few repeats are slips in a table of lives.
+    weight = DOUBT if failures[failures > 1].sum() > failures.sum() / 2 else WARNING
+    ending = f", but {np.sum(failures > 1):,} fail more than once." if failures.max() > 1 else "."
+    return question(ending, [] if has_own_starts else _as_repairs(rows, name), weight)
 
 
-def _is_an_id(column: Glance, sizes: Array) -> bool:
-    words = words_of(column.name)
-    if not words & _UNIT_WORDS or words & _GROUP_WORDS:
-        return False
-    return words <= _UNIT_WORDS or bool(sizes.mean() <= _ROWS_A_UNIT)
+def _as_repairs(rows: Rows, unit: object, closing: object = None) -> list[Answer]:
+    """The reading as a log. A log has no modes, so they become its status, without costs."""
+    request, at = rows.request, rows.request.name("duration")
+    if at is None or (request.has("event") and request.name("event") is None):
+        return []
+    answer = as_log(request, at, unit)
+    options = {**answer.options, "unit": unit}
+    if "modes" in rows.columns:
+        options |= dict.fromkeys(("planned_cost", "failure_cost", "event_value", "censored_value"))
+    role = "event" if request.has("event") else "modes"
+    if request.name(role) is not None and (request.failure_codes or "modes" in rows.columns):
+        codes = [
+            words.as_written(code) for code in rows.columns[role][rows.failed].dropna().unique()
+        ]
+        if role == "modes" and len(codes) > 1 and closing in codes:
+            codes.remove(closing)
+        options |= {
+            "event_col": request.name(role),
+            "event_value": sorted(codes, key=str),
+            "censored_value": None,
+        }
+    return [Answer(answer.condition, options, is_log=True)]
 
 
-def _joined(unit: Array, others: Sequence[Glance], reading: Reading) -> dict[str, Any]:
+def _joined(unit: Array, rows: Rows) -> dict[str, object]:
     """The options that join each unit's rows, if most start where the one before them ended."""
-    ages, names = reading.numbers["duration"], reading.names
-    if (end := reading.numbers.get("end")) is not None:
+    request, ages = rows.request, rows.values["duration"]
+    if rows.clock:
         # Rows that follow on after a failure are the lives of one part after another.
-        fail_once = "event" in names and np.bincount(unit, reading.numbers["event"] == 1).max() <= 1
-        if fail_once and np.isfinite(end).all() and join_up(unit, end - ages, end):
-            columns = {"duration_col": names["end"], "entry_col": names["start"]}
-            return {"start_col": None, "end_col": None, **columns}
-        return {}
-    for other in others:
-        entry = other.numbers
-        if entry is not None and np.all(entry < ages) and join_up(unit, entry, ages):
-            return {"entry_col": other.name}
+        start, end = rows.clock.ticks["start"], rows.clock.ticks["end"]
+        fail_once = request.has("event") and np.bincount(unit, rows.failed).max() <= 1
+        if (
+            fail_once
+            and not rows.clock.is_dates
+            and np.isfinite(end).all()
+            and join_up(unit, start, end)
+        ):
+            columns = {"duration_col": request.name("end"), "entry_col": request.name("start")}
+            return {"start_col": None, "end_col": None, "as_of": None, **columns}
+    elif not request.has("entry") and (column := column_of_starts(unit, ages, rows)):
+        return {"entry_col": column.name}
     return {}
 
 
-def _codes(keys: Sequence[Array]) -> Array:
-    frame = pd.DataFrame(dict(enumerate(keys)))
-    return frame.groupby(list(frame), sort=False, dropna=False).ngroup().to_numpy(copy=True)
+def column_of_starts(unit: Array, ages: Array, rows: Rows) -> Glance | None:
+    """An unused column from whose values each unit's rows follow on, up to their `ages`."""
+    glanced = rows.request.table.glance_rows
+    for column in rows.request.numeric:
+        if np.all(column.numbers <= ages[glanced]) and np.any(column.numbers < ages[glanced]):
+            starts = pd.to_numeric(rows.request.table.column(column.name), errors="coerce")
+            if join_up(unit, starts.to_numpy(float, na_value=np.nan), ages):
+                return column
+    return None
 
 
-def _keep_rising(unit: Array, ages: Array, sizes: Array) -> bool:
+def _closing_code(unit: Array, rows: Rows) -> object | None:
+    """A code of the status or the modes that units have at most once, in their oldest row.
+
+    Among separate lives, the chance of that is the product of 1 / (the unit's rows). But parts
+    that are replaced at one fixed age are always the oldest, so nearly every unit must have it.
+    """
+    ages, sizes = rows.values["duration"], np.bincount(unit)
+    is_oldest = ages == pd.Series(ages).groupby(unit).transform("max").to_numpy()
+    for role in sorted(rows.columns.keys() & {"event", "modes"}):
+        positions, codes = pd.factorize(rows.columns[role], use_na_sentinel=False)
+        for code in np.setdiff1d(positions, positions[~is_oldest]):
+            closed = unit[positions == code]
+            is_telling = (
+                len(closed) >= _NEARLY_ALL * len(sizes) or np.ptp(ages[positions == code]) > 0
+            )
+            if (
+                is_telling
+                and len(set(closed)) == len(closed)
+                and np.log(sizes[closed]).sum() > _UNLIKELY
+            ):
+                return words.as_written(codes[code]) if pd.notna(codes[code]) else ""
+    return None
+
+
+def _keep_rising(unit: Array, ages: Array) -> bool:
+    """The last resort, for a log with inspections between its failures: the order of its rows."""
+    sizes = np.bincount(unit)
     # A table in order of age, or in a few blocks that each are, rises within any label.
     if np.sum(np.diff(ages) < 0) < 2 or len(sizes) < _LEAST_RISING:
         return False
-    order = np.argsort(unit, kind="stable")
-    steps = np.diff(ages[order])[np.diff(unit[order]) == 0]
+    steps = pd.Series(ages).groupby(unit).diff().dropna()
     rising = np.all(steps >= 0) and np.mean(steps > 0) > _MOST
-    interleaved = np.sum(np.diff(unit) != 0) > 2 * len(sizes)
-    is_sorted = interleaved and np.mean(np.diff(ages) >= 0) > _MOST
+    is_sorted = np.sum(np.diff(unit) != 0) > 2 * len(sizes) and np.mean(np.diff(ages) >= 0) > _MOST
     return bool(rising and not is_sorted and gammaln(sizes + 1).sum() > _UNLIKELY)
 
 
-def _end_with_a_survivor(unit: Array, ages: Array, status: Array, sizes: Array) -> bool:
-    """Whether each unit has one row without a failure, its oldest, as a log in any order does."""
-    running = status == 0
-    if np.any(np.bincount(unit, running) != 1):
-        return False
-    oldest = pd.Series(ages).groupby(unit).transform("max").to_numpy()
-    return bool(np.all(ages[running] == oldest[running]) and np.log(sizes).sum() > _UNLIKELY)
-
-
-def _crossed_with(unit: Array, sizes: Array, others: Sequence[Glance]) -> Glance | None:
+def _crossed_with(unit: Array, others: list[Glance]) -> Glance | None:
     """A column of few codes, each of which every unit has exactly once."""
-    rows = sizes.max()
-    if len(sizes) < max(_LEAST_CROSSED, 2 * rows) or np.mean(sizes == rows) < _NEARLY_ALL:
+    sizes = np.bincount(unit)
+    if (
+        len(sizes) < max(_LEAST_CROSSED, 2 * sizes.max())
+        or np.mean(sizes == sizes.max()) < _NEARLY_ALL
+    ):
         return None
-    for other in others:
-        if other.codes and len(other.codes) == rows:
-            pairs = _codes([unit, other.values.to_numpy()])
-            if pairs.max() + 1 == len(unit):
-                return other
+    for other in filter(lambda other: len(other.codes) == sizes.max(), others):
+        if not pd.DataFrame({"unit": unit, "code": other.whole.to_numpy()}).duplicated().any():
+            return other
     return None
+
+
+def one_machine(rows: Rows) -> Iterator[Question]:
+    """The failures of a single machine, with at most the end of its watch as another row."""
+    request, name, ages = rows.request, rows.request.name("duration"), rows.values["duration"]
+    if (
+        request.is_trusted
+        or name is None
+        or len(ages) < _LEAST_ROWS
+        or request.has("entry", "weights")
+    ):
+        return
+    running = (rows.values["event"] == 0) & (ages > 0)
+    if running.sum() > 1 or np.any(ages[running] < np.nanmax(ages)):
+        return
+    is_picked, weight = "duration" in request.picked, DOUBT
+    numbering = [c for c in request.unused if c.numbers_the_rows and words.names_failures(c.name)]
+    if words.says(name, "clock"):
+        sign, weight = "is named like a clock", STOP if is_picked else DOUBT
+    elif is_picked and running.any():
+        sign = "has only one unit that has not failed, which is the oldest"
+    elif is_picked and any(
+        np.all(np.diff(rows.glanced("duration")[np.argsort(c.filled_numbers)]) >= 0)
+        for c in numbering
+    ):
+        sign = "rises with the number of the failure"
+    else:
+        return
+    finding = (
+        f"The column {name!r} {sign}. The times of one machine's failures look like aging if they "
+        "are taken as lives."
+    )
+    yield Question(
+        "one clock", finding, [*_as_repairs(rows, None), _as_lives(rows, "duration")], weight
+    )
+
+
+def _as_lives(rows: Rows, *ages: str) -> Answer:
+    request = rows.request
+    options: dict[str, object] = {f"{role}_col": request.name(role) for role in ages}
+    if request.has("event"):
+        options["event_col"] = request.name("event")
+    elif rows.failed.all() or "end" in ages:
+        options["all_failed"] = True
+    return Answer("each row is the life of a separate unit", options)
+
+
+def downtime(rows: Rows) -> Iterator[Question]:
+    """Spells that hardly overlap and fill little of the calendar are repairs, and not lives."""
+    request, clock = rows.request, rows.clock
+    if request.is_trusted or not (clock and clock.is_dates) or len(rows.ages) < _LEAST_ROWS:
+        return
+    begin = clock.ticks["start"] / clock.scale
+    spells = pd.DataFrame({"begin": begin, "end": begin + rows.values["duration"]})
+    machines = [
+        c.whole for c in request.unused if rows.are_the_tables and words.names_individual(c.name)
+    ]
+    for unit in [0, *map(_unit_codes, machines)]:
+        if (filled := _share_filled(spells.assign(unit=unit).dropna())) < _LITTLE:
+            start, end = request.name("start"), request.name("end")
+            finding = (
+                f"The spells from {start!r} to {end!r} hardly overlap, and fill only "
+                f"{format_share(filled)} of the calendar. They look like repairs, and not like "
+                "lives."
+            )
+            answers = [as_log(request, start), _as_lives(rows, "start", "end")]
+            yield Question(
+                "downtime", finding, answers, STOP if "start" in request.picked else DOUBT
+            )
+            return
+
+
+def _share_filled(spells: pd.DataFrame) -> float:
+    """Of the time from each unit's first spell to its last, or 1 if many of them overlap."""
+    lengths, by_unit = (spells.end - spells.begin).sum(), spells.groupby("unit")
+    calendar = (by_unit.end.max() - by_unit.begin.min()).sum()
+    spells = spells.sort_values("begin")
+    overlaps = spells.begin < spells.groupby("unit").end.shift()
+    return float(lengths / calendar) if 0 < lengths < calendar and overlaps.mean() <= _LITTLE else 1

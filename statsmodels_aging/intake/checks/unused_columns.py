@@ -1,20 +1,31 @@
-"""Unused columns that may be another age or a count, and so could overturn the result."""
+"""Columns that may have another role than they were given, and so could overturn the result.
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+If the ages and the status were named, only strong evidence is worth an alarm, and it is a warning.
+Otherwise it is a doubt.
+"""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-import pandas as pd
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.intake import roles
-from statsmodels_aging.intake.columns import plain, words_of
-from statsmodels_aging.intake.questions import Answer, Question, set_aside
+from statsmodels_aging.caller import option
+from statsmodels_aging.intake import words
+from statsmodels_aging.intake.clock import spell_dates
+from statsmodels_aging.intake.notations import falls_of
+from statsmodels_aging.intake.picking import may_be_counts
+from statsmodels_aging.intake.picking.age_columns import as_two_columns
+from statsmodels_aging.intake.picking.status_column import held_in, possible_status
+from statsmodels_aging.intake.questions import STOP, Answer, Question, as_log, as_status, ignoring
+from statsmodels_aging.intake.rows import Rows
 from statsmodels_aging.intake.table import Glance
-from statsmodels_aging.notes import DOUBT, WARNING
+from statsmodels_aging.intake.words import says
+from statsmodels_aging.notes import DOUBT, WARNING, Note
 
 # A coincidence is ruled out if shuffling the column would break its pattern in this many rows.
 _ROWS_BY_CHANCE = 3
+# Fewer ages than this may all lie among the calendar's years by chance.
+_LEAST_DATES = 8
 # Entries that take less than this share of the time at risk would hardly matter.
 _SMALL_SHARE = 0.05
 # A column within this share of a multiple of the duration is the duration again.
@@ -25,100 +36,146 @@ _SOON = 8
 _DIGITS = 10
 # Some upper bound lies within this factor of its lower one. Ages in another unit do not.
 _NEAR = 2
-# A row of survivors holds this share of all units, and this many times the usual row.
-_LARGE_SHARE, _LARGE_FACTOR = 0.3, 10
-# A table of counts has hardly any two rows alike.
-_MOST_REPEATED = 0.2
-# These explain a column of small whole numbers that has nothing else against it.
-_COVARIATE_WORDS = frozenset(
-    {"age", "arm", "batch", "class", "dose", "grade", "group", "level", "line", "load", "lot",
-     "model", "plant", "region", "score", "site", "size", "stage", "stress", "supplier", "type"}
-)  # fmt: skip
 
 
-@dataclass(frozen=True)
-class Reading:
-    """The glanced rows as they are now read.
-
-    `numbers` has an array for each role in use, and `names` its column. If the reading is
-    `trusted`, its ages and status were named, and only strong evidence is worth an alarm.
-    """
-
-    numbers: Mapping[str, Array]
-    names: Mapping[str, Hashable]
-    groups: Sequence[Array]
-    picked: Sequence[str]
-    trusted: bool
-
-    @property
-    def weight(self) -> str:
-        return WARNING if self.trusted else DOUBT
+def _weight(rows: Rows) -> str:
+    return WARNING if rows.request.is_trusted else DOUBT
 
 
-def suspicions(unused: Sequence[Glance], reading: Reading) -> Iterator[Question]:
-    numeric = [column for column in unused if column.numbers is not None]
-    doubts = {column: _as_other_age(column, reading) for column in numeric}
-    alone = list(doubts.values()).count(None) == 1
-    for column, doubt in doubts.items():
-        if doubt:
-            yield doubt
-        elif "weights" not in reading.names and _may_count(column, unused, reading, alone):
-            name = column.name
-            finding = f"Each row is taken as one unit, but the column {name!r} may count its units."
-            answers = [Answer("it does", {"weights_col": name}), set_aside(name)]
-            yield Question("possible counts", finding, answers, reading.weight, (name,))
-
-
-def _as_other_age(column: Glance, reading: Reading) -> Question | None:
-    ages, values, name = reading.numbers.get("duration"), column.numbers, column.name
-    if ages is None or values is None or roles.numbers_the_rows(column):
-        return None
-    both = np.isfinite(ages) & np.isfinite(values)
-    ages, values = ages[both], values[both]
-    if len(ages) < _ROWS_BY_CHANCE or not values.any() or _is_rescaled(values, ages):
-        return None
-    duration, start = reading.names.get("duration"), f"The column {name!r} is not used, but it"
-    # Bounds cannot go with modes, covariates or entries, and need two columns.
-    can_bound = duration is not None and not reading.names.keys() & {"modes", "adjust", "entry"}
-
-    def bounds(lower: Hashable, upper: Hashable) -> list[Answer]:
-        options = {"duration_col": None, "lower_bound_col": lower, "upper_bound_col": upper}
-        return [Answer("failures lie between the two ages", options)] if can_bound else []
-
-    entered = Answer("it is the age at which a unit came under observation", {"entry_col": name})
-    named, below = roles.is_named_like_entry(name), np.all((values >= 0) & (values <= ages))
-    if (
-        "entry" not in reading.names
-        and below
-        and (named or _is_entry(column, values, ages, reading))
+def dates_as_ages(rows: Rows) -> Iterator[Question]:
+    """Years such as 1990.5, or numbers such as 20240131, unless they have another unit of time."""
+    request, column = rows.request, rows.request.glance("duration")
+    if column is None or len(column.filled_numbers) < _LEAST_DATES or request.has("entry"):
+        return
+    name = column.name
+    units = (words.words_of(name) | words.words_of(request.options.time_unit)) - {"years"}
+    if (column.is_years and not units & words.WORDS["time unit"]) or spell_dates(
+        column.filled_numbers
     ):
-        finding = f"{start} never exceeds the duration."
-        answers = [entered, *([] if reading.trusted else bounds(name, duration))]
-    elif "entry" not in reading.names and named and np.mean(values <= ages) > 0.5:
-        finding = f"{start} is named like an age at entry, and fits that role in most rows."
-        answers = [Answer("it is one, once the other rows are corrected", entered.options)]
-    elif "duration" in reading.picked and not reading.trusted and _is_exit(values, ages):
-        finding = f"{start} is never below the duration."
-        exited = Answer("it is the age at exit", {"duration_col": name, "entry_col": duration})
-        answers = [exited, *bounds(duration, name)]
-    else:
-        return None
-    return Question("possible age", finding, [*answers, set_aside(name)], reading.weight, (name,))
+        finding = (
+            f"The values of {name!r} look like dates, and not like ages. Dates that are taken as "
+            "ages look like sudden wear."
+        )
+        log = as_log(request, name)
+        answers = (
+            [Answer(log.condition, {**log.options, "since": "first"}, True)]
+            if column.is_years
+            else []
+        )
+        answers.append(Answer("they are ages", {"duration_col": name, "ignore": [name]}))
+        weight = STOP if "duration" in request.picked else DOUBT
+        yield Question("dates as ages", finding, answers, weight, (name,))
+
+
+def at_risk_as_suspensions(rows: Rows) -> Iterator[Question]:
+    """A number at risk falls from each age to the next by at least the failures."""
+    table, name = falls_of(rows.given, "suspensions"), rows.given["suspensions"].name
+    steps = len(table) - table.table.nunique()
+    exact = np.sum((table.left == 0) & (table.failures > 0))
+    if (table.left >= 0).all() and (
+        words.names_at_risk(name) or max(steps, exact) >= _ROWS_BY_CHANCE
+    ):
+        finding = (
+            f"The column {name!r} is taken as units that left without failing, but it falls from "
+            "row to row by at least the failures, as a number at risk does. Each unit would then "
+            "be counted many times."
+        )
+        options = {
+            "failures_col": rows.given["failures"].name,
+            "suspensions_col": None,
+            "at_risk_col": name,
+        }
+        answers = [
+            Answer("it is the number at risk", options),
+            Answer("not", {"suspensions_col": name, "ignore": [name]}),
+        ]
+        yield Question("number at risk", finding, answers, DOUBT, (name,))
+
+
+def unused_status(rows: Rows) -> Iterator[Question]:
+    """A column that may say which units failed, where the rows have no status of their own."""
+    request = rows.request
+    if request.has("all_failed"):
+        for column in request.unused:
+            if column.codes & (words.SPELLED_RUNNING - {"right"}):
+                name = column.name
+                finding = f"Every unit is taken as failed, but {name!r} holds {held_in(column)}."
+                answer = Answer(
+                    "it is the status", {"all_failed": None, **as_status(column)[0].options}
+                )
+                yield Question(
+                    "possible status", finding, [answer, ignoring(name)], WARNING, (name,)
+                )
+    elif request.has("suspensions") and not request.has("duration", "event"):
+        # With a status, each row is one unit, whose two ages must not count as two.
+        for column in filter(lambda column: column.is_status, request.unused):
+            name = column.name
+            finding = (
+                f"Each age in the two lists is taken as a unit, but {name!r} looks like a status."
+            )
+            yield Question(
+                "possible status", finding, [*as_status(column), ignoring(name)], DOUBT, (name,)
+            )
+    elif not rows.columns.keys() & {"event", "lower"}:
+        by_mode = rows.modes and not request.has("end") and np.any(rows.values["event"] == 0)
+        yield from [] if by_mode else possible_status(request, DOUBT)
+
+
+def other_ages(rows: Rows) -> Iterator[Question]:
+    """Unused numbers that lie always below or always above the ages, by no coincidence."""
+    request, duration = rows.request, rows.request.name("duration")
+    for column in request.numeric:
+        name, filled = column.name, np.isfinite(column.numbers + rows.glanced("duration"))
+        ages, values = rows.glanced("duration")[filled], np.asarray(column.numbers)[filled]
+        if len(ages) < _ROWS_BY_CHANCE or column.numbers_the_rows or _is_rescaled(values, ages):
+            continue
+        can_enter, is_named = not request.has("entry"), words.names_entry(name)
+        is_below = np.all((values >= 0) & (values <= ages))
+        entered = Answer(
+            "it is the age at which a unit came under observation", {"entry_col": name}
+        )
+        of_failures = not filled.all() and np.array_equal(filled, rows.glanced("event") == 1)
+        if of_failures and request.name("event") is not None and _is_exit(values, ages):
+            finding = "is filled for the failures alone, and never below their duration"
+            answers = [as_two_columns(name, duration, request.name("event"))]
+        elif can_enter and is_below and (is_named or _is_entry(column, values, ages, rows)):
+            finding = "never exceeds the duration"
+            answers = [entered, *([] if request.is_trusted else _as_bounds(name, duration))]
+        elif can_enter and is_named and np.mean(values <= ages) > 0.5:
+            finding = "is named like an age at entry, and fits that role in most rows"
+            answers = []
+        elif "duration" in request.picked and not request.is_trusted and _is_exit(values, ages):
+            finding = "is never below the duration"
+            exited = Answer("it is the age at exit", {"duration_col": name, "entry_col": duration})
+            answers = [exited, *_as_bounds(duration, name)]
+        else:
+            continue
+        finding, remedy = f"The column {name!r} is not used, but it {finding}.", ""
+        if not answers or (column.blank.any() and not of_failures):
+            answers = []
+            remedy = f"If it is an age, correct its other rows and use {option('entry_col')}."
+        answers.append(ignoring(name))
+        yield Question("possible age", finding, answers, _weight(rows), (name,), remedy)
+
+
+def _as_bounds(lower: object, upper: object) -> list[Answer]:
+    options = {"duration_col": None, "lower_bound_col": lower, "upper_bound_col": upper}
+    return [] if None in (lower, upper) else [Answer("failures lie between the two ages", options)]
 
 
 def _is_rescaled(values: Array, ages: Array) -> bool:
-    """Whether the column is the duration again, perhaps rounded or in another unit."""
+    """Whether the column is the duration again, perhaps rounded or in another unit, or is zero."""
     misses = values - ages * values.sum() / max(ages.sum(), 1e-300)
     whole = np.all(values % 1 == 0) and np.ptp(values) > _DIGITS
     return bool(np.abs(misses).max() <= max(_SAME * values.max(), 1.0 if whole else 0))
 
 
-def _is_entry(column: Glance, values: Array, ages: Array, reading: Reading) -> bool:
+def _is_entry(column: Glance, values: Array, ages: Array, rows: Rows) -> bool:
     """Whether values that never exceed the ages do so by no coincidence."""
     if values.sum() < _SMALL_SHARE * ages.sum():
         return False
-    if reading.trusted:
-        return bool(words_of(column.name) & roles.START_WORDS)
+    if rows.request.is_trusted:
+        return says(column.name, "start")
     by_chance = np.searchsorted(np.sort(ages), values).sum() / len(ages)
     is_code = len(np.unique(values)) <= _DIGITS and values.max() < _DIGITS
     # Some units leave soon after entering.
@@ -133,36 +190,49 @@ def _is_exit(values: Array, ages: Array) -> bool:
     return bool(above and by_chance >= min(_ROWS_BY_CHANCE, len(ages) / _SOON))
 
 
-def looks_like_counts(column: Glance) -> bool:
-    """Whether the values are mostly single units, with a few rows of many."""
-    if not roles.holds_counts(column) or column.blank.any():
+def possible_counts(rows: Rows) -> Iterator[Question]:
+    request = rows.request
+    for column in [] if request.has("weights", "failures") else request.numeric:
+        name, values = column.name, column.filled_numbers
+        if not column.is_whole or column.numbers_the_rows or np.all(values == 1):
+            continue
+        is_named = may_be_counts(column) or (
+            words.plain(name) == "weight" and column.looks_like_counts
+        )
+        is_explained = says(name, "group", "covariate", "serial", "count") or column.is_flag
+        varied = np.ptp(values) > 0 and (values.min() == 1 or values.std() > values.mean() / 2)
+        # A table of counts has one row for each kind of unit, and little else.
+        is_alone = (
+            varied and len(request.numeric) == 1 and not request.table.rows_repeat_without(column)
+        )
+        if is_named or (
+            not request.is_trusted and not is_explained and (column.looks_like_counts or is_alone)
+        ):
+            finding = f"Each row is taken as one unit, but the column {name!r} may count its units."
+            answers = [] if column.blank.any() else [Answer("it does", {"weights_col": name})]
+            yield Question(
+                "possible counts", finding, [*answers, ignoring(name)], _weight(rows), (name,)
+            )
+
+
+def installation_hint(unused: Sequence[Glance]) -> list[Note]:
+    """Unused dates could show whether a trend comes from age or from the calendar."""
+    found = list(filter(_may_say_when_units_started, unused))
+    if not found:
+        return []
+    column = max(found, key=lambda column: says(column.name, "start", "vintage"))
+    text = f"The column {column.name!r} holds {'dates' if column.is_dates else 'years'}"
+    remedy = (
+        f"If it says when each unit started, pass {option('installed', column.name)} to check "
+        "that a trend comes from age, and not from the vintage or the calendar."
+    )
+    return [Note("unused dates", f"{text} and is not used.", remedy=remedy)]
+
+
+def _may_say_when_units_started(column: Glance) -> bool:
+    named = words.words_of(column.name)
+    if says(column.name, "end", "status") or "last" in named or column.blank.any():
         return False
-    values = column.numbers
-    assert values is not None
-    mostly_ones = np.mean(values == 1) >= 0.5 and not roles.is_flag(column)
-    large = max(_LARGE_SHARE * values.sum(), _LARGE_FACTOR * np.median(values))
-    return bool(values.min() >= 1 and (mostly_ones or values.max() >= large))
-
-
-def _may_count(column: Glance, unused: Sequence[Glance], reading: Reading, alone: bool) -> bool:
-    """`alone` says that no other column of numbers is unexplained."""
-    values, name = column.numbers, column.name
-    assert values is not None
-    if not roles.holds_counts(column) or np.all(values[~column.blank] == 1):
-        return False
-    if roles.is_named_like_count(name):
-        return True
-    if plain(name) == "weight" and looks_like_counts(column):
-        return True
-    explained = words_of(name) & _COVARIATE_WORDS or roles.is_named_like_id(name)
-    if reading.trusted or explained or roles.counts_something_else(name) or roles.is_flag(column):
-        return False
-    varied = np.ptp(values) > 0 and (values.min() == 1 or values.std() > values.mean() / 2)
-    # A table of counts has one row for each kind of unit, and little else.
-    others = [other for other in unused if other is not column]
-    return looks_like_counts(column) or bool(alone and varied and not _rows_repeat(reading, others))
-
-
-def _rows_repeat(reading: Reading, others: Sequence[Glance]) -> bool:
-    keys = [*reading.numbers.values(), *reading.groups, *(c.text.to_numpy() for c in others)]
-    return bool(pd.DataFrame(dict(enumerate(keys))).duplicated().mean() > _MOST_REPEATED)
+    return column.is_dates or (
+        column.is_years and (says(column.name, "start", "vintage") or "year" in named)
+    )

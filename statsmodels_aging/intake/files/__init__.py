@@ -1,1 +1,172 @@
-"""Files as people save them, read into the columns that `intake.loading` takes."""
+"""Files as people save them, as tables, and `read_lifetimes`, which returns the frame itself.
+
+`formats` reads the binary kinds. Text passes through `decoding`, `delimited` and `layout` to a
+grid of cells, whose columns get their types in `text_table`, with `numbers`.
+"""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+import pandas as pd
+
+from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.formatting import listing
+from statsmodels_aging.intake.cells import holds_dates
+from statsmodels_aging.intake.clock import Clock, span_of
+from statsmodels_aging.intake.containers import native
+from statsmodels_aging.intake.dates import read_dates
+from statsmodels_aging.intake.files import formats
+from statsmodels_aging.intake.files.decoding import read_bytes, to_text, too_many_rows
+from statsmodels_aging.intake.files.delimited import split_cells, without_comments
+from statsmodels_aging.intake.files.formats import UNSAVED_FORMULA, workbook_cells
+from statsmodels_aging.intake.files.layout import find_table
+from statsmodels_aging.intake.files.text_table import (
+    HEAD_CHARACTERS,
+    FileOptions,
+    TextFile,
+    read_rest,
+)
+from statsmodels_aging.intake.own_call import file_option
+from statsmodels_aging.intake.table import Table
+from statsmodels_aging.limits import MAX_ROWS
+from statsmodels_aging.notes import WARNING, Note, issue
+
+
+def open_table(source: Any, given: Mapping[str, Any]) -> Table:
+    known = [field.name for field in fields(FileOptions)]
+    if unknown := sorted(set(given) - set(known)):
+        raise TypeError(f"There is no file option {unknown[0]!r}. Choose from: {listing(known)}.")
+    options, notes = FileOptions(**given), list[Note]()
+    content = read_bytes(source)
+    if isinstance(content, bytes):
+        content = formats.unpacked(content)
+        if formats.is_workbook(content):
+            cells = workbook_cells(content, options.sheet, options.decimal or ".")
+            return TextFile(find_table(cells, options.header_line, notes), "\t", options, notes)
+    if options.sheet is not None:
+        raise LifetimeDataError(
+            f"{file_option('sheet')} was given, but the file is not a workbook. Leave it out."
+        )
+    if isinstance(content, bytes):
+        if (frame := formats.typed_frame(content)) is not None:
+            return Table(frame, is_file=True, dayfirst=options.dayfirst)
+        formats.refuse_other_formats(content)
+    return _delimited(to_text(content, options.encoding, notes), options, notes)
+
+
+def _delimited(text: str, options: FileOptions, notes: list[Note]) -> Table:
+    text, comments = without_comments(text, options.header_line)
+
+    def as_text(part: str, remarks: list[Note]) -> tuple[pd.DataFrame, str]:
+        cells, sep = split_cells(part, options.sep, options.decimal, remarks)
+        return find_table(cells, options.header_line, remarks, comments), sep
+
+    if len(text) > 3 * HEAD_CHARACTERS:
+        remarks: list[Note] = []
+        try:
+            head, sep = as_text(text[: text.rfind("\n", 0, HEAD_CHARACTERS)], remarks)
+            cells = read_rest(text, head, sep, options.decimal)
+        except LifetimeDataError:
+            cells = None  # reading the whole file will say what is wrong, if anything is
+        if cells is not None:
+            if len(cells) > MAX_ROWS:
+                raise too_many_rows()
+            return TextFile(
+                cells, sep, options, notes + remarks, lambda: as_text(text, [])[0], head
+            )
+    cells, sep = as_text(text, notes)
+    return TextFile(cells, sep, options, notes)
+
+
+def read_lifetimes(
+    path: Any,
+    *,
+    sep: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    header_line: int | None = None,
+    dayfirst: bool | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    as_of: Any = None,
+) -> pd.DataFrame:
+    """Read a CSV, TSV, text, xlsx, Parquet or Stata file, which may be in a gzip or zip archive.
+
+    The layout is worked out from the file. Where it is ambiguous, the error names the option
+    that settles it.
+
+    Parameters
+    ----------
+    path : path, file object, or "-" for standard input
+    sep, decimal, encoding : str, optional
+        The separator, the decimal mark ("." or ",") and the text encoding.
+    sheet : str, optional
+        The sheet of a workbook that has data on several.
+    header_line : int, optional
+        The line that holds the column names, counted from 1, or 0 if none does.
+    dayfirst : bool, optional
+        Whether 01/02/2024 is the first of February.
+    start, end : str, optional
+        Columns of dates or of meter readings. The time between them is added as `duration`.
+    as_of : date or str, optional
+        The date of the data. A blank or later end counts as still running on that date, and the
+        column `ended` is added, False for those rows.
+
+    Returns
+    -------
+    DataFrame
+        The file's columns, as numbers, dates or text. A lone column without a header is named
+        `duration`. ``frame.attrs["notes"]`` lists any lines that were passed over.
+
+    Examples
+    --------
+    >>> import io
+    >>> read_lifetimes(io.StringIO("Test rig 4\\n\\nhours;failed\\n120,5;0\\n310,25;1\\n"))
+        hours  failed
+    0  120.50       0
+    1  310.25       1
+    """
+    layout = {"sep": sep, "decimal": decimal, "encoding": encoding, "sheet": sheet}
+    table = open_table(path, layout | {"header_line": header_line, "dayfirst": dayfirst})
+    added, notes = {}, list(table.notes)
+    if start is not None and end is not None:
+        ends = {"start": native(table.column(start)), "end": native(table.column(end))}
+        span = span_of(Clock(ends, table, as_of=as_of))
+        added["duration"] = span.duration
+        notes += span.notes
+        if as_of is not None:
+            added["ended"] = pd.Series(span.ended, span.duration.index)
+    elif any(option is not None for option in (start, end, as_of)):
+        raise LifetimeDataError("start and end go together, and as_of needs both. Name both.")
+    if clash := set(added) & set(table.names):
+        raise LifetimeDataError(f"The file already has a column {clash.pop()!r}. Rename it.")
+    columns = [column for _, column in table.frame.items()]
+    if isinstance(table, TextFile):
+        spanned = [table.find(name) for name in (start, end) if name is not None]
+        columns = [_typed_or_text(table, column, column.name in spanned) for column in columns]
+    frame = pd.concat([*columns, *(column.rename(name) for name, column in added.items())], axis=1)
+    frame = frame.reset_index(drop=True)
+    frame.attrs["notes"] = notes
+    return frame
+
+
+def _typed_or_text(table: TextFile, column: pd.Series, is_read: bool) -> pd.Series:
+    try:
+        if not holds_dates(column):
+            return table.typed(column)
+        wall, offset = read_dates(column, table.is_day_first([column]))
+        return (
+            wall
+            if offset.isna().all()
+            else (wall - offset).dt.tz_localize("UTC").rename(column.name)
+        )
+    except LifetimeDataError as error:
+        # Text that looks like a date is never taken for a duration, but 1.234 would be.
+        if not (holds_dates(column) or UNSAVED_FORMULA in column.to_numpy()):
+            raise
+        if not is_read:
+            text = f"The column {column.name!r} was left as text. {error}"
+            issue([Note("left as text", text, WARNING)])
+        return column.str.strip()

@@ -1,4 +1,4 @@
-"""From a path or a stream to bytes, and from bytes to text."""
+"""From a path or a stream to bytes, and from bytes to text in the likeliest encoding."""
 
 import codecs
 import math
@@ -82,13 +82,8 @@ def _decode(content: bytes, encoding: str | None, notes: list[Note]) -> str:
                 f"one with {file_option('encoding')}."
             ) from None
     encoding = code_page(content)
-    notes.append(
-        Note(
-            "encoding",
-            f"The file is not UTF-8, and was read as {encoding}; {file_option('encoding')} sets "
-            "another.",
-        )
-    )
+    text = f"The file is not UTF-8, and was read as {encoding}."
+    notes.append(Note("encoding", text, remedy=f"Set another with {file_option('encoding')}."))
     if encoding == "cp1252":
         # This also reads a UTF-8 file in which an editor left a few cp1252 bytes.
         return content.decode("utf-8", "surrogateescape").translate(_ESCAPED_BYTES)

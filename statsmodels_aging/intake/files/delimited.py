@@ -1,4 +1,4 @@
-"""From delimited text to a grid of cells."""
+"""From delimited text to a grid of cells: its separator, quotation marks and # comments."""
 
 import csv
 import io
@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.intake.columns import MISSING_WORDS, plain
 from statsmodels_aging.intake.files.numbers import is_number_like
 from statsmodels_aging.intake.own_call import file_option
+from statsmodels_aging.intake.words import MISSING, plain
 from statsmodels_aging.limits import MAX_COLUMNS
 from statsmodels_aging.notes import Note
 
@@ -51,11 +51,8 @@ def split_cells(
         lines += np.cumsum(breaks) - breaks
         refuse_swallowed_rows(cells.set_axis(lines + 1)[np.asarray(breaks) > 0], sep)
     if with_dittos is not text:
-        notes.append(
-            Note(
-                "ditto marks", 'A lone " is read as a ditto mark, which repeats the cell above it.'
-            )
-        )
+        remark = 'A lone " is read as a ditto mark, which repeats the cell above it.'
+        notes.append(Note("ditto marks", remark))
         # pandas warns of downcasting when it fills an object column of nothing but dittos.
         cells = cells.astype("string").mask(cells == DITTO).ffill().fillna("").astype(object)
     return cells.set_axis(pd.Index(lines + 1, name="line")), sep
@@ -148,7 +145,7 @@ def _is_spaced_table(lines: list[str], body: list[str]) -> bool:
 
 def _is_one_column_of_numbers(lines: list[str], decimal: str | None) -> bool:
     """Whether the commas are decimal or thousands marks, as in a column of values like 12,5."""
-    lines = [line for line in lines if plain(line.strip('" ')) not in MISSING_WORDS]
+    lines = [line for line in lines if plain(line.strip('" ')) not in MISSING]
     text = [line for line in lines if not _COMMA_NUMBER.fullmatch(line.strip())]
     numbers = [line.strip() for line in lines[len(text) :]]
     if text != lines[: len(text)] or not numbers:

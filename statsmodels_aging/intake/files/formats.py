@@ -1,4 +1,4 @@
-"""What kind of file this is: unpacking archives, reading typed tables, and refusing the rest."""
+"""Binary files: archives, Parquet, Stata and xlsx workbooks. Other formats are refused by name."""
 
 import datetime
 import gzip
@@ -16,10 +16,10 @@ from pandas.io.stata import StataReader
 
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake.columns import plain
 from statsmodels_aging.intake.files.decoding import too_many_rows
 from statsmodels_aging.intake.files.numbers import is_number_like, unambiguous
 from statsmodels_aging.intake.own_call import file_option
+from statsmodels_aging.intake.words import plain
 from statsmodels_aging.limits import MAX_FILE_BYTES, MAX_ROWS, MAX_WORKBOOK_BYTES
 
 _ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"

@@ -8,13 +8,12 @@ import pandas as pd
 
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake.columns import DATE_LIKE, MISSING_WORDS, plain
+from statsmodels_aging.intake.cells import DATE_LIKE
 from statsmodels_aging.intake.files.decoding import too_many_rows
 from statsmodels_aging.intake.files.delimited import too_many_cells
 from statsmodels_aging.intake.files.numbers import as_written, is_number_like
 from statsmodels_aging.intake.own_call import file_option
-from statsmodels_aging.intake.roles import is_named_like_status, is_named_like_time
-from statsmodels_aging.intake.status_words import CENSORING_WORDS, FAILURE_WORDS
+from statsmodels_aging.intake.words import MISSING, STATUS_CODES, names_status, names_time, plain
 from statsmodels_aging.limits import MAX_ROWS
 from statsmodels_aging.notes import Note
 
@@ -55,12 +54,8 @@ def find_table(
     if len(body) > 1 and _is_totals_row(body):
         skipped, body = [*skipped, body.index[-1]], body.iloc[:-1]
     if skipped := sorted({*skipped, *comments}):
-        notes.append(
-            Note(
-                "skipped lines",
-                f"Passed over as a title, comment, units or totals: line {listing(skipped)}.",
-            )
-        )
+        text = f"Passed over as a title, comment, units or totals: line {listing(skipped)}."
+        notes.append(Note("skipped lines", text))
     if body.empty:
         raise LifetimeDataError("The file has no rows of data below its header. Export it again.")
     if len(body) > MAX_ROWS:
@@ -96,12 +91,12 @@ def _find_header(rows: list[Row], lines: list[int]) -> tuple[int | None, int]:
     def is_data(row: Row) -> bool:
         cells = [row[column] for column in valued]
         return any(map(_is_value, cells)) and all(
-            _is_value(cell) or plain(cell) in MISSING_WORDS or cell == "*" for cell in cells
+            _is_value(cell) or plain(cell) in MISSING or cell == "*" for cell in cells
         )
 
     def could_be_header(row: Row) -> bool:
         cells = [plain(row[column]) for column in valued]
-        named = [cell for cell in cells if cell not in MISSING_WORDS]
+        named = [cell for cell in cells if cell not in MISSING]
         # R and pandas leave the name of their row numbers blank.
         return bool(named) and len(named) >= len(cells) - 1 and not any(map(_is_value, cells))
 
@@ -114,7 +109,7 @@ def _find_header(rows: list[Row], lines: list[int]) -> tuple[int | None, int]:
 
     def merit(i: int) -> tuple[int, bool, bool, bool]:
         names = {rows[i][column] for column in {*used, *valued}} - {""}
-        known = any(is_named_like_time(name) or is_named_like_status(name) for name in names)
+        known = any(names_time(name) or names_status(name) for name in names)
         is_units = i - 1 in candidates and _is_units_row(rows[i])
         gap_follows = any(lines[j + 1] > lines[j] + 1 for j in range(i, candidates[-1]))
         return len(names), not gap_follows, not is_units, known
@@ -138,7 +133,7 @@ def _is_units_row(row: Row) -> bool:
 
 def _is_totals_row(body: pd.DataFrame) -> bool:
     last = [plain(cell) for cell in body.iloc[-1]]
-    if set(last) & (FAILURE_WORDS | CENSORING_WORDS):
+    if set(last) & STATUS_CODES:
         return False
     # A supplier named Total is data. A label stands alone, and first or in place of a value.
     return any(

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.intake.columns import MISSING_WORDS, title, where
+from statsmodels_aging.intake.columns import refuse, title
 from statsmodels_aging.intake.own_call import file_option
+from statsmodels_aging.intake.words import MISSING
 
 _SAMPLE = 20_000
 _EXPONENT = r"([eE][-+]?[0-9]+)?"
@@ -67,7 +68,7 @@ def is_number_like(cell: str) -> bool:
 
 def _sample(column: pd.Series) -> list[str]:
     cells = map(_tidy, column.iloc[:: max(1, len(column) // _SAMPLE)].unique())
-    return [cell for cell in cells if cell.lower() not in MISSING_WORDS and cell != "*"]
+    return [cell for cell in cells if cell.lower() not in MISSING and cell != "*"]
 
 
 def mostly_numbers(column: pd.Series) -> bool:
@@ -90,10 +91,8 @@ def settle_decimal(column: pd.Series, sep: str, elsewhere: Iterable[pd.Series]) 
     own = decimal_evidence([column])
     if len(own) > 1:
         commas = np.array([_marks_that_fit(_tidy(cell)) == {","} for cell in column])
-        raise LifetimeDataError(
-            f"{title(column, 'number')} mixes decimal points with decimal commas, which are at "
-            f"{where(column, commas)}. Write all its numbers in one way."
-        )
+        fault = "mixes decimal points with decimal commas, which are"
+        refuse(commas, column, "number", fault, "Write all its numbers in one way.")
     if own:
         return own.pop()
     has_comma, all_marked = any("," in cell for cell in marked), len(marked) == len(cells)
@@ -120,7 +119,7 @@ def parse_numbers(column: pd.Series, decimal: str) -> pd.Series:
     cells = _sample(column)
     if cells and all(map(_CLOCK.fullmatch, cells)):
         spans = pd.to_timedelta(column.str.strip().str.replace(",", ""), errors="coerce")
-        unread = spans.isna() & ~column.str.strip().str.lower().isin(MISSING_WORDS)
+        unread = spans.isna() & ~column.str.strip().str.lower().isin(MISSING)
         return column if unread.any() else spans
     try:
         numbers = values.astype(float) if decimal == "." else None
@@ -148,7 +147,7 @@ def _parse_cell(cell: str, decimal: str) -> float | str:
         return float(cell.translate(_TO_PYTHON[decimal]))
     if _WRITTEN_WITH[decimal].fullmatch(age := _unmarked(cell)):
         return age.translate(_TO_PYTHON[decimal]) + "+"
-    if cell.lower() in MISSING_WORDS:
+    if cell.lower() in MISSING:
         return np.nan
     # Marked, so that a number with the other decimal mark is not read as one later.
     return f"{cell} (decimal mark: {decimal})" if _marks_that_fit(cell) else cell

@@ -3,33 +3,28 @@
 import io
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from statsmodels_aging.declaring import Values
 from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.intake.cells import unknown_cells
 from statsmodels_aging.intake.columns import where
-from statsmodels_aging.intake.files import dates, numbers
+from statsmodels_aging.intake.files import numbers
 from statsmodels_aging.intake.files.delimited import SPACES
 from statsmodels_aging.intake.files.formats import UNSAVED_FORMULA
 from statsmodels_aging.intake.table import Table
 from statsmodels_aging.notes import Note
+from statsmodels_aging.options import FileKeywords
 
 # This many cells show whether most labels differ.
 _SAMPLE = 10_000
 
 
-@dataclass(frozen=True)
-class FileOptions:
-    sep: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    header_line: int | None = None
-    dayfirst: bool | None = None
+class FileOptions(Values, of=FileKeywords):
+    """The layout of a file, where it does not show."""
 
 
 class TextFile(Table):
@@ -38,8 +33,6 @@ class TextFile(Table):
 
     In a long file, columns of plain numbers are parsed already, and `reread` gives their text.
     """
-
-    is_file = True
 
     def __init__(
         self,
@@ -50,12 +43,18 @@ class TextFile(Table):
         reread: Callable[[], pd.DataFrame] | None = None,
         head: pd.DataFrame | None = None,
     ) -> None:
-        super().__init__(cells, notes)
+        super().__init__(cells, notes, is_file=True, dayfirst=options.dayfirst)
         self._sep, self._options, self._reread = sep, options, reread
         self._evidence = [column for _, column in (cells if head is None else head).items()]
 
     def column(self, name: Any) -> pd.Series:
-        return self.typed(super().column(name))
+        """Cells such as #REF! stay as they are, since they never mean what a blank may."""
+        cells = super().column(name)
+        column = self.typed(cells)
+        if column.dtype != cells.dtype or column.hasnans:
+            unknown = unknown_cells(cells)
+            return column.astype(object).where(~unknown, cells) if unknown.any() else column
+        return column
 
     def labels(self, name: Any) -> pd.Series:
         column = super().column(name)
@@ -64,15 +63,10 @@ class TextFile(Table):
         return _stripped(_with_saved_values(column))
 
     def typed(self, column: pd.Series) -> pd.Series:
-        """The column as dates, numbers or timedeltas if it mostly is such, or else as text."""
+        """As numbers or timedeltas, if most cells are. Dates stay text, for `clock`."""
         if column.dtype.kind != "O":
             return numbers.whole_if_possible(column)
         column = _with_saved_values(column)
-        if dates.mostly_dates(column):
-            dayfirst = self._options.dayfirst
-            if dayfirst is None:
-                dayfirst = dates.settle_day_order(self._date_columns)
-            return dates.parse_dates(column, dayfirst)
         if numbers.mostly_numbers(column):
             mark = self._options.decimal or numbers.settle_decimal(
                 column, self._sep, self._evidence
@@ -80,30 +74,13 @@ class TextFile(Table):
             return numbers.parse_numbers(column, mark)
         return _stripped(column)
 
-    @cached_property
-    def _date_columns(self) -> list[pd.Series]:
-        text = [column for _, column in self.frame.items() if column.dtype.kind == "O"]
-        return list(filter(dates.mostly_dates, text))
-
     def _loosely_typed(self, column: pd.Series) -> pd.Series:
         if column.dtype.kind != "O":
             return column
-        if dates.mostly_dates(column):
-            # Only that they are dates matters here, and which of them are blank.
-            return pd.Series(pd.Timestamp(0), column.index).where(column.str.strip() != "")
         try:
             return self.typed(column)
         except LifetimeDataError:
             return numbers.parse_numbers(column.str.replace(",", "."), ".")
-
-    def span(self, start: Any, end: Any, as_of: Any) -> dates.Span:
-        pair = [self.frame[self.find(name)] for name in (start, end)]
-        if any(column.dtype.kind == "O" and dates.mostly_dates(column) for column in pair):
-            first, last = (_with_saved_values(column.astype(str)) for column in pair)
-            return dates.span_of_dates(
-                first, last, as_of, self._options.dayfirst, self._date_columns
-            )
-        return self._span_of_numbers(start, end, as_of)
 
 
 def _stripped(column: pd.Series) -> pd.Series:

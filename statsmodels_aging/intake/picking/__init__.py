@@ -1,125 +1,182 @@
-"""Which of a table's columns to use, where we were not told and there is one reading."""
+"""Which of a table's columns to use for the roles that were not named.
 
-from collections.abc import Collection, Hashable, Mapping
-from functools import partial
+A column is picked only if it is the one plausible choice. Otherwise the search yields a question.
+A file's columns are searched in full. A frame's were in the user's hands, so they are searched
+only if no ages were named and the names settle the reading. A log has only its status picked.
+"""
+
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake import roles
-from statsmodels_aging.intake.checks.unused_columns import looks_like_counts
-from statsmodels_aging.intake.columns import plain
-from statsmodels_aging.intake.picking import pairs
-from statsmodels_aging.intake.picking.age_columns import pick_ages
-from statsmodels_aging.intake.picking.picker import Picker
-from statsmodels_aging.intake.picking.stset import is_stset, pick_stset
-from statsmodels_aging.intake.possible_readings import ALL_FAILED, as_status
-from statsmodels_aging.intake.questions import Question
-from statsmodels_aging.intake.roles import AGE_ROLES
-from statsmodels_aging.intake.status_words import is_evident
-from statsmodels_aging.intake.table import Glance, Table
+from statsmodels_aging.intake import words
+from statsmodels_aging.intake.columns import keyword_for, option_for
+from statsmodels_aging.intake.picking import age_columns as ages
+from statsmodels_aging.intake.picking.status_column import pick_status, status_questions
+from statsmodels_aging.intake.questions import A_DATE, STOP, Answer, Question, ask, ignoring
+from statsmodels_aging.intake.request import AGE_ROLES, STATUS_ROLES, Request
+from statsmodels_aging.intake.table import Glance
+from statsmodels_aging.notes import WARNING
 
-_OWN_NAMES = ("duration", "event")
-
-
-def describes_itself(table: Table) -> bool:
-    """Whether a frame's column names alone say how to read it."""
-    if set(_OWN_NAMES) <= set(table.names) or is_stset(table):
-        return True
-    picker = Picker(table, {}, ())
-    searches = (pairs.named_bounds, pairs.failures_and_suspensions, pairs.failures_and_at_risk)
-    return any(search(picker) for search in searches)
+# The variables that Stata's stset makes. They belong together, so all or none are used.
+_STSET = {"duration": "_t", "event": "_d", "entry": "_t0", "included": "_st"}
+# A column with more values than this describes single units, and not kinds of unit.
+_MOST_KINDS = 12
 
 
-def pick_columns(
-    table: Table, given: Mapping[str, Hashable], taken: Collection[Hashable]
-) -> Picker:
-    """Search the columns that are not `taken` for the roles that were not `given`."""
-    picker = Picker(table, given, taken)
-    if pick_stset(picker):
-        return picker
-    if not table.is_file and set(_OWN_NAMES) <= set(table.names):
-        wanted = set(_OWN_NAMES) - picker.known - ({"event"} if "all_failed" in given else set())
-        picker.take({str(c.name): c for c in picker.free if c.name in wanted})
-        picker.trusted = roles.is_settled(picker.known)
-    if _pick_life_table(picker):
-        return picker
-    picker.pick_optional("weights", partial(_is_weights, picker))
-    if not picker.known & AGE_ROLES:
-        picker.take(pairs.named_bounds(picker) or pairs.open_bounds(picker))
-    _pick_status(picker)
-    if not picker.known & AGE_ROLES:
-        pick_ages(picker)
-    if "start" not in picker.known:
-        picker.pick_optional("entry", partial(_is_entry, picker))
-    return picker
+def pick_columns(request: Request) -> list[Question]:
+    """Complete the request and return the lesser questions, or raise one error with them all."""
+    request.unused = request.table.glances
+    # The dates of installation may well be the starts too.
+    installed = request.glance("installed")
+    taken = set(request.uses) - ({installed.name} if installed and installed.is_dates else set())
+    request.set_aside([*taken, *request.ignored])
+    request.is_trusted = request.has(*AGE_ROLES) and request.has(*STATUS_ROLES)
+    request.is_settled = request.is_trusted or (request.has(*AGE_ROLES) and request.has("modes"))
+    picks = request.table.is_file or not request.has(*AGE_ROLES)
+    questions = []
+    for question in pick_status(request) if request.is_log else _search(request, picks):
+        request.set_aside(question.columns)
+        questions.append(question)
+    request.set_aside(request.uses)
+    questions += status_questions(request, picks and not request.is_log, bool(questions))
+    if any(question.weight == STOP for question in questions):
+        end = None if request.is_log else request.glance("end")
+        if end and end.blank.any() and request.options.as_of is None:
+            answer = Answer("those units were running on the date of the data", {"as_of": A_DATE})
+            questions.append(
+                Question("ends", f"The column {end.name!r} has blanks.", [answer], STOP)
+            )
+        ask(questions, request)
+    return questions
 
 
-def _pick_life_table(picker: Picker) -> bool:
-    """Returns whether the failures have a column of their own."""
-    by_unit = {"event", "modes", "all_failed", "weights", "lower", "upper", "start", "suspensions"}
-    if not picker.known & by_unit:
-        found = (
-            {} if picker.known & {"failures", "at_risk"} else pairs.failures_and_suspensions(picker)
+def _search(request: Request, picks: bool) -> Iterator[Question]:
+    table = request.table
+    if _pick_stset(request, picks) or not picks:
+        return
+    if not table.is_file and len(table.names) == 1:
+        request.by_role["duration"] = table.names[0]
+        request.picked.append("duration")
+        return
+    if not table.is_file:
+        _pick_by_name(request)
+    if not request.has("event", "modes", "all_failed", "weights", "lower", "start", "suspensions"):
+        request.take(ages.life_table(request))
+    if request.has("failures", "at_risk"):
+        if not request.has("duration", "event"):
+            yield from (ages.pick_ages if ages.counts_by_age(request) else pick_status)(request)
+        return
+    # Whether a column counts units shows only once the other roles are known.
+    counts = [column for column in request.unused if may_be_counts(column)]
+    request.set_aside([column.name for column in counts])
+    if not request.has(*AGE_ROLES):
+        yield from ages.pick_bounds(request)
+    yield from pick_status(request)
+    if not request.has(*AGE_ROLES):
+        yield from ages.pick_ages(request, is_tally=bool(counts))
+    if not request.has("start"):
+        yield from _pick_optional(request, "entry", _is_entry)
+    request.unused += counts
+    yield from _pick_optional(request, "weights", _counts_units)
+
+
+def _pick_by_name(request: Request) -> None:
+    if {"duration", "event"} <= set(request.table.names):
+        wanted = ["duration"] if request.has("event", "all_failed") else ["duration", "event"]
+        request.take({str(c.name): c for c in request.unused if c.name in wanted})
+        request.is_settled = request.is_trusted = request.has("duration") and request.has(
+            *STATUS_ROLES
         )
-        picker.take(found or pairs.failures_and_at_risk(picker))
-    if not picker.known & {"failures", "at_risk"}:
+    elif not ages.named_bounds(request) and not ages.life_table(request):
+        raise LifetimeDataError(
+            f"Name the frame's columns with {option_for('duration')}, and {option_for('event')} "
+            "if any unit is censored. By position, give both, as in (frame, 'time', 'status'): a "
+            "single name after the frame is taken as the status. Its columns are: "
+            f"{listing(request.table.names, 20)}."
+        )
+
+
+def _pick_stset(request: Request, picks: bool) -> bool:
+    """Take stset's variables, unless other lives were named. Returns whether they were taken."""
+    status = request.table.glance(_STSET["event"])
+    if status is None or _STSET["duration"] not in request.table.names:
         return False
-    if picker.known & {"duration", "event"}:
-        return True
-    counted = pairs.are_counts(picker.column("failures"), picker.column("suspensions"))
-    if "at_risk" in picker.known or (counted and any(map(_may_be_ages, picker.numeric))):
-        pick_ages(picker)
-    else:
-        _pick_status(picker)
+    free = {role: c for role, name in _STSET.items() for c in request.unused if c.name == name}
+    has_own_ages = request.name("duration") == _STSET["duration"]
+    if picks or not has_own_ages:
+        request.set_aside(list(_STSET.values()))
+    is_whole = all(role in free or request.has(role) for role in ("duration", "event"))
+    other_lives = request.has("all_failed") or (request.has(*AGE_ROLES) and not has_own_ages)
+    if request.has("event") and not has_own_ages:
+        # The same status in other codes pairs each of its codes with one of _d's.
+        named = request.glance("event")
+        own = status.text[~status.blank]
+        other_lives |= named is None or own.groupby(named.text).nunique().max() > 1
+    if not picks or other_lives or not is_whole:
+        return False
+    request.take({role: column for role, column in free.items() if not request.has(role)})
+    request.is_settled = request.is_trusted = True
     return True
 
 
-def _may_be_ages(column: Glance) -> bool:
-    assert column.numbers is not None
-    mostly_negative = np.mean(column.numbers < 0) > 0.5
-    return not (roles.is_named_like_id(column.name) or roles.is_flag(column) or mostly_negative)
-
-
-def _pick_status(picker: Picker) -> None:
-    if picker.known & {"event", "all_failed"}:
-        return
-    found = list(filter(roles.is_evident_status, picker.free))
-    if picker.trusted and "event_value" not in picker.given:
-        # The bounds or modes are a status already, so an unclear one is no reason to stop.
-        found = [column for column in found if is_evident(column.codes or set(), column.name)]
+def _pick_optional(
+    request: Request, role: str, fits: Callable[[Request, Glance], bool]
+) -> Iterator[Question]:
+    """Take the one column that fits a role which tables often lack."""
+    usable = [] if request.has(role) else [c for c in request.unused if _is_usable(request, c)]
+    found = [column for column in usable if fits(request, column)]
     if len(found) == 1:
-        picker.take({"event": found[0]})
-    elif found and not picker.trusted:
+        request.take({role: found[0]})
+    elif found:
         names = tuple(column.name for column in found)
-        answers = [*(answer for column in found for answer in as_status(column)), ALL_FAILED]
-        finding = f"Any of the columns {listing(names)} could be the status."
-        picker.ask("event", Question("which status", finding, answers, columns=names))
+        answers = [Answer(f"it is {name!r}", {keyword_for(role): name}) for name in names]
+        answers.append(ignoring(*names, condition="it is none of them"))
+        finding = f"Any of the columns {listing(names)} could be the {role}, so none is used."
+        weight = WARNING if request.is_settled else STOP
+        yield Question(f"which {role}", finding, answers, weight, names)
 
 
-def _is_usable(picker: Picker, column: Glance) -> bool:
+def _is_usable(request: Request, column: Glance) -> bool:
     """Whether it holds numbers. Once the lives are named, a pick must not get them refused."""
-    if not picker.trusted:
-        return column.numbers is not None or column.codes == set()
-    if column.numbers is None:
-        return False
-    readable = (column.numbers >= 0) | (column.blank & ("nan_policy" in picker.given))
-    return bool(readable.all())
+    if not request.is_settled:
+        return column.numbers is not None or bool(column.blank.all())
+    omitted = column.blank & (request.options.nan_policy == "omit")
+    return column.numbers is not None and bool(np.all((column.numbers >= 0) | omitted))
 
 
-def _is_entry(picker: Picker, column: Glance) -> bool:
-    if not (roles.is_named_like_entry(column.name) and _is_usable(picker, column)):
+def _is_entry(request: Request, column: Glance) -> bool:
+    exits = request.glance("duration")
+    if not words.names_entry(column.name):
         return False
-    ages = picker.column("duration")
-    if ages is None or ages.numbers is None or column.numbers is None:
-        return not roles.holds_years(column)
+    if exits is None or exits.numbers is None or column.numbers is None:
+        return not column.is_years
     # A few entries after their exit are mistakes to point out, but many mean something else.
-    return bool(np.mean(column.numbers > ages.numbers) <= (0 if picker.trusted else 0.5))
+    return bool(np.mean(column.numbers > exits.numbers) <= (0 if request.is_settled else 0.5))
 
 
-def _is_weights(picker: Picker, column: Glance) -> bool:
-    if plain(column.name) == "number":
-        return looks_like_counts(column)
-    if not roles.is_named_like_count(column.name) or roles.numbers_the_rows(column):
+def may_be_counts(column: Glance) -> bool:
+    name = words.plain(column.name)
+    if name in ("n", "number") and column.numbers_the_rows:
         return False
-    return _is_usable(picker, column) and (not picker.trusted or roles.holds_whole_numbers(column))
+    return column.looks_like_counts if name == "number" else words.names_count(column.name)
+
+
+def _counts_units(request: Request, column: Glance) -> bool:
+    """Whether the table reads as one of counts, in which a row is a kind of unit.
+
+    It then has no column that describes single units, such as an id. A name that can mean many
+    things also needs the rows to differ. If the column is not picked, a check asks about it.
+    """
+    if not may_be_counts(column) or (request.is_settled and not column.is_whole):
+        return False
+    describes_units = any(
+        other.values.nunique() > (1 if words.names_individual(other.name) else _MOST_KINDS)
+        for other in request.unused
+        if other is not column
+    )
+    if words.plain(column.name) in ("n", "number"):
+        return not describes_units and not request.table.rows_repeat_without(column)
+    return not describes_units or column.looks_like_counts

@@ -1,22 +1,23 @@
-"""The column of durations, or the two of dates. It is picked only if nothing else is plausible."""
+"""Where the ages are: in one column, between two dates, between bounds, or in a life table."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations, permutations
 
 import numpy as np
 import pandas as pd
 
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake import roles
-from statsmodels_aging.intake.columns import words_of
-from statsmodels_aging.intake.picking.pairs import two_ages
-from statsmodels_aging.intake.picking.picker import Picker
-from statsmodels_aging.intake.possible_readings import A_COLUMN, A_DATE, as_repairs
-from statsmodels_aging.intake.questions import STOP, Answer, Question
+from statsmodels_aging.intake import words
+from statsmodels_aging.intake.clock import days_of
+from statsmodels_aging.intake.questions import A_COLUMN, A_DATE, STOP, Answer, Question, as_log
+from statsmodels_aging.intake.request import Request
 from statsmodels_aging.intake.table import Glance
+from statsmodels_aging.intake.words import WORDS, says
 from statsmodels_aging.notes import DOUBT
 
-# More answers than this would hide the message.
-_MOST_OFFERED = 8
+_BOUND_WORDS = (("lower", "upper"), ("left", "right"), ("l", "r"), ("lb", "ub"))
+# More answers than these would hide the message.
+_MOST_OFFERED, _MOST_SPANS = 8, 3
 # Fewer rows than this show no pattern.
 _LEAST_ROWS = 8
 # Lives differ by far more than this share of the shortest. Serial numbers need not.
@@ -27,155 +28,250 @@ _SMALL_COUNT = 31
 _LEAST_AGREEMENT = 0.3
 # Serial numbers skip a few, so this share of equal steps is enough.
 _EVEN = 0.75
+# Rows are periods between inspections if this share of them start where another ends.
+_MOST_ROWS = 0.8
+
+Columns = dict[str, Glance]
 
 
-def pick_ages(picker: Picker) -> None:
-    numbers = [
-        column
-        for column in picker.numeric
-        if not roles.is_flag(column) and not roles.is_named_like_entry(column.name)
+def _one_each(columns: Sequence[Glance], **tests: Callable[[object], object]) -> Columns:
+    """For each role, the one column whose name passes its test. Nothing, unless all have one."""
+    found = {role: [c for c in columns if test(c.name)] for role, test in tests.items()}
+    chosen = {role: fitting[0] for role, fitting in found.items() if len(fitting) == 1}
+    return chosen if len(set(chosen.values())) == len(tests) else {}
+
+
+def _not_serials(columns: Sequence[Glance]) -> list[Glance]:
+    return [
+        c for c in columns if not (words.names_serial(c.name) or words.names_individual(c.name))
     ]
-    timed = [
-        c
-        for c in picker.free
-        if roles.is_named_like_time(c.name) and (c in numbers or _has_some_ages(c))
-    ]
-    candidates = timed or [c for c in numbers if not roles.is_named_like_id(c.name)]
-    candidates.sort(key=roles.numbers_the_rows)
-    dated = [] if "failures" in picker.known else [c for c in picker.free if c.is_dates]
-    span = _named_span(dated)
-    if span and not set(timed) & set(numbers):
-        picker.take(span)
+
+
+def _holds_counts(column: Glance | None) -> bool:
+    """Whether a life table's column holds numbers of units, and not ages."""
+    return bool(
+        column and (column.is_whole or column.blank.all()) and not says(column.name, "time")
+    )
+
+
+def life_table(request: Request) -> Columns:
+    """Failures beside suspensions, as counts or as two lists of ages, or beside those at risk."""
+    numeric = request.numeric
+    pair = _one_each(numeric, failures=words.names_failures, suspensions=words.names_censoring)
+    flags = [column.is_flag for column in pair.values()]
+    if pair and not all(flags) and not request.has("failures", "at_risk"):
+        if len(_not_serials(numeric)) > 2 or request.has("duration"):
+            if all(_holds_counts(c) and not c.numbers_the_rows for c in pair.values()):
+                return pair
+        elif not any(flags):
+            return pair
+    tests = {"failures": words.names_failures, "at_risk": words.names_at_risk}
+    wanted = {role: test for role, test in tests.items() if not request.has(role)}
+    pair = _one_each(list(filter(_holds_counts, numeric)), **wanted)
+    # A flag called at_risk beside a status is no life table.
+    return {} if "at_risk" in pair and pair["at_risk"].is_flag else pair
+
+
+def counts_by_age(request: Request) -> bool:
+    """Whether a life table's columns are counts, which need a column of ages."""
+    counted = all(_holds_counts(request.glance(role)) for role in ("failures", "suspensions"))
+    others = [column for column in _not_serials(request.numeric) if not column.is_flag]
+    has_ages = any(np.mean(pd.Series(column.numbers) < 0) <= 0.5 for column in others)
+    return request.has("at_risk") or (counted and has_ages)
+
+
+def named_bounds(request: Request) -> Columns:
+    """Two columns whose names say that failures lie between them."""
+    numeric = request.numeric
+    for first, second in _BOUND_WORDS:
+        pair = _one_each(numeric, lower=_has_word(first), upper=_has_word(second))
+        # "Left pressure" and "right pressure" are no ages.
+        rest = {word for column in pair.values() for word in words.words_of(column.name)}
+        rivals = [c for c in numeric if c not in pair.values() and words.names_time(c.name)]
+        if pair and not rivals and rest <= {first, second, "bound", "age", "limit", *WORDS["time"]}:
+            return pair
+
+    def last_seen(name: object) -> bool:
+        return words.plain(name).startswith("last inspect")
+
+    return _one_each(numeric, lower=last_seen, upper=lambda n: words.names_time(n) > last_seen(n))
+
+
+def _has_word(word: str) -> Callable[[object], bool]:
+    return lambda name: word in words.words_of(name)
+
+
+def _start_and_end(columns: Sequence[Glance]) -> list[Glance]:
+    pair = _one_each(
+        columns, start=lambda n: says(n, "start"), end=lambda n: says(n, "end") > says(n, "start")
+    )
+    return list(pair.values())
+
+
+def pick_bounds(request: Request) -> Iterator[Question]:
+    """A start and an end are bounds too, if one is open or the status says so."""
+    if named := named_bounds(request):
+        request.take(named)
         return
-    finding, weight = _objection(picker, candidates, dated)
-    if weight != STOP:
-        picker.take({"duration": candidates[0]})
+    statuses = [column for column in request.unused if column.is_status]
+    says_so = any(column.codes & WORDS["inspected"] for column in statuses)
+    pair = _start_and_end(request.numeric) or (_not_serials(request.numeric) if says_so else [])
+    if len(pair) != 2:
+        return
+    lower, upper = pair
+    is_open = any(column.text.isin(words.OPEN_ENDS).any() for column in pair)
+    later = lower.filled_numbers[lower.filled_numbers > 0]
+    are_periods = len(later) > 0 and np.isin(later, upper.filled_numbers).mean() > _MOST_ROWS
+    if says_so or is_open or (words.plain(upper.name) == "to" and upper.blank.any()):
+        request.take({"lower": lower, "upper": upper})
+    elif upper.blank.any() or (are_periods and not statuses and not request.has("event")):
+        request.awaited.add("lower")
+        finding = f"The columns {lower.name!r} and {upper.name!r} can be read in several ways."
+        yield Question("two ages", finding, _two_ages(lower, upper), STOP, (lower.name, upper.name))
+
+
+def _two_ages(first: Glance, second: Glance) -> list[Answer]:
+    """The readings of two columns of which the first never exceeds the second."""
+    low, high = first.name, second.name
+    bounds, both = {"lower_bound_col": low, "upper_bound_col": high}, f"{low!r} and {high!r}"
+    meters = {"start_col": low, "end_col": high} | ({"as_of": "NOW"} if second.blank.any() else {})
+    entered = Answer(
+        f"{both} are the ages at entry and exit", {"entry_col": low, "duration_col": high}
+    )
+    return [
+        Answer(f"units failed between the ages {both}", bounds),
+        *([] if second.blank.any() else [entered]),
+        Answer(f"{both} are meter readings or years, at the start and end of a life", meters),
+    ]
+
+
+def pick_ages(request: Request, is_tally: bool = True) -> Iterator[Question]:
+    """In a tally, with a count for each row, the ages may be evenly spaced like serial numbers."""
+    numbers = [c for c in request.numeric if not c.is_flag and not words.names_entry(c.name)]
+    timed = [column for column in numbers if words.names_time(column.name)]
+    candidates = sorted(timed or _not_serials(numbers), key=lambda column: column.numbers_the_rows)
+    dated = [] if request.has("failures") else [c for c in request.unused if c.is_dates]
+    if not timed and (span := _start_and_end(dated)):
+        request.take({"start": span[0], "end": span[1]})
+        return
+    glanced = request.table.glance_rows
+    days = {c: pd.Series(days_of(c.whole.iloc[glanced], request.table)) for c in dated}
+    is_tally = is_tally or request.has("weights") or len(request.table.names) == 1
+    finding, weight = _objection(request, candidates, days, is_tally)
+    if weight == STOP:
+        request.awaited.add("duration")
+    else:
+        request.take({"duration": candidates[0]})
     if finding:
-        answers = _answers(
-            picker, candidates, dated, durations_first=weight != STOP or len(timed) > 1
+        durations, by_dates = _as_durations(request, candidates), _by_dates(request, days)
+        answers = durations + by_dates if weight != STOP or len(timed) > 1 else by_dates + durations
+        answers = answers or [Answer("a column holds them", {"duration_col": A_COLUMN})]
+        yield Question(
+            "which duration", finding, answers, weight, tuple(c.name for c in candidates)
         )
-        names = tuple(column.name for column in candidates)
-        picker.ask("duration", Question("which duration", finding, answers, weight, names))
 
 
-def _has_some_ages(column: Glance) -> bool:
-    """Such as ages at death among cells that say "not applicable"."""
-    if column.numbers is not None or column.is_dates:
-        return False
-    return pd.to_numeric(column.text, errors="coerce").nunique() > 2
-
-
-def _named_span(dated: Sequence[Glance]) -> dict[str, Glance]:
-    starts = [c for c in dated if words_of(c.name) & roles.START_WORDS]
-    ends = [c for c in dated if words_of(c.name) & roles.END_WORDS and c not in starts]
-    return {"start": starts[0], "end": ends[0]} if len(starts) == len(ends) == 1 else {}
-
-
-def _objection(picker: Picker, candidates: list[Glance], dated: list[Glance]) -> tuple[str, str]:
+def _objection(
+    request: Request, candidates: list[Glance], days: dict[Glance, pd.Series], is_tally: bool
+) -> tuple[str, str]:
     """What speaks against taking the first candidate, and how much."""
     if len(candidates) > 1:
         names = listing(column.name for column in candidates)
         return f"Any of the columns {names} could be the duration.", STOP
-    named = any(roles.is_named_like_time(column.name) for column in candidates)
-    if not candidates or candidates[0].numbers is None or (len(dated) > 1 and not named):
-        return (
-            f"No column clearly holds the durations, among {listing(picker.table.names, 20)}.",
-            STOP,
-        )
+    named = any(words.names_time(column.name) for column in candidates)
+    if not candidates or (len(days) > 1 and not named):
+        names = listing(request.table.names, 20)
+        return f"No column clearly holds the durations, among {names}.", STOP
     (column,) = candidates
     start = f"The column {column.name!r}"
-    if not named and not roles.is_named_like_age(column.name):
-        is_tally = picker.known & {"failures", "weights"}
-        if len(picker.table.names) > 1 and not is_tally and _are_labels(column):
+    if not named and not says(column.name, "age"):
+        if not is_tally and _are_labels(column):
             return f"{start} holds serial numbers or years, it seems, and not durations.", STOP
-        if dated:
+        if days:
             return f"{start} is taken as the duration, though its name does not say so.", DOUBT
-    if len(dated) > 1 and not _follows_dates(picker, column, dated):
-        unrelated = f"does not grow with the time between {listing(c.name for c in dated)}"
-        if roles.holds_whole_numbers(column) and pd.Series(column.numbers).max() <= _SMALL_COUNT:
+    if len(days) > 1 and not any(
+        _grows_with(column, a - b) for a, b in combinations(days.values(), 2)
+    ):
+        unrelated = f"does not grow with the time between {listing(c.name for c in days)}"
+        if column.is_whole and column.filled_numbers.max() <= _SMALL_COUNT:
             return f"{start} is a small count, and {unrelated}.", STOP
-        if _named_span(dated):
+        if _start_and_end(list(days)):
             return f"{start} is taken as the duration, but it {unrelated}.", DOUBT
     return "", ""
 
 
 def _are_labels(column: Glance) -> bool:
-    assert column.numbers is not None
-    values = np.sort(column.numbers[~column.blank])
-    if not roles.holds_whole_numbers(column) or len(values) < _LEAST_ROWS:
+    values = np.sort(column.filled_numbers)
+    if not column.is_whole or len(values) < _LEAST_ROWS:
         return False
     steps = pd.Series(np.diff(values))
     evenly_spaced = steps.min() > 0 and steps.value_counts(normalize=True).iloc[0] > _EVEN
-    narrow = values[-1] - values[0] < _NARROW * values[0]
-    return bool(
-        evenly_spaced
-        or (narrow and (steps.min() > 0 or roles.holds_years(column)))
-        or roles.is_named_like_label(column.name)
-    )
+    narrow = np.ptp(values) < _NARROW * values[0] and (steps.min() > 0 or column.is_years)
+    return bool(evenly_spaced or narrow or says(column.name, "label"))
 
 
-def _follows_dates(picker: Picker, column: Glance, dated: Sequence[Glance]) -> bool:
-    """Whether the column grows with the time between any two dates, or too few rows can tell."""
-    ages, days = pd.Series(column.numbers), [picker.table.days(each) for each in dated]
-    for i, first in enumerate(days):
-        for second in days[:i]:
-            both = pd.DataFrame({"age": ages, "between": np.abs(first - second)}).dropna()
-            if len(both) < _LEAST_ROWS or both.between.nunique() < 2:
-                return True
-            if both.corr("spearman").iloc[0, 1] >= _LEAST_AGREEMENT:
-                return True
-    return False
+def _grows_with(column: Glance, days: pd.Series) -> bool:
+    """Also true if too few rows can tell."""
+    both = pd.DataFrame({"age": column.numbers, "between": days.abs()}).dropna()
+    if len(both) < _LEAST_ROWS or both.between.nunique() < 2:
+        return True
+    return bool(both.corr("spearman").iloc[0, 1] >= _LEAST_AGREEMENT)
 
 
-def _answers(
-    picker: Picker, candidates: list[Glance], dated: list[Glance], durations_first: bool
-) -> list[Answer]:
-    durations = [
+def _as_durations(request: Request, candidates: list[Glance]) -> list[Answer]:
+    """Each column alone, unless it lacks many ages, and two columns that may both be needed."""
+    alone = [
         Answer(
             f"{c.name!r} is each unit's age at failure or when last seen", {"duration_col": c.name}
         )
         for c in candidates[:_MOST_OFFERED]
-        if c.numbers is not None
+        if np.mean(pd.Series(c.numbers) >= 0) > 0.5 or len(candidates) == 1
     ]
-    if len(candidates) == 2 and "failures" not in picker.known:
-        durations = _as_pair(picker, candidates, durations)
-    by_dates = [_as_span(picker, dated)] if len(dated) > 1 else []
-    if dated and not any(column.blank.any() for column in dated):
-        # A date of installation is the same in all of a machine's rows.
-        at = max(dated, key=lambda column: pd.Series(picker.table.days(column)).nunique())
-        by_dates.append(as_repairs(at.name, picker.free, picker.name_of("event")))
-    answers = [*durations, *by_dates] if durations_first else [*by_dates, *durations]
-    return answers or [Answer("a column holds them", {"duration_col": A_COLUMN})]
-
-
-def _as_pair(picker: Picker, pair: list[Glance], alone: list[Answer]) -> list[Answer]:
-    """The answers for two columns that may both be needed, around those for each `alone`."""
-    at_failure, at_contact = sorted(pair, key=lambda c: not roles.is_named_like_death(c.name))
-    if roles.is_named_like_death(at_failure.name) and "event" in picker.known:
-        condition = (
-            f"failed units have their age in {at_failure.name!r}, and others in {at_contact.name!r}"
-        )
-        options = {"failures_col": at_failure.name, "suspensions_col": at_contact.name}
-        return [Answer(condition, options), *alone]
-    for low, high in (pair, pair[::-1]):
-        if (
-            low.numbers is not None
-            and high.numbers is not None
-            and not np.any(low.numbers > high.numbers)
-        ):
+    if len(candidates) != 2 or request.has("failures"):
+        return alone
+    for first, second in permutations(candidates):
+        if says(first.name, "failed") and request.has("event"):
+            return [as_two_columns(first.name, second.name), *alone]
+    for low, high in permutations(candidates):
+        if not np.any(pd.Series(low.numbers) > pd.Series(high.numbers)):
             # With a status, the two are no bounds.
-            return [*alone, *two_ages(low, high)["event" in picker.known :]]
+            return [*alone, *_two_ages(low, high)[request.has("event") :]]
     return alone
 
 
-def _as_span(picker: Picker, dated: list[Glance]) -> Answer:
-    days = {column: pd.Series(picker.table.days(column)) for column in dated}
-    start, end = _named_span(dated).values() or dated[:2]
-    if (days[start] > days[end]).sum() > (days[start] < days[end]).sum():
-        start, end = end, start
-    options = {"start_col": start.name, "end_col": end.name}
-    condition = f"each life runs from {start.name!r} to {end.name!r}"
-    if days[end].isna().any() and "as_of" not in picker.known:
-        condition += ", or to the date of the data"
-        options["as_of"] = A_DATE
-    return Answer(condition, options)
+def as_two_columns(at_failure: object, at_contact: object, status: object = None) -> Answer:
+    condition = f"failed units have their age in {at_failure!r}, and others in {at_contact!r}"
+    options = {"duration_col": None, "failures_col": at_failure, "suspensions_col": at_contact}
+    return Answer(condition, options | ({} if status is None else {"event_col": status}))
+
+
+def _by_dates(request: Request, days: dict[Glance, pd.Series]) -> list[Answer]:
+    """The pairs of dates that could span a life, and the reading as a log.
+
+    An end is likeliest if it has blanks, for the units still running, and a start if it is the
+    last date before that end: employees leave after being hired, and not after being born.
+    """
+    named = _start_and_end(list(days))
+
+    def unlikeliness(pair: tuple[Glance, Glance]) -> tuple[object, ...]:
+        start, end = pair
+        length = (days[end] - days[start]).median()
+        return list(pair) != named, start.blank.any(), not end.blank.any(), length
+
+    spans = [
+        (start, end)
+        for start, end in permutations(days, 2)
+        if (days[start] > days[end]).sum() <= (days[start] < days[end]).sum()
+    ]
+    answers = []
+    for start, end in sorted(spans, key=unlikeliness)[:_MOST_SPANS]:
+        options = {"duration_col": None, "start_col": start.name, "end_col": end.name}
+        condition = f"each life runs from {start.name!r} to {end.name!r}"
+        if end.blank.any() and request.options.as_of is None:
+            condition += ", or to the date of the data"
+            options["as_of"] = A_DATE
+        answers.append(Answer(condition, options, is_log=False))
+    if days and not any(column.blank.any() for column in days):
+        # A date of installation is the same in all of a machine's rows.
+        answers.append(as_log(request, max(days, key=lambda c: days[c].nunique()).name))
+    return answers

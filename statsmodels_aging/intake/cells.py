@@ -1,0 +1,127 @@
+"""What the cells of a column hold: nothing, dates, timedeltas, labels or numbers."""
+
+import datetime
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from statsmodels_aging._typing import Array
+from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.intake.columns import option_for, refuse, title
+from statsmodels_aging.intake.words import MISSING, UNKNOWN, plain
+
+DATE_LIKE = re.compile(
+    r"(\d{1,4}([-/.])\d{1,2}\2\d{1,4}"
+    r"|\d{1,2}\.?[- ][^\W\d]{3,9}\.?[- ,]+\d{2,4}"
+    r"|[^\W\d]{3,9}\.? \d{1,2},? \d{4})(,?[ Tt]+\d.*)?"
+)
+_TIMEDELTAS = (datetime.timedelta, np.timedelta64)
+_DATES = (datetime.date, datetime.time, np.datetime64, pd.Period)
+# This many cells show whether a column holds dates.
+_SAMPLE = 1000
+
+
+def factorize(column: pd.Series, role: str = "", sort: bool = False) -> tuple[Array, list[Any]]:
+    """The distinct values, and each row's position among them, which is −1 for NaN."""
+    try:
+        positions, distinct = pd.factorize(column, sort=sort)
+    except TypeError:
+        raise LifetimeDataError(
+            f"{title(column, role)} holds lists or other containers, or values that cannot be "
+            "ordered. Give one number or text a row."
+        ) from None
+    return positions, list(distinct)
+
+
+def cells_where(column: pd.Series, test: Callable[[Any], Any], role: str = "") -> Array:
+    """Which cells pass a test, which is run once for each distinct value. NaN is tested as ""."""
+    positions, distinct = factorize(column, role)
+    return np.array([bool(test(value)) for value in [*distinct, ""]])[positions]
+
+
+def label_codes(column: pd.Series, role: str, sort: bool = False) -> tuple[Array, list[Any]]:
+    """As `factorize`, with blank text as −1 too."""
+    positions, labels = factorize(column, role, sort)
+    blank = [isinstance(label, str) and not label.strip() for label in labels]
+    return np.where(np.array([*blank, True])[positions], -1, positions), labels
+
+
+def first_value(column: pd.Series) -> Any:
+    if column.dtype.kind in "iufb":
+        return None
+    present = column.dropna()
+    return present.iloc[0] if len(present) else None
+
+
+def is_timedelta(column: pd.Series) -> bool:
+    return column.dtype.kind == "m" or isinstance(first_value(column), _TIMEDELTAS)
+
+
+def require_one_unit(first: pd.Series, second: pd.Series, names: str) -> None:
+    if is_timedelta(first) != is_timedelta(second):
+        raise LifetimeDataError(
+            f"Of {names}, only one holds timedeltas, so their units may differ. Convert both to "
+            "the same kind."
+        )
+
+
+def holds_dates(column: pd.Series) -> bool:
+    """Whether most of the cells that are filled hold dates, as objects or as text."""
+    if column.dtype.kind not in "OU":
+        return column.dtype.kind == "M"
+    # An even sample is enough, unless nearly all the cells are blank.
+    for cells in (column.iloc[:: max(1, len(column) // _SAMPLE)], column):
+        texts = [str(cell).strip() for cell in cells.dropna()]
+        if filled := [text for text in texts if text.lower() not in MISSING]:
+            dated = sum(bool(DATE_LIKE.fullmatch(text)) for text in filled)
+            return isinstance(first_value(cells), _DATES) or 2 * dated > len(filled)
+    return False
+
+
+def unknown_cells(column: pd.Series) -> Array:
+    """Which cells hold a spreadsheet's error or a question mark."""
+    if column.dtype.kind not in "OU":
+        return np.zeros(len(column), dtype=bool)
+    marked = {c for c in column.tolist() if isinstance(c, str) and c.lstrip()[:1] in ("#", "?")}
+    return column.isin([cell for cell in marked if plain(cell) in UNKNOWN]).to_numpy(bool)
+
+
+def to_floats(column: pd.Series, role: str) -> Array:
+    """A new float array, with NaN where a value is missing and timedeltas in days."""
+    if column.dtype.kind in "iuf":
+        return column.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    if holds_dates(column):
+        raise LifetimeDataError(
+            f"{title(column, role)} holds dates, not durations. Name each life's dates with "
+            f"{option_for('start')} and {option_for('end')}, or those of a log of repairs with "
+            f"{option_for('at')}."
+        )
+    if column.dtype.kind in "bc":
+        raise LifetimeDataError(
+            f"{title(column, role)} holds {column.dtype} values, not real numbers. "
+            "Check the order of the arguments: durations, then event_observed."
+        )
+    if (unknown := unknown_cells(column)).any():
+        column = column.astype(object).where(~unknown, None)
+    return _days(column, role) if is_timedelta(column) else _parse_numbers(column, role)
+
+
+def _days(column: pd.Series, role: str) -> Array:
+    if column.dtype.kind != "m":
+        column = column.astype(object)
+        other = column.notna() & ~column.map(lambda value: isinstance(value, _TIMEDELTAS))
+        refuse(other, column, role, "mixes timedeltas with other values", "Use one unit for all.")
+        column = pd.to_timedelta(column.where(column.notna(), pd.NaT))
+    return (column / pd.Timedelta(1, "D")).to_numpy(dtype=float, na_value=np.nan)
+
+
+def _parse_numbers(column: pd.Series, role: str) -> Array:
+    text = column.astype(object).where(column.notna(), "").map(plain).astype(object)
+    missing = text.isin(MISSING).to_numpy()
+    unreadable = pd.to_numeric(text, errors="coerce").isna().to_numpy() & ~missing
+    remedy = "Write plain numbers, one a row, with a + after the age of a unit still running."
+    refuse(unreadable, column, role, "is not a number", remedy)
+    return text.where(~missing, "nan").to_numpy(dtype=float)

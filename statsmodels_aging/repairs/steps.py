@@ -1,0 +1,78 @@
+"""Logs whose clock is coarse: dates, snapshots and rounded meters.
+
+Failures of a machine within one step count as one. That leaves no short gaps, which would pass for
+aging, so the tests of the parts must know the step. Both use one rule, `whole_steps`: a gap of no
+whole step is a repeat, and under a constant hazard the number in any other gap is geometric,
+whether the times were rounded or not.
+"""
+
+import numpy as np
+import pandas as pd
+
+from statsmodels_aging._typing import Array
+from statsmodels_aging.data.lifetimes import Lifetimes
+from statsmodels_aging.data.rounding import coarse_step
+from statsmodels_aging.intake.logs import Log
+from statsmodels_aging.repairs.history import History, starts_of_runs
+
+# A gap may fall short of a whole number of steps by this much, since months differ in length.
+_OFF_STEP = 0.25
+# Differences of readings that agree to this share of the greatest reading are equal.
+_DIGITS = 11
+_MONTH = 365.25 / 12
+# Fewer dates may share their day of the month by chance.
+_FEWEST_MONTHS = 5
+# With a median gap of this many days, few true gaps are under one.
+_DAYS_APART = 14
+# If this share of the gaps are whole days, many rows have no real time of day.
+_MANY_WHOLE = 0.2
+
+
+def whole_steps(lengths: Array, step: float) -> Array:
+    return np.floor(lengths / step + _OFF_STEP)
+
+
+def repeats_within(machine: Array, reading: Array, step: float | None) -> Array:
+    """The failures that follow another of their machine within one step, or at once."""
+    gaps = reading - np.roll(reading, 1)
+    return ~starts_of_runs(machine) & ((whole_steps(gaps, step) if step else gaps) == 0)
+
+
+def find_step(
+    log: Log, history: History, resolution: float | None
+) -> tuple[float | None, float | None]:
+    """The step within which failures are one, and the same again if it could bias a test."""
+    if step := resolution or _monthly(log):
+        return step, step
+    whole = history.whole_gaps
+    # A machine may have been new between two steps, so its first gap need not fit.
+    later = whole.length[~starts_of_runs(whole.machine)]
+    scale = history.end.max()
+    if step := _common_step(whole.length, scale) or _common_step(later, scale):
+        return step, step
+    if not log.is_dates or not len(whole):
+        return None, None
+    days = whole_steps(whole.length, 1)
+    are_dates = np.mean(np.isclose(whole.length, days, rtol=0)) > _MANY_WHOLE
+    # Where failures are weeks apart, two orders within a day are for one breakdown.
+    has_doubles = (
+        0 < np.count_nonzero(days) < len(days) and np.median(days[days > 0]) >= _DAYS_APART
+    )
+    return (1.0, _common_step(days[days > 0], scale)) if are_dates or has_doubles else (None, None)
+
+
+def _monthly(log: Log) -> float | None:
+    """The mean month, if the dates are one a month. Their gaps are multiples of no one step."""
+    if not (log.clock and log.is_dates):
+        return None
+    days = pd.DatetimeIndex(log.clock.dates("at").dropna().unique())
+    monthly = days.day.nunique() == 1 or days.is_month_end.all()
+    return _MONTH if monthly and days.normalize().nunique() >= _FEWEST_MONTHS else None
+
+
+def _common_step(lengths: Array, scale: float) -> float | None:
+    if len(lengths) < 2:
+        return None
+    tidy = np.round(lengths / scale, _DIGITS) * scale
+    step = coarse_step(Lifetimes.from_rows(tidy, np.full(len(tidy), True)))
+    return float(f"{step:.8g}") if step else None
