@@ -1,10 +1,12 @@
 import matplotlib
 import numpy as np
+import offers
 import pytest
 from hypothesis import HealthCheck, settings
 from support import INPUTS
 
 from statsmodels_aging.cli import main
+from statsmodels_aging.intake import own_call
 
 matplotlib.use("Agg")
 settings.register_profile(
@@ -29,6 +31,12 @@ def close_figures():
     import matplotlib.pyplot as plt
 
     plt.close("all")
+
+
+@pytest.fixture(autouse=True)
+def offers_are_run(monkeypatch):
+    """Every call or command that a message offers, in any test, must get as far as its report."""
+    monkeypatch.setattr(own_call, "whole_call", offers.whole_call_that_is_tried)
 
 
 @pytest.fixture

@@ -103,8 +103,6 @@ def as_log(request: Request, at: Hashable, unit: Hashable | None = None) -> Answ
     machines = "one machine" if unit is None else f"the machines in {unit!r}"
     options: dict[str, Any] = dict.fromkeys(("duration_col", "start_col", "end_col"))
     options |= {"unit": unit, "at": at}
-    if request.has("event"):
-        options["event_col"] = request.name("event")
     return Answer(f"the rows are repairs of {machines}, at the times in {at!r}", options, True)
 
 
@@ -138,12 +136,7 @@ def ask(questions: Sequence[Question], request: Request) -> list[Note]:
 def _note(question: Question, request: Request) -> Note:
     sentences = [question.remedy] if question.remedy else []
     for answer in question.answers:
-        if not (whole := _completed(answer, [], request)):
-            continue
-        adds_options = None not in whole.options.values() and whole.is_log == request.is_log
-        if question.weight != DOUBT and adds_options:
-            sentences.append(f"If {answer.condition}, pass {own_call.options_text(whole.options)}.")
-        else:
+        if whole := _completed(answer, [], request):
             sentences.append(f"If {answer.condition}, run `{_call(whole, request)}`.")
     return Note(question.kind, question.finding, question.weight, " ".join(sentences))
 

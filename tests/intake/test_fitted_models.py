@@ -140,3 +140,22 @@ def test_clusters_are_warned_of(fleet):
 def test_a_result_is_a_pair_as_in_statsmodels(fleet):
     result = aging.ttt_test(fleet.t)
     assert (len(result), result[0], result[1]) == (2, result.statistic, result.pvalue)
+
+
+@pytest.mark.parametrize("formula", ["C(grade) + load", "C(flag)", "coded + load", "C(half)"])
+def test_a_file_keeps_the_factors_of_its_frame(formula, fleet, rng, tmp_path):
+    grade = rng.integers(1, 4, len(fleet))
+    fleet = fleet.assign(grade=grade, coded=pd.Categorical(grade), flag=grade > 1, half=grade / 2)
+    fleet.to_csv(tmp_path / "fleet.csv", index=False)
+    cox = lifelines.CoxPHFitter().fit(fleet, "t", "e", formula=formula)
+    filed, framed = (load(cox, data).covariates for data in (tmp_path / "fleet.csv", fleet))
+    assert filed.names == framed.names == tuple(cox.params_.index)
+    np.testing.assert_allclose(filed.numbers, framed.numbers)
+    assert np.ptp(filed.numbers, axis=0).all()
+
+
+def test_a_regularized_fit_says_what_to_pass(fleet):
+    fit = PHReg(fleet.t, fleet[["load"]], fleet.e).fit_regularized(alpha=0.01)
+    with pytest.raises(LifetimeDataError, match=r"regularized fit.*model attribute"):
+        load(fit)
+    assert load(fit.model).n_events == 60

@@ -10,10 +10,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from repair_fleets import COLUMNS, dated, in_steps, repair_log
+from support import DATA, near_share
 
 from statsmodels_aging import AgingWarning, LifetimeDataError
 from statsmodels_aging.repairs import repair_report, trend_test
 from statsmodels_aging.repairs.log_options import LogOptions
+from statsmodels_aging.repairs.part_lives import part_lives
 from statsmodels_aging.repairs.reading import read_history
 
 DATES = """m,day,new,gone
@@ -291,3 +293,82 @@ def test_any_small_log_gives_a_report_or_a_clear_error(rows, options):
         assert " nan" not in str(report.summary())
         assert report.machines["failures"].sum() == report.verdicts.loc[0, "n_events"]
         assert report.mean_failures["mean"].is_monotonic_increasing
+
+
+def test_a_log_is_read_as_lives_are():
+    assert history({"seconds": [5, 9, 20]}, at="seconds").origin.unit == "seconds"
+    frame = pd.read_csv(io.StringIO(DATES), parse_dates=["day", "new"])
+    for kind in (pa.date32(), pa.timestamp("s")):
+        arrow = frame.astype(dict.fromkeys(["day", "new"], pd.ArrowDtype(kind)))
+        assert gaps(arrow, **BY_DATE, start_col="new") == {"A": [10, 20, 10], "B": [15, -20]}
+
+
+@pytest.mark.parametrize("never", ["9999-12-31", "2099-12-31"])
+def test_an_end_in_the_future_is_no_end_yet(never):
+    log = DATES.replace(",\n", f",{never}\n")
+    for source in (log, pd.read_csv(io.StringIO(log)).astype({"gone": "datetime64[s]"})):
+        assert gaps(source, **BY_DATE, end_col="gone") == {"A": [20, 10], "B": [-11]}
+    assert any("in the future" in n for n in history(log, **BY_DATE, end_col="gone").origin.notes)
+
+
+def timed(rng, machines=50, failures=30, shape=1.0):
+    """Failures about a month apart, with their times of day."""
+    log = repair_log(rng, machines, failures, shape, spread=0).query("failed == 1")
+    days = pd.to_timedelta(log["hours"], unit="D").dt.round("min")
+    return pd.DataFrame({"m": log["machine"], "day": pd.Timestamp("2020-01-01") + days})
+
+
+def with_doubles(log):
+    again = log[::10].assign(day=log["day"] + pd.Timedelta(3, "h"))
+    return pd.concat([log, again], ignore_index=True)
+
+
+def with_times_in(log, rows):
+    return log.assign(day=log["day"].where(rows, log["day"].dt.floor("D")))
+
+
+def in_zone(log):
+    return log.assign(day=log["day"].dt.floor("D").dt.tz_localize("Europe/Berlin"))
+
+
+CLOCKS = {
+    "times of day": lambda log: log,
+    "second orders": with_doubles,
+    "summer time": in_zone,
+    "summer time in UTC": lambda log: log.assign(day=in_zone(log)["day"].dt.tz_convert("UTC")),
+    "one time of day": lambda log: with_times_in(log, log.index == 7),
+    "some times of day": lambda log: with_times_in(log, log.index % 3 == 0),
+}
+
+
+@pytest.mark.parametrize("clock", CLOCKS)
+def test_the_clock_leaves_random_failures_their_share_of_short_gaps(clock, rng):
+    """Too few short gaps are what passed for aging. Of exponential ones, 3% are this short."""
+    lives = [part_lives(history(CLOCKS[clock](timed(rng)), **BY_DATE), False)[0] for _ in range(5)]
+    lengths = np.concatenate([each.tested.length[each.tested.failed] for each in lives])
+    for share in (0.01, 0.03):
+        found = np.mean(lengths < -np.log1p(-share) * lengths.mean())
+        assert near_share(found, share, len(lengths))
+
+
+def test_random_failures_with_times_of_day_are_not_aging():
+    options = {"unit": "machine", "at": "failed_at", "planned_cost": 1, "failure_cost": 20}
+    report = repair_report(DATA / "readings" / "timed_failures.csv", **options, n_resamples=199)
+    assert report.parts.verdict == "no evidence"
+    assert report.verdicts.loc[0, "decision"] != "replace"
+
+
+def test_a_watch_that_outruns_the_log(rng):
+    log = timed(rng, 60, 3, shape=2.5)
+    assert not history(log, **BY_DATE, as_of="2022-09-27").origin.warnings
+    for late in ({"as_of": "2023-09-27"}, {"as_of": "2099-12-31"}, {"end_col": "gone"}):
+        message = warns("silent fleet", log.assign(gone="2023-09-27"), **BY_DATE, **late)
+        assert "The log stops at" in message and "as_of" in message
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels_aging.AgingWarning")
+@pytest.mark.parametrize("truth", [{"shape": 0.5}, {"trend": "falling power law"}, {}])
+def test_bursts_and_a_falling_rate_are_seldom_a_silent_fleet(truth, rng):
+    logs = [repair_log(rng, 3, 15, **truth).query("failed == 1") for _ in range(100)]
+    notes = [history(log, **COLUMNS, as_of=1000).origin.notes for log in logs]
+    assert sum(note.kind == "silent fleet" for each in notes for note in each) <= 3

@@ -190,6 +190,8 @@ def _as_repairs(rows: Rows, unit: object, closing: object = None) -> list[Answer
     if "modes" in rows.columns:
         options |= dict.fromkeys(("planned_cost", "failure_cost", "event_value", "censored_value"))
     role = "event" if request.has("event") else "modes"
+    if request.name("event") is not None:
+        options["event_col"] = request.name("event")
     if request.name(role) is not None and (request.failure_codes or "modes" in rows.columns):
         codes = [
             words.as_written(code) for code in rows.columns[role][rows.failed].dropna().unique()

@@ -32,7 +32,7 @@ _SMALL_SHARE = 0.05
 _SAME = 0.01
 # Some unit leaves within this many times the shortest wait that chance would give.
 _SOON = 8
-# Numbers below this, with no more distinct values, are codes.
+# A column with no more distinct values than this holds codes or settings.
 _DIGITS = 10
 # Some upper bound lies within this factor of its lower one. Ages in another unit do not.
 _NEAR = 2
@@ -140,14 +140,14 @@ def other_ages(rows: Rows) -> Iterator[Question]:
             answers = [as_two_columns(name, duration, request.name("event"))]
         elif can_enter and is_below and (is_named or _is_entry(column, values, ages, rows)):
             finding = "never exceeds the duration"
-            answers = [entered, *([] if request.is_trusted else _as_bounds(name, duration))]
+            answers = [entered, *_as_bounds(rows, name, duration)]
         elif can_enter and is_named and np.mean(values <= ages) > 0.5:
             finding = "is named like an age at entry, and fits that role in most rows"
             answers = []
         elif "duration" in request.picked and not request.is_trusted and _is_exit(values, ages):
             finding = "is never below the duration"
             exited = Answer("it is the age at exit", {"duration_col": name, "entry_col": duration})
-            answers = [exited, *_as_bounds(duration, name)]
+            answers = [exited, *_as_bounds(rows, duration, name)]
         else:
             continue
         finding, remedy = f"The column {name!r} is not used, but it {finding}.", ""
@@ -158,9 +158,12 @@ def other_ages(rows: Rows) -> Iterator[Question]:
         yield Question("possible age", finding, answers, _weight(rows), (name,), remedy)
 
 
-def _as_bounds(lower: object, upper: object) -> list[Answer]:
+def _as_bounds(rows: Rows, lower: object, upper: object) -> list[Answer]:
+    """A unit that is known to be running has one age, so there are no bounds beside it."""
+    if None in (lower, upper) or rows.request.is_trusted or not rows.failed.all():
+        return []
     options = {"duration_col": None, "lower_bound_col": lower, "upper_bound_col": upper}
-    return [] if None in (lower, upper) else [Answer("failures lie between the two ages", options)]
+    return [Answer("failures lie between the two ages", options)]
 
 
 def _is_rescaled(values: Array, ages: Array) -> bool:
@@ -177,7 +180,7 @@ def _is_entry(column: Glance, values: Array, ages: Array, rows: Rows) -> bool:
     if rows.request.is_trusted:
         return says(column.name, "start")
     by_chance = np.searchsorted(np.sort(ages), values).sum() / len(ages)
-    is_code = len(np.unique(values)) <= _DIGITS and values.max() < _DIGITS
+    is_code = len(np.unique(values)) <= _DIGITS
     # Some units leave soon after entering.
     gaps = ages - values
     soon = gaps.min() <= min(_SOON * gaps.mean() / len(gaps), values.mean() / 2)

@@ -117,6 +117,7 @@ def pick_bounds(request: Request) -> Iterator[Question]:
     says_so = any(column.codes & WORDS["inspected"] for column in statuses)
     pair = _start_and_end(request.numeric) or (_not_serials(request.numeric) if says_so else [])
     if len(pair) != 2:
+        yield from _open_ended(request)
         return
     lower, upper = pair
     is_open = any(column.text.isin(words.OPEN_ENDS).any() for column in pair)
@@ -128,6 +129,24 @@ def pick_bounds(request: Request) -> Iterator[Question]:
         request.awaited.add("lower")
         finding = f"The columns {lower.name!r} and {upper.name!r} can be read in several ways."
         yield Question("two ages", finding, _two_ages(lower, upper), STOP, (lower.name, upper.name))
+
+
+def _never_exceeds(low: Glance, high: Glance) -> bool:
+    """Whether two columns can be the younger and the older of two ages."""
+    ages = pd.Series(low.numbers)
+    return not (low.is_flag or np.any((ages < 0) | (ages > pd.Series(high.numbers))))
+
+
+def _open_ended(request: Request) -> Iterator[Question]:
+    """An infinite value can only be an upper bound, whatever its column is called."""
+    for upper in request.numeric:
+        below = [c for c in request.numeric if c is not upper and _never_exceeds(c, upper)]
+        if below and np.isposinf(upper.filled_numbers).any():
+            request.awaited.add("lower")
+            below.sort(key=lambda column: -column.filled_numbers.sum())
+            finding = f"The column {upper.name!r} has infinite values, as an upper bound has."
+            answers = [_two_ages(lower, upper)[0] for lower in below[:_MOST_SPANS]]
+            yield Question("two ages", finding, answers, STOP, (upper.name,))
 
 
 def _two_ages(first: Glance, second: Glance) -> list[Answer]:
@@ -225,15 +244,16 @@ def _as_durations(request: Request, candidates: list[Glance]) -> list[Answer]:
             f"{c.name!r} is each unit's age at failure or when last seen", {"duration_col": c.name}
         )
         for c in candidates[:_MOST_OFFERED]
-        if np.mean(pd.Series(c.numbers) >= 0) > 0.5 or len(candidates) == 1
+        if (np.mean(pd.Series(c.numbers) >= 0) > 0.5 and not np.any(c.filled_numbers < 0))
+        or len(candidates) == 1
     ]
-    if len(candidates) != 2 or request.has("failures"):
+    if len(candidates) != 2 or request.has("failures") or candidates[1].numbers_the_rows:
         return alone
     for first, second in permutations(candidates):
         if says(first.name, "failed") and request.has("event"):
             return [as_two_columns(first.name, second.name), *alone]
     for low, high in permutations(candidates):
-        if not np.any(pd.Series(low.numbers) > pd.Series(high.numbers)):
+        if _never_exceeds(low, high):
             # With a status, the two are no bounds.
             return [*alone, *_two_ages(low, high)[request.has("event") :]]
     return alone

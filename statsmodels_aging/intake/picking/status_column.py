@@ -95,7 +95,8 @@ def possible_status(request: Request, weight: str) -> list[Question]:
 
 
 def _answers(request: Request, columns: Sequence[Glance]) -> list[Answer]:
-    answers = [answer for column in columns for answer in as_status(column)]
+    likeliest = sorted(columns, key=lambda c: not words.is_evident(c.codes, c.name))
+    answers = [answer for column in likeliest for answer in as_status(column)]
     if request.failure_codes:
         return answers
     return [*answers, *without_status(request, [column.name for column in columns])]
