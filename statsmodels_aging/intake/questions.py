@@ -154,7 +154,7 @@ def _completed(answer: Answer, others: Sequence[Question], request: Request) -> 
         answer = fitting
     is_log = request.is_log if answer.is_log is None else answer.is_log
     # A table becomes a log, or stops being one, only by an answer that names its times anew.
-    moves = answer.options.get("at" if is_log else "duration_col") is not None
+    moves = "at" in answer.options if is_log else answer.options.get("duration_col") is not None
     if (is_log != request.is_log and not moves) or not _is_possible(answer, request):
         return None
     options = dict(answer.options)

@@ -248,3 +248,10 @@ def test_a_setting_below_every_age_is_no_entry(rng, tmp_path):
     table = pd.DataFrame({"heat": [170, 180] * 32, "time": hours, "status": rng.integers(0, 2, 64)})
     table.to_csv(tmp_path / "table.csv", index=False)
     assert not doubts(tmp_path / "table.csv", {})
+
+
+def test_ids_that_fail_again_may_have_readings_or_gaps(rng):
+    table = pd.DataFrame({"asset": np.arange(90) % 9, "days": rng.exponential(50, 90)})
+    report = aging.aging_report(table, duration_col="days", **QUICK)
+    remedy = doubt(report.findings[0].notes, "repeated units").remedy
+    assert "unit='asset', at='days'" in remedy and "duration_col='days', unit='asset'" in remedy

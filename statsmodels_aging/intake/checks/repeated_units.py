@@ -177,7 +177,11 @@ def _about_an_id(column: Glance, rows: Rows) -> Question | None:
     # A few repeats are slips in a table of lives.
     weight = DOUBT if failures[failures > 1].sum() > failures.sum() / 2 else WARNING
     ending = f", but {np.sum(failures > 1):,} fail more than once." if failures.max() > 1 else "."
-    return question(ending, [] if has_own_starts else _as_repairs(rows, name), weight)
+    answers = [] if has_own_starts else _as_repairs(rows, name)
+    if answers and failed.all():
+        gaps = {**answers[0].options, "at": None, "duration_col": request.name("duration")}
+        answers.append(Answer("they are each machine's times between failures", gaps, is_log=True))
+    return question(ending, answers, weight)
 
 
 def _as_repairs(rows: Rows, unit: object, closing: object = None) -> list[Answer]:
