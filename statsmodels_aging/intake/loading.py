@@ -26,13 +26,12 @@ from statsmodels_aging.intake.checks.unused_columns import installation_hint
 from statsmodels_aging.intake.columns import refuse
 from statsmodels_aging.intake.describing import origin_of, reading_note
 from statsmodels_aging.intake.groups import group_rows
-from statsmodels_aging.intake.logs import Log, in_order, request_for_log
 from statsmodels_aging.intake.omissions import omission_note
 from statsmodels_aging.intake.options import DataOptions
 from statsmodels_aging.intake.own_call import as_typed
 from statsmodels_aging.intake.picking import pick_columns
-from statsmodels_aging.intake.request import Request, request_for_lives
-from statsmodels_aging.intake.rows import Rows, read_rows
+from statsmodels_aging.intake.request import Request, request_for_lives, request_for_log
+from statsmodels_aging.intake.rows import Log, Rows, in_order, read_rows
 from statsmodels_aging.intake.table import Glance
 from statsmodels_aging.intake.words import plain
 from statsmodels_aging.notes import WARNING, Note, issue

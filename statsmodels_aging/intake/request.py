@@ -9,17 +9,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from statsmodels_aging.caller import option
+from statsmodels_aging.declaring import declared
 from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.columns import keyword_for, option_for
 from statsmodels_aging.intake.containers import as_frame, as_series, is_frame
 from statsmodels_aging.intake.files import open_table
-from statsmodels_aging.intake.formula import parse_formula
+from statsmodels_aging.intake.notations import parse_formula
 from statsmodels_aging.intake.options import DataOptions
 from statsmodels_aging.intake.status import FailureCodes
 from statsmodels_aging.intake.survival_objects import is_scikit_survival, unpack
 from statsmodels_aging.intake.table import Glance, Table
 from statsmodels_aging.intake.words import names_censoring
 from statsmodels_aging.notes import Note
+from statsmodels_aging.options import LifetimeKeywords
 
 # The roles that an option names. Any of the next says where the ages are, and any of the last
 # which units failed.
@@ -34,6 +38,8 @@ RIVALS = (
     ("failures", "lower"), ("failures", "weights"), ("failures", "modes"), ("at_risk", "event"),
     ("at_risk", "suspensions"), ("at_risk", "entry"),
 )  # fmt: skip
+# As `since`, this starts each machine's watch at its own first row.
+FIRST_ROW = "first"
 
 
 @dataclass
@@ -266,3 +272,30 @@ def _keys(given: Any, request: Request) -> list[Any]:
         if are_columns or (names and (len(given) != size or all(key in names for key in given))):
             return list(given)
     return [given]
+
+
+def request_for_log(data: Any, options: Any) -> Request:
+    """`options` are a log's. Those that lives have too are read in the same way."""
+    shared = {
+        key: value for key, value in vars(options).items() if key in declared(LifetimeKeywords)
+    }
+    reading = DataOptions(**shared)
+    request = start_request(as_table(data, reading), reading, is_log=True)
+    request.offer({"unit": options.unit, "at": options.at})
+    if isinstance(options.since, str) and options.since in request.table.names:
+        request.offer({"since": options.since})
+    elif isinstance(options.since, str) and options.since == FIRST_ROW:
+        request.opens_at_first_row = True
+    else:
+        request.since = options.since
+    if not request.has("at", "duration"):
+        raise LifetimeDataError(
+            f"Name the column of dates or meter readings with {option('at')}, or that of the times "
+            f"between failures with {option('duration_col')}. The columns are: "
+            f"{listing(request.table.names, 20)}."
+        )
+    names = {role: request.table.find(name) for role, name in request.by_role.items()}
+    if len(set(names.values())) < len(names):
+        given = ", ".join(f"{name!r} as {role}" for role, name in names.items())
+        raise LifetimeDataError(f"One column has two roles: {given}. Give each role its own.")
+    return request

@@ -1,7 +1,13 @@
-"""From the columns of a request to rows of checked numbers, for lives and for logs alike."""
+"""From the columns of a request to rows of checked numbers, for lives and for logs alike.
+
+`read_rows` aligns the columns, puts other notations into the plain one, reads the clock and then
+the outcomes, and marks the rows with missing values. It looks at no column without a role, which
+is left to `checks`. A `Log` is those rows in order of machine and time.
+"""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,6 +32,7 @@ from statsmodels_aging.intake.status import to_failures
 from statsmodels_aging.limits import MAX_UNITS
 from statsmodels_aging.notes import Note
 
+ONLY_MACHINE = "the machine"
 _MEANINGS = {
     "duration": "A duration is the age at which a unit failed or was last seen working.",
     "entry": "An entry is the age at which a unit came under observation, 0 if new.",
@@ -261,3 +268,72 @@ def _check_ranges(sources: ByRole, values: dict[str, Array]) -> None:
         late = values["entry"] > values["duration"] * (1 + TIE_TOLERANCE)
         remedy = "The duration must be the age at exit, not the time since entry."
         refuse(late, sources["entry"], "entry", "is after the exit", remedy)
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    """For each complete row: its position among the `rows`, its machine and its reading.
+
+    The machines are numbered from 0, and have these `labels`. At equal readings, failures come
+    before other rows. Times between failures are added up, as if a meter started at 0.
+    """
+
+    rows: Rows
+    positions: Array
+    machine: Array
+    reading: Array
+    labels: Array
+
+    @property
+    def clock(self) -> Clock | None:
+        """The scale of the readings. Times between failures have none."""
+        return None if "duration" in self.rows.values else self.rows.clock
+
+    @property
+    def is_dates(self) -> bool:
+        return self.clock is not None and self.clock.is_dates
+
+    @cached_property
+    def failed(self) -> Array:
+        return self.rows.failed[self.positions]
+
+    @cached_property
+    def is_first(self) -> Array:
+        return np.diff(self.machine, prepend=-1) != 0
+
+    @cached_property
+    def is_last(self) -> Array:
+        return np.roll(self.is_first, -1)
+
+    def where(self, flagged: Array, name: Hashable | None = None) -> str:
+        """Name the first few flagged rows, with their readings or their values in a column."""
+        column = self.rows.request.table.frame[self.rows.ages.name if name is None else name]
+        return where(column, np.isin(np.arange(len(column)), self.positions[flagged]))
+
+
+def in_order(rows: Rows) -> Log:
+    kept = np.flatnonzero(~rows.missing)
+    if not len(kept):
+        raise LifetimeDataError("The log has no complete row. Check the names of its columns.")
+    machine = np.zeros(len(kept), dtype=np.intp) if rows.unit is None else rows.unit[kept]
+    present, machine = np.unique(machine, return_inverse=True)
+    # One whole number a row sorts several times faster than three keys.
+    rank = np.unique(rows.values["at"][kept] if "at" in rows.values else kept, return_inverse=True)[
+        1
+    ]
+    key = 2 * (machine * len(kept) + rank) + ~rows.failed[kept]
+    are_gaps = "duration" in rows.values
+    order = np.argsort(key, kind="stable" if are_gaps else None)
+    labels = pd.Series(rows.units or [ONLY_MACHINE], dtype=object).to_numpy()[present]
+    reading = rows.values["duration" if are_gaps else "at"][kept[order]]
+    log = Log(rows, kept[order], machine[order], reading, labels)
+    if not are_gaps:
+        return log
+    if (early := ~log.failed & ~log.is_last).any():
+        raise LifetimeDataError(
+            f"A row that is no failure comes before its machine's last, at {log.where(early)}. "
+            f"With {option('duration_col')}, only the last row may be the time run since the last "
+            f"failure. Name a date or sequence number that orders the rows with {option('at')}, "
+            "or leave such rows out."
+        )
+    return replace(log, reading=pd.Series(reading).groupby(log.machine).cumsum().to_numpy())

@@ -11,7 +11,7 @@ from statsmodels_aging.caller import option
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake.loading import load_log
-from statsmodels_aging.intake.logs import Log
+from statsmodels_aging.intake.rows import Log
 from statsmodels_aging.notes import REMARK, WARNING, Note, issue
 from statsmodels_aging.repairs.history import History, ends_of_runs, starts_of_runs
 from statsmodels_aging.repairs.log_options import LogOptions

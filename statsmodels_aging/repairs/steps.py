@@ -12,7 +12,7 @@ import pandas as pd
 from statsmodels_aging._typing import Array
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.rounding import coarse_step
-from statsmodels_aging.intake.logs import Log
+from statsmodels_aging.intake.rows import Log
 from statsmodels_aging.repairs.history import History, starts_of_runs
 
 # A gap may fall short of a whole number of steps by this much, since months differ in length.

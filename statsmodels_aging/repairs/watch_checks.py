@@ -7,7 +7,8 @@ import numpy as np
 
 from statsmodels_aging.caller import option
 from statsmodels_aging.formatting import format_rough, listing
-from statsmodels_aging.intake.logs import FIRST_ROW, Log
+from statsmodels_aging.intake.request import FIRST_ROW
+from statsmodels_aging.intake.rows import Log
 from statsmodels_aging.notes import DOUBT, Note
 from statsmodels_aging.repairs.history import History, ends_of_runs, places_in_runs
 from statsmodels_aging.repairs.phrases import counted

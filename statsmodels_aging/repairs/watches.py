@@ -9,7 +9,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake.clock import Clock
-from statsmodels_aging.intake.logs import Log
+from statsmodels_aging.intake.rows import Log
 from statsmodels_aging.notes import Note
 
 

@@ -9,9 +9,8 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from statsmodels_aging.intake.checks import labels, log_rows, repeated_units, unused_columns
-from statsmodels_aging.intake.logs import Log
 from statsmodels_aging.intake.questions import Question, ask
-from statsmodels_aging.intake.rows import Rows
+from statsmodels_aging.intake.rows import Log, Rows
 from statsmodels_aging.notes import Note
 
 # A check, and whether it can apply to the rows.

@@ -12,8 +12,8 @@ from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import format_rough, listing
 from statsmodels_aging.intake.checks.repeated_units import column_of_starts
 from statsmodels_aging.intake.clock import days_of
-from statsmodels_aging.intake.logs import Log
 from statsmodels_aging.intake.questions import Answer, Question, as_status, ignoring
+from statsmodels_aging.intake.rows import Log
 from statsmodels_aging.intake.words import names_individual, says
 from statsmodels_aging.notes import DOUBT, REMARK
 
