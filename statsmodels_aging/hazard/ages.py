@@ -11,11 +11,8 @@ from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.formatting import format_number, format_rough, typical_rate
+from statsmodels_aging.intake.words import WORDS
 
-# A column with one of these names says what its ages are measured in.
-_UNITS = frozenset(
-    {"seconds", "minutes", "hours", "days", "weeks", "months", "years", "miles", "km", "cycles"}
-)
 _ROUND_NUMBERS = {1: "", 100: "100", 1000: "1,000", 10**6: "million", 10**9: "billion"}
 # 0.98 per million reads better than 980 per billion.
 _LEAST_SHOWN = 0.5
@@ -41,7 +38,7 @@ class AgeScale:
         step = origin.rounding.step if origin.rounding else origin.grid_step
         if step is None and not isinstance(data, Intervals) and not np.any(ages % 1):
             step = 1
-        named = origin.name.casefold() if origin.name.casefold() in _UNITS else ""
+        named = origin.name.casefold() if origin.name.casefold() in WORDS["time unit"] else ""
         return cls(origin.unit or named, step or 0, float(ages.max()))
 
     def _to_step(self, age: float, rounder: Callable[[float], int]) -> float:

@@ -135,7 +135,7 @@ def _split_zones(text: pd.Series, beside: Sequence[pd.Series]) -> tuple[pd.Serie
     minutes = 60 * parts["hours"].astype(float) + parts["minutes"].astype(float).fillna(0)
     minutes = minutes.where(parts["sign"] == "+", -minutes)
     minutes = minutes.fillna(60 * parts["name"].map(_zone_hours(names)).astype(float))
-    return text.mask(parts["local"].notna(), parts["local"]), pd.to_timedelta(minutes, unit="min")
+    return text.mask(parts["local"].notna(), parts["local"]), minutes * pd.Timedelta(1, "min")
 
 
 def _zone_hours(names: set[str]) -> dict[str, int]:

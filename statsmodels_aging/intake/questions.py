@@ -158,6 +158,10 @@ def _completed(answer: Answer, others: Sequence[Question], request: Request) -> 
     if (is_log != request.is_log and not moves) or not _is_possible(answer, request):
         return None
     options = dict(answer.options)
+    if options.keys() & {"duration_col", "lower_bound_col"} and not (
+        options.get("start_col") or options.get("at")
+    ):
+        options["as_of"] = None  # it belongs to dates and meters
     if "ignore" in options:
         options["ignore"] = list(dict.fromkeys([*request.ignored, *options["ignore"]]))
     return Answer(answer.condition, options, is_log)

@@ -255,3 +255,9 @@ def test_ids_that_fail_again_may_have_readings_or_gaps(rng):
     report = aging.aging_report(table, duration_col="days", **QUICK)
     remedy = doubt(report.findings[0].notes, "repeated units").remedy
     assert "unit='asset', at='days'" in remedy and "duration_col='days', unit='asset'" in remedy
+
+
+def test_an_offer_of_ages_drops_the_date_of_the_data(command):
+    errors = command("installed,removed\n40,90\n42,\n45,70\n", "--as-of 99")[2]
+    (line,) = [line for line in errors.splitlines() if "--lower" in line]
+    assert "--as-of" not in line
