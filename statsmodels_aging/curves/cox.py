@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.curves.rates import RateModel
+from statsmodels_aging.curves.poisson import RateModel
 from statsmodels_aging.curves.spells import Spells
 from statsmodels_aging.data.units import Units
 

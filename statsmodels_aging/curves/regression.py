@@ -10,7 +10,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.cox import CoxFit, fit_cox
 from statsmodels_aging.curves.estimable import estimable, one_row_a_unit
-from statsmodels_aging.curves.rates import RateFit, RateModel
+from statsmodels_aging.curves.poisson import RateFit, RateModel
 from statsmodels_aging.data.covariates import Covariates
 from statsmodels_aging.data.fleet import Fleet
 from statsmodels_aging.data.lifetimes import Lifetimes

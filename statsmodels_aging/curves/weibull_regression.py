@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.curves.rates import RateFit
+from statsmodels_aging.curves.poisson import RateFit
 from statsmodels_aging.curves.regression import Regression
 from statsmodels_aging.curves.weibull import AtShape, WeibullProfile, positive_ages
 
