@@ -28,9 +28,9 @@ def one_row_a_unit(units: Units) -> Units:
     return replace(units.take(rows), count=np.ones(len(rows)))
 
 
-def estimable(units: Units) -> Units:
-    units = _without_empty_strata(units)
-    units = _without_redundant_numbers(units)
+def estimable(everyone: Units, keeps_all_strata: bool) -> Units:
+    """A frailty learns from every stratum, but is fitted only where free rates could be too."""
+    units = _without_redundant_numbers(_without_empty_strata(everyone))
     slopes, strata = len(units.covariates.names), len(np.unique(units.covariates.stratum))
     if units.n_events < max(_FAILURES_A_SLOPE * slopes, slopes + 2):
         raise NotTestableError(
@@ -42,7 +42,10 @@ def estimable(units: Units) -> Units:
             f"{units.nobs:,} units cannot bear {slopes + strata} fitted rates and slopes. "
             "Adjust for fewer columns, or join some strata."
         )
-    return units
+    if not keeps_all_strata:
+        return units
+    kept = [everyone.covariates.names.index(name) for name in units.covariates.names]
+    return replace(everyone, covariates=everyone.covariates.with_numbers(kept))
 
 
 def _without_empty_strata(units: Units) -> Units:
@@ -81,11 +84,8 @@ def _without_redundant_numbers(units: Units) -> Units:
         f"No rate ratio is fitted for {listing(dropped)}: constant, or collinear with the other "
         "covariates and strata. The result is the same without."
     )
-    names = tuple(covariates.names[i] for i in kept)
-    covariates = replace(covariates, numbers=covariates.numbers[:, kept], names=names)
-    return replace(
-        units, covariates=covariates, origin=units.origin.noting(Note("redundant covariates", note))
-    )
+    origin = units.origin.noting(Note("redundant covariates", note))
+    return replace(units, covariates=covariates.with_numbers(kept), origin=origin)
 
 
 def _independent_columns(numbers: Array, stratum: Array) -> list[int]:

@@ -1,16 +1,18 @@
-"""The fit of one constant hazard for each unit, to the user's own data."""
+"""How the user's units differ in their rates: under a constant hazard, and by Cox's model."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
-from statsmodels_aging.curves.cox import CoxFit, fit_cox
+from statsmodels_aging.curves.cox import MOST_VARIANCE, CoxFit, Guess, fit_cox
 from statsmodels_aging.curves.estimable import estimable, one_row_a_unit
 from statsmodels_aging.curves.poisson import RateFit, RateModel
+from statsmodels_aging.curves.spells import Spells
 from statsmodels_aging.data.covariates import Covariates
 from statsmodels_aging.data.fleet import Fleet
 from statsmodels_aging.data.lifetimes import Lifetimes
@@ -21,33 +23,67 @@ from statsmodels_aging.formatting import listing
 
 _GOLDEN = (np.sqrt(5) - 1) / 2
 _SPREADING_ROUNDS = 6
-# With more fitted terms per failure, a constant hazard is drawn as rising by a fifth or more.
-MANY_TERMS = 0.1
-# Among this many small strata, the one that ranks first is far from typical by chance alone.
-_MANY_STRATA = 10
+# Up to this many failure ages have a band each. Joining more changes no estimate noticeably.
+_MOST_BANDS = 150
+# Fewer strata say too little of a frailty's variance.
+_FEWEST_FOR_FRAILTY = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Effects:
+    """The factors by which covariates multiply the reference unit's hazard, or its clock's speed.
+
+    `slopes` and `center` belong to the numbers `names`. `levels` has a log factor for each stratum
+    code, which is NaN for one that was not fitted.
+    """
+
+    names: tuple[str, ...]
+    center: Array
+    slopes: Array
+    levels: Array
+
+    def of_numbers(self, covariates: Covariates) -> Array:
+        columns = [covariates.names.index(name) for name in self.names]
+        logs = (covariates.numbers[:, columns] - self.center) @ self.slopes
+        return np.exp(np.clip(logs, -200, 200))
+
+    def of(self, covariates: Covariates, unfitted: float = 0.0) -> Array:
+        of_strata = np.nan_to_num(np.exp(self.levels.clip(-200, 200)), nan=unfitted)
+        return of_strata[covariates.stratum] * self.of_numbers(covariates)
+
+    def __pow__(self, power: float) -> Self:
+        return replace(self, slopes=self.slopes * power, levels=self.levels * power)
 
 
 class Regression:
     """`units` has a row for each unit that tells anything, with rounded ages spread out.
 
-    The reference unit has the mean of each number, and is in the stratum with most failures or,
-    among many small ones, the median rate. That of a fleet has the geometric mean of all the rates.
+    The reference unit has the mean of each number. It is in the stratum with the most failures, or
+    has the geometric mean of a fleet's rates, or with a frailty has the strata's mean rate.
     """
 
-    def __init__(self, data: Units) -> None:
-        self.units = units = _in_standard_order(estimable(one_row_a_unit(closed_units(data))))
-        self.is_fleet = isinstance(data, Fleet)
-        self._share_kept = (
-            units.lifetimes.exposure / data.lifetimes.exposure if self.is_fleet else 1
-        )
+    def __init__(self, data: Units, has_frailty: bool = False) -> None:
+        self.data, self.has_frailty = data, has_frailty
+        rows = estimable(one_row_a_unit(closed_units(data)), keeps_all_strata=has_frailty)
+        self.units = units = _in_standard_order(rows)
         covariates = units.covariates
         starts = np.flatnonzero(np.diff(covariates.stratum, prepend=-1))
         self.strata = covariates.stratum[starts]
         sizes = np.diff(starts, append=len(units.duration))
-        self.means = covariates.numbers.mean(axis=0)
+        own = dict(zip(covariates.names, covariates.numbers.mean(axis=0), strict=True))
+        self.means = np.array([dict(covariates.means).get(name, own[name]) for name in own])
         whitened, self.to_slopes = _whitened(covariates.numbers - self.means, starts, sizes)
         self.model = RateModel(whitened, sizes)
         self.failed = 1.0 * units.failed[None]
+
+        # The reference unit's level is this weighted sum of the strata's, plus `_offset`.
+        self.reference, self._offset = np.zeros(len(sizes)), 0.0
+        if isinstance(data, Fleet) and not has_frailty:
+            self.reference = sizes / sizes.sum()
+            # The groups without failures are not among the units, but lower the typical rate.
+            self._offset = np.log(units.lifetimes.exposure / data.lifetimes.exposure)
+        elif not has_frailty:
+            self.reference[0] = 1
 
         self.steps = unit_steps(units)
         if self.steps:
@@ -57,11 +93,27 @@ class Regression:
             self.units = replace(self.units, duration=self.spread(self.fit.rates[0], 1.0))
             self.fit = self._fitted()
 
+    @property
+    def tilts_hazard(self) -> bool:
+        """Whether fitting so many terms makes a hazard seem to rise by half a standard error.
+
+        Each term adds about one over the failures to the log of a Weibull shape, whose standard
+        error is about one over their root.
+        """
+        terms = len(self.model.covariates) + len(self.strata) - 1
+        return terms > np.sqrt(self.units.n_events) / 2
+
+    @cached_property
+    def for_sizes(self) -> "Regression":
+        """The regression behind every estimate. The tests always give each stratum a free rate."""
+        strata = np.count_nonzero(np.bincount(self.data.covariates.stratum))
+        are_many = strata >= _FEWEST_FOR_FRAILTY and strata > np.sqrt(self.units.n_events) / 2
+        return Regression(self.data, has_frailty=True) if are_many else self
+
     def _fitted(self) -> RateFit:
         exposure = (self.units.duration - self.units.entry)[None]
         fit = self.model.fit(self.failed, exposure)
-        fit = self.model.with_covariance(fit, self.failed, exposure)
-        if not fit.converged[0] or np.trace(fit.covariance[0]) > 1e3:
+        if not np.abs(np.trace(fit.covariance[0])) < MOST_VARIANCE:
             raise NotTestableError(
                 f"The failures all lie at one extreme of {listing(self.units.covariates.names)}, "
                 f"so no finite rate ratio fits. Leave that column out of {option('adjust')}, or "
@@ -88,55 +140,42 @@ class Regression:
             ages[rows] = spread_over_steps(steps, units.failed[rows], units.entry[rows], rates)
         return ages
 
-    def relative(self, slopes: Array, rates: Array) -> Array:
-        """Each unit's rate over the reference unit's."""
-        if self.is_fleet:
-            # The groups without failures are not among the units, but lower the typical rate.
-            return rates / (np.exp(np.log(rates).mean()) * self._share_kept)
-        own = float(slopes @ self.model.covariates[:, 0])
-        return rates / rates[0] * np.exp(np.clip(own, -200, 200))
+    def reference_level(self, levels: Array) -> float:
+        return float(self.reference @ levels + self._offset)
 
-    def rates_of(self, covariates: Covariates) -> Array:
-        """The fitted relative hazard of any rows, which is 0 in a stratum that was set aside."""
-        model, fitted = self.model, self.units.covariates
-        slopes, rates = (
-            (self.cox.slopes, self.cox.rates)
-            if self.cox
-            else (self.fit.slopes[0], self.fit.rates[0])
-        )
-        levels = np.zeros(len(fitted.labels))
-        levels[self.strata] = rates[model.starts] / np.exp(
-            slopes @ model.covariates[:, model.starts]
-        )
-        columns = [covariates.names.index(name) for name in fitted.names]
-        own = (covariates.numbers[:, columns] - self.means) @ (self.to_slopes @ slopes)
-        return levels[covariates.stratum] * np.exp(np.clip(own, -200, 200))
-
-    def scaled(self, duration: Array, factors: Array) -> Lifetimes:
-        units = self.units
-        origin = replace(units.origin, rounding=None)
-        return Lifetimes.from_rows(
-            duration * factors, units.failed, None, units.entry * factors, origin
-        )
+    def effects(self, fit: CoxFit) -> Effects:
+        levels = np.full(len(self.units.covariates.labels), np.nan)
+        levels[self.strata] = fit.levels - self.reference_level(fit.levels)
+        return Effects(self.units.covariates.names, self.means, self.to_slopes @ fit.slopes, levels)
 
     def rescaled(self) -> Lifetimes:
-        """Each unit's ages, multiplied by its rate over the reference unit's."""
-        return self.scaled(
-            self.units.duration, self.relative(self.fit.slopes[0], self.fit.rates[0])
+        """Each unit's ages, multiplied by its rate under a constant hazard over a typical rate."""
+        units, logs = self.units, np.log(self.fit.rates[0])
+        levels = (logs - self.fit.slopes[0] @ self.model.covariates)[self.model.starts]
+        factors = np.exp(logs - self.reference_level(levels))
+        origin = replace(units.origin, rounding=None)
+        return Lifetimes.from_rows(
+            units.duration * factors, units.failed, None, units.entry * factors, origin
         )
 
-    def stratum_centers(self, fit: RateFit, exposure: Array) -> Array:
-        """Each stratum's mean covariates over its expected failures, a row a stratum."""
-        expected = fit.rates * exposure
-        model = self.model
-        return (model.by_stratum(expected * model.covariates) / model.by_stratum(expected)).T
+    def fit_in(self, spells: Spells, guess: Guess | None = None) -> CoxFit:
+        """The model in which the hazard is constant within each band of these spells."""
+        model, slopes = self.model, self.fit.slopes[0]
+        if guess is None and self.has_frailty:
+            guess = Guess(slopes, np.exp(np.clip(slopes @ model.covariates, -200, 200)), 1.0)
+        stratum = np.repeat(np.arange(len(model.sizes)), model.sizes)
+        guess = guess or Guess(slopes, self.fit.rates[0], 0.0)
+        return fit_cox(spells, self.failed[0], model.covariates, stratum, guess)
+
+    def cox_of(self, units: Units, guess: Guess | None = None) -> CoxFit | None:
+        """Cox's fit to these units at other ages, or None if it has no finite one."""
+        fit = self.fit_in(Spells.in_ranks(units, _MOST_BANDS), guess)
+        return fit if fit.is_finite else None
 
     @cached_property
     def cox(self) -> CoxFit | None:
-        units = self.units
-        if self.steps:
-            units = replace(units, duration=np.mean(self.steps, axis=0))
-        return fit_cox(self.model, units, self.fit.slopes[0], self.fit.rates[0])
+        ages = np.mean(self.steps, axis=0) if self.steps else self.units.duration
+        return self.cox_of(replace(self.units, duration=ages))
 
 
 def spread_over_steps(
@@ -148,7 +187,7 @@ def spread_over_steps(
     """
     start, end = steps
     rates = np.maximum(rates, 1e-200)
-    # Units in one step take turns by rate, which no relabeling or reordering changes.
+    # Places within a step go in order of rate, which no relabeling or reordering changes.
     by_rate = np.round(np.log(rates / rates.max(axis=-1, keepdims=True)), 6)
     order = np.lexsort(np.broadcast_arrays(entry, by_rate, start, failed))
     shares = np.empty(order.shape)
@@ -162,12 +201,7 @@ def _in_standard_order(units: Units) -> Units:
     stratum = units.covariates.stratum
     failures, ages = np.bincount(stratum, units.failed), np.bincount(stratum, units.duration)
     order = np.lexsort([-np.round(ages / ages.max(), 9), -failures])
-    fitted = order[failures[order] > 0]
-    if len(fitted) >= _MANY_STRATA and len(fitted) - 1 > MANY_TERMS * failures.sum():
-        exposure = np.bincount(stratum, units.duration - units.entry)[fitted]
-        mean_lives = np.round(exposure / exposure.max() / failures[fitted], 9)
-        median = fitted[np.argsort(mean_lives, kind="stable")[len(fitted) // 2]]
-        order = np.append(median, order[order != median])
+    order = order[np.argsort(order != units.covariates.first_stratum, kind="stable")]
     rank = np.argsort(order)
     keys = [units.entry, units.failed, units.duration, rank[stratum]]
     return units.take(np.lexsort([*units.covariates.numbers.T[:2], *keys]))

@@ -1,4 +1,8 @@
-"""One Weibull shape for units whose scales differ with their covariates."""
+"""One Weibull shape for units whose scales differ with their covariates.
+
+To the power of the shape, Weibull ages are exponential. So at each shape this is `fit_cox` with
+one band.
+"""
 
 from functools import cached_property
 from typing import Self
@@ -6,8 +10,9 @@ from typing import Self
 import numpy as np
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.curves.poisson import RateFit
-from statsmodels_aging.curves.regression import Regression
+from statsmodels_aging.curves.cox import CoxFit
+from statsmodels_aging.curves.regression import Effects, Regression
+from statsmodels_aging.curves.spells import Spells
 from statsmodels_aging.curves.weibull import AtShape, WeibullProfile, positive_ages
 
 _SPREADING_ROUNDS = 3
@@ -18,13 +23,15 @@ class RegressionProfile(WeibullProfile):
 
     def __init__(self, regression: Regression, duration: Array) -> None:
         self._regression, self.duration = regression, duration
-        units, model = regression.units, regression.model
+        units = regression.units
         self._unit = duration.max()
         self._ages = positive_ages(duration, units.failed) / self._unit
-        self._entry = units.entry / self._unit if units.entry.any() else np.zeros(1)
+        self._entry = units.entry / self._unit
         self._log_ages = float(np.log(self._ages[units.failed]).sum())
-        self._latest = regression.fit
-        self.nuisance = len(model.covariates) + len(model.sizes) - 1
+        self._latest: CoxFit | None = None
+        self.nuisance = len(regression.means) + (len(regression.strata) - 1) * (
+            not regression.has_frailty
+        )
 
     @classmethod
     def fitted(cls, regression: Regression) -> Self:
@@ -32,35 +39,31 @@ class RegressionProfile(WeibullProfile):
         profile = cls(regression, regression.units.duration)
         for _ in range(_SPREADING_ROUNDS if regression.steps else 0):
             shape = min(profile.shape, 20)
-            rates = profile.fit(shape)[0].rates[0] / profile._unit**shape
+            fit = profile.fit(shape)
+            rates = fit.rates * np.exp(fit.log_hazards) / profile._unit**shape
             profile = cls(regression, regression.spread(rates, shape))
         return profile
 
-    def fit(self, shape: float) -> tuple[RateFit, Array]:
-        exposure = np.maximum(self._ages**shape - self._entry**shape, 1e-150)[None]
-        regression = self._regression
-        fit = regression.model.fit(regression.failed, exposure, self._latest, tolerance=1e-6)
-        self._latest = fit if fit.converged[0] else regression.fit
-        return fit, exposure
+    def fit(self, shape: float) -> CoxFit:
+        exposure = np.maximum(self._ages**shape - self._entry**shape, 1e-150)
+        spells = Spells(np.zeros(1), exposure, np.array([0.0, 1.0]))
+        fit = self._regression.fit_in(spells, self._latest)
+        self._latest = fit if fit.is_finite else None
+        return fit
 
     def at(self, shape: float) -> AtShape:
-        regression = self._regression
-        fit, exposure = self.fit(shape)
-        failed = regression.units.failed
-        loglik = np.log(fit.rates[0, failed] * shape).sum() + (shape - 1) * self._log_ages
-        center = regression.stratum_centers(fit, exposure)[0]
-        own_failures = failed[: regression.model.sizes[0]].sum()
-        variance = 1 / own_failures + center @ fit.covariance[0] @ center
-        reference_rate = fit.rates[0, 0] / regression.relative(fit.slopes[0], fit.rates[0])[0]
-        log_scale = np.log(self._unit) - np.log(reference_rate) / shape
-        return AtShape(float(loglik), float(log_scale), float(variance))
+        regression, fit = self._regression, self.fit(shape)
+        (failures,) = fit.in_band
+        loglik = fit.loglik + failures * np.log(shape) + (shape - 1) * self._log_ages
+        log_rate = fit.log_hazards[0] + regression.reference_level(fit.levels)
+        variance = fit.hazard_covariance(regression.reference)[0, 0] + 1 / failures
+        return AtShape(float(loglik), float(np.log(self._unit) - log_rate / shape), float(variance))
 
     @cached_property
-    def speeds(self) -> Array:
+    def speeds(self) -> Effects:
         """How much faster each unit's clock runs than the reference unit's.
 
         Rates fitted under the null would stretch ages too far if the units age: when most are
         still running, those rates are ratios of hazards and not of ages.
         """
-        fit, _ = self.fit(self.shape)
-        return self._regression.relative(fit.slopes[0], fit.rates[0]) ** (1 / self.shape)
+        return self._regression.effects(self.fit(self.shape)) ** (1 / self.shape)

@@ -20,8 +20,10 @@ class WeightedTable:
     weighted: Lifetimes
 
     @classmethod
-    def of(cls, units: Units, rates: Array) -> Self:
+    def of(cls, units: Units, rates: Array | None) -> Self:
         units = replace(units, origin=replace(units.origin, rounding=None))
+        if rates is None:
+            return cls(units.lifetimes, units.lifetimes)
         weighted = replace(units, count=units.count * np.maximum(rates, 1e-200))
         return cls(units.lifetimes, weighted.lifetimes)
 
@@ -38,6 +40,8 @@ class WeightedTable:
 
         The curve is Kalbfleisch and Prentice's, which is Kaplan and Meier's if all rates are 1.
         """
+        if self.weighted is self.counted:
+            return self.counted
         counted, weighted = self.counted.with_entries_first(), self.weighted.with_entries_first()
         failures = counted.failures
         rows = np.union1d(np.flatnonzero(failures), len(failures) - 1)

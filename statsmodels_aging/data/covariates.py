@@ -18,6 +18,9 @@ class Covariates:
 
     `effect` is how the user said that they act, and `implied_effect` is what a fitted model or the
     form of the data says. Either is one of `EFFECTS`, or "" if nothing was said.
+
+    Groups share one reference unit, which has the numbers `means`, by name, and is in the
+    `first_stratum`. By default a sample has its own.
     """
 
     numbers: Array
@@ -27,6 +30,8 @@ class Covariates:
     strata_names: tuple[str, ...] = ()
     effect: str = ""
     implied_effect: str = ""
+    means: tuple[tuple[str, float], ...] = ()
+    first_stratum: int = -1
 
     @classmethod
     def none(cls, rows: int) -> Self:
@@ -34,3 +39,7 @@ class Covariates:
 
     def take(self, rows: Array) -> Self:
         return replace(self, numbers=self.numbers[rows], stratum=self.stratum[rows])
+
+    def with_numbers(self, columns: list[int]) -> Self:
+        names = tuple(self.names[column] for column in columns)
+        return replace(self, numbers=self.numbers[:, columns], names=names)

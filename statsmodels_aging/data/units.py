@@ -40,6 +40,7 @@ class Units:
             stratum=stratum,
             labels=tuple(", ".join(filter(None, pair)) for pair in names),
             strata_names=(name, *first.strata_names),
+            first_stratum=-1,
         )
         duration, failed, count, entry = (
             np.concatenate([getattr(part, column) for part in parts])

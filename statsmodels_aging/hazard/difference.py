@@ -11,13 +11,14 @@ import numpy as np
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.curves.periods import mean_position
+from statsmodels_aging.curves.poisson import TableModel
 from statsmodels_aging.curves.spells import Spells
 from statsmodels_aging.data.units import Units
 
 # Bands of age: as many as keep the groups' table to about this many cells.
 _CELLS, _FEWEST_BANDS, _MOST_BANDS = 1200, 12, 200
 _MOST_COPIES, _BATCH_CELLS = 1999, 2**18
-_MOST_STEPS, _TOLERANCE = 20, 1e-3
+_TOLERANCE = 1e-3
 # No unit outlives a band with this cumulative hazard.
 _CERTAIN = 50
 # A group with under this share of the information that like ages would give is hardly compared.
@@ -91,28 +92,18 @@ def _fit(failures: Array, exposure: Array, start: Array | None = None) -> tuple[
     rates = np.ones_like(in_group) * (1 if start is None else start) * (in_group > 0)
     hazards = in_band / np.maximum(np.einsum("cgb,cg->cb", exposure, rates), 1e-300)
     if in_group.shape[1] <= in_band.shape[1]:
-        return _newton(rates, exposure, in_group, in_band)
-    hazards, rates = _newton(hazards, exposure.transpose(0, 2, 1), in_band, in_group)
+        return _factors(rates, exposure, in_group, in_band)
+    hazards, rates = _factors(hazards, exposure.transpose(0, 2, 1), in_band, in_group)
     return rates, hazards
 
 
-def _newton(
-    factors: Array, exposure: Array, in_row: Array, in_column: Array
-) -> tuple[Array, Array]:
-    """The rows' factors and the columns'. Fitting each in turn stalls if groups hardly overlap."""
-    identity = np.eye(in_row.shape[1])
-    for _ in range(_MOST_STEPS):
-        shares = exposure * factors[:, :, None]
-        shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-300)
-        expected = shares * in_column[:, None]
-        score = in_row - expected.sum(axis=2)
-        if np.abs(score).max() < _TOLERANCE:
-            break
-        information = identity * (expected.sum(axis=2)[:, None] + 1e-6)
-        information -= expected @ shares.transpose(0, 2, 1)
-        step = np.linalg.solve(information, score[:, :, None])[:, :, 0]
-        factors = factors * np.exp(step / np.maximum(np.abs(step).max(axis=1, keepdims=True), 1))
-    return factors, in_column / np.maximum(np.einsum("cgb,cg->cb", exposure, factors), 1e-300)
+def _factors(near: Array, exposure: Array, in_row: Array, in_column: Array) -> tuple[Array, Array]:
+    """The rows' factors and the columns'. A row without failures has the factor 0."""
+    exposure = exposure * near[:, :, None]
+    model = TableModel(np.eye(near.shape[1]), exposure, in_row, in_column, penalty=1e-6)
+    changes = np.exp(model.fit(tolerance=_TOLERANCE)[0])
+    totals = np.einsum("cgb,cg->cb", exposure, changes)
+    return near * changes, in_column / np.maximum(totals, 1e-300)
 
 
 def _information(failures: Array, exposure: Array, start: Array | None) -> tuple[Array, Array]:

@@ -1,7 +1,7 @@
 """How much the hazard changes: its level in bands of age, one ratio, and the Weibull shape."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -42,13 +42,21 @@ class Size:
         z = ndtri(1 - signif / 2) * math.sqrt(1 + _BARTLETT / design.recorded.n_events)
         shape = Estimate(design.weibull.shape, *design.weibull.interval(z))
         ratio, split = hazard_ratio(design.periods, signif)
-        lower = ratio.lower * max(1 - terms_per_failure(design), 0) ** design.overfitting
-        return cls(replace(ratio, lower=lower), split, shape)
+        return cls(_with_rate_error(ratio, split, design, signif), split, shape)
 
 
-def terms_per_failure(design: Design) -> float:
-    """The slopes and the strata's rates that were fitted, over the failures."""
-    return design.weibull.nuisance / design.recorded.n_events
+def _with_rate_error(ratio: Estimate, split: float, design: Design, signif: float) -> Estimate:
+    """The ratio, with limits that allow for the error in the covariates' fitted effects."""
+    if design.rate_error is None or not 0 < ratio.value < math.inf:
+        return ratio
+    (shares, covariance), periods = design.rate_error, design.periods
+    young = periods.failures[periods.edges[1:] <= split].sum() / periods.failures.sum()
+    # Each of the two means is that of the log hazard over its own failures.
+    edges = np.array([0, *(shares[1:] + shares[:-1]) / 2, 1])
+    contrast = np.diff(edges.clip(young)) / (1 - young) - np.diff(edges.clip(0, young)) / young
+    error = ndtri(1 - signif / 2) * math.sqrt(max(contrast @ covariance @ contrast, 0))
+    below, above = np.hypot(np.log([ratio.lower, ratio.upper]) - math.log(ratio.value), error)
+    return Estimate(ratio.value, ratio.value * math.exp(-below), ratio.value * math.exp(above))
 
 
 def hazard_ratio(periods: Periods, signif: float) -> tuple[Estimate, float]:

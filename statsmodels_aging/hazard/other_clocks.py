@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import chdtrc, ndtr, ndtri, xlogy
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.curves.poisson import TableModel
 from statsmodels_aging.curves.spells import Spells
 from statsmodels_aging.data.clocks import Clocks
 from statsmodels_aging.data.units import Units
@@ -115,13 +116,17 @@ def _cuts(years: Array) -> Array:
     return length * (first + np.arange((last - first + 1) * _PARTS + 1) / _PARTS)
 
 
+def _model(failures: Array, exposure: Array, contrasts: Array) -> TableModel:
+    """Contrasts between the rows of a table, given a rate for each column."""
+    seen = failures * (exposure.clip(0).sum(axis=0) > 0)
+    return TableModel(contrasts, exposure.clip(0), seen.sum(axis=1)[None], seen.sum(axis=0))
+
+
 def _score(failures: Array, exposure: Array, contrasts: Array) -> tuple[Array, Array]:
-    """The score of contrasts between rows, given a rate for each column, and its variance."""
-    shares = exposure.clip(0) / np.maximum(exposure.clip(0).sum(axis=0), 1e-300)
-    totals = failures.sum(axis=0)
-    expected, means = shares @ totals, contrasts.T @ shares
-    variance = (contrasts.T * expected) @ contrasts - (means * totals) @ means.T
-    return contrasts.T @ (failures.sum(axis=1) - expected), variance
+    """The score of those contrasts at 0, and its variance."""
+    at_zero = np.zeros((1, contrasts.shape[1])), np.arange(1)
+    _, (score,), (variance,) = _model(failures, exposure, contrasts).likelihood(*at_zero)
+    return score, variance
 
 
 def _pvalue(score: Array, variance: Array) -> float:
@@ -200,17 +205,12 @@ class _Table:
 
     def _ratio(self, values: Array, signif: float) -> tuple[Estimate, float]:
         """The hazard ratio for one more of `values`, given age, and the score test's chi-square."""
-        slope, first = 0.0, None
-        for _ in range(30):
-            tilted = self.at_risk * np.exp(slope * values)[:, None]
-            (score,), ((variance,),) = _score(self.by_rank, tilted, values[:, None])
-            variance = max(variance, 1e-9)
-            first = score**2 / variance if first is None else first
-            slope += np.clip(score / variance, *np.array([-1, 1]) / np.ptp(values).clip(1))
-        reach = min(ndtri(1 - signif / 2) / np.sqrt(variance), 700)
-        return Estimate(
-            *np.exp(slope + np.array([0, -reach, reach]).clip(-600, 600)).tolist()
-        ), float(first or 0)
+        table = self.by_rank, self.at_risk, values[:, None]
+        (score,), ((variance,),) = _score(*table)
+        ((slope,),), _, (((information,),),) = _model(*table).fit()
+        reach = ndtri(1 - signif / 2) / np.sqrt(max(information, 1e-9))
+        ratios = np.exp(np.clip(slope + np.array([0, -reach, reach]), -600, 600))
+        return Estimate(*ratios.tolist()), float(score**2 / max(variance, 1e-9))
 
     def _hazards(self) -> Array:
         """The table joined into a few eras of whole periods, and a few bands of age."""

@@ -7,9 +7,9 @@ normal prior on the second differences of the coefficients, whose spread is the 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_solve
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.curves.poisson import ROUGH, maximize_one
 from statsmodels_aging.curves.steps import row_dot
 from statsmodels_aging.hazard.bins import BinLikelihood
 
@@ -21,9 +21,6 @@ _USUAL_ROUGHNESS = 0.5
 _SPREAD_OF_RISE = 10.0
 # Rougher fits are skipped once the log of their weight is this far below the best.
 _NEGLIGIBLE = 8.0
-_MOST_STEPS, _MOST_HALVINGS = 100, 30
-# Newton's method stops when its last step was this many squared standard errors long.
-_CONVERGED = 1e-2
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,42 +69,23 @@ def fit_splines(bins: BinLikelihood, splines: Array) -> list[SplineFit]:
 def maximize(
     bins: BinLikelihood, splines: Array, penalty: Array, start: Array
 ) -> tuple[Array, Array, float]:
-    """The penalized peak of a log hazard linear in `splines`: place, precision's root, height."""
+    """For a log hazard that is linear in `splines`, by penalized maximum likelihood: the
+    coefficients, the Cholesky factor of their precision, and the penalized log likelihood."""
 
-    def objective(coefficients: Array) -> tuple[float, Array]:
+    def likelihood(coefficients: Array) -> tuple[float, Array, Array]:
         hazard = np.exp(np.minimum(row_dot(splines, coefficients), 100))
-        cost = row_dot(coefficients, row_dot(penalty, coefficients)) / 2
-        return bins.loglik(hazard) - float(cost), hazard
+        slopes, curvatures = bins.derivatives(hazard)
+        surplus, pull = (
+            hazard * (slopes @ bins.reach - bins.survived),
+            row_dot(penalty, coefficients),
+        )
+        gradients = bins.reach @ (hazard[:, None] * splines)
+        information = penalty + product(gradients * curvatures[:, None], gradients)
+        return (
+            bins.loglik(hazard) - float(row_dot(coefficients, pull)) / 2,
+            row_dot(splines.T, surplus) - pull,
+            information - product(splines * surplus[:, None], splines),
+        )
 
-    coefficients, (value, hazard) = start, objective(start)
-    for _ in range(_MOST_STEPS):
-        score, root = _score_and_root(bins, splines, penalty, hazard)
-        score -= row_dot(penalty, coefficients)
-        step = cho_solve((root, True), score, check_finite=False)
-        converged = row_dot(step, score) < _CONVERGED
-        for _ in range(_MOST_HALVINGS):
-            new_value, new_hazard = objective(coefficients + step)
-            if new_value >= value or converged:
-                coefficients, value, hazard = coefficients + step, new_value, new_hazard
-                break
-            step /= 2
-        else:
-            break
-        if converged:
-            break
-    return coefficients, root, value
-
-
-def _score_and_root(
-    bins: BinLikelihood, splines: Array, penalty: Array, hazard: Array
-) -> tuple[Array, Array]:
-    slopes, curvatures = bins.derivatives(hazard)
-    surplus = hazard * (slopes @ bins.reach - bins.survived)
-    gradients = bins.reach @ (hazard[:, None] * splines)
-    precision = penalty + product(gradients * curvatures[:, None], gradients)
-    try:
-        root = np.linalg.cholesky(precision - product(splines * surplus[:, None], splines))
-    except np.linalg.LinAlgError:
-        # Far from its peak, the likelihood of intervals need not be concave.
-        root = np.linalg.cholesky(precision + product(splines * np.abs(surplus)[:, None], splines))
-    return row_dot(splines.T, surplus), root
+    coefficients, loglik, information = maximize_one(likelihood, start, ROUGH)
+    return coefficients, np.linalg.cholesky(information), loglik

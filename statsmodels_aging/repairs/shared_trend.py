@@ -7,6 +7,7 @@ its watch. So the levels drop out of the likelihood, and are never fitted.
 import numpy as np
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.curves.poisson import TableModel
 from statsmodels_aging.repairs.history import Gaps, ends_of_runs, starts_of_runs
 
 # The rate is level within each cell. Edges at cubes are dense near 0, where a power law is steep.
@@ -15,9 +16,7 @@ _CELLS = 80
 _MOST_DEGREE, _FAILURES_A_TERM = 8, 10
 # As if each standardized coefficient had a prior spread of 2, which keeps tiny logs' fits finite.
 _RIDGE = 0.25
-_MOST_STEPS, _LONGEST_STEP = 40, 1.0
-# Newton's error after a step is about the step's square.
-_LAST_STEP = 0.01
+_TOLERANCE = 1e-3
 
 
 class SharedTrend:
@@ -72,30 +71,12 @@ class SharedTrend:
         return (np.cbrt(share) * _CELLS).astype(np.intp).clip(0, _CELLS - 1)
 
     def fit(self, ages: Array, near: Array) -> Array:
-        """The coefficients for each row of free failure ages, by Newton's method from `near`."""
-        size, basis = len(ages), self._basis
+        """The coefficients for each row of free failure ages, starting from `near`."""
+        size = len(ages)
         cells = self.cell_of(ages) + _CELLS * np.arange(size)[:, None]
         counts = np.bincount(cells.ravel(), minlength=size * _CELLS).reshape(size, _CELLS)
-        coefficients, unsettled = np.tile(near, (size, 1)), np.arange(size)
-        for _ in range(_MOST_STEPS if basis.size else 0):
-            step = self._newton_step(counts[unsettled], coefficients[unsettled])
-            longest = np.abs(step).max(axis=1)
-            coefficients[unsettled] += step / np.maximum(longest / _LONGEST_STEP, 1)[:, None]
-            unsettled = unsettled[longest > _LAST_STEP]
-            if not len(unsettled):
-                break
-        return coefficients
-
-    def _newton_step(self, counts: Array, coefficients: Array) -> Array:
-        basis, rates = self._basis, self._rates(coefficients)
-        totals = rates @ self._exposure
-        expected = rates * ((self._failures / totals) @ self._exposure.T)
-        weighted = (rates[:, None] * basis.T).reshape(-1, _CELLS)
-        means = (weighted @ self._exposure).reshape(*coefficients.shape, -1) / totals[:, None]
-        information = (expected[:, None] * basis.T) @ basis + _RIDGE * np.eye(basis.shape[1])
-        information -= (means * self._failures) @ means.transpose(0, 2, 1)
-        score = (counts - expected) @ basis - _RIDGE * coefficients
-        return np.linalg.solve(information, score[..., None])[..., 0]
+        model = TableModel(self._basis, self._exposure, counts, self._failures, _RIDGE)
+        return model.fit(near, _TOLERANCE)[0]
 
     def level_ages(self, ages: Array, coefficients: Array) -> Array:
         """Each row of ages on a clock on which that row's trend is level."""

@@ -3,12 +3,9 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
-import numpy as np
 from scipy.special import ndtri
 
 from statsmodels_aging.calibration.designs import Design, design_for
-from statsmodels_aging.calibration.designs.adjusted import Adjusted
-from statsmodels_aging.calibration.designs.better_fit import better_effect, with_effect
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.tables import EXPOSURE, KAPLAN_MEIER
@@ -33,10 +30,6 @@ from statsmodels_aging.measures.base import Measure
 from statsmodels_aging.measures.ttt import TTT
 from statsmodels_aging.notes import Note
 from statsmodels_aging.report.findings import GroupFindings
-
-# The fitted terms over the root of the failures are about the standard errors by which fitting
-# tilts the hazard upward. Beyond this, the tilt could reverse a significant fall.
-_MOST_BIAS = 1.5
 
 
 def examine_group(group: Group, measures: Sequence[Measure], settings: Settings) -> GroupFindings:
@@ -101,19 +94,18 @@ def _tested(
         adjustment=design.adjustment,
         pending={i: row for i, row in enumerate(routes.items()) if row[1] != by_exposure[row[0]]},
     )
-    group.design = design
-    if isinstance(design, Adjusted):
-        # The null is the same under either effect, so the p-values stand whichever fits better.
-        group.effect = better_effect(design)
-        group.design = with_effect(design, group.effect)
-        covariates = design.recorded.covariates
-        if (covariates.effect, covariates.implied_effect) == (ACCELERATED, PROPORTIONAL):
-            text = (
-                "The form of these data or their model implies a proportional effect. Rescaled "
-                "ages may give a wrong shape, above all if a covariate changes with age. Leave "
-                f"{option('effect')} out to keep the real ages."
-            )
-            group.notes.append(Note("unlikely effect", text))
+    # The null is the same under either effect, so the p-values stand whichever fits better.
+    group.design = design.with_effect()
+    group.effect = group.design.effect
+    if isinstance(data := design.recorded, Units) and (
+        (data.covariates.effect, data.covariates.implied_effect) == (ACCELERATED, PROPORTIONAL)
+    ):
+        text = (
+            "The form of these data or their model implies a proportional effect. Rescaled "
+            "ages may give a wrong shape, above all if a covariate changes with age. Leave "
+            f"{option('effect')} out to keep the real ages."
+        )
+        group.notes.append(Note("unlikely effect", text))
     if overall.pvalue <= settings.signif:
         _find_trends(group, null, measures)
     return group
@@ -122,9 +114,7 @@ def _tested(
 def _find_trends(group: GroupFindings, null: NullModel, measures: Sequence[Measure]) -> None:
     view, signif = group.design, group.settings.signif
     rises, is_sure = group.overall.toward_aging, group.overall.trend_pvalue <= signif
-    periods = view.periods
-    bias = view.weibull.nuisance / np.sqrt(view.recorded.n_events) if group.adjustment else 0
-    if isinstance(view, Adjusted) and (group.is_overfitted or bias > _MOST_BIAS):
+    if periods := view.overfitted_periods:
         # Many fitted rates make any hazard seem to rise, so compare with copies fitted alike.
         null = null if view is null.design else NullModel(view, null.n_resamples, null.seed)
         (found,) = weigh(null, routes_for([TTT()], view, EXPOSURE), "auto")
@@ -132,7 +122,6 @@ def _find_trends(group: GroupFindings, null: NullModel, measures: Sequence[Measu
             found.better.pvalue < found.worse.pvalue,
             found.pvalue("two-sided") <= signif,
         )
-        periods = view.tested_periods
     elif view is not null.design or not all(measure.has_direction for measure in measures):
         # The tests saw other ages, whose direction need not be that of these, or they give none.
         curve, trend = view.periods.curve, TTT()
@@ -141,6 +130,7 @@ def _find_trends(group: GroupFindings, null: NullModel, measures: Sequence[Measu
         )
         rises, is_sure = score > 0, abs(score) >= ndtri(1 - signif / 2)
     overall = RISES if rises else FALLS
+    periods = periods or view.periods
     group.own_trends, too_fine = find_trends(null, view, periods, signif, overall, is_sure)
     for fine in too_fine:
         text = (
@@ -159,11 +149,9 @@ def _check_other_clocks(group: GroupFindings, units: Units, clocks: Clocks) -> N
         )
         group.notes.append(Note("clocks unchecked", text))
         return
-    design, rates = group.design, np.ones(len(units.count))
-    if isinstance(design, Adjusted):
-        rates = design.regression.rates_of(units.covariates)
+    rates = group.design.relative_hazards(units)
     shape, signif = shape_of(group.own_trends), group.settings.signif
     group.clocks = check_clocks(closed_units(units), rates, clocks, shape, signif)
-    if group.clocks and group.clocks[0].withdraws:
+    if group.is_not_age:
         group.overall = replace(group.overall, pvalue=group.clocks[0].age_pvalue, is_bound=False)
         group.own_trends = ()

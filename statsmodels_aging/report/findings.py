@@ -9,16 +9,13 @@ from typing import Any, Self
 import pandas as pd
 
 from statsmodels_aging.calibration.designs import Design, design_for
-from statsmodels_aging.calibration.designs.adjusted import Adjusted
-from statsmodels_aging.calibration.designs.better_fit import with_effect
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.curves.adjustment import Adjustment
-from statsmodels_aging.curves.regression import MANY_TERMS
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.formatting import label_text, natural_order, with_decimals
 from statsmodels_aging.hazard.ages import AgeScale
 from statsmodels_aging.hazard.curve import Levels, hazard_curve, hazard_levels
-from statsmodels_aging.hazard.effect_size import Estimate, Size, hazard_table, terms_per_failure
+from statsmodels_aging.hazard.effect_size import Estimate, Size, hazard_table
 from statsmodels_aging.hazard.life import life_quantiles
 from statsmodels_aging.hazard.models import fit_models
 from statsmodels_aging.hazard.other_clocks import ClockEffect
@@ -119,11 +116,6 @@ class GroupFindings:
         return any(clock.withdraws for clock in self.clocks)
 
     @property
-    def is_overfitted(self) -> bool:
-        """Whether so many rates were fitted that every estimate of the hazard is distorted."""
-        return bool(self.adjustment) and terms_per_failure(self.design) > MANY_TERMS
-
-    @property
     def trends(self) -> Sequence[Trend]:
         """The trends, unless the adjustment for many groups has overruled them."""
         return () if self.verdict == NO_EVIDENCE else self.own_trends
@@ -148,8 +140,7 @@ class GroupFindings:
     def design(self) -> Design:
         """That from which the shape, the hazard and the advice are read."""
         design = design_for(self.lifetimes)
-        is_chosen = self.effect and isinstance(design, Adjusted)
-        return with_effect(design, self.effect) if is_chosen else design  # type: ignore[arg-type]
+        return design.with_effect(self.effect) if self.effect else design
 
     def _null(self) -> NullModel:
         return NullModel(self.design, self.settings.n_resamples, self.settings.rng)

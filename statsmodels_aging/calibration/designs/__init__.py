@@ -2,14 +2,15 @@
 
 from functools import singledispatch
 
+from statsmodels_aging.calibration.designs.adjusted import BY_EFFECT
 from statsmodels_aging.calibration.designs.base import Design
-from statsmodels_aging.calibration.designs.better_fit import BY_EFFECT
 from statsmodels_aging.calibration.designs.censored import Censored, Complete
 from statsmodels_aging.calibration.designs.imputed import Imputed
 from statsmodels_aging.calibration.designs.rounded import Rounded
 from statsmodels_aging.calibration.designs.scheduled import Scheduled, known_schedule
 from statsmodels_aging.calibration.designs.stopped import Stopped
 from statsmodels_aging.curves.observed import Sample
+from statsmodels_aging.curves.regression import Regression
 from statsmodels_aging.data.covariates import ACCELERATED
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.lifetimes import Lifetimes
@@ -35,7 +36,8 @@ def _of_lifetimes(data: Lifetimes) -> Design:
 
 @design_for.register
 def _of_units(data: Units) -> Design:
-    return BY_EFFECT[data.covariates.effect or ACCELERATED](data)
+    data.require_testable()
+    return BY_EFFECT[data.covariates.effect or ACCELERATED](Regression(data))
 
 
 @design_for.register

@@ -1,7 +1,8 @@
-"""What the designs for units with covariates have in common.
+"""The designs for units with covariates.
 
-Under the null, each unit has its own constant hazard. Each null copy fits those rates anew, since
-fitting alone makes lives look alike.
+Under the null, each unit has its own constant hazard. The tests take those rates out of the data
+in one of two ways: `Rescaled` multiplies each unit's ages by its rate, and `Weighted` its time at
+risk. Each null copy fits the rates anew, since fitting alone makes lives look alike.
 """
 
 from abc import abstractmethod
@@ -13,16 +14,20 @@ import numpy as np
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.base import Design, Laws, Routes, refuse_kaplan_meier
 from statsmodels_aging.calibration.laws import SimulatedLaw
-from statsmodels_aging.calibration.samplers import BATCH, Censoring, Sampler
+from statsmodels_aging.calibration.samplers import BATCH, Censoring, Sampler, censored_tables
+from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample, nelson_aalen
 from statsmodels_aging.curves.periods import Periods
+from statsmodels_aging.curves.poisson import ROUGH
 from statsmodels_aging.curves.rate_ratios import adjustment_of
+from statsmodels_aging.curves.reference_unit import ReferenceUnit
 from statsmodels_aging.curves.regression import Regression, spread_over_steps
 from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.curves.steps import DRAFT
-from statsmodels_aging.curves.tables import EXPOSURE, LifeTables
-from statsmodels_aging.curves.weibull_regression import RegressionProfile
-from statsmodels_aging.data.lifetimes import Lifetimes
+from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, PERIODS, LifeTables
+from statsmodels_aging.curves.weibull import WeibullProfile
+from statsmodels_aging.curves.weighted_table import WeightedTable
+from statsmodels_aging.data.covariates import ACCELERATED, PROPORTIONAL
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.rounding import step_bounds
 from statsmodels_aging.data.units import Units
@@ -38,12 +43,23 @@ class Adjusted(Design):
     """`effect` says how the covariates are taken to act if the hazard is not constant."""
 
     recorded: Units
-    effect: str
 
-    def __init__(self, data: Units, regression: Regression | None = None) -> None:
-        data.require_testable()
-        self.recorded, self.regression = data, regression or Regression(data)
-        self.adjustment = adjustment_of(self.regression)
+    def __init__(self, regression: Regression) -> None:
+        self.recorded, self.regression = regression.data, regression
+        self.adjustment = adjustment_of(regression.for_sizes)
+
+    @cached_property
+    def reference(self) -> ReferenceUnit:
+        return ReferenceUnit(self.regression.for_sizes, self.effect)
+
+    def with_effect(self, effect: str = "") -> "Adjusted":
+        covariates = self.recorded.covariates
+        said = effect or covariates.effect or covariates.implied_effect
+        reference = ReferenceUnit(self.regression.for_sizes, said)
+        is_same = reference.effect == self.effect
+        design = self if is_same else BY_EFFECT[reference.effect](self.regression)
+        design.reference = reference
+        return design
 
     @property
     def origin(self) -> Origin:
@@ -57,33 +73,42 @@ class Adjusted(Design):
         refuse_kaplan_meier(censoring, "covariates (adjust)")
         return EXPOSURE
 
-    @cached_property
-    def weibull(self) -> RegressionProfile:
-        return RegressionProfile.fitted(self.regression)
+    @property
+    def weibull(self) -> WeibullProfile:
+        return self.reference.weibull
 
     @property
     @abstractmethod
-    def tested_periods(self) -> Periods:
+    def _tested_periods(self) -> Periods:
         """The periods by the rates that are fitted under the null, as they are in each copy."""
 
     @property
-    @abstractmethod
-    def factors(self) -> Array:
-        """Each of the regression's units' hazard, or speed, over the reference unit's."""
+    def overfitted_periods(self) -> Periods | None:
+        return self._tested_periods if self.regression.tilts_hazard else None
 
     @property
-    @abstractmethod
-    def reference_lives(self) -> Lifetimes:
-        """A life table of reference units that says what the data say."""
+    def periods(self) -> Periods:
+        return self.reference.periods
+
+    def coarser_periods(self) -> list[Periods]:
+        return [self.reference.untied_periods]
+
+    @property
+    def rate_error(self) -> tuple[Array, Array] | None:
+        return self.reference.rate_error
+
+    def relative_hazards(self, units: Units) -> Array:
+        regression, weibull = self.reference.regression, self.reference.weibull
+        return regression.effects(regression.cox or weibull.fit(1.0)).of(units.covariates)
 
     def life_curve(self) -> StepCurve:
-        return StepCurve.of(self.reference_lives)
+        return StepCurve.of(self.reference.lives)
 
     def cumulative_hazard(self) -> tuple[Array, Array]:
-        return nelson_aalen(self.reference_lives)
+        return nelson_aalen(self.reference.lives)
 
     def kaplan_meier(self) -> Any:
-        return Sample(self.reference_lives).kaplan_meier
+        return Sample(self.reference.lives).kaplan_meier
 
     def needs_resampling(self, route: str) -> bool:
         return True
@@ -129,7 +154,7 @@ class RefittingSampler(Sampler):
 
     def _refitted_rates(self, failed: Array, exits: Array) -> Array:
         model, near = self._regression.model, self._regression.fit
-        return model.fit(failed, exits - self._units.entry, near=near, tolerance=3e-3).rates
+        return model.fit(failed, exits - self._units.entry, near=near, tolerance=ROUGH).rates
 
     def draw(self, rng: np.random.Generator, size: int) -> LifeTables:
         units, fit = self._units, self._regression.fit
@@ -156,3 +181,72 @@ class RefittingSampler(Sampler):
         columns = np.array([times, np.hstack([0 * failed, failed]), np.hstack([-weights, weights])])
         times, failures, moves = np.take_along_axis(columns, np.argsort(times)[None], 2)
         return LifeTables(times, failures, moves, None, DRAFT)
+
+
+class Rescaled(Adjusted):
+    """Covariates that speed up the clock."""
+
+    effect = ACCELERATED
+
+    @cached_property
+    def _rescaled(self) -> Sample:
+        return Sample(self.regression.rescaled())
+
+    def route(self, measure: Measure, censoring: str) -> str:
+        is_complete = self._rescaled.analyzed.is_complete
+        return COMPLETE if is_complete else super().route(measure, censoring)
+
+    @cached_property
+    def _tested_periods(self) -> Periods:
+        return Periods.of(self._rescaled.analyzed)
+
+    def curve(self, route: str) -> LifeCurves:
+        return self._tested_periods.curve if route == PERIODS else self._rescaled.curve(route)
+
+    def sampler(self) -> Sampler:
+        return _RescalingSampler(self.regression)
+
+
+class _RescalingSampler(RefittingSampler):
+    def tables(self, exits: Array, failed: Array, rates: Array) -> LifeTables:
+        entry = self._units.entry
+        if entry.any():
+            return self.with_entries(entry * rates, exits * rates, failed, np.ones_like(rates))
+        # A rate of 0 belongs to a stratum without failures, whose units leave at age 0.
+        ages = exits * np.maximum(rates, 1e-200)
+        return censored_tables(np.where(failed, ages, np.inf), np.where(failed, np.inf, ages))
+
+
+class Weighted(Adjusted):
+    """Covariates that multiply the hazard."""
+
+    effect = PROPORTIONAL
+
+    @cached_property
+    def _under_null(self) -> WeightedTable:
+        return WeightedTable.of(self.regression.units, self.regression.fit.rates[0])
+
+    @cached_property
+    def _tested_periods(self) -> Periods:
+        return self._under_null.periods()
+
+    @cached_property
+    def _exposure_curve(self) -> LifeCurves:
+        return self._under_null.tables().curves(EXPOSURE)
+
+    def curve(self, route: str) -> LifeCurves:
+        return self._tested_periods.curve if route == PERIODS else self._exposure_curve
+
+    def sampler(self) -> Sampler:
+        return _WeighingSampler(self.regression)
+
+
+class _WeighingSampler(RefittingSampler):
+    def tables(self, exits: Array, failed: Array, rates: Array) -> LifeTables:
+        if self._units.entry.any():
+            return self.with_entries(self._units.entry, exits, failed, rates)
+        columns = np.take_along_axis(np.array([exits, failed, rates]), np.argsort(exits)[None], 2)
+        return LifeTables(columns[0], columns[1], columns[2], None, DRAFT)
+
+
+BY_EFFECT: dict[str, type[Adjusted]] = {ACCELERATED: Rescaled, PROPORTIONAL: Weighted}

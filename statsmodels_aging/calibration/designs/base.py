@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.samplers import Sampler
@@ -22,6 +24,7 @@ from statsmodels_aging.curves.tables import EXPOSURE, KAPLAN_MEIER, PERIODS
 from statsmodels_aging.curves.weibull import WeibullProfile
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.recorded import Recorded
+from statsmodels_aging.data.units import Units
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.measures.base import Measure
 
@@ -37,9 +40,8 @@ class Design(ABC):
     adjustment: Adjustment | None = None
     # Whether `life_curve` is a few wide periods, some of which may have no failure.
     life_curve_is_coarse = False
-    # Fitted rates make lives look alike, which inflates the ratio of old over young. Simulations
-    # put the factor below (1 - fitted terms per failure) to minus this power.
-    overfitting = 0.0
+    # How the covariates are taken to act, if there are any.
+    effect = ""
 
     # What was observed.
 
@@ -69,6 +71,24 @@ class Design(ABC):
     def coarser_periods(self) -> list[Periods]:
         """Other readings of the ages, in each of which a turn of the hazard must show too."""
         return []
+
+    @property
+    def overfitted_periods(self) -> Periods | None:
+        """The periods as the tests see them, if fitted rates tilt those and their copies upward."""
+        return None
+
+    @property
+    def rate_error(self) -> tuple[Array, Array] | None:
+        """Shares of the failures, and the covariance that fitted rates add to the log hazard."""
+        return None
+
+    def with_effect(self, effect: str = "") -> "Design":
+        """The design under this effect of the covariates, or by default the likelier one."""
+        return self
+
+    def relative_hazards(self, units: Units) -> Array:
+        """What the covariates multiply each row's hazard by."""
+        return np.ones(len(units.count))
 
     @property
     @abstractmethod
