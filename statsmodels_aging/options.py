@@ -16,7 +16,7 @@ COMMON, ADVICE, COLUMNS, COVARIATES, COARSE, LOG, FILE, TESTS = Topic
 Column = Hashable | None
 Cost = float | Mapping[Any, float]
 Seed = int | Sequence[int] | np.random.Generator | np.random.SeedSequence | None
-Model = Literal["kaplan-meier", "weibull"]
+Model = Literal["smooth", "kaplan-meier", "weibull"]
 
 
 def _column(topic: Topic) -> Option:
@@ -243,10 +243,10 @@ class CostKeywords(TypedDict, total=False):
 class ModelKeywords(TypedDict, total=False):
     model: Annotated[
         Model,
-        Option(ADVICE, default="kaplan-meier"),
-        'The life curve behind the advice. "kaplan-meier" stays within the observed ages, and '
-        'assumes only that the hazard does not fall after them. "weibull" is more precise if '
-        "the lives are Weibull, and extrapolates.",
+        Option(ADVICE, default="smooth"),
+        'The curve on which the cheapest age is sought. "smooth" is the fitted hazard. It and '
+        '"kaplan-meier" stay within the observed ages. "weibull" is more precise if the lives '
+        "are Weibull, and extrapolates.",
     ]
 
 

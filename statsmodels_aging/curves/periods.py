@@ -66,11 +66,20 @@ class Periods:
         hazard = -np.log1p(-np.minimum(failures / at_risk, 1 - 1e-15))
         return cls(edges, failures, exposure - failures * widths * (0.5 - mean_position(hazard)))
 
+    def between(self, edges: Array) -> "Periods":
+        """The same failures and exposure in longer periods. An exact age closes its period."""
+        ends = self.edges[1:] * (1 - TIE_TOLERANCE)
+        period = np.searchsorted(edges[1:-1], ends)
+        reached = np.interp(edges, self.edges, np.append(0, np.cumsum(self.exposure)))
+        return Periods(edges, np.bincount(period, self.failures, len(edges) - 1), np.diff(reached))
+
     def paired(self, offset: int) -> "Periods":
         """Neighbors joined in twos, after the first `offset` periods."""
-        starts = np.union1d(0, np.arange(offset, len(self.failures), 2))
-        failures, exposure = np.add.reduceat([self.failures, self.exposure], starts, axis=1)
-        return Periods(np.append(self.edges[starts], self.edges[-1]), failures, exposure)
+        return self.between(np.union1d(self.edges[[0, -1]], self.edges[offset::2]))
+
+    @property
+    def mean_hazard(self) -> float:
+        return float(self.failures.sum() / self.exposure.sum())
 
     def kept(self, weights: Array) -> float:
         """The share of a count's information that Σ weights × failures has."""

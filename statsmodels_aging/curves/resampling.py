@@ -95,33 +95,9 @@ class StepCurve:
         at_risk = np.divide(failures, hazards, out=1.0 * self.at_risk[starts], where=hazards > 0)
         return StepCurve(ages, hazards, at_risk, self.half_widths[starts])
 
-    @property
-    def earliest_ages(self) -> Array:
-        """Half a period before each period's start: the youngest age that this start stands for."""
-        return np.maximum(self.ages - self.half_widths - np.append(0, self.half_widths[:-1]), 0)
-
-    @property
-    def _whole_units(self) -> Array:
-        return np.rint(self.at_risk).clip(1).astype(np.int64)
-
-    def survival(self, failures: Array | None = None) -> Array:
-        """S just after each age: a batch of one, or a curve for each row of `failures`."""
-        hazards = self.hazards[None] if failures is None else failures / self._whole_units
-        return np.cumprod(1 - hazards, axis=1)
-
-    def resampled_failures(self, size: int, rng: np.random.Generator) -> Array:
-        """The failures at each age, redrawn from the units at risk.
-
-        Unlike drawing rows, this works the same with counts and late entry.
-        """
-        return rng.binomial(self._whole_units, self.hazards, (size, len(self.hazards)))
-
-    def plausible_survival(self, size: int, rng: np.random.Generator) -> Array:
-        """Copies of `survival` from Jeffreys' posterior, for a curve of a few wide periods."""
-        failures = self.hazards * self.at_risk
-        shape = (size, len(failures))
-        hazards = rng.beta(failures + 0.5, self.at_risk - failures + 0.5, shape)
-        return np.cumprod(1 - hazards * (self.half_widths > 0), axis=1)
+    def survival(self) -> Array:
+        """S just after each age, as a batch of one."""
+        return np.cumprod(1 - self.hazards[None], axis=1)
 
     def _bounding_copies(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
         """Copies of `survival` with one more unit, which fails at once or outlives the rest.

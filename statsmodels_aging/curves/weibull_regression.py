@@ -28,7 +28,9 @@ class RegressionProfile(WeibullProfile):
         self._ages = positive_ages(duration, units.failed) / self._unit
         self._entry = units.entry / self._unit
         self._log_ages = float(np.log(self._ages[units.failed]).sum())
-        self._latest: CoxFit | None = None
+        # Each fit starts from the likeliest so far, and none is repeated from another start.
+        self._start: tuple[float, CoxFit | None] = -np.inf, None
+        self._found: dict[float, AtShape] = {}
         self.nuisance = len(regression.means) + (len(regression.strata) - 1) * (
             not regression.has_frailty
         )
@@ -47,17 +49,19 @@ class RegressionProfile(WeibullProfile):
     def fit(self, shape: float) -> CoxFit:
         exposure = np.maximum(self._ages**shape - self._entry**shape, 1e-150)
         spells = Spells(np.zeros(1), exposure, np.array([0.0, 1.0]))
-        fit = self._regression.fit_in(spells, self._latest)
-        self._latest = fit if fit.is_finite else None
-        return fit
+        return self._regression.fit_in(spells, self._start[1])
 
     def at(self, shape: float) -> AtShape:
-        regression, fit = self._regression, self.fit(shape)
-        (failures,) = fit.in_band
-        loglik = fit.loglik + failures * np.log(shape) + (shape - 1) * self._log_ages
-        log_rate = fit.log_hazards[0] + regression.reference_level(fit.levels)
-        variance = fit.hazard_covariance(regression.reference)[0, 0] + 1 / failures
-        return AtShape(float(loglik), float(np.log(self._unit) - log_rate / shape), float(variance))
+        if shape not in self._found:
+            regression, fit = self._regression, self.fit(shape)
+            (failures,) = fit.in_band
+            loglik = float(fit.loglik + failures * np.log(shape) + (shape - 1) * self._log_ages)
+            if loglik > self._start[0] and fit.is_finite:
+                self._start = loglik, fit
+            log_rate = fit.log_hazards[0] + regression.reference_level(fit.levels)
+            variance = fit.hazard_covariance(regression.reference)[0, 0] + 1 / failures
+            self._found[shape] = AtShape(loglik, np.log(self._unit) - log_rate / shape, variance)
+        return self._found[shape]
 
     @cached_property
     def speeds(self) -> Effects:

@@ -135,8 +135,6 @@ def draw_hazards(
     if traces.is_alone and first.is_not_age:
         cause = "vintage" if first.clocks[0].clock == VINTAGE else "the calendar"
         title += f"\n(by age alone: {cause} explains the change)"
-    elif any(trace.group.is_overfitted for trace in traces.drawn):
-        title += "\n(too many fitted rates: any rise is exaggerated)"
     rate_label = style.rate_axis(ax.yaxis, "Failures", first.ages)
     return style.finish(ax, traces.title(title), traces.age_label, rate_label)
 

@@ -89,7 +89,7 @@ def _fleet_views(report: AgingReport, drawn: Sequence[GroupFindings]) -> list[Vi
 def _views(group: GroupFindings, among: Sequence[GroupFindings]) -> list[View]:
     """The three views that follow the hazard. The last suit the data."""
     special = _eras_of(group)
-    if group.advice and has_cost_curve(group.advice) and not group.is_overfitted:
+    if group.advice and has_cost_curve(group.advice):
         special.append(_draw_cost)
     if not special:
         has_lives = all(is_informative(other.design) for other in among)

@@ -9,13 +9,18 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.base import Design
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.steps import row_dot
+from statsmodels_aging.data.covariates import ACCELERATED
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
+from statsmodels_aging.data.origin import Rounding
+from statsmodels_aging.data.rounding import step_start
+from statsmodels_aging.hazard.ages import AgeScale
 
 # Failures whose intervals start and end in the same two of this many stretches share a row.
 _STRETCHES = 40
 # Weighted failures need not be whole numbers, so a tie is more than one and a half.
 _TIED = 1.5
+_MOST_STEPS = 4000
 
 
 @dataclass(frozen=True)
@@ -84,11 +89,24 @@ class Bins(BinLikelihood):
     def middles(self) -> Array:
         return (self.edges[1:] + self.edges[:-1]) / 2
 
-    def failure_ages(self, hazard: Array, shares: Array) -> Array:
-        """The ages by which these shares of the failures had happened, given the bins' hazard."""
-        failures = hazard * (self.reach.T @ (self.failures / (self.reach @ hazard)))
-        reached = np.append(0, np.cumsum(failures)) / failures.sum()
-        return np.interp(shares, reached, self.edges)
+    def shared_out(self, hazard: Array) -> Array:
+        """The failures in each bin, with each row's shared among its bins by their hazard."""
+        return hazard * (self.reach.T @ (self.failures / (self.reach @ hazard)))
+
+
+def steps_of(design: Design) -> Periods | None:
+    """The failures and exposure in each step, if ages were recorded in not too many steps."""
+    periods, step = design.periods, AgeScale.of(design.recorded).step
+    if (
+        periods.exact_ages
+        and design.effect != ACCELERATED
+        and periods.edges[-1] < _MOST_STEPS * step
+    ):
+        rounding = design.recorded.origin.rounding or Rounding(step, "up")
+        cuts = step_start(np.arange(periods.edges[-1] / step + 2), rounding)
+        periods = periods.between(_distinct(cuts.clip(*periods.edges[[0, -1]])))
+    is_counted = not periods.exact_ages and periods.covariance is None
+    return periods if is_counted and len(periods.failures) <= _MOST_STEPS else None
 
 
 def binned(design: Design, count: int) -> Bins:

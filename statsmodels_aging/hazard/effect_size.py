@@ -88,9 +88,9 @@ def hazard_ratio(periods: Periods, signif: float) -> tuple[Estimate, float]:
     return Estimate(*ratios.tolist()), split
 
 
-def hazard_table(periods: Periods, signif: float) -> pd.DataFrame:
+def hazard_table(periods: Periods, signif: float, is_stepwise: bool = False) -> pd.DataFrame:
     """A row for each band of ages, with Garwood's interval for its failures per time at risk."""
-    starts = _band_starts(periods)
+    starts = _band_starts(periods, is_stepwise)
     failures = np.add.reduceat(periods.failures, starts)
     exposure = np.add.reduceat(periods.exposure, starts)
     band = np.searchsorted(starts, np.arange(len(periods.failures)), side="right") - 1
@@ -104,10 +104,10 @@ def hazard_table(periods: Periods, signif: float) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(HAZARD_COLUMNS, columns, strict=True)))
 
 
-def _band_starts(periods: Periods) -> Array:
+def _band_starts(periods: Periods, is_stepwise: bool) -> Array:
     """The first period of each band. Bands hold about equally many failures."""
     ranks, reached = np.cumsum(periods.failures), np.cumsum(periods.exposure)
-    if not periods.exact_ages and len(ranks) <= _FEW_PERIODS:
+    if is_stepwise or (not periods.exact_ages and len(ranks) <= _FEW_PERIODS):
         starts = np.arange(1, len(ranks))
     else:
         bands = int(np.clip(round(0.8 * np.sqrt(ranks[-1])), 2, _MOST_BANDS))

@@ -198,11 +198,14 @@ class ClassJudge:
         return f"{subject} fails at {span}"
 
 
-def class_table(design: Design, trends: Sequence[Trend], settings: Settings) -> pd.DataFrame:
+def class_table(
+    design: Design, trends: Sequence[Trend], overall_pvalue: float, settings: Settings
+) -> pd.DataFrame:
     """A row for each class, and then for each dual. `class_of` names a test's row.
 
     A class's p-value is at least that of any narrower one. A trend of the hazard refutes IFR or
-    DFR too, whose p-value is then at most the significance level.
+    DFR too, whose p-value is then at most the significance level. The exponential is in every
+    class, so none is refuted unless `overall_pvalue` rejects a constant hazard.
     """
     judge = ClassJudge(calibrated_sample(design), settings)
     findings = {name: judge.finding(name, jointly=True) for name in NAMED}
@@ -212,6 +215,9 @@ def class_table(design: Design, trends: Sequence[Trend], settings: Settings) -> 
         pvalue = float(np.fmin(findings[name].pvalue, settings.signif))
         reason = f"the hazard {trend.direction} somewhere {ages}, so the p-value is a bound"
         findings[name] = ClassFinding(pvalue, REFUTED, reason)
+    for name, finding in findings.items():
+        if finding.status == REFUTED and overall_pvalue > settings.signif:
+            findings[name] = ClassFinding(overall_pvalue, NOT_REFUTED)
     rows = [(name, each.pvalue, each.status, each.reason) for name, each in findings.items()]
     return pd.DataFrame(rows, columns=list(COLUMNS))
 

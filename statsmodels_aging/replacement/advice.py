@@ -27,6 +27,7 @@ ADVICE_COLUMNS = (
     "age", "age_lower", "age_upper", "cost_rate", "cost_rate_lower", "cost_rate_upper", "saving",
     "saving_lower", "saving_upper", "run_to_failure_cost_rate", "decision", "saving_is_floor",
     "running_pays_until", "model", "current_age", "current_cost_rate", "try_longer", "basis",
+    "possible_saving",
 )  # fmt: skip
 
 
@@ -38,16 +39,19 @@ class ReplacementResults(Stored, ShownAsSummary):
     Attributes
     ----------
     decision : {"replace", "run to failure", "too early to say", "try a longer interval"}
-        It is too early to say when the best age may lie beyond the data. The last is only for a
-        `current_age` up to which the units show no aging.
+        It is too early to say when the data can neither show a saving nor rule one out. The last
+        is only for a `current_age` up to which the units show no aging.
     age : float
         The age at which to replace a working unit, or inf if none is advised.
     running_pays_until : float
         The age before which replacing is known not to pay.
     cost_rate : float
-        The cost per unit of time of following the advice, corrected for optimism.
+        The cost per unit of time of following the advice.
     saving : float
-        The share of `current_cost_rate` that the advice saves, corrected for optimism.
+        The share of `current_cost_rate` that the advice saves.
+    possible_saving : float
+        The most that replacing at the best age might save over running to failure, even if the
+        units wear out just after the oldest age seen.
     current_age, current_cost_rate : float
         Today's policy and its cost per unit of time. By default that is running to failure.
     try_longer : bool
@@ -58,9 +62,9 @@ class ReplacementResults(Stored, ShownAsSummary):
         True if units outlive the data. The saving is then for a hazard that stays as it is now,
         and is larger if it goes on rising. The lower end of its interval holds unless it falls.
     age_interval, cost_rate_interval, saving_interval : (float, float)
-        Intervals at `level`.
+        Intervals at `level`. The age's ends at inf if the best one may lie beyond the data.
     raw_age, raw_saving : float
-        The minimum of `cost_curve`, with no test and no correction. Do not act on these.
+        The minimum of `cost_curve`, with no test. Do not act on these.
     verdict, pvalue
         What `aging_report` finds in the same data.
     cost_curve : Series
@@ -91,7 +95,7 @@ class ReplacementResults(Stored, ShownAsSummary):
     running_pays_until: float = math.nan
     model: str = "kaplan-meier"
     reference: str = ""
-    # Why the data cannot support a decision, other than that they end too soon.
+    # The doubt about the data for which a decision is withheld.
     obstacle: str = ""
     # Whether failures come less often at the oldest ages than before them.
     has_slowed: bool = False
@@ -99,6 +103,9 @@ class ReplacementResults(Stored, ShownAsSummary):
     current_cost_rate: float = math.nan
     try_longer: bool = False
     basis: str = "own"
+    possible_saving: float = math.nan
+    # The share of the units that outlive the oldest age seen.
+    outliving: float = 1.0
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Release 0.1.0 told its decision by the age alone.
@@ -119,6 +126,10 @@ class ReplacementResults(Stored, ShownAsSummary):
     @property
     def headline(self) -> str:
         """The decision in a few words, such as "replace at 18,600 hours"."""
+        if self.obstacle:
+            return "withheld for a doubt"
+        if self.try_longer and self.age == self.current_age:
+            return TRY_LONGER
         if self.decision != REPLACE:
             return self.decision
         verb = "keep replacing" if self.age == self.current_age else "replace"
@@ -133,8 +144,10 @@ class ReplacementResults(Stored, ShownAsSummary):
     @property
     def advice(self) -> str:
         """The decision, in plain words."""
+        if self.obstacle:
+            return f"Advice is withheld: {self.obstacle}"
         if self.decision == TOO_EARLY:
-            return f"Too early to say: {self.obstacle or self._wait}"
+            return f"Too early to say: {self._wait}"
         if self.decision == RUN_TO_FAILURE:
             gain = f" {self.gain}" if self.calls_for_action else ""
             return f"Run to failure: {self._why_run}{gain}"
@@ -146,13 +159,13 @@ class ReplacementResults(Stored, ShownAsSummary):
             )
         parts = [self._replace]
         if self.basis == "fleet":
-            parts.append("This holds if the group ages as the fleet does, whose shape it takes.")
+            parts.append("This holds if the group ages as the others do, whose shape it takes.")
         if self.try_longer:
             parts.append(
                 "The cost is still falling at the oldest age seen, so try a longer interval on "
                 "some units."
             )
-        if not self.lifetimes.n_censored:
+        if not self.lifetimes.n_censored or self.lifetimes.origin.only_failures:
             parts.append(
                 "The data hold no survivors, and this assumes that none were left out: missing "
                 "survivors would look the same."
@@ -179,13 +192,13 @@ class ReplacementResults(Stored, ShownAsSummary):
                 "an old one. The early failures are the thing to look into."
             )
         if self.verdict not in (AGING, MIXED):
-            return "the data do not show aging, without which replacing early cannot pay."
+            return "the data show no aging, and leave little that replacing early could save."
         if self.has_slowed:
             return (
                 "failures slow or stop at the oldest ages, as when a weak batch dies out, so no "
                 "age shows a saving. Look into the units that failed."
             )
-        return "the hazard rises at some ages, but at these costs no age shows a saving."
+        return "the hazard rises at some ages, but at these costs no age saves enough to matter."
 
     def _rates(self, *rates: float) -> str:
         factor, per = self._ages.per(min(rates))
@@ -201,16 +214,24 @@ class ReplacementResults(Stored, ShownAsSummary):
         if self.saving_is_floor and self.decision == REPLACE:
             likely += " if the hazard stays as it is now"
         if self.saving_interval[0] < LEAST_SAVING:
-            return f"The saving{over} is {self.sure_saving}, but {likely}."
+            return f"The likely saving{over} is {likely}, but it could be none."
         sure = f"saves {self.sure_saving}{over} ({format_percent(self.level)} confidence)"
         start = "Unless the hazard falls later, that" if self.saving_is_floor else "That"
         return f"{start} {sure}, and {likely}."
 
     @property
     def _wait(self) -> str:
+        stake = ""
+        if self.possible_saving >= 0:
+            stake = f" Replacing might save up to {self.possible_saving:.0%}, or nothing."
+        if self.outliving < 0.5:
+            return (
+                f"the failures are too few to show a saving, or to rule one out.{stake} Keep "
+                "running, and look again when there are more."
+            )
         return (
-            "the best age, if there is one, may lie beyond the data. Running pays up to age "
-            f"{self._ages.text(self.running_pays_until, math.floor)}, so keep running, and look "
+            f"the best age, if there is one, may lie beyond the data.{stake} Running pays up to "
+            f"age {self._ages.text(self.running_pays_until, math.floor)}, so keep running, and look "
             "again when the units are older."
         )
 

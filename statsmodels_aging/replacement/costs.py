@@ -1,4 +1,9 @@
-"""What replacing at an age costs, and what any model of the lives says about the best age."""
+"""The cost per unit of time of replacing at an age T, or at failure if that comes first:
+
+    (planned × S(T) + failure × (1 − S(T))) / ∫₀ᵀ S.
+
+See Barlow and Proschan, "Mathematical Theory of Reliability".
+"""
 
 from dataclasses import dataclass
 
@@ -6,7 +11,7 @@ import numpy as np
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.errors import check_between
-from statsmodels_aging.notes import Note
+from statsmodels_aging.hazard.fitted import HazardDraws
 from statsmodels_aging.storage import stored_as
 
 Interval = tuple[float, float]
@@ -29,39 +34,6 @@ class Costs:
                 time_used, 0
             )
 
-
-@dataclass(frozen=True, eq=False)
-class Optimum:
-    """The cheapest age under one model, before any test of whether the units age at all.
-
-    Attributes
-    ----------
-    saving : corrected for optimism, unlike `raw_saving`.
-    baseline : the cost rate of the policy to beat: running to failure, or today's age.
-    rests_on_unseen_ages : whether `baseline` is only a lower bound, and `saving` a floor.
-    outliving : the share of the units that outlive the ages seen well.
-    has_slowed : whether failures come less often at the oldest ages than just before them.
-    ages, rates : the cost curve.
-    """
-
-    age: float
-    age_interval: Interval
-    saving: float
-    saving_interval: Interval
-    raw_saving: float
-    rate_interval: Interval
-    baseline: float
-    baseline_interval: Interval
-    rests_on_unseen_ages: bool
-    outliving: float
-    last_age: float
-    last_hazard: float
-    ages: Array
-    rates: Array
-    has_slowed: bool = False
-    notes: tuple[Note, ...] = ()
-
-
-def central(values: Array, signif: float) -> Interval:
-    low, high = np.quantile(values, [signif / 2, 1 - signif / 2], method="nearest")
-    return float(low), float(high)
+    def rates(self, hazard: HazardDraws, ages: Array) -> Array:
+        """A row for each draw, and a column for each age. An infinite age is running to failure."""
+        return self.rate(np.exp(-hazard.cumulative(ages)), hazard.time_lived(ages))

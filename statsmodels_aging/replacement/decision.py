@@ -1,4 +1,13 @@
-"""From what the tests found, and the costs, to a decision on replacing."""
+"""From the verdict, the draws of the hazard and the costs, to a decision on replacing.
+
+The model proposes an age. By default it is the one with the least mean log cost over the draws.
+One rule then judges it, by what it saves in each draw:
+
+1. Replace, if the units are shown to age and the median saving is more than a trifle.
+2. Otherwise run to failure, if nine draws in ten leave little to save at their own best age, and
+   either most lives have been seen or the hazard falls.
+3. Otherwise it is too early to say.
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,14 +15,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
-from statsmodels_aging.curves.weibull import MOST_SHAPE
+from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.data.recorded import Recorded
+from statsmodels_aging.formatting import format_rough
 from statsmodels_aging.hazard.ages import AgeScale
-from statsmodels_aging.hazard.trends import FALLING, RISES, RISING, Trend, shape_of
-from statsmodels_aging.hazard.verdicts import AGING, MIXED, NO_EVIDENCE
+from statsmodels_aging.hazard.trends import FALLING, FALLS, RISING, Trend, shape_of
+from statsmodels_aging.hazard.verdicts import AGING, MIXED
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.notes import WARNING, Note
 from statsmodels_aging.replacement.advice import (
@@ -24,28 +34,14 @@ from statsmodels_aging.replacement.advice import (
     TRY_LONGER,
     ReplacementResults,
 )
-from statsmodels_aging.replacement.costs import Costs, Optimum
+from statsmodels_aging.replacement.costs import Interval
 from statsmodels_aging.replacement.lives import Lives
-from statsmodels_aging.replacement.observed_optimum import observed_optimum
-from statsmodels_aging.replacement.policy import WEIBULL, Policy
-from statsmodels_aging.replacement.weibull_optimum import weibull_optimum, weibull_saving
+from statsmodels_aging.replacement.policy import KAPLAN_MEIER, SMOOTH, WEIBULL, Policy
 
-# A saving of this share is worth waiting for, if older units or more failures could show it.
-_WORTH_WAITING = 0.1
-# If more than this share outlive the data, wear-out may well be still to come.
-_MOSTLY_UNSEEN = 0.5
-# A longer interval is worth trying if the advised age is within this share of the oldest seen.
-_NEAR_THE_END = 0.85
-# If a moment more costs over this share of the average, a longer interval saves about 1% at most.
-_STILL_FALLING = 0.8
-_NOT_SURE = (
-    "replacing probably saves, but failures seem to slow at the oldest ages, so no saving is sure. "
-    "Look again when more units have reached those ages."
-)
-_FEW_FAILURES = (
-    "there are too few failures to rule out wear-out that would be worth preventing. Look again "
-    "when there are more."
-)
+# Running to failure may give up this saving, in all but this share of the draws.
+_LITTLE, _UNLIKELY = 0.15, 0.1
+# A longer interval is worth a trial if the next tenth of an age would save this share.
+_STILL_FALLING = 0.005
 
 
 @dataclass(frozen=True)
@@ -54,9 +50,8 @@ class Case:
 
     Attributes
     ----------
-    lives, verdict, pvalue, trends : their own, or those of the fleet whose shape they take.
-    obstacle : why the data cannot support any decision.
-    is_one_of_many : whether they are a group, which may be small only because it was split off.
+    lives, verdict, pvalue, trends : their own, or those of the groups whose shape they take.
+    obstacle : the doubt for which any decision is withheld.
     """
 
     data: Recorded
@@ -67,157 +62,178 @@ class Case:
     trends: Sequence[Trend]
     settings: Settings
     obstacle: str = ""
-    is_one_of_many: bool = False
+
+
+class _Prospects:
+    """What each policy costs in each draw."""
+
+    def __init__(self, case: Case, policy: Policy) -> None:
+        self.costs, self._signif = policy.costs, case.settings.signif
+        self.hazard = hazard = case.lives.draws(policy.model == WEIBULL, case.settings.rng)
+        self._scale = AgeScale.of(case.data) if case.data.origin.rounding else None
+        self.ages = self.in_steps(hazard.edges[hazard.edges > 0])
+        self.rates, self.running = self.costs.rates(hazard, self.ages), self.at(math.inf)
+        self._is_open = policy.model != WEIBULL
+        # A draw that is cheapest at the last age may be cheaper still beyond it.
+        best = self.rates.argmin(axis=1)
+        is_later = (best == len(self.ages) - 1) | (self.rates.min(axis=1) >= self.running)
+        self.best_ages = np.where(is_later, math.inf, self.ages[best])
+        self.outliving = np.exp(-hazard.cumulative(np.array([hazard.oldest]))[:, 0])
+
+    def in_steps(self, ages: Array) -> Array:
+        """No age is advised more finely than the ages were recorded."""
+        return np.unique([self._scale.earlier(age) or age for age in ages]) if self._scale else ages
+
+    def at(self, age: float) -> Array:
+        return self.costs.rates(self.hazard, np.array([age]))[:, 0]
+
+    def at_worst(self, age: float) -> Array:
+        """The cost rate if the units that outlive the data fail at once."""
+        if age <= self.hazard.oldest or not self._is_open:
+            return self.at(age)
+        return self.costs.failure / self.hazard.time_lived(np.array([self.hazard.oldest]))[:, 0]
+
+    def interval(self, least: Array, most: Array) -> Interval:
+        low = np.quantile(least, self._signif / 2, method="lower")
+        return float(low), float(np.quantile(most, 1 - self._signif / 2, method="higher"))
+
+    def saving(self, age: float, today: float) -> float:
+        return float(np.median(1 - self.at(age) / self.at(today)))
+
+    def possible_saving(self, baseline: Array) -> float:
+        return float(np.quantile(1 - self.rates.min(axis=1) / baseline, 1 - _UNLIKELY).clip(0))
+
+    def has_fallen(self) -> bool:
+        """Whether the hazard at the oldest ages is surely below its mean over the ages seen."""
+        mean = -np.log(np.maximum(self.outliving, 1e-300)) / self.hazard.oldest
+        return bool(np.mean(self.hazard.beyond >= mean) < self._signif / 2) and self._is_open
 
 
 def advise(case: Case, policy: Policy) -> ReplacementResults:
-    best = _optimum(case, policy, math.inf)
-    decision, obstacle = _decide(case, best, policy.costs)
-    design = case.lives.design
-    running = ReplacementResults(
-        age=math.inf,
-        cost_rate=best.baseline,
-        saving=0.0,
-        age_interval=(math.inf, math.inf),
-        cost_rate_interval=best.baseline_interval,
-        saving_interval=(0.0, 0.0),
-        run_to_failure_cost_rate=best.baseline,
-        raw_age=best.age,
-        raw_saving=best.raw_saving,
+    prospects, today = _Prospects(case, policy), policy.current_age or math.inf
+    curve, proposed = _proposal(case.lives, policy, prospects)
+    falls = prospects.has_fallen() or any(trend.direction == FALLS for trend in case.trends[-1:])
+    decision, age = _decide(case, prospects, proposed, falls, today)
+    running, current = (float(np.median(prospects.at(each))) for each in (math.inf, today))
+    rates, saving = prospects.at(age), prospects.saving(age, today)
+    savings = 1 - rates / prospects.at(today), 1 - rates / prospects.at_worst(today)
+    if math.isinf(age):
+        savings = 1 - prospects.at_worst(age) / prospects.at_worst(today), savings[0]
+    youngest, oldest = prospects.interval(prospects.best_ages, prospects.best_ages)
+    is_kept = math.isfinite(today) and decision != TOO_EARLY and age != math.inf
+    advice = ReplacementResults(
+        age=age if decision != TOO_EARLY else math.inf,
+        cost_rate=current * (1 - saving),
+        saving=saving,
+        age_interval=(min(youngest, age), max(oldest, age)),
+        cost_rate_interval=prospects.interval(rates, prospects.at_worst(age)),
+        saving_interval=prospects.interval(*savings) if age != today else (0.0, 0.0),
+        run_to_failure_cost_rate=running,
+        raw_age=float(curve.idxmin()),
+        raw_saving=float(1 - curve.min() / running),
         verdict=case.verdict,
         pvalue=case.pvalue,
         pvalue_is_bound=case.pvalue_is_bound,
         level=1 - case.settings.signif,
         costs=policy.costs,
-        notes=[*case.data.origin.notes, *_notes(case, policy, best, decision)],
-        cost_curve=pd.Series(
-            best.rates, pd.Index(best.ages, name=case.data.origin.label), name="cost_rate"
-        ),
+        notes=[],
+        cost_curve=curve.rename_axis(case.data.origin.label),
         lifetimes=case.data,
         decision=decision,
-        saving_is_floor=best.rests_on_unseen_ages,
-        running_pays_until=math.nan if obstacle else min(best.age_interval[0], best.last_age),
+        saving_is_floor=policy.model != WEIBULL
+        and case.data.n_censored > 0
+        and today > prospects.hazard.oldest * (1 + 1e-9),
+        running_pays_until=math.nan if case.obstacle else min(youngest, prospects.hazard.oldest),
         model=policy.model,
-        reference=design.adjustment.reference if design.adjustment else "",
-        obstacle=obstacle,
-        has_slowed=best.has_slowed,
-        current_age=policy.current_age or math.inf,
-        current_cost_rate=best.baseline,
+        reference=adjustment.reference if (adjustment := case.lives.design.adjustment) else "",
+        obstacle=case.obstacle if decision == TOO_EARLY else "",
+        has_slowed=falls and case.verdict in (AGING, MIXED),
+        current_age=today,
+        current_cost_rate=current,
+        try_longer=decision == TRY_LONGER or (is_kept and _is_still_falling(prospects, age)),
+        possible_saving=prospects.possible_saving(prospects.at_worst(math.inf)),
+        outliving=float(np.median(prospects.outliving)),
     )
-    if policy.current_age is not None:
-        return _against_today(running, case, policy)
-    return _replacing(running, best) if decision == REPLACE else running
+    if decision in (RUN_TO_FAILURE, TOO_EARLY):
+        advice = replace(advice, age_interval=(math.inf, math.inf))
+    return replace(advice, notes=[*case.data.origin.notes, *_notes(case, advice, prospects)])
 
 
-def _optimum(case: Case, policy: Policy, current: float) -> Optimum:
-    effort = case.settings.signif, int(policy.n_bootstrap), case.settings.rng
-    if policy.model == WEIBULL:
-        return weibull_optimum(case.lives, policy.costs, current, *effort)
-    is_rising = shape_of(case.trends) == RISING
-    return observed_optimum(case.lives, policy.costs, current, is_rising, *effort)
-
-
-def _decide(case: Case, best: Optimum, costs: Costs) -> tuple[str, str]:
-    """The decision against running to failure, and any obstacle to one."""
-    if costs.failure <= costs.planned:
-        return RUN_TO_FAILURE, ""
-    if case.obstacle:
-        return TOO_EARLY, case.obstacle
-    ends_falling = best.has_slowed or (bool(case.trends) and case.trends[-1].direction != RISES)
-    # A hazard that has begun to fall may go on falling, so a likely saving is not enough.
-    saving = best.saving_interval[0] if ends_falling else best.saving
-    if case.verdict in (AGING, MIXED) and saving > 1e-9:
-        return REPLACE, ""
-    if case.trends and ends_falling:
-        is_likely = case.verdict in (AGING, MIXED) and best.saving > _WORTH_WAITING
-        return (TOO_EARLY, _NOT_SURE) if is_likely else (RUN_TO_FAILURE, "")
-    # The most that a later age could save, were every survivor about to fail.
-    most = best.outliving * (1 - costs.planned / costs.failure)
-    if best.outliving > _MOSTLY_UNSEEN or (case.trends and most > _WORTH_WAITING):
-        return TOO_EARLY, ""
-    if case.is_one_of_many and case.verdict == NO_EVIDENCE and _may_wear_out(case, costs):
-        return TOO_EARLY, _FEW_FAILURES
-    return RUN_TO_FAILURE, ""
-
-
-def _may_wear_out(case: Case, costs: Costs) -> bool:
-    steepest = case.lives.weibull.interval(ndtri(1 - case.settings.signif))[1]
-    return weibull_saving(min(steepest, MOST_SHAPE), costs) > _WORTH_WAITING
-
-
-def _replacing(advice: ReplacementResults, best: Optimum) -> ReplacementResults:
-    age, (lower, upper) = best.age, best.age_interval
-    if advice.lifetimes.origin.rounding:
-        scale = AgeScale.of(advice.lifetimes)
-        age, lower = scale.earlier(age) or age, scale.earlier(lower)
-        upper = max(scale.later(upper), age)
-    return replace(
-        advice,
-        decision=REPLACE,
-        age=age,
-        cost_rate=best.baseline * (1 - best.saving),
-        saving=best.saving,
-        age_interval=(lower, upper),
-        cost_rate_interval=best.rate_interval,
-        saving_interval=best.saving_interval,
-    )
-
-
-def _against_today(running: ReplacementResults, case: Case, policy: Policy) -> ReplacementResults:
-    """The advice for a fleet that is already replaced at a fixed age."""
-    today, costs = running.current_age, policy.costs
-    best = _optimum(case, policy, today)
-    advice = replace(
-        running, current_cost_rate=best.baseline, saving_is_floor=best.rests_on_unseen_ages
-    )
-    if case.obstacle and running.decision == TOO_EARLY:
-        return replace(advice, cost_rate=best.baseline)
-    ages = case.verdict in (AGING, MIXED)
-    # Running to failure is a guess about the tail, unless most lives have been seen.
-    if running.decision == RUN_TO_FAILURE and (
-        best.outliving <= _MOSTLY_UNSEEN or costs.failure <= costs.planned
-    ):
-        saving, *limits = (
-            1 - np.array([advice.cost_rate, *advice.cost_rate_interval]) / best.baseline
-        )
-        return replace(advice, saving=float(saving), saving_interval=(min(limits), max(limits)))
-    if ages and best.saving > LEAST_SAVING and math.isfinite(best.age):
-        advice = _replacing(advice, best)
+def _proposal(lives: Lives, policy: Policy, prospects: _Prospects) -> tuple[pd.Series, float]:
+    """The model's cost curve, and the age that it proposes."""
+    ages, rates = prospects.ages, np.median(prospects.rates, axis=0)
+    if policy.model == SMOOTH:
+        age = ages[np.argmin(np.log(prospects.rates).mean(axis=0))]
+    elif policy.model == KAPLAN_MEIER:
+        ages, rates = lives.kaplan_meier_costs(policy.costs)
+        age = ages[np.argmin(rates)]
     else:
-        ranged = min(best.age_interval[0], today), max(best.age_interval[1], today)
-        kept = replace(best, age=today, age_interval=ranged, saving=0.0, saving_interval=(0.0, 0.0))
-        advice = replace(_replacing(advice, kept), age=today)
-    # Running longer pays while a moment more costs less than the average so far.
-    pays = (costs.failure - costs.planned) * best.last_hazard < _STILL_FALLING * advice.cost_rate
-    is_last = min(today, advice.age) >= _NEAR_THE_END * best.last_age and advice.age <= today
+        age = lives.best_weibull_age(policy.costs)
+        shown = ages <= max(prospects.hazard.oldest, 1.5 * age if age < math.inf else 0)
+        ages, rates = ages[shown], rates[shown]
+    return pd.Series(rates, ages, name="cost_rate"), float(prospects.in_steps(np.array([age]))[0])
+
+
+def _decide(
+    case: Case, prospects: _Prospects, proposed: float, falls: bool, today: float
+) -> tuple[str, float]:
+    """The decision, and the age at which units are replaced under it."""
+    if prospects.costs.failure <= prospects.costs.planned:
+        return RUN_TO_FAILURE, math.inf
+    if case.obstacle:
+        return TOO_EARLY, today
+    ages = case.verdict in (AGING, MIXED)
+    pays = ages and prospects.saving(proposed, math.inf) > LEAST_SAVING
+    is_settled = falls or np.median(prospects.outliving) < 0.5
+    if not pays and is_settled and prospects.possible_saving(prospects.running) < _LITTLE:
+        return RUN_TO_FAILURE, math.inf
+    if math.isinf(today):
+        return (REPLACE, proposed) if pays else (TOO_EARLY, today)
     if not ages:
-        return replace(advice, decision=TRY_LONGER, try_longer=True, obstacle="")
-    return replace(advice, try_longer=bool(pays and is_last), obstacle="")
+        return TRY_LONGER, today
+    return REPLACE, proposed if prospects.saving(proposed, today) > LEAST_SAVING else today
 
 
-def _notes(case: Case, policy: Policy, best: Optimum, decision: str) -> list[Note]:
-    notes, shape, is_weibull = list(best.notes), shape_of(case.trends), policy.model == WEIBULL
-    if is_weibull and shape not in (None, RISING, FALLING):
+def _is_still_falling(prospects: _Prospects, age: float) -> bool:
+    """Whether the cost falls past this age, which hardly a unit has passed."""
+    is_last = 1.1 * age > prospects.hazard.oldest
+    return is_last and prospects.saving(1.1 * age, age) > _STILL_FALLING
+
+
+def _notes(case: Case, advice: ReplacementResults, prospects: _Prospects) -> list[Note]:
+    notes, oldest = [], prospects.hazard.oldest
+    if advice.model == WEIBULL:
+        shape, scale = map(format_rough, case.lives.weibull)
         text = (
-            f"The hazard's shape is {shape!r}, which no Weibull has, so this advice may be far "
-            f"off. Use {option('model', 'kaplan-meier')}, or separate the failure modes."
+            f"The lives are taken to be Weibull, with shape {shape} and scale {scale}, at the ages "
+            "seen and beyond them."
         )
-        notes.append(Note("not weibull", text, WARNING))
-    if policy.current_age is None and decision == REPLACE and best.age == best.last_age:
-        text = "The best age is the last one seen well, and a later one may be better still."
-        notes.append(Note("last age", text))
-    if policy.current_age is None and decision == TOO_EARLY and _ends_at_one_age(case):
-        text = (
-            "Most units leave working at one age. If they are replaced there, give that age as "
-            f"{option('current_age')} to learn whether it is the right one."
+        notes.append(Note("weibull assumed", text))
+        if (found := shape_of(case.trends)) not in (None, RISING, FALLING):
+            text = f"The hazard's shape is {found!r}, which no Weibull has, so this may be far off."
+            remedy = f"Use {option('model', SMOOTH)}, or separate the failure modes."
+            notes.append(Note("not weibull", text, WARNING, remedy))
+    if advice.decision == REPLACE and oldest < advice.age != advice.current_age:
+        text = f"No unit has reached this age: the oldest is {format_rough(oldest)}."
+        notes.append(Note("unseen age", text))
+    periods = case.lives.design.periods
+    if advice.decision == TOO_EARLY and not case.obstacle and _ends_at_one_age(periods):
+        remedy = (
+            f"If they are replaced there, give that age as {option('current_age')} to learn "
+            "whether it is the right one."
         )
-        notes.append(Note("fixed age", text))
-    if first_age := case.lives.periods.edges[0]:
-        gap = "the model fills that gap" if is_weibull else "none is taken to fail earlier"
+        notes.append(Note("fixed age", "Most units leave working at about one age.", remedy=remedy))
+    if first_age := periods.edges[0]:
+        gap = (
+            "the model fills that gap"
+            if advice.model == WEIBULL
+            else "none is taken to fail earlier"
+        )
         notes.append(Note("late entry", f"No unit was seen before age {first_age:g}; {gap}."))
     return notes
 
 
-def _ends_at_one_age(case: Case) -> bool:
-    curve = case.lives.curve
-    return not case.obstacle and bool(curve.at_risk[-1] > _MOSTLY_UNSEEN * curve.at_risk.max())
+def _ends_at_one_age(periods: Periods) -> bool:
+    """Whether over half as many units are at risk near the oldest age as at any other."""
+    exposure = periods.between(np.linspace(*periods.edges[[0, -1]], 9)).exposure
+    return bool(exposure[-2] > exposure.max() / 2)

@@ -1,67 +1,96 @@
-"""What the advice needs to know of the lives, which can be moved to another group's rate."""
+"""The lives that a piece of advice is for, under each of the three models."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import brentq
+from scipy.special import gamma, gammainc
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs import Design
-from statsmodels_aging.curves.periods import Periods
-from statsmodels_aging.curves.resampling import StepCurve
-from statsmodels_aging.curves.weibull import AtShape, WeibullProfile
+from statsmodels_aging.curves.spells import Spells
+from statsmodels_aging.curves.steps import row_dot
+from statsmodels_aging.hazard.fitted import FittedHazard, HazardDraws
+from statsmodels_aging.hazard.weibull_draws import weibull_draws
+from statsmodels_aging.replacement.costs import Costs
+
+# Hardly a unit reaches this cumulative hazard, so replacing later is running to failure.
+_NEVER = 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class Borrower:
+    """A group that takes the pooled hazard's shape, at a rate that its own failures give.
+
+    Its rows are at risk from `entry` to `exit` on the pooled clock, with these `weights`. Its own
+    clock runs at `speed`. Its rate has a gamma prior of mean 1 and this `precision`.
+    """
+
+    entry: Array
+    exit: Array
+    weights: Array
+    failures: int
+    speed: float
+    precision: float
+
+    def expected(self, hazard: HazardDraws) -> Array:
+        """The failures that each draw expects of the group at a rate of 1."""
+        edges = np.append(hazard.edges, max(self.exit.max(), hazard.edges[-1]) * 2)
+        spells = Spells(self.entry.clip(edges[0]), self.exit.clip(edges[0]), edges)
+        (exposure,) = spells.exposure(self.weights)
+        return row_dot(hazard.hazards, exposure[:-1]) + hazard.beyond * exposure[-1]
 
 
 @dataclass(frozen=True, eq=False)
 class Lives:
-    """The lives of `design`, with its hazard multiplied by `rate` and its clock by `speed`."""
-
     design: Design
-    rate: float = 1.0
-    speed: float = 1.0
+    smooth: FittedHazard
+    borrower: Borrower | None = None
 
-    @cached_property
-    def curve(self) -> StepCurve:
-        curve = self.design.life_curve()
-        if (self.rate, self.speed) == (1, 1):
-            return curve
-        # The same failures stand behind the curve, as if from fewer or more units at risk.
-        hazards = 1 - (1 - curve.hazards) ** self.rate
-        at_risk = np.divide(
-            curve.hazards * curve.at_risk, hazards, curve.at_risk / self.rate, where=hazards > 0
-        )
-        return StepCurve(curve.ages / self.speed, hazards, at_risk, curve.half_widths / self.speed)
+    def draws(self, is_weibull: bool, seed: int) -> HazardDraws:
+        size = len(self.smooth.beyond)
+        hazard = weibull_draws(self.design, seed, size) if is_weibull else self.smooth
+        if (group := self.borrower) is None:
+            # A copy, so that what it caches does not stay with each of a thousand groups.
+            return hazard.scaled()
+        counts = np.random.default_rng(seed + 1).gamma(group.precision + group.failures, size=size)
+        return hazard.scaled(counts / (group.precision + group.expected(hazard)), group.speed)
 
     @property
-    def well_observed(self) -> StepCurve:
-        """The curve as far as enough real units bear it out."""
-        if not self.design.recorded.n_censored:
-            return self.curve
-        return self.curve.until(self.design.life_curve().steps_seen_well)
+    def _rate_and_speed(self) -> tuple[float, float]:
+        if (group := self.borrower) is None:
+            return 1.0, 1.0
+        expected = np.median(group.expected(self.smooth))
+        return (group.precision + group.failures) / (group.precision + expected), group.speed
+
+    def kaplan_meier_costs(self, costs: Costs) -> tuple[Array, Array]:
+        """The ages just before each failure, while enough units are left, and their cost rates."""
+        curve, (rate, speed) = self.design.life_curve(), self._rate_and_speed
+        curve = curve.well_observed() if self.design.recorded.n_censored else curve
+        working = np.append(1, curve.survival()[0, :-1] ** rate)
+        gaps = np.diff(curve.ages, prepend=0)
+        # A rounded curve is known where a step starts, half a step before its failures.
+        used = np.cumsum(working * gaps) - working * np.minimum(curve.half_widths, gaps)
+        ages = np.nextafter(np.maximum(curve.ages - curve.half_widths, 0), 0)
+        return ages / speed, costs.rate(working, used / speed)
 
     @property
-    def periods(self) -> Periods:
-        periods = self.design.periods
-        exposure = periods.exposure / (self.rate * self.speed)
-        return replace(periods, edges=periods.edges / self.speed, exposure=exposure)
+    def weibull(self) -> tuple[float, float]:
+        """The shape and the scale."""
+        profile, (rate, speed) = self.design.weibull, self._rate_and_speed
+        log_scale = profile.at(profile.shape).log_scale - np.log(rate) / profile.shape
+        return profile.shape, float(np.exp(min(log_scale, 700)) / speed)
 
-    @property
-    def weibull(self) -> WeibullProfile:
-        return _Moved(self)
+    def best_weibull_age(self, costs: Costs) -> float:
+        """The age at which a little more running costs as much as the average so far."""
+        shape, scale = self.weibull
 
+        def excess(log_reached: float) -> float:
+            reached = np.exp(log_reached)
+            marginal = (costs.failure - costs.planned) * shape * reached ** (1 - 1 / shape)
+            used = gamma(1 + 1 / shape) * gammainc(1 / shape, reached)
+            return float(marginal - costs.rate(np.exp(-reached), used))
 
-class _Moved(WeibullProfile):
-    def __init__(self, lives: Lives) -> None:
-        self._lives, self._profile = lives, lives.design.weibull
-
-    @property
-    def shape(self) -> float:
-        return self._profile.shape
-
-    def interval(self, z: float) -> tuple[float, float]:
-        return self._profile.interval(z)
-
-    def at(self, shape: float) -> AtShape:
-        fit, lives = self._profile.at(shape), self._lives
-        return replace(
-            fit, log_scale=fit.log_scale - np.log(lives.rate) / shape - np.log(lives.speed)
-        )
+        if shape <= 1 or excess(np.log(_NEVER)) <= 0:
+            return np.inf
+        return float(scale * np.exp(brentq(excess, -100, np.log(_NEVER)) / shape))

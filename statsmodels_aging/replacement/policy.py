@@ -1,30 +1,25 @@
 """What is asked of the advice: the costs, the model, and the age at which units go today."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 from statsmodels_aging.caller import option
-from statsmodels_aging.errors import check_between, check_choice, check_integer
+from statsmodels_aging.errors import check_between
 from statsmodels_aging.formatting import listing
+from statsmodels_aging.options import Cost, Model
 from statsmodels_aging.replacement.costs import Costs
 
-N_BOOTSTRAP = 999
-KAPLAN_MEIER, WEIBULL = MODELS = ("kaplan-meier", "weibull")
-# One cost for all, or one for each failure mode.
-Cost = float | Mapping[Any, float]
+SMOOTH, KAPLAN_MEIER, WEIBULL = MODELS = get_args(Model)
 
 
 @dataclass(frozen=True)
 class Policy:
     costs: Costs
-    model: str = KAPLAN_MEIER
+    model: str = SMOOTH
     current_age: float | None = None
-    n_bootstrap: int = N_BOOTSTRAP
 
     def __post_init__(self) -> None:
-        check_choice("model", self.model, MODELS)
-        check_integer("n_bootstrap", self.n_bootstrap, 99, 10_000)
         if self.current_age is not None:
             check_between(option("current_age"), self.current_age, 0)
 
@@ -32,7 +27,7 @@ class Policy:
 def policy_for(
     planned_cost: Cost | None,
     failure_cost: Cost | None,
-    model: str = KAPLAN_MEIER,
+    model: str = SMOOTH,
     current_age: float | None = None,
     mode: Hashable = None,
     modes: Sequence[Hashable] = (),
@@ -42,7 +37,7 @@ def policy_for(
         planned = _cost_of("planned_cost", planned_cost, mode, modes)
         failure = _cost_of("failure_cost", failure_cost, mode, modes)
         return Policy(Costs(planned, failure), model, current_age)
-    if (planned_cost, failure_cost, current_age) != (None,) * 3 or model != KAPLAN_MEIER:
+    if (planned_cost, failure_cost, current_age) != (None,) * 3 or model != SMOOTH:
         raise ValueError(
             f"{option('planned_cost')} and {option('failure_cost')} go together, and "
             f"{option('model')} and {option('current_age')} need them. Give both."

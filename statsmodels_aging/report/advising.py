@@ -1,9 +1,6 @@
-"""Advice for each group: from its own failures, or from the fleet's shape at its own rate."""
+"""Advice for each group: from its own failures, or from the pooled shape at its own rate."""
 
 from dataclasses import replace
-
-import numpy as np
-from scipy.special import ndtri
 
 from statsmodels_aging.data.origin import Rounding
 from statsmodels_aging.errors import LifetimeDataError
@@ -12,7 +9,7 @@ from statsmodels_aging.measures import resolve
 from statsmodels_aging.notes import DOUBT, Note
 from statsmodels_aging.replacement.advice import REPLACE
 from statsmodels_aging.replacement.decision import Case, advise
-from statsmodels_aging.replacement.lives import Lives
+from statsmodels_aging.replacement.lives import Borrower, Lives
 from statsmodels_aging.replacement.policy import Policy
 from statsmodels_aging.report.examining import examine
 from statsmodels_aging.report.findings import GroupFindings
@@ -22,8 +19,6 @@ _CLUSTERED = (
     "the failure ages look like inspection ages, which alone can pass for aging. Say how they "
     "were recorded, as the warning explains."
 )
-# Each group that takes the fleet's shape repeats the fleet's bootstrap, so it gets a short one.
-_SHARED_BOOTSTRAP = 299
 
 
 def case_of(group: GroupFindings) -> Case:
@@ -31,7 +26,7 @@ def case_of(group: GroupFindings) -> Case:
     obstacle = _DOUBTED if doubted else _CLUSTERED if _rests_on_clusters(group) else ""
     return Case(
         group.lifetimes,
-        Lives(group.design),
+        Lives(group.design, group.fitted),
         group.verdict,
         group.pvalue,
         group.overall.is_bound,
@@ -54,11 +49,11 @@ def advise_alone(group: GroupFindings, policy: Policy, discovery: float | None =
             )
             group.notes.append(Note("few failures", text))
         return
-    case = replace(case_of(group), is_one_of_many=discovery is not None)
+    case = case_of(group)
     overruled = group.verdict == NO_EVIDENCE and (discovery or 1) <= group.settings.signif
     if overruled and discovery:
         alone = replace(group, verdict=verdict_of(group.own_trends), pvalue=discovery)
-        alone.design = group.design
+        alone.design, alone.fitted = group.design, group.fitted
         case = case_of(alone)
     _give(group, case, policy)
     if overruled and group.advice and group.advice.decision == REPLACE:
@@ -69,20 +64,14 @@ def advise_alone(group: GroupFindings, policy: Policy, discovery: float | None =
         group.notes.append(Note("own test", text))
 
 
-def advise_from_fleet(group: GroupFindings, fleet: Case, lives: Lives, policy: Policy) -> None:
-    policy = replace(policy, n_bootstrap=_SHARED_BOOTSTRAP)
-    _give(group, replace(fleet, data=group.lifetimes, lives=lives), policy)
-    if (advice := group.advice) is None:
-        return
-    lower, upper = advice.age_interval
-    if advice.decision == REPLACE:
-        # The group's rate is itself uncertain, and the best age moves with it.
-        error = 1 / np.sqrt(group.lifetimes.n_events + 1) / max(lives.weibull.shape, 1)
-        logs = np.log(np.maximum([lower, upper], 1e-300) / advice.age)
-        reach = np.hypot(logs, ndtri(1 - group.settings.signif / 2) * error)
-        lower, upper = advice.age * np.exp(reach * [-1, 1])
-        upper = min(upper, max(advice.age_interval[1], advice.cost_curve.index[-1]))
-    group.advice = replace(advice, basis="fleet", reference="", age_interval=(lower, upper))
+def advise_from_pool(
+    group: GroupFindings, pooled: Case, borrower: Borrower, policy: Policy
+) -> None:
+    lives = replace(pooled.lives, borrower=borrower)
+    _give(group, replace(pooled, data=group.lifetimes, lives=lives), policy)
+    if group.advice:
+        reference = group.adjustment.reference if group.adjustment else ""
+        group.advice = replace(group.advice, basis="fleet", reference=reference)
 
 
 def _give(group: GroupFindings, case: Case, policy: Policy) -> None:

@@ -18,11 +18,11 @@ from statsmodels_aging.notes import Note, issue
 from statsmodels_aging.options import ReportKeywords, ReportOptions
 from statsmodels_aging.parallel import run_tasks
 from statsmodels_aging.replacement.policy import Policy, policy_for
-from statsmodels_aging.report.advising import advise_alone, advise_from_fleet, case_of
+from statsmodels_aging.report.advising import advise_alone, advise_from_pool, case_of
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.examining import examine, examine_group
 from statsmodels_aging.report.findings import GroupFindings, name_of
-from statsmodels_aging.report.pooling import Pool
+from statsmodels_aging.report.pooling import Pool, with_one_reference
 
 # With more groups, some would find a predictor by chance.
 _MOST_SEARCHED = 20
@@ -67,7 +67,10 @@ def aging_report(
     measures = resolve(asked.tests, parameters, [*OPTION_NAMES, *vars(asked)])
     terms = asked.planned_cost, asked.failure_cost, asked.model, asked.current_age
     policy = policy_for(*terms) if asked.modes is None else None
-    intake = load_groups(source, status, data_options, asked.by, asked.modes)
+    intake = load_groups(
+        source, status, data_options, asked.by, asked.modes, advises=asked.planned_cost is not None
+    )
+    intake = with_one_reference(intake)
     policies = [policy] * len(intake.groups)
     if intake.are_modes:
         each = [g.label[-1] if isinstance(g.label, tuple) else g.label for g in intake.groups]
@@ -117,11 +120,10 @@ def _allow_for_many(groups: Sequence[GroupFindings], intake: Intake) -> None:
         if pvalue > group.settings.signif:
             group.verdict = NO_EVIDENCE
         if group.overall.is_bound and not group.changes:
-            text = (
-                "The p-value is as small as this simulation can show. "
-                f"Raise {option('n_resamples')}."
+            text = "The p-value is as small as this simulation can show."
+            group.notes.append(
+                Note("few resamples", text, remedy=f"Raise {option('n_resamples')}.")
             )
-            group.notes.append(Note("few resamples", text))
         is_searched = len(groups) <= _MOST_SEARCHED and group.verdict not in (AGING, NOT_TESTABLE)
         if is_searched and (note := intake.predictor_note(read)):
             group.notes.append(note)
@@ -143,4 +145,4 @@ def _advise(
         if not (pool and fleet) or pool.stands_alone(position):
             advise_alone(group, policy, discoveries[position] if are_many else None)
         if pool and fleet and pool.lends_shape_to(position, group):
-            advise_from_fleet(group, fleet, pool.lives_of(position), policy)
+            advise_from_pool(group, fleet, pool.borrower(position), policy)

@@ -16,6 +16,7 @@ from statsmodels_aging.formatting import label_text, natural_order, with_decimal
 from statsmodels_aging.hazard.ages import AgeScale
 from statsmodels_aging.hazard.curve import Levels, hazard_curve, hazard_levels
 from statsmodels_aging.hazard.effect_size import Estimate, Size, hazard_table
+from statsmodels_aging.hazard.fitted import FittedHazard, fit_hazard
 from statsmodels_aging.hazard.life import life_quantiles
 from statsmodels_aging.hazard.models import fit_models
 from statsmodels_aging.hazard.other_clocks import ClockEffect
@@ -74,7 +75,9 @@ class GroupFindings:
     pending: dict[int, tuple[Measure, str]] = field(default_factory=dict)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "design"}
+        return {
+            name: value for name, value in vars(self).items() if name not in ("design", "fitted")
+        }
 
     def _state(self) -> dict[str, Any]:
         state = {field.name: getattr(self, field.name) for field in fields(self)}
@@ -174,16 +177,21 @@ class GroupFindings:
         return math.exp(min(fit.log_scale, 700))
 
     @cached_property
+    def fitted(self) -> FittedHazard:
+        return fit_hazard(self.design, self.settings.rng)
+
+    @cached_property
     def hazard(self) -> pd.DataFrame:
-        return hazard_table(self.design.periods, self.settings.signif)
+        steps = self.fitted.steps
+        return hazard_table(steps or self.design.periods, self.settings.signif, bool(steps))
 
     @cached_property
     def curve(self) -> pd.DataFrame:
-        return hazard_curve(self.design, self.settings.signif, self.settings.rng)
+        return hazard_curve(self.fitted, self.settings.signif)
 
     @cached_property
     def levels(self) -> Levels:
-        return hazard_levels(self.design, self.curve)
+        return hazard_levels(self.fitted, self.curve)
 
     @cached_property
     def classes(self) -> pd.DataFrame:
@@ -191,7 +199,7 @@ class GroupFindings:
             return unjudged_classes("the hazard changes with the dates, and not with age alone")
         # What is cached must not keep the decimals of the printout that asked for it.
         with with_decimals(None):
-            return class_table(self.design, self.trends, self.settings)
+            return class_table(self.design, self.trends, self.pvalue, self.settings)
 
     @cached_property
     def models(self) -> pd.DataFrame:
@@ -199,7 +207,7 @@ class GroupFindings:
 
     @cached_property
     def life(self) -> pd.DataFrame:
-        return life_quantiles(self.design, self.settings.signif)
+        return life_quantiles(self.design, self.fitted, self.settings.signif)
 
 
 def name_of(group_name: str, label: Hashable) -> str:

@@ -10,20 +10,20 @@ import pandas as pd
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.adjusted import Adjusted
 from statsmodels_aging.data.clocks import Clocks
-from statsmodels_aging.data.covariates import PROPORTIONAL
 from statsmodels_aging.data.fleet import Fleet
 from statsmodels_aging.data.intervals import Intervals
+from statsmodels_aging.data.units import Units
 from statsmodels_aging.formatting import label_text
 from statsmodels_aging.hazard.difference import compare_groups
 from statsmodels_aging.hazard.verdicts import NO_EVIDENCE
 from statsmodels_aging.inference.difference_results import DifferenceResults
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.intake.groups import ALL_UNITS
-from statsmodels_aging.intake.loading import Intake
+from statsmodels_aging.intake.loading import Group, Intake
 from statsmodels_aging.measures.base import Measure
 from statsmodels_aging.notes import DOUBT, Note
 from statsmodels_aging.replacement.advice import REPLACE
-from statsmodels_aging.replacement.lives import Lives
+from statsmodels_aging.replacement.lives import Borrower
 from statsmodels_aging.replacement.policy import Policy
 from statsmodels_aging.report.advising import advise_alone
 from statsmodels_aging.report.examining import examine
@@ -34,7 +34,7 @@ UNLIKE_SHAPES = Note(
     "The groups age differently, which can bend their pooled hazard, so rely on each group's own "
     "verdict.",
 )
-# With fewer failures a group's rate is mostly chance, so it is drawn toward the fleet's.
+# With fewer failures, a group has nothing of its own to be advised from.
 _FEW_FAILURES = 5
 
 
@@ -85,7 +85,7 @@ class Pool:
         rates, covariates = np.ones(len(fleet.count)), fleet.covariates
         has_others = covariates.names or len(covariates.strata_names) > 1
         if has_others and self._examined.is_tested:
-            rates = self._design.regression.rates_of(covariates)
+            rates = self._design.relative_hazards(fleet)
         found = compare_groups(
             fleet, self._group_of_rows, rates, settings.n_resamples, settings.rng
         )
@@ -129,18 +129,47 @@ class Pool:
         ages_more = self.difference is not None and self.difference.scores.iloc[position] > 0
         return bool(replaces and is_unsure and ages_more)
 
-    def lives_of(self, position: int) -> Lives:
-        """The fleet's shape at one group's rate, and for the mean of its other covariates."""
-        design, units = self._design, self._groups[position].units
-        strata = self._fleet.covariates.stratum[self._group_of_rows == position]
-        own = np.isin(design.regression.units.covariates.stratum, strata)
-        if units.n_events < _FEW_FAILURES or not own.any():
-            ages, hazard = design.cumulative_hazard()
-            lived = np.interp(units.duration, ages, hazard) - np.interp(units.entry, ages, hazard)
-            return Lives(design, rate=(units.n_events + 1) / float(units.count @ lived + 1))
-        factor = float(np.exp(np.log(design.factors[own]).mean()))
-        return (
-            Lives(design, rate=factor)
-            if design.effect == PROPORTIONAL
-            else Lives(design, speed=factor)
-        )
+    def borrower(self, position: int) -> Borrower:
+        """One group on the pooled clock, in the stratum and with the numbers of its reference."""
+        reference, own = self._design.reference, self._groups[position].units
+        units = self._fleet.take(self._group_of_rows == position)
+        speeds, speed, weights = np.ones(len(units.count)), 1.0, units.count
+        if reference.speeds:
+            speeds = reference.speeds.of(units.covariates, unfitted=1)
+        if reference.rates:
+            weights = weights * reference.rates.of_numbers(units.covariates)
+        is_reference = own.covariates.stratum == own.covariates.first_stratum
+        is_reference |= not is_reference.any()
+        if reference.speeds:
+            speed = np.median(
+                (speeds / reference.speeds.of_numbers(units.covariates))[is_reference]
+            )
+        if reference.rates:
+            of_strata = reference.rates.of(units.covariates, 1) * units.count / weights
+            weights = weights * of_strata / np.median(of_strata[is_reference])
+        precision = reference.regression.cox.precision if reference.regression.cox else 0
+        ages = units.entry * speeds, units.duration * speeds
+        return Borrower(*ages, weights, units.n_events, float(speed), precision or 1.0)
+
+
+def with_one_reference(intake: Intake) -> Intake:
+    """Adjusted groups share one reference unit, so that their hazards can be compared."""
+    parts = [group.data for group in intake.groups if isinstance(group.data, Units)]
+    if len(parts) < 2 or intake.are_modes:
+        return intake
+    numbers = np.concatenate([part.covariates.numbers for part in parts])
+    means = np.average(numbers, axis=0, weights=np.concatenate([part.count for part in parts]))
+    failures = np.bincount(
+        np.concatenate([part.covariates.stratum for part in parts]),
+        np.concatenate([part.count * part.failed for part in parts]),
+    )
+    shared = {
+        "means": tuple(zip(parts[0].covariates.names, means.tolist(), strict=True)),
+        "first_stratum": int(np.argmax(failures)),
+    }
+
+    def referred(group: Group) -> Group:
+        units = replace(group.units, covariates=replace(group.units.covariates, **shared))
+        return replace(group, units=units, data=replace(group.data, covariates=units.covariates))
+
+    return replace(intake, groups=[referred(group) for group in intake.groups])

@@ -4,7 +4,8 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from statsmodels_aging.declaring import Values, shows_options
-from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.errors import NotTestableError, check_integer
+from statsmodels_aging.hazard.fitted import N_DRAWS, fit_hazard
 from statsmodels_aging.inference.settings import OPTION_NAMES, shifted, split_options
 from statsmodels_aging.intake.loading import load_sample
 from statsmodels_aging.measures import resolve
@@ -12,7 +13,7 @@ from statsmodels_aging.notes import Note, issue
 from statsmodels_aging.options import PolicyKeywords, ReplacementOptions
 from statsmodels_aging.replacement.advice import ReplacementResults
 from statsmodels_aging.replacement.decision import advise
-from statsmodels_aging.replacement.policy import N_BOOTSTRAP, policy_for
+from statsmodels_aging.replacement.policy import policy_for
 from statsmodels_aging.report.advising import case_of
 from statsmodels_aging.report.cause_topics import clock_line
 from statsmodels_aging.report.examining import examine_group
@@ -29,22 +30,22 @@ def replacement_age(
     *columns: Any,
     planned_cost: float,
     failure_cost: float,
-    n_bootstrap: int = N_BOOTSTRAP,
+    n_bootstrap: int = N_DRAWS,
     **options: Unpack[ReplacementOptions],
 ) -> ReplacementResults:
     """The age at which to replace a working unit, or advice to keep it running.
 
     The age T minimizes the cost per unit of time,
-    (planned_cost × S(T) + failure_cost × (1 − S(T))) / ∫₀ᵀ S. That minimum shows some saving even
-    on exponential lives. So replacement is advised only if `aging_report` finds "aging" or
-    "mixed", and some saving is left once the bootstrap has taken out that optimism.
+    (planned_cost × S(T) + failure_cost × (1 − S(T))) / ∫₀ᵀ S, over draws of the fitted hazard.
+    Replacement is advised only if `aging_report` finds "aging" or "mixed", and the median saving
+    is over 1%.
 
     Parameters
     ----------
     planned_cost, failure_cost : float
         The whole cost of replacing a working unit, and of replacing a failed one.
     n_bootstrap : int
-        The number of resampled curves. Intervals have the level 1 − `signif`.
+        The number of draws of the hazard. Intervals have the level 1 − `signif`.
     **options
         Listed by ``help``.
 
@@ -64,13 +65,14 @@ def replacement_age(
     policy = policy_for(planned_cost, failure_cost, asked.model, asked.current_age)
     if policy is None:
         raise ValueError("planned_cost and failure_cost must be numbers above 0; got None.")
-    policy = replace(policy, n_bootstrap=n_bootstrap)
+    n_bootstrap = check_integer("n_bootstrap", n_bootstrap, 99, 10_000)
     data_options, settings, parameters = split_options(named)
     measures = resolve(None, parameters, [*OPTION_NAMES, "n_bootstrap", *vars(asked)])
-    (read,) = load_sample(source, status, data_options).groups
+    (read,) = load_sample(source, status, data_options, advises=True).groups
     group = examine_group(read, measures, settings)
     if not group.is_tested:
         raise NotTestableError(group.notes[0])
+    group.fitted = fit_hazard(group.design, settings.rng, n_bootstrap)
     advice = advise(case_of(group), policy)
     notes = list(dict.fromkeys([*group.design.origin.notes, *advice.notes]))
     if line := clock_line(group):

@@ -68,6 +68,12 @@ class Design(ABC):
     def periods(self) -> Periods:
         """The failures and time at risk by age, from which the hazard is read."""
 
+    @property
+    def first_resolved_age(self) -> float:
+        """The end of the first step, if failures within it are only counted, or else 0."""
+        periods = self.periods
+        return 0.0 if periods.exact_ages or not periods.failures[0] else float(periods.edges[1])
+
     def coarser_periods(self) -> list[Periods]:
         """Other readings of the ages, in each of which a turn of the hazard must show too."""
         return []

@@ -62,6 +62,10 @@ class Inspected(Design):
     def periods(self) -> Periods:
         return fitted_periods(self.recorded)
 
+    @property
+    def first_resolved_age(self) -> float:
+        return float(self.recorded.ages[0])
+
     @cached_property
     def weibull(self) -> WeibullProfile:
         return AlikeProfile.of_intervals(self.recorded)
