@@ -9,7 +9,7 @@ import statsmodels_aging as aging
 from benchmarks.studies import Table, main, repeat
 from statsmodels_aging.replacement.costs import Costs
 from statsmodels_aging.replacement.decision import advise
-from statsmodels_aging.replacement.policy import MODELS, Policy
+from statsmodels_aging.replacement.policy import SMOOTH, WEIBULL, Policy
 from statsmodels_aging.report.advising import case_of
 from tests.fleets import (
     SITE_BATHTUB,
@@ -40,7 +40,7 @@ def outcome(data, failure_cost, truth, n_resamples=999):
     """Advice that is "too early to say" is costed as running to failure for ever."""
     (group,) = aging.aging_report(**data, n_resamples=n_resamples).findings
     ours, fitted = (
-        advise(case_of(group), Policy(Costs(1, failure_cost), model)) for model in MODELS
+        advise(case_of(group), Policy(Costs(1, failure_cost), model)) for model in (SMOOTH, WEIBULL)
     )
     replaces = ours.decision == "replace"
     low, high = ours.age_interval

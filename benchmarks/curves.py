@@ -1,14 +1,19 @@
-"""The error, coverage and speed of the smooth hazard, and the coverage of the life's limits."""
-
-import time
+"""The error of the fitted hazard: beside lifelines' kernel, and with many small strata."""
 
 import numpy as np
-from lifelines import NelsonAalenFitter, WeibullFitter
+from lifelines import NelsonAalenFitter
 
 from benchmarks.studies import Table, main, repeat
-from statsmodels_aging.hazard.curve import hazard_curve, hazard_levels
-from statsmodels_aging.hazard.life import life_quantiles
-from tests.hazard_fleets import HAZARDS, WAYS, censored, design_of, weibull
+from statsmodels_aging.hazard.curve import hazard_curve
+from statsmodels_aging.hazard.fitted import fit_hazard
+from tests.hazard_fleets import (
+    HAZARDS,
+    SMALL_STRATA,
+    censored,
+    design_of,
+    overstated_rise,
+    small_strata,
+)
 
 BANDWIDTHS = np.geomspace(0.07, 1.6, 10)
 
@@ -41,7 +46,7 @@ def kernel_errors(data, life):
 def _censored_row(name, life, n, options):
     def ours(rng):
         data = censored(rng, life, n)
-        return judged(hazard_curve(design_of(**data), 0.05, 0), life, middle_ages(data))
+        return judged(hazard_curve(fit_hazard(design_of(**data), 0), 0.05), life, middle_ages(data))
 
     error, *held = repeat(ours, 300, f"{name} {n}", options).mean(axis=0)
     kernel = repeat(lambda r: kernel_errors(censored(r, life, n), life), 50, f"{name} {n}", options)
@@ -54,57 +59,18 @@ def curve_error(options):
     return Table(headers, [*rows, ["mean", "", *np.mean([row[2:] for row in rows], axis=0)]])
 
 
-def _way_cell(way, name, options):
-    def trial(rng):
-        design = design_of(**WAYS[way](rng, HAZARDS[name], 500))
-        curve = hazard_curve(design, 0.05, 0)
-        levels = hazard_levels(design, curve)
-        return judged(curve, HAZARDS[name], np.linspace(levels.young.age, levels.old.age, 60))
+def frailty(options):
+    rows = []
+    for strata, units, shape, variance in SMALL_STRATA:
 
-    error, holds, _ = repeat(trial, 60, f"{way} {name}", options).mean(axis=0)
-    return f"{error:.2f}; {holds:.2f}"
+        def trial(rng, case=(strata, units, shape, variance)):
+            return overstated_rise(small_strata(rng, *case), case[2])
 
-
-def curve_designs(options):
-    names = ["Weibull(2.5)", "Weibull(0.6)", "bathtub"]
-    ways = ["late entry", "rounded", "shared visits", "own visits", "one visit", "adjusted"]
-    rows = [[way, *(_way_cell(way, name, options) for name in names)] for way in ways]
-    return Table(["units seen", *names], rows)
-
-
-def _life_row(way, options):
-    def trial(rng):
-        life = life_quantiles(design_of(**WAYS[way](rng, weibull(2), 500)), 0.05)
-        truth = np.sqrt(-np.log1p(-life["share"]))
-        return ~((life["lower"] > truth) | (life["upper"] < truth))
-
-    return [way, *repeat(trial, 600, f"life {way}", options).mean(axis=0)]
-
-
-def life_coverage(options):
-    ways = ["censored", "rounded", "shared visits", "own visits", "one visit"]
-    return Table(["units seen", "1%", "10%", "50%"], [_life_row(way, options) for way in ways])
-
-
-def _seconds(call):
-    start = time.process_time()
-    call()
-    return time.process_time() - start
-
-
-def _speed_cell(way, n):
-    data = WAYS[way](np.random.default_rng(n), weibull(1.5), n)
-    fit = WeibullFitter.fit if way == "censored" else WeibullFitter.fit_interval_censoring
-    designs = [design_of(**data) for _ in range(3)]
-    ours = min(_seconds(lambda d=design: hazard_curve(d, 0.05, 0)) for design in designs)
-    return f"{ours / min(_seconds(lambda: fit(WeibullFitter(), **data)) for _ in range(2)):.2f}"
-
-
-def curve_speed(options):
-    sizes = [50, 1000, 10_000, 100_000]
-    rows = [[way, *(_speed_cell(way, n) for n in sizes)] for way in ("censored", "own visits")]
-    return Table(["units seen", *(f"{n:,} units" for n in sizes)], rows)
+        ratio, holds = repeat(trial, 100, f"frailty {strata}", options).T
+        typical = f"{np.exp(np.log(ratio).mean()):.2f}"
+        rows.append([f"{strata} × {units}", str(shape), str(variance), typical, holds.mean()])
+    return Table(["strata × units", "shape", "v", "rise over the true one", "band holds"], rows)
 
 
 if __name__ == "__main__":
-    main(__doc__, [curve_error, curve_designs, life_coverage, curve_speed])
+    main(__doc__, [curve_error, frailty])

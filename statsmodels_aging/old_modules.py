@@ -4,6 +4,8 @@ import sys
 from importlib import import_module
 from types import ModuleType, SimpleNamespace
 
+from statsmodels_aging.report.aging_report import FleetLine
+
 _PACKAGE = "statsmodels_aging"
 # Whole results of 0.1.0 name their classes, and so do parts of a result pickled on their own.
 _MOVED = {
@@ -16,11 +18,16 @@ _MOVED = {
     "inference.options": {"Settings": "inference.settings"},
     "inference.report": {"AgingReport": "report.aging_report"},
     "planning.advice": {"Costs": "replacement.costs", "ReplacementResults": "replacement.advice"},
+    "report.sections.base": {"Line": "old_modules"},
 }
 
 
 class Entry(SimpleNamespace):
     """One of the `entries` of release 0.2.0: findings with a verdict, name and advice."""
+
+
+# One of the `fleet_lines` of release 0.3.0.
+Line = FleetLine
 
 
 def keep_old_names() -> None:

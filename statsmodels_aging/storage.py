@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 # Release 0.1.0, whose pickles name classes by their modules, counts as format 1.
-FORMAT = 3
+FORMAT = 4
 _KIND = "statsmodels_aging kind"
 _Class = TypeVar("_Class", bound=type)
 _CLASSES: dict[str, Any] = {}

@@ -5,7 +5,9 @@ import warnings
 import numpy as np
 from scipy import stats
 
+import statsmodels_aging as aging
 from statsmodels_aging.calibration.designs import design_for
+from statsmodels_aging.hazard.fitted import fit_hazard
 from statsmodels_aging.hazard.models.families import FAMILIES
 from statsmodels_aging.hazard.models.goodness import fit_pvalue
 from statsmodels_aging.hazard.models.maximum import maximum_likelihood
@@ -85,6 +87,10 @@ def pvalue_of(model, rows):
 
 def design_of(*columns, **options):
     return design_for(_recorded(*columns, **options))
+
+
+def fitted_of(data, seed=0):
+    return fit_hazard(design_of(**data), seed)
 
 
 def _seen(lives, limits, **options):
@@ -210,3 +216,33 @@ def _awkward():
 
 
 AWKWARD = _awkward()
+
+
+# The strata, the units in each, their Weibull shape, and the variance of the strata's rates.
+SMALL_STRATA = [(200, 5, 1.3, 1), (300, 3, 1, 0.5), (60, 4, 2, 0.5)]
+
+
+def small_strata(rng, strata, units, shape, variance):
+    site = np.repeat(np.arange(strata), units)
+    rates = rng.gamma(1 / variance, variance, strata)[site]
+    lives, limits = (
+        (rng.exponential(size=len(site)) / rates) ** (1 / shape),
+        rng.uniform(0, 3, len(site)),
+    )
+    return {
+        "durations": np.minimum(lives, limits),
+        "event_observed": lives <= limits,
+        "adjust": site.astype(str),
+    }
+
+
+def overstated_rise(data, shape):
+    """The curve's rise from the 10% to the 90% point of the failures over the true one, and
+    whether the band holds the true hazard at both."""
+    ages = np.quantile(data["durations"][data["event_observed"]], [0.1, 0.9])
+    curve = aging.aging_report(**data, tests=["ttt"], n_resamples=99).hazard
+    hazard, lower, upper = (
+        np.interp(ages, curve.age, curve[x]) for x in ("hazard", "lower", "upper")
+    )
+    truth = shape * ages ** (shape - 1)
+    return hazard[1] / hazard[0] * truth[0] / truth[1], np.all((lower <= truth) & (truth <= upper))

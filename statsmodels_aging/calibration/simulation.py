@@ -39,7 +39,7 @@ MAX_COMPLETE_DRAWN = MAX_CENSORED_DRAWN = 250
 # Beyond this size, sums over pairs take one coarse grid, and nearby sizes share their samples.
 _SMALL = 80
 _COARSE = Precision(draft=True, step=0.06)
-_SIZE_RATIO = 1.12
+_SHARED_SIZES = 18
 # Only for these is it known that `_standardized` carries a distribution to a nearby size.
 _RESCALABLE = {side for kind in BUILT_IN for side in (kind(), kind().dual)}
 # Up to this size, units are drawn one by one where bins will not do.
@@ -172,10 +172,15 @@ def _standardized(measure: Measure, values: Array, own: Array, wanted: Array) ->
 
 
 def shared_size(n: int) -> int:
-    """The size at which samples of `n` are simulated: within 6% of it, on a geometric scale."""
+    """The size at which samples of `n` are simulated.
+
+    A standardized statistic's distribution changes evenly with 1 / √n, so the few shared sizes are
+    evenly spaced in that.
+    """
     if n <= _SMALL:
         return n
-    return round(_SMALL * _SIZE_RATIO ** round(math.log(n / _SMALL, _SIZE_RATIO)))
+    steps = max(round(_SHARED_SIZES * math.sqrt(_SMALL / n)), 1)
+    return round(_SMALL * (_SHARED_SIZES / steps) ** 2)
 
 
 def shares_samples(measure: Measure) -> bool:

@@ -34,7 +34,7 @@ class Adjustment:
         rows = list(rate_ratios(self, signif).itertuples(index=False))
         listed = [f"{term}: {format_estimate(*values)}" for term, *values in rows[:_MOST_LISTED]]
         if len(rows) > _MOST_LISTED:
-            listed = [*listed[: _MOST_LISTED // 2], f"all {len(rows):,} are in rate_ratios"]
+            listed = [*listed[: _MOST_LISTED // 2], f"and {len(rows) - _MOST_LISTED // 2:,} more"]
         against = f", with strata against {self.first_stratum}" if self.first_stratum else ""
         how = f"by a {self.model} model{against}"
         return [

@@ -9,7 +9,7 @@ from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
 from statsmodels_aging.graphics.traces import colors_for, curve_options, visible
 from statsmodels_aging.hazard.ages import AgeScale
-from statsmodels_aging.replacement.advice import REPLACE, ReplacementResults
+from statsmodels_aging.replacement.advice import REPLACE, TOO_EARLY, ReplacementResults
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,21 +35,24 @@ def plot_replacement(
     ax.plot(curve.index, curve, **curve_options(name, *colors_for([name], color, ax)))
     running = "run to failure"
     if result.saving_is_floor:
-        running += ", if the hazard rises no further"
+        running += ", if the hazard stays as it is now"
     ax.axhline(baseline, label=running, **style.CONSTANT)
+    dearest = np.nanmax([baseline, curve.min(), result.current_cost_rate])
+    if result.decision == TOO_EARLY and math.isinf(result.current_age):
+        # What running costs is the very thing that is unknown.
+        unknown = "what running to failure might cost"
+        ax.axhspan(*result.cost_rate_interval, color=style.BAND, alpha=0.6, lw=0, label=unknown)
     oldest = max(age for age in (curve.index[-1], result.age, result.current_age) if age < math.inf)
     if math.isfinite(result.current_age):
-        today = f"today: replace at {style.literal(ages.text(result.current_age))}"
+        today = f"today: replace at {style.literal(ages.given(result.current_age))}"
         point = result.current_age, result.current_cost_rate
         ax.plot(*point, "s", color="black", mfc="none", mew=1.5, ms=10, label=today)
     if result.decision == REPLACE:
-        advised = "the advice, with its cost corrected for optimism"
-        ax.plot(result.age, result.cost_rate, "o", color=style.WEAR_OUT, label=advised)
+        ax.plot(result.age, result.cost_rate, "o", color=style.WEAR_OUT, label="the advice")
     if result.decision == REPLACE and result.calls_for_action:
         interval = f"{format_percent(result.level)} interval for the age"
         ends = np.minimum(result.age_interval, oldest)
         ax.axvspan(*ends, color=style.BAND, alpha=0.6, lw=0, label=interval)
-    dearest = np.nanmax([baseline, curve.min(), result.current_cost_rate])
     frame.show((0, 1.04 * oldest), (0, _HEADROOM * dearest))
 
     title = f"Advice: {style.literal(result.headline)}"

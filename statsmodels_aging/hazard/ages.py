@@ -10,7 +10,7 @@ import numpy as np
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.units import Units
-from statsmodels_aging.formatting import format_number, format_rough, typical_rate
+from statsmodels_aging.formatting import format_given, format_number, format_rough, typical_rate
 from statsmodels_aging.intake.words import WORDS
 
 _ROUND_NUMBERS = {1: "", 100: "100", 1000: "1,000", 10**6: "million", 10**9: "billion"}
@@ -70,6 +70,10 @@ class AgeScale:
 
     def text(self, age: float, rounder: Callable[[float], int] = round) -> str:
         return f"{self.number(age, rounder)} {self.unit}".rstrip()
+
+    def given(self, age: float) -> str:
+        """An age that the user gave, with all its digits."""
+        return f"{format_given(age)} {self.unit}".rstrip()
 
     def estimate(self, age: float, lower: float, upper: float) -> str:
         """Such as "18,900 hours (17,000 to 21,000)"."""

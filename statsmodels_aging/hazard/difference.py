@@ -17,6 +17,8 @@ from statsmodels_aging.data.units import Units
 
 # Bands of age: as many as keep the groups' table to about this many cells.
 _CELLS, _FEWEST_BANDS, _MOST_BANDS = 1200, 12, 200
+# The null distribution is the same on fewer bands, which are quicker to draw.
+_SIMULATED_BANDS = 30
 _MOST_COPIES, _BATCH_CELLS = 1999, 2**18
 _TOLERANCE = 1e-3
 # No unit outlives a band with this cumulative hazard.
@@ -46,42 +48,22 @@ def compare_groups(
     units: Units, group: Array, rates: Array, size: int, seed: int
 ) -> Comparison | None:
     """None if under two groups say anything. `rates` are what other covariates make of each row."""
-    groups = int(group.max()) + 1
-    spells = Spells.in_ranks(units, int(np.clip(_CELLS // groups, _FEWEST_BANDS, _MOST_BANDS)))
-
-    def tally(band: Array, rows: Array | bool) -> Array:
-        return spells.tally(band, units.count * rows, group, groups)
-
-    failures, widths = tally(spells.last_band, units.failed), np.diff(spells.edges)
-    exposure, weighted = (
-        spells.exposure(units.count * weights, group, groups).clip(0) / widths
-        for weights in (1, rates)
-    )
-    (group_rates,), (hazards,) = _fit(failures[None], weighted[None])
-    (scores,) = _scores(failures[None], weighted[None], group_rates)
+    bands = int(np.clip(_CELLS // (group.max() + 1), _FEWEST_BANDS, _MOST_BANDS))
+    observed = _Fitted.of(units, group, rates, bands)
+    table = observed.failures[None], observed.weighted[None], observed.group_rates
+    (scores,) = _scores(*table)
     if np.count_nonzero(scores) < 2:
         return None
-    # A copy's units may reach ages that none of their group did in the data.
-    overall = weighted.sum(axis=1, keepdims=True) / exposure.sum(axis=1, keepdims=True).clip(1e-12)
-    mean_rates = np.where(exposure > 1e-9, weighted / exposure.clip(1e-9), overall)
-    seen = spells.stop > spells.start
-    fitted = _Fitted(
-        hazards=np.minimum(np.outer(group_rates, hazards) * mean_rates, _CERTAIN),
-        mean_rates=mean_rates,
-        entering=tally(spells.first_band, seen),
-        censored=tally(spells.last_band, seen & ~units.failed),
-        failures=failures,
-    )
+    null = _Fitted.of(units, group, rates, min(bands, _SIMULATED_BANDS))
     rng, size = np.random.default_rng(seed), min(size, _MOST_COPIES)
-    batches = np.array_split(np.arange(size), -(-size * failures.size // _BATCH_CELLS))
+    batches = np.array_split(np.arange(size), -(-size * null.failures.size // _BATCH_CELLS))
     copies = [
-        _statistic(_scores(*fitted.draw(rng, len(batch)), group_rates))
+        _statistic(_scores(*null.draw(rng, len(batch)), null.group_rates))
         for batch in batches
         if len(batch)
     ]
     law = SimulatedLaw(np.concatenate(copies), "fleets")
-    own = failures.sum(axis=1)
-    kept = _information(failures[None], weighted[None], group_rates)[1][0].sum(axis=1)
+    own, kept = observed.failures.sum(axis=1), _information(*table)[1][0].sum(axis=1)
     overlaps = kept >= _LEAST_OVERLAP * own * (1 - own / own.sum())
     return Comparison(float(_statistic(scores[None])[0]), scores, overlaps, law)
 
@@ -135,11 +117,40 @@ def _statistic(scores: Array) -> Array:
 class _Fitted:
     """The null model and the data's entries and exits, by group and band."""
 
+    group_rates: Array
     hazards: Array
     mean_rates: Array
+    weighted: Array
     entering: Array
     censored: Array
     failures: Array
+
+    @classmethod
+    def of(cls, units: Units, group: Array, rates: Array, bands: int) -> "_Fitted":
+        spells, groups = Spells.in_ranks(units, bands), int(group.max()) + 1
+
+        def tally(band: Array, rows: Array | bool) -> Array:
+            return spells.tally(band, units.count * rows, group, groups)
+
+        failures, widths = tally(spells.last_band, units.failed), np.diff(spells.edges)
+        exposure, weighted = (
+            spells.exposure(units.count * weights, group, groups).clip(0) / widths
+            for weights in (1, rates)
+        )
+        (group_rates,), (hazards,) = _fit(failures[None], weighted[None])
+        # A replicate's units may reach ages that none of their group did in the data.
+        overall = (weighted.sum(axis=1) / exposure.sum(axis=1).clip(1e-12))[:, None]
+        mean_rates = np.where(exposure > 1e-9, weighted / exposure.clip(1e-9), overall)
+        seen = spells.stop > spells.start
+        return cls(
+            group_rates,
+            np.minimum(np.outer(group_rates, hazards) * mean_rates, _CERTAIN),
+            mean_rates,
+            weighted,
+            tally(spells.first_band, seen),
+            tally(spells.last_band, seen & ~units.failed),
+            failures,
+        )
 
     def draw(self, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
         """The failures and exposure of `size` fleets."""

@@ -20,9 +20,8 @@ from statsmodels_aging.hazard.bins import Axis, Bins, binned, steps_of
 from statsmodels_aging.hazard.spline import SplineFit, basis, fit_splines, product
 
 N_DRAWS = 999
-_BINS_A_SEGMENT = 5
-# With thousands of failures the band is so narrow that 30 segments would miss a sharp bend.
-_FEWEST_SEGMENTS, _MOST_SEGMENTS = 30, 40
+# Fewer segments cut the sharp bend where a weak batch dies out.
+_SEGMENTS, _BINS = 40, 160
 # Beyond the data, a draw keeps the hazard that it has once this share of the exposure has passed.
 # At the very last age it is too uncertain.
 _SEEN_WELL = 0.97
@@ -30,6 +29,9 @@ _SEEN_WELL = 0.97
 # these precisions of the levels.
 _CLEAR_GAIN, _PRECISIONS = 5.0, 4.0 ** np.arange(6)
 _MOST_LOG = 100
+# A draw that goes on follows its trend over this last share of the ages, within these powers, out
+# to these multiples of the oldest age.
+_RECENT, _POWERS, _LATER = 0.3, (-0.95, 8), np.geomspace(1, 1000, 40) ** np.linspace(0, 1, 40)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +104,17 @@ class FittedHazard(HazardDraws):
         """The ages by which these shares of the bins' failures, or exposure, have passed."""
         return np.interp(shares, np.append(0, np.cumsum(amounts)) / amounts.sum(), self.edges)
 
+    def going_on(self) -> HazardDraws:
+        """The draws continued beyond the data, each as the power of age that it last followed."""
+        ages = np.linspace(max((1 - _RECENT) * self.oldest, self.edges[0]), self.oldest, 9)
+        logs = np.log(np.maximum(np.diff(self.cumulative(ages)) / np.diff(ages), 1e-300))
+        x = np.log((ages[1:] + ages[:-1]) / 2 / self.oldest)
+        powers = (row_dot(logs, x - x.mean()) / np.var(x) / len(x)).clip(*_POWERS)[:, None]
+        level = np.exp(logs.mean(axis=1, keepdims=True) - powers * x.mean())
+        later = level * np.diff(_LATER ** (powers + 1)) / (powers + 1) / np.diff(_LATER)
+        edges = np.append(self.edges, self.oldest * _LATER[1:])
+        return HazardDraws(edges, np.hstack([self.hazards, later]), later[:, -1], self.oldest)
+
     def in_steps(self) -> Array:
         """The mean hazard in each step: a row for the best estimate, and then one for each draw."""
         assert self.steps
@@ -136,9 +149,8 @@ class FittedHazard(HazardDraws):
 
 def fit_hazard(design: Design, seed: int, size: int = N_DRAWS) -> FittedHazard:
     """The seed moves the draws, but not the best estimate."""
-    segments = int(np.clip(3 * design.recorded.n_events**0.25, _FEWEST_SEGMENTS, _MOST_SEGMENTS))
-    bins = binned(design, _BINS_A_SEGMENT * segments)
-    splines = basis(bins.axis.position(bins.middles), segments)
+    bins = binned(design, _BINS)
+    splines = basis(bins.axis.position(bins.middles), _SEGMENTS)
     fits = fit_splines(bins, splines)
     smooth = np.exp(product(np.array([fit.coefficients for fit in fits]).T, splines.T))
     evidence, rng = np.array([fit.evidence for fit in fits]), np.random.default_rng(seed)
@@ -154,9 +166,8 @@ def fit_hazard(design: Design, seed: int, size: int = N_DRAWS) -> FittedHazard:
     weights /= weights.sum()
     best = np.exp(row_dot(np.log(smooth).T, weights))
     failures = bins.shared_out(best)
-    # Smoothing cuts corners. Drawing from fits two steps rougher puts that bias among the draws.
-    rougher = [*fits, fits[-1], fits[-1]][2:]
-    logs = product(_coefficients(rougher, weights, size, rng).T, splines.T)
+    # Smoothing cuts corners. Drawing from fits one step rougher puts that bias among the draws.
+    logs = product(_coefficients([*fits[1:], fits[-1]], weights, size, rng).T, splines.T)
     if design.rate_error:
         logs += _rate_errors(*design.rate_error, failures, size, rng)
     fitted = _on_real_ages(bins, best, np.exp(np.minimum(logs, _MOST_LOG)), failures)

@@ -16,7 +16,7 @@ from statsmodels_aging.hazard.bins import BinLikelihood
 # For 20 segments: from a line that no sample can tell from straight, to a wall.
 ROUGHNESSES = 0.02 * 1.5 ** np.arange(19)
 # Above this roughness, its prior falls off, so that a few failures are not each given a peak.
-_USUAL_ROUGHNESS = 1.0
+_USUAL_ROUGHNESS = 1.5
 # A weak prior on the log hazard's whole rise keeps it finite when all failures lie at one end.
 _SPREAD_OF_RISE = 10.0
 # Rougher fits are skipped once the log of their weight is this far below the best.

@@ -27,7 +27,7 @@ def weibull_draws(design: Design, seed: int, size: int) -> HazardDraws:
     at_oldest += second * np.sqrt(np.interp(shapes, grid, [fit.variance for fit in fits]))
 
     ends = ((np.log([[_FIRST], [_LAST]]) - at_oldest) / shapes).clip(-40, 40)
-    fine = np.linspace(*np.median(ends, axis=1), _FINE_BINS)
+    fine = np.linspace(np.median(ends[0]), np.median(ends[1]), _FINE_BINS)
     logs = np.union1d(fine, np.linspace(ends.min() - 1, ends.max() + 1, _COARSE_BINS))
     reached = np.exp(np.minimum(at_oldest[:, None] + shapes[:, None] * logs, np.log(10 * _LAST)))
     edges = np.append(0, oldest * np.exp(logs))

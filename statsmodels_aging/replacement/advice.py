@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from statsmodels_aging.data.recorded import Recorded, describe_columns, describe_data
-from statsmodels_aging.formatting import format_number, format_percent, format_rough, pvalue_phrase
+from statsmodels_aging.formatting import (
+    format_given,
+    format_number,
+    format_percent,
+    format_rough,
+    pvalue_phrase,
+)
 from statsmodels_aging.hazard.ages import AgeScale
 from statsmodels_aging.hazard.verdicts import AGING, EARLY_FAILURES, MIXED
 from statsmodels_aging.notes import Note, migrated
@@ -132,14 +138,16 @@ class ReplacementResults(Stored, ShownAsSummary):
             return TRY_LONGER
         if self.decision != REPLACE:
             return self.decision
-        verb = "keep replacing" if self.age == self.current_age else "replace"
-        return f"{verb} at {self._ages.text(self.age)}"
+        if self.age == self.current_age:
+            return f"keep replacing at {self._ages.given(self.age)}"
+        return f"replace at {self._ages.text(self.age)}"
 
     @property
     def sure_saving(self) -> str:
-        """The saving that every title, table and sentence claims: the lower end of its interval."""
-        least = self.saving_interval[0]
-        return f"at least {math.floor(100 * least)}%" if least >= LEAST_SAVING else "none for sure"
+        """The saving that every title and table claims: the lower end of its interval, if any."""
+        if (least := self.saving_interval[0]) < LEAST_SAVING:
+            return f"perhaps {self.saving:.0%}"
+        return f"at least {math.floor(100 * least)}%"
 
     @property
     def advice(self) -> str:
@@ -153,7 +161,7 @@ class ReplacementResults(Stored, ShownAsSummary):
             return f"Run to failure: {self._why_run}{gain}"
         if self.decision == TRY_LONGER:
             return (
-                f"Try a longer interval than {self._ages.text(self.age)} on some units: the data "
+                f"Try a longer interval than {self._ages.given(self.age)} on some units: the data "
                 "show no aging up to that age, so replacing there may buy nothing. Today's policy "
                 f"costs {self._rates(self.cost_rate)}."
             )
@@ -178,7 +186,7 @@ class ReplacementResults(Stored, ShownAsSummary):
         if self.age != self.current_age:
             return f"Replace working units at age {age}. {self.gain}"
         return (
-            f"Keep replacing at age {self._ages.text(self.age)}: no other age seen shows a saving "
+            f"Keep replacing at age {self._ages.given(self.age)}: no other age seen shows a saving "
             f"over today's policy, which costs {self._rates(self.cost_rate)}."
         )
 
@@ -207,7 +215,7 @@ class ReplacementResults(Stored, ShownAsSummary):
     @property
     def gain(self) -> str:
         """What following the advice saves, in plain words."""
-        today = self._ages.text(self.current_age)
+        today = self._ages.given(self.current_age)
         over = f" over replacing at {today}" if math.isfinite(self.current_age) else ""
         rates = self._rates(self.current_cost_rate, self.cost_rate)
         likely = f"about {self.saving:.0%} (the cost goes from {rates})"
@@ -229,10 +237,10 @@ class ReplacementResults(Stored, ShownAsSummary):
                 f"the failures are too few to show a saving, or to rule one out.{stake} Keep "
                 "running, and look again when there are more."
             )
+        until = self._ages.text(self.running_pays_until, math.floor)
         return (
             f"the best age, if there is one, may lie beyond the data.{stake} Running pays up to "
-            f"age {self._ages.text(self.running_pays_until, math.floor)}, so keep running, and look "
-            "again when the units are older."
+            f"age {until}, so keep running, and look again when the units are older."
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -255,7 +263,7 @@ class ReplacementResults(Stored, ShownAsSummary):
             level = format_percent(self.level)
             return f"{show(getattr(self, name))} ({level} interval {low} to {high})"
 
-        planned, failure = format_number(self.costs.planned), format_number(self.costs.failure)
+        planned, failure = format_given(self.costs.planned), format_given(self.costs.failure)
         entries = {"Sample": describe_data(self.lifetimes)}
         if self.reference:
             entries["Ages for"] = f"a unit with {self.reference}"
@@ -273,7 +281,7 @@ class ReplacementResults(Stored, ShownAsSummary):
             entries["Replacement age"] = estimate("age", self._ages.number)
             entries["Cost rate, replacing"] = estimate("cost_rate")
         if self.saving:
-            entries["Saving"] = f"{self.sure_saving}, and about {self.saving:.0%}"
+            entries["Saving"] = estimate("saving", "{:.0%}".format)
         title = f"Replacement age for {self.lifetimes.origin.label}"
         sentences = [self.advice, *(f"Note: {note}" for note in self.notes)]
         sentences += describe_columns(self.lifetimes.origin)

@@ -74,10 +74,11 @@ class _Prospects:
         self.ages = self.in_steps(hazard.edges[hazard.edges > 0])
         self.rates, self.running = self.costs.rates(hazard, self.ages), self.at(math.inf)
         self._is_open = policy.model != WEIBULL
-        # A draw that is cheapest at the last age may be cheaper still beyond it.
-        best = self.rates.argmin(axis=1)
+        # A draw's best age is known to within a bin. If that is the last, it may lie beyond.
+        best, around = self.rates.argmin(axis=1), np.concatenate([[0], self.ages, [math.inf]])
         is_later = (best == len(self.ages) - 1) | (self.rates.min(axis=1) >= self.running)
-        self.best_ages = np.where(is_later, math.inf, self.ages[best])
+        earliest, latest = (np.where(is_later, math.inf, around[best + i]) for i in (0, 2))
+        self.best_ages = self.interval(earliest, latest)
         self.outliving = np.exp(-hazard.cumulative(np.array([hazard.oldest]))[:, 0])
 
     def in_steps(self, ages: Array) -> Array:
@@ -119,7 +120,10 @@ def advise(case: Case, policy: Policy) -> ReplacementResults:
     savings = 1 - rates / prospects.at(today), 1 - rates / prospects.at_worst(today)
     if math.isinf(age):
         savings = 1 - prospects.at_worst(age) / prospects.at_worst(today), savings[0]
-    youngest, oldest = prospects.interval(prospects.best_ages, prospects.best_ages)
+        # Running is cheaper still if a falling hazard goes on falling.
+        later = case.lives.draws(policy.model == WEIBULL, case.settings.rng, going_on=True)
+        rates = np.minimum(rates, policy.costs.rates(later, np.array([age]))[:, 0])
+    youngest, oldest = prospects.best_ages
     is_kept = math.isfinite(today) and decision != TOO_EARLY and age != math.inf
     advice = ReplacementResults(
         age=age if decision != TOO_EARLY else math.inf,
@@ -235,5 +239,5 @@ def _notes(case: Case, advice: ReplacementResults, prospects: _Prospects) -> lis
 
 def _ends_at_one_age(periods: Periods) -> bool:
     """Whether over half as many units are at risk near the oldest age as at any other."""
-    exposure = periods.between(np.linspace(*periods.edges[[0, -1]], 9)).exposure
+    exposure = periods.between(np.linspace(periods.edges[0], periods.edges[-1], 9)).exposure
     return bool(exposure[-2] > exposure.max() / 2)

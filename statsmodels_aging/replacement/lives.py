@@ -23,7 +23,7 @@ class Borrower:
     """A group that takes the pooled hazard's shape, at a rate that its own failures give.
 
     Its rows are at risk from `entry` to `exit` on the pooled clock, with these `weights`. Its own
-    clock runs at `speed`. Its rate has a gamma prior of mean 1 and this `precision`.
+    clock runs at `speed`. Its rate has a gamma `prior`, of so many failures for so many expected.
     """
 
     entry: Array
@@ -31,7 +31,7 @@ class Borrower:
     weights: Array
     failures: int
     speed: float
-    precision: float
+    prior: tuple[float, float]
 
     def expected(self, hazard: HazardDraws) -> Array:
         """The failures that each draw expects of the group at a rate of 1."""
@@ -47,21 +47,23 @@ class Lives:
     smooth: FittedHazard
     borrower: Borrower | None = None
 
-    def draws(self, is_weibull: bool, seed: int) -> HazardDraws:
+    def draws(self, is_weibull: bool, seed: int, going_on: bool = False) -> HazardDraws:
+        """Beyond the data, the smooth hazard stays level unless it is `going_on` with its trend."""
         size = len(self.smooth.beyond)
-        hazard = weibull_draws(self.design, seed, size) if is_weibull else self.smooth
+        hazard = self.smooth.going_on() if going_on else self.smooth
+        hazard = weibull_draws(self.design, seed, size) if is_weibull else hazard
         if (group := self.borrower) is None:
             # A copy, so that what it caches does not stay with each of a thousand groups.
             return hazard.scaled()
-        counts = np.random.default_rng(seed + 1).gamma(group.precision + group.failures, size=size)
-        return hazard.scaled(counts / (group.precision + group.expected(hazard)), group.speed)
+        counts = np.random.default_rng(seed + 1).gamma(group.prior[0] + group.failures, size=size)
+        return hazard.scaled(counts / (group.prior[1] + group.expected(hazard)), group.speed)
 
     @property
     def _rate_and_speed(self) -> tuple[float, float]:
         if (group := self.borrower) is None:
             return 1.0, 1.0
         expected = np.median(group.expected(self.smooth))
-        return (group.precision + group.failures) / (group.precision + expected), group.speed
+        return (group.prior[0] + group.failures) / (group.prior[1] + expected), group.speed
 
     def kaplan_meier_costs(self, costs: Costs) -> tuple[Array, Array]:
         """The ages just before each failure, while enough units are left, and their cost rates."""

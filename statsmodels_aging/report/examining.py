@@ -102,10 +102,10 @@ def _tested(
     ):
         text = (
             "The form of these data or their model implies a proportional effect. Rescaled "
-            "ages may give a wrong shape, above all if a covariate changes with age. Leave "
-            f"{option('effect')} out to keep the real ages."
+            "ages may give a wrong shape, above all if a covariate changes with age."
         )
-        group.notes.append(Note("unlikely effect", text))
+        remedy = f"Leave {option('effect')} out to keep the real ages."
+        group.notes.append(Note("unlikely effect", text, remedy=remedy))
     if overall.pvalue <= settings.signif:
         _find_trends(group, null, measures)
     return group
@@ -143,11 +143,9 @@ def _find_trends(group: GroupFindings, null: NullModel, measures: Sequence[Measu
 
 def _check_other_clocks(group: GroupFindings, units: Units, clocks: Clocks) -> None:
     if isinstance(group.lifetimes, Intervals):
-        text = (
-            "Vintage and calendar time are not checked for failures found at inspections. To "
-            f"compare vintages, group by them with {option('by')}."
-        )
-        group.notes.append(Note("clocks unchecked", text))
+        text = "Vintage and calendar time are not checked for failures found at inspections."
+        remedy = f"To compare vintages, group by them with {option('by')}."
+        group.notes.append(Note("clocks unchecked", text, remedy=remedy))
         return
     rates = group.design.relative_hazards(units)
     shape, signif = shape_of(group.own_trends), group.settings.signif

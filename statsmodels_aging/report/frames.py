@@ -26,6 +26,8 @@ _FIRST_COLUMNS = (
     "shape", "hazard_ratio", "weibull_shape", "hazard_ratio_lower", "hazard_ratio_upper",
     "weibull_shape_lower", "weibull_shape_upper", "overall_note", "pooled_verdict", "pooled_pvalue",
 )  # fmt: skip
+# Those that are newer than release 0.3.0, which come last, as do their pooled figures.
+_LAST_COLUMNS = ("replacement_possible_saving",)
 
 
 class Frame(NamedTuple):
@@ -114,4 +116,5 @@ def flat_table(groups: Sequence[GroupFindings], figures: Sequence[Figures]) -> p
         for row in rows_of_tests(group)
     )
     first = [name for name in _FIRST_COLUMNS if name in table]
-    return table[[*first, *table.columns.drop(first)]]
+    last = [name for name in table if name.removeprefix("pooled_") in _LAST_COLUMNS]
+    return table[[*first, *table.columns.drop([*first, *last]), *last]]

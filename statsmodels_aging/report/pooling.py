@@ -147,9 +147,11 @@ class Pool:
         if reference.rates:
             of_strata = reference.rates.of(units.covariates, 1) * units.count / weights
             weights = weights * of_strata / np.median(of_strata[is_reference])
+        # Without a fitted frailty, the rate is as likely above the pooled one as below it.
         precision = reference.regression.cox.precision if reference.regression.cox else 0
+        prior = (precision, precision) if precision else (1.0, np.log(2))
         ages = units.entry * speeds, units.duration * speeds
-        return Borrower(*ages, weights, units.n_events, float(speed), precision or 1.0)
+        return Borrower(*ages, weights, units.n_events, float(speed), prior)
 
 
 def with_one_reference(intake: Intake) -> Intake:
@@ -163,13 +165,12 @@ def with_one_reference(intake: Intake) -> Intake:
         np.concatenate([part.covariates.stratum for part in parts]),
         np.concatenate([part.count * part.failed for part in parts]),
     )
-    shared = {
-        "means": tuple(zip(parts[0].covariates.names, means.tolist(), strict=True)),
-        "first_stratum": int(np.argmax(failures)),
-    }
+    named = tuple(zip(parts[0].covariates.names, means.tolist(), strict=True))
 
     def referred(group: Group) -> Group:
-        units = replace(group.units, covariates=replace(group.units.covariates, **shared))
-        return replace(group, units=units, data=replace(group.data, covariates=units.covariates))
+        assert isinstance(group.data, Units)
+        shared = replace(group.data.covariates, means=named, first_stratum=int(failures.argmax()))
+        units, data = (replace(each, covariates=shared) for each in (group.units, group.data))
+        return replace(group, units=units, data=data)
 
     return replace(intake, groups=[referred(group) for group in intake.groups])

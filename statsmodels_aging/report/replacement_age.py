@@ -57,8 +57,8 @@ def replacement_age(
     --------
     >>> import statsmodels_aging as aging
     >>> bearings = aging.datasets.load_ball_bearings()
-    >>> round(aging.replacement_age(bearings, planned_cost=1, failure_cost=5).age, 1)
-    41.5
+    >>> round(aging.replacement_age(bearings, planned_cost=1, failure_cost=5).age)
+    39
     """
     source, status, named = shifted(durations, event_observed, columns, options)
     asked = _Asked(**_Asked.popped(named))

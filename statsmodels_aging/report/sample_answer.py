@@ -127,14 +127,12 @@ def costs(planned: float, failure: float) -> Line:
 
 def policy(groups: Iterable[GroupFindings]) -> Said:
     """The costs and today's age as the user gave them, where the groups share them."""
-    advised = [(group.advice, group.ages.unit) for group in groups if group.advice]
+    advised = [(group.advice, group.ages) for group in groups if group.advice]
     if len(given := {(a.costs.planned, a.costs.failure) for a, _ in advised}) == 1:
         yield costs(*given.pop())
-    if len(today := {(a.current_age, unit) for a, unit in advised}) == 1:
-        age, unit = today.pop()
-        if math.isfinite(age):
-            text = f"Units are now replaced at age {format_given(age)} {unit}".rstrip()
-            yield sentence(f"{text}.", Kind.CONTEXT)
+    today = {ages.given(a.current_age) if a.current_age < math.inf else "" for a, ages in advised}
+    if len(today) == 1 and (age := today.pop()):
+        yield sentence(f"Units are now replaced at age {age}.", Kind.CONTEXT)
 
 
 def advice(group: GroupFindings) -> Said:

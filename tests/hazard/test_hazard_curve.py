@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from hazard_fleets import AWKWARD, HAZARDS, WAYS, censored, design_of, in_unit, weibull
+from hazard_fleets import AWKWARD, HAZARDS, WAYS, censored, design_of, fitted_of, in_unit, weibull
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.interpolate import BSpline
@@ -18,10 +18,11 @@ from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.hazard import spline
 from statsmodels_aging.hazard.bins import binned
 from statsmodels_aging.hazard.curve import hazard_curve, hazard_levels
+from statsmodels_aging.hazard.fitted import fit_hazard
 
 
 def curve_of(data, signif=0.05, seed=0):
-    return hazard_curve(design_of(**data), signif, seed)
+    return hazard_curve(fitted_of(data, seed), signif)
 
 
 def test_the_basis_is_that_of_cubic_b_splines():
@@ -76,7 +77,7 @@ def test_a_fit_is_the_peak_of_the_penalized_likelihood(way):
 def test_the_curve_finds_the_hazard_however_it_was_seen(way):
     life = weibull(2)
     design = design_of(**WAYS[way](np.random.default_rng(2), life, 20_000))
-    curve = hazard_curve(design, 0.05, 0).query("0.3 < age < 1.6")
+    curve = hazard_curve(fit_hazard(design, 0), 0.05).query("0.3 < age < 1.6")
     np.testing.assert_allclose(curve["hazard"], life.hazard(curve["age"]), rtol=0.15)
     assert (curve["upper"] / curve["lower"]).median() < 1.5
 
@@ -85,7 +86,7 @@ def test_the_band_holds_at_all_ages_at_once_and_narrows_with_its_level():
     rng, life, held = np.random.default_rng(3), HAZARDS["bathtub"], []
     for seed in range(50):
         design = design_of(**censored(rng, life, 300))
-        curves = [hazard_curve(design, signif, seed) for signif in (0.05, 0.95)]
+        curves = [hazard_curve(fit_hazard(design, seed), signif) for signif in (0.05, 0.95)]
         held.append([life.hazard(c["age"]).between(c["lower"], c["upper"]).all() for c in curves])
     wide, narrow = np.mean(held, axis=0)
     assert wide >= 0.86
@@ -97,7 +98,7 @@ def test_the_band_holds_at_all_ages_at_once_and_narrows_with_its_level():
 def test_awkward_data_give_a_finite_curve_within_the_ages_seen(name):
     data = AWKWARD[name]
     design = design_of(**data)
-    curve = hazard_curve(design, 0.05, 0)
+    curve = hazard_curve(fit_hazard(design, 0), 0.05)
     assert np.isfinite(curve.to_numpy()).all()
     assert ((curve["lower"] < curve["hazard"]) & (curve["hazard"] < curve["upper"])).all()
     assert (curve["age"].diff().dropna() > 0).all()
@@ -106,7 +107,7 @@ def test_awkward_data_give_a_finite_curve_within_the_ages_seen(name):
     )
     assert curve["age"].min() > np.min(data.get("entry", 0))
     assert curve["age"].max() == seen[np.isfinite(seen)].max()
-    levels = hazard_levels(design, curve)
+    levels = hazard_levels(fit_hazard(design, 0), curve)
     assert levels.young.age <= levels.lowest.age <= levels.old.age <= curve["age"].max()
 
 
@@ -126,7 +127,7 @@ def test_weighted_exposure_scales_the_hazard():
     design = design_of(**data)
     periods = design.periods
     design.periods = Periods(periods.edges, periods.failures, 0.37 * periods.exposure, True)
-    weighted = hazard_curve(design, 0.05, 0)
+    weighted = hazard_curve(fit_hazard(design, 0), 0.05)
     np.testing.assert_allclose(0.37 * weighted["upper"], curve_of(data)["upper"], rtol=1e-6)
 
 
@@ -145,7 +146,7 @@ def test_levels_are_those_of_the_true_bathtub():
     life = HAZARDS["bathtub"]
     data = censored(np.random.default_rng(6), life, 50_000)
     design = design_of(**data)
-    levels = hazard_levels(design, hazard_curve(design, 0.05, 0))
+    levels = hazard_levels(fit_hazard(design, 0), hazard_curve(fit_hazard(design, 0), 0.05))
     ends = np.quantile(data["durations"][data["event_observed"]], [0.05, 0.95])
     assert [levels.young.age, levels.old.age] == pytest.approx(ends, rel=0.01)
     assert [levels.young.hazard, levels.old.hazard] == pytest.approx(life.hazard(ends), rel=0.1)
@@ -158,11 +159,13 @@ def test_threads_change_nothing_and_lifelines_is_not_loaded():
     code = """
 import sys, numpy as np, hazard_fleets as f
 from statsmodels_aging.hazard.curve import hazard_curve
+from statsmodels_aging.hazard.fitted import fit_hazard
 from statsmodels_aging.hazard.life import life_quantiles
 for way in (f.censored, f.own_visits):
     design = f.design_of(**way(np.random.default_rng(0), f.weibull(2), 20_000))
-    print(hazard_curve(design, 0.05, 0).to_numpy().tobytes())
-life_quantiles(f.design_of([1.3, 2.9, 3.4]), 0.05)
+    print(hazard_curve(fit_hazard(design, 0), 0.05).to_numpy().tobytes())
+design = f.design_of([1.3, 2.9, 3.4])
+life_quantiles(design, fit_hazard(design, 0), 0.05)
 assert "lifelines" not in sys.modules
 """
     path = os.pathsep.join([str(ROOT), str(ROOT / "tests")])

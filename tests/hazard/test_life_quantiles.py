@@ -7,43 +7,50 @@ from hazard_fleets import AWKWARD, WAYS, design_of, in_unit, weibull
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from lifelines import KaplanMeierFitter
-from lifelines.utils import qth_survival_time
 
+from statsmodels_aging.hazard.fitted import fit_hazard
 from statsmodels_aging.hazard.life import SHARES, life_quantiles
 
 pytestmark = pytest.mark.filterwarnings("ignore:Approximating using")
 
 
 def life_of(data, signif=0.05):
-    return life_quantiles(design_of(**data), signif).set_index("share")
+    design = design_of(**data)
+    return life_quantiles(design, fit_hazard(design, 0), signif).set_index("share")
 
 
 def by_lifelines(fitter):
-    band = fitter.confidence_interval_
-    rows = [
-        [fitter.percentile(1 - share), *(qth_survival_time(1 - share, band[c]) for c in band)]
-        for share in SHARES
-    ]
-    return np.where(np.isinf(rows), np.nan, rows)
+    ages = [fitter.percentile(1 - share) for share in SHARES]
+    return np.where(np.isinf(ages), np.nan, ages)
 
 
 @pytest.mark.parametrize("way", ["complete", "censored", "late entry"])
 @pytest.mark.parametrize("n, signif", [(10, 0.05), (50, 0.2), (100, 0.05), (2000, 0.01)])
-def test_ages_and_limits_are_those_of_lifelines(way, n, signif):
+def test_ages_are_those_of_lifelines(way, n, signif):
     data = WAYS[way](np.random.default_rng(n), weibull(1.5), n)
     fitter = KaplanMeierFitter(alpha=signif).fit(**data)
-    np.testing.assert_array_equal(life_of(data, signif), by_lifelines(fitter))
+    np.testing.assert_array_equal(life_of(data, signif).age, by_lifelines(fitter))
 
 
 @pytest.mark.parametrize("name", ["two failures", "failures at age 0", "ties", "a billion counted"])
 def test_awkward_tables_agree_with_lifelines(name):
     fitter = KaplanMeierFitter().fit(**AWKWARD[name])
-    np.testing.assert_array_equal(life_of(AWKWARD[name]), by_lifelines(fitter))
+    np.testing.assert_array_equal(life_of(AWKWARD[name]).age, by_lifelines(fitter))
+
+
+def test_the_limits_of_the_earliest_life_hold_with_few_failures(rng):
+    truth, found = np.sqrt(-np.log(0.99)), []
+    for _ in range(80):
+        life = life_of({"durations": rng.weibull(2, 15)}).loc[0.01]
+        found.append([life.lower <= truth <= life.upper, life.upper < 0.7])
+    holds, is_informative = np.mean(found, axis=0)
+    assert holds >= 0.88
+    assert is_informative >= 0.88
 
 
 def test_with_adjust_the_life_is_the_reference_unit_s():
     design = design_of(**WAYS["adjusted"](np.random.default_rng(0), weibull(2), 300))
-    found = life_quantiles(design, 0.05).set_index("share")
+    found = life_quantiles(design, fit_hazard(design, 0), 0.05).age
     np.testing.assert_allclose(found, by_lifelines(design.kaplan_meier()))
 
 

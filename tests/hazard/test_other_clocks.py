@@ -134,3 +134,23 @@ def test_a_vintage_is_drawn_at_ages_that_it_has_reached(rng):
     for line in ax.lines:
         assert max(line.get_xdata()) <= today - int(line.get_label()[:4])
     assert len(ax.lines) == 3
+
+
+def test_a_hazard_that_really_falls_is_not_blamed_on_vintages_that_differ(rng):
+    report = aging.aging_report(**over_ten_years(rng, 0.6, **BETTER, n=3000), **QUICK)
+    row = report.clocks.set_index("clock").loc["vintage"]
+    assert (report.verdict, row.withdraws) == ("early failures", False)
+    assert max(row.pvalue, row.age_pvalue) < 0.001
+
+
+def test_a_clock_that_age_cannot_be_told_from_needs_stronger_evidence(rng):
+    """Units that start together leave age no evidence, so a 5% test would withdraw 5% of trends."""
+    doubtful = []
+    while len(doubtful) < 3:
+        dated = {"installed": 2020 + rng.uniform(0, 0.05, 150), "time_unit": "years"}
+        data = seen(rng.weibull(1.6, 150) * 4, 4.5)
+        clocks = aging.aging_report(**data, **dated, tests=["ttt"], n_resamples=99).clocks
+        row = clocks.set_index("clock").loc["calendar"]
+        if 0.005 < row.pvalue <= 0.05 < row.age_pvalue:
+            doubtful.append(row.withdraws)
+    assert not any(doubtful)

@@ -18,7 +18,8 @@ from statsmodels_aging import storage
 INTERFACES = {path.stem: json.loads(path.read_text()) for path in DATA.glob("interface-*.json")}
 BEARINGS = aging.datasets.load_ball_bearings()
 # None is one job, unless joblib.parallel_config says otherwise.
-SAME_DEFAULTS = {("n_jobs", "1"): "None"}
+# The advice moved to the fitted hazard, as the page on upgrading explains.
+SAME_DEFAULTS = {("n_jobs", "1"): "None", ("model", "'kaplan-meier'"): "'smooth'"}
 
 
 def stored(name):

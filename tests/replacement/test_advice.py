@@ -70,7 +70,7 @@ def test_the_weibull_model_warns_of_a_bathtub(rng):
 
 def test_complete_data_keep_the_age_of_the_first_release():
     bearings = aging.datasets.load_ball_bearings()
-    advice = aging.replacement_age(bearings, planned_cost=1, failure_cost=5)
+    advice = aging.replacement_age(bearings, planned_cost=1, failure_cost=5, model="kaplan-meier")
     assert (advice.age, advice.saving_is_floor) == (pytest.approx(41.52), False)
 
 

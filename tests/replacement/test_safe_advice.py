@@ -2,7 +2,6 @@
 
 import json
 import re
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,8 +10,6 @@ from scipy import stats
 from support import DATA, flat
 
 import statsmodels_aging as aging
-from statsmodels_aging.curves.periods import Periods
-from statsmodels_aging.replacement.present_hazard import present_hazard
 
 COSTS = {"planned_cost": 1, "failure_cost": 5}
 QUICK = {"n_resamples": 199}
@@ -39,9 +36,12 @@ def test_a_weak_batch_is_not_replaced(share, rng):
     assert np.mean([truth.rate(age()) for _ in range(25)]) <= 1.05 * truth.least
 
 
-def test_a_short_lull_by_chance_does_not_stop_the_advice():
-    advice = aging.replacement_age(PUMPS, planned_cost=1, failure_cost=10, **QUICK)
-    assert (advice.decision, round(advice.age, -2)) == ("replace", 18_600)
+@pytest.mark.parametrize("model", ["smooth", "kaplan-meier"])
+def test_a_short_lull_by_chance_does_not_stop_the_advice(model):
+    advice = aging.replacement_age(PUMPS, planned_cost=1, failure_cost=10, model=model, **QUICK)
+    assert advice.decision == "replace"
+    assert advice.age_interval[0] < 18_600 < advice.age_interval[1]
+    assert (round(advice.age, -2) == 18_600) == (model == "kaplan-meier")
 
 
 def test_a_falling_hazard_runs_to_failure_though_most_units_still_run(rng):
@@ -116,15 +116,22 @@ def test_costs_that_do_not_match_the_modes(options, message):
         aging.aging_report(PUMPS, planned_cost=1, **options)
 
 
-def test_every_claim_of_a_saving_is_the_floor():
+def test_every_claim_of_a_saving_is_the_floor(rng):
     options = {"planned_cost": 1, "failure_cost": 10, "time_unit": "hours", **QUICK}
-    advice = aging.replacement_age(PUMPS, **options)
+    advice = aging.replacement_age(**seen(4e4 * rng.weibull(3, 300), 4e4), **options)
     floor = f"at least {int(100 * advice.saving_interval[0])}%"
     assert f"saves {floor}" in advice.advice
-    assert f"Saving {floor}" in flat(advice.summary())
+    assert f"saves {floor}" in flat(advice.summary())
     assert floor in advice.plot().get_title()
-    now, advised = (round(1e6 * rate) for rate in (advice.current_cost_rate, advice.cost_rate))
+    now, advised = (f"{1e6 * rate:.3g}" for rate in (advice.current_cost_rate, advice.cost_rate))
     assert f"from {now} to {advised} per million hours" in advice.advice
+
+
+def test_a_saving_without_a_floor_is_not_called_sure():
+    advice = aging.replacement_age(PUMPS, planned_cost=1, failure_cost=10, **QUICK)
+    assert advice.saving_interval[0] < 0 < advice.saving
+    assert "but it could be none" in advice.advice
+    assert "at least" not in flat(advice.summary()) + advice.plot().get_title()
 
 
 def test_advice_without_survivors_says_what_it_assumes():
@@ -163,13 +170,6 @@ def test_the_hazard_of_a_weak_batch_is_quoted_after_its_fall(rng):
     figures = report.figures.iloc[0]
     assert report.shape == "hump"
     assert figures.hazard_old == pytest.approx(1 / 20, rel=0.5)
-
-
-def test_lumps_of_estimated_failures_are_no_lull():
-    edges, failures = np.array([0, 0.6, 0.8, 1.05, 1.5]), np.array([73, 105, 60, 15.0])
-    counted = Periods(edges, failures, np.array([270, 40, 18, 16.0]))
-    assert present_hazard(counted).slowed
-    assert not present_hazard(replace(counted, covariance=np.diag(60 * failures))).slowed
 
 
 def test_wear_out_seen_at_one_inspection_each_is_never_left_to_fail(rng):

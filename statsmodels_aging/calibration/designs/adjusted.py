@@ -33,9 +33,10 @@ from statsmodels_aging.data.rounding import step_bounds
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.measures.base import Measure
 
-# Up to this many units, every copy is refitted. With more, the fit hardly changes a law's form,
-# and fewer copies give its center and spread: these many at most, from these many lives in all.
-_ALL_REFITTED, _MOST_COPIES, _MOST_LIVES = 200, 1500, 10_000_000
+# Up to this many units, every replicate is refitted. With more, refitting hardly changes the form
+# of a null distribution, and fewer replicates give its center and spread. For each 10,000 that are
+# asked for, those are at most these many, of these many lives in all.
+_ALL_REFITTED, _MOST_COPIES, _MOST_LIVES = 200, 500, 2_000_000
 _FEWEST_COPIES = 40
 
 
@@ -118,7 +119,9 @@ class Adjusted(Design):
 
     def resampled_laws(self, routes: Routes, size: int, seed: int) -> Laws:
         units = len(self.regression.units.duration)
-        count = int(np.clip(_MOST_LIVES // units, _FEWEST_COPIES, _MOST_COPIES))
+        count = int(
+            np.clip(_MOST_LIVES // units, _FEWEST_COPIES, _MOST_COPIES) * max(size / 10_000, 1)
+        )
         if count >= size or units <= _ALL_REFITTED:
             return super().resampled_laws(routes, size, seed)
         few = super().resampled_laws(routes, count, seed)

@@ -1,0 +1,69 @@
+"""The fitted hazard where a smooth curve with a free rate for each stratum would mislead."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from fleets import seen
+from hazard_fleets import SMALL_STRATA, design_of, overstated_rise, small_strata
+from scipy import stats
+
+import statsmodels_aging as aging
+from statsmodels_aging.hazard.fitted import fit_hazard
+
+QUICK = {"tests": ["ttt"], "n_resamples": 99}
+
+
+@pytest.mark.parametrize("case", SMALL_STRATA, ids=str)
+def test_many_small_strata_do_not_steepen_the_hazard(case, rng):
+    ratios = [overstated_rise(small_strata(rng, *case), case[2])[0] for _ in range(8)]
+    assert 1 / 1.2 < stats.gmean(ratios) < 1.2
+
+
+def test_the_limits_of_the_first_percent_hold_with_few_failures(rng):
+    limits = [aging.aging_report(rng.weibull(2, 15), **QUICK).life.iloc[0] for _ in range(60)]
+    truth = np.sqrt(-np.log(0.99))
+    assert np.mean([row.lower <= truth <= row.upper for row in limits]) >= 0.88
+    assert all(row.lower <= row.age <= row.upper < 1 for row in limits)
+
+
+def test_contracts_that_renew_each_year_get_a_level_for_each_month(rng):
+    chances = np.where(np.arange(1, 49) % 12 == 0, 0.25, 0.02)
+    leaves = rng.random((6000, 48)) < chances
+    months = np.where(leaves.any(axis=1), leaves.argmax(axis=1) + 1, 48)
+    report = aging.aging_report(months, leaves.any(axis=1), resolution=1, rounding="up", **QUICK)
+    truth, curve, table = -np.log1p(-chances), report.curve, report.hazard
+    assert curve.age.tolist() == table.start.add(0.5).tolist() == list(np.arange(48) + 0.5)
+    assert np.mean((curve.lower <= truth) & (truth <= curve.upper)) >= 0.97
+    np.testing.assert_allclose(table.hazard[11::12], truth[11::12], rtol=0.15)
+
+
+def test_smooth_lives_in_steps_keep_a_smooth_curve(rng):
+    months = np.ceil(20 * rng.weibull(2, 6000))
+    assert fit_hazard(design_of(durations=months, resolution=1, rounding="up"), 0).steps is None
+
+
+@pytest.mark.parametrize("shape", [0.6, 1, 2.5])
+def test_a_draw_goes_on_as_the_power_that_it_last_followed(shape):
+    lives = stats.weibull_min(shape).ppf((np.arange(50_000) + 0.5) / 50_000)
+    later = fit_hazard(design_of(**seen(lives, 1.0)), 0).going_on()
+    ages = np.array([0.5, 1, 1.1, 1.5])
+    np.testing.assert_allclose(np.median(later.cumulative(ages), axis=0), ages**shape, rtol=0.05)
+
+
+@pytest.mark.parametrize("covariate", ["lognormal load", "rare flag"])
+def test_a_skewed_covariate_is_fitted_and_not_blamed(covariate, rng):
+    for _ in range(5):
+        x = rng.lognormal(0, 1, 3000) if "load" in covariate else 10.0 * (rng.random(3000) < 0.01)
+        data = seen(rng.exponential(size=3000) / np.exp(0.4 * x), rng.uniform(0, 0.03, 3000))
+        report = aging.aging_report(**data, adjust=pd.DataFrame({"x": x}), **QUICK)
+        assert report.verdict != "not testable"
+        assert report.rate_ratios.rate_ratio[0] == pytest.approx(np.exp(0.4), rel=0.15)
+
+
+def test_adjusted_groups_have_their_curves_at_the_same_covariates(rng):
+    site = np.repeat(["hot", "cold"], 1500)
+    load = rng.normal(size=3000) + 1.5 * (site == "hot")
+    lives = (rng.exponential(size=3000) / np.exp(load)) ** 0.5
+    report = aging.aging_report(lives, by=site, adjust=pd.DataFrame({"load": load}), **QUICK)
+    hot, cold = report.life.query("share == 0.5").age
+    assert hot == pytest.approx(cold, rel=0.1)

@@ -1,0 +1,107 @@
+"""The one rule that decides, on the fleets that a rule for each case got wrong."""
+
+import numpy as np
+import pytest
+from fleets import CostCurve, seen, weibull
+from scipy import stats
+from support import DATA, flat
+
+import statsmodels_aging as aging
+from statsmodels_aging.hazard.fitted import HazardDraws
+from statsmodels_aging.replacement.costs import Costs
+
+QUICK = {"n_resamples": 199}
+READINGS = DATA / "readings"
+
+
+def quantiles(life, n):
+    return life.ppf((np.arange(n) + 0.5) / n)
+
+
+def test_the_cost_of_a_draw_is_that_of_its_definition():
+    edges, hazards = np.array([0.2, 1, 1.5]), np.array([[0.5, 2.0]])
+    draws = HazardDraws(edges, hazards, np.array([3.0]), 1.5)
+    ages = np.linspace(0, 20, 400_001)
+    hazard = np.select([ages < 0.2, ages < 1, ages < 1.5], [0, 0.5, 2], 3)
+    working = np.exp(-np.cumsum(hazard) * ages[1])
+    direct = (1 * working + 8 * (1 - working)) / (np.cumsum(working) * ages[1])
+    found = Costs(1, 8).rates(draws, np.array([0.1, 0.7, 1.2, 2, np.inf]))[0]
+    np.testing.assert_allclose(found, np.interp([0.1, 0.7, 1.2, 2, 20], ages, direct), rtol=1e-3)
+
+
+def test_a_few_failures_that_may_well_age_are_not_left_to_fail(rng):
+    found = [
+        aging.replacement_age(rng.weibull(1.9, 10), planned_cost=1, failure_cost=30, **QUICK)
+        for _ in range(25)
+    ]
+    waiting = [advice for advice in found if advice.decision == "too early to say"]
+    assert len(waiting) >= 5
+    assert len(waiting) + sum(advice.decision == "replace" for advice in found) == 25
+    truth = CostCurve(weibull(1.9), 30)
+    assert np.median([a.possible_saving for a in waiting]) > truth.saving(truth.best_age) - 0.1
+    assert "too few to show a saving, or to rule one out" in waiting[0].advice
+    assert f"might save up to {waiting[0].possible_saving:.0%}" in waiting[0].advice
+
+
+def test_many_random_failures_are_left_to_fail():
+    advice = aging.replacement_age(quantiles(stats.expon(), 300), planned_cost=1, failure_cost=5)
+    assert (advice.verdict, advice.decision) == ("no evidence", "run to failure")
+
+
+def test_the_floor_holds_for_belts_that_are_replaced_at_a_scattered_age(rng):
+    truth, held = CostCurve(weibull(4), 6.25), []
+    for _ in range(30):
+        data = seen(rng.weibull(4, 1500), 0.3 * rng.normal(1, 0.06, 1500))
+        asked = {"planned_cost": 1, "failure_cost": 6.25, "current_age": 0.3, "n_bootstrap": 199}
+        advice = aging.replacement_age(**data, **asked, n_resamples=99)
+        held.append(advice.saving_interval[0] <= 1 - truth.rate(advice.age) / truth.rate(0.3))
+        assert advice.age >= 0.3
+    assert np.mean(held) >= 0.9
+
+
+def test_a_trifling_saving_is_no_reason_to_replace():
+    advice = aging.replacement_age(READINGS / "slight_saving.csv", planned_cost=1, failure_cost=1.2)
+    assert (advice.verdict, advice.decision) == ("aging", "run to failure")
+
+
+@pytest.mark.parametrize("life", [stats.expon(), weibull(0.6)], ids=["constant", "falling"])
+@pytest.mark.parametrize("today", [0.1, 1, 50])
+def test_todays_age_never_weakens_a_clear_run_to_failure(life, today):
+    asked = {"planned_cost": 1, "failure_cost": 5, **QUICK}
+    advice = aging.replacement_age(quantiles(life, 400), **asked, current_age=today)
+    assert advice.decision == "run to failure"
+
+
+def test_the_cost_of_running_allows_for_a_hazard_that_goes_on_falling():
+    data = seen(quantiles(weibull(0.6), 3000), 0.3)
+    advice = aging.replacement_age(**data, planned_cost=1, failure_cost=5, **QUICK)
+    assert advice.cost_rate_interval[0] < 5 / weibull(0.6).mean() < advice.cost_rate
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels_aging.AgingWarning")
+def test_advice_that_is_withheld_says_so():
+    visits = np.array([100, 250, 300, 700, 800, 1000, 1500])
+    ages = visits[np.searchsorted(visits, 600 * quantiles(weibull(3), 200))]
+    advice = aging.replacement_age(ages, planned_cost=1, failure_cost=10, **QUICK)
+    assert advice.advice.startswith("Advice is withheld: the failure ages look like inspection")
+    assert "older" not in advice.advice
+    assert np.isnan(advice.running_pays_until)
+
+
+def test_todays_age_is_repeated_as_it_was_given():
+    data = seen(2000 * quantiles(stats.expon(), 200), 1095)
+    advice = aging.replacement_age(**data, planned_cost=1, failure_cost=5, current_age=1095)
+    labels = [text.get_text() for text in advice.plot().get_legend().get_texts()]
+    assert "1,095" in advice.advice
+    assert "today: replace at 1,095" in labels
+    assert "1,100" not in flat(advice.summary())
+
+
+def test_the_plot_does_not_show_running_as_cheap_when_that_is_unknown():
+    life = weibull(3)
+    data = seen(quantiles(life, 1000), 0.17)
+    advice = aging.replacement_age(**data, planned_cost=1, failure_cost=10, **QUICK)
+    (unknown,) = advice.plot().patches
+    assert advice.decision == "too early to say"
+    assert unknown.get_label() == "what running to failure might cost"
+    assert advice.run_to_failure_cost_rate < 10 / life.mean() < advice.cost_rate_interval[1]
