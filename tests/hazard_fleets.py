@@ -240,7 +240,7 @@ def overstated_rise(data, shape):
     """The curve's rise from the 10% to the 90% point of the failures over the true one, and
     whether the band holds the true hazard at both."""
     ages = np.quantile(data["durations"][data["event_observed"]], [0.1, 0.9])
-    curve = aging.aging_report(**data, tests=["ttt"], n_resamples=99).hazard
+    curve = aging.aging_report(**data, tests=["ttt"], n_resamples=99).hazard_curve
     hazard, lower, upper = (
         np.interp(ages, curve.age, curve[x]) for x in ("hazard", "lower", "upper")
     )

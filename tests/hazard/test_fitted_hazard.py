@@ -31,7 +31,7 @@ def test_contracts_that_renew_each_year_get_a_level_for_each_month(rng):
     leaves = rng.random((6000, 48)) < chances
     months = np.where(leaves.any(axis=1), leaves.argmax(axis=1) + 1, 48)
     report = aging.aging_report(months, leaves.any(axis=1), resolution=1, rounding="up", **QUICK)
-    truth, curve, table = -np.log1p(-chances), report.curve, report.hazard
+    truth, curve, table = -np.log1p(-chances), report.hazard_curve, report.hazard
     assert curve.age.tolist() == table.start.add(0.5).tolist() == list(np.arange(48) + 0.5)
     assert np.mean((curve.lower <= truth) & (truth <= curve.upper)) >= 0.97
     np.testing.assert_allclose(table.hazard[11::12], truth[11::12], rtol=0.15)

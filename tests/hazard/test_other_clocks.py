@@ -121,7 +121,7 @@ def test_nothing_else_credits_age_with_a_withdrawn_trend():
 @pytest.mark.parametrize("test", [aging.ttt_test, aging.class_test])
 def test_a_single_test_says_that_it_goes_by_age_alone(test, rng):
     data = over_ten_years(rng, **OTHER_CLOCKS["each vintage 18% better"])
-    with pytest.warns(aging.AgingWarning, match="does not use installed"):
+    with pytest.warns(aging.AgingWarning, match="does not use the dates of installation"):
         result = test(**data, n_resamples=99)
     assert "Use aging_report" in flat(result.summary())
 

@@ -90,12 +90,12 @@ def test_only_groups_have_a_difference():
 def test_alike_sites_all_replace():
     report = aging.aging_report(DATA / "readings" / "alike_sites.csv", by="site", **COSTS, **QUICK)
     assert report.difference.pvalue > 0.05
-    assert round(report.pooled.advice.age[0], -2) == 10_800
+    assert round(report.pooled.advice.age[0], -2) == 11_000
     assert set(report.advice.decision) == {"replace"}
     assert set(report.advice.basis) == {"fleet"}
     assert "if the group ages as the others do" in flat(report["S1"])
     text = flat(report)
-    assert text.index("Replace working units at age 10,800") < text.index("S1 ")
+    assert text.index("Replace working units at age 11,000") < text.index("S1 ")
     opened = pickle.loads(pickle.dumps(report))
     assert (str(opened), tuple(opened.difference)) == (str(report), tuple(report.difference))
 

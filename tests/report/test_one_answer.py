@@ -26,7 +26,7 @@ def pumps():
 def test_printing_gives_the_answer_alone(pumps):
     assert len([line for line in str(pumps).splitlines() if line]) <= 13
     for answer in (str(pumps), repr(pumps), pumps._repr_html_()):
-        assert "Replace working units at age 18,600 hours" in flat(answer)
+        assert "Replace working units at age 16,800 hours" in flat(answer)
         assert "nbua" not in answer
 
 

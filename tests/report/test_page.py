@@ -106,7 +106,8 @@ def unlike():
 
 
 def test_headline_sentence_and_plot_claim_the_same_floor():
-    report = aging.aging_report(PUMPS, time_unit="hours", **COSTS, **QUICK)
+    lives = 1000 * np.random.default_rng(0).weibull(3, 200)
+    report = aging.aging_report(lives, time_unit="hours", **COSTS, **QUICK)
     page, advice = report.to_html(), report.advice.iloc[0]
     floor = f"at least {int(100 * advice.saving_lower)}%"
     assert re.fullmatch(rf"Replace at [\d,]+ hours, which saves {floor}", headline(page))
@@ -114,6 +115,12 @@ def test_headline_sentence_and_plot_claim_the_same_floor():
     assert "p-value" not in unfolded(page)
     assert "p-value &lt;" in page
     assert page == report.to_html()
+
+
+def test_a_saving_that_could_be_none_is_not_in_the_headline():
+    report = aging.aging_report(PUMPS, time_unit="hours", **COSTS, **QUICK)
+    assert report.advice.saving_lower[0] < 0
+    assert re.fullmatch(r"Replace at [\d,]+ hours", headline(report.to_html()))
 
 
 def test_groups_are_ranked_by_what_is_at_stake(unlike):
