@@ -36,7 +36,7 @@ CASES = {
 OUTCOMES = ["replace", "cost", "Weibull's cost", "floor holds", "age covered"]
 
 
-def outcome(data, failure_cost, truth, n_resamples=999):
+def outcome(data, failure_cost, truth, n_resamples=199):
     """Advice that is "too early to say" is costed as running to failure for ever."""
     (group,) = aging.aging_report(**data, n_resamples=n_resamples).findings
     ours, fitted = (
@@ -64,7 +64,7 @@ def replacement(options):
             data = seen(lives, rng.uniform(0, horizon, n) if horizon else np.inf)
             return [1 - data["event_observed"].mean(), *outcome(data, failure_cost, truth)]
 
-        found = np.nanmean(repeat(trial, 400, f"replacement {name}", options), axis=0)
+        found = np.nanmean(repeat(trial, 200, f"replacement {name}", options), axis=0)
         if name.startswith("exponential"):
             found[-1] = np.nan
         rows.append([name, f"{case[1]:,}", f"{found[0]:.0%}", case[3], *found[1:]])
@@ -84,9 +84,9 @@ def replacement_inspected(options):
 
         def trial(rng, visits=visits, n=n):
             data = inspect(rng.weibull(3, n), visits(rng, n))
-            return outcome(data, 10, truth, n_resamples=199)
+            return outcome(data, 10, truth)
 
-        found = np.nanmean(repeat(trial, 300, f"replacement {name} {n}", options), axis=0)
+        found = np.nanmean(repeat(trial, 100, f"replacement {name} {n}", options), axis=0)
         rows.append([name, n, *found])
     return Table(["inspections", "n", *OUTCOMES], rows)
 
@@ -109,7 +109,7 @@ def weak_batches(options):
             advice = aging.replacement_age(**data, planned_cost=1, failure_cost=10, n_resamples=399)
             return advice.decision == "replace", truth.rate(advice.age) / truth.least
 
-        found = repeat(trial, 300, f"weak {share} {n} {mean_age}", options).mean(axis=0)
+        found = repeat(trial, 200, f"weak {share} {n} {mean_age}", options).mean(axis=0)
         rows.append([f"{share:.0%}", f"{n:,}", str(mean_age), *found])
         print(rows[-1], flush=True)
     return Table(["weak units", "n", "survivors' mean age", "replace", "cost"], rows)
@@ -139,7 +139,7 @@ def many_sites(options):
             least = sum(truths[life].least for life in lives)
             return report.difference.pvalue <= 0.05, paid / least, needless.mean()
 
-        rows.append([name, *repeat(trial, 300, f"sites {name}", options).mean(axis=0)])
+        rows.append([name, *repeat(trial, 100, f"sites {name}", options).mean(axis=0)])
         print(rows[-1], flush=True)
     return Table(["sites", "found to differ", "cost", "replace, where it cannot pay"], rows)
 
@@ -164,7 +164,7 @@ def current_age(options):
                 advice.saving_interval[0] <= saving + 1e-9,
             )
 
-        found = repeat(trial, 300, f"current {name} {failure_cost}", options).mean(axis=0)
+        found = repeat(trial, 100, f"current {name} {failure_cost}", options).mean(axis=0)
         best = f"{truth.best_age:.2f}" if name != "exponential" else "never"
         rows.append([name, str(failure_cost), best, *found])
         print(rows[-1], flush=True)

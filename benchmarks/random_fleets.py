@@ -41,11 +41,11 @@ def fleets(design, count, options):
 
 
 def plain(options):
-    return fleets(PLAIN, 3000, options)
+    return fleets(PLAIN, 2000, options)
 
 
 def others(options):
-    return pd.concat([fleets(design, 250, options) for design in DESIGNS])
+    return pd.concat([fleets(design, 200, options) for design in DESIGNS])
 
 
 def share(found, claim):

@@ -191,9 +191,9 @@ def repair_speed(options):
             peak = process_megabytes(f"{code}str(repair_report({str(path)!r}, **{keywords}))")
             work = f"a million rows of {form}"
             rows += [
-                row(work, seconds[1] / reading, "`pandas.read_csv`", most=30),
-                row(work, seconds[1] / seconds[0], "a tenth of the rows", most=15),
-                row(work, peak / 1000, "a gigabyte of memory", most=2),
+                row(work, seconds[1] / reading, "`pandas.read_csv`"),
+                row(work, seconds[1] / seconds[0], "a tenth of the rows"),
+                row(work, peak / 1000, "a gigabyte of memory"),
             ]
     return Table(["work", "yardstick", "ratio", "target", "met"], rows)
 

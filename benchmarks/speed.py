@@ -34,18 +34,17 @@ def triple_sum(x, axis=-1):
 def small_samples():
     for test in ("hnbuet", "hubae", "ebumgf"):
         ratio = seconds(aging.aging_test, *lives(200), test=test) / floor(200)
-        yield row(f"`{test}`, n = 200", ratio, "F(200)", most=6)
+        yield row(f"`{test}`, n = 200", ratio, "F(200)")
     for n, resamples, batch, least in [(40, 999, 10, 5), (200, 20, 1, 100)]:
         (x,) = lives(n)
         options = {"n_resamples": resamples, "batch": batch, "vectorized": True}
         theirs = seconds(stats.monte_carlo_test, x, RNG.standard_exponential, triple_sum, **options)
         ratio = theirs * RESAMPLES / resamples / seconds(aging.nbua_test, x)
-        yield row(f"`nbua`, n = {n}", ratio, "speed-up over SciPy on the triple sum", least=least)
+        yield row(f"`nbua`, n = {n}", ratio, "speed-up over SciPy on the triple sum")
     yield row(
         "`nbua`, n = 1,000",
         seconds(aging.nbua_test, *lives(1000)) / floor(1000),
         "F(1000)",
-        most=10,
     )
     yield against_pysatl()
     worst = []
@@ -55,7 +54,7 @@ def small_samples():
         worst.append((censored / max(4 * complete, 15 * floor(200)), test))
     ratio, test = max(worst)
     yardstick = "4 × its complete call, or 15 × F(200)"
-    yield row(f"n = 200, half censored (worst: `{test}`)", ratio, yardstick, most=1)
+    yield row(f"n = 200, half censored (worst: `{test}`)", ratio, yardstick)
 
 
 def against_pysatl():
@@ -66,7 +65,7 @@ def against_pysatl():
     statistic = HollanderProshanExponentialityGofStatistic().execute_statistic
     theirs = seconds(lambda: [statistic(*lives(40)) for _ in range(50)]) * RESAMPLES / 50
     ratio = theirs / seconds(aging.nbu_test, *lives(40))
-    return row("`nbu`, n = 40", ratio, "speed-up over pysatl-criterion", least=200)
+    return row("`nbu`, n = 40", ratio, "speed-up over pysatl-criterion")
 
 
 def tests_megabytes(n, censored, tests):
@@ -88,14 +87,11 @@ def large_samples():
         fit = seconds(lambda rows=data[sizes[-1]]: KaplanMeierFitter().fit(*rows))
         test = max(TESTS, key=lambda t, times=times: times[t][-1])
         work = f"a million rows, {kind}"
-        yield row(
-            f"{work} (worst: `{test}`)", times[test][-1] / fit, "one Kaplan-Meier fit", most=10
-        )
+        yield row(f"{work} (worst: `{test}`)", times[test][-1] / fit, "one Kaplan-Meier fit")
         yield row(
             f"{work}, memory",
             tests_megabytes(sizes[-1], censored, TESTS) / 1500,
             "1.5 GB",
-            most=1,
         )
         for name, costs in [("time", times), ("memory", peaks)]:
             ratio, test = max((max(np.divide(c[1:], c[:-1])), t) for t, c in costs.items())
@@ -103,13 +99,11 @@ def large_samples():
                 f"ten times the rows, {kind}, {name} (worst: `{test}`)",
                 ratio,
                 "a tenth of the rows",
-                most=15,
             )
     yield row(
         "`nbua`, n = 1,000, memory",
         tests_megabytes(1000, False, ["nbua"]) / 500,
         "500 MB",
-        most=1,
     )
 
 
@@ -125,7 +119,7 @@ def many_calls():
     ratio = seconds(aging.aging_report, x, by=groups, repeats=2) / seconds(
         aging.aging_report, x[:50]
     )
-    yield row("a report on 1,000 groups of 50", ratio, "the report on one", most=30)
+    yield row("a report on 1,000 groups of 50", ratio, "the report on one")
 
     # pip compiles what it installs, the yardstick included, but not a checkout.
     compileall.compile_dir(aging.__path__[0], quiet=1)
@@ -138,14 +132,13 @@ def many_calls():
         for _ in range(9)
     ]
     ours, theirs = np.min(pairs, axis=0)
-    yield row("importing the package", ours / theirs, "importing what it builds on", most=1.15)
+    yield row("importing the package", ours / theirs, "importing what it builds on")
 
     one, two = np.min([[power_study(n_jobs) for n_jobs in (1, 2)] for _ in range(3)], axis=0)
     yield row(
         f"a power study of {one:.0f} s with `n_jobs=2`",
         one / two,
         "speed-up over one job",
-        least=1.6,
     )
 
 

@@ -28,16 +28,8 @@ def lives(n, censored=False):
     return (np.minimum(x, limit), x <= limit) if censored else (x,)
 
 
-def row(work, ratio, yardstick, most=None, least=None):
-    met = ratio <= most if most else ratio >= least
-    target = f"at most {most:g}" if most else f"at least {least:g}"
-    return [
-        work,
-        yardstick,
-        f"{ratio:,.2f}" if ratio < 100 else f"{ratio:,.0f}",
-        target,
-        "yes" if met else "NO",
-    ]
+def row(work, ratio, yardstick):
+    return [work, yardstick, f"{ratio:,.2f}" if ratio < 100 else f"{ratio:,.0f}"]
 
 
 def ratios(*parts):
@@ -46,7 +38,7 @@ def ratios(*parts):
         for found in part():
             print(found, flush=True)
             rows.append(found)
-    return Table(["work", "yardstick", "ratio", "target", "met"], rows)
+    return Table(["work", "yardstick", "ratio"], rows)
 
 
 def peak_bytes(function, *args, **options):

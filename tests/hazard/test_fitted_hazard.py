@@ -29,7 +29,7 @@ def test_the_limits_of_the_first_percent_hold_with_few_failures(rng):
 def test_contracts_that_renew_each_year_get_a_level_for_each_month(rng):
     chances = np.where(np.arange(1, 49) % 12 == 0, 0.25, 0.02)
     leaves = rng.random((6000, 48)) < chances
-    months = np.where(leaves.any(axis=1), leaves.argmax(axis=1) + 1, 48)
+    months = np.where(leaves.any(axis=1), leaves.argmax(axis=1) + 1, 49)
     report = aging.aging_report(months, leaves.any(axis=1), resolution=1, rounding="up", **QUICK)
     truth, curve, table = -np.log1p(-chances), report.hazard_curve, report.hazard
     assert curve.age.tolist() == table.start.add(0.5).tolist() == list(np.arange(48) + 0.5)
