@@ -15,6 +15,7 @@ from statsmodels_aging.declaring import Option, Topic
 COMMON, ADVICE, COLUMNS, COVARIATES, COARSE, LOG, FILE, TESTS = Topic
 Column = Hashable | None
 Cost = float | Mapping[Any, float]
+Age = float | Mapping[Any, float | None]
 Seed = int | Sequence[int] | np.random.Generator | np.random.SeedSequence | None
 Model = Literal["smooth", "kaplan-meier", "weibull"]
 
@@ -230,12 +231,13 @@ class GroupKeywords(TypedDict, total=False):
 class CostKeywords(TypedDict, total=False):
     planned_cost: Annotated[
         Cost | None,
-        Option(ADVICE, "float or mapping", flag="[MODE=]COST"),
-        "The whole cost of replacing a working unit: one number, or one for each of the `modes`.",
+        Option(ADVICE, "float or mapping", flag="[NAME=]COST"),
+        "The whole cost of replacing a working unit: one number, or one for each group or "
+        "mode, by its name.",
     ]
     failure_cost: Annotated[
         Cost | None,
-        Option(ADVICE, "float or mapping", flag="[MODE=]COST"),
+        Option(ADVICE, "float or mapping", flag="[NAME=]COST"),
         "The whole cost of a failure, in the same form. The two costs give advice.",
     ]
 
@@ -252,9 +254,10 @@ class ModelKeywords(TypedDict, total=False):
 
 class PolicyKeywords(ModelKeywords, total=False):
     current_age: Annotated[
-        float | None,
-        Option(ADVICE, "float", flag="AGE"),
-        "The age at which units are replaced today. The saving is then against that policy.",
+        Age | None,
+        Option(ADVICE, "float or mapping", flag="[NAME=]AGE"),
+        "The age at which units are replaced today, against which the saving is then measured: "
+        "one number, or one for each group or mode that has such an age.",
     ]
 
 

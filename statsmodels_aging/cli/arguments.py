@@ -27,21 +27,21 @@ def _ages(text: str) -> list[float]:
         raise argparse.ArgumentTypeError(f"expected ages such as 3,6,12 but got {text!r}") from None
 
 
-class _Cost(argparse.Action):
-    """One cost as a number, or a dict from repeated MODE=COST."""
+class _NumberByName(argparse.Action):
+    """One number for all, or a dict from repeated NAME=NUMBER."""
 
     def __call__(self, parser: Any, args: Any, text: Any, flag: str | None = None) -> None:
-        mode, equals, number = (part.strip() for part in text.rpartition("="))
+        name, equals, digits = (part.strip() for part in text.rpartition("="))
         try:
-            cost = float(number)
+            number = float(digits)
         except ValueError:
-            raise argparse.ArgumentError(self, f"expected 5 or MODE=5 but got {text!r}") from None
+            raise argparse.ArgumentError(self, f"expected 5 or NAME=5 but got {text!r}") from None
         before = getattr(args, self.dest)
         if before is not None and isinstance(before, dict) != bool(equals):
-            raise argparse.ArgumentError(self, "give one cost for all, or MODE=COST for each mode")
-        if equals and mode in (before or {}):
-            raise argparse.ArgumentError(self, f"the mode {mode!r} is given twice")
-        setattr(args, self.dest, {**(before or {}), mode: cost} if equals else cost)
+            raise argparse.ArgumentError(self, "give one number for all, or NAME=NUMBER for each")
+        if equals and name in (before or {}):
+            raise argparse.ArgumentError(self, f"{name!r} is given twice")
+        setattr(args, self.dest, {**(before or {}), name: number} if equals else number)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -52,7 +52,7 @@ class _Parser(argparse.ArgumentParser):
 # How a flag's argument is parsed, by its placeholder. Any other is text.
 _PARSERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("N", "SEED"), int),
-    **dict.fromkeys(("NUMBER", "AGE", "LEVEL", "STEP"), float),
+    **dict.fromkeys(("NUMBER", "LEVEL", "STEP"), float),
     "AGES": _ages,
 }
 
@@ -93,7 +93,7 @@ def _add_flag(group: Any, keyword: str, declaration: Option) -> None:
         # The option's own check takes other spellings, and explains the choices.
         how["metavar"] = "{" + ",".join(declaration.choices) + "}"
     elif "=" in placeholder:
-        how["action"] = _Cost
+        how["action"] = _NumberByName
     elif placeholder != declaration.flag:
         how["action"] = "append"
     names = declaration.flag_names or [flag_for(keyword)]

@@ -23,7 +23,8 @@ from statsmodels_aging.repairs.trend_result import (
     WORSENING,
     TrendTestResults,
 )
-from statsmodels_aging.report.building import policy_for, report_on
+from statsmodels_aging.replacement.policy import policy_for
+from statsmodels_aging.report.building import report_on
 
 _NO_REPAIRS = "No machine is seen after a failure, so there are no repairs to follow."
 

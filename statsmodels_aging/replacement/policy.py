@@ -4,10 +4,12 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, get_args
 
+import pandas as pd
+
 from statsmodels_aging.caller import option
 from statsmodels_aging.errors import check_between
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.options import Cost, Model
+from statsmodels_aging.options import Age, Cost, Model
 from statsmodels_aging.replacement.costs import Costs
 
 SMOOTH, KAPLAN_MEIER, WEIBULL = MODELS = get_args(Model)
@@ -28,44 +30,71 @@ def policy_for(
     planned_cost: Cost | None,
     failure_cost: Cost | None,
     model: str = SMOOTH,
-    current_age: float | None = None,
-    mode: Hashable = None,
-    modes: Sequence[Hashable] = (),
+    current_age: Age | None = None,
 ) -> Policy | None:
-    """The policy for one sample, or for one `mode` among `modes`. Without costs there is none."""
-    if planned_cost is not None and failure_cost is not None:
-        planned = _cost_of("planned_cost", planned_cost, mode, modes)
-        failure = _cost_of("failure_cost", failure_cost, mode, modes)
-        return Policy(Costs(planned, failure), model, current_age)
-    if (planned_cost, failure_cost, current_age) != (None,) * 3 or model != SMOOTH:
-        raise ValueError(
-            f"{option('planned_cost')} and {option('failure_cost')} go together, and "
-            f"{option('model')} and {option('current_age')} need them. Give both."
-        )
-    return None
+    """The policy for one sample. Without costs there is none."""
+    return policies_for(planned_cost, failure_cost, model, current_age)[0]
 
 
-def _cost_of(name: str, cost: Any, mode: Hashable, modes: Sequence[Hashable]) -> float:
-    if not hasattr(cost, "keys"):
-        return cost
-    if not modes:
-        raise ValueError(
-            f"{option(name)} has a cost for each failure mode, but no modes were named. Give one "
-            f"number, or name the modes with {option('modes')} in a report."
-        )
-    by_name = {_spelling(key): cost[key] for key in dict(cost)}
-    known = {_spelling(other): other for other in modes}
-    if unknown := [key for key in dict(cost) if _spelling(key) not in known]:
-        raise ValueError(
-            f"{option(name)} names {listing(unknown)}, but the modes are: {listing(modes, 20)}."
-        )
-    if lacking := [other for spelling, other in known.items() if spelling not in by_name]:
-        raise ValueError(
-            f"{option(name)} has no cost for {listing(lacking)}. Give one for each mode."
-        )
-    return by_name[_spelling(mode)]
+def policies_for(
+    planned_cost: Cost | None,
+    failure_cost: Cost | None,
+    model: str = SMOOTH,
+    current_age: Age | None = None,
+    labels: Sequence[Hashable] = (),
+) -> list[Policy | None]:
+    """The policy for each of the groups or modes with these labels, or else for one sample."""
+    if planned_cost is None or failure_cost is None:
+        if any(x is not None for x in (planned_cost, failure_cost, current_age)) or model != SMOOTH:
+            raise ValueError(
+                f"{option('planned_cost')} and {option('failure_cost')} go together, and "
+                f"{option('model')} and {option('current_age')} need them. Give both."
+            )
+        return [None] * max(len(labels), 1)
+    terms = zip(
+        _for_each("planned_cost", planned_cost, labels),
+        _for_each("failure_cost", failure_cost, labels),
+        _for_each("current_age", current_age, labels),
+        strict=True,
+    )
+    return [Policy(Costs(planned, failure), model, age) for planned, failure, age in terms]
 
 
-def _spelling(mode: Hashable) -> str:
-    """The command gives every mode as text, and a column with blanks gives 1 as 1.0."""
-    return str(mode).removesuffix(".0")
+def is_by_label(*terms: Any) -> bool:
+    """Whether any of these costs or ages is a mapping from group or mode."""
+    return any(hasattr(term, "keys") for term in terms)
+
+
+def _for_each(name: str, given: Any, labels: Sequence[Hashable]) -> list[Any]:
+    """A label of several parts, such as (site, mode), is found by the whole or by any one part.
+
+    A group may be left out of `current_age`, or be None or NaN there, if it runs to failure.
+    """
+    if not is_by_label(given):
+        return [given] * max(len(labels), 1)
+    if not labels:
+        raise ValueError(
+            f"{option(name)} has a value for each group or mode, but no groups or modes were "
+            f"named. Give one number, or name them with {option('by')} or {option('modes')} in a "
+            "report."
+        )
+    values = {_spelling(key): value for key, value in dict(given).items()}
+    names = [[x, *reversed(x)] if isinstance(x, tuple) else [x] for x in labels]
+    known = {_spelling(each) for own in names for each in own}
+    if unknown := [key for key in dict(given) if _spelling(key) not in known]:
+        raise ValueError(
+            f"{option(name)} names {listing(unknown)}, but the groups or modes are: "
+            f"{listing(labels, 20)}."
+        )
+    found = [next((values[n] for n in map(_spelling, own) if n in values), None) for own in names]
+    found = [None if pd.isna(value) else value for value in found]
+    lacking = [label for label, value in zip(labels, found, strict=True) if value is None]
+    if lacking and name != "current_age":
+        raise ValueError(f"{option(name)} has no cost for {listing(lacking)}. Give one for each.")
+    return found
+
+
+def _spelling(label: Hashable) -> str:
+    """The command gives every label as text, and a column with blanks gives 1 as 1.0."""
+    parts = label if isinstance(label, tuple) else (label,)
+    return ", ".join(str(part).removesuffix(".0") for part in parts)

@@ -17,7 +17,7 @@ from statsmodels_aging.measures import resolve
 from statsmodels_aging.notes import Note, issue
 from statsmodels_aging.options import ReportKeywords, ReportOptions
 from statsmodels_aging.parallel import run_tasks
-from statsmodels_aging.replacement.policy import Policy, policy_for
+from statsmodels_aging.replacement.policy import Policy, is_by_label, policies_for
 from statsmodels_aging.report.advising import advise_alone, advise_from_pool, case_of
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.examining import examine, examine_group
@@ -66,21 +66,20 @@ def aging_report(
     data_options, settings, parameters = split_options(named)
     measures = resolve(asked.tests, parameters, [*OPTION_NAMES, *vars(asked)])
     terms = asked.planned_cost, asked.failure_cost, asked.model, asked.current_age
-    policy = policy_for(*terms) if asked.modes is None else None
     intake = load_groups(
         source, status, data_options, asked.by, asked.modes, advises=asked.planned_cost is not None
     )
     intake = with_one_reference(intake)
-    policies = [policy] * len(intake.groups)
-    if intake.are_modes:
-        each = [g.label[-1] if isinstance(g.label, tuple) else g.label for g in intake.groups]
-        policies = [policy_for(*terms, mode, list(dict.fromkeys(each))) for mode in each]
+    labels = [group.label for group in intake.groups] if intake.group_name else []
+    policies = policies_for(*terms, labels)
+    # Groups with their own costs or intervals are unlike things, which share no advice.
+    shared = None if is_by_label(*terms) else policies[0]
 
     tasks = [partial(examine_group, group, measures, settings) for group in intake.groups]
     groups = run_tasks(tasks, asked.n_jobs, "groups")
     _allow_for_many(groups, intake)
-    pool = Pool(intake, measures, settings, policy) if Pool.is_possible(intake) else None
-    _advise(groups, policies, pool, intake.are_modes)
+    pool = Pool(intake, measures, settings, shared) if Pool.is_possible(intake) else None
+    _advise(groups, policies, pool if shared else None, intake.are_modes)
     issued = [note for group in intake.groups for note in group.data.origin.notes]
     issue(*(group.all_notes for group in groups), issued=issued)
     return AgingReport(

@@ -1,5 +1,6 @@
 """The answer for groups or failure modes: one sentence, a table, and what they show together."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -63,6 +64,13 @@ def at_stake(group: GroupFindings) -> float:
     if advice and advice.saving and advice.saving_interval[0] >= LEAST_SAVING:
         return advice.saving_interval[0] * _cost_today(group)
     return 0.0
+
+
+def interval_today(group: GroupFindings) -> str:
+    if group.advice is None:
+        return ""
+    age = group.advice.current_age
+    return group.ages.given(age) if age < math.inf else "none"
 
 
 def _calls_for_action(group: GroupFindings) -> bool:
@@ -184,6 +192,8 @@ def _table(groups: Groups, each: Sequence[GroupFindings]) -> Said:
             columns.append(Column("at stake", cells, Kind.CONTEXT))
             order = f"what is at stake: what the advice surely saves {per}, summed over the units"
         columns.append(verdicts)
+        if len({a.current_age for a in advice if a}) > 1:
+            columns.append(Column("today", [interval_today(group) for group in each]))
         if any(at_stake(g) and g.advice and g.advice.saving_is_floor for g in each):
             yield Line("Savings", "they hold unless the hazard falls later, beyond the ages seen")
     else:

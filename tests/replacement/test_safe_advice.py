@@ -107,8 +107,11 @@ def test_each_mode_has_its_own_costs(command):
     ("options", "message"),
     [
         ({"modes": "mode", "failure_cost": {"seal": 3}}, "no cost for 'bearing'"),
-        ({"modes": "mode", "failure_cost": {"seals": 3}}, "names 'seals', but the modes are"),
-        ({"failure_cost": {"seal": 3}}, "no modes were named"),
+        (
+            {"modes": "mode", "failure_cost": {"seals": 3}},
+            "names 'seals', but the groups or modes are",
+        ),
+        ({"failure_cost": {"seal": 3}}, "no groups or modes were named"),
     ],
 )
 def test_costs_that_do_not_match_the_modes(options, message):
