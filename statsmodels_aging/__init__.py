@@ -17,6 +17,7 @@ from statsmodels_aging.graphics.hazard_plot import plot_hazard
 from statsmodels_aging.graphics.power_plot import plot_power
 from statsmodels_aging.graphics.probability import plot_probability
 from statsmodels_aging.inference.class_results import ClassTestResults, class_test
+from statsmodels_aging.inference.constancy_results import ConstancyTestResults, constancy_test
 from statsmodels_aging.inference.difference_results import DifferenceResults
 from statsmodels_aging.inference.functions import (
     aging_test,
@@ -57,6 +58,7 @@ __all__ = [
     "AgingTestResults",
     "AgingWarning",
     "ClassTestResults",
+    "ConstancyTestResults",
     "DifferenceResults",
     "LifeCurves",
     "LifetimeDataError",
@@ -69,6 +71,7 @@ __all__ = [
     "aging_test",
     "class_test",
     "clear_cache",
+    "constancy_test",
     "critical_values",
     "datasets",
     "describe_test",

@@ -77,13 +77,25 @@ def format_rough(value: float, digits: int = 3) -> str:
     )
 
 
-def format_estimate(value: float, lower: float, upper: float, unit: str = "") -> str:
-    """ "3.4 times (2.7 to 4.2)", with as many digits as it takes to tell the limits apart."""
-    narrowness = abs(value) / (upper - lower) if 0 < upper - lower < math.inf else 0
+def format_rounded_up(factor: float) -> str:
+    """A bound above 1, to two decimals if it is near 1. Rounding must not make it tighter."""
+    scale = 100 if factor < 1.5 else 10 if factor < 10 else 1
+    return f"{np.ceil(factor * scale) / scale:,.15g}"
+
+
+def estimate_digits(value: float, *limits: float) -> list[str]:
+    """A value and any limits, with two digits or as many as it takes to tell the limits apart."""
+    width = limits[1] - limits[0] if limits else 0
+    narrowness = abs(value) / width if 0 < width < math.inf else 0
     digits = (
         min(2 + int(math.log10(max(2 * narrowness, 1)) + 0.5), 9) if narrowness < math.inf else 2
     )
-    value_text, low, high = (format_rough(number, digits) for number in (value, lower, upper))
+    return [format_rough(number, digits) for number in (value, *limits)]
+
+
+def format_estimate(value: float, lower: float, upper: float, unit: str = "") -> str:
+    """Such as "3.4 times (2.7 to 4.2)"."""
+    value_text, low, high = estimate_digits(value, lower, upper)
     unit = f" {unit}" if unit else ""
     if value == math.inf:
         return f"{low}{unit} or more"

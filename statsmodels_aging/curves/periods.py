@@ -73,6 +73,21 @@ class Periods:
         reached = np.interp(edges, self.edges, np.append(0, np.cumsum(self.exposure)))
         return Periods(edges, np.bincount(period, self.failures, len(edges) - 1), np.diff(reached))
 
+    def in_equal_parts(self, count: int) -> "Periods":
+        """Bands with equal shares of the time at risk.
+
+        Where failure ages are not exact, each cut moves to the nearest end of a period, so that
+        the shares are unequal and the bands may be fewer.
+        """
+        reached = np.append(0, np.cumsum(self.exposure)) / self.exposure.sum()
+        shares = np.arange(1, count) / count
+        cuts = np.interp(shares, reached, self.edges)
+        if not self.exact_ages:
+            inner = np.flatnonzero((reached > 0) & (reached < 1 - TIE_TOLERANCE))
+            misses = np.round(np.abs(reached[inner] - shares[:, None]), 9)
+            cuts = self.edges[inner[misses.argmin(axis=1)]] if len(inner) else cuts[:0]
+        return self.between(np.union1d(self.edges[[0, -1]], cuts))
+
     def paired(self, offset: int) -> "Periods":
         """Neighbors joined in twos, after the first `offset` periods."""
         return self.between(np.union1d(self.edges[[0, -1]], self.edges[offset::2]))

@@ -10,7 +10,13 @@ import numpy as np
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.units import Units
-from statsmodels_aging.formatting import format_given, format_number, format_rough, typical_rate
+from statsmodels_aging.formatting import (
+    estimate_digits,
+    format_given,
+    format_number,
+    format_rough,
+    typical_rate,
+)
 from statsmodels_aging.intake.words import WORDS
 
 _ROUND_NUMBERS = {1: "", 100: "100", 1000: "1,000", 10**6: "million", 10**9: "billion"}
@@ -90,6 +96,13 @@ class AgeScale:
         if factor == 1:
             return 1, f"per {self.unit.removesuffix('s') or 'unit of time'}"
         return factor, f"per {_ROUND_NUMBERS[factor]} {self.unit or 'units of time'}"
+
+    def rate(self, rate: float, *limits: float) -> str:
+        """Such as "12 failures per 1,000 hours", with any limits after it in parentheses."""
+        factor, per = self.per(rate)
+        number, *bounds = estimate_digits(*(factor * each for each in (rate, *limits)))
+        text = f"{number} {'failure' if number == '1' else 'failures'} {per}"
+        return f"{text} ({' to '.join(bounds)})" if limits else text
 
 
 def _in_full(age: float) -> str:

@@ -1,6 +1,14 @@
-"""How much the hazard changes: its level in bands of age, one ratio, and the Weibull shape."""
+"""How much the hazard changes: its level in bands of age, one ratio, and the Weibull shape.
+
+All rest on counts of failures being Poisson, given the time at risk. A band's hazard is its
+failures over its time at risk, with Garwood's exact limits. The ratio compares the older half of
+the time at risk with the younger: given their sum, the older half's failures are binomial, so
+Clopper and Pearson's limits for its share p give limits for the ratio p / (1 − p). The Weibull
+shape has the limits of its profile likelihood.
+"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +18,7 @@ from scipy.special import betaincinv, gammaincinv, ndtri
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs import Design
 from statsmodels_aging.curves.periods import Periods
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 from statsmodels_aging.storage import stored_as
 
 HAZARD_COLUMNS = ("start", "end", "failures", "exposure", "hazard", "lower", "upper")
@@ -45,16 +54,30 @@ class Size:
         return cls(_with_rate_error(ratio, split, design, signif), split, shape)
 
 
+def covariate_variance(
+    design: Design, stretch: Sequence[float], other: Sequence[float] | None = None
+) -> float:
+    """The variance that fitted covariates add to the mean log hazard of a stretch of ages, or to
+    its excess over that of an `other`. A stretch runs between two shares of the failures."""
+    if design.rate_error is None:
+        return 0.0
+    shares, covariance = design.rate_error
+    edges = np.array([0, *(shares[1:] + shares[:-1]) / 2, 1])
+
+    def weights(start: float, end: float) -> Array:
+        return np.diff(edges.clip(start, end)) / max(end - start, 1e-300)
+
+    contrast = weights(*stretch) - (0 if other is None else weights(*other))
+    return max(float(contrast @ covariance @ contrast), 0)
+
+
 def _with_rate_error(ratio: Estimate, split: float, design: Design, signif: float) -> Estimate:
     """The ratio, with limits that allow for the error in the covariates' fitted effects."""
     if design.rate_error is None or not 0 < ratio.value < math.inf:
         return ratio
-    (shares, covariance), periods = design.rate_error, design.periods
+    periods = design.periods
     young = periods.failures[periods.edges[1:] <= split].sum() / periods.failures.sum()
-    # Each of the two means is that of the log hazard over its own failures.
-    edges = np.array([0, *(shares[1:] + shares[:-1]) / 2, 1])
-    contrast = np.diff(edges.clip(young)) / (1 - young) - np.diff(edges.clip(0, young)) / young
-    error = ndtri(1 - signif / 2) * math.sqrt(max(contrast @ covariance @ contrast, 0))
+    error = ndtri(1 - signif / 2) * math.sqrt(covariate_variance(design, (young, 1), (0, young)))
     below, above = np.hypot(np.log([ratio.lower, ratio.upper]) - math.log(ratio.value), error)
     return Estimate(ratio.value, ratio.value * math.exp(-below), ratio.value * math.exp(above))
 
@@ -64,19 +87,11 @@ def hazard_ratio(periods: Periods, signif: float) -> tuple[Estimate, float]:
 
     Where failure ages are not exact, the split moves to the nearest end of a period.
     """
-    reached = np.append(0, np.cumsum(periods.exposure))
-    total = reached[-1]
-    if periods.exact_ages:
-        young_exposure = total / 2
-        split = float(np.interp(young_exposure, reached, periods.edges))
-    else:
-        inner = np.flatnonzero((reached > 0) & (reached < total))
-        if not len(inner):
-            return Estimate(), math.nan
-        nearest = inner[np.argmin(np.round(np.abs(reached[inner] / total - 0.5), 9))]
-        young_exposure, split = reached[nearest], float(periods.edges[nearest])
-    is_young = periods.edges[1:] <= split * (1 + 1e-10)
-    young, old = periods.failures[is_young].sum(), periods.failures[~is_young].sum()
+    halves = periods.in_equal_parts(2)
+    if len(halves.failures) < 2:
+        return Estimate(), math.nan
+    split, (young, old) = float(halves.edges[1]), halves.failures
+    is_young = periods.edges[1:] <= split * (1 + TIE_TOLERANCE)
     kept = periods.kept(np.where(is_young, -1 / (young + 0.5), 1 / (old + 0.5)))
     young, old = young * kept, old * kept
     # Clopper and Pearson's limits for the older half's share of the failures.
@@ -84,7 +99,7 @@ def hazard_ratio(periods: Periods, signif: float) -> tuple[Estimate, float]:
     upper = betaincinv(old + 1, young, 1 - signif / 2) if young > 0 else 1.0
     shares = np.array([old / (old + young), lower, upper])
     with np.errstate(divide="ignore"):
-        ratios = shares / (1 - shares) * young_exposure / (total - young_exposure)
+        ratios = shares / (1 - shares) * halves.exposure[0] / halves.exposure[1]
     return Estimate(*ratios.tolist()), split
 
 
@@ -95,11 +110,11 @@ def hazard_table(periods: Periods, signif: float, is_stepwise: bool = False) -> 
     exposure = np.add.reduceat(periods.exposure, starts)
     band = np.searchsorted(starts, np.arange(len(periods.failures)), side="right") - 1
     kept = np.array([periods.kept(1.0 * (band == i)) for i in range(len(starts))])
-    worth = failures * kept
-    lower = np.where(worth > 0, gammaincinv(np.maximum(worth, 1e-300), signif / 2), 0)
-    upper = gammaincinv(worth + 1, 1 - signif / 2)
+    counted = failures * kept
+    lower = np.where(counted > 0, gammaincinv(np.maximum(counted, 1e-300), signif / 2), 0)
+    upper = gammaincinv(counted + 1, 1 - signif / 2)
     edges = periods.edges[np.append(starts, len(band))]
-    rates = [count / kept / exposure for count in (worth, lower, upper)]
+    rates = [count / kept / exposure for count in (counted, lower, upper)]
     columns = [edges[:-1], edges[1:], failures, exposure, *rates]
     return pd.DataFrame(dict(zip(HAZARD_COLUMNS, columns, strict=True)))
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pandas as pd
 
 from statsmodels_aging.formatting import listing, with_decimals
+from statsmodels_aging.hazard.constancy import TOLERANCE
 from statsmodels_aging.inference.difference_results import DifferenceResults
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.intake.groups import ALL_UNITS
@@ -145,7 +146,8 @@ class AgingReport(Stored, Report):
 
         `pvalue_adjusted` is by Holm's method, over the groups that could be tested.
         `hazard_ratio` is old over young: it compares the older half of the time at risk with the
-        younger. It and `weibull_shape` have `_lower` and `_upper` limits.
+        younger. It and `weibull_shape` have `_lower` and `_upper` limits. `constant_within` is
+        the `factor` of `constancy_test`, or NaN for failures found at inspections.
         """
         return frames.VERDICTS.of(self.findings)
 
@@ -175,6 +177,24 @@ class AgingReport(Stored, Report):
         all the units at risk failed before others entered.
         """
         return frames.LIFE.of(self.findings)
+
+    def useful_life(
+        self, tolerance: float = TOLERANCE, max_hazard: float | None = None
+    ) -> pd.DataFrame:
+        """Each group's oldest `age` at which the hazard is shown not to have risen too far.
+
+        It is NaN if no age is shown, and never beyond the data.
+
+        Parameters
+        ----------
+        tolerance : float, default 1.5
+            The hazard at that age may be this many times the mean rate up to it.
+        max_hazard : float, optional
+            In place of the tolerance, a limit in failures per unit of age. The hazard must stay
+            below it up to that age, except in the first tenth of the time at risk.
+        """
+        rows = [(group.label, group.useful_life(tolerance, max_hazard)) for group in self.findings]
+        return pd.DataFrame(rows, columns=["group", "age"])
 
     @property
     def clocks(self) -> pd.DataFrame:

@@ -12,8 +12,10 @@ from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.curves.adjustment import Adjustment
 from statsmodels_aging.data.recorded import Recorded
+from statsmodels_aging.errors import check_between
 from statsmodels_aging.formatting import label_text, natural_order, with_decimals
 from statsmodels_aging.hazard.ages import AgeScale
+from statsmodels_aging.hazard.constancy import TOLERANCE, Constancy, useful_life
 from statsmodels_aging.hazard.curve import Levels, hazard_curve, hazard_levels
 from statsmodels_aging.hazard.effect_size import Estimate, Size, hazard_table
 from statsmodels_aging.hazard.fitted import FittedHazard, fit_hazard
@@ -168,6 +170,22 @@ class GroupFindings:
         if not self.is_tested:
             return Size(Estimate(), math.nan, Estimate())
         return Size.of(self.design, self.settings.signif)
+
+    @cached_property
+    def constancy(self) -> Constancy | None:
+        return Constancy.of(self.design) if self.is_tested else None
+
+    @property
+    def constant_within(self) -> float:
+        return self.constancy.factor(self.settings.signif) if self.constancy else math.nan
+
+    def useful_life(self, tolerance: float = TOLERANCE, max_hazard: float | None = None) -> float:
+        tolerance = check_between("tolerance", tolerance, 1)
+        if max_hazard is not None:
+            max_hazard = check_between("max_hazard", max_hazard, 0)
+        if not self.is_tested:
+            return math.nan
+        return useful_life(self.fitted, self.settings.signif, tolerance, max_hazard)
 
     @cached_property
     def weibull_scale(self) -> float:

@@ -27,7 +27,7 @@ _FIRST_COLUMNS = (
     "weibull_shape_lower", "weibull_shape_upper", "overall_note", "pooled_verdict", "pooled_pvalue",
 )  # fmt: skip
 # Those that are newer than release 0.3.0, which come last, as do their pooled figures.
-_LAST_COLUMNS = ("replacement_possible_saving",)
+_LAST_COLUMNS = ("replacement_possible_saving", "constant_within")
 
 
 class Frame(NamedTuple):
@@ -65,6 +65,7 @@ def _verdict_row(group: GroupFindings) -> Iterator[Sequence[Any]]:
         data.nobs, data.n_events, group.verdict, group.overall.pvalue, group.pvalue,
         " ".join([*group.all_notes, *caveat]), group.shape, ratio.value, weibull.value,
         ratio.lower, ratio.upper, weibull.lower, weibull.upper, group.weibull_scale,
+        group.constant_within,
     )  # fmt: skip
 
 
@@ -82,7 +83,7 @@ def _advice_row(group: GroupFindings) -> Iterator[Sequence[Any]]:
 VERDICTS = Frame(
     ("nobs", "n_events", "verdict", "pvalue", "pvalue_adjusted", "note", "shape", "hazard_ratio",
      "weibull_shape", "hazard_ratio_lower", "hazard_ratio_upper", "weibull_shape_lower",
-     "weibull_shape_upper", "weibull_scale"),
+     "weibull_shape_upper", "weibull_scale", "constant_within"),
     _verdict_row,
 )  # fmt: skip
 CLOCKS = Frame(

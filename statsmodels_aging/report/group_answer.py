@@ -246,6 +246,7 @@ def _together(groups: Groups) -> Said:
     yield from cause_topics.other_clocks(pooled)
     yield from hazard_topics.shape(pooled)
     yield from hazard_topics.size(pooled)
+    yield from hazard_topics.constancy(pooled)
     yield from hazard_topics.old_over_young(pooled)
     yield from hazard_topics.life(pooled)
     if pooled.advice:

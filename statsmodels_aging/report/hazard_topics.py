@@ -11,15 +11,15 @@ from itertools import pairwise
 import numpy as np
 
 from statsmodels_aging.formatting import format_estimate, format_rough
+from statsmodels_aging.hazard.constancy import TOLERANCE
 from statsmodels_aging.hazard.curve import Level
 from statsmodels_aging.hazard.trends import BATHTUB, FALLING, FALLS, HUMP, RISES, RISING
 from statsmodels_aging.hazard.verdicts import NO_EVIDENCE
+from statsmodels_aging.inference.constancy_results import constancy_words
 from statsmodels_aging.report import frames
 from statsmodels_aging.report.answer import Kind, Line, Said
 from statsmodels_aging.report.findings import GroupFindings
 
-# A hazard ratio whose whole interval lies within this factor of 1 matters little in practice.
-_SLIGHT = 1.25
 # The shares that the line on life may name, in the order in which they are tried.
 _SHARES = {0.1: "a tenth", 0.01: "a hundredth"}
 _VERBS = {RISES: "rise", FALLS: "fall"}
@@ -60,16 +60,15 @@ def size(group: GroupFindings) -> Said:
     for name, level in (vars(levels) | {"old": old}).items():
         yield {f"hazard_{name}": level.hazard, f"hazard_{name}_age": level.age}
 
-    factor, per = group.ages.per(mean)
+    factor, rate = group.ages.per(mean)[0], group.ages.rate
 
     def number(hazard: float) -> str:
         return format_rough(factor * hazard, 2)
 
-    def rate(hazard: float) -> str:
-        return f"{number(hazard)} {'failure' if number(hazard) == '1' else 'failures'} {per}"
-
     if not group.trends:
-        yield Line("Size", f"the hazard averages {rate(mean)}")
+        # If the hazard is shown to be constant, that line gives the rate.
+        if not (has_constancy_line(group) and group.constant_within <= TOLERANCE):
+            yield Line("Size", f"the hazard averages {rate(mean)}")
         return
     turn = {BATHTUB: [levels.lowest], HUMP: [levels.highest]}.get(group.shape or "", [])
     path = [levels.young, *turn, old]
@@ -85,6 +84,27 @@ def size(group: GroupFindings) -> Said:
     ages = ", ".join(group.ages.number(level.age) for level in path[:-1])
     text = f"those levels are read from the smooth curve at ages {ages} and "
     yield Line("Curve", text + group.ages.text(old.age), Kind.DETAIL)
+
+
+def has_constancy_line(group: GroupFindings) -> bool:
+    """A hazard that changes with the dates is not constant, however level it is by age."""
+    is_slight = group.constant_within <= TOLERANCE
+    return bool(group.constancy) and not group.is_not_age and (is_slight or not group.changes)
+
+
+def constancy(group: GroupFindings) -> Said:
+    """How nearly constant the hazard is, unless it is shown to change by more than a little."""
+    if not (group.constancy and has_constancy_line(group)):
+        return
+    claim = constancy_words(group.constancy, group.ages, TOLERANCE, group.settings.signif)
+    if group.changes:
+        until = group.useful_life()
+        claim = (
+            "the change is slight, so a constant rate would still serve for counting failures"
+            + (f" up to age {group.ages.text(until, math.floor)}" if until > 0 else "")
+            + f". The hazard is constant {claim}"
+        )
+    yield Line("Constant", claim)
 
 
 def _last_level(group: GroupFindings) -> Level:
@@ -111,7 +131,7 @@ def old_over_young(group: GroupFindings) -> Said:
     ratio = group.size.ratio
     if math.isnan(ratio.value):
         return
-    age, kind = group.ages.text(group.size.split_age), Kind.DETAIL
+    age = group.ages.text(group.size.split_age)
     if ratio.value == math.inf:
         text = (
             f"no unit failed before age {age}, and the hazard after it is at least "
@@ -127,9 +147,7 @@ def old_over_young(group: GroupFindings) -> Said:
         text = f"the hazard is {times} as high after age {age} as before"
     if reason := _why_misleading(group):
         text += f". That misleads here, as {reason}."
-    elif ratio.lower > 1 / _SLIGHT and ratio.upper < _SLIGHT:
-        text, kind = f"{text}. Over all these ages, any change is slight.", Kind.FINDING
-    yield Line("Old/young", text, kind)
+    yield Line("Old/young", text, Kind.DETAIL)
 
 
 def life(group: GroupFindings, is_mode: bool = False) -> Said:

@@ -30,6 +30,7 @@ from statsmodels_aging.report.answer import (
 )
 from statsmodels_aging.report.findings import GroupFindings
 
+_NO_CHANGE_SHOWN = "The data do not show that the risk of failure changes with age."
 MEANINGS = {
     AGING: "The risk of failure rises at some ages, and is not shown to fall.",
     EARLY_FAILURES: (
@@ -37,10 +38,7 @@ MEANINGS = {
         + frames.UNLIKE_UNITS
     ),
     MIXED: "The risk of failure rises at some ages and falls at others.",
-    NO_EVIDENCE: (
-        "The data do not show that the risk of failure changes with age. That does not prove "
-        "that it is constant: more failures could reveal a change."
-    ),
+    NO_EVIDENCE: f"{_NO_CHANGE_SHOWN} That alone does not prove that it is constant.",
     NOT_TESTABLE: "There is too little to test.",
 }
 HEADLINES = {
@@ -74,6 +72,8 @@ def verdict(group: GroupFindings, depth: Depth, label: str = "Verdict", risk: st
 
     headline, meaning = HEADLINES[group.verdict].format(risk=risk), MEANINGS[group.verdict]
     line = Line(label, group.verdict, Kind.VERDICT, evidence_for(group), headline=headline)
+    if group.verdict == NO_EVIDENCE and hazard_topics.has_constancy_line(group):
+        meaning = _NO_CHANGE_SHOWN
     if not group.is_tested:
         reason = " ".join(note.text for note in _reasons(group))
         remedy = " ".join(note.remedy for note in _reasons(group))
@@ -147,6 +147,7 @@ def topics(group: GroupFindings, has_costs: bool = True, is_mode: bool = False) 
     yield from cause_topics.other_clocks(group)
     yield from hazard_topics.shape(group)
     yield from hazard_topics.size(group)
+    yield from hazard_topics.constancy(group)
     yield from hazard_topics.old_over_young(group)
     yield from hazard_topics.life(group, is_mode)
     if has_costs:

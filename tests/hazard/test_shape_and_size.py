@@ -141,7 +141,7 @@ def test_a_trivial_trend_reads_as_trivial(rng):
     report = aging.aging_report(rng.weibull(1.01, 1_000_000), **QUICK)
     assert report.verdict == "aging"
     assert 1 < report.verdicts.hazard_ratio[0] < 1.03
-    assert "any change is slight" in flat(report)
+    assert "a constant rate would still serve" in flat(report)
 
 
 @settings(max_examples=10)

@@ -40,6 +40,8 @@ class Design(ABC):
     adjustment: Adjustment | None = None
     # Whether `life_curve` is a few wide periods, some of which may have no failure.
     life_curve_is_coarse = False
+    # Whether the time at risk in `periods` was observed, and not estimated.
+    knows_exposure = True
     # How the covariates are taken to act, if there are any.
     effect = ""
 

@@ -36,6 +36,7 @@ class Inspected(Design):
 
     recorded: Intervals
     life_curve_is_coarse = True
+    knows_exposure = False
 
     def __init__(self, data: Intervals, most_blocks: int, precision: Precision) -> None:
         self.recorded, self.precision = data, precision
