@@ -35,7 +35,7 @@ def small_samples():
     for test in ("hnbuet", "hubae", "ebumgf"):
         ratio = seconds(aging.aging_test, *lives(200), test=test) / floor(200)
         yield row(f"`{test}`, n = 200", ratio, "F(200)")
-    for n, resamples, batch, least in [(40, 999, 10, 5), (200, 20, 1, 100)]:
+    for n, resamples, batch in [(40, 999, 10), (200, 20, 1)]:
         (x,) = lives(n)
         options = {"n_resamples": resamples, "batch": batch, "vectorized": True}
         theirs = seconds(stats.monte_carlo_test, x, RNG.standard_exponential, triple_sum, **options)
@@ -61,7 +61,7 @@ def against_pysatl():
     try:
         from pysatl_criterion.statistics.exponent import HollanderProshanExponentialityGofStatistic
     except ImportError:
-        return ["`nbu`, n = 40", "pysatl-criterion is not installed", "", "", "not measured"]
+        return ["`nbu`, n = 40", "pysatl-criterion is not installed", ""]
     statistic = HollanderProshanExponentialityGofStatistic().execute_statistic
     theirs = seconds(lambda: [statistic(*lives(40)) for _ in range(50)]) * RESAMPLES / 50
     ratio = theirs / seconds(aging.nbu_test, *lives(40))
