@@ -1,4 +1,9 @@
-"""Which units and covariates a fit can use. Whatever is set aside is noted."""
+"""Which units and covariates a regression can use. Whatever is set aside is noted.
+
+A stratum without failures, or with one unit, fits its own rate exactly and so says nothing of age.
+A number that the other columns determine has no slope of its own. Both are left out with a note,
+and data that are too few for what remains are refused.
+"""
 
 from dataclasses import replace
 
@@ -16,6 +21,7 @@ _FAILURES_A_SLOPE = 3
 
 
 def one_row_a_unit(units: Units) -> Units:
+    """The same units, with each counted row repeated that many times."""
     if units.nobs > MAX_ROWS:
         raise NotTestableError(
             f"Each unit with its own rate is drawn on its own, so {option('adjust')} and a pooled "
@@ -29,7 +35,11 @@ def one_row_a_unit(units: Units) -> Units:
 
 
 def estimable(everyone: Units, keeps_all_strata: bool) -> Units:
-    """A frailty learns from every stratum, but is fitted only where free rates could be too."""
+    """The units and columns to fit.
+
+    With `keeps_all_strata`, as for a frailty, no stratum is left out. The data must still be enough
+    for a free rate in each stratum, since the tests fit those.
+    """
     units = _without_redundant_numbers(_without_empty_strata(everyone))
     slopes, strata = len(units.covariates.names), len(np.unique(units.covariates.stratum))
     if units.n_events < max(_FAILURES_A_SLOPE * slopes, slopes + 2):

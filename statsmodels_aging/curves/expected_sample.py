@@ -1,4 +1,14 @@
-"""Failures that are known only to lie between two ages, spread as a constant hazard would."""
+"""The sample that inspection data would be expected to have under a constant hazard.
+
+A failure that is found at an inspection lies in some interval (l, u]. Under the null, with the
+maximum-likelihood rate λ, its age has the density
+
+    λ exp(−λt) / (exp(−λl) − exp(−λu)),    for l < t ≤ u.
+
+Summing those over the units gives the expected failures and the expected exposure up to each age.
+The exposure between one expected failure and the next is a spacing, and the tests run on the
+complete sample that has those spacings.
+"""
 
 from dataclasses import dataclass
 from typing import Self
@@ -14,9 +24,10 @@ from statsmodels_aging.data.intervals import Intervals
 
 
 def interval_rate(widths: Array, failures: Array, survived: Array) -> Array:
-    """The likeliest constant hazard of each sample, a row of `failures` a sample.
+    """The maximum-likelihood constant hazard λ of each sample, which is a row of `failures`.
 
-    `survived` is the time that its units are known to have survived, and a width of 0 is an
+    It solves Σ dⱼ λwⱼ / (exp(λwⱼ) − 1) = λ × `survived`, where dⱼ failures lie in an interval of
+    width wⱼ, and `survived` is the time that the units are known to have worked. A width of 0 is an
     exact age. The score is convex, so Newton's method cannot overshoot.
     """
     rate = failures.sum(axis=1) / (survived + row_dot(failures, widths) / 2)
@@ -34,9 +45,10 @@ def interval_rate(widths: Array, failures: Array, survived: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Outcomes:
-    """The things that can be seen of a unit, as positions among ordered `knots` of age.
+    """The distinct results that inspecting a unit can have, as positions among `knots` of age.
 
-    A unit was last seen working at knot `start`. If it `failed`, it did so by knot `stop`.
+    A unit was last seen working at knot `start`. If it `failed`, it did so by knot `stop`. A sample
+    is then just a count for each outcome.
     """
 
     knots: Array
@@ -112,6 +124,7 @@ class ExpectedSample:
         return self.failures + self.trailing
 
     def tables(self, outcomes: Outcomes, counts: Array, precision: Precision) -> LifeTables:
+        """One complete life table for each row of `counts`, which counts the `outcomes`."""
         failures, exposure = outcomes.expected_totals(counts)
         edges = block_edges(self.spacings, self.most_blocks)
         shares = edges[None, :-1] / self.failures

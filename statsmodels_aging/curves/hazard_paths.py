@@ -1,4 +1,12 @@
-"""A batch of life curves, and the quantities that the classes' inequalities are written in."""
+"""Life curves with a piecewise constant hazard, on which the classes' inequalities are checked.
+
+The inequalities are written in the cumulative hazard H, the survival function S = exp(−H), and
+integrals of S. Over a piece of width w, in which H rises by r from the height h,
+
+    ∫ S = w exp(−h) (1 − exp(−r)) / r,
+
+so each integral is a running sum over the pieces, plus a closed form for the exponential tail.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,4 +1,7 @@
-"""The curves of the user's own data."""
+"""The curves of the user's own data, as opposed to those of simulated samples.
+
+The Kaplan–Meier curve is lifelines' own, so that users see the curve that they know.
+"""
 
 from functools import cached_property
 from typing import Any
@@ -65,7 +68,11 @@ class Sample:
 
 
 def nelson_aalen(data: Lifetimes) -> tuple[Array, Array]:
-    """Ages from 0, and the cumulative hazard at each."""
+    """Ages from 0, and the Nelson–Aalen cumulative hazard at each.
+
+    At an age with d failures among n units at risk, it rises by 1/n + 1/(n − 1) + … + 1/(n − d +
+    1).
+    """
     data = data.with_entries_first()
     # Tied failures leave the risk set one at a time.
     steps = digamma(data.at_risk + 1) - digamma(data.at_risk - data.failures + 1)

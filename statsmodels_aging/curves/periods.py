@@ -1,4 +1,9 @@
-"""Failures and time at risk in consecutive periods of age: what the hazard is read from."""
+"""The table of failures and time at risk by age, from which every hazard is read.
+
+Each design reduces its data to one such table. The hazard of a period is its failures over its
+exposure, which is the time that units spent at risk in it. With exact ages, a period ends at each
+exit or entry. With rounded ages or shared inspections, the periods are the steps.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +17,11 @@ from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Lifetimes
 
 
 def mean_position(hazard: Array) -> Array:
-    """Where in a period its failures lie on average, from 0 to 1, given the hazard × width."""
+    """The mean age of a period's failures, as a share of its width.
+
+    If the period's cumulative hazard is x, that is 1/x − 1/(eˣ − 1), which tends to ½ as x falls to
+    0.
+    """
     hazard = np.clip(hazard, 1e-5, 700)
     return 1 / hazard - 1 / np.expm1(hazard)
 
