@@ -1,4 +1,14 @@
-"""How strongly data contradict inequalities that the exponential meets exactly."""
+"""How strongly data contradict an inequality that the exponential meets exactly.
+
+A class is defined by an inequality that holds at every age, and the exponential lies on its
+boundary. So the test is calibrated there:
+
+1. The inequality's violation is computed at each of a few ages, for the data and for simulated
+   exponential samples.
+2. At each age, the violations are divided by the point that 1.5% of the simulated ones exceed.
+3. The statistic is the greatest of those scores and of their mean, scaled in the same way. Its
+   p-value is the share of the samples, with the data among them, whose statistic is as large.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -67,7 +67,11 @@ class Periods:
 
     @classmethod
     def of_steps(cls, data: Lifetimes, edges: Array) -> Self:
-        """For failures that `data` holds at the middle of the periods in which they happened."""
+        """The table for failures known only by their step, which `data` holds at its middle.
+
+        Each step's hazard is taken as constant within it, so its failures lie somewhat before the
+        middle on average, and the exposure is corrected for that.
+        """
         edges, failures, exposure = _tally(data, edges)
         widths = np.diff(edges)
         # Half a unit more keeps the hazard finite in a period that no unit outlives.
@@ -106,7 +110,10 @@ class Periods:
         return float(self.failures.sum() / self.exposure.sum())
 
     def kept(self, weights: Array) -> float:
-        """The share of a count's information that Σ weights × failures has."""
+        """The variance of Σ wᵢdᵢ if the failures dᵢ were Poisson counts, over its real variance.
+
+        It is below 1 where the failures are estimated from inspections.
+        """
         if self.covariance is None:
             return 1.0
         if_counted = np.sum(weights**2 * (self.failures + 0.5))
@@ -114,7 +121,7 @@ class Periods:
 
     @cached_property
     def _least_kept(self) -> float:
-        """`kept` for the hardest comparison of two periods."""
+        """The least value of `kept` over all the ratios of two periods' hazards."""
         if self.covariance is None or len(self.failures) < 2:
             return 1.0
         relative = np.diag(1 / (self.failures + 0.5))
@@ -143,12 +150,12 @@ class Periods:
 
     @cached_property
     def count(self) -> int:
-        """The number of exponential spacings that the periods are worth."""
+        """The effective number of spacings: the failures, discounted if they are estimated."""
         return max(1, round(self._runs[1][-1] * self._least_kept))
 
     @cached_property
     def curve(self) -> LifeCurves:
-        """The complete sample with these spacings."""
+        """The complete sample whose normalized spacings are the exposures between failures."""
         _, ranks, reached = self._runs
         counts = np.diff(ranks, prepend=0) * (self.count / ranks[-1])
         left = np.cumsum(counts[::-1])[::-1]

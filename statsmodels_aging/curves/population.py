@@ -1,4 +1,13 @@
-"""Life curves of whole distributions, on which a measure's large-sample behavior is read."""
+"""Life curves of whole distributions, from which a statistic's large-sample behavior is read.
+
+A smooth statistic T of a distribution F has the influence function
+
+    ψ(x) = the derivative of T((1 − ε) F + ε δₓ) in ε, at ε = 0,
+
+where δₓ is all at the age x. In a sample of n, √n (T − T(F)) tends to a normal with the variance of
+ψ. Here F is the unit exponential in 2,000 cells, and the derivative is a difference quotient. See
+van der Vaart, "Asymptotic Statistics", on the functional delta method.
+"""
 
 from collections.abc import Callable
 

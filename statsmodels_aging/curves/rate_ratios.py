@@ -1,4 +1,9 @@
-"""Rate ratios from a model in which the hazard may change with age."""
+"""Rate ratios from a model in which the hazard may change with age.
+
+A number's ratio is exp(β), the factor on the hazard for one unit more of it. A stratum's is its
+rate over the reference stratum's or, with a frailty, over the mean rate. Their limits are Wald's,
+on the log scale.
+"""
 
 import numpy as np
 

@@ -1,4 +1,10 @@
-"""How the user's units differ in their rates: under a constant hazard, and by Cox's model."""
+"""How much units differ in their rates: under a constant hazard, and by Cox's model.
+
+Under the null, a unit with the numbers x in the stratum s has the constant hazard aₛ exp(x′β). The
+tests need that fit (`Regression.fit`). The estimates need one in which the hazard may also change
+with age (`Regression.cox`). Both work on whitened covariates, for which Newton's method is well
+conditioned, and `to_slopes` turns their slopes back into those of the user's columns.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -95,10 +101,10 @@ class Regression:
 
     @property
     def tilts_hazard(self) -> bool:
-        """Whether fitting so many terms makes a hazard seem to rise by half a standard error.
+        """Whether fitting so many terms biases the hazard's rise by half a standard error or more.
 
-        Each term adds about one over the failures to the log of a Weibull shape, whose standard
-        error is about one over their root.
+        Each fitted term adds about 1 / failures to the log of a Weibull shape, whose standard error
+        is about 1 / √failures.
         """
         terms = len(self.model.covariates) + len(self.strata) - 1
         return terms > np.sqrt(self.units.n_events) / 2
@@ -181,13 +187,15 @@ class Regression:
 def spread_over_steps(
     steps: tuple[Array, Array], failed: Array, entry: Array, rates: Array, shape: float = 1.0
 ) -> Array:
-    """Rounded ages, spread evenly over their step as the hazard rates × d(age^shape) would.
+    """Exact ages for rounded ones, spread within each step as a Weibull of this shape would be.
 
-    The units of a sample lie along the last axis.
+    Each unit gets a quantile of its own distribution within its step. The quantiles follow the
+    golden-ratio sequence, which covers 0 to 1 evenly without drawing anything. The units of a
+    sample lie along the last axis.
     """
     start, end = steps
     rates = np.maximum(rates, 1e-200)
-    # Places within a step go in order of rate, which no relabeling or reordering changes.
+    # Units take their quantiles in order of rate, so that labels and row order cannot matter.
     by_rate = np.round(np.log(rates / rates.max(axis=-1, keepdims=True)), 6)
     order = np.lexsort(np.broadcast_arrays(entry, by_rate, start, failed))
     shares = np.empty(order.shape)

@@ -1,4 +1,11 @@
-"""The life curve in the data's own time unit, with random copies for intervals."""
+"""The product-limit curve in the data's own time unit, and limits for the mean remaining life.
+
+With dⱼ failures among nⱼ units at risk at the age tⱼ, Kaplan and Meier's curve is
+
+    S(t) = Π (1 − dⱼ / nⱼ),    over tⱼ ≤ t,
+
+and the mean remaining life at t is the integral of S from t on, over S(t).
+"""
 
 from dataclasses import dataclass
 
@@ -49,7 +56,7 @@ class StepCurve:
 
     @classmethod
     def of_periods(cls, periods: Periods) -> "StepCurve":
-        """With as many units at risk as each period's estimate is worth."""
+        """The curve of a table, with the effective number at risk where failures are estimated."""
         widths = np.diff(periods.edges)
         hazard = np.minimum(periods.failures / np.maximum(periods.exposure, 1e-300) * widths, 10)
         at_risk = periods.exposure / widths / exprel(-hazard)
@@ -100,10 +107,12 @@ class StepCurve:
         return np.cumprod(1 - self.hazards[None], axis=1)
 
     def _bounding_copies(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
-        """Copies of `survival` with one more unit, which fails at once or outlives the rest.
+        """Random survival curves that bound the true one, from below and from above.
 
-        After Cui and Hannig, "Nonparametric Generalized Fiducial Inference for Survival Functions
-        under Censoring". A bootstrap sees no doubt where the last few units decide the tail.
+        Each age's chance of failure is drawn from Beta(failures, survivors + 1), as if one more
+        unit outlived the rest. For the lower curves, that unit fails at once. After Cui and Hannig,
+        "Nonparametric Generalized Fiducial Inference for Survival Functions under Censoring". A
+        bootstrap band is too narrow where the last few units decide the tail.
         """
         failures = self.hazards * self.at_risk
         survivors = self.at_risk - failures

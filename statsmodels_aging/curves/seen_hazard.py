@@ -1,4 +1,9 @@
-"""The cumulative hazard over the ages that were seen, with the noise in each of its rises."""
+"""The data's cumulative hazard H, in the form that the class tests need.
+
+H is the Nelson–Aalen curve, joined by straight lines. A failure with n units at risk raises it by
+1/n, with the variance 1/n². The variances are kept so that exponential samples can be drawn with
+the same noise at each height, whatever the censoring was.
+"""
 
 from dataclasses import dataclass
 

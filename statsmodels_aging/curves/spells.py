@@ -1,6 +1,9 @@
 """Failures and time at risk in bands of age, for each level of a factor.
 
-With ages counted in failures, a hazard that is constant within bands is Cox's model.
+A spell is the stretch during which one row is at risk. Tallied by band, spells give the table that
+a Poisson regression needs. If age is replaced by the number of failures so far (its rank), and each
+failure has its own band, that regression has Cox's partial likelihood. See Whitehead, "Fitting
+Cox's Regression Model to Survival Data Using GLIM".
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,14 @@
-"""Batches of life tables, and the two routes from a censored table to a life curve."""
+"""Batches of life tables, and the two routes from a censored table to a life curve.
+
+The Kaplan–Meier route takes the product-limit curve. The exposure route takes the time at risk Dᵢ
+between one failure and the next. Under a constant hazard these m spacings are independent and
+exponential, however the units enter and leave, so the running sums
+
+    X₍ᵢ₎ = Σ Dₖ / (m − k + 1),    over k ≤ i,
+
+are distributed as a complete, ordered exponential sample. See Barlow and Proschan, "A Note on Tests
+for Monotone Failure Rate Based on Incomplete Data".
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -1,4 +1,11 @@
-"""What inspections say of the life curve and the hazard, without a model for either."""
+"""The life curve and the hazard of inspected units, without a parametric model.
+
+A unit that failed in (l, u] has the likelihood S(l) − S(u). Both estimates maximize the product of
+those by the EM algorithm, which shares each failure among the ages of its interval in proportion to
+the current fit, and then fits again. `turnbull` lets S be any curve; see Turnbull, "The Empirical
+Distribution Function with Arbitrarily Grouped, Censored and Truncated Data". `fitted_periods` holds
+the hazard constant in a few bands, for the tests of its trend.
+"""
 
 import numpy as np
 
@@ -57,7 +64,7 @@ def fitted_periods(data: Intervals) -> Periods:
 
 
 def early_periods(data: Intervals) -> Periods:
-    """The same in bands that are finest early in life, where the best age to replace often lies."""
+    """The same in bands that are finest early in life, for the plots of the life curve."""
     ranks = _even_ranks(data)
     halvings = ranks[0] / 2 ** np.arange(1, 5)
     edges = _band_edges(data, np.append(halvings[halvings >= _FEWEST_IN_BAND], ranks), position=0.5)

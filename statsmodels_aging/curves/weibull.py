@@ -1,4 +1,14 @@
-"""The Weibull likelihood, with all but the shape maximized out."""
+"""The Weibull fit, by the profile likelihood of its shape k.
+
+Weibull ages raised to the power k are exponential, so for each k the scale is an exponential fit.
+With d exact failures at the ages tᵢ, and E = Σ (exitᵏ − entryᵏ) over all the units, that leaves
+
+    d log(d k / E) + (k − 1) Σ log tᵢ − d,
+
+a function of k alone. Its maximum gives the shape, and the shapes at which it is within z²/2 of
+that give the interval. A failure that is known only within an interval adds the log of that
+interval's probability. See Meeker and Escobar, "Statistical Methods for Reliability Data".
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -32,8 +42,8 @@ class WeibullProfile:
     def at(self, shape: float) -> AtShape:
         raise NotImplementedError
 
-    def _peak(self, lost: int) -> tuple[float, float]:
-        """The log of the best shape, and the likelihood there, with `lost` failures discounted."""
+    def _maximum(self, lost: int) -> tuple[float, float]:
+        """The log shape that maximizes the likelihood less `lost` × log shape, and that value."""
         found = minimize_scalar(
             lambda log_shape: lost * log_shape - self.at(np.exp(log_shape)).loglik,
             bounds=np.log([LEAST_SHAPE, MOST_SHAPE]),
@@ -44,23 +54,23 @@ class WeibullProfile:
 
     @cached_property
     def _best(self) -> tuple[float, float]:
-        return self._peak(0)
+        return self._maximum(0)
 
     @property
     def shape(self) -> float:
         return float(np.exp(self._best[0]))
 
     def interval(self, z: float) -> tuple[float, float]:
-        """The shapes whose likelihood is within z²/2 of the best: 0 or inf if there is no limit.
+        """The profile-likelihood interval for the shape. A missing limit is 0 or inf.
 
-        Each fitted rate or slope inflates the shape as if a failure were lost, which the lower
-        limit allows for.
+        Each fitted rate or slope biases the shape upward, by about as much as one more term log k
+        in the likelihood would. The lower limit takes those terms out.
         """
-        corrected = self._peak(self.nuisance) if self.nuisance else self._best
+        corrected = self._maximum(self.nuisance) if self.nuisance else self._best
         return self._limit(corrected, self.nuisance, -z), self._limit(self._best, 0, z)
 
-    def _limit(self, peak: tuple[float, float], lost: int, z: float) -> float:
-        center, top = peak
+    def _limit(self, best: tuple[float, float], lost: int, z: float) -> float:
+        center, top = best
 
         def excess(log_shape: float) -> float:
             drop = top - self.at(np.exp(log_shape)).loglik + lost * log_shape
@@ -68,7 +78,7 @@ class WeibullProfile:
 
         end = np.log(MOST_SHAPE if z > 0 else LEAST_SHAPE)
         for far in (np.clip(end, center - 0.3, center + 0.3), end):
-            # Where covariates part the failures from the rest, the fit at the peak is unsteady.
+            # Where covariates part the failures from the rest, the fit at the maximum is unsteady.
             if excess(far) > 0 > excess(center):
                 return float(np.exp(brentq(excess, center, far, xtol=1e-6)))
         return np.inf if z > 0 else 0.0

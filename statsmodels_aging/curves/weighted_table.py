@@ -1,4 +1,8 @@
-"""A life table whose units count toward the time at risk by their rates."""
+"""A life table in which each unit's time at risk is weighted by its relative hazard.
+
+If unit i has the hazard rᵢ h(t), then the failures at an age, over Σ rᵢ for the units at risk,
+estimate h. That is Breslow's estimator of the baseline hazard.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Self

@@ -1,4 +1,9 @@
-"""Rounded times: noticing them, and moving them to where the events most likely happened."""
+"""Rounded ages: noticing them, and moving each to the middle of its step.
+
+Ignored rounding biases a test by about step × √failures standard deviations, with the step in units
+of the mean time at risk. Midpoints leave a bias of the order of step² × √failures. Those two
+products decide when a warning is due, and when the null samples must be rounded too.
+"""
 
 import math
 from dataclasses import replace

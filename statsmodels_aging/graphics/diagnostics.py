@@ -154,8 +154,7 @@ def draw_cumulative_hazard(ax: "Axes", traces: Traces) -> "Axes":
         ax.step(ages[rows], hazard[rows], where="post", **trace.line(trace.label or "data"))
         corners.append((ages[-1], hazard[np.isfinite(hazard)].max()))
         if not trace.label:
-            ends = design.periods.edges[[0, -1]]
-            rate = design.periods.failures.sum() / design.periods.exposure.sum()
+            ends, rate = design.periods.edges[[0, -1]], design.periods.mean_hazard
             ax.plot(ends, rate * (ends - ends[0]), label="constant hazard", **style.CONSTANT)
             corners.append((ends[1], rate * np.ptp(ends)))
     oldest, highest = 1.03 * np.max(corners, axis=0)

@@ -92,5 +92,5 @@ def _draw(ax: "Axes", trace: Trace, traces: Traces) -> tuple[float, float, str]:
 
 
 def _if_constant(design: Design, ages: Array, end: float) -> Array:
-    rate = design.periods.failures.sum() / design.periods.exposure.sum()
+    rate = design.periods.mean_hazard
     return -np.expm1(-rate * np.maximum(end - ages, 0)) / rate

@@ -63,7 +63,10 @@ class AgeScale:
         return min(later, self.oldest) if age <= self.oldest + self.step else later
 
     def number(self, age: float, rounder: Callable[[float], int] = round) -> str:
-        """Three digits. A claim between two ages is rounded outward, so that it only widens."""
+        """An age to three digits, or to a whole step if that is coarser.
+
+        `rounder` can round the ends of a claim outward, so that rounding never narrows it.
+        """
         if not 0 < age < math.inf:
             return format_rough(age)
         digit = 10.0 ** (math.floor(math.log10(age)) - 2)

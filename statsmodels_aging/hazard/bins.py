@@ -1,4 +1,14 @@
-"""The data in narrow bins of age, with the likelihood of a hazard that is constant in each."""
+"""The data in narrow bins of age, with the likelihood of a hazard that is constant in each.
+
+Bin j has the hazard hⱼ, and units are known to have survived the time Eⱼ in it. The failures come
+in rows: dᵢ of them lie somewhere in the bins to which row i gives a weight wᵢⱼ. The log likelihood
+is
+
+    Σᵢ dᵢ log g(Σⱼ wᵢⱼ hⱼ) − Σⱼ Eⱼ hⱼ,
+
+where g(x) = x for failures counted against a time at risk, and g(x) = 1 − exp(−x) for those found
+at an inspection. One form thus serves exact, tied, rounded and inspected ages.
+"""
 
 from dataclasses import dataclass
 

@@ -1,7 +1,14 @@
 """Do groups age alike? The score test of group × rank of age in Cox's model.
 
-Under the null, the groups' hazards have one shape, each at its own rate. The chi-square limit
-rejects too often with small groups, so the law is simulated from that fitted model.
+Under the null, group g has the hazard a_g h(t): one shape, at its own rate. With d failures in a
+cell of group and age, of which e are expected with the variance v, each group gets the score
+
+    z = Σ (d − e) r / √(Σ v r²),
+
+where r is the rank of age less its mean weighted by v. The statistic is (G − 1) / G × Σ z² over the
+G groups. With two groups it is Grambsch and Therneau's test of proportional hazards, in
+"Proportional Hazards Tests and Diagnostics Based on Weighted Residuals". The chi-square limit
+rejects too often with small groups, so the p-value is simulated from the fitted model.
 """
 
 from dataclasses import dataclass
@@ -23,7 +30,7 @@ _MOST_COPIES, _BATCH_CELLS = 1999, 2**18
 _TOLERANCE = 1e-3
 # No unit outlives a band with this cumulative hazard.
 _CERTAIN = 50
-# A group with under this share of the information that like ages would give is hardly compared.
+# A group overlaps the others if it has this share of the information that equal ages would give.
 _LEAST_OVERLAP = 0.3
 
 
@@ -47,7 +54,10 @@ class Comparison:
 def compare_groups(
     units: Units, group: Array, rates: Array, size: int, seed: int
 ) -> Comparison | None:
-    """None if under two groups say anything. `rates` are what other covariates make of each row."""
+    """The test, or None if fewer than two groups share any ages at risk.
+
+    `rates` has each row's relative hazard from other covariates.
+    """
     bands = int(np.clip(_CELLS // (group.max() + 1), _FEWEST_BANDS, _MOST_BANDS))
     observed = _Fitted.of(units, group, rates, bands)
     table = observed.failures[None], observed.weighted[None], observed.group_rates

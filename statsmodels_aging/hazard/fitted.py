@@ -1,8 +1,16 @@
 """The one fitted hazard, as draws, from which the curve, the life and the advice are read.
 
-A draw is one plausible hazard, constant within each of many narrow bins of age. Its logarithm is a
-draw from the posterior of a penalized spline (see `spline`), plus the error that fitted covariates
-add. Where steps of age hold failures that no smooth curve fits, each step also has its own level.
+A draw is one plausible hazard, constant within each of many narrow bins of age. It is made so:
+
+1. The failures and the time at risk are put in bins (`bins`).
+2. A spline for the log hazard is fitted at each of a range of penalties (`spline`).
+3. A penalty is picked in proportion to its marginal likelihood, and the spline's coefficients are
+   drawn from their normal posterior.
+4. With covariates, the error that their fitted effects add to the log hazard is drawn too.
+5. If steps of age hold failures that no smooth curve fits, each step also gets its own level.
+
+Any quantity that is a function of the hazard is computed on every draw, and the quantiles of the
+results are its interval.
 """
 
 from dataclasses import dataclass, replace
@@ -121,7 +129,11 @@ class FittedHazard(HazardDraws):
         return _mean_in_steps(np.vstack([self.best, self.hazards]), self.edges, self.steps)
 
     def with_own_levels(self, steps: Periods, rng: np.random.Generator) -> Self:
-        """Each step's level is a gamma frailty of variance 1, so its own failures decide it."""
+        """The draws, with each step's hazard multiplied by a level of its own.
+
+        The levels have a gamma prior of mean 1 and variance 1. With d failures in a step, where the
+        smooth draw expects e, its level is drawn from Gamma(1 + d) / (1 + e).
+        """
         edges = np.union1d(self.edges, steps.edges.clip(self.edges[0], self.edges[-1]))
         middles = (edges[1:] + edges[:-1]) / 2
         bin_of = np.searchsorted(self.edges[1:-1], middles)
@@ -148,7 +160,7 @@ class FittedHazard(HazardDraws):
 
 
 def fit_hazard(design: Design, seed: int, size: int = N_DRAWS) -> FittedHazard:
-    """The seed moves the draws, but not the best estimate."""
+    """Fit the hazard of a design. The seed moves the draws, but not the best estimate."""
     bins = binned(design, _BINS)
     splines = basis(bins.axis.position(bins.middles), _SEGMENTS)
     fits = fit_splines(bins, splines)
@@ -187,7 +199,7 @@ def _on_real_ages(bins: Bins, best: Array, hazards: Array, failures: Array) -> F
 def _coefficients(
     fits: list[SplineFit], weights: Array, size: int, rng: np.random.Generator
 ) -> Array:
-    """From each fit's normal posterior, in proportion to its weight."""
+    """A row for each draw. Each fit gives its share of them, from its normal posterior."""
     counts = np.diff(np.rint(np.cumsum(weights) * size), prepend=0).astype(int)
     noise = np.split(rng.standard_normal((size, len(fits[0].root))), np.cumsum(counts)[:-1])
     return np.concatenate(
@@ -215,7 +227,11 @@ def _mean_in_steps(hazards: Array, edges: Array, steps: Periods) -> Array:
 
 
 def _gain_of_own_levels(failures: Array, due: Array) -> Array:
-    """For each row of expected failures: the log likelihood of negative binomials over Poisson."""
+    """How much better the steps' failures fit with a gamma level for each step than without.
+
+    That is the log likelihood of negative binomial counts less that of Poisson ones, at the best of
+    a few variances of the levels. `due` has a row of expected failures for each smooth fit.
+    """
     k = _PRECISIONS[:, None, None]
     mixed = gammaln(k + failures) - gammaln(k) + k * np.log(k) - xlogy(k + failures, k + due)
     return np.max(np.sum(mixed + due, axis=2), axis=0)

@@ -1,7 +1,13 @@
 """A penalized spline for the log hazard, fitted at each of a range of penalties.
 
-After Eilers and Marx, "Flexible Smoothing with B-splines and Penalties". The penalty is read as a
-normal prior on the second differences of the coefficients, whose spread is the `roughness`.
+The log hazard is B(t)′c, for cubic B-splines B. The coefficients c maximize the log likelihood less
+c′Pc / 2, where P sums the squared second differences of c over roughness². That is a normal prior
+on the curve's bends. A roughness is then weighed by its marginal likelihood, whose log is, by
+Laplace's approximation,
+
+    the penalized log likelihood + ½ log |P| − ½ log |P + the information|.
+
+After Eilers and Marx, "Flexible Smoothing with B-splines and Penalties".
 """
 
 from dataclasses import dataclass
@@ -13,7 +19,7 @@ from statsmodels_aging.curves.poisson import ROUGH, maximize_one
 from statsmodels_aging.curves.steps import row_dot
 from statsmodels_aging.hazard.bins import BinLikelihood
 
-# For 20 segments: from a line that no sample can tell from straight, to a wall.
+# For 20 segments. The least gives a straight line, and the greatest allows a sudden step.
 ROUGHNESSES = 0.02 * 1.5 ** np.arange(19)
 # Above this roughness, its prior falls off, so that a few failures are not each given a peak.
 _USUAL_ROUGHNESS = 1.5
@@ -55,10 +61,10 @@ def fit_splines(bins: BinLikelihood, splines: Array) -> list[SplineFit]:
     for roughness in ROUGHNESSES:
         # The same curve has smaller second differences on more segments.
         penalty = bending * ((size - 3) / 20) ** 3 / roughness**2 + rising
-        coefficients, root, peak = maximize(bins, splines, penalty, coefficients)
+        coefficients, root, loglik = maximize(bins, splines, penalty, coefficients)
         # The level has no penalty. Holding it adds the same constant to every determinant.
         prior = np.linalg.slogdet(penalty + 1)[1] / 2
-        evidence = peak + prior - np.log(root.diagonal()).sum()
+        evidence = loglik + prior - np.log(root.diagonal()).sum()
         evidence -= roughness / _USUAL_ROUGHNESS
         fits.append(SplineFit(coefficients, root, evidence))
         if evidence < max(fit.evidence for fit in fits) - _NEGLIGIBLE:

@@ -1,4 +1,9 @@
-"""Where the hazard rises and where it falls, and the shape that follows."""
+"""Where the hazard rises and where it falls, and the shape that follows.
+
+Each significant window (see `windows`) claims a rise or a fall somewhere within it. The smallest
+such windows are put in order of age and joined into runs of one direction. The directions of the
+runs name the shape: a fall and then a rise is a bathtub, and the reverse is a hump.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -63,11 +68,12 @@ def shape_of(trends: Sequence[Trend]) -> str | None:
 def find_trends(
     null: NullModel, view: Design, periods: Periods, signif: float, overall: str, is_sure: bool
 ) -> tuple[list[Trend], list[Trend]]:
-    """The trends in order of age, and those that are too fine for the design to vouch for.
+    """The trends in order of age, and any turns that vanish on a coarser reading of the ages.
 
-    They are found in `periods` and named by the ages of `view`. Those in one direction hold
-    together at 1 − `signif`. `overall` is the direction that the tests favor over all ages. It is
-    claimed for the whole range if no window shows anything, or if it `is_sure` and none shows it.
+    The windows are searched in `periods`, and their ages are read from `view`. The claims in one
+    direction hold together with probability 1 − `signif`. `overall` is the direction that the tests
+    favor. It is claimed for the whole range of ages if no window is significant, or if it `is_sure`
+    and no window shows it.
     """
     claims = _claims(null, periods, signif)
     if not claims or (is_sure and all(claim.direction != overall for claim in claims)):
@@ -96,7 +102,7 @@ def _trends(claims: list[_Claim], view: Design) -> list[Trend]:
 
 
 def _with_first_rise(runs: list[list[_Claim]], periods: Periods) -> list[list[_Claim]]:
-    """A fall is no bathtub if the window of a rise lies mostly at the ages before it."""
+    """Split off the rises that lie mostly before a fall, which would else pass for a bathtub."""
     if [run[0].direction for run in runs] != [FALLS, RISES]:
         return runs
     falls, rises = runs

@@ -1,7 +1,15 @@
 """The hazard's trend in windows of failures, at every position and of every length.
 
-After Dümbgen and Walther, "Multiscale Inference about a Density". Where the hazard rises, the
-spacings early in a window are longer than the late ones.
+Let Sᵢ be the total time at risk up to the i-th of m failures. Where the hazard rises, the spacings
+early in a window are longer than the late ones. The window from failure j to failure k has the
+score
+
+    z = √(3 / (k − j − 1)) × Σ (2 (Sᵢ − Sⱼ) / (Sₖ − Sⱼ) − 1),    over j < i < k,
+
+which is about standard normal under a constant hazard. Short windows are many, so each score is
+reduced by the penalty √(2 log(e m / (k − j))), and the greatest result is compared with its
+simulated null distribution. After Dümbgen and Walther, "Multiscale Inference about a Density".
+Beyond 100 failures, the spacings are first joined into blocks.
 """
 
 from dataclasses import dataclass

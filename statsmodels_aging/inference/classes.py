@@ -1,4 +1,10 @@
-"""Which classes of lives the data refute: one at a time, or all in one consistent table."""
+"""Which classes of lives the data refute: one at a time, or all in one consistent table.
+
+`refutation` tests one inequality. This module decides whether the data can judge a class at all,
+and makes the table respect the inclusions between classes. There, a class's statistic is the least
+p-value over its own inequality and those of all wider classes, and its p-value is raised to that of
+any narrower class.
+"""
 
 import math
 from collections.abc import Sequence

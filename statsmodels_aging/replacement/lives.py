@@ -1,4 +1,8 @@
-"""The lives that a piece of advice is for, under each of the three models."""
+"""The lives that a piece of advice is for, under each of the three models.
+
+The smooth and the Weibull model each give draws of the hazard. The Kaplan–Meier model proposes its
+age from that curve, and is judged on the smooth draws.
+"""
 
 from dataclasses import dataclass
 
@@ -22,8 +26,9 @@ _NEVER = 30.0
 class Borrower:
     """A group that takes the pooled hazard's shape, at a rate that its own failures give.
 
-    Its rows are at risk from `entry` to `exit` on the pooled clock, with these `weights`. Its own
-    clock runs at `speed`. Its rate has a gamma `prior`, of so many failures for so many expected.
+    Its rows are at risk from `entry` to `exit` on the pooled clock, with these `weights`, and its
+    own clock runs at `speed`. Its rate has a gamma `prior` of shape a and rate b. With d failures,
+    where a draw of the hazard expects e, the rate is drawn from Gamma(a + d) / (b + e).
     """
 
     entry: Array
@@ -84,7 +89,11 @@ class Lives:
         return profile.shape, float(np.exp(min(log_scale, 700)) / speed)
 
     def best_weibull_age(self, costs: Costs) -> float:
-        """The age at which a little more running costs as much as the average so far."""
+        """The root of (failure − planned) × h(T) = the cost rate at T, or inf if there is none.
+
+        The left side is what running a little longer costs, so the cost rate is least where they
+        meet.
+        """
         shape, scale = self.weibull
 
         def excess(log_reached: float) -> float:

@@ -1,4 +1,9 @@
-"""All the tests on one group of units, and the verdict that they support."""
+"""All the tests on one group of units, and the verdict that they support.
+
+The tests and the windows give one overall p-value. If that is significant, the windows say where
+the hazard rises and falls. If the dates of installation are known, a trend that vintage or the
+calendar explains is then withdrawn.
+"""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace

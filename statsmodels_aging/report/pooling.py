@@ -1,4 +1,9 @@
-"""The groups of a report together: whether they age alike, and the shape that they share."""
+"""The groups of a report together: whether they age alike, and the shape that they share.
+
+The pooled model gives group g the hazard a_g h(t). It is the model with covariates, with the groups
+as strata. Unless `difference` rejects it, each group's advice uses the draws of h, times a rate
+that is drawn from the group's own failures (see `Borrower`).
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -112,7 +117,7 @@ class Pool:
         return design
 
     def stands_alone(self, position: int) -> bool:
-        """Whether a group's own advice comes first: groups differ, or it is hardly compared."""
+        """Whether a group is advised from its own data: the groups differ, or hardly overlap."""
         if self._groups[position].units.n_events >= _FEW_FAILURES and (
             self.difference is None or not self.difference.overlaps.iloc[position]
         ):
@@ -120,8 +125,11 @@ class Pool:
         return self.differs
 
     def lends_shape_to(self, position: int, group: GroupFindings) -> bool:
-        """A group that stands alone borrows only if its own failures are too few to show aging,
-        and it ages at least as much as a fleet that should replace."""
+        """Whether a group's advice takes the pooled shape.
+
+        A group that stands alone takes it only if it shows no aging by itself, although it ages
+        more than the others and the pooled advice is to replace.
+        """
         if not self.stands_alone(position):
             return True
         replaces = self.findings.advice and self.findings.advice.decision == REPLACE
@@ -130,7 +138,7 @@ class Pool:
         return bool(replaces and is_unsure and ages_more)
 
     def borrower(self, position: int) -> Borrower:
-        """One group on the pooled clock, in the stratum and with the numbers of its reference."""
+        """A group's rows, with their ages and weights put in terms of the pooled reference unit."""
         reference, own = self._design.reference, self._groups[position].units
         units = self._fleet.take(self._group_of_rows == position)
         speeds, speed, weights = np.ones(len(units.count)), 1.0, units.count

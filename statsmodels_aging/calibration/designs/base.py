@@ -1,4 +1,9 @@
-"""What every way of observing units offers."""
+"""The interface of a design, which is one way of observing units.
+
+Censoring, rounding, inspections and covariates each change two things: how the data become curves,
+and how samples must be simulated under the null. A `Design` answers both, so the tests, the fitted
+hazard and the plots never need to know how the units were observed.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -82,7 +87,10 @@ class Design(ABC):
 
     @property
     def overfitted_periods(self) -> Periods | None:
-        """The periods as the tests see them, if fitted rates tilt those and their copies upward."""
+        """The periods as the tests see them, if many fitted rates bias those upward.
+
+        The null replicates have the same bias, so the windows must be searched in these.
+        """
         return None
 
     @property

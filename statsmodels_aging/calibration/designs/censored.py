@@ -1,4 +1,10 @@
-"""Units that are alike, each seen to fail or last seen working."""
+"""Like units, each seen to fail or last seen working.
+
+Where the null distribution depends on the censoring, it comes from a parametric bootstrap. Lives
+are exponential at the observed rate, and censoring ages are drawn from the reverse Kaplan–Meier
+curve, in which failures and censorings swap roles. On the exposure route, that is needed only with
+few failures: otherwise the distribution for a complete sample applies.
+"""
 
 from functools import cached_property
 from typing import Any

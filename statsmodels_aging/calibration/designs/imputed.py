@@ -1,7 +1,9 @@
 """Inspections whose schedule is unknown: the missing ages are drawn under the null.
 
-Over the draws, a statistic's normal score has a mean z and a variance v. The inspections kept the
-share 1 − v of the information, and z / √(1 − v) is about standard normal.
+This is multiple imputation. The rate of failure is drawn from its likelihood, and then an age
+within each failure's interval. Each completed sample gives the statistic a normal score. Over the
+draws, those have a mean z and a variance v. The inspections kept the share 1 − v of the
+information, and z / √(1 − v) is about standard normal.
 """
 
 import numpy as np

@@ -1,4 +1,10 @@
-"""Ages that were rounded so coarsely that the null must be rounded too."""
+"""Ages that were rounded so coarsely that the null samples must be rounded too.
+
+Each step gets one chance of failure, from the constant hazard that explains the failures seen, and
+the data's own chance of censoring. A null sample is then a binomial count of each in every step.
+Rounding shifts a statistic by an amount that depends on those fitted chances, so each replicate is
+regressed on how far its own counts strayed from them (see `simulation`).
+"""
 
 from dataclasses import replace
 

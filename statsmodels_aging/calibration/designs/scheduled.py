@@ -1,4 +1,9 @@
-"""Inspections whose schedule the data reveal: shared by all units, or one for each."""
+"""Inspections whose schedule the data reveal: shared by all units, or one visit for each.
+
+Under a constant hazard λ, a unit that could be seen between the ages l and u fails there with the
+chance exp(−λl) − exp(−λu). A null sample is one multinomial draw over those outcomes, and goes
+through the same steps as the data (see `expected_sample`).
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
