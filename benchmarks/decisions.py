@@ -1,15 +1,14 @@
-"""How often the report's verdict and shape are right, and its intervals hold the truth."""
+"""How often the report's verdict and shape are right."""
 
 import numpy as np
 from scipy import stats
-from scipy.special import gamma, gammaincc
 
 import statsmodels_aging as aging
 from benchmarks.studies import DESIGNS, TESTS, Table, censor, main, repeat
 from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.intake.options import DataOptions
-from tests.fleets import ADJUSTED, INSPECTED, Lesser, bathtub, flat_then_wear, seen, weibull
+from tests.fleets import Lesser, bathtub, flat_then_wear, seen, weibull
 
 TURNING = {
     "bathtub": bathtub,
@@ -79,7 +78,7 @@ def called_mixed(options):
             def trial(rng, life=life, observe=observe, n=n):
                 return report(rng, observe(life, n, rng)).verdict == "mixed"
 
-            count = 1000 if observe is complete else 300
+            count = 500 if observe is complete else 100
             rows[-1].append(repeat(trial, count, f"{name} {observe.__name__} {n}", options).mean())
         print(rows[-1], flush=True)
     return Table(["life", "n = 50", "n = 200", "censored", "late entry", "rounded"], rows)
@@ -99,61 +98,6 @@ def report_power(options):
         own, *single = np.mean(repeat(trial, 2000, f"report power {name}", options) <= 0.05, axis=0)
         rows.append([name, n, own, TESTS[np.argmax(single)], max(single)])
     return Table(["censoring", "n", "report", "best single test", "its power"], rows)
-
-
-def _covered(found, shape):
-    """Whether the intervals hold a Weibull's hazards, their ratio and its shape."""
-    (group,), bands = found.findings, found.hazard
-    if not group.is_tested:
-        return None
-    periods, size = group.design.periods, group.size
-    is_rounded = bool(group.lifetimes.origin.rounding)
-    edges = periods.edges / (10 if is_rounded else 1)
-    # The true hazard of a band is its mean over the time that units spent at risk there.
-    failing = -np.diff(np.exp(-(edges**shape)))
-    lived = -np.diff(gammaincc(1 / shape, edges**shape)) * gamma(1 + 1 / shape)
-    due = periods.exposure * failing / np.maximum(lived, 1e-300) * edges[-1] / periods.edges[-1]
-    due, exposure = (np.append(0, np.cumsum(values)) for values in (due, periods.exposure))
-
-    def hazard(start, end):
-        failures, time = (np.interp([start, end], periods.edges, sums) for sums in (due, exposure))
-        return np.diff(failures, axis=0)[0] / np.diff(time, axis=0)[0]
-
-    truth = hazard(bands.start, bands.end)
-    ratio = hazard(size.split_age, np.inf) / hazard(0, size.split_age)
-    return [
-        np.nan if group.adjustment else np.mean((bands.lower <= truth) & (truth <= bands.upper)),
-        np.nan if np.isnan(ratio) else size.ratio.lower <= ratio <= size.ratio.upper,
-        size.weibull_shape.lower <= shape <= size.weibull_shape.upper,
-    ]
-
-
-def coverage(options):
-    def alike(observe, n):
-        return lambda rng, shape: observe(weibull(shape), n, rng)
-
-    def running(rng, shape):
-        return seen(rng.weibull(shape, 1000), rng.uniform(0, 0.45, 1000))
-
-    designs = {
-        "complete, n = 30": alike(complete, 30),
-        "95% running, n = 1,000": running,
-        "late entry, n = 100": alike(entering_late, 100),
-        "rounded, n = 100": alike(rounded, 100),
-        **{name: ADJUSTED[name] for name in ("four stresses, n = 40", "8 strata of 5")},
-        **{name: INSPECTED[name] for name in list(INSPECTED)[:6:2]},
-    }
-    rows = []
-    for name, design in designs.items():
-
-        def trial(rng, design=design):
-            found = aging.aging_report(**design(rng, 2.5), tests=["ttt"], n_resamples=99)
-            return _covered(found, 2.5)
-
-        found = np.ma.masked_invalid(repeat(trial, 1000, f"coverage {name}", options))
-        rows.append([name, *found.mean(axis=0).filled(np.nan)])
-        print(rows[-1], flush=True)
-    return Table(["design", "hazard", "ratio", "Weibull shape"], rows)
 
 
 def remaining_life(options):
@@ -176,4 +120,4 @@ def remaining_life(options):
 
 
 if __name__ == "__main__":
-    main(__doc__, [called_mixed, coverage, false_alarms, report_power, remaining_life])
+    main(__doc__, [called_mixed, false_alarms, report_power, remaining_life])

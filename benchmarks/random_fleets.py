@@ -13,6 +13,7 @@ CLAIMS = {
     "band": "the band, between 5% and 95% of the failures",
     "rise or fall": '"has begun to rise by", or to fall',
     "old over young": "the old hazard over the young",
+    "Weibull shape": "the shape of Weibull lives",
     "1% life": "the 1% life",
     "10% life": "the 10% life",
     "50% life": "the median life",

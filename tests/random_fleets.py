@@ -167,6 +167,9 @@ def judge(fleet, report):
     found = {"family": fleet.family, "design": fleet.design, "failures": group.lifetimes.n_events}
     if fleet.family == "constant":
         found["false alarm"] = group.changes
+    if fleet.family == "constant" or fleet.family.startswith("Weibull,"):
+        shape, true = group.size.weibull_shape, np.log(fleet.truth.cumulative(np.e))
+        found["Weibull shape"] = _holds(shape.lower, true, shape.upper)
     return found | _of_hazard(group, fleet.truth) | _of_advice(group.advice, fleet)
 
 
