@@ -14,6 +14,7 @@ from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.steps import DRAFT
 from statsmodels_aging.distributions import linear_failure_rate, makeham
 from statsmodels_aging.published.statistics import NBUE, PAPERS
+from statsmodels_aging.published.worked import EXAMPLES
 
 PRINTED = Path(__file__).parent / "printed"
 SAMPLES_BEHIND = {"nbua": 9000, "hnbuet": 10_000, "hubae": 5000, "ebumgf": 10_000}
@@ -25,14 +26,6 @@ FAMILIES = {
     "gamma": "gamma",
 }
 LIVES = {"LFR": linear_failure_rate, "Makeham": makeham, "Weibull": stats.weibull_min}
-# Each paper's examples, and whether it concludes that the lives are in its class.
-PAPERS_CLAIMS = [
-    ("nbua", "blood cancer", True), ("nbua", "melanoma deaths alone", True),
-    ("nbua", "melanoma", False), ("nbue", "granulocytic leukemia", True),
-    ("nbue", "goldfish", False), ("hnbuet", "blood cancer", True),
-    ("hnbuet", "ball bearings", True), ("hubae", "blood cancer", False),
-    ("ebumgf", "liver cancer", True), ("ebumgf", "insulation", False),
-]  # fmt: skip
 
 
 def printed_table(name):
@@ -72,7 +65,7 @@ def tables(options):
     return f"{summary}\n\nMisprints, or entries over 3.5 errors away:\n\n{listed}"
 
 
-def censored_table(options):
+def papers_censored(options):
     table = printed_table("nbua_censored")[0.95]
     columns = [table.to_numpy()]
     for mean in (1e9, 4, 1):
@@ -101,87 +94,32 @@ def shifted_masses(frame):
 
 
 def examples(options):
-    blood, melanoma = datasets.load_blood_cancer().duration, datasets.load_melanoma()
-    deaths = melanoma.duration[melanoma.event == 1]
-    cases = [
-        ("nbua", "blood cancer, in years", 1.29, [blood / 365], {}),
-        ("nbua", "melanoma deaths alone, in weeks", 1.062, [deaths], {}),
-        ("nbua", "melanoma, by (3.2)", -2.525, [melanoma], {}),
-        ("hnbuet", "blood cancer, in years", 15.9033, [blood / 365], {}),
-        (
-            "hnbuet",
-            "ball bearings / 10",
-            158.6605,
-            [datasets.load_ball_bearings().duration / 10],
-            {},
-        ),
-        (
-            "hubae",
-            "blood cancer, its own copy",
-            -0.0072,
-            [blood.replace({1165: 1169, 1605: 1604})],
-            {},
-        ),
-        ("ebumgf", "liver cancer", 0.0523, [datasets.load_liver_cancer()], {}),
-        ("ebumgf", "insulation", 0.0109, [datasets.load_insulation()], {}),
-    ]
-    for name, values in [
-        ("granulocytic_leukemia", [1.0767, 1.3210, 1.8038, 1.6860, 0.8987]),
-        ("goldfish", [-0.9478, -1.2424, -1.7778, -1.7188, -0.9391]),
-    ]:
-        for j, value in zip((0.25, 0.5, 0.75, 1, 1.25), values, strict=True):
-            cases.append(
-                (
-                    "nbue",
-                    f"{name.split('_')[-1]}, z at j = {j}",
-                    value,
-                    [datasets.load(name)],
-                    {"j": j},
-                )
-            )
-    rows = []
-    for test, name, value, data, params in cases:
-        ours = published.aging_test(*data, test=test, **params)
-        proper = aging.aging_test(*data, test=test, **params)
-        decision = "rejects" if ours.conclusion == "reject" else "does not reject"
-        pvalue = "≤ " * proper.pvalue_is_bound + f"{proper.pvalue:.2g}"
-        rows.append([f"`{test}`", name, str(value), f"{ours.statistic:.4f}", decision, pvalue])
-    rows.insert(
-        3, ["`nbua`", "melanoma, by (3.3)", "-2.525", f"{shifted_masses(melanoma):.4f}", "", ""]
-    )
-    return Table(
-        ["paper", "example", "printed", "recomputed", "its rule then", "our test's p"], rows
-    )
-
-
-def conclusions(options):
-    """What each paper concludes from each of its examples, and what the two tests say."""
-    melanoma = datasets.load_melanoma()
-    samples = {"melanoma deaths alone": melanoma[melanoma.event == 1]}
-    rows = []
-    for test, name, claims_class in PAPERS_CLAIMS:
-        data = samples[name] if name in samples else datasets.load(name.replace(" ", "_"))
-        result = aging.aging_test(data, test=test)
-        rejects, is_refuted = result.conclusion == "reject", result.class_pvalue <= result.signif
-        if not rejects:
-            verdict = "not shown" if claims_class else "stands"
-        elif not claims_class:
-            verdict = "no: the lives age"
-        else:
-            verdict = "no: the class is refuted" if is_refuted else "stands"
-        pvalue = "≤ " * result.pvalue_is_bound + f"{result.pvalue:.2g}"
-        class_pvalue = "none" if np.isnan(result.class_pvalue) else f"{result.class_pvalue:.2f}"
-        claim = "in the class" if claims_class else "exponential"
-        rows.append([f"`{test}`", name, claim, pvalue, class_pvalue, verdict])
-    headers = ["paper", "example", "it concludes", "p, exponential", "p, class", "the conclusion"]
-    return Table(headers, rows)
+    """Each worked example as printed and as recomputed, and our tests of it."""
+    decisions, rows = {"reject": "rejects", "fail to reject": "accepts"}, []
+    for example, row in zip(EXAMPLES, published.examples().itertuples(), strict=True):
+        if example.j not in (None, 1):
+            continue
+        ours = aging.aging_test(example.load(), test=example.test)
+        rows.append(
+            [
+                f"`{row.test}`",
+                row.data.replace("_", " "),
+                f"{row.printed}, {decisions[row.printed_conclusion]}",
+                f"{row.statistic:.4f}, {decisions[row.conclusion]}",
+                "≤ " * ours.pvalue_is_bound + f"{ours.pvalue:.2g}",
+                "none" if np.isnan(ours.class_pvalue) else f"{ours.class_pvalue:.2f}",
+            ]
+        )
+    headers = ["paper", "data", "printed", "recomputed", "our p, exponential", "our p, class"]
+    shifted = shifted_masses(datasets.load_melanoma())
+    return f"{Table(headers, rows).markdown()}\n\nBy (3.3), the melanoma data give {shifted:.4f}."
 
 
 def joined(values, digits=3):
     return ", ".join(value if isinstance(value, str) else f"{value:.{digits}f}" for value in values)
 
 
-def efficiencies(options):
+def papers_efficiencies(options):
     def ours(test, families, reference=None, **params):
         found = [aging.pitman_efficiency(test, FAMILIES[name], **params) for name in families]
         base = [
@@ -237,7 +175,7 @@ def efficiencies(options):
         0.22: "0.98717, 0.2623, 1.07354", 0.23: "0.9875, 0.25962, 1.06193",
     }.items():  # fmt: skip
         entries.append(("ebumgf", f"Table 1, λ = {lam}", text, ours("ebumgf", three, lam=lam)))
-    rows = [[f"`{test}`", name, text, joined(values, 4)] for test, name, text, values in entries]
+    rows = [[test, name, text, joined(values, 4)] for test, name, text, values in entries]
     return Table(["paper", "entry", "printed", "ours"], rows)
 
 
@@ -281,7 +219,7 @@ def sizes(options):
     return Table(["paper", *(f"mean {mean}" for mean in means)], rows)
 
 
-def powers(options):
+def papers_powers(options):
     printed = pd.read_csv(PRINTED / "power.csv", dtype=str, keep_default_na=False)
     rows = []
     for test, family, theta, j, *values in printed.itertuples(index=False):
@@ -289,10 +227,10 @@ def powers(options):
         theirs = [rejects(test, life, n, **params) for n in (10, 20, 30)]
         ours = aging.power(test, life, [10, 20, 30], **params).power
         name = f"{family}({theta}), j = {j}" if j else f"{family}({theta})"
-        rows.append([f"`{test}`", name, joined(values), joined(theirs), joined(ours)])
+        rows.append([test, name, joined(values), joined(theirs), joined(ours)])
     return Table(["paper", "life", "printed", "its rule, recomputed", "our test"], rows)
 
 
 if __name__ == "__main__":
-    parts = (tables, censored_table, examples, conclusions, variances, sizes, efficiencies, powers)
-    main(__doc__, parts)
+    long_tables = papers_censored, papers_efficiencies, papers_powers
+    main(__doc__, [tables, examples, variances, sizes, *long_tables])
