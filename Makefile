@@ -7,9 +7,9 @@ ONE_THREAD = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 .PHONY: demo test docs lint test-oldest
 
 demo: $(VENV)/.installed
-	$(BIN)/statsmodels-aging --example pump_fleet --planned-cost 1 --failure-cost 10
-	$(BIN)/statsmodels-aging --example blood_cancer
-	$(BIN)/statsmodels-aging --example melanoma
+	$(BIN)/statsmodels-aging --example pump_fleet --planned-cost 1 --failure-cost 10 --brief
+	$(BIN)/statsmodels-aging --example blood_cancer --brief
+	$(BIN)/statsmodels-aging --example melanoma --brief
 
 test: $(VENV)/.tools
 	$(ONE_THREAD) $(BIN)/python -m pytest -n 2
