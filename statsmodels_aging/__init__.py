@@ -46,6 +46,7 @@ from statsmodels_aging.repairs import RepairReport, TrendTestResults, repair_rep
 from statsmodels_aging.replacement.advice import ReplacementResults
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.building import aging_report
+from statsmodels_aging.report.forecast import Forecast
 from statsmodels_aging.report.replacement_age import replacement_age
 from statsmodels_aging.storage import _restore as _restore
 
@@ -60,6 +61,7 @@ __all__ = [
     "ClassTestResults",
     "ConstancyTestResults",
     "DifferenceResults",
+    "Forecast",
     "LifeCurves",
     "LifetimeDataError",
     "Measure",

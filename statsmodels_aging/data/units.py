@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.data.covariates import Covariates
@@ -84,3 +85,21 @@ class Units:
 
     def require_testable(self) -> None:
         self.lifetimes.require_testable()
+
+
+@stored_as("running")
+@dataclass(frozen=True, eq=False)
+class Running:
+    """The units still in service: `count` of each `age`, under their table's own index.
+
+    Without `covariates`, they are like the reference unit. `n_removed` others left unfailed.
+    """
+
+    age: pd.Series
+    count: Array
+    covariates: Covariates | None = None
+    n_removed: int = 0
+
+    @property
+    def nobs(self) -> int:
+        return int(self.count.sum())

@@ -80,6 +80,21 @@ class HazardDraws:
         (hazards, reached, _), (edge, since) = self._at_edges, self._located(ages)
         return reached[:, edge] + hazards[:, edge] * since
 
+    def cumulative_of(self, draws: Array, ages: Array) -> Array:
+        """H of each of these draws, at its own age."""
+        (hazards, reached, _), (edge, since) = self._at_edges, self._located(ages)
+        return reached[draws, edge] + hazards[draws, edge] * since
+
+    def age_reaching(self, draws: Array, cumulative: Array) -> Array:
+        """The inverse of `cumulative_of`, by bisection over the edges."""
+        hazards, reached, _ = self._at_edges
+        edge, last = np.zeros(len(draws), dtype=int), len(self.edges) - 1
+        for power in reversed(range(last.bit_length())):
+            later = np.minimum(edge + 2**power, last)
+            edge = np.where(reached[draws, later] <= cumulative, later, edge)
+        since = (cumulative - reached[draws, edge]) / np.maximum(hazards[draws, edge], 1e-200)
+        return self.edges[edge] + since
+
     def time_lived(self, ages: Array) -> Array:
         """∫S from 0 to each age, which at an infinite age is the mean life."""
         (hazards, reached, lived), (edge, since) = self._at_edges, self._located(ages)

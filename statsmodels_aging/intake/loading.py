@@ -15,7 +15,7 @@ from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.origin import Origin, Rounding
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.rounding import is_off_grid, leaves_in_step_of_entry
-from statsmodels_aging.data.units import Units
+from statsmodels_aging.data.units import Running, Units
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake.checks import doubts_about
 from statsmodels_aging.intake.checks.coarse_ages import with_cluster_warning
@@ -50,6 +50,7 @@ class Group:
     positions: Array
     refusal: str = ""
     clocks: Clocks | None = None
+    running: Running | None = None
 
 
 @dataclass(frozen=True)
@@ -210,6 +211,10 @@ def _groups(rows: Rows, origin: Origin) -> Iterator[Group]:
         return int(count[kept].groupby(rows.unit[kept]).max().sum())
 
     failed, keys = rows.failed, rows.keys("by")
+    is_last = np.ones(len(failed), dtype=bool)
+    if rows.unit is not None:
+        ages = pd.Series(rows.values["duration"])
+        is_last = (ages == ages.groupby(rows.unit).transform("max")).to_numpy()
     origin = replace(origin, n_units_overall=count_units(~rows.missing))
     for label, positions in group_rows(keys, len(failed)):
         kept, lost = positions[~rows.missing[positions]], positions[rows.missing[positions]]
@@ -218,11 +223,21 @@ def _groups(rows: Rows, origin: Origin) -> Iterator[Group]:
             own = replace(own, n_omitted=len(lost)).noting(
                 omission_note(rows.values["event"][lost])
             )
+        running = _running(rows, kept[is_last[kept] & ~failed[kept]])
         if not rows.modes:
-            yield _group(label, rows, kept, failed, own)
+            yield replace(_group(label, rows, kept, failed, own), running=running)
         for i, mode in enumerate(rows.modes):
             labels = (*label, mode) if isinstance(label, tuple) else (label, mode)
-            yield _group(labels if keys else mode, rows, kept, failed & (rows.mode == i), own)
+            group = _group(labels if keys else mode, rows, kept, failed & (rows.mode == i), own)
+            yield replace(group, running=running)
+
+
+def _running(rows: Rows, unfailed: Array) -> Running:
+    count = rows.values.get("weights", np.ones(len(rows.removed)))
+    kept = unfailed[~rows.removed[unfailed] & (count[unfailed] > 0)]
+    ages = pd.Series(rows.values["duration"][kept], rows.ages.index[kept])
+    covariates = rows.covariates.take(kept) if rows.keys("adjust") else None
+    return Running(ages, count[kept], covariates, int(count[unfailed].sum() - count[kept].sum()))
 
 
 def _group(label: Hashable, rows: Rows, kept: Array, failed: Array, origin: Origin) -> Group:

@@ -28,7 +28,7 @@ from statsmodels_aging.intake.modes import failures_by_mode, number_modes, share
 from statsmodels_aging.intake.notations import ByRole, in_plain_notation
 from statsmodels_aging.intake.omissions import Gap, missing_rows
 from statsmodels_aging.intake.request import AGE_ROLES, Request
-from statsmodels_aging.intake.status import to_failures
+from statsmodels_aging.intake.status import says_removed, to_failures
 from statsmodels_aging.limits import MAX_UNITS
 from statsmodels_aging.notes import Note
 
@@ -51,6 +51,7 @@ class Rows:
     values : "event", which is 1, 0 or NaN, and for each role in use an array of floats. Lives
         have "duration", and perhaps "entry", "weights", "installed" and "upper". With "upper", a
         failure lies between the duration and that age. A log has "at" or "duration".
+    removed : whether a row's code or end date says that its unit has left service.
     clock : the scale of any dates or meter readings.
     mode, modes : each row's position among the failure modes, and their labels.
     unit, units : the same for a log's machines, or for units whose lives span several rows.
@@ -61,6 +62,7 @@ class Rows:
     columns: ByRole
     values: dict[str, Array] = field(default_factory=dict)
     missing: Array = field(init=False)
+    removed: Array = field(init=False)
     covariates: Covariates = field(init=False)
     clock: Clock | None = None
     mode: Array | None = None
@@ -222,6 +224,10 @@ def _read_outcomes(rows: Rows, span: Span | None) -> None:
     if span:
         status = _by_the_end(columns, status, span)
     values["event"] = np.ones(len(rows.ages)) if status is None else status
+    # Where no end is open, an end may be no more than the date of the last contact.
+    rows.removed = span.ended & ~span.ended.all() if span else np.zeros(len(rows.ages), dtype=bool)
+    for role in columns.keys() & {"event", "modes"}:
+        rows.removed |= says_removed(columns[role])
     if "modes" in columns:
         rows.mode, rows.modes = number_modes(columns["modes"], rows.failed, mode_codes, notes)
     if inspections is not None:

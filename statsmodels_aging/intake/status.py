@@ -97,6 +97,14 @@ def to_failures(column: pd.Series, rule: FailureCodes | None, notes: list[Note])
     return failed
 
 
+def says_removed(column: pd.Series) -> Array:
+    """The rows whose code says that the unit is gone: removed, or failed in some other way."""
+    positions, labels = factorize(column, "event")
+    gone = WORDS["removed"] | WORDS["failed"]
+    codes = [code_of(label) in gone or words.reads_as_planned(label) for label in labels]
+    return np.array([*codes, False])[positions]
+
+
 def planned_doubt(
     column: pd.Series, failures: Iterable[Any], censored: Sequence[Any]
 ) -> list[Note]:

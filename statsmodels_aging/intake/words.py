@@ -49,6 +49,7 @@ _TABLE = {
     "planned": "planned scheduled preventive preventative pm ppm overhaul routine proactive "
     "upgrade upgraded retired decommissioned sold tbo hard_time time_expired life_expired "
     "life_limit",
+    "removed": "removed removal replaced scrapped withdrawn",
     "unplanned": "not non un unplanned unscheduled fault",
     "routine": "inspection inspected calibration lubrication",
     "renewal": "replace replaced replacement overhaul renewal renewed rebuild swap",

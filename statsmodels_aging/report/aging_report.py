@@ -17,6 +17,7 @@ from statsmodels_aging.report import frames
 from statsmodels_aging.report.answer import Answer, Depth, Kind
 from statsmodels_aging.report.evidence import TEST_COLUMNS, rows_of_tests
 from statsmodels_aging.report.findings import GroupFindings, in_natural_order, name_of
+from statsmodels_aging.report.forecast import Forecast, forecast_of
 from statsmodels_aging.report.group_answer import Groups, group_answer
 from statsmodels_aging.report.pooling import Pool
 from statsmodels_aging.report.printing import Report, as_summary
@@ -195,6 +196,31 @@ class AgingReport(Stored, Report):
         """
         rows = [(group.label, group.useful_life(tolerance, max_hazard)) for group in self.findings]
         return pd.DataFrame(rows, columns=["group", "age"])
+
+    def forecast(
+        self, horizon: float, ages: Any = None, renew: bool = False, replace_at: Any = None
+    ) -> Forecast:
+        """How many of the running units will fail within the horizon, and which are likeliest to.
+
+        It rests on the fitted hazard whatever the verdict. Units keep their own covariates, and
+        failure modes compete.
+
+        Parameters
+        ----------
+        horizon : float
+            How far to look ahead, in the unit of the ages.
+        ages : array-like or mapping, optional
+            The present age of each unit, or a mapping from each group to its ages. By default,
+            those of the censored units that are not known to have been removed.
+        renew : bool, default False
+            Whether a unit that fails or is replaced is followed by a new one, which can fail too.
+        replace_at : float or mapping, optional
+            The age at which working units are replaced, or one for each group. By default, none is.
+        """
+        found = forecast_of(self.findings, horizon, ages, renew, replace_at, self.are_modes)
+        if self._is_mode:
+            found.notes.append("This is for one mode, as if there were no others.")
+        return found
 
     @property
     def clocks(self) -> pd.DataFrame:

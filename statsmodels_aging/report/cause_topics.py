@@ -8,7 +8,7 @@ from statsmodels_aging.report import frames
 from statsmodels_aging.report.answer import Kind, Line, Said
 from statsmodels_aging.report.findings import GroupFindings
 
-_CLOCKS = {VINTAGE: "the year of installation", CALENDAR: "the calendar year"}
+CLOCKS = {VINTAGE: "the year of installation", CALENDAR: "the calendar year"}
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 # A clock that withdraws nothing is named only on evidence this much stronger than the level.
 _STRICTER = 10
@@ -33,14 +33,14 @@ def clock_line(group: GroupFindings) -> Line | None:
         if not found.withdraws:
             text = f"at a given age, {_change(found)}"
             return Line(found.clock.capitalize(), text, evidence=evidence)
-        text = f"the hazard seems to change with age, but {_CLOCKS[found.clock]} explains that"
+        text = f"the hazard seems to change with age, but {CLOCKS[found.clock]} explains that"
         return Line("Not age", f"{text}: {_change(found)}", evidence=evidence)
     for found in group.clocks:
         if group.trends and found.age_pvalue > group.settings.signif:
             cause = "batch" if found.clock == VINTAGE else "season"
             return Line(
                 "Caution",
-                f"these data cannot tell age from {_CLOCKS[found.clock]}: given that, age shows "
+                f"these data cannot tell age from {CLOCKS[found.clock]}: given that, age shows "
                 "no effect",
                 evidence=pvalue_phrase(found.age_pvalue),
                 explanation=f"Before you act, rule out a bad {cause} or the like.",
@@ -52,7 +52,7 @@ def other_clocks(group: GroupFindings) -> Said:
     yield frames.numbered("clock", frames.CLOCKS.records(group))
     if not group.clocks:
         return
-    names = " or ".join(_CLOCKS[found.clock] for found in group.clocks)
+    names = " or ".join(CLOCKS[found.clock] for found in group.clocks)
     yield clock_line(group) or Line("Dates", f"no clear effect of {names} is seen", Kind.DETAIL)
     if all(found.clock != CALENDAR for found in group.clocks):
         yield Line(

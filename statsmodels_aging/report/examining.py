@@ -39,7 +39,9 @@ from statsmodels_aging.report.findings import GroupFindings
 
 def examine_group(group: Group, measures: Sequence[Measure], settings: Settings) -> GroupFindings:
     dated = (group.units, group.clocks) if group.clocks else None
-    return examine(group.label, group.data, measures, settings, group.refusal, dated)
+    findings = examine(group.label, group.data, measures, settings, group.refusal, dated)
+    findings.running = group.running
+    return findings
 
 
 def examine(

@@ -12,6 +12,7 @@ from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.curves.adjustment import Adjustment
 from statsmodels_aging.data.recorded import Recorded
+from statsmodels_aging.data.units import Running
 from statsmodels_aging.errors import check_between
 from statsmodels_aging.formatting import label_text, natural_order, with_decimals
 from statsmodels_aging.hazard.ages import AgeScale
@@ -57,6 +58,7 @@ class GroupFindings:
     own_trends : where the hazard rises and falls, if the group's own p-value is significant.
     effect : how the covariates are taken to act in `design`, if there are any.
     clocks : the checks on vintage and calendar time, the likelier cause first.
+    running : the units still in service, if the data list them.
     pending : the rows of `results` that differ from the evidence, with their routes.
     """
 
@@ -75,6 +77,7 @@ class GroupFindings:
     clocks: Sequence[ClockEffect] = ()
     advice: ReplacementResults | None = None
     pending: dict[int, tuple[Measure, str]] = field(default_factory=dict)
+    running: Running | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return {

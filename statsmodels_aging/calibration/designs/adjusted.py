@@ -27,7 +27,7 @@ from statsmodels_aging.curves.steps import DRAFT
 from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, PERIODS, LifeTables
 from statsmodels_aging.curves.weibull import WeibullProfile
 from statsmodels_aging.curves.weighted_table import WeightedTable
-from statsmodels_aging.data.covariates import ACCELERATED, PROPORTIONAL
+from statsmodels_aging.data.covariates import ACCELERATED, PROPORTIONAL, Covariates
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.rounding import step_bounds
 from statsmodels_aging.data.units import Units
@@ -101,6 +101,14 @@ class Adjusted(Design):
     def relative_hazards(self, units: Units) -> Array:
         regression, weibull = self.reference.regression, self.reference.weibull
         return regression.effects(regression.cox or weibull.fit(1.0)).of(units.covariates)
+
+    def factors(self, covariates: Covariates) -> tuple[Array | float, Array | float]:
+        """A stratum without failures has no fitted factor, and gets the lowest that was fitted."""
+        rates, speeds = (
+            each.of(covariates, np.exp(np.nanmin(each.levels))) if each else 1.0
+            for each in (self.reference.rates, self.reference.speeds)
+        )
+        return rates, speeds
 
     def life_curve(self) -> StepCurve:
         return StepCurve.of(self.reference.lives)

@@ -27,6 +27,7 @@ from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.curves.tables import EXPOSURE, KAPLAN_MEIER, PERIODS
 from statsmodels_aging.curves.weibull import WeibullProfile
+from statsmodels_aging.data.covariates import Covariates
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.units import Units
@@ -105,6 +106,10 @@ class Design(ABC):
     def relative_hazards(self, units: Units) -> Array:
         """What the covariates multiply each row's hazard by."""
         return np.ones(len(units.count))
+
+    def factors(self, covariates: Covariates) -> tuple[Array | float, Array | float]:
+        """Each row's rate and the speed of its clock, relative to the reference unit."""
+        return 1.0, 1.0
 
     @property
     @abstractmethod

@@ -1,0 +1,277 @@
+"""A report's forecast: which units it is for, its tables, and what it assumes."""
+
+import math
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from statsmodels_aging._typing import Array
+from statsmodels_aging.caller import option
+from statsmodels_aging.data.units import Running
+from statsmodels_aging.errors import LifetimeDataError, NotTestableError, check_between
+from statsmodels_aging.formatting import (
+    format_percent,
+    format_rough,
+    format_share,
+    label_text,
+    listing,
+)
+from statsmodels_aging.hazard.fitted import N_DRAWS
+from statsmodels_aging.hazard.forecast import Plan, Risk, predict
+from statsmodels_aging.intake.cells import to_floats
+from statsmodels_aging.intake.columns import refuse
+from statsmodels_aging.intake.containers import as_series
+from statsmodels_aging.intake.groups import ALL_UNITS
+from statsmodels_aging.report.cause_topics import CLOCKS
+from statsmodels_aging.report.findings import GroupFindings
+from statsmodels_aging.storage import Stored, stored_as
+from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_TOTALS = ("group", "expected", "lower", "upper", "planned", "running", "beyond_data")
+# With renewal, the work grows with the number of lives that fit in the horizon.
+_MOST_LIVES = 100
+_N_RISKIEST = 3
+
+
+@stored_as("forecast")
+@dataclass(eq=False, repr=False)
+class Forecast(Stored, ShownAsSummary):
+    """The failures to come within a horizon, from ``report.forecast``.
+
+    Attributes
+    ----------
+    totals : DataFrame
+        For each `group` or mode: the `expected` failures, with the `lower` and `upper` limits of
+        their count; the expected `planned` replacements; the units `running`; and `beyond_data`,
+        the share of the failures at ages that the data do not cover. Modes share their units, and
+        so repeat `planned` and `running`. A group that could not be tested has NaN.
+    units : DataFrame
+        Each running unit's `age` and `probability` of failing within the horizon, the riskiest
+        first, with its `group`. A row stands for `count` units.
+    overall : tuple of float
+        The expected failures in all those groups together, and the limits of their count.
+    horizon : float
+    notes : list of str
+        What the forecast assumes.
+    """
+
+    totals: pd.DataFrame
+    units: pd.DataFrame
+    overall: tuple[float, float, float]
+    horizon: float
+    notes: list[str]
+    # The expected failures and their limits, from now to each part of the horizon.
+    _path: Array
+    _time_unit: str
+    _period: str
+    _level: str
+
+    def summary(self) -> SummaryTable:
+        """A statsmodels table, with ``as_text``, ``as_html`` and ``as_latex``."""
+        totals, place = self.totals, self.units.index.name or "row"
+        lead = [("Failures", f"{count_text(*self.overall)}, with {self._level} limits")]
+        if totals["planned"].any() and len(totals) == 1:
+            lead.append(("Planned", f"about {count_text(totals['planned'][0])} replacements"))
+        riskiest = self.units.head(_N_RISKIEST)[["age", "probability"]].itertuples()
+        units = [
+            f"{place} {at} (age {format_rough(a)}, {format_share(p)})" for at, a, p in riskiest
+        ]
+        lead.append(("Riskiest", ", ".join(units)))
+        columns = {
+            "group": map(label_text, totals["group"]),
+            "running": map(count_text, totals["running"]),
+            "failures": map(count_text, totals["expected"], totals["lower"], totals["upper"]),
+            **({"planned": map(count_text, totals["planned"])} if totals["planned"].any() else {}),
+        }
+        rows = list(zip(*columns.values(), strict=True)) if len(totals) > 1 else []
+        headers = list(columns) if rows else None
+        return SummaryTable(rows, f"Forecast for {self._period}", headers, self.notes, lead)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The failures in all the groups together as they add up, with the limits of that count."""
+        from statsmodels_aging.graphics.forecast_plot import plot_forecast
+
+        return plot_forecast(self, ax)
+
+
+def count_text(count: float, *limits: float) -> str:
+    """Such as "38 (26 to 51)", or "" for NaN. A small count keeps two digits."""
+    if math.isnan(count):
+        return ""
+    text = f"{count:,.0f}" if count >= 10 else f"{round(count, 3):.2g}"
+    return f"{text} ({limits[0]:,.0f} to {limits[1]:,.0f})" if limits else text
+
+
+def forecast_of(
+    groups: Sequence[GroupFindings],
+    horizon: float,
+    ages: Any,
+    renew: bool,
+    replace_at: Any,
+    are_modes: bool = False,
+) -> Forecast:
+    """If the groups `are_modes`, those with the same units compete."""
+    horizon = check_between("The horizon", horizon, 0)
+    if not isinstance(renew, bool | np.bool_):
+        raise ValueError(f"renew must be True or False; got {renew!r}.")
+    fleets: dict[Hashable, list[GroupFindings]] = {}
+    for group in groups:
+        fleets.setdefault(_without_mode(group.label) if are_modes else group.label, []).append(
+            group
+        )
+    if ages is not None and len(fleets) > 1 and not isinstance(ages, Mapping):
+        raise ValueError(f"Give ages as a mapping from each group to its own: {listing(fleets)}.")
+    running = _running(fleets, None if ages is None else _for_each("ages", ages, fleets))
+    intervals = _for_each("replace_at", replace_at, fleets)
+    settings, scale = groups[0].settings, groups[0].ages
+    rng, limits = (
+        np.random.default_rng(settings.rng),
+        [settings.signif / 2, 1 - settings.signif / 2],
+    )
+
+    totals, units, paths = {}, [], []
+    for label, present in running.items():
+        modes = [group for group in fleets[label] if group.is_tested]
+        totals |= {g.label: [*[math.nan] * 4, present.nobs, math.nan] for g in fleets[label]}
+        if not present.nobs:
+            totals |= {group.label: [0] * 6 for group in fleets[label]}
+        if not (modes and present.nobs):
+            continue
+        risks = [Risk.of(g.design, g.fitted, present, rng.permutation(N_DRAWS)) for g in modes]
+        found = predict(risks, present, _plan(modes, horizon, renew, intervals.get(label)), rng)
+        counts = _quantiles(found.failures.sum(axis=2).T, limits)
+        for mode, *figures, unseen in zip(
+            modes, found.expected, *counts, found.unseen, strict=True
+        ):
+            totals[mode.label] = [*figures, found.planned, present.nobs, unseen]
+        columns = {"probability": found.probability, "group": [label] * len(present.count)}
+        units.append(present.age.to_frame("age").assign(**columns, count=present.count))
+        paths.append(found.failures.sum(axis=0).cumsum(axis=1))
+    if not paths:
+        raise NotTestableError(f"There is too little to forecast from. {' '.join(groups[0].notes)}")
+
+    table = pd.DataFrame([(g.label, *totals[g.label]) for g in groups], columns=list(_TOTALS))
+    together = np.sum(paths, axis=0)
+    path = np.vstack([together.mean(axis=0), _quantiles(together, limits)])
+    notes = [
+        _about_units(list(running.values()), ages is not None, groups),
+        *_about_policy(groups, renew, intervals),
+        *_about_hazard(groups, table),
+    ]
+    return Forecast(
+        table,
+        pd.concat(units).sort_values("probability", ascending=False, kind="stable"),
+        (float(table["expected"].sum()), float(path[1, -1]), float(path[2, -1])),
+        horizon,
+        notes,
+        path,
+        scale.unit,
+        f"the next {scale.given(horizon)}{'' if scale.unit else ' time units'}",
+        format_percent(1 - settings.signif),
+    )
+
+
+def _quantiles(counts: Array, shares: Sequence[float]) -> Array:
+    return np.quantile(counts, shares, axis=0, method="inverted_cdf")
+
+
+def _without_mode(label: Hashable) -> Hashable:
+    if not isinstance(label, tuple):
+        return ALL_UNITS
+    return label[:-1] if len(label) > 2 else label[0]
+
+
+def _for_each(name: str, given: Any, labels: Mapping[Hashable, Any]) -> dict[Hashable, Any]:
+    """One value for all the groups, or a mapping, which may leave some out."""
+    if not isinstance(given, Mapping):
+        return {} if given is None else dict.fromkeys(labels, given)
+    if unknown := [label for label in given if label not in labels]:
+        raise ValueError(f"{name} names {listing(unknown)}. The groups are: {listing(labels, 20)}.")
+    return dict(given)
+
+
+def _running(
+    fleets: Mapping[Hashable, Sequence[GroupFindings]], given: Mapping[Hashable, Any] | None
+) -> dict[Hashable, Running]:
+    """Each group's units: those whose ages are `given`, or else its own."""
+    running = {}
+    for label, (group, *_) in fleets.items():
+        ages = as_series((given or {}).get(label, []), "ages")
+        numbers = to_floats(ages, "ages")
+        remedy = "Give the present age of each running unit."
+        refuse(~(numbers >= 0) | np.isinf(numbers), ages, "ages", "has no valid age", remedy)
+        own = Running(pd.Series(numbers, ages.index), np.ones(len(ages)))
+        running[label] = group.running if given is None and group.running else own
+    if not any(units.nobs for units in running.values()):
+        raise LifetimeDataError(
+            "The data list no unit that is still running, so there is nothing to forecast. In "
+            "Python, give each unit's present age, as in report.forecast(horizon, ages=[0, 0])."
+        )
+    return running
+
+
+def _plan(modes: Sequence[GroupFindings], horizon: float, renew: bool, replace_at: Any) -> Plan:
+    is_never = replace_at is None or replace_at == math.inf
+    replace_at = math.inf if is_never else check_between(option("replace_at"), replace_at, 0)
+    life = min(replace_at, 1 / sum(mode.design.periods.mean_hazard for mode in modes))
+    if renew and horizon > _MOST_LIVES * life:
+        raise ValueError(
+            f"With renewal, the horizon can span at most {_MOST_LIVES} lives, of about "
+            f"{modes[0].ages.text(life)} each. Shorten it, and check its unit."
+        )
+    return Plan(horizon, bool(renew), replace_at)
+
+
+def _about_units(
+    running: Sequence[Running], are_given: bool, groups: Sequence[GroupFindings]
+) -> str:
+    count, removed = sum(each.nobs for each in running), sum(each.n_removed for each in running)
+    text = f"This is for {count:,} running unit{'s' * (count != 1)}"
+    if are_given:
+        adjustment = groups[0].adjustment
+        return (
+            f"{text}, at the ages given{f' and with {adjustment.reference}' if adjustment else ''}."
+        )
+    text += ": all that were last seen working and are not known to have been removed."
+    return text + (f" It leaves out {removed:,} that were removed." if removed else "")
+
+
+def _about_policy(
+    groups: Sequence[GroupFindings], renew: bool, intervals: Mapping[Hashable, Any]
+) -> Iterator[str]:
+    if renew:
+        yield "Each unit that leaves is followed at once by a new one, which can fail too."
+    else:
+        yield f"Units that replace these are not counted. For that, pass {option('renew', True)}."
+    if len(ages := set(intervals.values()) - {None, math.inf}) == 1:
+        yield f"Working units are replaced at age {groups[0].ages.given(*ages)}, or now if older."
+    elif not ages and any(g.advice and g.advice.current_age < math.inf for g in groups):
+        yield f"Today's planned replacements are left out. For them, pass {option('replace_at')}."
+
+
+def _about_hazard(groups: Sequence[GroupFindings], totals: pd.DataFrame) -> Iterator[str]:
+    unseen = (totals["expected"] * totals["beyond_data"]).sum() / (totals["expected"].sum() or 1)
+    if unseen:
+        yield (
+            f"{format_share(unseen)} of these failures come at ages beyond the data, where the "
+            "hazard is taken to go on as it was going."
+        )
+    else:
+        yield "All these failures come at ages that the data cover."
+    for clock in dict.fromkeys(g.clocks[0].clock for g in groups if g.is_not_age):
+        yield (
+            f"Warning: {CLOCKS[clock]} explains the trend, but the forecast goes by age alone. It "
+            "assumes that units will fail as earlier ones did at the same age, so it is too low if "
+            "things have become worse, and too high if they have improved."
+        )
+    if missing := totals["group"][totals["expected"].isna()].tolist():
+        yield f"Left out, for too few failures to fit a hazard to: {listing(missing)}."
+    yield from (
+        f"Warning: {text}" for text in dict.fromkeys(n.text for g in groups for n in g.warnings)
+    )
