@@ -17,6 +17,7 @@ from statsmodels_aging.formatting import listing
 from statsmodels_aging.limits import MAX_ROWS
 from statsmodels_aging.notes import Note
 
+REDUNDANT = "redundant covariates"
 _FAILURES_A_SLOPE = 3
 
 
@@ -34,14 +35,16 @@ def one_row_a_unit(units: Units) -> Units:
     return replace(units.take(rows), count=np.ones(len(rows)))
 
 
-def estimable(everyone: Units, keeps_all_strata: bool) -> Units:
+def estimable(everyone: Units, has_frailty: bool) -> Units:
     """The units and columns to fit.
 
-    With `keeps_all_strata`, as for a frailty, no stratum is left out. The data must still be enough
-    for a free rate in each stratum, since the tests fit those.
+    A free rate for each stratum takes up any number that is constant within strata. A frailty
+    does not, and it learns from every stratum, even one without failures.
     """
-    units = _without_redundant_numbers(_without_empty_strata(everyone))
-    slopes, strata = len(units.covariates.names), len(np.unique(units.covariates.stratum))
+    units = everyone if has_frailty else _without_empty_strata(everyone)
+    stratum = units.covariates.stratum * (not has_frailty)
+    units = _without_redundant_numbers(units, stratum)
+    slopes, strata = len(units.covariates.names), len(np.unique(stratum))
     if units.n_events < max(_FAILURES_A_SLOPE * slopes, slopes + 2):
         raise NotTestableError(
             f"{units.n_events:,} failures cannot bear {slopes} covariates, which need "
@@ -52,10 +55,7 @@ def estimable(everyone: Units, keeps_all_strata: bool) -> Units:
             f"{units.nobs:,} units cannot bear {slopes + strata} fitted rates and slopes. "
             "Adjust for fewer columns, or join some strata."
         )
-    if not keeps_all_strata:
-        return units
-    kept = [everyone.covariates.names.index(name) for name in units.covariates.names]
-    return replace(everyone, covariates=everyone.covariates.with_numbers(kept))
+    return units
 
 
 def _without_empty_strata(units: Units) -> Units:
@@ -84,9 +84,9 @@ def _without_empty_strata(units: Units) -> Units:
     )
 
 
-def _without_redundant_numbers(units: Units) -> Units:
+def _without_redundant_numbers(units: Units, stratum: Array) -> Units:
     covariates = units.covariates
-    kept = _independent_columns(covariates.numbers, covariates.stratum)
+    kept = _independent_columns(covariates.numbers, stratum)
     if len(kept) == len(covariates.names):
         return units
     dropped = [name for i, name in enumerate(covariates.names) if i not in kept]
@@ -94,7 +94,7 @@ def _without_redundant_numbers(units: Units) -> Units:
         f"No rate ratio is fitted for {listing(dropped)}: constant, or collinear with the other "
         "covariates and strata. The result is the same without."
     )
-    origin = units.origin.noting(Note("redundant covariates", note))
+    origin = units.origin.noting(Note(REDUNDANT, note))
     return replace(units, covariates=covariates.with_numbers(kept), origin=origin)
 
 

@@ -70,16 +70,18 @@ class Regression:
 
     def __init__(self, data: Units, has_frailty: bool = False) -> None:
         self.data, self.has_frailty = data, has_frailty
-        rows = estimable(one_row_a_unit(closed_units(data)), keeps_all_strata=has_frailty)
+        rows = estimable(one_row_a_unit(closed_units(data)), has_frailty)
         self.units = units = _in_standard_order(rows)
         covariates = units.covariates
         starts = np.flatnonzero(np.diff(covariates.stratum, prepend=-1))
         self.strata = covariates.stratum[starts]
-        sizes = np.diff(starts, append=len(units.duration))
+        self._sizes = sizes = np.diff(starts, append=len(units.duration))
         own = dict(zip(covariates.names, covariates.numbers.mean(axis=0), strict=True))
         self.means = np.array([dict(covariates.means).get(name, own[name]) for name in own])
-        whitened, self.to_slopes = _whitened(covariates.numbers - self.means, starts, sizes)
-        self.model = RateModel(whitened, sizes)
+        # The fit of a frailty starts from one in which all the strata have the same rate.
+        free = sizes.sum(keepdims=True) if has_frailty else sizes
+        whitened, self.to_slopes = _whitened(covariates.numbers - self.means, free)
+        self.model = RateModel(whitened, free)
         self.failed = 1.0 * units.failed[None]
 
         # The reference unit's level is this weighted sum of the strata's, plus `_offset`.
@@ -166,12 +168,9 @@ class Regression:
 
     def fit_in(self, spells: Spells, guess: Guess | None = None) -> CoxFit:
         """The model in which the hazard is constant within each band of these spells."""
-        model, slopes = self.model, self.fit.slopes[0]
-        if guess is None and self.has_frailty:
-            guess = Guess(slopes, np.exp(np.clip(slopes @ model.covariates, -200, 200)), 1.0)
-        stratum = np.repeat(np.arange(len(model.sizes)), model.sizes)
-        guess = guess or Guess(slopes, self.fit.rates[0], 0.0)
-        return fit_cox(spells, self.failed[0], model.covariates, stratum, guess)
+        stratum = np.repeat(np.arange(len(self._sizes)), self._sizes)
+        guess = guess or Guess(self.fit.slopes[0], self.fit.rates[0], 1.0 * self.has_frailty)
+        return fit_cox(spells, self.failed[0], self.model.covariates, stratum, guess)
 
     def cox_of(self, units: Units, guess: Guess | None = None) -> CoxFit | None:
         """Cox's fit to these units at other ages, or None if it has no finite one."""
@@ -215,11 +214,11 @@ def _in_standard_order(units: Units) -> Units:
     return units.take(np.lexsort([*units.covariates.numbers.T[:2], *keys]))
 
 
-def _whitened(centered: Array, starts: Array, sizes: Array) -> tuple[Array, Array]:
+def _whitened(centered: Array, sizes: Array) -> tuple[Array, Array]:
     """Covariates that are uncorrelated within strata, and the matrix from their slopes to ours."""
     if not centered.shape[1]:
         return centered.T, np.empty((0, 0))
-    totals = np.add.reduceat(centered, starts)
+    totals = np.add.reduceat(centered, np.cumsum(sizes) - sizes)
     within = (centered.T @ centered - totals.T / sizes @ totals) / len(centered)
     spread = np.sqrt(np.diag(within))
     root = np.linalg.cholesky(within / np.outer(spread, spread))

@@ -67,3 +67,16 @@ def test_adjusted_groups_have_their_curves_at_the_same_covariates(rng):
     report = aging.aging_report(lives, by=site, adjust=pd.DataFrame({"load": load}), **QUICK)
     hot, cold = report.life.query("share == 0.5").age
     assert hot == pytest.approx(cold, rel=0.1)
+
+
+def test_a_frailty_keeps_a_covariate_that_is_constant_within_each_stratum(rng):
+    patient = np.repeat(np.arange(300), 2)
+    treated = patient % 2
+    rates = rng.gamma(2, 0.5, 300)[patient] * np.exp(-1.5 * treated)
+    lives = (rng.exponential(size=600) / rates) ** (1 / 1.3)
+    covariates = pd.DataFrame({"patient": patient.astype(str), "treated": treated})
+    report = aging.aging_report(lives, adjust=covariates, **QUICK)
+    ratio, found = report.rate_ratios.set_index("covariate").loc["treated"], report.verdicts.iloc[0]
+    assert ratio.lower < np.exp(-1.5) < ratio.upper < 0.4
+    assert found.weibull_shape == pytest.approx(1.3, abs=0.15)
+    assert "No rate ratio is fitted" not in str(report)

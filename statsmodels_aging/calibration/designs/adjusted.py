@@ -6,6 +6,7 @@ risk. Each null copy fits the rates anew, since fitting alone makes lives look a
 """
 
 from abc import abstractmethod
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +16,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.base import Design, Laws, Routes, refuse_kaplan_meier
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.samplers import BATCH, Censoring, Sampler, censored_tables
+from statsmodels_aging.curves.estimable import REDUNDANT
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample, nelson_aalen
 from statsmodels_aging.curves.periods import Periods
@@ -64,7 +66,10 @@ class Adjusted(Design):
 
     @property
     def origin(self) -> Origin:
-        return self.regression.units.origin
+        """The tests decide which strata are left out, and the estimates which covariates."""
+        tested, estimated = self.regression.units.origin, self.regression.for_sizes.units.origin
+        notes = [note for note in tested.notes if note.kind != REDUNDANT]
+        return replace(tested, notes=tuple(dict.fromkeys([*notes, *estimated.notes])))
 
     @cached_property
     def spacings(self) -> int:
