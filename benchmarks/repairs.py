@@ -16,9 +16,9 @@ from statsmodels_aging.calibration.simulation import seed_from
 from statsmodels_aging.curves.tables import EXPOSURE
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.inference.engine import weigh
+from statsmodels_aging.intake.log import LogOptions
 from statsmodels_aging.measures import resolve
 from statsmodels_aging.repairs import repair_report, trend_test
-from statsmodels_aging.repairs.log_options import LogOptions
 from statsmodels_aging.repairs.part_lives import part_lives
 from statsmodels_aging.repairs.reading import read_history
 from tests.repair_fleets import COLUMNS, FLEETS, dated, in_steps, repair_log

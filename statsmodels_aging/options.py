@@ -189,6 +189,21 @@ class LogKeywords(TableKeywords, total=False):
         "machine was still watched. In its place, `duration_col` can give the time since the "
         "machine's last failure; the rows must then be in order, unless `at` gives the order.",
     ]
+    planned_value: Annotated[
+        Any,
+        Option(LOG, "scalar or list", flag="V..."),
+        "The codes in the status that mean a planned replacement, which renews a part without a "
+        "failure.",
+    ]
+    register: Annotated[
+        Any,
+        Option(LOG, "frame or path", flag="FILE"),
+        "A table with a row for each machine, and a column `unit` too. `start_col`, `since`, "
+        "`end_col` and `by` are looked up there first. Its machines count even without an order.",
+    ]
+    weights_col: Annotated[
+        Column, _column(LOG), "The number of failures in each row, which may be 0."
+    ]
     start_col: Annotated[
         Column,
         _column(LOG),
@@ -209,8 +224,8 @@ class LogKeywords(TableKeywords, total=False):
     as_of: Annotated[
         Any,
         Option(LOG, "date or number", flag="DATE"),
-        "Where the watch ends. By default, that is a machine's last row or, if every row is a "
-        "dated failure, the last date in the log.",
+        "Where the watch ends. By default, that is a machine's last row. With dates it is the last "
+        "one in the log, if there is a register or every row renews a part.",
     ]
 
 
@@ -390,8 +405,18 @@ class TrendOptions(LogKeywords, SimulationKeywords, TrendKeywords):
     pass
 
 
-class RepairKeywords(CostKeywords, ModelKeywords):
-    pass
+class RepairKeywords(CostKeywords, PolicyKeywords, total=False):
+    modes: Annotated[
+        Column,
+        _column(LOG),
+        "The component that each row is about. Each has its own verdicts and advice, and its own "
+        "age, which its failure or planned replacement sets back to 0.",
+    ]
+    by: Annotated[
+        Hashable | Sequence[Hashable] | None,
+        Option(LOG, "str or list of str", flag="COL..."),
+        "The groups of machines, each with its own verdicts and advice.",
+    ]
 
 
 class RepairOptions(LogKeywords, SimulationKeywords, RepairKeywords):

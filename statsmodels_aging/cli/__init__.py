@@ -82,7 +82,8 @@ def _run(args: argparse.Namespace) -> tuple[list[str], str]:
     output.check_destinations(args)
     source, remarks, known = _source(args)
     known["file_options"] = given_options(args, FileKeywords)
-    is_log = args.example in _EXAMPLE_LOGS or {args.unit, args.at, args.since} != {None}
+    of_logs = given_options(args, RepairOptions).keys() - given_options(args, ReportOptions).keys()
+    is_log = args.example in _EXAMPLE_LOGS or bool(of_logs)
     report: AgingReport | RepairReport
     with output.showing_warnings(args):
         if is_log:
@@ -102,8 +103,8 @@ def _run(args: argparse.Namespace) -> tuple[list[str], str]:
 
 def _require_a_test(report: AgingReport | RepairReport) -> None:
     if isinstance(report, RepairReport):
-        if report.trend is None and not report.parts.findings[0].is_tested:
-            verdicts = report._answer(Depth.BRIEF).lines_of(Kind.VERDICT)
+        if not any(c.trend is not None or c.parts.is_tested for c in report._components):
+            verdicts = report[report._groups[0].label]._answer(Depth.BRIEF).lines_of(Kind.VERDICT)
             raise NotTestableError(" ".join(line.explanation for line in verdicts))
     elif not any(group.is_tested for group in report.findings) and not pooled_group(report):
         start = "No group can be tested. " if report.is_grouped else ""

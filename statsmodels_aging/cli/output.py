@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from statsmodels_aging.data.recorded import describe_columns
 from statsmodels_aging.errors import AgingWarning
-from statsmodels_aging.formatting import one_line, spreadsheet_safe
+from statsmodels_aging.formatting import label_text, one_line, spreadsheet_safe
 from statsmodels_aging.repairs import RepairReport
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.findings import in_natural_order
@@ -27,7 +27,7 @@ def check_destinations(args: argparse.Namespace) -> None:
     """Refuse before any work is done."""
     if args.plot and Path(args.plot).suffix.lower() not in _PICTURES:
         raise ValueError(f"--plot needs a name that ends in .png, .svg or .pdf; got {args.plot!r}.")
-    seen = [Path(args.file).resolve()] if args.file else []
+    seen = [Path(name).resolve() for name in (args.file, args.register) if name]
     for name in filter(None, (args.html, args.plot)):
         path = Path(name).resolve()
         if path in seen:
@@ -69,11 +69,8 @@ def write_files(
 
 def remarks(report: AgingReport | RepairReport) -> list[str]:
     """What the text would have said about reading the data, other than warnings."""
-    if isinstance(report, RepairReport):
-        origin, notes = report._history.origin, tuple(report.notes)
-    else:
-        origin = report.findings[0].lifetimes.origin
-        notes = origin.notes
+    origin = report._groups[0].lifetimes.origin
+    notes = report.notes if isinstance(report, RepairReport) else origin.notes
     return [*(note for note in notes if not note.is_warning), *describe_columns(origin)]
 
 
@@ -92,6 +89,8 @@ def as_text(report: AgingReport | RepairReport, args: argparse.Namespace) -> str
 def for_programs(report: AgingReport | RepairReport, args: argparse.Namespace) -> str:
     """The report's flat table as CSV or JSON."""
     table = report.to_frame(args.models) if isinstance(report, AgingReport) else report.to_frame()
+    if "group" in table:
+        table["group"] = table["group"].map(label_text)
     if args.format == "csv":
         return table.map(spreadsheet_safe).to_csv(index=False, lineterminator="\n")
     rows = [{key: _for_json(cell) for key, cell in row.items()} for row in table.to_dict("records")]

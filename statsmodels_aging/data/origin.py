@@ -6,6 +6,9 @@ from typing import Any, Self
 from statsmodels_aging.notes import Note, migrated
 from statsmodels_aging.storage import stored_as
 
+# Hours are left out, since they are most often hours of running.
+_YEARS_PER = {"day": 1 / 365.25, "week": 7 / 365.25, "month": 1 / 12, "year": 1.0}
+
 
 @stored_as("rounding")
 @dataclass(frozen=True)
@@ -54,6 +57,11 @@ class Origin:
     @property
     def warnings(self) -> tuple[Note, ...]:
         return tuple(note for note in self.notes if note.is_warning)
+
+    @property
+    def years_per_age(self) -> float | None:
+        """None unless the ages are known to be calendar time."""
+        return _YEARS_PER.get(str(self.unit).strip().casefold().removesuffix("s"))
 
     @property
     def label(self) -> str:

@@ -17,6 +17,8 @@ from statsmodels_aging.graphics.probability import draw_probability
 from statsmodels_aging.graphics.repair_plot import draw_machines, draw_parts
 from statsmodels_aging.graphics.stakes import MOST_COMPARED, draw_comparison
 from statsmodels_aging.graphics.traces import Traces, age_differently, pooled_group
+from statsmodels_aging.repairs.answers import ranked
+from statsmodels_aging.repairs.component import Component
 from statsmodels_aging.repairs.repair_result import RepairReport
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.answer import Answer, Depth, Kind, Line, Table
@@ -33,17 +35,27 @@ _ROW_HEIGHT, _LEAST_HEIGHT = 0.17, 1.2
 def write_page(report: Report, path: str | os.PathLike[str] | None, title: str | None) -> str:
     answer = report._answer(Depth.PAGE)
     tested = [m.group for m in answer.members if m.group and m.group.is_tested]
-    if isinstance(report, RepairReport):
-        plots = _log_plots(report)
-    elif isinstance(report, AgingReport) and answer.members:
+    components = report._components if isinstance(report, RepairReport) else []
+    plotted = tested[:_MOST_PLOTTED]
+
+    def plots_of(group: GroupFindings | None, among: Sequence[GroupFindings] = ()) -> list[str]:
+        component = next((each for each in components if each.parts is group), None)
+        return _log_plots(component) if component else _sample_plots(group, among)
+
+    if not answer.members:
+        plots = plots_of(answer.group)
+    elif isinstance(report, AgingReport):
         plots = _comparison_plots(report, tested)
     else:
-        plots = _sample_plots(answer.group)
-    body, members, plotted = _body(answer, plots), [], tested[:_MOST_PLOTTED]
+        plots = [
+            markup.image(partial(draw_parts, c), "Hazard")
+            for c in ranked(components)
+            if c.parts in plotted
+        ]
+    body, members = _body(answer, plots), []
     for row, member in enumerate(answer.members, 1):
         members.append(f'<h2 id="group-{row}">{markup.text(member.heading)}</h2>')
-        plots = _sample_plots(member.group, plotted) if member.group in plotted else []
-        members += _body(member, plots)
+        members += _body(member, plots_of(member.group, plotted) if member.group in plotted else [])
     body.append(markup.folded("Each of them in full", members))
     return markup.write(answer.heading if title is None else title, body, path)
 
@@ -143,8 +155,10 @@ def _comparison_plots(report: AgingReport, tested: Sequence[GroupFindings]) -> l
     return plots + _era_plots(pooled)
 
 
-def _log_plots(report: RepairReport) -> list[str]:
+def _log_plots(component: Component) -> list[str]:
     return [
-        markup.image(partial(draw_machines, report), "A machine's failures so far, by its age"),
-        markup.image(partial(draw_parts, report), "The parts' hazard, by the time since a repair"),
+        markup.image(partial(draw_machines, component), "A machine's failures so far, by its age"),
+        markup.image(
+            partial(draw_parts, component), "The parts' hazard, by the time since a repair"
+        ),
     ]

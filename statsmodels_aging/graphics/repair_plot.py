@@ -5,16 +5,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from statsmodels_aging.formatting import format_percent
+from statsmodels_aging.formatting import format_percent, label_text
 from statsmodels_aging.graphics import style
 from statsmodels_aging.graphics.hazard_plot import draw_hazards
 from statsmodels_aging.graphics.traces import Traces
-from statsmodels_aging.hazard.verdicts import NOT_TESTABLE
+from statsmodels_aging.repairs.answers import ranked
+from statsmodels_aging.repairs.component import Component
+from statsmodels_aging.repairs.mean_failures import mean_failures
 from statsmodels_aging.repairs.repair_result import RepairReport
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_MOST_ROWS = 8
 
 
 def plot_repairs(report: RepairReport, figure: "Figure | None" = None) -> "Figure":
@@ -22,19 +26,27 @@ def plot_repairs(report: RepairReport, figure: "Figure | None" = None) -> "Figur
         from statsmodels_aging.graphics.notebook import new_figure
 
         figure = new_figure()
-    figure.set_size_inches(2 * style.PANEL[0], style.PANEL[1])
-    machines, parts = figure.subplots(1, 2)
-    draw_machines(report, machines)
-    draw_parts(report, parts)
+    shown = ranked(report._components)[:_MOST_ROWS]
+    figure.set_size_inches(2 * style.PANEL[0], len(shown) * style.PANEL[1])
+    rows = figure.subplots(len(shown), 2, squeeze=False)
+    for component, (machines, parts) in zip(shown, rows, strict=True):
+        draw_machines(component, machines)
+        draw_parts(component, parts)
     return figure
 
 
-def draw_machines(report: RepairReport, ax: "Axes") -> "Axes":
+def _title(component: Component, subject: str, verdict: str) -> str:
+    name = textwrap.shorten(label_text(component.parts.label), 24) if component.parts.name else ""
+    return f"{subject} ({style.literal(name)}): {verdict}" if name else f"{subject}: {verdict}"
+
+
+def draw_machines(component: Component, ax: "Axes") -> "Axes":
     """The mean cumulative failures. Without a trend, they keep near a straight line."""
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 
-    table, history = report.mean_failures, report._history
-    title = f"Machines: {report.verdicts['trend_verdict'].iloc[0]}"
+    history, signif = component.history, component.parts.settings.signif
+    table = mean_failures(history, signif)
+    title = _title(component, "Machines", component.trend_verdict)
     if table.empty:
         return _say(ax, title, "No failure falls within a watch.")
     ages = np.concatenate([[history.start.min()], table["age"], [history.end.max()]])
@@ -45,11 +57,11 @@ def draw_machines(report: RepairReport, ax: "Axes") -> "Axes":
     )
     label = "failures" if history.n_machines == 1 else "mean"
     ax.step(places, mean, where="post", color=style.DATA, lw=2, label=label, zorder=3)
-    interval = f"{format_percent(1 - report._signif)} interval"
+    interval = f"{format_percent(1 - signif)} interval"
     ax.fill_between(
         places, lower, upper, step="post", color=style.DATA, alpha=0.15, lw=0, label=interval
     )
-    rate = len(history.ages) / np.sum(history.end - history.start)
+    rate = history.counts.sum() / np.sum(history.end - history.start)
     steady = [0, rate * (ages[-1] - ages[0])]
     ax.plot(places[[0, -1]], steady, label="steady rate", **style.CONSTANT)
     ax.set(xlim=places[[0, -1]], ylim=(0, None))
@@ -62,13 +74,15 @@ def draw_machines(report: RepairReport, ax: "Axes") -> "Axes":
     return ax
 
 
-def draw_parts(report: RepairReport, ax: "Axes") -> "Axes":
-    title = f"Parts: {report.parts.verdict}"
-    if report.parts.verdict == NOT_TESTABLE:
+def draw_parts(component: Component, ax: "Axes") -> "Axes":
+    parts, history = component.parts, component.history
+    title = _title(component, "Parts", parts.verdict)
+    if not parts.is_tested:
         return _say(ax, title, "The log has too few failures to show the parts' hazard.")
-    draw_hazards(ax, Traces.of(report.parts.findings, ax), title=title)
-    if report._history.shows_repairs:
-        ax.set_xlabel(style.with_unit("Time since repair", report._history.origin))
+    draw_hazards(ax, Traces.of([parts], ax), title=title)
+    if history.shows_repairs:
+        clock = "Age of the part" if history.n_planned else "Time since repair"
+        ax.set_xlabel(style.with_unit(clock, history.origin))
     return ax
 
 

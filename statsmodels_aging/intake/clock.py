@@ -66,7 +66,7 @@ class Clock:
                     f"{option(keyword)} needs a value. Give it, or leave it out."
                 )
         size = len(next(iter(columns.values())))
-        self.ticks = {role: np.broadcast_to(values, size) for role, values in ticks.items()}
+        self.ticks = {r: t if r in columns else np.broadcast_to(t, size) for r, t in ticks.items()}
         self.zero = (
             np.fmin.reduce(next(iter(ticks.values())), initial=np.inf) if self.is_dates else 0
         )
@@ -94,9 +94,14 @@ class Clock:
             return dict(self.walls)
         # A date without a zone is in the data's own, or else at the offset of its row.
         zone = getattr(cells.first_value(given[leader]), "tzinfo", None)
-        of_row = pd.DataFrame({role: offsets[role] for role in zoned if role in self.columns})
+        size = len(offsets[leader])
+        of_row = pd.DataFrame(
+            {r: offsets[r] for r in zoned if r in self.columns and len(offsets[r]) == size}
+        )
         for role in given.keys() - zoned:
             offsets[role] = of_row.ffill(axis=1).iloc[:, -1].fillna(0).to_numpy()
+            if role in self.columns and len(given[role]) != size:  # a register's, on other rows
+                offsets[role] = offsets[role].max()
             if zone is not None:
                 local = self.dates(role).dt.tz_localize(zone, True, "shift_forward")
                 offsets[role] = read_dates(local, dayfirst)[1].to_numpy() / _TICK

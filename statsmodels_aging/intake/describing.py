@@ -44,11 +44,12 @@ def origin_of(rows: Rows) -> Origin:
     if request.is_log and plain(name) in WORDS["time unit"]:
         # The parts' lives get another name, so the unit could not be read from it later.
         unit = unit or plain(name)
+    columns = dict.fromkeys([*request.table.names, *uses])
     return Origin(
         name,
         unit,
         rounding,
-        columns=tuple((str(column), uses.get(column, "")) for column in request.table.names),
+        columns=tuple((str(column), uses.get(column, "")) for column in columns),
         picked=tuple(request.picked),
     )
 

@@ -39,6 +39,14 @@ def group_rows(keys: list[pd.Series], size: int) -> list[tuple[Hashable, Array]]
     return groups
 
 
+def crossed_label(group: Hashable, mode: Hashable) -> Hashable:
+    return (*group, mode) if isinstance(group, tuple) else (group, mode)
+
+
+def name_of_keys(keys: Sequence[pd.Series]) -> str:
+    return ", ".join("group" if key.name is None else str(key.name) for key in keys)
+
+
 def keep_categories(values: Any) -> Any:
     """Categories as text, so that numbered ones are not later taken for numbers."""
     if not isinstance(getattr(values, "dtype", None), pd.CategoricalDtype):

@@ -25,19 +25,16 @@ from statsmodels_aging.intake.checks.repeated_units import find_stretches
 from statsmodels_aging.intake.checks.unused_columns import installation_hint
 from statsmodels_aging.intake.columns import refuse
 from statsmodels_aging.intake.describing import origin_of, reading_note
-from statsmodels_aging.intake.groups import group_rows
+from statsmodels_aging.intake.groups import crossed_label, group_rows, name_of_keys
+from statsmodels_aging.intake.log import Log, LogOptions, in_order, request_for_log
 from statsmodels_aging.intake.omissions import omission_note
 from statsmodels_aging.intake.options import DataOptions
 from statsmodels_aging.intake.own_call import as_typed
 from statsmodels_aging.intake.picking import pick_columns
-from statsmodels_aging.intake.request import Request, request_for_lives, request_for_log
-from statsmodels_aging.intake.rows import Log, Rows, in_order, read_rows
+from statsmodels_aging.intake.request import Request, request_for_lives
+from statsmodels_aging.intake.rows import Rows, read_rows
 from statsmodels_aging.intake.table import Glance
-from statsmodels_aging.intake.words import plain
 from statsmodels_aging.notes import WARNING, Note, issue
-
-# Hours are left out, since they are most often hours of running.
-_YEARS_PER = {"day": 1 / 365.25, "week": 7 / 365.25, "month": 1 / 12, "year": 1.0}
 
 
 @dataclass(frozen=True)
@@ -117,9 +114,8 @@ def load_groups(
     return _take_in(replace(request, advises=advises), uses_dates=True)
 
 
-def load_log(data: Any, options: Any) -> tuple[Log, Origin]:
-    """Read a log of repairs. `options` are those of `options.LogKeywords`."""
-    request = request_for_log(data, options)
+def load_log(data: Any, options: LogOptions, by: Any, modes: Any) -> tuple[Log, Origin]:
+    request = request_for_log(data, options, by, modes)
     questions = pick_columns(request)
     rows = read_rows(request)
     log = in_order(rows)
@@ -148,7 +144,7 @@ def _take_in(request: Request, uses_dates: bool) -> Intake:
 
     groups = list(_groups(rows, origin))
     keys = [*rows.keys("by"), *([rows.columns["modes"]] if rows.modes else [])]
-    name = ", ".join("group" if key.name is None else str(key.name) for key in keys)
+    name = name_of_keys(keys)
     if keys and not rows.modes:
         warning, is_evident = unfit_groups(name, {group.label: group.data for group in groups})
         if warning:
@@ -227,8 +223,8 @@ def _groups(rows: Rows, origin: Origin) -> Iterator[Group]:
         if not rows.modes:
             yield replace(_group(label, rows, kept, failed, own), running=running)
         for i, mode in enumerate(rows.modes):
-            labels = (*label, mode) if isinstance(label, tuple) else (label, mode)
-            group = _group(labels if keys else mode, rows, kept, failed & (rows.mode == i), own)
+            crossed = crossed_label(label, mode) if keys else mode
+            group = _group(crossed, rows, kept, failed & (rows.mode == i), own)
             yield replace(group, running=running)
 
 
@@ -244,8 +240,7 @@ def _group(label: Hashable, rows: Rows, kept: Array, failed: Array, origin: Orig
     values = {role: column[kept] for role, column in rows.values.items()}
     duration, failed, covariates = values["duration"], failed[kept], rows.covariates.take(kept)
     count, entry = values.get("weights", np.ones(len(kept))), values.get("entry", 0 * duration)
-    years_per_age = _YEARS_PER.get(plain(origin.unit).removesuffix("s"))
-    clocks = Clocks(values["installed"], years_per_age) if "installed" in values else None
+    clocks = Clocks(values["installed"], origin.years_per_age) if "installed" in values else None
     if "upper" in values:
         middles = np.where(failed, (duration + values["upper"]) / 2, duration)
         units = Units(middles, failed, count, entry, covariates, origin)

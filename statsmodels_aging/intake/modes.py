@@ -9,7 +9,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.cells import factorize
-from statsmodels_aging.intake.columns import title
+from statsmodels_aging.intake.columns import refuse, title
 from statsmodels_aging.intake.status import FailureCodes, planned_doubt, require_codes, to_failures
 from statsmodels_aging.intake.words import MISSING, UNKNOWN, WORDS, code_of
 from statsmodels_aging.notes import Note
@@ -34,7 +34,7 @@ def share_codes(
     if codes is None or "modes" not in columns:
         return codes, None
     if "event" not in columns:
-        return None, codes
+        return codes if codes.planned else None, codes
     statuses, labels = (set(map(code_of, columns[r].dropna().unique())) for r in ("event", "modes"))
 
     def share(for_modes: bool) -> FailureCodes | None:
@@ -42,7 +42,9 @@ def share_codes(
             tuple(v for v in given if (code_of(v) in labels - statuses) == for_modes)
             for given in (codes.values, codes.censored)
         )
-        return FailureCodes(values, codes.negated, censored) if values or censored else None
+        planned = () if for_modes else codes.planned
+        shared = FailureCodes(values, codes.negated, censored, planned)
+        return shared if values or censored or planned else None
 
     return share(False), share(True)
 
@@ -72,10 +74,13 @@ def failures_by_mode(
 
 
 def number_modes(
-    column: pd.Series, failed: Array, codes: FailureCodes | None, notes: list[Note]
+    column: pd.Series, failed: Array, planned: Array, codes: FailureCodes | None, notes: list[Note]
 ) -> tuple[Array, list[Hashable]]:
-    """The modes in which some unit failed, in order, and each row's position among them."""
-    positions, labels = factorize(column.map(lambda v: v.strip() if isinstance(v, str) else v))
+    """Each row's position among the modes that failed or were replaced, and those in order."""
+    positions, spelled = factorize(column)
+    stripped = [label.strip() if isinstance(label, str) else label for label in spelled]
+    merged, labels = factorize(pd.Series(stripped, dtype=object))
+    positions = np.append(merged, -1)[positions]
     codes = codes or FailureCodes()
     named = [] if codes.negated else list(map(code_of, codes.values))
     for i, label in enumerate(labels):
@@ -83,7 +88,9 @@ def number_modes(
             means_running(label, labels) or code_of(label) in UNKNOWN
         ):
             positions[positions == i] = -1
-    used = np.unique(positions[failed]).tolist()
+    remedy = "Name the part that it renewed, with a row for each if there were several."
+    refuse(planned & (positions < 0), column, "modes", "is blank for planned work", remedy)
+    used = np.unique(positions[failed | planned]).tolist()
     names = [*labels, NO_LABEL]
     used.sort(key=lambda i: (i < 0, isinstance(names[i], str), names[i]))
     if not 0 < len(used) <= _MOST_MODES:

@@ -9,10 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from statsmodels_aging.caller import option
-from statsmodels_aging.declaring import declared
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.columns import keyword_for, option_for
 from statsmodels_aging.intake.containers import as_frame, as_series, is_frame
 from statsmodels_aging.intake.files import open_table
@@ -23,7 +20,6 @@ from statsmodels_aging.intake.survival_objects import is_scikit_survival, unpack
 from statsmodels_aging.intake.table import Glance, Table
 from statsmodels_aging.intake.words import names_censoring
 from statsmodels_aging.notes import Note
-from statsmodels_aging.options import LifetimeKeywords
 
 # The roles that an option names. Any of the next says where the ages are, and any of the last
 # which units failed.
@@ -38,8 +34,6 @@ RIVALS = (
     ("failures", "lower"), ("failures", "weights"), ("failures", "modes"), ("at_risk", "event"),
     ("at_risk", "suspensions"), ("at_risk", "entry"),
 )  # fmt: skip
-# As `since`, this starts each machine's watch at its own first row.
-FIRST_ROW = "first"
 
 
 @dataclass
@@ -53,6 +47,7 @@ class Request:
     status_kind : R's type of a numeric status: "right", "left" or "interval".
     since : the date or reading at which a log begins, unless a column has it or each machine's
         watch `opens_at_first_row`.
+    registered : the columns of a log's register that have a role, with a row for each machine.
     advises : whether advice on replacement is asked for, which some doubts alone concern.
     as_keywords : the options that would say what a formula or a name given by position did.
     picked, awaited : the roles whose columns were picked, and those that wait for an answer.
@@ -81,6 +76,7 @@ class Request:
     is_trusted: bool = False
     since: Any = None
     opens_at_first_row: bool = False
+    registered: dict[str, pd.Series] = field(default_factory=dict)
     advises: bool = False
 
     def offer(self, offers: Mapping[str, Any]) -> None:
@@ -117,8 +113,15 @@ class Request:
     def uses(self) -> dict[Hashable, str]:
         """The role of each column that has one."""
         given = [("adjust", key) for key in [*self.sources, *self.covariates]]
-        given += [*(("by", key) for key in self.groups), *self.by_role.items()]
-        return {name: role for role, key in given if (name := self.name_of(key)) is not None}
+        given += [*(("by", key) for key in self.group_keys.values()), *self.by_role.items()]
+        uses = {name: role for role, key in given if (name := self.name_of(key)) is not None}
+        return uses | {column.name: role.split()[0] for role, column in self.registered.items()}
+
+    @property
+    def group_keys(self) -> dict[str, Any]:
+        """The keys of `by` that are not in a register, under the roles "by 1", "by 2" and so on."""
+        keys = {f"by {number}": key for number, key in enumerate(self.groups, 1)}
+        return {role: key for role, key in keys.items() if role not in self.registered}
 
     @property
     def ignored(self) -> list[Hashable]:
@@ -138,12 +141,15 @@ class Request:
         self.unused = [column for column in self.unused if column.name not in names]
 
 
-def start_request(table: Table, options: DataOptions, is_log: bool = False) -> Request:
+def start_request(
+    table: Table, options: DataOptions, planned_value: Any = None, is_log: bool = False
+) -> Request:
     """The part of a request that the options of lives and of logs have in common."""
     request = Request(table, options, is_log, notes=list(table.notes))
     request.offer({role: getattr(options, keyword_for(role)) for role in NAMED_ROLES})
-    if options.event_value is not None or options.censored_value is not None:
-        request.failure_codes = FailureCodes.of(options.event_value, options.censored_value)
+    codes = options.event_value, options.censored_value, planned_value
+    if any(code is not None for code in codes):
+        request.failure_codes = FailureCodes.of(*codes)
     return request
 
 
@@ -155,8 +161,8 @@ def request_for_lives(
         if source is not None:
             raise LifetimeDataError("Two frames were given. Pass one, as data or first.")
         source, durations = durations, None
-    request = start_request(as_table(source, options), options)
-    request.groups, request.covariates = _keys(by, request), _keys(options.adjust, request)
+    request = start_request(as_table(source, options.file_options), options)
+    request.groups, request.covariates = as_keys(by, request), as_keys(options.adjust, request)
     request.offer({"event": event_observed, "entry": options.entry, "weights": options.weights})
     request.offer({"lower": options.lower_bound, "upper": options.upper_bound, "modes": modes})
     if isinstance(durations, str) and source is None:
@@ -235,8 +241,8 @@ def _is_table(value: Any, beside_data: bool) -> bool:
     return is_file or (is_frame(value) and not is_scikit_survival(value))
 
 
-def as_table(source: Any, options: DataOptions) -> Table:
-    layout = dict(options.file_options or {})
+def as_table(source: Any, file_options: Mapping[str, Any] | None) -> Table:
+    layout = dict(file_options or {})
     if isinstance(source, str | os.PathLike | io.IOBase):
         return open_table(source, layout)
     # Dates may be text in a frame too.
@@ -256,7 +262,7 @@ def as_table(source: Any, options: DataOptions) -> Table:
     return Table(as_frame({} if source is None else source), dayfirst=dayfirst)
 
 
-def _keys(given: Any, request: Request) -> list[Any]:
+def as_keys(given: Any, request: Request) -> list[Any]:
     """`given` is a key, a list of keys or a frame of them. A key is a column or its name."""
     if given is None:
         return []
@@ -272,30 +278,3 @@ def _keys(given: Any, request: Request) -> list[Any]:
         if are_columns or (names and (len(given) != size or all(key in names for key in given))):
             return list(given)
     return [given]
-
-
-def request_for_log(data: Any, options: Any) -> Request:
-    """`options` are a log's. Those that lives have too are read in the same way."""
-    shared = {
-        key: value for key, value in vars(options).items() if key in declared(LifetimeKeywords)
-    }
-    reading = DataOptions(**shared)
-    request = start_request(as_table(data, reading), reading, is_log=True)
-    request.offer({"unit": options.unit, "at": options.at})
-    if isinstance(options.since, str) and options.since in request.table.names:
-        request.offer({"since": options.since})
-    elif isinstance(options.since, str) and options.since == FIRST_ROW:
-        request.opens_at_first_row = True
-    else:
-        request.since = options.since
-    if not request.has("at", "duration"):
-        raise LifetimeDataError(
-            f"Name the column of dates or meter readings with {option('at')}, or that of the times "
-            f"between failures with {option('duration_col')}. The columns are: "
-            f"{listing(request.table.names, 20)}."
-        )
-    names = {role: request.table.find(name) for role, name in request.by_role.items()}
-    if len(set(names.values())) < len(names):
-        given = ", ".join(f"{name!r} as {role}" for role, name in names.items())
-        raise LifetimeDataError(f"One column has two roles: {given}. Give each role its own.")
-    return request

@@ -2,12 +2,11 @@
 
 `read_rows` aligns the columns, puts other notations into the plain one, reads the clock and then
 the outcomes, and marks the rows with missing values. It looks at no column without a role, which
-is left to `checks`. A `Log` is those rows in order of machine and time.
+is left to `checks`.
 """
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,11 +27,10 @@ from statsmodels_aging.intake.modes import failures_by_mode, number_modes, share
 from statsmodels_aging.intake.notations import ByRole, in_plain_notation
 from statsmodels_aging.intake.omissions import Gap, missing_rows
 from statsmodels_aging.intake.request import AGE_ROLES, Request
-from statsmodels_aging.intake.status import says_removed, to_failures
+from statsmodels_aging.intake.status import has_code, says_removed, to_failures
 from statsmodels_aging.limits import MAX_UNITS
 from statsmodels_aging.notes import Note
 
-ONLY_MACHINE = "the machine"
 _MEANINGS = {
     "duration": "A duration is the age at which a unit failed or was last seen working.",
     "entry": "An entry is the age at which a unit came under observation, 0 if new.",
@@ -52,6 +50,7 @@ class Rows:
         have "duration", and perhaps "entry", "weights", "installed" and "upper". With "upper", a
         failure lies between the duration and that age. A log has "at" or "duration".
     removed : whether a row's code or end date says that its unit has left service.
+    planned : whether each row of a log is a planned replacement.
     clock : the scale of any dates or meter readings.
     mode, modes : each row's position among the failure modes, and their labels.
     unit, units : the same for a log's machines, or for units whose lives span several rows.
@@ -63,6 +62,7 @@ class Rows:
     values: dict[str, Array] = field(default_factory=dict)
     missing: Array = field(init=False)
     removed: Array = field(init=False)
+    planned: Array = field(init=False)
     covariates: Covariates = field(init=False)
     clock: Clock | None = None
     mode: Array | None = None
@@ -107,6 +107,8 @@ def read_rows(request: Request) -> Rows:
     if "weights" in columns and cells.is_timedelta(columns["weights"]):
         raise LifetimeDataError("The weights are timedeltas. Pass the number of units in each row.")
     values |= {r: cells.to_floats(columns[r], r) for r in ("entry", "weights") if r in columns}
+    if request.is_log and "weights" in values:
+        values["event"] = values["event"] * (values["weights"] != 0)
     if "installed" in columns:
         values["installed"] = to_years(columns["installed"], request.table)
     rows.covariates, unadjusted = to_covariates(rows.keys("adjust"), len(rows.ages))
@@ -148,8 +150,7 @@ def _aligned(request: Request) -> ByRole:
 
     roles = sorted(request.by_role, key=lambda role: role not in AGE_ROLES)
     given = {role: look_up(role, request.by_role[role]) for role in roles}
-    for number, key in enumerate(request.groups, 1):
-        given[f"by {number}"] = look_up("by", key)
+    given |= {role: look_up("by", key) for role, key in request.group_keys.items()}
     for number, key in enumerate(request.covariates, 1):
         given[f"adjust {number}"] = keep_categories(look_up("adjust", key))
     columns = align(given)
@@ -165,9 +166,8 @@ def _aligned(request: Request) -> ByRole:
 def _read_clock(rows: Rows) -> Span | None:
     """Place a log's rows on its clock, or measure each life from its start to its end."""
     request, columns, as_of = rows.request, rows.columns, rows.request.options.as_of
-    timed: ByRole = {
-        role: columns[role] for role in ("at", "start", "end", "since") if role in columns
-    }
+    known = columns | request.registered
+    timed: ByRole = {role: known[role] for role in ("at", "start", "end", "since") if role in known}
     if as_of is not None and not timed:
         raise LifetimeDataError(
             f"{option('as_of')} is the date of the data, so it needs {option_for('start')} and "
@@ -211,7 +211,10 @@ def _read_outcomes(rows: Rows, span: Span | None) -> None:
             status = to_failures(columns["event"], codes, notes)
     if "modes" in columns:
         stated = status if "event" in columns else None
-        status = failures_by_mode(columns["modes"], stated, mode_codes, notes)
+        # In a log, it is no surprise that work on a part is no failure.
+        status = failures_by_mode(
+            columns["modes"], stated, mode_codes, [] if request.is_log else notes
+        )
     if (
         status is None
         and (request.is_log or request.table.is_file)
@@ -228,8 +231,13 @@ def _read_outcomes(rows: Rows, span: Span | None) -> None:
     rows.removed = span.ended & ~span.ended.all() if span else np.zeros(len(rows.ages), dtype=bool)
     for role in columns.keys() & {"event", "modes"}:
         rows.removed |= says_removed(columns[role])
+    rows.planned = np.zeros(len(rows.ages), dtype=bool)
+    if codes and codes.planned:
+        rows.planned = has_code(columns["event"], codes.planned)
     if "modes" in columns:
-        rows.mode, rows.modes = number_modes(columns["modes"], rows.failed, mode_codes, notes)
+        rows.mode, rows.modes = number_modes(
+            columns["modes"], rows.failed, rows.planned, mode_codes, notes
+        )
     if inspections is not None:
         _check_ranges(columns, {"duration": values["duration"]})
         values["duration"], upper = at_inspections(
@@ -274,72 +282,3 @@ def _check_ranges(sources: ByRole, values: dict[str, Array]) -> None:
         late = values["entry"] > values["duration"] * (1 + TIE_TOLERANCE)
         remedy = "The duration must be the age at exit, not the time since entry."
         refuse(late, sources["entry"], "entry", "is after the exit", remedy)
-
-
-@dataclass(frozen=True, eq=False)
-class Log:
-    """For each complete row: its position among the `rows`, its machine and its reading.
-
-    The machines are numbered from 0, and have these `labels`. At equal readings, failures come
-    before other rows. Times between failures are added up, as if a meter started at 0.
-    """
-
-    rows: Rows
-    positions: Array
-    machine: Array
-    reading: Array
-    labels: Array
-
-    @property
-    def clock(self) -> Clock | None:
-        """The scale of the readings. Times between failures have none."""
-        return None if "duration" in self.rows.values else self.rows.clock
-
-    @property
-    def is_dates(self) -> bool:
-        return self.clock is not None and self.clock.is_dates
-
-    @cached_property
-    def failed(self) -> Array:
-        return self.rows.failed[self.positions]
-
-    @cached_property
-    def is_first(self) -> Array:
-        return np.diff(self.machine, prepend=-1) != 0
-
-    @cached_property
-    def is_last(self) -> Array:
-        return np.roll(self.is_first, -1)
-
-    def where(self, flagged: Array, name: Hashable | None = None) -> str:
-        """Name the first few flagged rows, with their readings or their values in a column."""
-        column = self.rows.request.table.frame[self.rows.ages.name if name is None else name]
-        return where(column, np.isin(np.arange(len(column)), self.positions[flagged]))
-
-
-def in_order(rows: Rows) -> Log:
-    kept = np.flatnonzero(~rows.missing)
-    if not len(kept):
-        raise LifetimeDataError("The log has no complete row. Check the names of its columns.")
-    machine = np.zeros(len(kept), dtype=np.intp) if rows.unit is None else rows.unit[kept]
-    present, machine = np.unique(machine, return_inverse=True)
-    # One whole number a row sorts several times faster than three keys.
-    rank = np.unique(rows.values["at"][kept] if "at" in rows.values else kept, return_inverse=True)[
-        1
-    ]
-    key = 2 * (machine * len(kept) + rank) + ~rows.failed[kept]
-    are_gaps = "duration" in rows.values
-    order = np.argsort(key, kind="stable" if are_gaps else None)
-    labels = pd.Series(rows.units or [ONLY_MACHINE], dtype=object).to_numpy()[present]
-    reading = rows.values["duration" if are_gaps else "at"][kept[order]]
-    log = Log(rows, kept[order], machine[order], reading, labels)
-    if not are_gaps:
-        return log
-    if (early := ~log.failed & ~log.is_last).any():
-        raise LifetimeDataError(
-            f"A row that is no failure comes before its machine's last, at {log.where(early)}. "
-            f"With {option('duration_col')}, only the last row may be the time run since the last "
-            f"failure. Name a date or sequence number that orders the rows with {option('at')}, "
-            "or leave such rows out."
-        )
-    return replace(log, reading=pd.Series(reading).groupby(log.machine).cumsum().to_numpy())

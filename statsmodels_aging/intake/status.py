@@ -6,6 +6,7 @@ Plain words and flags speak for themselves. Any other codes need `event_value` o
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from statsmodels_aging.caller import option
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake import words
-from statsmodels_aging.intake.cells import factorize
+from statsmodels_aging.intake.cells import cells_where, factorize
 from statsmodels_aging.intake.columns import option_for, title, where
 from statsmodels_aging.intake.words import MISSING, WORDS, Code, code_of
 from statsmodels_aging.notes import DOUBT, Note
@@ -26,23 +27,32 @@ from statsmodels_aging.notes import DOUBT, Note
 class FailureCodes:
     """The codes that mean failure or, if `negated`, the only ones that do not.
 
-    The `censored` codes never do. If only those are given, the others mean failure.
+    The `censored` codes never do, nor do a log's `planned` ones, which renew a part. If only those
+    two are given, the others mean failure.
     """
 
     values: tuple[Any, ...] = ()
     negated: bool = False
     censored: tuple[Any, ...] = ()
+    planned: tuple[Any, ...] = ()
 
     @classmethod
-    def of(cls, event_value: Any, censored_value: Any = None) -> "FailureCodes":
-        values = _as_codes(event_value, "event_value")
-        censored = _as_codes(censored_value, "censored_value")
-        if both := [value for value in values if code_of(value) in map(code_of, censored)]:
-            raise LifetimeDataError(
-                f"{listing(both)} is given as both {option('event_value')} and "
-                f"{option('censored_value')}. Keep it in one."
-            )
-        return cls(values, censored=censored)
+    def of(
+        cls, event_value: Any, censored_value: Any = None, planned_value: Any = None
+    ) -> "FailureCodes":
+        given = {
+            "event_value": event_value,
+            "censored_value": censored_value,
+            "planned_value": planned_value,
+        }
+        codes = {keyword: _as_codes(value, keyword) for keyword, value in given.items()}
+        for first, second in combinations(codes, 2):
+            if both := [v for v in codes[first] if code_of(v) in map(code_of, codes[second])]:
+                raise LifetimeDataError(
+                    f"{listing(both)} is given as both {option(first)} and {option(second)}. "
+                    "Keep it in one."
+                )
+        return cls(codes["event_value"], False, codes["censored_value"], codes["planned_value"])
 
 
 def _as_codes(given: Any, keyword: str) -> tuple[Any, ...]:
@@ -69,7 +79,8 @@ def to_failures(column: pd.Series, rule: FailureCodes | None, notes: list[Note])
 
     if not rule.values or rule.negated:
         notes += planned_doubt(column, [found[c] for c in found if c in failures], rule.censored)
-    others = {code: value for code, value in found.items() if code not in failures}
+    renewing = {*failures, *map(code_of, rule.planned)}
+    others = {code: value for code, value in found.items() if code not in renewing}
     blank = np.array([code == "" for code in codes])[positions] & ("" in meaning)
     if len(others) + blank.any() > 1:
         notes.append(
@@ -103,6 +114,11 @@ def says_removed(column: pd.Series) -> Array:
     gone = WORDS["removed"] | WORDS["failed"]
     codes = [code_of(label) in gone or words.reads_as_planned(label) for label in labels]
     return np.array([*codes, False])[positions]
+
+
+def has_code(column: pd.Series, values: Iterable[Any]) -> Array:
+    codes = set(map(code_of, values))
+    return cells_where(column, lambda cell: code_of(cell) in codes)
 
 
 def planned_doubt(
@@ -142,6 +158,7 @@ def _listed(found: dict[Code, Any]) -> str:
 def _named(column: pd.Series, found: dict[Code, Any], rule: FailureCodes) -> set[Code]:
     named = require_codes(column, found, rule.values, "event_value")
     rest = set(found) - require_codes(column, found, rule.censored, "censored_value")
+    rest -= require_codes(column, found, rule.planned, "planned_value")
     if rule.values:
         return rest - named if rule.negated else rest & named
     rest -= words.SPELLED_RUNNING

@@ -144,6 +144,9 @@ class Table:
     def find(self, name: Any) -> Hashable:
         return find_name(self.names, name)
 
+    def has(self, name: Any) -> bool:
+        return words.plain(name) in map(words.plain, self.names)
+
     def column(self, name: Any) -> pd.Series:
         return self.frame[self.find(name)]
 

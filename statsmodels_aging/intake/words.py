@@ -29,6 +29,7 @@ _TABLE = {
     "uncensored outcome delta fustat ausfall ausgefallen failures deaths",
     "failures": "failures failed failure deaths died events",
     "reason": "cause reason mode",
+    "component": "component part subsystem assembly",
     "count": "count counts qty quantity freq frequency frequencies anzahl",
     "number": "n no nr number",
     "counted": "unit units item items part parts pieces device devices patient patients subject "

@@ -1,69 +1,124 @@
-"""What an answer says of the machines in a log of repairs. Their parts are like any other lives."""
+"""What a report on a log says: of one component, and of several in one table.
 
-from collections.abc import Mapping
-from typing import Any
+The lines on the parts are those of any lives. This module adds the machines.
+"""
 
-import pandas as pd
+import math
+from collections.abc import Sequence
 
-from statsmodels_aging.formatting import format_rough, pvalue_phrase
-from statsmodels_aging.hazard.verdicts import NOT_TESTABLE
-from statsmodels_aging.repairs.trend_result import IMPROVING, NO_TREND, WORSENING, TrendTestResults
-from statsmodels_aging.report.answer import Column, Kind, Line, Table
+import numpy as np
 
-WITHHELD = "withheld"
-_HEADLINES = {
+from statsmodels_aging.formatting import counted, format_rough, label_text, listing, pvalue_phrase
+from statsmodels_aging.hazard.verdicts import (
+    AGING,
+    EARLY_FAILURES,
+    MIXED,
+    NO_EVIDENCE,
+    NOT_TESTABLE,
+)
+from statsmodels_aging.repairs.component import Component
+from statsmodels_aging.repairs.log_frames import machines_of
+from statsmodels_aging.repairs.trend_result import FIRST_GAPS, IMPROVING, NO_TREND, WORSENING
+from statsmodels_aging.replacement.advice import RUN_TO_FAILURE
+from statsmodels_aging.report import evidence, hazard_topics, sample_answer
+from statsmodels_aging.report.answer import (
+    Answer,
+    Column,
+    Depth,
+    Kind,
+    Line,
+    Said,
+    Table,
+    pointer,
+    sentence,
+)
+from statsmodels_aging.report.group_answer import notes_of_groups
+
+_MACHINES = {
     WORSENING: "The machines are getting worse",
     IMPROVING: "The machines are getting better",
+    FIRST_GAPS: "The machines' first gaps differ from their later ones",
     NO_TREND: "No sign that the machines are getting worse",
     NOT_TESTABLE: "Too little to tell if the machines are changing",
 }
-_NO_ADVICE = {
-    WORSENING: "The machines worsen, so a repair does not make one new, and no one age suits its "
-    "parts. Look into an overhaul, or a new machine.",
-    IMPROVING: "The machines improve, so their past gaps understate the parts' lives. Look again "
-    "at the time since they settled.",
-    NOT_TESTABLE: "The log is too short to rule out a trend in the machines.",
+_PARTS = {
+    AGING: "wear out",
+    EARLY_FAILURES: "fail young",
+    MIXED: "mixed",
+    NO_EVIDENCE: "no sign of wear",
+    NOT_TESTABLE: "too few failures",
 }
 _MOST_LISTED = 50
 _HEADERS = {"life_ratio": "part life, over typical", "replacement_age": "replace after"}
 
 
-def why_no_advice(trend_verdict: str, shows_repairs: bool, in_doubt: bool) -> str:
-    """The reason to give no advice on the parts, or "" if there is none."""
-    if in_doubt:
-        return "The log may have been misread. Settle the warning first."
-    return _NO_ADVICE.get(trend_verdict, "") if shows_repairs else ""
-
-
-def withheld(reason: str) -> Line:
-    return Line(
-        "Advice",
-        f"None is given. {reason}",
-        Kind.DECISION,
-        headline="No replacement age can be given",
+def component_answer(component: Component, depth: Depth) -> Answer:
+    parts, history, policy = component.parts, component.history, component.policy
+    title = f"{parts.name}: {history.description}" if parts.name else history.description
+    answer = Answer(title, parts.name or "Repair report", parts).add(
+        [sentence(f"{history.description}.", Kind.CONTEXT)],
+        [Line("Watch", history.watch, Kind.READING), _trend_line(component)],
+        sample_answer.verdict(parts, depth, "Parts", "parts' risk"),
+        _spread(component),
+    )
+    if depth is Depth.BRIEF:
+        answer.add(hazard_topics.life(parts), sample_answer.advice(parts))
+    else:
+        answer.add(sample_answer.topics(parts))
+    if policy:
+        answer.add([sample_answer.costs(policy.costs.planned, policy.costs.failure)])
+    if component.obstacle:
+        claim, headline = f"None is given. {component.obstacle}", "No replacement age can be given"
+        answer.add([Line("Advice", claim, Kind.DECISION, headline=headline)])
+    notes = list(dict.fromkeys([*component.notes, *sample_answer.own_notes(parts)]))
+    if depth is Depth.BRIEF:
+        more = "The tests, and the notes on how the log was read, are in summary()."
+        warnings = [sample_answer.note_line(note) for note in notes if note.is_warning]
+        return answer.add(warnings, [pointer(more)])
+    return answer.add(
+        map(sample_answer.note_line, notes),
+        sample_answer.columns_used(history.origin),
+        _machine_table(component),
+        component.trend._evidence() if component.trend is not None else [],
+        _same_age(component),
+        evidence.tests(parts),
     )
 
 
-def trend_line(trend: TrendTestResults | None, why_untested: str) -> Line:
-    verdict, evidence, meaning = NOT_TESTABLE, "", why_untested
+def _trend_line(component: Component) -> Line:
+    trend, verdict = component.trend, component.trend_verdict
+    evidence, meaning = "", component.why_no_trend
     if trend is not None:
-        verdict, meaning = trend.verdict, trend.interpretation
-        evidence = pvalue_phrase(trend.pvalue, trend.pvalue_is_bound)
-    return Line("Machines", verdict, Kind.VERDICT, evidence, meaning, headline=_HEADLINES[verdict])
+        evidence = pvalue_phrase(component.trend_pvalue, trend.pvalue_is_bound)
+        meaning = trend.interpretation
+    return Line("Machines", verdict, Kind.VERDICT, evidence, meaning, headline=_MACHINES[verdict])
 
 
-def spread_line(figures: Mapping[str, Any]) -> Line:
-    least, most = (format_rough(figures[f"life_ratio_{end}"], 2) for end in ("min", "max"))
-    return Line(
-        "Spread",
-        f"the machines differ: their parts last from {least} to {most} times as long as on a "
-        "typical machine, which the other figures describe",
-    )
+def _spread(component: Component) -> Said:
+    if component.differences.shown:
+        ratios = component.differences.life_ratios
+        least, most = format_rough(ratios.min(), 2), format_rough(ratios.max(), 2)
+        yield Line(
+            "Spread",
+            f"the machines differ: their parts last from {least} to {most} times as long as on a "
+            "typical machine, which the other figures describe",
+        )
 
 
-def machine_table(machines: pd.DataFrame) -> Table:
+def _same_age(component: Component) -> Said:
+    if test := component.same_age:
+        claim = "the parts that failed are not shown to be older"
+        if 2 * test.pvalue <= component.parts.settings.signif:
+            claim = "the parts that failed were older"
+        claim += " than those in other machines of the same age"
+        yield Line("Same age", claim, Kind.DETAIL, f"one-sided {pvalue_phrase(test.pvalue)}")
+
+
+def _machine_table(component: Component) -> Said:
     """For the page, the machines whose parts have the shortest lives."""
-    shown = machines.sort_values("life_ratio", kind="stable").head(_MOST_LISTED)
+    if not component.differences.shown:
+        return
+    shown = machines_of(component).sort_values("life_ratio", kind="stable").head(_MOST_LISTED)
     columns = [
         Column("machine", [str(unit) for unit in shown["unit"]]),
         Column("failures", [f"{count:,}" for count in shown["failures"]]),
@@ -74,6 +129,118 @@ def machine_table(machines: pd.DataFrame) -> Table:
         if name in shown
     ]
     caption = "How the machines differ"
-    if len(shown) < len(machines):
+    if len(shown) < component.history.n_machines:
         caption = f"The {_MOST_LISTED} machines whose parts have the shortest lives"
-    return Table(columns, Kind.CONTEXT, caption)
+    yield Table(columns, Kind.CONTEXT, caption)
+
+
+def ranked(components: Sequence[Component]) -> list[Component]:
+    """By what the advice saves the fleet, then by whether it is to act, and by the failures."""
+    return sorted(
+        components,
+        key=lambda c: (np.nan_to_num(c.fleet_saving), _calls_for_action(c), c.history.n_failures),
+        reverse=True,
+    )
+
+
+def _calls_for_action(component: Component) -> bool:
+    return bool(component.parts.advice and component.parts.advice.calls_for_action)
+
+
+def fleet_answer(components: Sequence[Component], name: str, noun: str, depth: Depth) -> Answer:
+    """`name` is that of the columns which tell the rows apart, and `noun` says what those are."""
+    each, first = ranked(components), components[0].history
+    machines = len({label for component in each for label in component.history.labels})
+    counts = [
+        counted(machines, "machine"),
+        counted(sum(c.history.n_failures for c in each), "failure"),
+    ]
+    if planned := sum(component.history.n_planned for component in each):
+        counts.append(counted(planned, "planned replacement"))
+    title = f"{', '.join(counts[:-1])} and {counts[-1]}"
+    answer = Answer(title, f"Repair report, by {name}").add(
+        [sentence(f"{title}.", Kind.CONTEXT), Line("Watch", first.watch, Kind.READING)],
+        _opening(each, noun),
+        _table(each, name, noun),
+        _trends(each, noun),
+        notes_of_groups([c.parts for c in each], 0 if depth is Depth.BRIEF else _MOST_LISTED),
+    )
+    if depth is Depth.BRIEF:
+        more = "Each row's own answer is in report[name]. The tests and notes are in summary()."
+        return answer.add([pointer(more)])
+    answer.members = [component_answer(component, depth) for component in each]
+    return answer.add(sample_answer.columns_used(first.origin))
+
+
+def _opening(each: Sequence[Component], noun: str) -> Said:
+    if not each[0].policy:
+        wearing = sum(component.parts.verdict in (AGING, MIXED) for component in each)
+        claim = f"Wear is shown for {wearing:,} of {len(each):,} {noun}"
+        yield Line("Answer", claim, Kind.VERDICT, headline=claim)
+        return
+    claim = "No change of policy is advised"
+    if acting := sum(map(_calls_for_action, each)):
+        claim = f"A change is advised for {acting:,} of {len(each):,} {noun}"
+    elif all(component.obstacle for component in each):
+        claim = "No advice can be given"
+    if (total := np.nansum([component.fleet_saving for component in each])) > 0:
+        factor, per = _period(each)
+        claim += f", which saves about {format_rough(factor * total, 2)} {per}"
+    yield Line("Answer", claim, Kind.DECISION, headline=claim)
+
+
+def _period(each: Sequence[Component]) -> tuple[float, str]:
+    """The time over which savings are shown, in units of age and in words."""
+    ages, years = each[0].parts.ages, each[0].history.origin.years_per_age
+    return (1 / years, "a year") if years else ages.per(1 / (ages.oldest or 1))
+
+
+def _table(each: Sequence[Component], name: str, noun: str) -> Said:
+    columns = [
+        Column(name, [label_text(component.parts.label) for component in each]),
+        Column("parts", [_PARTS[component.parts.verdict] for component in each]),
+    ]
+    order = "their failures"
+    if each[0].policy:
+        factor, per = _period(each)
+        savings = [factor * component.fleet_saving for component in each]
+        columns += [
+            Column("today", list(map(_today, each))),
+            Column("advice", list(map(_advice, each))),
+            Column(f"saves {per}", [format_rough(x, 2) if x > 0 else "" for x in savings]),
+        ]
+        order = "what the advice saves"
+        if any(saving > 0 for saving in savings):
+            yield Line(
+                "Savings",
+                "these are the likely ones over today's intervals, for all the machines in "
+                "service, if the hazard stays as it is beyond the ages seen",
+            )
+    columns.append(Column("failures", [f"{c.history.n_failures:,}" for c in each]))
+    yield Table(columns, Kind.FINDING, f"The {noun} are in order of {order}.")
+
+
+def _today(component: Component) -> str:
+    age = component.policy.current_age if component.policy else None
+    return component.parts.ages.given(age) if age else "none"
+
+
+def _advice(component: Component) -> str:
+    if (advice := component.parts.advice) is None:
+        return "withheld" if component.parts.is_tested else "too early to say"
+    if advice.decision == RUN_TO_FAILURE and advice.current_age < math.inf:
+        return "stop replacing"
+    if advice.try_longer and advice.age > advice.current_age:
+        return f"lengthen to {component.parts.ages.text(advice.age)} or more"
+    return advice.headline
+
+
+def _trends(each: Sequence[Component], noun: str) -> Said:
+    """Each component has its own trend, since several that wear out together look like one."""
+    changing = [c for c in each if c.trend_verdict not in (NO_TREND, NOT_TESTABLE)]
+    for verdict in dict.fromkeys(component.trend_verdict for component in changing):
+        alike = [component for component in changing if component.trend_verdict == verdict]
+        claim = f"{verdict}, for {listing(label_text(c.parts.label) for c in alike)}"
+        yield Line("Machines", claim, explanation=alike[0].obstacle)
+    if not changing and any(component.trend is not None for component in each):
+        yield Line("Machines", f"no trend is shown in the failures of any of the {noun}")

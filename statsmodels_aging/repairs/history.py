@@ -1,13 +1,14 @@
-"""The validated record of a log: when each machine was watched, and when it failed."""
+"""The record of one component in a log: when each machine was watched, and its renewals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.data.origin import Origin
+from statsmodels_aging.formatting import counted
 from statsmodels_aging.storage import stored_as
 
 
@@ -29,10 +30,10 @@ def places_in_runs(labels: Array) -> Array:
 @stored_as("gaps")
 @dataclass(frozen=True, eq=False)
 class Gaps:
-    """Times from a repair, or from new, to the next failure, in order within each machine.
+    """Stretches of time that begin with a new part, in order within each machine.
 
-    A gap is whole if it `failed`. Only a machine's last one can be cut short by the end of its
-    watch. `start` is the machine's age when the gap began.
+    A gap is whole if it `failed`, and is otherwise censored. `start` is the machine's age when the
+    gap began.
     """
 
     machine: Array
@@ -45,6 +46,16 @@ class Gaps:
 
     def take(self, rows: Array) -> Self:
         return type(self)(*(values[rows] for values in vars(self).values()))
+
+    def with_lengths(self, length: Array) -> Self:
+        """The gaps laid end to end again, from where each machine's first one starts."""
+        before = np.cumsum(length) - length
+        first = np.flatnonzero(starts_of_runs(self.machine))[self.run]
+        return replace(self, start=self.start[first] + (before - before[first]), length=length)
+
+    @property
+    def end(self) -> Array:
+        return self.start + self.length
 
     @property
     def run(self) -> Array:
@@ -60,14 +71,17 @@ class Gaps:
 @stored_as("history")
 @dataclass(frozen=True, eq=False)
 class History:
-    """Machines are in an order that their data fix, so that labels and row order leave no trace.
+    """The machines are sorted by their data, so that labels and row order change no result.
 
     Attributes
     ----------
     labels, start, end : each machine's name, and the ages between which it was watched.
-    starts_new : whether its parts were new at the start, as they are after a failure.
+    in_service : whether it was still in use when the log ends.
+    starts_new : whether its part was new at the start, as it is after a renewal.
     starts_at_failure : whether a failure opened its watch. That failure is not among the `ages`.
-    machine, ages : of each failure within a watch, in order of machine and age.
+    machine, ages : of each renewal within a watch, in order of machine and age.
+    counts : the failures that were reported at each renewal. It is 0 for a planned replacement.
+    n_failures, n_planned : all that were reported. In `n_events`, failures at one time are one.
     watch : where the watches start and end, in words.
     step : the step in which failures were recorded, if it is coarse enough to matter.
     epoch : the date of age 0, if the clock is the calendar.
@@ -76,34 +90,62 @@ class History:
     labels: Array
     start: Array
     end: Array
+    in_service: Array
     starts_new: Array
     starts_at_failure: Array
     machine: Array
     ages: Array
+    counts: Array
+    n_failures: int
+    n_planned: int
     n_rows: int
     watch: str
     origin: Origin
     step: float | None = None
     epoch: np.datetime64 | None = None
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "counts" not in state:  # format 3 had failures alone
+            everyone = np.full(self.n_machines, True)
+            vars(self).update(counts=np.ones(len(self.ages)), in_service=everyone)
+            vars(self).update(n_failures=self.n_events, n_planned=0)
+
     @property
     def n_machines(self) -> int:
         return len(self.labels)
 
     @property
+    def failed(self) -> Array:
+        return self.counts > 0
+
+    @property
     def n_events(self) -> int:
-        return len(self.ages) + int(self.starts_at_failure.sum())
+        return int(self.failed.sum() + self.starts_at_failure.sum())
+
+    @cached_property
+    def lives(self) -> Gaps:
+        """The parts' lives, which end at a failure, a planned replacement or the watch's end."""
+        return self._between(self.machine, self.ages, self.failed)
 
     @cached_property
     def gaps(self) -> Gaps:
-        """The time before a machine's first failure is a gap only if its parts started new."""
+        """The times between a machine's failures, whatever planned work came between them."""
+        if not self.n_planned:
+            return self.lives
+        return self._between(*(x[self.failed] for x in (self.machine, self.ages, self.failed)))
+
+    def _between(self, machine: Array, ages: Array, failed: Array) -> Gaps:
+        """The time before a machine's first renewal counts only if its part started new."""
         everyone = np.arange(self.n_machines)
-        after_failures = np.searchsorted(self.machine, everyone, side="right")
-        machine = np.insert(self.machine, after_failures, everyone)
-        end = np.insert(self.ages, after_failures, self.end)
+        after_last = np.searchsorted(machine, everyone, side="right")
+        machine, end = (
+            np.insert(machine, after_last, everyone),
+            np.insert(ages, after_last, self.end),
+        )
         is_first = starts_of_runs(machine)
         start = np.where(is_first, self.start[machine], np.roll(end, 1))
-        gaps = Gaps(machine, start, end - start, ~ends_of_runs(machine))
+        gaps = Gaps(machine, start, end - start, np.insert(failed, after_last, False))
         return gaps.take((gaps.length > 0) & (self.starts_new[machine] | ~is_first))
 
     @cached_property
@@ -112,5 +154,23 @@ class History:
 
     @property
     def shows_repairs(self) -> bool:
-        """Whether any machine was seen after a failure. If none was, the log holds plain lives."""
+        """Whether any machine was seen after a renewal. If none was, the log holds plain lives."""
         return bool(self.starts_at_failure.any() or np.any(self.ages < self.end[self.machine]))
+
+    @property
+    def part_ages(self) -> Array:
+        """The age of each machine's part when its watch ends, or NaN if it was never seen new."""
+        renewed = np.where(self.starts_new, self.start, np.nan)
+        is_last = ends_of_runs(self.machine)
+        renewed[self.machine[is_last]] = self.ages[is_last]
+        return self.end - renewed
+
+    @property
+    def description(self) -> str:
+        failures, rows = counted(self.n_failures, "failure"), counted(self.n_rows, "row")
+        if not self.shows_repairs:
+            return f"{counted(self.n_machines, 'life', 'lives')} and {failures}, in {rows}"
+        third = counted(len(self.whole_gaps), "whole gap")
+        if self.n_planned:
+            third = counted(self.n_planned, "planned replacement")
+        return f"{counted(self.n_machines, 'machine')}, {failures} and {third}, in {rows}"

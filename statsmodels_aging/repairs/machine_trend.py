@@ -1,19 +1,26 @@
-"""Do a machine's failures come faster or slower as it ages?
+"""Do a machine's failures come faster or more slowly as it ages?
 
-If every repair renews a machine, its whole gaps could have come in any order, whatever their law
-and however the machines differ. So the gaps are scored by their place, and then shuffled.
+If every repair renews a machine, its m whole gaps could have come in any order, whatever their law
+and however the machines differ. Let aᵢ be a gap's place less the mean place, and yᵢ its length over
+the machine's mean gap, less 1. Summed over the machines,
+
+    score = −Σ aᵢ yᵢ / m,    variance = Σ aᵢ² Σ yᵢ² / ((m − 1) m²),
+
+and the p-value comes from shuffling each machine's gaps. This is a permutation form of the test in
+Lewis and Robinson, "Testing for a Monotone Trend in a Modulated Renewal Process".
 """
 
 import math
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import ndtri
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.laws import Law, NormalLaw, SimulatedLaw
 from statsmodels_aging.calibration.samplers import BATCH
 from statsmodels_aging.errors import NotTestableError
-from statsmodels_aging.repairs.history import History, places_in_runs
+from statsmodels_aging.repairs.history import Gaps, History, places_in_runs, starts_of_runs
 
 # With more gaps than this, shuffling takes over a second and agrees with the normal limit.
 MOST_SHUFFLED = 3000
@@ -22,10 +29,12 @@ _EQUAL = 1e-9
 
 
 class TrendScore:
-    """The score, in standard deviations. It is large if late gaps are short."""
+    """The score, in standard deviations. It is large if late gaps are short.
 
-    def __init__(self, history: History) -> None:
-        whole = history.whole_gaps
+    With `first_only`, all the gaps after a machine's first have the same place.
+    """
+
+    def __init__(self, whole: Gaps, first_only: bool = False) -> None:
         gaps = whole.take(whole.companions > 0)
         if not len(gaps):
             raise NotTestableError(
@@ -35,7 +44,8 @@ class TrendScore:
         run = gaps.run
         counts = np.bincount(run)
         self.n_machines, self._count = len(counts), counts[run]
-        self._place = places_in_runs(run) - (self._count - 1) / 2
+        place = places_in_runs(run).clip(0, 1 if first_only else None)
+        self._place = place - (np.bincount(run, place) / counts)[run]
         self._excess = gaps.length / (np.bincount(run, gaps.length) / counts)[run] - 1
         self._excess[np.abs(self._excess) < _EQUAL] = 0
         squares = np.bincount(run, self._place**2) * np.bincount(run, self._excess**2)
@@ -74,6 +84,15 @@ class TrendScore:
             yield self._excess[rows].reshape(-1, count), self._weights[rows][:count]
 
 
+def rests_on_first_gaps(whole: Gaps, score: float, signif: float) -> bool:
+    """Whether first gaps that differ explain a score, and the later gaps show no such trend."""
+    sign = np.sign(score)
+    if sign * TrendScore(whole, first_only=True).value < abs(score) * (1 - _EQUAL):
+        return False
+    later = whole.take(~starts_of_runs(whole.machine))
+    return not later.companions.any() or sign * TrendScore(later).value < ndtri(1 - signif)
+
+
 def laplace_score(history: History) -> float:
     """How late in their watches the failures come, in standard deviations of a Poisson process.
 
@@ -81,6 +100,6 @@ def laplace_score(history: History) -> float:
     """
     machine = history.machine
     start, end = history.start[machine], history.end[machine]
-    free = history.ages < end
+    free = history.failed & (history.ages < end)
     lateness = (history.ages - (start + end) / 2)[free]
     return float(lateness.sum() / math.sqrt(np.sum((end - start)[free] ** 2) / 12))

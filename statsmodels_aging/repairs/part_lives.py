@@ -1,25 +1,23 @@
-"""The record of the parts' lives: the gaps that are tested, and the lives in real time units."""
+"""From a component's history to the record of its parts' lives, on which the usual report runs."""
 
-import zlib
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.data.lifetimes import Lifetimes
-from statsmodels_aging.data.origin import Origin, Rounding
+from statsmodels_aging.data.origin import Rounding
+from statsmodels_aging.formatting import counted
 from statsmodels_aging.notes import DOUBT, Note
-from statsmodels_aging.repairs.history import Gaps, History, places_in_runs, starts_of_runs
-from statsmodels_aging.repairs.phrases import counted
+from statsmodels_aging.repairs.frailty import Differences, Frailty, as_expected
+from statsmodels_aging.repairs.history import Gaps, History, places_in_runs
 from statsmodels_aging.repairs.shared_trend import SharedTrend
-from statsmodels_aging.repairs.steps import whole_steps
-from statsmodels_aging.repairs.typical_machine import Differences, on_typical_machine
+from statsmodels_aging.repairs.steps import spread_within_steps
 from statsmodels_aging.storage import stored_as
 
-# Every null copy redraws each gap. This many show a Weibull shape of 1.04, so more add little.
+# Every null sample redraws each gap. This many show a Weibull shape of 1.04, so more add little.
 MOST_TESTED = 6000
-# To be sampled, a long history is cut into stretches of this many gaps.
+# To be sampled, a long history is cut into stretches of this many lives.
 _STRETCH = 200
 # The lives of a long log are tallied in bins of this relative width, which speeds up every fit.
 _BIN_WIDTH = 1e-3
@@ -30,40 +28,58 @@ _SEED = 0
 @stored_as("part lives")
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PartLives(Lifetimes):
-    """The life table of a typical machine's parts, with the gaps on which they are `tested`."""
+    """The life table of all the machines' parts. `part_designs` says how it is analyzed.
+
+    Attributes
+    ----------
+    tested : the lives that the tests read. With planned work, they are rescaled already.
+    frailty : the model of the machines, if they are shown to differ.
+    """
 
     tested: Gaps
+    frailty: Frailty | None = None
+    has_planned: bool = False
+
+
+def recorded_lives(history: History) -> Gaps:
+    return spread_within_steps(history, history.step) if history.step else history.lives
 
 
 def part_lives(history: History, has_trend: bool) -> tuple[Lifetimes, Differences]:
     """The record to report on, and how the machines differ."""
-    gaps, origin = history.gaps, _origin_of_gaps(history.origin)
     if not history.shows_repairs:
         return _plain_lives(history), Differences.none(history.n_machines)
-    if history.step:
-        gaps = _spread_within_steps(gaps, history.step)
-    usable = gaps.take(gaps.companions > 0)
-    tested = _sampled(usable)
-    tested = tested.take(tested.companions > 0)
-    if len(usable) > MOST_TESTED:
+    lives, origin, has_planned = recorded_lives(history), history.origin, history.n_planned > 0
+    name = "time" if origin.unit else origin.name
+    origin = replace(origin, name=f"{name} since {'renewal' if has_planned else 'repair'}")
+    usable = lives if has_planned else lives.take(lives.companions > 0)
+    if (tested := _sampled(usable)) is not usable:
+        tested = tested if has_planned else tested.take(tested.companions > 0)
         text = (
-            f"The tests of the parts use a random {len(tested):,} of the {len(usable):,} gaps. "
+            f"The tests of the parts use a random {len(tested):,} of the {len(usable):,} lives. "
             "The hazard and any advice use them all."
         )
         origin = origin.noting(Note("sampled gaps", text))
-    if has_trend and len(tested):
-        gaps = _without_trend(gaps, tested)
-    lengths, differences = on_typical_machine(gaps, _sampled(gaps), history.n_machines)
-    if len(gaps) > MOST_TESTED:
-        bins = np.rint(np.log(lengths / lengths.max()) / _BIN_WIDTH)
-        lengths = lengths.max() * np.exp(bins * _BIN_WIDTH)
-    table = Lifetimes.from_rows(lengths, gaps.failed, origin=origin)
-    return PartLives(**vars(table), tested=tested), differences
+    if (has_trend or has_planned) and tested.failed.any():
+        trend = SharedTrend(tested, lives.start.min(), lives.end.max(), one_level=has_planned)
+        tested = as_expected(trend.level(tested)) if has_planned else tested
+        lives = _at_mean_rates(trend.level(lives), lives) if has_trend else lives
+    if len(lives) > MOST_TESTED:
+        bins = np.rint(np.log(lives.length / lives.length.max()) / _BIN_WIDTH)
+        lives = replace(lives, length=lives.length.max() * np.exp(bins * _BIN_WIDTH))
+    frailty = Frailty(lives, history.n_machines)
+    differences = frailty.differences()
+    table = vars(Lifetimes.from_rows(lives.length, lives.failed, origin=origin))
+    fitted = frailty if differences.shown else None
+    return PartLives(**table, tested=tested, frailty=fitted, has_planned=has_planned), differences
 
 
 def _plain_lives(history: History) -> Lifetimes:
     """A failure is found in the step after it, as at a snapshot."""
-    text = "No machine is seen after a failure, so each is one life, and all count as alike."
+    text = (
+        "No machine is seen after a failure, so each is one life, and all count as alike. The log "
+        "cannot tell the age of a part from that of its machine."
+    )
     origin = history.origin.noting(Note("no repairs", text))
     if unknown := int(np.sum(~history.starts_new)):
         text = (
@@ -76,54 +92,24 @@ def _plain_lives(history: History) -> Lifetimes:
         )
         origin = origin.noting(Note("unknown ages", text, DOUBT, remedy))
     origin = replace(origin, rounding=Rounding(history.step, "up") if history.step else None)
-    return Lifetimes.from_rows(history.gaps.length, history.gaps.failed, origin=origin)
+    return Lifetimes.from_rows(history.lives.length, history.lives.failed, origin=origin)
 
 
-def _origin_of_gaps(origin: Origin) -> Origin:
-    name = "time since repair" if origin.unit else f"{origin.name} since repair"
-    return replace(origin, name=name)
+def _sampled(lives: Gaps) -> Gaps:
+    """All the lives or, of too many, those in random stretches. Each stretch is then a machine.
 
-
-def _spread_within_steps(gaps: Gaps, step: float) -> Gaps:
-    """End each gap at a random point of its last step.
-
-    Failures that are counted once a step leave no short gaps, which would pass for aging. If the
-    hazard is constant, this makes the gaps exponential again. A gap that was cut short after one
-    step or more then has the law of a whole one, so it is treated alike.
+    A stretch counts for its failures and one censored life, however many were planned.
     """
-    steps = np.maximum(whole_steps(gaps.length, step), gaps.failed)
-    gaps, steps = gaps.take(steps > 0), steps[steps > 0]
-    run = gaps.run
-    chance = (np.bincount(run) / (np.bincount(run, steps) + 1))[run]
-    # One seed for all logs would lean every result the same way, so each log makes its own.
-    seed = zlib.crc32(steps[gaps.failed].astype("<i8").tobytes())
-    draws = 1 - np.random.default_rng(seed).random(len(gaps))
-    within = np.log1p(-chance * draws) / np.log1p(-chance)
-    return _with_lengths(gaps, (steps - 1 + within) * step)
-
-
-def _with_lengths(gaps: Gaps, length: Array) -> Gaps:
-    """The gaps laid end to end again, from where each machine's first one starts."""
-    before, first = np.cumsum(length) - length, np.flatnonzero(starts_of_runs(gaps.machine))
-    first = first[gaps.run]
-    return replace(gaps, start=gaps.start[first] + (before - before[first]), length=length)
-
-
-def _sampled(gaps: Gaps) -> Gaps:
-    """All the gaps or, of too many, those in random stretches. Each stretch is then a machine."""
-    if len(gaps) <= MOST_TESTED:
-        return gaps
-    stretch = np.cumsum(places_in_runs(gaps.machine) % _STRETCH == 0) - 1
-    sizes = np.bincount(stretch)
+    stretch = np.cumsum(places_in_runs(lives.machine) % _STRETCH == 0) - 1
+    sizes = np.minimum(np.bincount(stretch), np.bincount(stretch, lives.failed) + 1)
+    if sizes.sum() <= MOST_TESTED:
+        return lives
     order = np.random.default_rng(_SEED).permutation(len(sizes))
     chosen = order[np.cumsum(sizes[order]) <= MOST_TESTED]
-    return replace(gaps, machine=stretch).take(np.isin(stretch, chosen))
+    return replace(lives, machine=stretch).take(np.isin(stretch, chosen))
 
 
-def _without_trend(gaps: Gaps, tested: Gaps) -> Gaps:
-    """The gaps at each machine's mean rate, so that its watch keeps its length."""
-    ends, run = gaps.start + gaps.length, gaps.run
-    trend = SharedTrend(tested, gaps.start.min(), ends.max())
-    level = np.maximum(trend.leveled(ends) - trend.leveled(gaps.start), 1e-12 * gaps.length)
-    scale = np.bincount(run, gaps.length) / np.bincount(run, level)
-    return _with_lengths(gaps, level * scale[run])
+def _at_mean_rates(level: Gaps, lives: Gaps) -> Gaps:
+    """The lives without their trend, scaled so that each machine's watch keeps its length."""
+    scale = np.bincount(lives.run, lives.length) / np.bincount(lives.run, level.length)
+    return lives.with_lengths(level.length * scale[lives.run])

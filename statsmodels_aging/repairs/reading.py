@@ -1,6 +1,7 @@
-"""From a log, as `intake` reads and checks it, to the `History` of its machines."""
+"""From a log, as `intake` reads and checks it, to a `History` for each group and component."""
 
-from dataclasses import replace
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,25 +11,35 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.formatting import counted
+from statsmodels_aging.intake.groups import crossed_label, name_of_keys
 from statsmodels_aging.intake.loading import load_log
-from statsmodels_aging.intake.rows import Log
+from statsmodels_aging.intake.log import Log, LogOptions
 from statsmodels_aging.notes import REMARK, WARNING, Note, issue
 from statsmodels_aging.repairs.history import History, ends_of_runs, starts_of_runs
-from statsmodels_aging.repairs.log_options import LogOptions
-from statsmodels_aging.repairs.phrases import counted
-from statsmodels_aging.repairs.steps import find_step, repeats_within
-from statsmodels_aging.repairs.watch_checks import watch_notes
+from statsmodels_aging.repairs.steps import find_step, monthly_step, repeats_within
+from statsmodels_aging.repairs.watch_checks import late_start, watch_notes
 from statsmodels_aging.repairs.watches import Watches, find_watches
 
 # If a larger share of the failures repeat a reading, the clock is too coarse to count them.
 _FEW_REPEATS = 0.2
+_OF_EACH_MACHINE = ("labels", "start", "end", "in_service", "starts_new", "starts_at_failure")
 
 
 def read_history(data: Any, options: LogOptions) -> History:
-    log, origin = load_log(data, options)
+    """The whole log as one component's."""
+    (history,) = read_histories(data, options)[0].values()
+    return history
+
+
+def read_histories(
+    data: Any, options: LogOptions, by: Any = None, modes: Any = None
+) -> tuple[dict[Hashable, History], str]:
+    """The histories by their labels, and the name of the columns that tell them apart."""
+    log, origin = load_log(data, options, by, modes)
     watches = find_watches(log)
-    start, end, notes = watches.start, watches.end, list(watches.notes)
-    inside = (log.reading >= start[log.machine]) & (log.reading <= end[log.machine])
+    notes = list(watches.notes)
+    inside = (log.reading >= watches.start[log.machine]) & (log.reading <= watches.end[log.machine])
     if not inside.any():
         raise LifetimeDataError(
             f"No row lies within the watch, {watches.words}. Check {option('since')} and "
@@ -38,54 +49,105 @@ def read_history(data: Any, options: LogOptions) -> History:
         text = f"The watch leaves out {counted(int(np.sum(~inside)), 'row')}: {log.where(~inside)}."
         notes.append(Note("outside the watch", text))
 
-    failures = np.flatnonzero(log.failed & inside)
-    history = _history(log, watches, failures, origin)
-    merged_within, step = find_step(log, history, options.resolution)
-    repeats = repeats_within(log.machine[failures], log.reading[failures], merged_within)
-    if repeats.any():
-        history = _history(log, watches, failures[~repeats], origin)
-        notes.append(_repeats_note(log, failures[repeats], repeats.mean()))
-    notes += watch_notes(history, watches, log)
-    if step:
-        unit = (origin.unit or "").removesuffix("s" if step == 1 else "")
-        size = f"{step:.4g} {unit}".strip()
-        text = f"Failures are recorded in steps of {size}, which the tests of the parts allow for."
-        notes.append(Note("steps", text))
-    history = replace(_in_standard_order(history), origin=origin.noting(*notes), step=step)
-    issue(history.origin.notes)
-    return history
+    reader = _Reader(log, watches, origin, options.resolution or monthly_step(log))
+    renews = log.renews & inside
+    any_renewal = reader.history(np.arange(len(log.labels)), np.flatnonzero(renews), renews[renews])
+    reader = replace(reader, origin=origin.noting(*notes, *watch_notes(any_renewal, watches, log)))
+    histories = {
+        label: replace(reader.checked_history(machines, rows[renews[rows]]), n_rows=len(rows))
+        for label, machines, rows in _components(log)
+    }
+    issue(*(history.origin.notes for history in histories.values()))
+    keys = [*log.group_columns.values(), *([log.rows.columns["modes"]] if log.rows.modes else [])]
+    return histories, name_of_keys(keys)
 
 
-def _history(log: Log, watches: Watches, failures: Array, origin: Origin) -> History:
-    """The history with these rows as its failures. Ages count from new, if that is known."""
-    start, machine, reading = watches.start, log.machine[failures], log.reading[failures]
-    opens = reading == start[machine]
-    starts_at_failure = np.bincount(machine[opens], minlength=len(start)) > 0
-    zero, epoch = watches.new, None
-    if log.clock and np.isnan(zero).all():
-        zero = np.full(len(start), start.min())
-        epoch = (log.clock.epoch + pd.Timedelta(zero[0], "D")).to_datetime64()
-    return History(
-        labels=log.labels,
-        start=start - zero,
-        end=np.maximum(watches.end, start) - zero,
-        starts_new=starts_at_failure | (start == watches.new),
-        starts_at_failure=starts_at_failure,
-        machine=machine[~opens],
-        ages=(reading - zero[machine])[~opens],
-        n_rows=len(log.reading),
-        watch=watches.words,
-        origin=origin,
-        epoch=epoch,
-    )
+def _components(log: Log) -> Iterator[tuple[Hashable, Array, Array]]:
+    """Each label, with its machines and its rows. Every machine has every component."""
+    groups, group_of = log.groups(), np.zeros(len(log.labels), dtype=np.intp)
+    for number, (_, machines) in enumerate(groups):
+        group_of[machines] = number
+    order = np.argsort(group_of[log.machine], kind="stable")
+    cuts = np.searchsorted(group_of[log.machine[order]], np.arange(1, len(groups)))
+    for (label, machines), rows in zip(groups, np.split(order, cuts), strict=True):
+        if log.rows.mode is None:
+            yield label, machines, rows
+            continue
+        mode = log.rows.mode[log.positions[rows]]
+        for number, name in enumerate(log.rows.modes):
+            own = crossed_label(label, name) if log.group_columns else name
+            yield own, machines, rows[mode == number]
 
 
-def _repeats_note(log: Log, repeated: Array, share: float) -> Note:
+@dataclass(frozen=True)
+class _Reader:
+    """`step` is that of the log's clock, if it is known before the gaps are."""
+
+    log: Log
+    watches: Watches
+    origin: Origin
+    step: float | None
+
+    def checked_history(self, machines: Array, rows: Array) -> History:
+        """With the renewals of one step merged, and the notes on that."""
+        log, counts, notes = self.log, self.log.counts[rows], []
+        merged_within, step = self.step, self.step
+        if not step:
+            merged_within, step = find_step(self.history(machines, rows, counts), log.is_dates)
+        repeats = repeats_within(log.machine[rows], log.reading[rows], merged_within)
+        renewal = np.cumsum(~repeats) - 1
+        totals = np.bincount(renewal, counts)
+        history = self.history(machines, rows[~repeats], totals)
+        if merged := history.n_failures - history.n_events:
+            shared = rows[(totals[renewal] > 1) & (repeats | (counts > 1))]
+            notes.append(_repeats_note(log, shared, merged, history.n_failures))
+        notes += late_start(history, self.watches, log)
+        if step:
+            unit = (self.origin.unit or "").removesuffix("s" if step == 1 else "")
+            size = f"{step:.4g} {unit}".strip()
+            text = (
+                f"Failures are recorded in steps of {size}, which the tests of the parts allow for."
+            )
+            notes.append(Note("steps", text))
+        history = replace(history, n_planned=int(np.sum(counts == 0)))
+        return replace(_in_standard_order(history), origin=self.origin.noting(*notes), step=step)
+
+    def history(self, machines: Array, rows: Array, counts: Array) -> History:
+        """Of these machines, with these rows as renewals. Ages count from new, if that is known."""
+        log, watches = self.log, self.watches
+        start, zero, epoch = watches.start[machines], watches.new[machines], None
+        machine, reading = np.searchsorted(machines, log.machine[rows]), log.reading[rows]
+        opens = reading == start[machine]
+        starts_new = (np.bincount(machine[opens], minlength=len(start)) > 0) | (start == zero)
+        if log.clock and np.isnan(zero).all():
+            zero = np.full(len(start), watches.start.min())
+            epoch = (log.clock.epoch + pd.Timedelta(zero[0], "D")).to_datetime64()
+        return History(
+            labels=log.labels[machines],
+            start=start - zero,
+            end=np.maximum(watches.end[machines], start) - zero,
+            in_service=watches.in_service[machines],
+            starts_new=starts_new,
+            starts_at_failure=np.bincount(machine[opens], counts[opens], len(start)) > 0,
+            machine=machine[~opens],
+            ages=(reading - zero[machine])[~opens],
+            counts=counts[~opens],
+            n_failures=int(counts.sum()),
+            n_planned=int(np.sum(counts == 0)),
+            n_rows=len(rows),
+            watch=watches.words,
+            origin=self.origin,
+            epoch=epoch,
+        )
+
+
+def _repeats_note(log: Log, rows: Array, merged: int, n_failures: int) -> Note:
     text = (
-        f"Failures of one machine at one {'date' if log.is_dates else 'reading'} count as one, "
-        f"which takes out {counted(len(repeated), 'row')}: {log.where(repeated)}."
+        f"Failures of one machine at one {'date' if log.is_dates else 'reading'} count as one in "
+        f"the tests and the advice, which takes out {counted(merged, 'failure')}: "
+        f"{log.where(rows)}."
     )
-    if share <= _FEW_REPEATS:
+    if merged <= _FEW_REPEATS * n_failures:
         return Note("repeated failures", text, REMARK)
     text += " If they are separate failures, their number is understated."
     remedy = f"Record finer times, and give their step with {option('resolution')}."
@@ -97,15 +159,15 @@ def _in_standard_order(history: History) -> History:
     keys = [history.starts_new, history.starts_at_failure, history.start, history.end]
     for chosen in (starts_of_runs(machine), ends_of_runs(machine)):
         keys.append(np.bincount(machine[chosen], history.ages[chosen], count))
-    keys += [np.bincount(machine, history.ages**power, count) for power in (2, 0)]
     # The last key counts most. The sums of squares only part machines that agree in all else.
-    order = np.lexsort([keys[-2], *keys[:-2], keys[-1]])
+    squares = np.bincount(machine, history.ages**2 * (2 * history.failed - 1), count)
+    order = np.lexsort([squares, *keys, np.bincount(machine, minlength=count)])
     renumbered = np.argsort(order)[machine]
-    failures = np.argsort(renumbered, kind="stable")
-    own = ("labels", "start", "end", "starts_new", "starts_at_failure")
+    renewals = np.argsort(renumbered, kind="stable")
     return replace(
         history,
-        machine=renumbered[failures],
-        ages=history.ages[failures],
-        **{name: getattr(history, name)[order] for name in own},
+        machine=renumbered[renewals],
+        ages=history.ages[renewals],
+        counts=history.counts[renewals],
+        **{name: getattr(history, name)[order] for name in _OF_EACH_MACHINE},
     )

@@ -1,7 +1,9 @@
 """One smooth trend in the failure rate that all machines share, each at its own level.
 
-Given how often a machine failed, its failure ages are independent draws from that trend, within
-its watch. So the levels drop out of the likelihood, and are never fitted.
+Machine i fails at the rate aᵢ exp(β log t + p(t)) at its age t, where p is a polynomial whose
+degree is chosen by BIC. That holds both a power law and a log-linear trend. Given how often a
+machine failed, its failure ages are independent draws from the trend within its watch, so the
+levels aᵢ drop out. See Cook and Lawless, "The Statistical Analysis of Recurrent Events".
 """
 
 import numpy as np
@@ -20,23 +22,25 @@ _TOLERANCE = 1e-3
 
 
 class SharedTrend:
-    """The log of the rate is a multiple of log age, plus a polynomial in age.
+    """A failure is free unless it ends its machine's watch, and only free ones are fitted.
 
-    That holds both a power law and a log-linear trend. The degree is the data's best by BIC. A
-    failure is free unless it ends its machine's watch, and each machine here has a free one.
+    With `one_level`, the machines count as alike, so that those without a failure count too.
     """
 
-    def __init__(self, gaps: Gaps, youngest: float, oldest: float) -> None:
+    def __init__(self, gaps: Gaps, youngest: float, oldest: float, one_level: bool = False) -> None:
         self.edges = youngest + (oldest - youngest) * np.linspace(0, 1, _CELLS + 1) ** 3
-        self.is_free = ~ends_of_runs(gaps.machine)
-        ends = gaps.start + gaps.length
-        self.start, self.end = gaps.start[starts_of_runs(gaps.machine)], ends[~self.is_free]
+        is_last = ends_of_runs(gaps.machine)
+        self.is_free = gaps.failed & (one_level | ~is_last)
+        self.start, self.end = gaps.start[starts_of_runs(gaps.machine)], gaps.end[is_last]
+        self.free_ages = gaps.end[self.is_free]
         watches, which = np.unique([self.start, self.end], axis=1, return_inverse=True)
-        self._failures = np.bincount(which.ravel(), np.bincount(gaps.run) - 1)
-        inside = np.clip(self.edges[:, None], *watches)
-        # The time that each distinct watch spends in each cell, as a share of that watch.
-        self._exposure = np.diff(inside, axis=0) / (watches[1] - watches[0])
-        self.free_ages = ends[self.is_free]
+        self._failures = np.bincount(which.ravel(), np.bincount(gaps.run, self.is_free))
+        # The share of each distinct watch that lies in each cell.
+        self._exposure = np.diff(np.clip(self.edges[:, None], *watches), axis=0)
+        if one_level:
+            self._failures = self._failures.sum(keepdims=True)
+            self._exposure = self._exposure @ np.bincount(which.ravel())[:, None]
+        self._exposure /= self._exposure.sum(axis=0)
         most = min(max(len(self.free_ages) // _FAILURES_A_TERM, 1), _MOST_DEGREE)
         fits = [self._fit_of_degree(degree) for degree in range(1, most + 1)]
         _, self._basis, self.coefficients = min(fits, key=lambda fit: fit[0])
@@ -89,3 +93,8 @@ class SharedTrend:
     def leveled(self, ages: Array) -> Array:
         """Ages on the clock on which the data's own trend is level."""
         return self.level_ages(ages[None], self.coefficients[None])[0]
+
+    def level(self, gaps: Gaps) -> Gaps:
+        """The gaps as they are on that clock."""
+        lengths = self.leveled(gaps.end) - self.leveled(gaps.start)
+        return gaps.with_lengths(np.maximum(lengths, 1e-12 * gaps.length))

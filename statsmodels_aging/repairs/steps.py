@@ -1,10 +1,12 @@
 """Logs whose clock is coarse: dates, snapshots and rounded meters.
 
-Failures of a machine within one step count as one. That leaves no short gaps, which would pass for
-aging, so the tests of the parts must know the step. Both use one rule, `whole_steps`: a gap of no
-whole step is a repeat, and under a constant hazard the number in any other gap is geometric,
-whether the times were rounded or not.
+Renewals of a part within one step count as one. That leaves no short lives, which would pass for
+aging, so the tests must know the step. Under a constant hazard, the number of whole steps in a life
+is geometric, whether or not the times were rounded. Moving each failure to a random point of its
+last step, by an exponential law cut off at one step, makes the lives exponential again.
 """
+
+import zlib
 
 import numpy as np
 import pandas as pd
@@ -12,8 +14,8 @@ import pandas as pd
 from statsmodels_aging._typing import Array
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.rounding import coarse_step
-from statsmodels_aging.intake.rows import Log
-from statsmodels_aging.repairs.history import History, starts_of_runs
+from statsmodels_aging.intake.log import Log
+from statsmodels_aging.repairs.history import Gaps, History, starts_of_runs
 
 # A gap may fall short of a whole number of steps by this much, since months differ in length.
 _OFF_STEP = 0.25
@@ -33,24 +35,20 @@ def whole_steps(lengths: Array, step: float) -> Array:
 
 
 def repeats_within(machine: Array, reading: Array, step: float | None) -> Array:
-    """The failures that follow another of their machine within one step, or at once."""
+    """The renewals that follow another of their machine within one step, or at once."""
     gaps = reading - np.roll(reading, 1)
     return ~starts_of_runs(machine) & ((whole_steps(gaps, step) if step else gaps) == 0)
 
 
-def find_step(
-    log: Log, history: History, resolution: float | None
-) -> tuple[float | None, float | None]:
-    """The step within which failures are one, and the same again if it could bias a test."""
-    if step := resolution or _monthly(log):
-        return step, step
-    whole = history.whole_gaps
+def find_step(history: History, is_dates: bool) -> tuple[float | None, float | None]:
+    """The step within which renewals are one, and the same again if it could bias a test."""
+    whole = history.lives.take(history.lives.failed)
     # A machine may have been new between two steps, so its first gap need not fit.
     later = whole.length[~starts_of_runs(whole.machine)]
     scale = history.end.max()
     if step := _common_step(whole.length, scale) or _common_step(later, scale):
         return step, step
-    if not log.is_dates or not len(whole):
+    if not is_dates or not len(whole):
         return None, None
     days = whole_steps(whole.length, 1)
     are_dates = np.mean(np.isclose(whole.length, days, rtol=0)) > _MANY_WHOLE
@@ -61,7 +59,25 @@ def find_step(
     return (1.0, _common_step(days[days > 0], scale)) if are_dates or has_doubles else (None, None)
 
 
-def _monthly(log: Log) -> float | None:
+def spread_within_steps(history: History, step: float) -> Gaps:
+    """The lives, with each failure at a random point of its last step.
+
+    Without planned work, the tests are conditional on each machine's count. Its last, censored
+    life then has the same law as a whole one, so it is treated alike.
+    """
+    lives = history.lives
+    steps = np.maximum(whole_steps(lives.length, step), lives.failed)
+    lives, steps = lives.take(steps > 0), steps[steps > 0]
+    run, is_spread = lives.run, lives.failed | (not history.n_planned)
+    chance = (np.bincount(run, is_spread).clip(1) / (np.bincount(run, steps) + 1))[run]
+    # One seed for all logs would lean every result the same way, so each log makes its own.
+    seed = zlib.crc32(steps[lives.failed].astype("<i8").tobytes())
+    draws = 1 - np.random.default_rng(seed).random(len(lives))
+    within = np.log1p(-chance * draws) / np.log1p(-chance)
+    return lives.with_lengths(np.where(is_spread, steps - 1 + within, steps) * step)
+
+
+def monthly_step(log: Log) -> float | None:
     """The mean month, if the dates are one a month. Their gaps are multiples of no one step."""
     if not (log.clock and log.is_dates):
         return None

@@ -8,14 +8,19 @@ from scipy.special import ndtr
 from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResults
 
 from statsmodels_aging.calibration.laws import SimulatedLaw
-from statsmodels_aging.formatting import format_number, format_percent, format_pvalue, format_rough
+from statsmodels_aging.formatting import (
+    counted,
+    format_number,
+    format_percent,
+    format_pvalue,
+    format_rough,
+)
 from statsmodels_aging.inference.engine import LEAST_PVALUE
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.inference.statistic_pair import StatisticAndPvalue
 from statsmodels_aging.notes import Note
 from statsmodels_aging.repairs.history import History
-from statsmodels_aging.repairs.machine_trend import TrendScore, laplace_score
-from statsmodels_aging.repairs.phrases import counted, describe_log
+from statsmodels_aging.repairs.machine_trend import TrendScore, laplace_score, rests_on_first_gaps
 from statsmodels_aging.report.answer import Answer, Kind, Line, Said, Table, sentence
 from statsmodels_aging.report.printing import as_summary
 from statsmodels_aging.report.sample_answer import columns_used, note_line
@@ -23,7 +28,7 @@ from statsmodels_aging.storage import Stored, stored_as
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
 
 TWO_SIDED, WORSENING, IMPROVING, NO_TREND = "two-sided", "worsening", "improving", "no trend"
-ALTERNATIVES = (TWO_SIDED, WORSENING, IMPROVING)
+FIRST_GAPS = "first gaps differ"
 _CLASSICAL_CAVEAT = (
     "The Laplace test needs exponential gaps, and Lewis-Robinson's needs many failures on each "
     "machine. They are shown for comparison, and decide nothing."
@@ -53,7 +58,8 @@ class TrendTestResults(StatisticAndPvalue, Stored, ShownAsSummary, HypothesisTes
         For the `alternative` that was asked for, and for each direction.
     pvalue_se, pvalue_is_bound
         The error of a simulated p-value, and whether no shuffle was as extreme as the data.
-    verdict : {"worsening", "improving", "no trend"}
+    verdict : {"worsening", "improving", "no trend", "first gaps differ"}
+        The last is for a significant trend that goes with each machine's first gap alone.
     gap_ratio : float
         The length of the later half of a machine's gaps, over that of the earlier half.
     laplace_statistic, laplace_pvalue, lewis_robinson_statistic, lewis_robinson_pvalue : float
@@ -66,7 +72,7 @@ class TrendTestResults(StatisticAndPvalue, Stored, ShownAsSummary, HypothesisTes
     """
 
     def __init__(self, history: History, settings: Settings, alternative: str = TWO_SIDED) -> None:
-        score = TrendScore(history)
+        score = TrendScore(history.whole_gaps)
         law = score.law(settings.method, settings.n_resamples, settings.rng)
         worsening, improving = (max(tail, LEAST_PVALUE) for tail in law.tails(score.value))
         sides = 2 if alternative == TWO_SIDED else 1
@@ -96,6 +102,8 @@ class TrendTestResults(StatisticAndPvalue, Stored, ShownAsSummary, HypothesisTes
             self.pvalue_se = sides * math.sqrt(tail * (1 - tail) / law.size)
             self.pvalue_is_bound = tail <= 1 / (law.size + 1)
         self.verdict = (WORSENING if upper else IMPROVING) if rejects else NO_TREND
+        if rejects and rests_on_first_gaps(history.whole_gaps, score.value, self.signif):
+            self.verdict = FIRST_GAPS
         self.gap_ratio = score.gap_ratio
 
         self.laplace_statistic = laplace = laplace_score(history)
@@ -106,7 +114,7 @@ class TrendTestResults(StatisticAndPvalue, Stored, ShownAsSummary, HypothesisTes
         self.n_machines, self.n_machines_tested = history.n_machines, score.n_machines
         self.n_events, self.n_gaps = history.n_events, len(history.whole_gaps)
         self.n_rows, self.watch = history.n_rows, history.watch
-        self._log, self._origin = describe_log(history), history.origin
+        self._log, self._origin = history.description, history.origin
         self.notes = list(history.origin.notes)
         if idle := self.n_machines - self.n_machines_tested:
             text = f"The trend test learns nothing from {counted(idle, 'machine')} with under two"
@@ -119,6 +127,17 @@ class TrendTestResults(StatisticAndPvalue, Stored, ShownAsSummary, HypothesisTes
             sought = {WORSENING: "faster", IMPROVING: "more slowly"}
             pace = sought.get(self.alternative, "faster or more slowly")
             return f"Nothing shows that the failures come {pace} as time goes on."
+        if self.verdict == FIRST_GAPS:
+            length, cause = (
+                "longer",
+                "failures come in bursts, or repairs do not last as new parts do",
+            )
+            if self.statistic < 0:
+                length, cause = "shorter", "faults of installation show early"
+            return (
+                f"A machine's first gap is {length} than its later ones, but among those no trend "
+                f"shows. That happens if {cause}."
+            )
         pace = "faster" if self.verdict == WORSENING else "more slowly"
         return (
             f"The failures come {pace} as time goes on: a machine's later gaps between failures "

@@ -6,12 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from statsmodels_aging.caller import option
-from statsmodels_aging.formatting import format_rough, listing
-from statsmodels_aging.intake.request import FIRST_ROW
-from statsmodels_aging.intake.rows import Log
+from statsmodels_aging.formatting import counted, format_rough, listing
+from statsmodels_aging.intake.log import FIRST_ROW, Log
 from statsmodels_aging.notes import DOUBT, Note
 from statsmodels_aging.repairs.history import History, ends_of_runs, places_in_runs
-from statsmodels_aging.repairs.phrases import counted
 from statsmodels_aging.repairs.watches import Watches
 
 # Even if failures grow as the cube of age, the first gap is only five times the next few.
@@ -27,8 +25,8 @@ _FEW_CUT = 0.1
 
 
 def watch_notes(history: History, watches: Watches, log: Log) -> Iterator[Note]:
+    """`history` has every renewal of any part as a failure, since each shows the log was kept."""
     options = log.rows.request.options
-    yield from _late_start(history, watches, log)
     if silence := _silent_fleet(watches, log):
         yield silence
     elif options.end_col is None and (options.as_of is not None or not watches.is_stated.any()):
@@ -36,7 +34,8 @@ def watch_notes(history: History, watches: Watches, log: Log) -> Iterator[Note]:
     yield from _cut_short(history, watches)
 
 
-def _late_start(history: History, watches: Watches, log: Log) -> Iterator[Note]:
+def late_start(history: History, watches: Watches, log: Log) -> Iterator[Note]:
+    """A doubt if the first gaps are so long that the log seems to begin after the watch does."""
     whole = history.whole_gaps
     whole = whole.take(whole.companions > 0)
     place = places_in_runs(whole.machine)
@@ -68,7 +67,7 @@ def _silent_fleet(watches: Watches, log: Log) -> Note | None:
     """
     last = log.reading.max()
     silence = np.sum((watches.end - np.maximum(watches.start, last)).clip(0))
-    if not silence or not log.failed.any():
+    if not silence or not log.renews.any():
         return None
     edges = np.union1d(watches.start, watches.end)
     opened, closed = [
@@ -76,7 +75,7 @@ def _silent_fleet(watches: Watches, log: Log) -> Note | None:
         for limit in (watches.start, np.maximum(watches.start, watches.end))
     ]
     so_far = np.append(0, np.cumsum((opened - closed) * np.diff(edges)))
-    moments = np.interp(np.sort(log.reading[log.failed]), edges, so_far)
+    moments = np.interp(np.sort(log.reading[log.renews]), edges, so_far)
     watched, longest = so_far[-1] - silence, np.diff(moments, prepend=0).max()
     if watched <= 0 or silence <= _TIMES_THE_LONGEST * longest:
         return None
@@ -86,7 +85,7 @@ def _silent_fleet(watches: Watches, log: Log) -> Note | None:
         "silent fleet",
         f"The log stops at {log.where(np.array([log.reading.argmax()]))}, but the watch goes on. "
         f"At the rate until then, about {format_rough(len(moments) * silence / watched, 2)} more "
-        "failures would have come. Time without a record looks like time without failures.",
+        "orders would have come. Time without a record looks like time without failures.",
         DOUBT,
         f"Give the day or reading of the export as {option('as_of')}. If nothing did fail, add a "
         "last row that is no failure.",
@@ -120,8 +119,9 @@ def _cut_short(history: History, watches: Watches) -> Iterator[Note]:
     if cut > max(1, _FEW_CUT * len(history.ages)):
         yield Note(
             "watch ends at failure",
-            f"The watch of {counted(cut, 'machine')} ends at the last failure. The tests allow "
-            "for that, but without the time run since, the parts' lives look too short.",
+            f"The watch of {counted(cut, 'machine')} ends at the last failure or replacement. "
+            "The tests allow for that, but without the time run since, the parts' lives look too "
+            "short.",
             DOUBT,
             f"Say where each watch ends, in a row that is no failure or with {option('end_col')} "
             f"or {option('as_of')}.",

@@ -11,10 +11,12 @@ from statsmodels_aging.errors import check_between
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.options import Age, Cost, Model
 from statsmodels_aging.replacement.costs import Costs
+from statsmodels_aging.storage import stored_as
 
 SMOOTH, KAPLAN_MEIER, WEIBULL = MODELS = get_args(Model)
 
 
+@stored_as("policy")
 @dataclass(frozen=True)
 class Policy:
     costs: Costs

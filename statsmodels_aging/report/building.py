@@ -7,11 +7,9 @@ from typing import Any, Unpack
 import numpy as np
 
 from statsmodels_aging.caller import option
-from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.declaring import Values, shows_options
 from statsmodels_aging.hazard.verdicts import AGING, NO_EVIDENCE, NOT_TESTABLE
-from statsmodels_aging.inference.settings import OPTION_NAMES, Settings, shifted, split_options
-from statsmodels_aging.intake.groups import ALL_UNITS
+from statsmodels_aging.inference.settings import OPTION_NAMES, shifted, split_options
 from statsmodels_aging.intake.loading import Intake, load_groups
 from statsmodels_aging.measures import resolve
 from statsmodels_aging.notes import Note, issue
@@ -20,7 +18,7 @@ from statsmodels_aging.parallel import run_tasks
 from statsmodels_aging.replacement.policy import Policy, is_by_label, policies_for
 from statsmodels_aging.report.advising import advise_alone, advise_from_pool, case_of
 from statsmodels_aging.report.aging_report import AgingReport
-from statsmodels_aging.report.examining import examine, examine_group
+from statsmodels_aging.report.examining import examine_group
 from statsmodels_aging.report.findings import GroupFindings, name_of
 from statsmodels_aging.report.pooling import Pool, with_one_reference
 
@@ -77,9 +75,10 @@ def aging_report(
 
     tasks = [partial(examine_group, group, measures, settings) for group in intake.groups]
     groups = run_tasks(tasks, asked.n_jobs, "groups")
-    _allow_for_many(groups, intake)
+    allow_for_many(groups, intake.group_name)
+    _seek_predictors(groups, intake)
     pool = Pool(intake, measures, settings, shared) if Pool.is_possible(intake) else None
-    _advise(groups, policies, pool if shared else None, intake.are_modes)
+    advise_each(groups, policies, pool if shared else None, intake.are_modes)
     issued = [note for group in intake.groups for note in group.data.origin.notes]
     issue(*(group.all_notes for group in groups), issued=issued)
     return AgingReport(
@@ -93,29 +92,22 @@ def aging_report(
     )
 
 
-def report_on(data: Recorded, settings: Settings, policy: Policy | None = None) -> AgingReport:
-    """The report on one record, with all the tests."""
-    group = examine(ALL_UNITS, data, resolve(None, {}), settings)
-    if policy:
-        advise_alone(group, policy)
-    return AgingReport([group], settings, has_costs=policy is not None)
-
-
-def _adjusted(groups: Sequence[GroupFindings], method: str) -> list[float]:
-    """The groups' p-values, adjusted over those that were tested."""
-    pvalues = np.array([group.overall.pvalue for group in groups])
-    tested = ~np.isnan(pvalues)
+def adjusted(pvalues: Sequence[float], method: str) -> list[float]:
+    """The p-values, adjusted over those that are not NaN."""
+    found = np.array(pvalues)
+    tested = ~np.isnan(found)
     if tested.sum() > 1:
         from statsmodels.stats.multitest import multipletests
 
-        pvalues[tested] = multipletests(pvalues[tested], method=method)[1]
-    return pvalues.tolist()
+        found[tested] = multipletests(found[tested], method=method)[1]
+    return found.tolist()
 
 
-def _allow_for_many(groups: Sequence[GroupFindings], intake: Intake) -> None:
+def allow_for_many(groups: Sequence[GroupFindings], group_name: str) -> None:
     """Name each group, and settle its verdict by Holm's method."""
-    for group, read, pvalue in zip(groups, intake.groups, _adjusted(groups, "holm"), strict=True):
-        group.name, group.pvalue = name_of(intake.group_name, group.label), pvalue
+    pvalues = adjusted([group.overall.pvalue for group in groups], "holm")
+    for group, pvalue in zip(groups, pvalues, strict=True):
+        group.name, group.pvalue = name_of(group_name, group.label), pvalue
         if pvalue > group.settings.signif:
             group.verdict = NO_EVIDENCE
         if group.overall.is_bound and not group.changes:
@@ -123,24 +115,29 @@ def _allow_for_many(groups: Sequence[GroupFindings], intake: Intake) -> None:
             group.notes.append(
                 Note("few resamples", text, remedy=f"Raise {option('n_resamples')}.")
             )
+
+
+def _seek_predictors(groups: Sequence[GroupFindings], intake: Intake) -> None:
+    for group, read in zip(groups, intake.groups, strict=True):
         is_searched = len(groups) <= _MOST_SEARCHED and group.verdict not in (AGING, NOT_TESTABLE)
         if is_searched and (note := intake.predictor_note(read)):
             group.notes.append(note)
 
 
-def _advise(
+def advise_each(
     groups: Sequence[GroupFindings],
     policies: Sequence[Policy | None],
     pool: Pool | None,
     are_modes: bool,
 ) -> None:
-    if policies[0] is None:
+    if not any(policies):
         return
     are_many = len(groups) > 1 and not are_modes
     fleet = case_of(pool.findings) if are_many and pool and pool.findings.is_tested else None
-    discoveries = _adjusted(groups, "fdr_bh")
+    discoveries = adjusted([group.overall.pvalue for group in groups], "fdr_bh")
     for position, (group, policy) in enumerate(zip(groups, policies, strict=True)):
-        assert policy
+        if policy is None:
+            continue
         if not (pool and fleet) or pool.stands_alone(position):
             advise_alone(group, policy, discoveries[position] if are_many else None)
         if pool and fleet and pool.lends_shape_to(position, group):

@@ -130,7 +130,7 @@ def group_answer(groups: Groups, depth: Depth) -> Answer:
         _table(groups, each),
         _together(groups),
         _caveats(groups),
-        _notes(each, _FEW if depth is Depth.BRIEF else _MOST_NOTES),
+        notes_of_groups(each, _FEW if depth is Depth.BRIEF else _MOST_NOTES),
         columns_used(origin),
     )
     if depth is Depth.BRIEF:
@@ -274,7 +274,7 @@ def _caveats(groups: Groups) -> Iterator[Line]:
         yield Line("", text, Kind.NOTE, remedy="For whole units, leave out modes.")
 
 
-def _notes(groups: Sequence[GroupFindings], most_remarks: int) -> Iterator[Line]:
+def notes_of_groups(groups: Sequence[GroupFindings], most_remarks: int) -> Iterator[Line]:
     """Each note once, after the first few groups that it is about, unless it is about all."""
     owners: dict[Note, list[str]] = {}
     for group in groups:
@@ -288,6 +288,6 @@ def _notes(groups: Sequence[GroupFindings], most_remarks: int) -> Iterator[Line]
     for kind, most in ((Kind.WARNING, _MOST_NOTES), (Kind.NOTE, most_remarks)):
         alike = [line for line in lines if line.kind is kind]
         yield from alike[:most]
-        if rest := alike[most:]:
+        if most and (rest := alike[most:]):
             text = f"Single groups have {len(rest):,} more."
             yield Line(rest[0].label, text, kind, remedy="They are all in report.verdicts.")

@@ -11,9 +11,9 @@ from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.calibration.simulation import evaluate
 from statsmodels_aging.curves.tables import EXPOSURE, PERIODS
 from statsmodels_aging.hazard.windows import FALL, RISE
+from statsmodels_aging.intake.log import LogOptions
 from statsmodels_aging.measures import resolve
 from statsmodels_aging.repairs import repair_report
-from statsmodels_aging.repairs.log_options import LogOptions
 from statsmodels_aging.repairs.part_lives import MOST_TESTED, part_lives
 from statsmodels_aging.repairs.reading import read_history
 from statsmodels_aging.repairs.shared_trend import SharedTrend

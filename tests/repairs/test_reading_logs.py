@@ -13,8 +13,8 @@ from repair_fleets import COLUMNS, dated, in_steps, repair_log
 from support import DATA, near_share
 
 from statsmodels_aging import AgingWarning, LifetimeDataError
+from statsmodels_aging.intake.log import LogOptions
 from statsmodels_aging.repairs import repair_report, trend_test
-from statsmodels_aging.repairs.log_options import LogOptions
 from statsmodels_aging.repairs.part_lives import part_lives
 from statsmodels_aging.repairs.reading import read_history
 
@@ -107,7 +107,7 @@ def test_a_plus_marks_a_row_that_is_no_failure():
 def test_two_orders_on_one_day_are_one_failure():
     found = history(DATES + "A,2024-01-31,2024-01-01,\n", **BY_DATE)
     assert (found.n_rows, found.n_events) == (5, 4)
-    assert any("count as one, which takes out 1 row" in note for note in found.origin.notes)
+    assert any("takes out 1 failure: line" in note for note in found.origin.notes)
     assert "finer times" in warns("repeated failures", DATES + DATES.split("\n", 1)[1], **BY_DATE)
 
 

@@ -12,8 +12,8 @@ from repair_fleets import COLUMNS, WATCH, repair_log, work_orders
 from support import DATA, flat
 
 from statsmodels_aging import datasets
+from statsmodels_aging.intake.log import LogOptions
 from statsmodels_aging.repairs import repair_report
-from statsmodels_aging.repairs.log_options import LogOptions
 from statsmodels_aging.repairs.mean_failures import mean_failures
 from statsmodels_aging.repairs.reading import read_history
 
@@ -71,7 +71,7 @@ def test_the_command_writes_csv_json_a_page_and_a_plot(tmp_path, run):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (f"{PRESSES} --by order --weights order", r"no use for --by, --weights\. Leave them out"),
+        (f"{PRESSES} --entry order --adjust order", r"no use for --adjust, --entry\. Leave them"),
         (f"{PRESSES} --test ttt --models", "no use for --test, --models"),
         ("--unit machine", r"readings with --at, or .* with --duration"),
         ("--unit order --at reported", "No machine has two whole gaps"),
@@ -99,7 +99,7 @@ def test_the_example_is_what_its_generator_makes_and_gives_its_truth(report):
 def test_printing_gives_the_answers_and_summary_adds_the_tests(report):
     brief, full = str(report), str(report.summary())
     assert len(brief.splitlines()) <= 15
-    assert f"Replace working units at age {report.advice.loc[0, 'age']:.3g} days" in flat(brief)
+    assert f"Replace working units at age {report.advice.loc[0, 'age']:.0f} days" in flat(brief)
     assert "laplace" not in brief
     assert all(f"\n{test} " in full for test in report.summary_frame()["test"])
 

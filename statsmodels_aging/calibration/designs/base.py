@@ -59,6 +59,11 @@ class Design(ABC):
         return self.recorded.origin
 
     @property
+    def modeled(self) -> Recorded:
+        """The lives to which the parametric models are fitted."""
+        return self.recorded
+
+    @property
     @abstractmethod
     def spacings(self) -> int:
         """The size of the sample, or of its equivalent on the exposure route."""

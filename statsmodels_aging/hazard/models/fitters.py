@@ -107,7 +107,7 @@ def model_hazard(design: Design, fitter: Any, ages: Array) -> Array:
     with _quietly():
         if hasattr(fitter, "hazard_at_times"):
             return fitter.hazard_at_times(ages).to_numpy()
-        rows = likelihood_rows(design.recorded)
+        rows = likelihood_rows(design.modeled)
         unit = pd.DataFrame([rows.reference], columns=rows.covariates.columns)
         # Not every regression fitter can predict its hazard, but all can predict its integral.
         before, after = (

@@ -51,7 +51,7 @@ def fit_models(design: Design, signif: float = 0.05) -> pd.DataFrame:
     A model that lifelines cannot fit has our own AIC, no fitter and a note. One whose likelihood
     has no maximum comes last, with NaN.
     """
-    rows = likelihood_rows(design.recorded)
+    rows = likelihood_rows(design.modeled)
     is_large = len(rows.count) > _MOST_ROWS and not len(rows.reference)
     handed = rows.pooled() if is_large else rows
     records = [_row(family, rows, handed, signif) for family in FAMILIES.values()]

@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from statsmodels_aging.intake.checks import labels, log_rows, repeated_units, unused_columns
+from statsmodels_aging.intake.log import Log
 from statsmodels_aging.intake.questions import Question, ask
-from statsmodels_aging.intake.rows import Log, Rows
+from statsmodels_aging.intake.rows import Rows
 from statsmodels_aging.notes import Note
 
 # A check, and whether it can apply to the rows.
@@ -59,9 +60,10 @@ _OF_LOGS: Sequence[Check] = (
     (log_rows.meter, _on_a_meter),
     (log_rows.sorted_gaps, _has("duration")),
     (log_rows.unnamed_machines, _always),
+    (log_rows.unnamed_components, _always),
     (log_rows.paired_rows, _always),
     (log_rows.unwatched_time, _has("at")),
-    (log_rows.rows_without_failure, _always),
+    (log_rows.rows_without_failure, _has("event")),
 )
 
 

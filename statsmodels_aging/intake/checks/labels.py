@@ -38,8 +38,11 @@ def planned_work(rows: Rows) -> Iterator[Question]:
             )
             role = {"event_col" if request.is_log else "modes": column.name}
             answer = Answer("those rows are no failures", role | {"censored_value": planned})
-            kind = "planned work" if request.is_log else "planned removals"
-            yield Question(kind, finding, [answer, ignoring(column.name)], DOUBT, (column.name,))
+            answers, kind = [answer, ignoring(column.name)], "planned removals"
+            if request.is_log:
+                renewing = Answer("that work puts in new parts", role | {"planned_value": planned})
+                answers, kind = [renewing, *answers], "planned work"
+            yield Question(kind, finding, answers, DOUBT, (column.name,))
 
 
 def near_twins(rows: Rows) -> Iterator[Question]:

@@ -12,10 +12,17 @@ from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import format_rough, listing
 from statsmodels_aging.intake.checks.repeated_units import column_of_starts
 from statsmodels_aging.intake.clock import days_of
+from statsmodels_aging.intake.log import Log
 from statsmodels_aging.intake.questions import Answer, Question, as_status, ignoring
-from statsmodels_aging.intake.rows import Log
-from statsmodels_aging.intake.words import names_individual, says
-from statsmodels_aging.notes import DOUBT, REMARK
+from statsmodels_aging.intake.status import FailureCodes
+from statsmodels_aging.intake.words import (
+    as_written,
+    code_of,
+    names_individual,
+    reads_as_planned,
+    says,
+)
+from statsmodels_aging.notes import DOUBT, REMARK, WARNING
 
 # Steps in a random order keep to one direction this well, in standard deviations, once in 700.
 _IN_ORDER = 3.2
@@ -35,6 +42,19 @@ def unnamed_machines(log: Log) -> Iterator[Question]:
             yield Question(
                 "machines not named", "All the rows count as one machine's.", answers, weight
             )
+
+
+def unnamed_components(log: Log) -> Iterator[Question]:
+    """The failures of several parts, taken as one part's, hide wear and can pass for a trend."""
+    request = log.rows.request
+    for column in [] if request.has("modes") else request.unused:
+        if says(column.name, "component") and len(column.codes) > 1:
+            finding = (
+                f"Each repair counts as renewing the whole machine, whatever its {column.name!r}."
+            )
+            answer = Answer("it renews only that part", {"modes": column.name})
+            answers = [answer, ignoring(column.name)]
+            yield Question("components not named", finding, answers, DOUBT, (column.name,))
 
 
 def paired_rows(log: Log) -> Iterator[Question]:
@@ -92,26 +112,34 @@ def unwatched_time(log: Log) -> Iterator[Question]:
 
 
 def rows_without_failure(log: Log) -> Iterator[Question]:
-    between = ~log.failed & ~log.is_last
+    """Such rows renew nothing, which is wrong if they are planned replacements."""
+    between = ~log.renews & ~log.is_last
     if not between.any():
         return
-    codes = log.rows.columns["event"].iloc[log.positions[between]].unique()
+    status, rule = log.rows.columns["event"], log.rows.request.failure_codes or FailureCodes()
+    codes = list(map(as_written, status.iloc[log.positions[between]].unique()))
+    renewing = [code for code in codes if says(code, "renewal")]
+    planned = [code for code in codes if reads_as_planned(code) and not says(code, "routine")]
     text = "The rows that are no failure show only that a machine was still watched"
-    if renewing := [code for code in codes if says(code, "renewal")]:
-        finding = (
-            f"{text}, but {listing(renewing)} reads as if it renewed the parts. If so, their ages "
-            "are wrong: test a table with a row for each part's life instead, in which those are "
-            "censored. If not, leave those rows out."
-        )
-        yield Question("planned renewals", finding)
-    else:
+    if not (suspects := list(dict.fromkeys(renewing + planned))):
         finding = f"{text}. They are not taken to renew its parts."
         yield Question("rows without failure", finding, weight=REMARK)
+        return
+    finding = (
+        f"{text}, but {listing(suspects)} reads as if it renewed the parts. If so, their ages are "
+        "wrong."
+    )
+    others = [code for code in rule.censored if code_of(code) not in map(code_of, suspects)]
+    options = {"planned_value": [*rule.planned, *suspects], "censored_value": others or None}
+    answers = [Answer("that work puts in new parts", options), ignoring(status.name)]
+    was_declared = len(rule.censored) - len(others) == len(suspects) and not renewing
+    weight = WARNING if was_declared else DOUBT
+    yield Question("planned renewals", finding, answers, weight, (status.name,))
 
 
 def meter(log: Log) -> Iterator[Question]:
     """A meter that was reset, or times between failures that were taken for readings."""
-    name, early = log.rows.ages.name, ~log.failed & ~log.is_last
+    name, early = log.rows.ages.name, ~log.renews & ~log.is_last
     remedy = (
         "If a meter was replaced or reset, add its last reading to the later ones. If the column "
         f"holds the time since the last failure, name it with {option('duration_col')}."
@@ -123,7 +151,7 @@ def meter(log: Log) -> Iterator[Question]:
         sort = "If those rows are only out of place, sort the log by that column."
         yield Question("meter runs backward", finding, remedy=f"{remedy} {sort}")
     # A machine's one row without a failure should open or close its watch.
-    has_one_each = np.all(np.bincount(log.machine, ~log.failed) == 1)
+    has_one_each = np.all(np.bincount(log.machine, ~log.renews) == 1)
     if says(name, "gap"):
         finding = f"The name {name!r} suggests times between failures."
     elif has_one_each and np.any(early & ~log.is_first):

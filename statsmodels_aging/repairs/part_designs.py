@@ -1,7 +1,16 @@
-"""The design of a log: gaps between failures, on unlike machines that may share a trend.
+"""How the parts' lives are tested, on unlike machines that may share a trend.
 
-The failure ages are mapped through the fitted trend, and each machine's gaps are scaled to a mean
-of 1. Null copies keep each machine's watch and number of failures, and fit the trend anew.
+Under the null hypothesis a new part changes nothing, so each machine fails as a Poisson process at
+its own level of the shared trend. The lives are mapped to a clock on which that rate is 1.
+
+- `Repaired` is for parts that are renewed only when they fail. It scales each machine's lives to a
+  mean of 1. That makes them look too regular, so its null samples keep each machine's watch and
+  number of failures, and repeat every step.
+- `Maintained` is for logs with planned replacements, whose schedule is unknown and cannot be
+  simulated. It uses the rate that a machine's past alone predicts (`frailty.as_expected`), on which
+  the lives are independent exponentials under any schedule, and so need no special null.
+
+Either way the tests decide only the verdict. All sizes come from the typical machine's lives.
 """
 
 from dataclasses import dataclass
@@ -18,7 +27,10 @@ from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.tables import EXPOSURE, PERIODS, LifeTables
+from statsmodels_aging.curves.weibull import WeibullProfile
 from statsmodels_aging.data.lifetimes import Lifetimes
+from statsmodels_aging.data.origin import Origin
+from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.measures.base import Measure
 from statsmodels_aging.repairs.history import Gaps, starts_of_runs
@@ -35,14 +47,14 @@ _FEWEST_COPIES = 399
 
 @design_for.register
 def _of_part_lives(data: PartLives) -> Design:
-    return Repaired(data)
+    return Maintained(data) if data.has_planned else Repaired(data)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _PeriodsOfParts(Periods):
-    """Periods in real time units, whose windows are read from the gaps as they are `tested`.
+    """Periods in real time, whose windows are scored on the rescaled lives that are `tested`.
 
-    Only for those is the windows' law known. A window is placed among the real ages by its ranks.
+    Only there is the windows' null law known. A window gets its real ages from its failures' ranks.
     """
 
     tested: Periods
@@ -56,19 +68,19 @@ class _PeriodsOfParts(Periods):
         return self.tested.curve
 
 
-class Repaired(Censored):
-    """The tests read the rescaled gaps, and every size comes from the typical machine's lives."""
+class _OfParts(Censored):
+    def __init__(self, data: PartLives, rescaled: Lifetimes) -> None:
+        self._typical = data.frailty.typical if data.frailty else None
+        super().__init__(Sample(self._typical.lives if self._typical else data))
+        self.recorded, self._rescaled = data, Sample(rescaled)
 
-    def __init__(self, data: PartLives) -> None:
-        if (free := len(data.tested) - len(np.unique(data.tested.machine))) < _FEWEST_FAILURES:
-            raise NotTestableError(
-                f"Only {free} whole gap(s) are followed by more of their machine's history, and a "
-                f"test of the parts needs {_FEWEST_FAILURES}. Follow the machines for longer, and "
-                "say where each watch ends."
-            )
-        super().__init__(Sample(data))
-        self._sampler = _RefittingSampler(data.tested)
-        self._rescaled = Sample(self._sampler.observed())
+    @property
+    def origin(self) -> Origin:
+        return self.recorded.origin
+
+    @property
+    def modeled(self) -> Recorded:
+        return self.sample.recorded
 
     @cached_property
     def spacings(self) -> int:
@@ -82,14 +94,51 @@ class Repaired(Censored):
         return self.periods.curve if route == PERIODS else self._rescaled.curve(route)
 
     @cached_property
+    def _real_periods(self) -> Periods:
+        return self._typical.periods if self._typical else Periods.of(self.sample.analyzed)
+
+    @cached_property
     def periods(self) -> Periods:
-        real = Periods.of(self.sample.analyzed)
-        tested = Periods.of(self._rescaled.analyzed)
+        real, tested = self._real_periods, Periods.of(self._rescaled.analyzed)
         return _PeriodsOfParts(real.edges, real.failures, real.exposure, True, tested=tested)
 
     def coarser_periods(self) -> list[Periods]:
-        # Rescaling caps the gaps of machines with few failures, which puts kinks in the hazard.
-        return [Periods.of(self.sample.analyzed)]
+        # Rescaling caps the lives on machines with few failures, which puts kinks in the hazard.
+        return [self._real_periods]
+
+    @cached_property
+    def weibull(self) -> WeibullProfile:
+        return self._typical.weibull if self._typical else super().weibull
+
+    @property
+    def rate_error(self) -> tuple[Array, Array] | None:
+        return self._typical.rate_error if self._typical else None
+
+
+class Maintained(_OfParts):
+    def __init__(self, data: PartLives) -> None:
+        rescaled = Lifetimes.from_rows(data.tested.length, data.tested.failed)
+        rescaled.require_testable()
+        super().__init__(data, rescaled)
+        self._as_lives = Censored(self._rescaled)
+
+    def needs_resampling(self, route: str) -> bool:
+        return self._as_lives.needs_resampling(route)
+
+    def sampler(self) -> Sampler:
+        return self._as_lives.sampler()
+
+
+class Repaired(_OfParts):
+    def __init__(self, data: PartLives) -> None:
+        if (free := len(data.tested) - len(np.unique(data.tested.machine))) < _FEWEST_FAILURES:
+            raise NotTestableError(
+                f"Only {free} whole gap(s) are followed by more of their machine's history, and a "
+                f"test of the parts needs {_FEWEST_FAILURES}. Follow the machines for longer, and "
+                "say where each watch ends."
+            )
+        self._sampler = _RefittingSampler(data.tested)
+        super().__init__(data, self._sampler.observed())
 
     def needs_resampling(self, route: str) -> bool:
         return True
@@ -112,7 +161,7 @@ class _RefittingSampler(Sampler):
         self._failed, self._run = gaps.failed, gaps.run
         self._first = np.flatnonzero(starts_of_runs(gaps.machine))
         self._counts = np.bincount(self._run)
-        self._trend = SharedTrend(gaps, gaps.start.min(), np.max(gaps.start + gaps.length))
+        self._trend = SharedTrend(gaps, gaps.start.min(), gaps.end.max())
         self.batch_size = max(1, BATCH // max(len(gaps), len(self._trend.edges)))
 
     def _rescaled(self, free_ages: Array, coefficients: Array) -> Array:

@@ -1,0 +1,157 @@
+"""What a log shows of one component in one group of machines: the trend, the parts, the advice."""
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from statsmodels_aging._typing import Array
+from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.hazard.trends import RISES, Trend
+from statsmodels_aging.hazard.verdicts import AGING, NO_EVIDENCE, NOT_TESTABLE
+from statsmodels_aging.inference.settings import Settings
+from statsmodels_aging.measures import resolve
+from statsmodels_aging.notes import DOUBT, Note
+from statsmodels_aging.repairs import part_designs  # noqa: F401  (registers the designs)
+from statsmodels_aging.repairs.frailty import Differences
+from statsmodels_aging.repairs.history import History
+from statsmodels_aging.repairs.part_lives import part_lives, recorded_lives
+from statsmodels_aging.repairs.same_age import SameAgeTest
+from statsmodels_aging.repairs.trend_result import (
+    FIRST_GAPS,
+    IMPROVING,
+    NO_TREND,
+    WORSENING,
+    TrendTestResults,
+)
+from statsmodels_aging.replacement.lives import Lives
+from statsmodels_aging.replacement.policy import WEIBULL, Policy
+from statsmodels_aging.report.building import adjusted, advise_each, allow_for_many
+from statsmodels_aging.report.examining import examine
+from statsmodels_aging.report.findings import GroupFindings
+from statsmodels_aging.storage import stored_as
+
+_NO_REPAIRS = "No machine is seen after a failure, so there are no repairs to follow."
+_NO_ADVICE = {
+    WORSENING: "The machines worsen, so a repair does not make one new, and no one age suits its "
+    "parts. Look into an overhaul, or a new machine.",
+    IMPROVING: "The machines improve, so their past gaps understate the parts' lives. Look again "
+    "at the time since they settled.",
+    FIRST_GAPS: "A machine's first part does not last as its later ones do, so no one age suits "
+    "them. Look again at the time since each machine's first failure.",
+}
+# For the fleet's saving, unlike machines are put in this many classes by their rates.
+_CLASSES = 9
+
+
+@stored_as("component")
+@dataclass(eq=False)
+class Component:
+    """The parts' findings carry the label, and the verdicts allow for the other components.
+
+    Attributes
+    ----------
+    trend, trend_pvalue : the test of the machines or None, and its p-value by Holm's method.
+    why_no_trend : the reason why the trend could not be tested.
+    obstacle : the reason why costs gave no advice.
+    fleet_saving : what the advice saves per unit of time, over the machines in service.
+    """
+
+    history: History
+    trend: TrendTestResults | None
+    trend_pvalue: float
+    why_no_trend: str
+    parts: GroupFindings
+    differences: Differences
+    notes: list[Note]
+    policy: Policy | None
+    same_age: SameAgeTest | None = None
+    obstacle: str = ""
+    fleet_saving: float = math.nan
+
+    @property
+    def trend_verdict(self) -> str:
+        return NOT_TESTABLE if self.trend is None else self.trend.verdict
+
+    @property
+    def rates(self) -> Array:
+        """Each machine's hazard over a typical one's."""
+        ratios = self.differences.life_ratios
+        return ratios**-self.parts.size.weibull_shape.value if self.differences.shown else ratios
+
+
+def examine_components(
+    histories: Mapping[Hashable, History],
+    group_name: str,
+    are_modes: bool,
+    policies: Sequence[Policy | None],
+    settings: Settings,
+) -> list[Component]:
+    trends = [_trend(history, settings) for history in histories.values()]
+    pvalues = adjusted([math.nan if trend is None else trend.pvalue for trend, _ in trends], "holm")
+    components = []
+    for (label, history), (trend, reason), pvalue, policy in zip(
+        histories.items(), trends, pvalues, policies, strict=True
+    ):
+        if trend is not None and pvalue > settings.signif:
+            trend.verdict = NO_TREND
+        has_trend = trend is not None and trend.verdict in (WORSENING, IMPROVING)
+        lives, differences = part_lives(history, has_trend)
+        parts = examine(label, lives, resolve(None, {}), settings)
+        notes = list(dict.fromkeys([*lives.origin.notes, *([] if trend is None else trend.notes)]))
+        component = Component(history, trend, pvalue, reason, parts, differences, notes, policy)
+        _compare_machines_of_one_age(component)
+        component.obstacle = _obstacle(component) if policy else ""
+        components.append(component)
+    groups = [component.parts for component in components]
+    allow_for_many(groups, group_name)
+    advise_each(groups, [None if c.obstacle else c.policy for c in components], None, are_modes)
+    for component in components:
+        component.fleet_saving = _fleet_saving(component)
+    return components
+
+
+def _trend(history: History, settings: Settings) -> tuple[TrendTestResults | None, str]:
+    try:
+        return TrendTestResults(history, settings), ""
+    except NotTestableError as reason:
+        return None, str(reason) if history.shows_repairs else _NO_REPAIRS
+
+
+def _compare_machines_of_one_age(component: Component) -> None:
+    """That test may add a rise to what the others found, at half the level, as each side has."""
+    parts = component.parts
+    if not parts.is_tested:
+        return
+    test = component.same_age = SameAgeTest.of(recorded_lives(component.history))
+    if not test or parts.verdict not in (NO_EVIDENCE, AGING) or 2 * test.pvalue >= parts.pvalue:
+        return
+    parts.pvalue = 2 * test.pvalue
+    parts.overall = replace(parts.overall, pvalue=parts.pvalue, is_bound=False, toward_aging=True)
+    if parts.verdict == NO_EVIDENCE and parts.pvalue <= parts.settings.signif:
+        oldest = parts.ages.oldest
+        parts.verdict, parts.own_trends = AGING, [Trend(RISES, 0.0, oldest, oldest)]
+
+
+def _obstacle(component: Component) -> str:
+    if any(note.weight == DOUBT for note in component.notes):
+        return "The log may have been misread. Settle the warning first."
+    untested = "" if component.parts.is_tested else "The parts could not be tested."
+    return _NO_ADVICE.get(component.trend_verdict, untested)
+
+
+def _fleet_saving(component: Component) -> float:
+    """If every machine in service goes from today's interval to the one advised age."""
+    parts, advice = component.parts, component.parts.advice
+    if advice is None:
+        return math.nan
+    rates = np.sort(component.rates[component.history.in_service])
+    if not (advice.saving and len(rates) and component.differences.shown):
+        return len(rates) * advice.saving * advice.current_cost_rate
+    hazard = Lives(parts.design, parts.fitted).draws(advice.model == WEIBULL, parts.settings.rng)
+    saving, ages = 0.0, np.array([advice.current_age, advice.age])
+    for alike in np.array_split(rates, min(_CLASSES, len(rates))):
+        today, advised = advice.costs.rates(hazard.scaled(alike.mean()), ages).T
+        saving += len(alike) * float(np.median(today - advised))
+    return saving

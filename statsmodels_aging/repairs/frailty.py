@@ -1,0 +1,122 @@
+"""Machines that differ, as a gamma frailty: a factor on each machine's hazard.
+
+Pooled as they are, the lives on unlike machines show a hazard that falls. So the machines are the
+strata of `curves.cox`, in which one with d failures and the cumulative hazard H has the rate
+(k + d) / (k + H). The hazard, the life and the advice are those of a typical machine, which has the
+mean log rate of the middle half of the machines.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.special import chdtrc, xlogy
+
+from statsmodels_aging._typing import Array
+from statsmodels_aging.curves.cox import CoxFit, Guess, fit_cox
+from statsmodels_aging.curves.reference_unit import ReferenceUnit
+from statsmodels_aging.curves.regression import Regression
+from statsmodels_aging.curves.spells import Spells
+from statsmodels_aging.data.covariates import PROPORTIONAL, Covariates
+from statsmodels_aging.data.origin import Origin
+from statsmodels_aging.data.units import Units
+from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.repairs.history import Gaps, starts_of_runs
+from statsmodels_aging.storage import stored_as
+
+# Unless the machines differ at this level, they count as alike.
+_DIFFER = 0.05
+# The bands of age in which the hazard is level, for that test.
+_BANDS = 20
+
+
+@stored_as("machine differences")
+@dataclass(frozen=True, eq=False)
+class Differences:
+    """The p-value for machines that are alike, and each one's part life over the typical one."""
+
+    pvalue: float
+    life_ratios: Array
+
+    @classmethod
+    def none(cls, n_machines: int, pvalue: float = math.nan) -> Self:
+        return cls(pvalue, np.ones(n_machines))
+
+    @property
+    def shown(self) -> bool:
+        return self.pvalue <= _DIFFER
+
+
+@stored_as("machine frailty")
+@dataclass(frozen=True, eq=False)
+class Frailty:
+    """The model of these `lives`, which is fitted when it is first asked for."""
+
+    lives: Gaps
+    n_machines: int
+
+    @cached_property
+    def _units(self) -> Units:
+        lives, ones = self.lives, np.ones(len(self.lives))
+        labels = ("",) * self.n_machines
+        machines = Covariates(np.empty((len(lives), 0)), (), lives.machine, labels, ("machine",))
+        return Units(lives.length, lives.failed, ones, 0 * ones, machines, Origin())
+
+    @cached_property
+    def typical(self) -> ReferenceUnit:
+        regression = Regression(self._units, has_frailty=True)
+        if regression.cox is None:
+            raise NotTestableError("The machines' rates have no finite fit.")
+        order = np.argsort(regression.cox.levels.round(9), kind="stable")
+        middle = order[len(order) // 4 : len(order) - len(order) // 4]
+        regression.reference[middle] = 1 / len(middle)
+        return ReferenceUnit(regression, PROPORTIONAL)
+
+    def differences(self) -> Differences:
+        """By the likelihood ratio against one hazard for all, half of whose null law lies at 0."""
+        lives = self.lives
+        if lives.failed.sum() < 2 or lives.machine[0] == lives.machine[-1]:
+            return Differences.none(self.n_machines)
+        spells = Spells.in_ranks(self._units, _BANDS)
+        unlike = _fit(spells, 1.0 * lives.failed, lives.run)
+        failures, (exposure,) = unlike.in_band, spells.exposure(np.ones(len(lives)))
+        alike = np.sum(xlogy(failures, failures / exposure) - failures)
+        pvalue = float(chdtrc(1, max(2 * (unlike.loglik - alike), 0)) / 2)
+        if pvalue > _DIFFER:
+            return Differences.none(self.n_machines, pvalue)
+        try:
+            rates = self.typical.rates
+        except NotTestableError:
+            return Differences.none(self.n_machines)
+        assert rates
+        return Differences(
+            pvalue, np.exp(-np.nan_to_num(rates.levels) / self.typical.weibull.shape)
+        )
+
+
+def as_expected(lives: Gaps) -> Gaps:
+    """Each life as the failures expected in it, from its machine's past alone, if parts do not age.
+
+    After d failures in a time t, a machine's rate is λ (k + d) / (k + λ t). The integrals of that
+    rate between failures are independent unit exponentials, and a planned replacement only censors
+    them. See Brown and others, "The Time-Rescaling Theorem and Its Application to Neural Spike
+    Train Data Analysis".
+    """
+    run, first = lives.run, np.flatnonzero(starts_of_runs(lives.machine))
+    watched = np.bincount(run, lives.length)
+    one_band = Spells(np.zeros(1), watched / watched.max(), np.array([0.0, 1.0]))
+    fit = _fit(one_band, np.bincount(run, lives.failed), np.arange(len(watched)))
+    k, due = fit.precision, lives.length * np.exp(fit.log_hazards[0]) / watched.max()
+
+    def so_far(values: Array) -> Array:
+        before = np.cumsum(values) - values
+        return before - before[first[run]]
+
+    return lives.with_lengths((k + so_far(1.0 * lives.failed)) * np.log1p(due / (k + so_far(due))))
+
+
+def _fit(spells: Spells, failures: Array, machine: Array) -> CoxFit:
+    guess = Guess(np.empty(0), np.ones(len(machine)), precision=1.0)
+    return fit_cox(spells, failures, np.empty((0, len(machine))), machine, guess)
