@@ -70,7 +70,7 @@ def test_a_log_that_is_read_as_lives_gets_no_advice(name, options, kind, words, 
     note = doubt(report.findings[0].notes, kind)
     assert words in note.text
     assert "replace" not in set(report.advice.decision)
-    assert first_offer(note).verdicts.n_events[0] == failures
+    assert first_offer(note).verdicts.n_events.sum() == failures
 
 
 def test_a_row_with_no_end_has_not_failed_whatever_its_mode():

@@ -101,7 +101,7 @@ def test_printing_gives_the_answers_and_summary_adds_the_tests(report):
     assert len(brief.splitlines()) <= 15
     assert f"Replace working units at age {report.advice.loc[0, 'age']:.0f} days" in flat(brief)
     assert "laplace" not in brief
-    assert all(f"\n{test} " in full for test in report.summary_frame()["test"])
+    assert all(f"\n{test}" in full.lower() for test in report.summary_frame()["test"])
 
 
 def test_the_frames_account_for_every_watch(report):

@@ -185,7 +185,7 @@ def _about_an_id(column: Glance, rows: Rows) -> Question | None:
 
 
 def _as_repairs(rows: Rows, unit: object, closing: object = None) -> list[Answer]:
-    """The reading as a log. A log has no modes, so they become its status, without costs."""
+    """The reading as a log. Any modes are its status too, and their costs may no longer fit."""
     request, at = rows.request, rows.request.name("duration")
     if at is None or (request.has("event") and request.name("event") is None):
         return []
