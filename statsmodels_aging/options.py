@@ -176,6 +176,17 @@ class LifetimeKeywords(TableKeywords, total=False):
         _column(COARSE),
         "A life table's number at risk just before each age, in place of `suspensions_col`.",
     ]
+    exposure_col: Annotated[
+        Column,
+        _column(COARSE),
+        "The time at risk in each band of age, beside `failures_col`. Then `duration_col` is the "
+        "band's start, and the last band is as wide as the one before.",
+    ]
+    exposure_scale: Annotated[
+        float,
+        Option(COARSE, "float", default=1, flag="NUMBER"),
+        "How many units of exposure make one unit of age, such as 365 for days beside years.",
+    ]
 
 
 class LogKeywords(TableKeywords, total=False):

@@ -101,6 +101,7 @@ class Fleet:
     truth: Truth
     data: dict
     oldest: float
+    rates: np.ndarray
 
     def report(self, **options):
         costs = {"planned_cost": 1, "failure_cost": self.truth.failure_cost}
@@ -152,7 +153,7 @@ def draw_fleet(rng, design=PLAIN, most_failures=1000):
         passed = visits < lives[:, None]
         lower, upper = np.where(passed, visits, 0), np.where(passed, np.inf, visits)
         data = {"lower_bound": lower.max(axis=1), "upper_bound": upper.min(axis=1)}
-    return Fleet(str(family), design, truth, data | options, float(ages.max()))
+    return Fleet(str(family), design, truth, data | options, float(ages.max()), rates)
 
 
 def _holds(lower, truth, upper):

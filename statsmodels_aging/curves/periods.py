@@ -14,6 +14,7 @@ import numpy as np
 from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Lifetimes
+from statsmodels_aging.data.origin import Origin
 
 
 def mean_position(hazard: Array) -> Array:
@@ -85,6 +86,14 @@ class Periods:
         period = np.searchsorted(edges[1:-1], ends)
         reached = np.interp(edges, self.edges, np.append(0, np.cumsum(self.exposure)))
         return Periods(edges, np.bincount(period, self.failures, len(edges) - 1), np.diff(reached))
+
+    def as_recorded(self, origin: Origin) -> "Periods":
+        """In the bands of an exposure table, if the lives stand for one."""
+        if not origin.bands:
+            return self
+        bands, young, old = np.array(origin.bands), *self.edges[[0, -1]]
+        first = np.searchsorted(bands, young * (1 + TIE_TOLERANCE), side="right") - 1
+        return self.between(bands[first : np.searchsorted(bands, old * (1 - TIE_TOLERANCE)) + 1])
 
     def in_equal_parts(self, count: int) -> "Periods":
         """Bands with equal shares of the time at risk.

@@ -10,6 +10,7 @@ that give the interval. A failure that is known only within an interval adds the
 interval's probability. See Meeker and Escobar, "Statistical Methods for Reliability Data".
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -89,11 +90,35 @@ def positive_ages(ages: Array, failed: Array) -> Array:
     return np.where(failed & (ages == 0), ages[ages > 0].min() / 2, ages)
 
 
+class LogHazards:
+    """Σ log(shape × age^(shape − 1)) over failures, with ages in this `unit`.
+
+    A failure that is only known to lie in one of the `bands` gets the band's mean hazard.
+    """
+
+    def __init__(self, ages: Array, count: Array, unit: float, bands: Sequence[float]) -> None:
+        self._edges = np.array(bands) / unit
+        self._in_bands = np.histogram(ages, bands, weights=count)[0] if bands else None
+        self._failures, self._log_ages = count.sum(), np.sum(count * np.log(ages / unit))
+
+    def at(self, shape: float) -> float:
+        if self._in_bands is None:
+            return float(self._failures * np.log(shape) + (shape - 1) * self._log_ages)
+        means = np.diff(self._edges.clip(max=2) ** shape) / np.diff(self._edges)
+        return float(np.sum(self._in_bands * np.log(np.maximum(means, 1e-300))))
+
+
 class AlikeProfile(WeibullProfile):
     """For units that are alike, each failed within (lower, upper] or still running at lower."""
 
     def __init__(
-        self, lower: Array, upper: Array, count: Array, entry_ages: Array, entry_counts: Array
+        self,
+        lower: Array,
+        upper: Array,
+        count: Array,
+        entry_ages: Array,
+        entry_counts: Array,
+        bands: Sequence[float] = (),
     ) -> None:
         exact, failed = lower == upper, np.isfinite(upper)
         self._unit = max(lower.max(), upper[failed].max())
@@ -105,7 +130,7 @@ class AlikeProfile(WeibullProfile):
         self._worked_counts = np.concatenate([count, -entry_counts])
         self._bounds = np.array([lower[spread], upper[spread]]) / self._unit
         self._failures = np.append(count[spread], count[exact].sum())
-        self._log_ages = float(np.sum(count[exact] * np.log(upper[exact] / self._unit)))
+        self._log_hazards = LogHazards(upper[exact], count[exact], self._unit, bands)
 
     @classmethod
     def of(cls, data: Lifetimes, bounds: tuple[Array, Array] | None = None) -> Self:
@@ -114,7 +139,8 @@ class AlikeProfile(WeibullProfile):
         count = np.concatenate([data.failures, data.censored])
         lower = np.concatenate([lower, data.times])[count > 0]
         upper = np.concatenate([upper, np.full(len(upper), np.inf)])[count > 0]
-        return cls(lower, upper, count[count > 0], data.entry_times, data.entry_counts)
+        entries = data.entry_times, data.entry_counts
+        return cls(lower, upper, count[count > 0], *entries, data.origin.bands)
 
     @classmethod
     def of_intervals(cls, data: Intervals) -> Self:
@@ -131,7 +157,7 @@ class AlikeProfile(WeibullProfile):
                 0
             ]
         hazard = np.clip(rate * widths, 1e-300, 300)
-        loglik = exact * np.log(rate * shape) + (shape - 1) * self._log_ages - rate * survived
+        loglik = exact * np.log(rate) + self._log_hazards.at(shape) - rate * survived
         loglik += np.sum(spread * np.log(-np.expm1(-hazard)))
         information = exact + np.sum(spread * (hazard / np.expm1(hazard)) ** 2 * np.exp(hazard))
         log_scale = np.log(self._unit) - np.log(rate) / shape

@@ -13,7 +13,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.cox import CoxFit
 from statsmodels_aging.curves.regression import Effects, Regression
 from statsmodels_aging.curves.spells import Spells
-from statsmodels_aging.curves.weibull import AtShape, WeibullProfile, positive_ages
+from statsmodels_aging.curves.weibull import AtShape, LogHazards, WeibullProfile, positive_ages
 
 _SPREADING_ROUNDS = 3
 
@@ -27,7 +27,8 @@ class RegressionProfile(WeibullProfile):
         self._unit = duration.max()
         self._ages = positive_ages(duration, units.failed) / self._unit
         self._entry = units.entry / self._unit
-        self._log_ages = float(np.log(self._ages[units.failed]).sum())
+        ages = self._ages[units.failed] * self._unit
+        self._log_hazards = LogHazards(ages, np.ones(len(ages)), self._unit, units.origin.bands)
         # Each fit starts from the likeliest so far, and none is repeated from another start.
         self._start: tuple[float, CoxFit | None] = -np.inf, None
         self._found: dict[float, AtShape] = {}
@@ -55,7 +56,7 @@ class RegressionProfile(WeibullProfile):
         if shape not in self._found:
             regression, fit = self._regression, self.fit(shape)
             (failures,) = fit.in_band
-            loglik = float(fit.loglik + failures * np.log(shape) + (shape - 1) * self._log_ages)
+            loglik = float(fit.loglik) + self._log_hazards.at(shape)
             if loglik > self._start[0] and fit.is_finite:
                 self._start = loglik, fit
             log_rate = fit.log_hazards[0] + regression.reference_level(fit.levels)

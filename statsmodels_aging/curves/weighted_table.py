@@ -37,7 +37,7 @@ class WeightedTable:
     def periods(self) -> Periods:
         periods = Periods.of(self.counted)
         exposure = np.diff(self.weighted.exposure_until(periods.edges))
-        return replace(periods, exposure=np.maximum(exposure, 0))
+        return replace(periods, exposure=np.maximum(exposure, 0)).as_recorded(self.counted.origin)
 
     def equivalent(self) -> Lifetimes:
         """Units of rate 1 with the same failures and, to the nearest unit, the same curve.

@@ -32,6 +32,7 @@ class Origin:
     n_units : the number of units, if their lives are split over several rows.
     n_units_overall : the same for all the groups together, since a unit may move between them.
     only_failures : whether every unit failed, so that any censoring is by other failure modes.
+    bands : the edges of an exposure table's bands, if the lives only stand for such a table.
     """
 
     name: str = "duration"
@@ -46,6 +47,7 @@ class Origin:
     n_units: int | None = None
     n_units_overall: int | None = None
     only_failures: bool = False
+    bands: tuple[float, ...] = ()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         notes = migrated(state["notes"], state.pop("warnings", ()))

@@ -4,12 +4,15 @@ from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.units import Units
-from statsmodels_aging.formatting import listing
+from statsmodels_aging.formatting import format_rough, listing
 
 Recorded = Lifetimes | Intervals | Units
 
 
 def describe_data(data: Recorded) -> str:
+    if data.origin.bands and not isinstance(data, Intervals):
+        exposure = (data.lifetimes if isinstance(data, Units) else data).exposure
+        return f"exposure table: {data.n_events:,} failures, time at risk {format_rough(exposure)}"
     counts = f"{data.nobs:,} units: {data.n_events:,} failures, {data.n_censored:,} censored"
     if (units := data.origin.n_units) is not None:
         # A row that ends without a failure is not a censored unit if another follows it.

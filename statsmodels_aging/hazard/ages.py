@@ -17,7 +17,7 @@ from statsmodels_aging.formatting import (
     format_rough,
     typical_rate,
 )
-from statsmodels_aging.intake.words import WORDS
+from statsmodels_aging.intake.words import unit_named_in
 
 _ROUND_NUMBERS = {1: "", 100: "100", 1000: "1,000", 10**6: "million", 10**9: "billion"}
 # 0.98 per million reads better than 980 per billion.
@@ -44,8 +44,7 @@ class AgeScale:
         step = origin.rounding.step if origin.rounding else origin.grid_step
         if step is None and not isinstance(data, Intervals) and not np.any(ages % 1):
             step = 1
-        named = origin.name.casefold() if origin.name.casefold() in WORDS["time unit"] else ""
-        return cls(origin.unit or named, step or 0, float(ages.max()))
+        return cls(origin.unit or unit_named_in(origin.name), step or 0, float(ages.max()))
 
     def _to_step(self, age: float, rounder: Callable[[float], int]) -> float:
         if not self.step or not math.isfinite(age):

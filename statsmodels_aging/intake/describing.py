@@ -12,7 +12,7 @@ from statsmodels_aging.formatting import format_number, format_rough
 from statsmodels_aging.intake.cells import is_timedelta
 from statsmodels_aging.intake.columns import where
 from statsmodels_aging.intake.rows import Rows
-from statsmodels_aging.intake.words import WORDS, names_time, plain, words_of
+from statsmodels_aging.intake.words import WORDS, names_time, plain, unit_named_in
 from statsmodels_aging.notes import Note
 
 _DAYS, _HOURS_A_DAY = "days", 24
@@ -51,6 +51,7 @@ def origin_of(rows: Rows) -> Origin:
         rounding,
         columns=tuple((str(column), uses.get(column, "")) for column in columns),
         picked=tuple(request.picked),
+        bands=rows.bands,
     )
 
 
@@ -60,13 +61,22 @@ def reading_note(rows: Rows, origin: Origin) -> list[Note]:
     count = np.where(rows.missing, 0, values.get("weights", np.ones(len(failed))))
     if not count.any():
         return []
-    named = words_of(origin.name) & WORDS["time unit"]
-    unit = origin.unit or (min(named) if len(named) == 1 else "")
+    unit = origin.unit or unit_named_in(origin.name)
 
     def in_words(age: float) -> str:
         if origin.unit == _DAYS and 0 < age < 1:
             return f"{format_rough(age * _HOURS_A_DAY)} hours"
         return f"{format_number(age)} {unit}".strip()
+
+    if rows.bands:
+        exposure = np.sum(count * (values["duration"] - values["entry"]))
+        young, old = rows.bands[0], rows.bands[-1]
+        text = (
+            f"The table has the ages from {format_number(young)} to {in_words(old)}. On average, "
+            f"{format_rough(exposure / (old - young))} units were at risk at each of them."
+        )
+        remedy = f"If that is far off, give the exposure's unit with {option('exposure_scale')}."
+        return [Note("reading", text, remedy=remedy)]
 
     row, ages = int(np.argmax((count > 0) * (1 + failed))), values["duration"]
     ends = np.where(failed, values.get("upper", ages), ages)

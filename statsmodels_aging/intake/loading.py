@@ -139,7 +139,8 @@ def _take_in(request: Request, uses_dates: bool) -> Intake:
         request.notes += installation_hint(request.unused)
     unused = request.unused
     origin = origin.noting(*request.notes, *doubts_about(rows, questions))
-    if request.picked and (table.is_file or not (request.is_settled or len(table.names) == 1)):
+    is_unsure = table.is_file or not (request.is_settled or len(table.names) == 1)
+    if rows.bands or (request.picked and is_unsure):
         origin = origin.noting(*reading_note(rows, origin))
 
     groups = list(_groups(rows, origin))
@@ -219,7 +220,7 @@ def _groups(rows: Rows, origin: Origin) -> Iterator[Group]:
             own = replace(own, n_omitted=len(lost)).noting(
                 omission_note(rows.values["event"][lost])
             )
-        running = _running(rows, kept[is_last[kept] & ~failed[kept]])
+        running = None if rows.bands else _running(rows, kept[is_last[kept] & ~failed[kept]])
         if not rows.modes:
             yield replace(_group(label, rows, kept, failed, own), running=running)
         for i, mode in enumerate(rows.modes):

@@ -28,7 +28,8 @@ def in_plain_notation(columns: ByRole, codes: FailureCodes | None) -> ByRole:
     if ("failures" in columns) != ("suspensions" in columns or "at_risk" in columns):
         raise LifetimeDataError(
             f"{option_for('failures')} and {option_for('suspensions')} go together. Give both, or "
-            f"{option_for('at_risk')} in place of the second."
+            f"{option_for('at_risk')} in place of the second, or {option_for('exposure')} for the "
+            "time at risk."
         )
     columns = _as_units(dict(columns), codes) if "failures" in columns else dict(columns)
     role = "duration" if "duration" in columns else "at"

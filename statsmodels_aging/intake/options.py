@@ -10,6 +10,8 @@ class DataOptions(Values, of=LifetimeKeywords):
         super().__post_init__()
         if not isinstance(self.time_unit, str | None):
             raise ValueError(f"time_unit must be a word such as 'hours'; got {self.time_unit!r}.")
+        if self.exposure_col is None and self.exposure_scale != 1:
+            raise ValueError(f"{option('exposure_scale')} needs {option('exposure_col')} too.")
         if self.resolution is None and self.rounding != "nearest":
             raise ValueError(
                 f"{option('rounding', self.rounding)} needs the step to which the times were "

@@ -25,14 +25,15 @@ from statsmodels_aging.notes import Note
 # which units failed.
 NAMED_ROLES = (
     "duration", "event", "entry", "weights", "start", "end", "lower", "upper", "failures",
-    "suspensions", "at_risk", "installed",
+    "suspensions", "at_risk", "installed", "exposure",
 )  # fmt: skip
 AGE_ROLES = ("duration", "start", "lower", "upper", "failures", "at_risk", "at")
 STATUS_ROLES = ("event", "lower", "upper", "failures", "at_risk", "all_failed")
 RIVALS = (
     ("duration", "start"), ("duration", "lower"), ("start", "lower"), ("failures", "start"),
     ("failures", "lower"), ("failures", "weights"), ("failures", "modes"), ("at_risk", "event"),
-    ("at_risk", "suspensions"), ("at_risk", "entry"),
+    ("at_risk", "suspensions"), ("at_risk", "entry"), ("exposure", "event"),
+    ("exposure", "suspensions"), ("exposure", "at_risk"), ("exposure", "entry"),
 )  # fmt: skip
 
 

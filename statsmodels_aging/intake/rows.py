@@ -14,7 +14,7 @@ import pandas as pd
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
-from statsmodels_aging.data.covariates import Covariates
+from statsmodels_aging.data.covariates import PROPORTIONAL, Covariates
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake import cells
@@ -22,6 +22,7 @@ from statsmodels_aging.intake.bounds import at_inspections, has_bounds, to_bound
 from statsmodels_aging.intake.clock import Clock, Span, span_of, to_years
 from statsmodels_aging.intake.columns import option_for, refuse, where
 from statsmodels_aging.intake.containers import align
+from statsmodels_aging.intake.exposure import as_lives
 from statsmodels_aging.intake.groups import keep_categories, to_covariates
 from statsmodels_aging.intake.modes import failures_by_mode, number_modes, share_codes
 from statsmodels_aging.intake.notations import ByRole, in_plain_notation
@@ -54,6 +55,7 @@ class Rows:
     clock : the scale of any dates or meter readings.
     mode, modes : each row's position among the failure modes, and their labels.
     unit, units : the same for a log's machines, or for units whose lives span several rows.
+    bands : the edges of an exposure table's bands of age, if the rows stand for one.
     """
 
     request: Request
@@ -69,6 +71,7 @@ class Rows:
     modes: list[Hashable] = field(default_factory=list)
     unit: Array | None = None
     units: list[Any] = field(default_factory=list)
+    bands: tuple[float, ...] = ()
 
     def keys(self, role: str) -> list[pd.Series]:
         """The columns of "by" or of "adjust", which may be several."""
@@ -95,9 +98,12 @@ class Rows:
 
 def read_rows(request: Request) -> Rows:
     given, options = _aligned(request), request.options
-    rows = Rows(
-        request, given, in_plain_notation(given, share_codes(given, request.failure_codes)[0])
-    )
+    if "exposure" in given:
+        lives, bands = as_lives(given, options)
+        rows, request.implied_effect = Rows(request, given, lives, bands=bands), PROPORTIONAL
+    else:
+        codes = share_codes(given, request.failure_codes)[0]
+        rows = Rows(request, given, in_plain_notation(given, codes))
     columns, values = rows.columns, rows.values
     if not len(rows.ages):
         raise LifetimeDataError("The data are empty, and a test needs at least two failures.")

@@ -19,6 +19,7 @@ _TABLE = {
     "mileage laufzeit lebensdauer dauer",
     # These may mean a duration, but too often do not to choose among columns by them.
     "age": "age hour day month cycle period x",
+    "exposure": "exposure pyears",
     "clock": "cumulative cumulated cum accumulated odometer meter",
     "gap": "between gap gaps tbf interarrival",
     "start": "start started installed install from begin commissioned",
@@ -98,6 +99,12 @@ def says(name: Any, *meanings: str) -> bool:
 
 def names_time(name: Any) -> bool:
     return says(name, "time") and not names_entry(name)
+
+
+def unit_named_in(name: Any) -> str:
+    """The one unit of time in a name, such as "years" in "age_years", or else ""."""
+    named = words_of(name) & WORDS["time unit"]
+    return min(named) if len(named) == 1 else ""
 
 
 def names_entry(name: Any) -> bool:

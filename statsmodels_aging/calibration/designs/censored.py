@@ -78,7 +78,7 @@ class Censored(Design):
     def periods(self) -> Periods:
         data = self.sample.analyzed
         if self._steps is None:
-            return Periods.of(data)
+            return Periods.of(data).as_recorded(data.origin)
         return Periods.of_steps(data, np.unique(np.concatenate([[data.first_age], *self._steps])))
 
     @cached_property

@@ -56,6 +56,9 @@ def fit_models(design: Design, signif: float = 0.05) -> pd.DataFrame:
     handed = rows.pooled() if is_large else rows
     records = [_row(family, rows, handed, signif) for family in FAMILIES.values()]
     table = pd.DataFrame(records, columns=["model", "aic", "pvalue", "fitter", "note"])
+    if design.recorded.origin.bands:
+        text = "The fit is rough and not tested, since an exposure table has no exact ages."
+        table.loc[table["aic"].notna(), ["pvalue", "note"]] = np.nan, text
     return table.sort_values("aic", kind="stable", ignore_index=True)
 
 

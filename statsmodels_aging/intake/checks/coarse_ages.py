@@ -41,7 +41,7 @@ _MOST_LISTED = 8
 def with_cluster_warning(data: Lifetimes, can_inspect: bool = True) -> Origin:
     """The data's origin, with a warning if undeclared rounding or inspections could bias a test."""
     origin = data.origin
-    if origin.rounding or data.n_events < 2 or data.exposure <= 0:
+    if origin.rounding or origin.bands or data.n_events < 2 or data.exposure <= 0:
         return origin
     step = coarse_step(data)
     if len(ages := _inspection_ages(data, step)):

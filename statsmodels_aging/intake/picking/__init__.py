@@ -55,7 +55,10 @@ def pick_columns(request: Request) -> list[Question]:
 
 def _search(request: Request, picks: bool) -> Iterator[Question]:
     table = request.table
-    if _pick_stset(request, picks) or not picks:
+    if request.has("exposure") or _pick_stset(request, picks) or not picks:
+        return
+    yield from ages.exposure_table(request)
+    if request.awaited:
         return
     if not table.is_file and len(table.names) == 1:
         request.by_role["duration"] = table.names[0]

@@ -9,13 +9,22 @@ import pandas as pd
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake import words
 from statsmodels_aging.intake.clock import days_of
-from statsmodels_aging.intake.questions import A_COLUMN, A_DATE, STOP, Answer, Question, as_log
-from statsmodels_aging.intake.request import Request
+from statsmodels_aging.intake.own_call import as_typed
+from statsmodels_aging.intake.questions import (
+    A_COLUMN,
+    A_DATE,
+    STOP,
+    Answer,
+    Question,
+    as_log,
+)
+from statsmodels_aging.intake.request import STATUS_ROLES, Request
 from statsmodels_aging.intake.table import Glance
 from statsmodels_aging.intake.words import WORDS, says
 from statsmodels_aging.notes import DOUBT
 
 _BOUND_WORDS = (("lower", "upper"), ("left", "right"), ("l", "r"), ("lb", "ub"))
+_DAYS_IN = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365 / 12, "years": 365}
 # More answers than these would hide the message.
 _MOST_OFFERED, _MOST_SPANS = 8, 3
 # Fewer rows than this show no pattern.
@@ -70,6 +79,29 @@ def life_table(request: Request) -> Columns:
     pair = _one_each(list(filter(_holds_counts, numeric)), **wanted)
     # A flag called at_risk beside a status is no life table.
     return {} if "at_risk" in pair and pair["at_risk"].is_flag else pair
+
+
+def exposure_table(request: Request) -> Iterator[Question]:
+    """Counts of failures beside two columns of time, of which the greater is the time at risk."""
+    # A status has no code above 2.
+    counts = [c for c in request.numeric if _holds_counts(c) and np.any(c.filled_numbers > 2)]
+    counts = [column for column in counts if words.names_failures(column.name)]
+    times = [c for c in request.numeric if says(c.name, "time", "age", "exposure")]
+    times.sort(key=lambda column: column.filled_numbers.sum())
+    named = request.glance("duration")
+    is_read = request.has(*STATUS_ROLES, "modes") or life_table(request)
+    if is_read or len(counts) != 1 or len(times) + bool(named) < 2:
+        return
+    failures, ages, exposure = counts[0].name, (named or times[0]).name, times[-1].name
+    options = {"duration_col": ages, "failures_col": failures, "exposure_col": exposure}
+    days = [_DAYS_IN.get(words.unit_named_in(name), 0) for name in (ages, exposure)]
+    if all(days) and days[0] != days[1]:
+        options["exposure_scale"] = as_typed(days[0] / days[1])
+    if not named:
+        request.awaited |= {"duration", "failures"}
+    answer = Answer(f"{exposure!r} is the time at risk in each band of age", options)
+    finding = f"The column {failures!r} counts failures, as in an exposure table."
+    yield Question("exposure", finding, [answer], DOUBT if named else STOP, (failures, exposure))
 
 
 def counts_by_age(request: Request) -> bool:
