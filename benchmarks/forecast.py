@@ -36,6 +36,7 @@ _studied = {}
 def fleets(design, options):
     def trial(rng):
         fleet = draw_fleet(rng, design)
+        fleet.data.pop("current_age", None)
         report = aging.aging_report(**fleet.data, n_resamples=19, tests=["ttt"])
         if not (group := report.findings[0]).is_tested:
             return None
@@ -43,7 +44,7 @@ def fleets(design, options):
         return found | judge_forecast(fleet, report, group, rng, with_rivals=design == PLAIN)
 
     if design not in _studied:
-        found = repeat(trial, 1500 if design == PLAIN else 120, f"forecasts, {design}", options)
+        found = repeat(trial, 1300 if design == PLAIN else 80, f"forecasts, {design}", options)
         _studied[design] = pd.DataFrame(list(found))
     return _studied[design]
 

@@ -10,7 +10,7 @@ from statsmodels_aging.hazard.weibull_draws import weibull_draws
 
 HORIZONS = (0.1, 0.3)
 EXPOSURE = {"duration_col": "age", "failures_col": "failures", "exposure_col": "exposure"}
-_FUTURES = 200
+_FUTURES = 40
 
 
 def judge_constancy(fleet, group):

@@ -26,8 +26,7 @@ def life_quantiles(design: Design, fitted: FittedHazard, signif: float) -> pd.Da
         for each in (reached[0], *limits)
     )
     try:
-        is_coarse = design.life_curve_is_coarse or design.recorded.origin.bands
-        ages = smooth if is_coarse else _kaplan_meier_ages(design)
+        ages = smooth if design.life_curve_is_coarse else _kaplan_meier_ages(design)
     except LifetimeDataError:
         # With late entry, all units at risk failed before others entered: there is no life curve.
         return pd.DataFrame({"share": SHARES, "age": np.nan, "lower": np.nan, "upper": np.nan})

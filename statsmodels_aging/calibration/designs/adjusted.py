@@ -116,6 +116,8 @@ class Adjusted(Design):
         return rates, speeds
 
     def life_curve(self) -> StepCurve:
+        if self.life_curve_is_coarse:
+            return StepCurve.of_periods(self.periods)
         return StepCurve.of(self.reference.lives)
 
     def cumulative_hazard(self) -> tuple[Array, Array]:

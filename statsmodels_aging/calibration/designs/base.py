@@ -44,8 +44,6 @@ class Design(ABC):
     recorded: Recorded
     # The covariates that were allowed for, if any.
     adjustment: Adjustment | None = None
-    # Whether `life_curve` is a few wide periods, some of which may have no failure.
-    life_curve_is_coarse = False
     # Whether the time at risk in `periods` was observed, and not estimated.
     knows_exposure = True
     # How the covariates are taken to act, if there are any.
@@ -120,6 +118,11 @@ class Design(ABC):
     @abstractmethod
     def weibull(self) -> WeibullProfile:
         """The Weibull likelihood of the data."""
+
+    @property
+    def life_curve_is_coarse(self) -> bool:
+        """Whether `life_curve` is a few wide periods, some of which may have no failure."""
+        return bool(self.recorded.origin.bands)
 
     @abstractmethod
     def life_curve(self) -> StepCurve:

@@ -86,6 +86,8 @@ class Censored(Design):
         return AlikeProfile.of(self.sample.analyzed, self._steps)
 
     def life_curve(self) -> StepCurve:
+        if self.life_curve_is_coarse:
+            return StepCurve.of_periods(self.periods)
         rounding = self.recorded.origin.rounding
         return StepCurve.of(self.sample.analyzed, rounding.step / 2 if rounding else 0.0)
 
