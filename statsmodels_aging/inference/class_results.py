@@ -21,7 +21,7 @@ from statsmodels_aging.inference.classes import (
     class_title,
 )
 from statsmodels_aging.inference.settings import OPTION_NAMES, Settings, shifted, split_options
-from statsmodels_aging.inference.statistic_pair import StatisticAndPvalue
+from statsmodels_aging.inference.base_results import StatisticAndPvalue
 from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.measures import REGISTRY, Measure, MeasureLike
 from statsmodels_aging.notes import issue

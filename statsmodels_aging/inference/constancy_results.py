@@ -21,7 +21,7 @@ from statsmodels_aging.formatting import (
 from statsmodels_aging.hazard.ages import AgeScale
 from statsmodels_aging.hazard.constancy import TOLERANCE, Constancy
 from statsmodels_aging.inference.settings import OPTION_NAMES, shifted, split_options
-from statsmodels_aging.inference.statistic_pair import StatisticAndPvalue
+from statsmodels_aging.inference.base_results import StatisticAndPvalue
 from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.notes import issue
 from statsmodels_aging.options import Options

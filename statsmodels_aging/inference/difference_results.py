@@ -5,7 +5,7 @@ from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResu
 
 from statsmodels_aging.formatting import format_number, format_percent, format_pvalue
 from statsmodels_aging.hazard.difference import Comparison
-from statsmodels_aging.inference.statistic_pair import StatisticAndPvalue
+from statsmodels_aging.inference.base_results import StatisticAndPvalue
 from statsmodels_aging.storage import Stored, stored_as
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
 

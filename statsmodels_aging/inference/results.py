@@ -40,7 +40,7 @@ from statsmodels_aging.inference.classes import (
 )
 from statsmodels_aging.inference.engine import LEAST_PVALUE, Evidence
 from statsmodels_aging.inference.settings import Settings
-from statsmodels_aging.inference.statistic_pair import StatisticAndPvalue
+from statsmodels_aging.inference.base_results import StatisticAndPvalue
 from statsmodels_aging.measures.direction import NO_DIRECTION
 from statsmodels_aging.notes import Note, migrated
 from statsmodels_aging.storage import Stored, stored_as

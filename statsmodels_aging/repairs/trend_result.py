@@ -17,7 +17,7 @@ from statsmodels_aging.formatting import (
 )
 from statsmodels_aging.inference.engine import LEAST_PVALUE
 from statsmodels_aging.inference.settings import Settings
-from statsmodels_aging.inference.statistic_pair import StatisticAndPvalue
+from statsmodels_aging.inference.base_results import StatisticAndPvalue
 from statsmodels_aging.notes import Note
 from statsmodels_aging.repairs.history import History
 from statsmodels_aging.repairs.machine_trend import TrendScore, laplace_score, rests_on_first_gaps
