@@ -10,7 +10,6 @@ from benchmarks.studies import Table, main, repeat
 from statsmodels_aging.calibration.designs import design_for
 from statsmodels_aging.calibration.refutation import (
     SCALING_TAIL,
-    calibrated_sample,
     exponential_paths,
 )
 from statsmodels_aging.curves.seen_hazard import SeenHazard
@@ -31,7 +30,7 @@ COMPLETE_SAMPLES = 4000
 def judge(rng, durations, event_observed, entry=None, resolution=None):
     origin = Origin(rounding=resolution and Rounding(resolution, "nearest"))
     design = design_for(Lifetimes.from_rows(durations, event_observed, None, entry, origin))
-    return ClassJudge(calibrated_sample(design), Settings.checked(rng=rng))
+    return ClassJudge(design.plain_sample, Settings.checked(rng=rng))
 
 
 def worst_size(life, design, n, options, least=BATCH):

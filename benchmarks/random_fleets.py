@@ -57,7 +57,7 @@ def worst(found, claim, by):
     """The least share among the families or designs, where the claim's assumption is true."""
     if claim in UNLESS_IT_FALLS:
         found = found[~found["falls later"].astype(bool)]
-    if claim == "band":
+    if claim in ("band", "age"):
         found = found[found["family"] != "step up"]
     held = found.dropna(subset=claim).astype({claim: float}).groupby(by)[claim]
     means = held.mean()[held.size() >= FEWEST]

@@ -17,19 +17,12 @@ from functools import cached_property
 import numpy as np
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.calibration.designs.base import Design
-from statsmodels_aging.calibration.designs.censored import Censored, Complete
-from statsmodels_aging.calibration.designs.rounded import Rounded
-from statsmodels_aging.calibration.designs.stopped import Stopped
 from statsmodels_aging.curves.hazard_paths import STRETCH_STARTS, HazardPaths
-from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.seen_hazard import SeenHazard
 from statsmodels_aging.measures.base import Violations
 
 Inequality = Callable[[HazardPaths], Violations]
 
-# The designs whose size was studied. A subclass observes units in another way, so it is not one.
-_CALIBRATED = (Complete, Censored, Stopped, Rounded)
 # A copy has this many pieces between two marks, and so keeps nearly all the noise within them.
 _PIECES = 3
 # The shortest stretches of ages would still lose theirs, so pieces also end this far after each
@@ -40,11 +33,6 @@ _TAIL_RATIO = 1.3
 # Violations are skewed in small samples, so each is scaled by the point that this share of its
 # copies exceed. That is about the level at which the strongest of them is significant.
 SCALING_TAIL = 0.015
-
-
-def calibrated_sample(design: Design) -> Sample | None:
-    """The design's sample, if classes can be judged from it."""
-    return design.sample if type(design) in _CALIBRATED else None  # type: ignore[attr-defined]
 
 
 def exponential_paths(seen: SeenHazard, size: int, seed: int) -> HazardPaths:

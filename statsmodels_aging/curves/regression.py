@@ -20,7 +20,6 @@ from statsmodels_aging.curves.estimable import estimable, one_row_a_unit
 from statsmodels_aging.curves.poisson import RateFit, RateModel
 from statsmodels_aging.curves.spells import Spells
 from statsmodels_aging.data.covariates import Covariates
-from statsmodels_aging.data.fleet import Fleet
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.rounding import closed_units, unit_steps
 from statsmodels_aging.data.units import Units
@@ -86,7 +85,7 @@ class Regression:
 
         # The reference unit's level is this weighted sum of the strata's, plus `_offset`.
         self.reference, self._offset = np.zeros(len(sizes)), 0.0
-        if isinstance(data, Fleet) and not has_frailty:
+        if data.has_typical_reference and not has_frailty:
             self.reference = sizes / sizes.sum()
             # The groups without failures are not among the units, but lower the typical rate.
             self._offset = np.log(units.lifetimes.exposure / data.lifetimes.exposure)

@@ -37,6 +37,10 @@ class Covariates:
     def none(cls, rows: int) -> Self:
         return cls(np.empty((rows, 0)), (), np.zeros(rows, dtype=np.intp))
 
+    @property
+    def are_given(self) -> bool:
+        return bool(self.names or self.strata_names)
+
     def take(self, rows: Array) -> Self:
         return replace(self, numbers=self.numbers[rows], stratum=self.stratum[rows])
 

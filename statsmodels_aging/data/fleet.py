@@ -12,6 +12,8 @@ from statsmodels_aging.storage import stored_as
 class Fleet(Units):
     """Each group is a stratum. Ages are shown for a typical group, and not for the largest."""
 
+    has_typical_reference = True
+
     @classmethod
     def of(cls, groups: Sequence[Units], labels: Sequence[str], name: str) -> Self:
         joined = Units.joined(groups, labels, name)

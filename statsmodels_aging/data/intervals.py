@@ -25,6 +25,7 @@ class Intervals:
     upper: Array
     count: Array
     origin: Origin = field(default_factory=Origin)
+    is_inspected = True
 
     @classmethod
     def from_rows(

@@ -32,6 +32,7 @@ class Lifetimes:
     entry_counts: Array
     origin: Origin = field(default_factory=Origin)
     failed_on_entry: Array | None = None
+    is_inspected = False
 
     def __post_init__(self) -> None:
         for values in vars(self).values():
@@ -80,6 +81,11 @@ class Lifetimes:
     @property
     def is_complete(self) -> bool:
         return not self.n_censored and not self.has_late_entry
+
+    @property
+    def ages(self) -> Array:
+        """The ages at which units left."""
+        return self.times
 
     @property
     def first_age(self) -> float:

@@ -26,6 +26,9 @@ class Units:
     entry: Array
     covariates: Covariates
     origin: Origin
+    is_inspected = False
+    # Whether the reference unit has the strata's typical rate, and not the largest one's.
+    has_typical_reference = False
 
     @classmethod
     def joined(cls, parts: Sequence[Self], labels: Sequence[str], name: str) -> Self:
@@ -66,6 +69,11 @@ class Units:
     def lifetimes(self) -> Lifetimes:
         """The life table, as if the units were alike."""
         return Lifetimes.from_rows(self.duration, self.failed, self.count, self.entry, self.origin)
+
+    @property
+    def ages(self) -> Array:
+        """The ages at which units left."""
+        return self.duration
 
     @property
     def nobs(self) -> int:

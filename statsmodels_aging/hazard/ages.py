@@ -7,9 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.recorded import Recorded
-from statsmodels_aging.data.units import Units
 from statsmodels_aging.formatting import (
     estimate_digits,
     format_given,
@@ -37,12 +35,9 @@ class AgeScale:
     @classmethod
     def of(cls, data: Recorded) -> Self:
         origin = data.origin
-        if isinstance(data, Intervals):
-            ages = np.append(0, data.ages)
-        else:
-            ages = np.append(0, data.duration if isinstance(data, Units) else data.times)
+        ages = np.append(0, data.ages)
         step = origin.rounding.step if origin.rounding else origin.grid_step
-        if step is None and not isinstance(data, Intervals) and not np.any(ages % 1):
+        if step is None and not data.is_inspected and not np.any(ages % 1):
             step = 1
         return cls(origin.unit or unit_named_in(origin.name), step or 0, float(ages.max()))
 

@@ -121,8 +121,8 @@ def steps_of(design: Design) -> Periods | None:
 
 def binned(design: Design, count: int) -> Bins:
     """About `count` bins, with more where failures are known only between two ages."""
-    if isinstance(design.recorded, Intervals):
-        return _of_intervals(design.recorded, count)
+    if design.intervals:
+        return _of_intervals(design.intervals, count)
     # Rescaling by covariates parts tied failures into spikes, which this reading has not.
     untied = [periods for periods in design.coarser_periods() if periods.exact_ages]
     return _of_periods(untied[0] if untied else design.periods, count)

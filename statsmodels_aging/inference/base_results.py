@@ -1,14 +1,38 @@
-"""The interface that our tests' results share with SciPy's and lifelines'."""
+"""What the results of all our tests share: statsmodels' base class, and SciPy's habits."""
 
 from collections.abc import Iterator
 from typing import Any
 
+from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResults
 
-class StatisticAndPvalue:
-    """It unpacks and indexes as ``statistic, pvalue``, and knows both by their other names."""
+from statsmodels_aging.formatting import format_percent
+from statsmodels_aging.storage import Stored
+from statsmodels_aging.summary_table import ShownAsSummary
 
-    test_statistic: float
-    pvalue: float
+
+class BaseResults(Stored, ShownAsSummary, HypothesisTestResults):
+    """It unpacks and indexes as ``statistic, pvalue``, and rejects if ``pvalue <= signif``."""
+
+    def __init__(
+        self,
+        statistic: float,
+        crit_value: float,
+        pvalue: float,
+        signif: float,
+        method: str,
+        title: str,
+        h0: str,
+    ) -> None:
+        super().__init__(statistic, crit_value, pvalue, None, signif, method, title, f"H_0: {h0}")
+        # statsmodels recases the method, concludes from the upper tail and rounds the level.
+        self.method = method
+        self.conclusion = "reject" if pvalue <= signif else "fail to reject"
+        self.conclusion_str = f"Conclusion: {self.conclusion} H_0"
+        self.signif_str = f" at {format_percent(signif)} significance level"
+
+    @property
+    def _conclusion_in_words(self) -> str:
+        return f"{self.conclusion} at the {format_percent(self.signif)} level"
 
     @property
     def statistic(self) -> float:

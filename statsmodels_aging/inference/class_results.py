@@ -4,14 +4,13 @@ import math
 from typing import Any, Unpack
 
 import pandas as pd
-from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResults
 
 from statsmodels_aging.calibration.designs import Design, design_for
-from statsmodels_aging.calibration.refutation import calibrated_sample
 from statsmodels_aging.data.recorded import describe_columns, describe_data
 from statsmodels_aging.declaring import matching, shows_options
 from statsmodels_aging.errors import unexpected_argument
 from statsmodels_aging.formatting import format_number, format_percent, format_pvalue
+from statsmodels_aging.inference.base_results import BaseResults
 from statsmodels_aging.inference.classes import (
     CANNOT_BE_JUDGED,
     NAMED,
@@ -21,13 +20,12 @@ from statsmodels_aging.inference.classes import (
     class_title,
 )
 from statsmodels_aging.inference.settings import OPTION_NAMES, Settings, shifted, split_options
-from statsmodels_aging.inference.base_results import StatisticAndPvalue
 from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.measures import REGISTRY, Measure, MeasureLike
 from statsmodels_aging.notes import issue
 from statsmodels_aging.options import Options
-from statsmodels_aging.storage import Stored, stored_as
-from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
+from statsmodels_aging.storage import stored_as
+from statsmodels_aging.summary_table import SummaryTable
 
 _COLUMNS = (
     "aging_class", "statistic", "pvalue", "pvalue_is_bound", "status", "reason", "signif", "nobs",
@@ -41,7 +39,7 @@ _WHY_FIXED = {
 
 
 @stored_as("class test")
-class ClassTestResults(Stored, ShownAsSummary, StatisticAndPvalue, HypothesisTestResults):
+class ClassTestResults(BaseResults):
     """The result of `class_test`. It unpacks as ``statistic, pvalue``.
 
     Attributes
@@ -63,24 +61,19 @@ class ClassTestResults(Stored, ShownAsSummary, StatisticAndPvalue, HypothesisTes
     """
 
     def __init__(self, name: str, design: Design, settings: Settings) -> None:
-        judge = ClassJudge(calibrated_sample(design), settings)
+        judge = ClassJudge(design.plain_sample, settings)
         finding = judge.finding(name)
         is_judged = finding.status != CANNOT_BE_JUDGED
         super().__init__(
-            test_statistic=float(judge.contradiction(name).strongest[0]) if is_judged else math.nan,
+            statistic=float(judge.contradiction(name).strongest[0]) if is_judged else math.nan,
             crit_value=judge.critical_value(name) if is_judged else math.nan,
             pvalue=finding.pvalue,
-            df=None,
             signif=settings.signif,
             method="simulation",
             title=f"Test that the lives are {class_title(name)}",
-            h0=f"H_0: the lives are {class_title(name)}",
+            h0=f"the lives are {class_title(name)}",
         )
-        # The base class recases the method, rejects at NaN and rounds the level.
-        self.method, self.n_resamples = "simulation", judge.n_copies
-        self.conclusion = "reject" if finding.status == REFUTED else "fail to reject"
-        self.conclusion_str = f"Conclusion: {self.conclusion} H_0"
-        self.signif_str = f" at {format_percent(self.signif)} significance level"
+        self.n_resamples = judge.n_copies
 
         self.aging_class, self.status, self.reason = name, finding.status, finding.reason
         self.pvalue_is_bound, self.notes = finding.is_bound, list(design.origin.notes)

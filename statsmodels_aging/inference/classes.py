@@ -18,7 +18,6 @@ from statsmodels_aging.calibration.designs import Design
 from statsmodels_aging.calibration.refutation import (
     Contradiction,
     Refuter,
-    calibrated_sample,
 )
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.observed import Sample
@@ -213,7 +212,7 @@ def class_table(
     DFR too, whose p-value is then at most the significance level. The exponential is in every
     class, so none is refuted unless `overall_pvalue` rejects a constant hazard.
     """
-    judge = ClassJudge(calibrated_sample(design), settings)
+    judge = ClassJudge(design.plain_sample, settings)
     findings = {name: judge.finding(name, jointly=True) for name in NAMED}
     for trend in reversed(trends):
         name = _REFUTED_BY[trend.direction]

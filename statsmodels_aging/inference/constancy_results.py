@@ -4,8 +4,6 @@ import math
 from dataclasses import astuple
 from typing import Any, Unpack
 
-from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResults
-
 from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.data.recorded import describe_columns, describe_data
 from statsmodels_aging.declaring import shows_options
@@ -13,20 +11,19 @@ from statsmodels_aging.errors import NotTestableError, check_between, unexpected
 from statsmodels_aging.formatting import (
     format_estimate,
     format_given,
-    format_percent,
     format_pvalue,
     format_rough,
     format_rounded_up,
 )
 from statsmodels_aging.hazard.ages import AgeScale
 from statsmodels_aging.hazard.constancy import TOLERANCE, Constancy
+from statsmodels_aging.inference.base_results import BaseResults
 from statsmodels_aging.inference.settings import OPTION_NAMES, shifted, split_options
-from statsmodels_aging.inference.base_results import StatisticAndPvalue
 from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.notes import issue
 from statsmodels_aging.options import Options
-from statsmodels_aging.storage import Stored, stored_as
-from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
+from statsmodels_aging.storage import stored_as
+from statsmodels_aging.summary_table import SummaryTable
 
 
 def constancy_words(found: Constancy, ages: AgeScale, tolerance: float, signif: float) -> str:
@@ -54,7 +51,7 @@ def constancy_words(found: Constancy, ages: AgeScale, tolerance: float, signif: 
 
 
 @stored_as("constancy test")
-class ConstancyTestResults(Stored, ShownAsSummary, StatisticAndPvalue, HypothesisTestResults):
+class ConstancyTestResults(BaseResults):
     """The result of `constancy_test`. It unpacks as ``statistic, pvalue``.
 
     Attributes
@@ -75,21 +72,15 @@ class ConstancyTestResults(Stored, ShownAsSummary, StatisticAndPvalue, Hypothesi
     def __init__(self, found: Constancy, design: Design, tolerance: float, signif: float) -> None:
         self.factor, self.tolerance = found.factor(signif), tolerance
         super().__init__(
-            test_statistic=self.factor,
+            statistic=self.factor,
             crit_value=tolerance,
             pvalue=found.pvalue(tolerance),
-            df=None,
             signif=signif,
-            method="exact",
+            method="exact" if design.rate_error is None else "approximate",
             title="Test that the hazard is constant",
-            h0="H_0: in some band of age, the mean hazard differs from that of all ages by a "
+            h0="in some band of age, the mean hazard differs from that of all ages by a "
             f"factor of {format_given(tolerance)} or more",
         )
-        # The base class recases the method, rejects a large statistic and rounds the level.
-        self.conclusion = "reject" if self.pvalue <= signif else "fail to reject"
-        self.conclusion_str = f"Conclusion: {self.conclusion} H_0"
-        self.signif_str = f" at {format_percent(signif)} significance level"
-        self.method = "exact" if design.rate_error is None else "approximate"
         self.rate, lower, upper = astuple(found.rate(signif))
         self.rate_interval = lower, upper
         self.mtbf, self.mtbf_interval = 1 / self.rate, (1 / upper, 1 / lower)
@@ -105,7 +96,7 @@ class ConstancyTestResults(Stored, ShownAsSummary, StatisticAndPvalue, Hypothesi
             ("Null hypothesis", self.h0.removeprefix("H_0: ")),
             ("Bands end at", f"{', '.join(map(ages.number, self._found.edges[1:]))} {ages.unit}"),
             ("p-value", format_pvalue(self.pvalue)),
-            ("Conclusion", f"{self.conclusion} at the {format_percent(self.signif)} level"),
+            ("Conclusion", self._conclusion_in_words),
             ("Constant", constancy_words(self._found, ages, self.tolerance, self.signif)),
             *([("Rate for", f"a unit with {self._reference}")] if self._reference else []),
         ]

@@ -1,17 +1,16 @@
 """The result of the test that groups age alike."""
 
 import pandas as pd
-from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResults
 
-from statsmodels_aging.formatting import format_number, format_percent, format_pvalue
+from statsmodels_aging.formatting import format_number, format_pvalue
 from statsmodels_aging.hazard.difference import Comparison
-from statsmodels_aging.inference.base_results import StatisticAndPvalue
-from statsmodels_aging.storage import Stored, stored_as
-from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
+from statsmodels_aging.inference.base_results import BaseResults
+from statsmodels_aging.storage import stored_as
+from statsmodels_aging.summary_table import SummaryTable
 
 
 @stored_as("difference")
-class DifferenceResults(StatisticAndPvalue, Stored, ShownAsSummary, HypothesisTestResults):
+class DifferenceResults(BaseResults):
     """The test that groups age alike, each at its own rate. It unpacks as ``statistic, pvalue``.
 
     Attributes
@@ -28,19 +27,16 @@ class DifferenceResults(StatisticAndPvalue, Stored, ShownAsSummary, HypothesisTe
 
     def __init__(self, found: Comparison, labels: pd.Index, signif: float) -> None:
         super().__init__(
-            test_statistic=found.statistic,
+            statistic=found.statistic,
             crit_value=found.law.critical_value(signif, upper=True),
             pvalue=found.pvalue,
-            df=int((found.scores != 0).sum()) - 1,
             signif=signif,
             method="simulation",
             title="Test that the groups age alike",
-            h0="H_0: the groups' hazards have one shape, each at its own rate",
+            h0="the groups' hazards have one shape, each at its own rate",
         )
-        self.method, self.n_resamples = "simulation", found.law.size
+        self.df, self.n_resamples = int((found.scores != 0).sum()) - 1, found.law.size
         self.pvalue_is_bound = found.pvalue <= 1 / (self.n_resamples + 1)
-        self.conclusion = "reject" if found.pvalue <= signif else "fail to reject"
-        self.conclusion_str = f"Conclusion: {self.conclusion} H_0"
         self.scores = pd.Series(found.scores, labels, name="score")
         self.overlaps = pd.Series(found.overlaps, labels, name="overlaps")
 
@@ -55,6 +51,6 @@ class DifferenceResults(StatisticAndPvalue, Stored, ShownAsSummary, HypothesisTe
                 f"score test of group by rank of age, against {self.n_resamples:,} simulated "
                 "fleets",
             ),
-            ("Conclusion", f"{self.conclusion} at the {format_percent(self.signif)} level"),
+            ("Conclusion", self._conclusion_in_words),
         ]
         return SummaryTable(rows, self.title)

@@ -7,12 +7,10 @@ from functools import cached_property
 from typing import Any
 
 import pandas as pd
-from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResults
 
 from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.null_model import NullModel
-from statsmodels_aging.calibration.refutation import calibrated_sample
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.adjustment import rate_ratios
 from statsmodels_aging.curves.observed import Sample
@@ -30,6 +28,7 @@ from statsmodels_aging.formatting import (
     with_decimals,
     wrap,
 )
+from statsmodels_aging.inference.base_results import BaseResults
 from statsmodels_aging.inference.classes import (
     NOT_REFUTED,
     REFUTED,
@@ -40,11 +39,10 @@ from statsmodels_aging.inference.classes import (
 )
 from statsmodels_aging.inference.engine import LEAST_PVALUE, Evidence
 from statsmodels_aging.inference.settings import Settings
-from statsmodels_aging.inference.base_results import StatisticAndPvalue
 from statsmodels_aging.measures.direction import NO_DIRECTION
 from statsmodels_aging.notes import Note, migrated
-from statsmodels_aging.storage import Stored, stored_as
-from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
+from statsmodels_aging.storage import stored_as
+from statsmodels_aging.summary_table import SummaryTable
 
 # From about this share of censored units on, the exposure route has the more power.
 _HEAVY_CENSORING = 0.35
@@ -116,7 +114,7 @@ def _method_notes(design: Design, route: str, method: str, can_reach_level: bool
 
 
 @stored_as("test")
-class AgingTestResults(Stored, ShownAsSummary, StatisticAndPvalue, HypothesisTestResults):
+class AgingTestResults(BaseResults):
     """The result of a test for aging. It unpacks as ``statistic, pvalue``.
 
     Attributes
@@ -153,20 +151,14 @@ class AgingTestResults(Stored, ShownAsSummary, StatisticAndPvalue, HypothesisTes
         measure, side = evidence.measure, evidence.side(settings.alternative)
         sides = 2 if settings.alternative == "two-sided" else 1
         super().__init__(
-            test_statistic=side.statistic,
+            statistic=side.statistic,
             crit_value=side.law.critical_value(settings.signif / sides, side.upper),
             pvalue=evidence.pvalue(settings.alternative),
-            df=None,
             signif=settings.signif,
             method=side.law.method,
             title=f"{measure.name.upper()} test of a constant hazard",
-            h0="H_0: lives are exponential, so the hazard is constant",
+            h0="lives are exponential, so the hazard is constant",
         )
-        # The base class recases the method, concludes from the upper tail and rounds the level.
-        self.method = side.law.method
-        self.conclusion = "reject" if self.pvalue <= self.signif else "fail to reject"
-        self.conclusion_str = f"Conclusion: {self.conclusion} H_0"
-        self.signif_str = f" at {format_percent(self.signif)} significance level"
 
         self.test, self.parameters = measure.name, measure.parameters
         self.alternative, self.censoring = settings.alternative, evidence.route
@@ -182,7 +174,7 @@ class AgingTestResults(Stored, ShownAsSummary, StatisticAndPvalue, HypothesisTes
             measure.dual_class or f"the dual of {measure.name}",
         )
         design = null.design
-        sample = calibrated_sample(design)
+        sample = design.plain_sample
         name = class_of(measure, dual=not self._points_to_aging)
         self._class = ClassQuestion(name, sample.recorded if sample else None, settings)
         self._data, self._adjustment = design.recorded, design.adjustment
@@ -209,7 +201,8 @@ class AgingTestResults(Stored, ShownAsSummary, StatisticAndPvalue, HypothesisTes
         self.__dict__.update(state, notes=migrated(state["notes"], state["_data"].origin.warnings))
         if "_class" not in state:  # releases 0.1.0 and 0.2.0, which kept no seed
             name = class_of(self.test, dual=not self._points_to_aging)
-            data = self._data if isinstance(self._data, Lifetimes) else None
+            sample = design_for(self._data).plain_sample
+            data = sample.recorded if sample else None
             self._class = ClassQuestion(name, data, Settings.checked(signif=self.signif))
 
     def _state(self) -> dict[str, Any]:
@@ -309,7 +302,7 @@ class AgingTestResults(Stored, ShownAsSummary, StatisticAndPvalue, HypothesisTes
             "Critical value": format_number(self.crit_value),
             "p-value": pvalue,
             "Method": self.method_description,
-            "Conclusion": f"{self.conclusion} at the {format_percent(self.signif)} level",
+            "Conclusion": self._conclusion_in_words,
         }
         sentences = [*(f"Note: {note}" for note in self.notes), *describe_columns(data.origin)]
         sentences.append(self.interpretation)

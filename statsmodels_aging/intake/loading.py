@@ -64,9 +64,7 @@ class Intake:
         if not self.unused:
             return None
         _, own, glanced = np.intersect1d(group.positions, self.glance_rows, return_indices=True)
-        return predictor_note(
-            self.unused, glanced, group.units.take(own), isinstance(group.data, Intervals)
-        )
+        return predictor_note(self.unused, glanced, group.units.take(own), group.data.is_inspected)
 
 
 def load_lifetimes(durations: Any, event_observed: Any, options: DataOptions) -> Recorded:

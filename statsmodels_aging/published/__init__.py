@@ -13,7 +13,6 @@ from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.calibration.laws import Law, NormalLaw
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.calibration.simulation import MAX_UNITS_DRAWN, evaluate
-from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.errors import LifetimeDataError, check_choice
 from statsmodels_aging.formatting import format_number, format_percent
 from statsmodels_aging.inference.engine import Evidence, Side, require_enough
@@ -73,13 +72,14 @@ def _observe(
             f"The papers have no option {unknown[0]!r}. Use statsmodels_aging.aging_test."
         )
     data_options, settings, params = split_options(options)
-    data = load_lifetimes(durations, event_observed, data_options)
-    if not isinstance(data, Lifetimes) or data.has_late_entry or data.nobs > MAX_UNITS_DRAWN:
+    design = design_for(load_lifetimes(durations, event_observed, data_options))
+    sample = design.plain_sample
+    if not sample or (data := sample.recorded).has_late_entry or data.nobs > MAX_UNITS_DRAWN:
         raise LifetimeDataError(
             f"The papers' procedures take up to {MAX_UNITS_DRAWN:,} units, all alike and observed "
             "from new, with exact ages. Use statsmodels_aging.aging_test."
         )
-    measure, design = _paper(test, not data.is_complete, params), design_for(data)
+    measure = _paper(test, not data.is_complete, params)
     require_enough(measure, data.nobs)
     route = design.route(measure, "auto")
     return design, measure, route, float(evaluate(measure, design.curve(route))[0]), settings

@@ -69,6 +69,9 @@ class _PeriodsOfParts(Periods):
 
 
 class _OfParts(Censored):
+    # A machine's gaps are not independent lives.
+    plain_sample = None
+
     def __init__(self, data: PartLives, rescaled: Lifetimes) -> None:
         self._typical = data.frailty.typical if data.frailty else None
         super().__init__(Sample(self._typical.lives if self._typical else data))

@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 from scipy.special import ndtr
-from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResults
 
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.formatting import (
@@ -15,17 +14,17 @@ from statsmodels_aging.formatting import (
     format_pvalue,
     format_rough,
 )
+from statsmodels_aging.inference.base_results import BaseResults
 from statsmodels_aging.inference.engine import LEAST_PVALUE
 from statsmodels_aging.inference.settings import Settings
-from statsmodels_aging.inference.base_results import StatisticAndPvalue
 from statsmodels_aging.notes import Note
 from statsmodels_aging.repairs.history import History
 from statsmodels_aging.repairs.machine_trend import TrendScore, laplace_score, rests_on_first_gaps
 from statsmodels_aging.report.answer import Answer, Kind, Line, Said, Table, sentence
 from statsmodels_aging.report.printing import as_summary
 from statsmodels_aging.report.sample_answer import columns_used, note_line
-from statsmodels_aging.storage import Stored, stored_as
-from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
+from statsmodels_aging.storage import stored_as
+from statsmodels_aging.summary_table import SummaryTable
 
 TWO_SIDED, WORSENING, IMPROVING, NO_TREND = "two-sided", "worsening", "improving", "no trend"
 FIRST_GAPS = "first gaps differ"
@@ -47,7 +46,7 @@ def _pvalue(worsening: float, improving: float, alternative: str) -> float:
 
 
 @stored_as("trend test")
-class TrendTestResults(StatisticAndPvalue, Stored, ShownAsSummary, HypothesisTestResults):
+class TrendTestResults(BaseResults):
     """The result of a test for a trend in failures. It unpacks as ``statistic, pvalue``.
 
     Attributes
@@ -78,21 +77,16 @@ class TrendTestResults(StatisticAndPvalue, Stored, ShownAsSummary, HypothesisTes
         sides = 2 if alternative == TWO_SIDED else 1
         upper = worsening <= improving if sides == 2 else alternative == WORSENING
         super().__init__(
-            test_statistic=score.value,
+            statistic=score.value,
             crit_value=law.critical_value(settings.signif / sides, upper),
             pvalue=_pvalue(worsening, improving, alternative),
-            df=None,
             signif=settings.signif,
             method=law.method,
             title="Test for a trend in the machines' failures",
-            h0="H_0: every repair renews the machine",
+            h0="every repair renews the machine",
         )
-        # The base class recases the method, concludes from the upper tail and rounds the level.
         rejects = self.pvalue <= self.signif
-        self.method, self.method_description = law.method, law.description
-        self.conclusion = "reject" if rejects else "fail to reject"
-        self.conclusion_str = f"Conclusion: {self.conclusion} H_0"
-        self.signif_str = f" at {format_percent(self.signif)} significance level"
+        self.method_description = law.description
 
         self.alternative = alternative
         self.pvalue_worsening, self.pvalue_improving = worsening, improving

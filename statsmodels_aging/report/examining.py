@@ -15,8 +15,6 @@ from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.tables import EXPOSURE, KAPLAN_MEIER
 from statsmodels_aging.data.clocks import Clocks
-from statsmodels_aging.data.covariates import ACCELERATED, PROPORTIONAL
-from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.rounding import closed_units
 from statsmodels_aging.data.units import Units
@@ -104,15 +102,6 @@ def _tested(
     # The null is the same under either effect, so the p-values stand whichever fits better.
     group.design = design.with_effect()
     group.effect = group.design.effect
-    if isinstance(data := design.recorded, Units) and (
-        (data.covariates.effect, data.covariates.implied_effect) == (ACCELERATED, PROPORTIONAL)
-    ):
-        text = (
-            "The form of these data or their model implies a proportional effect. Rescaled "
-            "ages may give a wrong shape, above all if a covariate changes with age."
-        )
-        remedy = f"Leave {option('effect')} out to keep the real ages."
-        group.notes.append(Note("unlikely effect", text, remedy=remedy))
     if overall.pvalue <= settings.signif:
         _find_trends(group, null, measures)
     return group
@@ -149,7 +138,7 @@ def _find_trends(group: GroupFindings, null: NullModel, measures: Sequence[Measu
 
 
 def _check_other_clocks(group: GroupFindings, units: Units, clocks: Clocks) -> None:
-    if isinstance(group.lifetimes, Intervals):
+    if group.lifetimes.is_inspected:
         text = "Vintage and calendar time are not checked for failures found at inspections."
         remedy = f"To compare vintages, group by them with {option('by')}."
         group.notes.append(Note("clocks unchecked", text, remedy=remedy))

@@ -13,11 +13,8 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.calibration.designs.adjusted import Adjusted
 from statsmodels_aging.data.clocks import Clocks
 from statsmodels_aging.data.fleet import Fleet
-from statsmodels_aging.data.intervals import Intervals
-from statsmodels_aging.data.units import Units
 from statsmodels_aging.formatting import label_text
 from statsmodels_aging.hazard.difference import compare_groups
 from statsmodels_aging.hazard.verdicts import NO_EVIDENCE
@@ -56,7 +53,7 @@ class Pool:
     @staticmethod
     def is_possible(intake: Intake) -> bool:
         groups = intake.groups
-        inspected = any(isinstance(group.data, Intervals) for group in groups)
+        inspected = any(group.data.is_inspected for group in groups)
         return bool(intake.group_name) and not (intake.are_modes or inspected or groups[0].refusal)
 
     @cached_property
@@ -90,7 +87,7 @@ class Pool:
         rates, covariates = np.ones(len(fleet.count)), fleet.covariates
         has_others = covariates.names or len(covariates.strata_names) > 1
         if has_others and self._examined.is_tested:
-            rates = self._design.relative_hazards(fleet)
+            rates = self._examined.design.relative_hazards(fleet)
         found = compare_groups(
             fleet, self._group_of_rows, rates, settings.n_resamples, settings.rng
         )
@@ -109,12 +106,6 @@ class Pool:
         if self._policy:
             advise_alone(pooled, self._policy)
         return pooled
-
-    @property
-    def _design(self) -> Adjusted:
-        design = self._examined.design
-        assert isinstance(design, Adjusted)
-        return design
 
     def stands_alone(self, position: int) -> bool:
         """Whether a group is advised from its own data: the groups differ, or hardly overlap."""
@@ -139,7 +130,8 @@ class Pool:
 
     def borrower(self, position: int) -> Borrower:
         """A group's rows, with their ages and weights put in terms of the pooled reference unit."""
-        reference, own = self._design.reference, self._groups[position].units
+        reference, own = self._examined.design.reference, self._groups[position].units
+        assert reference
         units = self._fleet.take(self._group_of_rows == position)
         speeds, speed, weights = np.ones(len(units.count)), 1.0, units.count
         if reference.speeds:
@@ -164,8 +156,8 @@ class Pool:
 
 def with_one_reference(intake: Intake) -> Intake:
     """Adjusted groups share one reference unit, so that their hazards can be compared."""
-    parts = [group.data for group in intake.groups if isinstance(group.data, Units)]
-    if len(parts) < 2 or intake.are_modes:
+    parts = [group.units for group in intake.groups]
+    if len(parts) < 2 or intake.are_modes or not parts[0].covariates.are_given:
         return intake
     numbers = np.concatenate([part.covariates.numbers for part in parts])
     means = np.average(numbers, axis=0, weights=np.concatenate([part.count for part in parts]))
@@ -176,9 +168,8 @@ def with_one_reference(intake: Intake) -> Intake:
     named = tuple(zip(parts[0].covariates.names, means.tolist(), strict=True))
 
     def referred(group: Group) -> Group:
-        assert isinstance(group.data, Units)
-        shared = replace(group.data.covariates, means=named, first_stratum=int(failures.argmax()))
-        units, data = (replace(each, covariates=shared) for each in (group.units, group.data))
-        return replace(group, units=units, data=data)
+        shared = replace(group.units.covariates, means=named, first_stratum=int(failures.argmax()))
+        units = replace(group.units, covariates=shared)
+        return replace(group, units=units, data=replace(units, origin=group.data.origin))
 
     return replace(intake, groups=[referred(group) for group in intake.groups])

@@ -221,11 +221,6 @@ def test_among_many_small_strata_the_reference_is_typical(rng):
     ratios = pd.concat([report.rate_ratios for report in reports])
     assert 0.6 < ratios.rate_ratio.median() < 1.6
     assert np.mean((ratios.lower > 1) | (ratios.upper < 1)) < 0.2
-    lives = rng.exponential(size=180)
-    report = aging.aging_report(lives, adjust=sites, planned_cost=1, failure_cost=10, **QUICK)
-    titles = " ".join(ax.get_title() for ax in report.plot().axes)
-    assert "too many fitted rates" in titles
-    assert "Advice" not in titles
 
 
 @pytest.mark.parametrize(("count", "size", "shape"), [(60, 3, 0.8), (300, 11, 0.95)])

@@ -15,7 +15,6 @@ from support import DATA, FIVE, TESTS, flat
 import statsmodels_aging as aging
 from statsmodels_aging.calibration import refutation
 from statsmodels_aging.calibration.designs import design_for
-from statsmodels_aging.calibration.designs.censored import Censored
 from statsmodels_aging.hazard.trends import Trend
 from statsmodels_aging.inference.classes import class_of, class_table
 from statsmodels_aging.inference.settings import Settings, split_options
@@ -121,13 +120,9 @@ def test_unseen_early_ages_refute_nothing(rng):
 
 
 def test_other_designs_cannot_be_judged():
-    class Gaps(Censored):
-        pass
-
     motors, cracks = aging.datasets.load_motor_insulation(), aging.datasets.load_part_cracks()
     for design in (design_of(motors, adjust="celsius"), design_of(cracks)):
         assert set(class_table(design, [], Settings()).status) == {"cannot be judged"}
-    assert refutation.calibrated_sample(Gaps(design_of(DEVICES).sample)) is None
     result = aging.class_test(cracks)
     assert np.isnan([result.pvalue, aging.ttt_test(cracks, n_resamples=99).class_pvalue]).all()
     assert result.conclusion == "fail to reject"

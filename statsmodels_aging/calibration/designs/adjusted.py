@@ -16,6 +16,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.base import Design, Laws, Routes, refuse_kaplan_meier
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.samplers import BATCH, Censoring, Sampler, censored_tables
+from statsmodels_aging.caller import option
 from statsmodels_aging.curves.estimable import REDUNDANT
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample, nelson_aalen
@@ -34,12 +35,17 @@ from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.rounding import step_bounds
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.measures.base import Measure
+from statsmodels_aging.notes import Note
 
 # Up to this many units, every replicate is refitted. With more, refitting hardly changes the form
 # of a null distribution, and fewer replicates give its center and spread. For each 10,000 that are
 # asked for, those are at most these many, of these many lives in all.
 _ALL_REFITTED, _MOST_COPIES, _MOST_LIVES = 200, 500, 2_000_000
 _FEWEST_COPIES = 40
+_UNLIKELY_EFFECT = (
+    "The form of these data or their model implies a proportional effect. Rescaled ages may give a "
+    "wrong shape, above all if a covariate changes with age."
+)
 
 
 class Adjusted(Design):
@@ -52,7 +58,7 @@ class Adjusted(Design):
         self.adjustment = adjustment_of(regression.for_sizes)
 
     @cached_property
-    def reference(self) -> ReferenceUnit:
+    def reference(self) -> ReferenceUnit:  # type: ignore[override]
         return ReferenceUnit(self.regression.for_sizes, self.effect)
 
     def with_effect(self, effect: str = "") -> "Adjusted":
@@ -69,6 +75,10 @@ class Adjusted(Design):
         """The tests decide which strata are left out, and the estimates which covariates."""
         tested, estimated = self.regression.units.origin, self.regression.for_sizes.units.origin
         notes = [note for note in tested.notes if note.kind != REDUNDANT]
+        covariates = self.recorded.covariates
+        if (covariates.effect, covariates.implied_effect) == (ACCELERATED, PROPORTIONAL):
+            remedy = f"Leave {option('effect')} out to keep the real ages."
+            notes.append(Note("unlikely effect", _UNLIKELY_EFFECT, remedy=remedy))
         return replace(tested, notes=tuple(dict.fromkeys([*notes, *estimated.notes])))
 
     @cached_property

@@ -23,11 +23,14 @@ from statsmodels_aging.calibration.simulation import (
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.adjustment import Adjustment
 from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.periods import Periods
+from statsmodels_aging.curves.reference_unit import ReferenceUnit
 from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.curves.tables import EXPOSURE, KAPLAN_MEIER, PERIODS
 from statsmodels_aging.curves.weibull import WeibullProfile
 from statsmodels_aging.data.covariates import Covariates
+from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.units import Units
@@ -42,8 +45,11 @@ class Design(ABC):
     """One data set with the way it was observed: its curves, and null copies of them."""
 
     recorded: Recorded
-    # The covariates that were allowed for, if any.
+    # With covariates: their rate ratios, and the unit whose hazard is described.
     adjustment: Adjustment | None = None
+    reference: ReferenceUnit | None = None
+    # With inspections: the failures' intervals, of which `periods` may hold only a summary.
+    intervals: Intervals | None = None
     # Whether the time at risk in `periods` was observed, and not estimated.
     knows_exposure = True
     # How the covariates are taken to act, if there are any.
@@ -78,6 +84,11 @@ class Design(ABC):
     @abstractmethod
     def periods(self) -> Periods:
         """The failures and time at risk by age, from which the hazard is read."""
+
+    @property
+    def plain_sample(self) -> Sample | None:
+        """For independent, like units with known ages: the sample. Class tests need one."""
+        return None
 
     @property
     def first_resolved_age(self) -> float:
@@ -121,7 +132,6 @@ class Design(ABC):
 
     @property
     def life_curve_is_coarse(self) -> bool:
-        """Whether `life_curve` is a few wide periods, some of which may have no failure."""
         return bool(self.recorded.origin.bands)
 
     @abstractmethod

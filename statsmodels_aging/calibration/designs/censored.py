@@ -51,6 +51,10 @@ class Censored(Design):
     def origin(self) -> Origin:
         return self.sample.analyzed.origin
 
+    @property
+    def plain_sample(self) -> Sample | None:
+        return self.sample
+
     @cached_property
     def spacings(self) -> int:
         data = self.sample.analyzed

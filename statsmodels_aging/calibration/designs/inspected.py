@@ -39,7 +39,7 @@ class Inspected(Design):
     knows_exposure = False
 
     def __init__(self, data: Intervals, most_blocks: int, precision: Precision) -> None:
-        self.recorded, self.precision = data, precision
+        self.recorded, self.intervals, self.precision = data, data, precision
         self.expected = ExpectedSample.of(data, most_blocks)
 
     @property

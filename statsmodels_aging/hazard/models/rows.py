@@ -4,7 +4,7 @@ Strata become indicator columns, and rounded failures become intervals.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, singledispatch
 from typing import Any, Self
 
 import numpy as np
@@ -110,15 +110,19 @@ class LikelihoodRows:
 
 
 def likelihood_rows(data: Recorded) -> LikelihoodRows:
-    if isinstance(data, Intervals):
-        return _of_intervals(data)
-    rows = _of_units(data) if isinstance(data, Units) else _of_table(at_midpoints(data))
+    rows = _rows_of(data)
     if data.origin.clustered:
         coarse = "The ages look coarse but are fitted as exact, which can make a true model fail."
         return replace(rows, note=f"{rows.note} {coarse}".strip())
     return rows
 
 
+@singledispatch
+def _rows_of(data: Recorded) -> LikelihoodRows:
+    raise TypeError(f"No likelihood is registered for {type(data).__name__}.")
+
+
+@_rows_of.register
 def _of_intervals(data: Intervals) -> LikelihoodRows:
     lower, upper, count = data.lower, data.upper, data.count
     if len(count) == 1:
@@ -127,7 +131,9 @@ def _of_intervals(data: Intervals) -> LikelihoodRows:
     return _checked(np.zeros(len(count)), lower, upper, count)
 
 
-def _of_table(data: Lifetimes) -> LikelihoodRows:
+@_rows_of.register
+def _of_table(recorded: Lifetimes) -> LikelihoodRows:
+    data = at_midpoints(recorded)
     # The likelihood does not depend on which entry goes with which exit: pair them in order.
     exits = np.cumsum(np.column_stack([data.failures, data.censored]).ravel())
     entries = data.nobs - data.entry_counts.sum() + np.cumsum(np.append(0, data.entry_counts))
@@ -141,6 +147,7 @@ def _of_table(data: Lifetimes) -> LikelihoodRows:
     return _checked(entry[rows], lower, upper, np.diff(ends, prepend=0)[rows] * shares)
 
 
+@_rows_of.register
 def _of_units(data: Units) -> LikelihoodRows:
     regression = Regression(data)
     units, covariates = regression.units, regression.units.covariates

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging.caller import option
-from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.modes import means_running
@@ -86,7 +85,7 @@ def unfit_groups(name: str, groups: Mapping[Hashable, Recorded]) -> tuple[Note |
         text = _twins(name, labels)
         return Note("unfit groups", text, WARNING) if text else None, False
     remedy = f"To allow for their differences in one test, use {option('adjust')}."
-    if isinstance(samples[0], Intervals):
+    if samples[0].is_inspected:
         remedy = "Merge them into a few larger groups."
     text = (
         f"Splitting by {name!r} makes {len(groups):,} groups, and half of them have "
