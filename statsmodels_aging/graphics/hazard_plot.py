@@ -12,9 +12,9 @@ from statsmodels_aging.errors import AgingWarning, check_choice
 from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
 from statsmodels_aging.graphics.traces import Trace, Traces, read_groups
+from statsmodels_aging.hazard.clock_tables import VINTAGE
 from statsmodels_aging.hazard.models import model_hazard
 from statsmodels_aging.hazard.models.families import FAMILIES
-from statsmodels_aging.hazard.other_clocks import VINTAGE
 from statsmodels_aging.hazard.trends import FALLS, RISES
 from statsmodels_aging.options import GroupPlotOptions
 from statsmodels_aging.report.findings import GroupFindings

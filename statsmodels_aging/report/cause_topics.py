@@ -3,7 +3,8 @@
 from statsmodels_aging.caller import option
 from statsmodels_aging.data.covariates import ACCELERATED, PROPORTIONAL
 from statsmodels_aging.formatting import format_estimate, pvalue_phrase
-from statsmodels_aging.hazard.other_clocks import CALENDAR, VINTAGE, ClockEffect
+from statsmodels_aging.hazard.clock_tables import CALENDAR, VINTAGE
+from statsmodels_aging.hazard.other_clocks import ClockEffect
 from statsmodels_aging.report import frames
 from statsmodels_aging.report.answer import Kind, Line, Said
 from statsmodels_aging.report.findings import GroupFindings
