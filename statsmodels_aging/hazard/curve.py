@@ -29,8 +29,9 @@ def hazard_curve(fitted: FittedHazard, signif: float) -> pd.DataFrame:
     axis, middles = fitted.axis, fitted.middles
     logs = np.log(np.maximum(np.vstack([fitted.best, fitted.hazards]), 1e-300))
     if fitted.steps:
-        ages = (fitted.steps.edges[1:] + fitted.steps.edges[:-1]) / 2
-        at_ages = np.log(np.maximum(fitted.in_steps(), 1e-300))
+        shown = np.cumsum(fitted.steps.failures) > 0
+        ages = (fitted.steps.edges[1:] + fitted.steps.edges[:-1])[shown] / 2
+        at_ages = np.log(np.maximum(fitted.in_steps()[:, shown], 1e-300))
     else:
         # If all failures came at the oldest age, the curve would be one point.
         start = axis.first_failure if axis.first_failure < axis.oldest else middles[-1]

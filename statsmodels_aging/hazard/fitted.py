@@ -32,7 +32,7 @@ N_DRAWS = 999
 _SEGMENTS, _BINS = 40, 160
 # Beyond the data, a draw keeps the hazard that it has once this share of the exposure has passed.
 # At the very last age it is too uncertain.
-_SEEN_WELL = 0.97
+_SEEN_WELL = 0.98
 # The steps get their own levels if that raises the log of the evidence by this much, at one of
 # these precisions of the levels.
 _CLEAR_GAIN, _PRECISIONS = 5.0, 4.0 ** np.arange(6)

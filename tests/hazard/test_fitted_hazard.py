@@ -37,6 +37,13 @@ def test_contracts_that_renew_each_year_get_a_level_for_each_month(rng):
     np.testing.assert_allclose(table.hazard[11::12], truth[11::12], rtol=0.15)
 
 
+def test_steps_with_their_own_levels_have_a_band_after_a_long_quiet_start(rng):
+    months = 100 + np.where(rng.random(2000) < 0.5, 12, rng.integers(1, 25, 2000))
+    curve = aging.aging_report(months, resolution=1, rounding="up", **QUICK).hazard_curve
+    assert curve.age.tolist() == list(np.arange(100, 124) + 0.5)
+    assert ((curve.lower > 0) & (curve.lower < curve.hazard) & (curve.hazard <= curve.upper)).all()
+
+
 def test_smooth_lives_in_steps_keep_a_smooth_curve(rng):
     months = np.ceil(20 * rng.weibull(2, 6000))
     assert fit_hazard(design_of(durations=months, resolution=1, rounding="up"), 0).steps is None

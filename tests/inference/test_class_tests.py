@@ -31,7 +31,7 @@ def design_of(durations, event_observed=None, **options):
 def table(durations, event_observed=None, trends=(), rng=0, **options):
     design = design_of(durations, event_observed, **options)
     quick = Settings.checked(n_resamples=1, rng=rng)
-    return class_table(design, trends, quick).set_index("aging_class")
+    return class_table(design, trends, 0, quick).set_index("aging_class")
 
 
 def status(name, *data, **options):
@@ -122,7 +122,7 @@ def test_unseen_early_ages_refute_nothing(rng):
 def test_other_designs_cannot_be_judged():
     motors, cracks = aging.datasets.load_motor_insulation(), aging.datasets.load_part_cracks()
     for design in (design_of(motors, adjust="celsius"), design_of(cracks)):
-        assert set(class_table(design, [], Settings()).status) == {"cannot be judged"}
+        assert set(class_table(design, [], 0, Settings()).status) == {"cannot be judged"}
     result = aging.class_test(cracks)
     assert np.isnan([result.pvalue, aging.ttt_test(cracks, n_resamples=99).class_pvalue]).all()
     assert result.conclusion == "fail to reject"
