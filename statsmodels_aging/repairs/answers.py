@@ -4,11 +4,20 @@ The lines on the parts are those of any lives. This module adds the machines.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from statsmodels_aging.formatting import counted, format_rough, label_text, listing, pvalue_phrase
+from statsmodels_aging.caller import option
+from statsmodels_aging.formatting import (
+    counted,
+    format_given,
+    format_percent,
+    format_rough,
+    label_text,
+    listing,
+    pvalue_phrase,
+)
 from statsmodels_aging.hazard.verdicts import (
     AGING,
     EARLY_FAILURES,
@@ -32,6 +41,7 @@ from statsmodels_aging.report.answer import (
     pointer,
     sentence,
 )
+from statsmodels_aging.report.forecast import count_text, forecast_of
 from statsmodels_aging.report.group_answer import notes_of_groups
 
 _MACHINES = {
@@ -45,7 +55,7 @@ _PARTS = {
     AGING: "wear out",
     EARLY_FAILURES: "fail young",
     MIXED: "mixed",
-    NO_EVIDENCE: "no sign of wear",
+    NO_EVIDENCE: NO_EVIDENCE,
     NOT_TESTABLE: "too few failures",
 }
 _MOST_LISTED = 50
@@ -65,6 +75,7 @@ def component_answer(component: Component, depth: Depth) -> Answer:
         answer.add(hazard_topics.life(parts), sample_answer.advice(parts))
     else:
         answer.add(sample_answer.topics(parts))
+    answer.add(_unknown_schedules([component]))
     if policy:
         answer.add([sample_answer.costs(policy.costs.planned, policy.costs.failure)])
     if component.obstacle:
@@ -162,6 +173,7 @@ def fleet_answer(components: Sequence[Component], name: str, noun: str, depth: D
         [sentence(f"{title}.", Kind.CONTEXT), Line("Watch", first.watch, Kind.READING)],
         _opening(each, noun),
         _table(each, name, noun),
+        _unknown_schedules(each),
         _trends(each, noun),
         notes_of_groups([c.parts for c in each], 0 if depth is Depth.BRIEF else _MOST_LISTED),
     )
@@ -210,19 +222,75 @@ def _table(each: Sequence[Component], name: str, noun: str) -> Said:
             Column(f"saves {per}", [format_rough(x, 2) if x > 0 else "" for x in savings]),
         ]
         order = "what the advice saves"
+        if any(component.current_age for component in each):
+            unit = f", in {unit}" if (unit := each[0].parts.ages.unit) else ""
+            yield Line("Today", f"the age at which working parts are replaced now{unit}")
         if any(saving > 0 for saving in savings):
             yield Line(
                 "Savings",
                 "these are the likely ones over today's intervals, for all the machines in "
                 "service, if the hazard stays as it is beyond the ages seen",
             )
-    columns.append(Column("failures", [f"{c.history.n_failures:,}" for c in each]))
+    years = each[0].history.origin.years_per_age
+    if years and any(ahead := [_next_year(component, 1 / years) for component in each]):
+        columns.append(Column("failures next year", ahead))
+        level = format_percent(1 - each[0].parts.settings.signif)
+        yield Line("Next year", f"those failures are for today's intervals, with {level} limits")
+    so_far = [f"{component.history.n_failures:,}" for component in each]
+    columns.append(
+        Column("failures so far", so_far, Kind.CONTEXT if len(columns) > 5 else Kind.FINDING)
+    )
     yield Table(columns, Kind.FINDING, f"The {noun} are in order of {order}.")
 
 
 def _today(component: Component) -> str:
-    age = component.policy.current_age if component.policy else None
-    return component.parts.ages.given(age) if age else "none"
+    if component.current_age:
+        return format_given(component.current_age)
+    return "not given" if component.lacks_current_age else "none"
+
+
+def _unknown_schedules(components: Sequence[Component]) -> Said:
+    if lacking := [c.parts for c in components if c.parts.advice and c.lacks_current_age]:
+        names = f" of {listing(parts.label for parts in lacking)}" if len(components) > 1 else ""
+        yield Line(
+            "Caution",
+            f"the log has planned replacements{names}, but any saving is over running to failure, "
+            "and not over today's schedule.",
+            remedy=f"Give that as {option('current_age')}.",
+        )
+
+
+def forecast_notes(components: Sequence[Component], follows_today: bool) -> Iterator[str]:
+    """What a forecast assumes for a log, beyond what it assumes for any lives."""
+    for component in components:
+        about = f"For {component.parts.name}: " if len(components) > 1 else ""
+        if component.trend_verdict not in (NO_TREND, NOT_TESTABLE):
+            yield (
+                f"Warning: {about}{_MACHINES[component.trend_verdict]}, but the forecast takes "
+                "each at its mean rate so far."
+            )
+        if follows_today and component.lacks_current_age:
+            yield (
+                f"Warning: {about}The log has planned replacements, but the forecast has none. "
+                f"Give their age as {option('replace_at')}."
+            )
+        history = component.history
+        if unknown := int(np.isnan(history.part_ages[history.in_service]).sum()):
+            yield (
+                f"{about}On {counted(unknown, 'machine')} the part was never seen new, and is "
+                "taken to be as old as the watch is long."
+            )
+
+
+def _next_year(component: Component, year: float) -> str:
+    """At today's interval. It is blank where a forecast would need a warning, or is refused."""
+    if component.lacks_current_age or component.trend_verdict not in (NO_TREND, NOT_TESTABLE):
+        return ""
+    try:
+        found = forecast_of([component.parts], year, None, True, component.current_age)
+    except ValueError:
+        return ""
+    return count_text(*found.overall)
 
 
 def _advice(component: Component) -> str:
@@ -231,7 +299,7 @@ def _advice(component: Component) -> str:
     if advice.decision == RUN_TO_FAILURE and advice.current_age < math.inf:
         return "stop replacing"
     if advice.try_longer and advice.age > advice.current_age:
-        return f"lengthen to {component.parts.ages.text(advice.age)} or more"
+        return f"try {component.parts.ages.text(advice.age)} or longer"
     return advice.headline
 
 

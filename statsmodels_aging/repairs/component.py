@@ -5,8 +5,10 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.data.units import Running
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.hazard.trends import RISES, Trend
 from statsmodels_aging.hazard.verdicts import AGING, NO_EVIDENCE, NOT_TESTABLE
@@ -14,7 +16,7 @@ from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.measures import resolve
 from statsmodels_aging.notes import DOUBT, Note
 from statsmodels_aging.repairs import part_designs  # noqa: F401  (registers the designs)
-from statsmodels_aging.repairs.frailty import Differences
+from statsmodels_aging.repairs.frailty import Differences, as_strata
 from statsmodels_aging.repairs.history import History
 from statsmodels_aging.repairs.part_lives import part_lives, recorded_lives
 from statsmodels_aging.repairs.same_age import SameAgeTest
@@ -43,6 +45,8 @@ _NO_ADVICE = {
 }
 # For the fleet's saving, unlike machines are put in this many classes by their rates.
 _CLASSES = 9
+# Fewer planned replacements for each failure are odd jobs, and no schedule.
+_FEW_PLANNED = 0.1
 
 
 @stored_as("component")
@@ -69,6 +73,20 @@ class Component:
     same_age: SameAgeTest | None = None
     obstacle: str = ""
     fleet_saving: float = math.nan
+
+    def __post_init__(self) -> None:
+        self.parts.running = _running_parts(self.history)
+
+    @property
+    def current_age(self) -> float | None:
+        return self.policy.current_age if self.policy else None
+
+    @property
+    def lacks_current_age(self) -> bool:
+        """Whether parts are replaced on a schedule that we were not told."""
+        return (
+            not self.current_age and self.history.n_planned > _FEW_PLANNED * self.history.n_events
+        )
 
     @property
     def trend_verdict(self) -> str:
@@ -110,6 +128,15 @@ def examine_components(
     for component in components:
         component.fleet_saving = _fleet_saving(component)
     return components
+
+
+def _running_parts(history: History) -> Running:
+    """A part that was never seen new is at least as old as its machine's watch is long."""
+    kept = np.flatnonzero(history.in_service)
+    ages = np.where(np.isnan(history.part_ages), history.end - history.start, history.part_ages)
+    named = pd.Series(ages[kept], pd.Index(history.labels[kept], name="machine"))
+    retired = history.n_machines - len(kept)
+    return Running(named, np.ones(len(kept)), as_strata(kept, history.n_machines), retired)
 
 
 def _trend(history: History, settings: Settings) -> tuple[TrendTestResults | None, str]:

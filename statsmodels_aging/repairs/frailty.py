@@ -60,8 +60,7 @@ class Frailty:
     @cached_property
     def _units(self) -> Units:
         lives, ones = self.lives, np.ones(len(self.lives))
-        labels = ("",) * self.n_machines
-        machines = Covariates(np.empty((len(lives), 0)), (), lives.machine, labels, ("machine",))
+        machines = as_strata(lives.machine, self.n_machines)
         return Units(lives.length, lives.failed, ones, 0 * ones, machines, Origin())
 
     @cached_property
@@ -94,6 +93,10 @@ class Frailty:
         return Differences(
             pvalue, np.exp(-np.nan_to_num(rates.levels) / self.typical.weibull.shape)
         )
+
+
+def as_strata(machine: Array, n_machines: int) -> Covariates:
+    return Covariates(np.empty((len(machine), 0)), (), machine, ("",) * n_machines, ("machine",))
 
 
 def as_expected(lives: Gaps) -> Gaps:

@@ -50,7 +50,7 @@ def verdicts_of(component: Component) -> pd.DataFrame:
         "n_failures": history.n_failures,
         "n_planned": history.n_planned,
         "n_in_service": int(history.in_service.sum()),
-        "current_age": (policy.current_age or math.inf) if policy else math.nan,
+        "current_age": (component.current_age or math.inf) if policy else math.nan,
         "try_longer": advice.get("try_longer", False),
         "fleet_saving": component.fleet_saving,
         "yearly_saving": component.fleet_saving / (history.origin.years_per_age or math.nan),

@@ -28,6 +28,7 @@ from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.tables import EXPOSURE, PERIODS, LifeTables
 from statsmodels_aging.curves.weibull import WeibullProfile
+from statsmodels_aging.data.covariates import Covariates
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.recorded import Recorded
@@ -116,6 +117,10 @@ class _OfParts(Censored):
     @property
     def rate_error(self) -> tuple[Array, Array] | None:
         return self._typical.rate_error if self._typical else None
+
+    def factors(self, covariates: Covariates) -> tuple[Array | float, Array | float]:
+        rates = self._typical.rates if self._typical else None
+        return rates.of(covariates, unfitted=1) if rates else 1.0, 1.0
 
 
 class Maintained(_OfParts):

@@ -11,7 +11,7 @@ import pandas as pd
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.notes import Note
 from statsmodels_aging.repairs import log_frames
-from statsmodels_aging.repairs.answers import component_answer, fleet_answer
+from statsmodels_aging.repairs.answers import component_answer, fleet_answer, forecast_notes
 from statsmodels_aging.repairs.component import Component
 from statsmodels_aging.repairs.mean_failures import mean_failures
 from statsmodels_aging.repairs.trend_result import TrendTestResults
@@ -19,6 +19,7 @@ from statsmodels_aging.replacement.policy import policy_for
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.answer import Answer, Depth
 from statsmodels_aging.report.findings import GroupFindings
+from statsmodels_aging.report.forecast import Forecast, forecast_of
 from statsmodels_aging.report.printing import Report
 from statsmodels_aging.storage import Stored, stored_as
 
@@ -144,6 +145,31 @@ class RepairReport(Stored, Report):
     def mean_failures(self) -> pd.DataFrame:
         """By `age`: the `machines` watched, and a machine's `mean` failures so far, with limits."""
         return self._stacked(lambda c: mean_failures(c.history, c.parts.settings.signif))
+
+    def forecast(
+        self, horizon: float, ages: Any = None, renew: bool = True, replace_at: Any = None
+    ) -> Forecast:
+        """How many parts will fail within the horizon, on the machines in service.
+
+        Each part starts from its present age, at its own machine's rate.
+
+        Parameters
+        ----------
+        horizon : float
+            How far to look ahead: in days for dates, and otherwise in the unit of the readings.
+        ages : array-like or mapping, optional
+            Other parts to forecast for, by their present ages, or a mapping from each component.
+        renew : bool, default True
+            Whether a part that fails or is replaced is followed by a new one, which can fail too.
+        replace_at : float or mapping, optional
+            The age at which working parts are replaced, or one for each component. By default it
+            is the report's `current_age`. With inf, none is replaced.
+        """
+        today = {c.parts.label: c.current_age for c in self._components if c.current_age}
+        intervals = today if replace_at is None else replace_at
+        found = forecast_of(self._groups, horizon, ages, renew, intervals)
+        found.notes += forecast_notes(self._components, replace_at is None)
+        return found
 
     def summary_frame(self) -> pd.DataFrame:
         """A row a test. Its `question` is "machines" or "parts"."""

@@ -251,7 +251,14 @@ def _about_policy(
         yield f"Units that replace these are not counted. For that, pass {option('renew', True)}."
     if len(ages := set(intervals.values()) - {None, math.inf}) == 1:
         yield f"Working units are replaced at age {groups[0].ages.given(*ages)}, or now if older."
-    elif not ages and any(g.advice and g.advice.current_age < math.inf for g in groups):
+    elif ages:
+        each = [
+            f"{label_text(k)} at {groups[0].ages.given(v)}"
+            for k, v in intervals.items()
+            if v in ages
+        ]
+        yield f"Working units are replaced at their own ages, or now if older: {'; '.join(each)}."
+    elif not intervals and any(g.advice and g.advice.current_age < math.inf for g in groups):
         yield f"Today's planned replacements are left out. For them, pass {option('replace_at')}."
 
 

@@ -50,16 +50,31 @@ _LONG_TABLE = 12
 _FEW = 3
 # The most notes, and the most warnings, in any answer.
 _MOST_NOTES = 16
+# Hardly any planned replacement comes before this share of the age that it is due at.
+_CLEAR_OF_TODAY = 0.8
+
+
+def _in_service(group: GroupFindings) -> float:
+    """The units that the advice is for. If all have failed, each is taken to have a successor.
+
+    Units that left near today's age were mostly replaced, whatever their code. Those in service
+    are spread about evenly up to that age, so the younger ones show how many they are.
+    """
+    data, running = group.lifetimes, group.running
+    if running is None or not running.nobs + running.n_removed:
+        return data.origin.n_units or data.nobs
+    today = group.advice.current_age if group.advice else math.inf
+    younger = running.count[running.age.to_numpy() < _CLEAR_OF_TODAY * today].sum()
+    return min(running.nobs, younger / _CLEAR_OF_TODAY)
 
 
 def _cost_today(group: GroupFindings) -> float:
     assert group.advice
-    data = group.lifetimes
-    return group.advice.current_cost_rate * (data.origin.n_units or data.nobs)
+    return group.advice.current_cost_rate * _in_service(group)
 
 
 def at_stake(group: GroupFindings) -> float:
-    """What the advice surely saves per unit of time, over all the group's units."""
+    """What the advice surely saves per unit of time, over the group's units in service."""
     advice = group.advice
     if advice and advice.saving and advice.saving_interval[0] >= LEAST_SAVING:
         return advice.saving_interval[0] * _cost_today(group)
@@ -190,7 +205,9 @@ def _table(groups: Groups, each: Sequence[GroupFindings]) -> Said:
             factor, per = each[0].ages.per(max(stakes))
             cells = [format_rough(factor * stake) if stake else "" for stake in stakes]
             columns.append(Column("at stake", cells, Kind.CONTEXT))
-            order = f"what is at stake: what the advice surely saves {per}, summed over the units"
+            order = (
+                f"what is at stake: what the advice surely saves {per}, for the units in service"
+            )
         columns.append(verdicts)
         if len({a.current_age for a in advice if a}) > 1:
             columns.append(Column("today", [interval_today(group) for group in each]))
