@@ -1,4 +1,4 @@
-"""The size and power of the tests on logs of repairs, and their speed."""
+"""A report on a log, held against the truth of logs that are drawn at random, and its speed."""
 
 import math
 import tempfile
@@ -10,194 +10,163 @@ import pandas as pd
 
 from benchmarks.studies import Table, main, repeat
 from benchmarks.timing import process_megabytes, row
-from statsmodels_aging.calibration.designs import design_for
-from statsmodels_aging.calibration.null_model import NullModel
-from statsmodels_aging.calibration.simulation import seed_from
-from statsmodels_aging.curves.tables import EXPOSURE
+from statsmodels_aging import repair_report, trend_test
 from statsmodels_aging.errors import NotTestableError
-from statsmodels_aging.inference.engine import weigh
-from statsmodels_aging.intake.log import LogOptions
-from statsmodels_aging.measures import resolve
-from statsmodels_aging.repairs import repair_report, trend_test
-from statsmodels_aging.repairs.part_lives import part_lives
-from statsmodels_aging.repairs.reading import read_history
-from tests.repair_fleets import COLUMNS, FLEETS, dated, in_steps, repair_log
+from tests.random_logs import (
+    KINDS,
+    PUMP_OPTIONS,
+    draw_log,
+    judge_sizes,
+    judge_verdicts,
+    pump_exports,
+)
+from tests.repair_fleets import COLUMNS, bursts, repair_log
 
-# Few copies keep the studies short. A simulated p-value's size does not depend on their number.
-COPIES = 199
-LEVEL = 0.05
+_studied = {}
 
 
-def _trend_row(label, fleet, count, options, **truth):
+def _logs(name, count, trial, options):
+    if name not in _studied:
+        _studied[name] = pd.DataFrame(list(repeat(trial, count, f"logs, {name}", options)))
+    return _studied[name]
+
+
+def _of_shape(least, most, count, options):
     def trial(rng):
-        log = repair_log(rng, *FLEETS[fleet], **truth)
-        try:
-            found = trend_test(log, n_resamples=COPIES, rng=rng, **COLUMNS)
-        except NotTestableError:
-            return None
-        usual = np.outer([found.laplace_statistic, found.lewis_robinson_statistic], [1, -1]) > 1.645
-        return found.pvalue_worsening <= LEVEL, found.pvalue_improving <= LEVEL, *usual.ravel()
+        log = draw_log(rng, rng.uniform(least, most))
+        return judge_verdicts(log, log.report())
 
-    shares = repeat(trial, count, f"trend {label} {fleet}", options).mean(axis=0)
-    return [label, fleet, *(f"{worse:.3f}, {better:.3f}" for worse, better in shares.reshape(3, 2))]
+    return _logs(f"shape {least} to {most}", count, trial, options)
 
 
-_TREND_HEADERS = ["truth", "machines × failures", "`trend_test`", "Laplace", "Lewis–Robinson"]
+def _kinds():
+    yield "all", lambda found: found
+    for column, kinds in KINDS.items():
+        for kind in dict.fromkeys(kinds):
+            yield kind, lambda found, column=column, kind=kind: found[found[column] == kind]
 
 
-def trend_size(options):
-    rows = [
-        _trend_row(f"Weibull({shape:g}) gaps", fleet, 1500, options, shape=shape)
-        for shape in (0.6, 1, 2.5)
-        for fleet in FLEETS
-    ]
-    return Table(_TREND_HEADERS, rows)
+def log_verdicts(options):
+    """What is said of parts that fail at random, wear out and fail young, by the kind of log."""
+    random, wearing = _of_shape(1, 1, 3000, options), _of_shape(1.5, 3, 500, options)
+    young, rows = _of_shape(0.5, 0.8, 500, options), []
+    for kind, chosen in _kinds():
+        parts = chosen(random)["parts"]
+        shares = [
+            parts.isin(["aging", "mixed"]),
+            parts == "early failures",
+            chosen(wearing)["parts"] == "aging",
+            chosen(young)["parts"] == "early failures",
+        ]
+        rows.append([kind, len(parts), *(float(share.mean()) for share in shares)])
+    headers = ["false aging", "false early failures", "finds wear", "finds early failures"]
+    return Table(["kind of log", "random logs", *headers], rows)
 
 
-def trend_power(options):
-    rows = [_trend_row("power law", fleet, 1500, options, trend="power law") for fleet in FLEETS]
-    return Table(_TREND_HEADERS, rows)
-
-
-def _ttt_row(label, size, count, copies, options, **truth):
-    """One test by itself is cheap, so its size and power can be known closely."""
-    (ttt,) = resolve(["ttt"], {})
-
-    def trial(rng):
-        history = read_history(repair_log(rng, *size, **truth), LogOptions(**COLUMNS))
-        try:
-            design = design_for(part_lives(history, has_trend=False)[0])
-        except NotTestableError:
-            return None
-        (found,) = weigh(NullModel(design, copies, seed_from(rng)), {ttt: EXPOSURE}, "auto")
-        return found.better.pvalue <= LEVEL, found.worse.pvalue <= LEVEL
-
-    shares = repeat(trial, count, f"ttt {label} {size}", options).mean(axis=0)
-    return [label, f"{size[0]} × {size[1]:g}", *shares.tolist()]
-
-
-_TTT_HEADERS = ["truth", "machines × failures", "finds aging", "finds early failures"]
-_PARTS_FLEETS = [(1, 25), (15, 7), (60, 1.5)]
-_NULLS = {"no trend": "none", "power law": "power law", "log-linear": "log-linear"}
-
-
-def parts_size(options):
-    rows = [
-        _ttt_row(label, size, 700, 99, options, trend=trend)
-        for label, trend in _NULLS.items()
-        for size in _PARTS_FLEETS
-    ]
-    return Table(_TTT_HEADERS, rows)
-
-
-def parts_power(options):
-    sizes = [*_PARTS_FLEETS, (60, 2)]
-    rows = [_ttt_row("Weibull(1.3)", size, 600, COPIES, options, shape=1.3) for size in sizes]
-    return Table(_TTT_HEADERS, rows)
-
-
-def _verdict_row(label, sizes, count, options, recorded=lambda log: (log, COLUMNS), **truth):
-    """Each log is of one of the `sizes`, drawn at random."""
+def log_trends(options):
+    """What is said of the machines, in the same logs and in logs of bursts."""
+    shapes = [(1, 1, 3000), (1.5, 3, 500), (0.5, 0.8, 500)]
+    found = pd.concat([_of_shape(*shape, options) for shape in shapes], ignore_index=True)
+    truth = found["trend"].where(found["trend"] != "no trend", "no trend; " + found["work"])
 
     def trial(rng):
-        log, columns = recorded(repair_log(rng, *sizes[rng.integers(len(sizes))], **truth))
-        verdict = repair_report(log, n_resamples=COPIES, rng=rng, **columns).parts.verdict
-        return [verdict == name for name in ("aging", "early failures", "mixed")]
+        return trend_test(bursts(rng), n_resamples=199, **COLUMNS).verdict
 
-    found = repeat(trial, count, f"verdict {label} {sizes}", options)
-    fleets = "; ".join(f"{machines} × {failures:g}" for machines, failures in sizes)
-    return [label, fleets, len(found), *found.mean(axis=0).tolist()]
-
-
-_VERDICT_HEADERS = ["truth", "machines × failures", "logs", "aging", "early failures", "mixed"]
-
-
-def parts_verdicts(options):
+    verdicts = dict(list(found["trend found"].groupby(truth)))
+    verdicts["no trend; bursts"] = pd.Series(repeat(trial, 400, "bursts", options))
+    names = ["worsening", "improving", "first gaps differ"]
     rows = [
-        _verdict_row(label, _PARTS_FLEETS, 300, options, trend=trend)
-        for label, trend in _NULLS.items()
+        [name, len(each), *(float(np.mean(each == verdict)) for verdict in names)]
+        for name, each in sorted(verdicts.items(), key=lambda item: "no trend" not in item[0])
     ]
-    rows += [
-        _verdict_row(f"Weibull({shape:g})", [size], 50, options, shape=shape)
-        for shape in (0.6, 2.5)
-        for size in [(15, 7), (300, 1.5)]
-    ]
-    return Table(_VERDICT_HEADERS, rows)
+    return Table(["truth", "logs", *names], rows)
 
 
-def parts_strained(options):
-    def coarse(log):
-        return in_steps(log, 40), COLUMNS
+def log_sizes(options):
+    """The estimates, the advice and the forecast, in logs without a trend."""
 
-    def dates(log):
-        return dated(log), {"unit": "machine", "at": "date"}
+    def trial(rng):
+        return judge_sizes(draw_log(rng, rng.choice([0.7, 1, 1.5, 2, 3]), trend="no trend"))
 
-    sizes = [(15, 7)]
-    rows = [
-        _verdict_row("the rate triples at once", sizes, 200, options, trend="step"),
-        _verdict_row("failures grow as age^0.6", sizes, 200, options, trend="falling power law"),
-        _verdict_row("25 snapshots a machine", sizes, 200, options, coarse),
-        _verdict_row("dates of failures alone", sizes, 200, options, dates),
-    ]
-    return Table(_VERDICT_HEADERS, rows)
+    found, rows = _logs("sizes", 500, trial, options), []
+    for machines, each in found.groupby("machines"):
+        shares = each[["differ", "shape holds", "forecast holds", "cost", "saving error"]]
+        rows.append([machines, len(each), *shares.astype(float).mean().tolist()])
+    headers = ["shown to differ", "the shape's interval holds", "the forecast holds"]
+    return Table(["machines", "logs", *headers, "cost over the best", "bias of the saving"], rows)
 
 
-def parts_shape(options):
-    """The estimate for a typical machine, beside that from the gaps as they are."""
-    from lifelines import WeibullFitter
+def seldom_failing(options):
+    """150 machines with about 0.7 failures each."""
+
+    def line(shape, spread):
+        def trial(rng):
+            # A watch of 0.7 mean lives holds fewer failures if the parts wear out.
+            lives = {1: 0.7, 1.5: 0.95, 2.2: 1.07}[shape]
+            log = repair_log(rng, 150, lives, shape, spread=spread)
+            verdict = repair_report(log, n_resamples=199, **COLUMNS).parts.verdict
+            return log["failed"].sum() / 150, verdict == "aging"
+
+        found = repeat(trial, 200, f"seldom {shape} {spread}", options).mean(axis=0)
+        return [f"{shape:g}", "unlike" if spread else "alike", f"{found[0]:.2f}", float(found[1])]
+
+    rows = [line(*truth) for truth in [(1, 0), (1, 0.5), (1.5, 0), (2.2, 0), (2.2, 0.25)]]
+    return Table(["Weibull shape", "machines", "failures each", "called aging"], rows)
+
+
+def classical_trend_tests(options):
+    """How often a one-sided test at 5% finds worsening, and improvement, where there is neither."""
 
     def line(shape, size):
         def trial(rng):
-            report = repair_report(repair_log(rng, *size, shape), n_resamples=19, **COLUMNS)
-            found, gaps = report.verdicts.iloc[0], report.gaps
-            holds = found["weibull_shape_lower"] <= shape <= found["weibull_shape_upper"]
-            pooled = WeibullFitter().fit(gaps["duration"], gaps["event"]).rho_
-            return pooled, found["weibull_shape"], holds
+            try:
+                found = trend_test(repair_log(rng, *size, shape), n_resamples=199, **COLUMNS)
+            except NotTestableError:
+                return None
+            usual = np.outer([found.laplace_statistic, found.lewis_robinson_statistic], [1, -1])
+            own = np.array([found.pvalue_worsening, found.pvalue_improving])
+            return *(own <= 0.05), *(usual.ravel() > 1.645)
 
-        found = repeat(trial, 100, f"shape {shape} {size}", options)
-        return [f"{shape:g}", f"{size[0]} × {size[1]:g}", *found.mean(axis=0).tolist()]
+        shares = repeat(trial, 1000, f"trend {shape} {size}", options).mean(axis=0).reshape(3, 2)
+        return [f"{shape:g}", "{} × {}".format(*size), *(f"{a:.3f}, {b:.3f}" for a, b in shares)]
 
-    rows = [line(shape, size) for shape in (1, 2.5) for size in _PARTS_FLEETS[1:]]
-    headers = ["true shape", "machines × failures", "gaps pooled", "typical machine"]
-    return Table([*headers, "its interval holds"], rows)
+    rows = [line(shape, size) for shape in (0.6, 1, 2.5) for size in [(1, 25), (15, 7), (100, 1.5)]]
+    headers = ["Weibull shape", "machines × failures", "trend_test", "Laplace", "Lewis–Robinson"]
+    return Table(headers, rows)
 
 
-def _cpu_seconds(function, *args, **options):
+def _cpu_seconds(function, *args):
     start = time.process_time()
-    function(*args, **options)
+    function(*args)
     return time.process_time() - start
 
 
 def repair_speed(options):
-    """Logs of 20 failures a machine, in no order, read from a file and given costs."""
-    rng, rows = np.random.default_rng(0), []
-    forms = {
-        "meter readings": (lambda log: log.round(2), COLUMNS),
-        "dates": (
-            lambda log: dated(log).assign(machine=lambda rows: "M" + rows["machine"].astype(str)),
-            {"unit": "machine", "at": "date"},
-        ),
-    }
+    """From two CSV files to the printed table of five components, with costs and forecasts."""
+    rows = []
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "log.csv"
-        for form, (recorded, columns) in forms.items():
-            keywords, seconds = columns | {"planned_cost": 1, "failure_cost": 5}, []
+        path, register = Path(folder) / "orders.csv", Path(folder) / "register.csv"
+        keywords = PUMP_OPTIONS | {"register": str(register)}
+        for machines, spread in (("alike", 0), ("unlike", 0.2)):
+            seconds = []
             for count in (10**5, 10**6):
-                log = recorded(repair_log(rng, math.ceil(count / 19.5), 20, shape=2, spread=0.3))
-                log.sample(frac=1, random_state=rng).to_csv(path, index=False)
-                seconds.append(_cpu_seconds(lambda k=keywords: str(repair_report(path, **k))))
+                orders, pumps = pump_exports(math.ceil(count / 17), spread)
+                assert len(orders) >= count
+                orders.to_csv(path, index=False)
+                pumps.to_csv(register, index=False)
+                seconds.append(_cpu_seconds(lambda: str(repair_report(path, **keywords))))
             reading = min(_cpu_seconds(pd.read_csv, path) for _ in range(3))
-            code = "from statsmodels_aging.repairs import repair_report\n"
+            code = "from statsmodels_aging import repair_report\n"
             peak = process_megabytes(f"{code}str(repair_report({str(path)!r}, **{keywords}))")
-            work = f"a million rows of {form}"
+            work = f"a million orders on {machines} machines"
             rows += [
                 row(work, seconds[1] / reading, "`pandas.read_csv`"),
-                row(work, seconds[1] / seconds[0], "a tenth of the rows"),
+                row(work, seconds[1] / seconds[0], "a tenth of the orders"),
                 row(work, peak / 1000, "a gigabyte of memory"),
             ]
-    return Table(["work", "yardstick", "ratio", "target", "met"], rows)
+    return Table(["work", "yardstick", "ratio"], rows)
 
 
 if __name__ == "__main__":
-    studies = [trend_size, trend_power, parts_size, parts_power, parts_verdicts, parts_strained]
-    main(__doc__, [*studies, parts_shape, repair_speed])
+    studies = [log_verdicts, log_trends, log_sizes, seldom_failing, classical_trend_tests]
+    main(__doc__, [*studies, repair_speed])

@@ -25,7 +25,7 @@ KINDS = {
     "work": ("no planned work", "no planned work", "planned by age", "planned by calendar"),
     "clock": ("meter", "dates", "times of day", "dates in a zone", "times in a zone"),
 }
-_AGES = WATCH * np.linspace(0, 1.1, 2001) ** 3
+_AGES = WATCH * np.linspace(0, 1.2, 2001) ** 3
 
 
 def renewals(rng, watches, scales, shape, trend="no trend", interval=math.inf, by_age=True):
@@ -57,7 +57,9 @@ def cost_rate(age, shape, scale, planned=1, failure=FAILURE_COST):
 
 
 def least_cost_rate(shape, scale, *costs):
-    return cost_rate(scale * np.append(np.geomspace(0.01, 10, 999), np.inf), shape, scale, *costs).min()
+    return cost_rate(
+        scale * np.append(np.geomspace(0.01, 10, 999), np.inf), shape, scale, *costs
+    ).min()
 
 
 @dataclass
@@ -91,7 +93,9 @@ def draw_log(rng, shape, **fixed):
     rows = renewals(rng, watches + HORIZON, scales, shape, kinds["trend"], interval, by_age)
     is_past = rows["age"] <= watches[rows["machine"]]
     orders, options = _recorded(rows[is_past], watches, kinds["clock"])
-    return RandomLog(kinds, shape, scales, interval, orders, options, rows["failed"][~is_past].sum())
+    return RandomLog(
+        kinds, shape, scales, interval, orders, options, rows["failed"][~is_past].sum()
+    )
 
 
 def _recorded(rows, watches, clock):
@@ -108,7 +112,9 @@ def _recorded(rows, watches, clock):
     ages = rows["age"] if has_times else np.ceil(rows["age"])
     at = (new.to_numpy()[rows["machine"]] + pd.to_timedelta(ages, "D")).dt.ceil("min")
     if clock.endswith("zone"):
-        at = at.dt.tz_localize("UTC" if has_times else "Europe/Berlin").dt.tz_convert("Europe/Berlin")
+        at = at.dt.tz_localize("UTC" if has_times else "Europe/Berlin").dt.tz_convert(
+            "Europe/Berlin"
+        )
     # With times of day, the watch runs to the end of the day that is named.
     as_of = LAST_DAY - pd.Timedelta(int(has_times), "D")
     options |= {"register": register.assign(new=new), "start_col": "new", "as_of": as_of}
@@ -133,7 +139,9 @@ def judge_sizes(log):
     found, claims = report.verdicts.iloc[0], judge_verdicts(log, report)
     if found["parts_verdict"] == "not testable":
         return claims
-    claims["shape holds"] = found["weibull_shape_lower"] <= log.shape <= found["weibull_shape_upper"]
+    claims["shape holds"] = (
+        found["weibull_shape_lower"] <= log.shape <= found["weibull_shape_upper"]
+    )
     if found["decision"] == "replace":
         cost = cost_rate(found["age"], log.shape, log.scales).sum()
         ages = np.median(log.scales) * np.geomspace(0.01, 30, 400)[:, None]
@@ -144,3 +152,45 @@ def judge_sizes(log):
         _, lower, upper = report.forecast(HORIZON).overall
         claims["forecast holds"] = lower <= log.failures_to_come <= upper
     return claims
+
+
+# The Weibull shape and scale in days, today's interval, and the planned and the failure cost.
+PUMP_PARTS = {
+    "bearing": (3, 900, 730, 400, 4000),
+    "seal": (1, 700, 365, 150, 1200),
+    "impeller": (2.2, 1800, None, 900, 5000),
+    "controller": (0.7, 2500, 1095, 600, 2000),
+    "belt": (4, 600, 180, 80, 500),
+}
+PUMP_OPTIONS = {
+    "unit": "pump", "at": "date", "start_col": "installed", "as_of": "2025-12-31",
+    "event_col": "type", "event_value": "corrective", "planned_value": "preventive",
+    "modes": "component",
+    **{
+        name: {part: truth[i] for part, truth in PUMP_PARTS.items() if truth[i]}
+        for i, name in ((2, "current_age"), (3, "planned_cost"), (4, "failure_cost"))
+    },
+}  # fmt: skip
+
+
+def pump_exports(count=150, spread=0.0):
+    """The orders and the register of the shipped example, as `load_pump_orders` describes it."""
+    rng = np.random.default_rng(0)
+    days, factors = rng.integers(200, 2900, count), np.exp(rng.normal(0, spread, count))
+    installed = pd.Timestamp("2025-12-31") - pd.to_timedelta(days, "D")
+    names = np.array([f"P-{number:03}" for number in range(1, count + 1)])
+    sites = rng.choice(["east", "west"], count)
+    register = pd.DataFrame({"pump": names, "site": sites, "installed": installed})
+    rows = pd.concat(
+        renewals(rng, days, scale * factors, shape, interval=today or math.inf).assign(part=part)
+        for part, (shape, scale, today, _, _) in PUMP_PARTS.items()
+    )
+    columns = {
+        "date": installed[rows["machine"]] + pd.to_timedelta(np.ceil(rows["age"].to_numpy()), "D"),
+        "pump": names[rows["machine"]],
+        "type": np.where(rows["failed"], "corrective", "preventive"),
+        "component": rows["part"].to_numpy(),
+    }
+    orders = pd.DataFrame(columns).sort_values("date", kind="stable", ignore_index=True)
+    orders.insert(0, "order", [f"WO-{1001 + row}" for row in range(len(orders))])
+    return orders, register

@@ -74,3 +74,13 @@ def work_orders():
     frame = frame[frame["reported"] <= last_day].sort_values("reported", kind="stable")
     frame.insert(0, "order", [f"WO-{1001 + row}" for row in range(len(frame))])
     return frame.reset_index(drop=True)
+
+
+def bursts(rng, machines=60):
+    """Bursts of about three faults within minutes, which come at a level rate."""
+    starts = repair_log(rng, machines, 1.5, spread=0)
+    rows = starts.loc[
+        starts.index.repeat(np.where(starts["failed"], rng.geometric(1 / 3, len(starts)), 1))
+    ]
+    hours = rows["hours"] + rows["failed"] * rng.exponential(0.1, len(rows))
+    return rows.assign(hours=hours).query(f"hours <= {WATCH}").reset_index(drop=True)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.data.covariates import Covariates
 from statsmodels_aging.data.units import Running
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.hazard.trends import RISES, Trend
@@ -16,7 +17,7 @@ from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.measures import resolve
 from statsmodels_aging.notes import DOUBT, Note
 from statsmodels_aging.repairs import part_designs  # noqa: F401  (registers the designs)
-from statsmodels_aging.repairs.frailty import Differences, as_strata
+from statsmodels_aging.repairs.frailty import Differences
 from statsmodels_aging.repairs.history import History
 from statsmodels_aging.repairs.part_lives import part_lives, recorded_lives
 from statsmodels_aging.repairs.same_age import SameAgeTest
@@ -75,7 +76,7 @@ class Component:
     fleet_saving: float = math.nan
 
     def __post_init__(self) -> None:
-        self.parts.running = _running_parts(self.history)
+        self.parts.running = _running_parts(self.history, self.differences.rates)
 
     @property
     def current_age(self) -> float | None:
@@ -91,12 +92,6 @@ class Component:
     @property
     def trend_verdict(self) -> str:
         return NOT_TESTABLE if self.trend is None else self.trend.verdict
-
-    @property
-    def rates(self) -> Array:
-        """Each machine's hazard over a typical one's."""
-        ratios = self.differences.life_ratios
-        return ratios**-self.parts.size.weibull_shape.value if self.differences.shown else ratios
 
 
 def examine_components(
@@ -130,13 +125,14 @@ def examine_components(
     return components
 
 
-def _running_parts(history: History) -> Running:
+def _running_parts(history: History, rates: Array) -> Running:
     """A part that was never seen new is at least as old as its machine's watch is long."""
     kept = np.flatnonzero(history.in_service)
     ages = np.where(np.isnan(history.part_ages), history.end - history.start, history.part_ages)
     named = pd.Series(ages[kept], pd.Index(history.labels[kept], name="machine"))
+    own_rates = Covariates(rates[kept, None], ("rate",), 0 * kept)
     retired = history.n_machines - len(kept)
-    return Running(named, np.ones(len(kept)), as_strata(kept, history.n_machines), retired)
+    return Running(named, np.ones(len(kept)), own_rates, retired)
 
 
 def _trend(history: History, settings: Settings) -> tuple[TrendTestResults | None, str]:
@@ -173,7 +169,7 @@ def _fleet_saving(component: Component) -> float:
     parts, advice = component.parts, component.parts.advice
     if advice is None:
         return math.nan
-    rates = np.sort(component.rates[component.history.in_service])
+    rates = np.sort(component.differences.rates[component.history.in_service])
     if not (advice.saving and len(rates) and component.differences.shown):
         return len(rates) * advice.saving * advice.current_cost_rate
     hazard = Lives(parts.design, parts.fitted).draws(advice.model == WEIBULL, parts.settings.rng)

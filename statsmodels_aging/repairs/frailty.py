@@ -35,10 +35,14 @@ _BANDS = 20
 @stored_as("machine differences")
 @dataclass(frozen=True, eq=False)
 class Differences:
-    """The p-value for machines that are alike, and each one's part life over the typical one."""
+    """The p-value for machines that are alike, and each one's part life over the typical one.
+
+    Those ratios are for Weibull lives of this `shape`.
+    """
 
     pvalue: float
     life_ratios: Array
+    shape: float = 1.0
 
     @classmethod
     def none(cls, n_machines: int, pvalue: float = math.nan) -> Self:
@@ -48,6 +52,11 @@ class Differences:
     def shown(self) -> bool:
         return self.pvalue <= _DIFFER
 
+    @property
+    def rates(self) -> Array:
+        """Each machine's hazard over a typical one's."""
+        return self.life_ratios**-self.shape
+
 
 @stored_as("machine frailty")
 @dataclass(frozen=True, eq=False)
@@ -55,13 +64,12 @@ class Frailty:
     """The model of these `lives`, which is fitted when it is first asked for."""
 
     lives: Gaps
-    n_machines: int
 
     @cached_property
     def _units(self) -> Units:
-        lives, ones = self.lives, np.ones(len(self.lives))
-        machines = as_strata(lives.machine, self.n_machines)
-        return Units(lives.length, lives.failed, ones, 0 * ones, machines, Origin())
+        run, ones = self.lives.run, np.ones(len(self.lives))
+        machines = Covariates(np.empty((len(run), 0)), (), run, ("",) * (run[-1] + 1), ("machine",))
+        return Units(self.lives.length, self.lives.failed, ones, 0 * ones, machines, Origin())
 
     @cached_property
     def typical(self) -> ReferenceUnit:
@@ -73,30 +81,30 @@ class Frailty:
         regression.reference[middle] = 1 / len(middle)
         return ReferenceUnit(regression, PROPORTIONAL)
 
-    def differences(self) -> Differences:
-        """By the likelihood ratio against one hazard for all, half of whose null law lies at 0."""
-        lives = self.lives
-        if lives.failed.sum() < 2 or lives.machine[0] == lives.machine[-1]:
-            return Differences.none(self.n_machines)
+    def _pvalue(self) -> float:
+        """Of the likelihood ratio against one hazard for all. Half of its null law lies at 0."""
         spells = Spells.in_ranks(self._units, _BANDS)
-        unlike = _fit(spells, 1.0 * lives.failed, lives.run)
-        failures, (exposure,) = unlike.in_band, spells.exposure(np.ones(len(lives)))
+        unlike = _fit(spells, 1.0 * self.lives.failed, self.lives.run)
+        failures, (exposure,) = unlike.in_band, spells.exposure(np.ones(len(self.lives)))
         alike = np.sum(xlogy(failures, failures / exposure) - failures)
-        pvalue = float(chdtrc(1, max(2 * (unlike.loglik - alike), 0)) / 2)
-        if pvalue > _DIFFER:
-            return Differences.none(self.n_machines, pvalue)
+        return float(chdtrc(1, max(2 * (unlike.loglik - alike), 0)) / 2)
+
+    def differences(self, lives: Gaps, n_machines: int) -> Differences:
+        """For the machines of all these `lives`, of which the model's own may be a sample."""
+        if self.lives.failed.sum() < 2 or lives.machine[0] == lives.machine[-1]:
+            return Differences.none(n_machines)
+        if (pvalue := self._pvalue()) > _DIFFER:
+            return Differences.none(n_machines, pvalue)
         try:
-            rates = self.typical.rates
+            weibull = self.typical.weibull
         except NotTestableError:
-            return Differences.none(self.n_machines)
-        assert rates
-        return Differences(
-            pvalue, np.exp(-np.nan_to_num(rates.levels) / self.typical.weibull.shape)
-        )
-
-
-def as_strata(machine: Array, n_machines: int) -> Covariates:
-    return Covariates(np.empty((len(machine), 0)), (), machine, ("",) * n_machines, ("machine",))
+            return Differences.none(n_machines)
+        shape, fit = weibull.shape, weibull.fit(weibull.shape)
+        typical_rate = np.exp(self.typical.regression.reference_level(fit.levels))
+        reached = np.exp(shape * (np.log(lives.length) - weibull.at(shape).log_scale))
+        failures, due = (np.bincount(lives.machine, x, n_machines) for x in (lives.failed, reached))
+        rates = (fit.precision + failures) / (fit.precision * typical_rate + due)
+        return Differences(pvalue, rates ** (-1 / shape), shape)
 
 
 def as_expected(lives: Gaps) -> Gaps:

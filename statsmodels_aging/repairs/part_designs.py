@@ -119,8 +119,8 @@ class _OfParts(Censored):
         return self._typical.rate_error if self._typical else None
 
     def factors(self, covariates: Covariates) -> tuple[Array | float, Array | float]:
-        rates = self._typical.rates if self._typical else None
-        return rates.of(covariates, unfitted=1) if rates else 1.0, 1.0
+        """The one covariate of a running part is its machine's rate."""
+        return covariates.numbers[:, 0], 1.0
 
 
 class Maintained(_OfParts):

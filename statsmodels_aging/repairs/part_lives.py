@@ -53,13 +53,9 @@ def part_lives(history: History, has_trend: bool) -> tuple[Lifetimes, Difference
     name = "time" if origin.unit else origin.name
     origin = replace(origin, name=f"{name} since {'renewal' if has_planned else 'repair'}")
     usable = lives if has_planned else lives.take(lives.companions > 0)
-    if (tested := _sampled(usable)) is not usable:
-        tested = tested if has_planned else tested.take(tested.companions > 0)
-        text = (
-            f"The tests of the parts use a random {len(tested):,} of the {len(usable):,} lives. "
-            "The hazard and any advice use them all."
-        )
-        origin = origin.noting(Note("sampled gaps", text))
+    tested = _sampled(usable)
+    is_sampled = tested is not usable
+    tested = tested if has_planned else tested.take(tested.companions > 0)
     if (has_trend or has_planned) and tested.failed.any():
         trend = SharedTrend(tested, lives.start.min(), lives.end.max(), one_level=has_planned)
         tested = as_expected(trend.level(tested)) if has_planned else tested
@@ -67,8 +63,14 @@ def part_lives(history: History, has_trend: bool) -> tuple[Lifetimes, Difference
     if len(lives) > MOST_TESTED:
         bins = np.rint(np.log(lives.length / lives.length.max()) / _BIN_WIDTH)
         lives = replace(lives, length=lives.length.max() * np.exp(bins * _BIN_WIDTH))
-    frailty = Frailty(lives, history.n_machines)
-    differences = frailty.differences()
+    frailty = Frailty(_sampled(lives))
+    differences = frailty.differences(lives, history.n_machines)
+    if is_sampled:
+        text = (
+            f"The tests of the parts use a random {len(tested):,} of the {len(usable):,} lives. "
+            f"The hazard and any advice use {'as many' if differences.shown else 'them all'}."
+        )
+        origin = origin.noting(Note("sampled gaps", text))
     table = vars(Lifetimes.from_rows(lives.length, lives.failed, origin=origin))
     fitted = frailty if differences.shown else None
     return PartLives(**table, tested=tested, frailty=fitted, has_planned=has_planned), differences

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -47,13 +47,14 @@ class RepairReport(Stored, Report):
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_history" in state:  # format 3 had one component, spread over the report
             trend, (parts,) = state["trend"], state["parts"].findings
+            shape = parts.size.weibull_shape.value
             component = Component(
                 state["_history"],
                 trend,
                 math.nan if trend is None else trend.pvalue,
                 state["_untested"].get("trend", ""),
                 parts,
-                state["_differences"],
+                replace(state["_differences"], shape=shape if shape > 0 else 1.0),
                 state["notes"],
                 policy_for(**state["_costs"]),
                 obstacle=state["_obstacle"],
