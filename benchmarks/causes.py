@@ -44,7 +44,7 @@ def difference(options):
                 return difference_pvalue(data, group, rng) <= 0.05
 
             rows[-1].append(
-                repeat(trial, 1000, f"difference {name} {groups} {spread}", options).mean()
+                repeat(trial, 500, f"difference {name} {groups} {spread}", options).mean()
             )
         print(rows[-1], flush=True)
     return Table(["groups", "rates", "bathtub", "Weibull(1.5)"], rows)
@@ -58,7 +58,7 @@ def difference_power(options):
             limits = rng.uniform(0, oldest, 200) if oldest else np.inf
             return difference_pvalue(seen(rng.weibull(1 + 0.6 * group), limits), group, rng) <= 0.05
 
-        rows.append([name, repeat(trial, 1000, f"difference power {name}", options).mean()])
+        rows.append([name, repeat(trial, 500, f"difference power {name}", options).mean()])
     return Table(["censoring", "power"], rows)
 
 
@@ -100,7 +100,7 @@ def size_weighted(options):
             return found.pvalue_better <= 0.05, found.pvalue_worse <= 0.05
 
         rows.append(
-            [name, effect, *repeat(trial, 4000, f"weighted {name} {effect}", options).mean(axis=0)]
+            [name, effect, *repeat(trial, 1500, f"weighted {name} {effect}", options).mean(axis=0)]
         )
         print(rows[-1], flush=True)
     return Table(["design", "effect", "better", "worse"], rows)
@@ -116,11 +116,11 @@ def other_clocks(options):
 
         def trial(rng, case=case):
             data = over_ten_years(rng, **case)
-            checked = aging.aging_report(**data, n_resamples=999)
-            alone = aging.aging_report(**data | {"installed": None}, n_resamples=999)
+            checked = aging.aging_report(**data, n_resamples=199)
+            alone = aging.aging_report(**data | {"installed": None}, n_resamples=199)
             return alone.verdict == "aging", checked.verdict == "aging"
 
-        rows.append([name, *repeat(trial, 300, f"clocks {name}", options).mean(axis=0)])
+        rows.append([name, *repeat(trial, 200, f"clocks {name}", options).mean(axis=0)])
         print(rows[-1], flush=True)
     return Table(["fleet", "by age alone", "with the dates"], rows)
 

@@ -63,7 +63,7 @@ def false_alarms(options):
                 leaves = band.leaves_above or band.leaves_below
                 return found.verdict != "no evidence", not leaves
 
-        rows.append([name, n, *repeat(trial, 2000, f"alarms {name} {n}", options).mean(axis=0)])
+        rows.append([name, n, *repeat(trial, 1000, f"alarms {name} {n}", options).mean(axis=0)])
     return Table(["censoring", "n", "false alarms", "band covers"], rows)
 
 
@@ -95,7 +95,7 @@ def report_power(options):
             tests = [row.pvalue for row in found.findings[0].evidence]
             return [found.pvalue, *tests] if len(tests) == len(TESTS) else None
 
-        own, *single = np.mean(repeat(trial, 2000, f"report power {name}", options) <= 0.05, axis=0)
+        own, *single = np.mean(repeat(trial, 1000, f"report power {name}", options) <= 0.05, axis=0)
         rows.append([name, n, own, TESTS[np.argmax(single)], max(single)])
     return Table(["censoring", "n", "report", "best single test", "its power"], rows)
 
@@ -114,7 +114,7 @@ def remaining_life(options):
             drawn = np.count_nonzero(curve.at_risk * (1 - curve.hazards) >= 5)
             return ((low <= 1) & (high >= 1))[[0, drawn // 2, drawn]]
 
-        covers = repeat(trial, 2000, f"remaining {name} {n}", options)
+        covers = repeat(trial, 1000, f"remaining {name} {n}", options)
         rows.append([name, n, *np.nanmean(covers, axis=0)])
     return Table(["censoring", "n", "at age 0", "halfway", "at the last age drawn"], rows)
 

@@ -11,17 +11,17 @@ from tests.hazard_fleets import HAZARDS, MODEL_LIVES, WAYS, Life, pvalue_of, row
 
 # The failures that each way of observing is planned to give, and the number of samples.
 SIZES = [
-    ("complete", 30, 2000),
-    ("censored", 30, 2000),
-    ("mostly censored", 30, 800),
-    ("stopped", 30, 800),
-    ("late entry", 30, 800),
-    ("rounded", 30, 800),
-    ("shared visits", 30, 800),
-    ("own visits", 30, 800),
-    ("one visit", 30, 800),
-    ("adjusted", 30, 800),
-    ("censored", 300, 800),
+    ("complete", 30, 1000),
+    ("censored", 30, 1000),
+    ("mostly censored", 30, 400),
+    ("stopped", 30, 400),
+    ("late entry", 30, 400),
+    ("rounded", 30, 400),
+    ("shared visits", 30, 400),
+    ("own visits", 30, 400),
+    ("one visit", 30, 400),
+    ("adjusted", 30, 400),
+    ("censored", 300, 400),
 ]
 
 

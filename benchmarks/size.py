@@ -68,7 +68,7 @@ def censored_rows(designs, options, chosen=TESTS, count=2000):
             def trial(rng, n=n, rule=rule, route=route, tests=tests):
                 return pvalues(rng, *censor(rng.exponential(size=n), rule, rng), tests, route)
 
-            rates = sizes(trial, count, f"{name} {n} {route}", options)
+            rates = sizes(trial, count if n < 100_000 else 1000, f"{name} {n} {route}", options)
             yield [name, f"{n:,}", route if rule is not None else "", *rates[0]]
 
 
@@ -128,7 +128,7 @@ def size_large(options):
     exact = ["nbue", "ttt", "ifr", "ifra", "dmrl"]
     rows = []
     for last, tests in [(12, ["nbua"]), (200, exact), (1500, exact)]:
-        rows += censored_rows([("none", n, None) for n in (last, last + 1)], options, tests, 10_000)
+        rows += censored_rows([("none", n, None) for n in (last, last + 1)], options, tests, 4000)
     rows += censored_rows([("none", n, None) for n in (80, 81, 400, 5000, 100_000)], options)
     halved = [("exponential, mean 1", n, stats.expon()) for n in (250, 251, 2000, 100_000)]
     others = [("fixed at 0.7", 251, 0.7), ("uniform on 0-0.4", 251, stats.uniform(0, 0.4))]
