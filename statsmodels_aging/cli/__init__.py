@@ -30,6 +30,7 @@ from statsmodels_aging.repairs import RepairReport, repair_report
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.answer import Depth, Kind
 from statsmodels_aging.report.building import aging_report
+from statsmodels_aging.report.forecast import Forecast
 
 # How the shipped logs are read, unless the user says otherwise.
 _EXAMPLE_LOGS = {
@@ -91,14 +92,24 @@ def _run(args: argparse.Namespace) -> tuple[list[str], str]:
         else:
             report = aging_report(source, **known | _life_options(args))
         _require_a_test(report)
+        forecast = _forecast(report, args)
     if isinstance(report, RepairReport):
         output.write_files(args, report, partial(plot_repairs, report))
     else:
         output.write_files(args, report, partial(plot_report, report, None))
         remarks += [] if args.example else _picked_columns(report)
     if args.format == "text":
-        return remarks, output.as_text(report, args)
-    return remarks + output.remarks(report), output.for_programs(report, args)
+        return remarks, output.as_text(report, forecast, args)
+    remarks += [*output.remarks(report), *(forecast.notes if forecast else [])]
+    return remarks, output.for_programs(report, forecast, args)
+
+
+def _forecast(report: AgingReport | RepairReport, args: argparse.Namespace) -> Forecast | None:
+    policy = {"renew": args.renew, "replace_at": args.replace_at}
+    policy = {name: value for name, value in policy.items() if value is not None}
+    if args.forecast is None and policy:
+        raise ValueError("--renew and --replace-at are for a forecast. Add --forecast HORIZON.")
+    return None if args.forecast is None else report.forecast(args.forecast, **policy)
 
 
 def _require_a_test(report: AgingReport | RepairReport) -> None:

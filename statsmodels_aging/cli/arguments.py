@@ -142,6 +142,12 @@ def build_parser() -> argparse.ArgumentParser:
     source.add_argument("--example", choices=_EXAMPLES, metavar="NAME", help=", ".join(_EXAMPLES))
     _add_options(parser)
 
+    add = parser.add_argument_group("A forecast for the running units").add_argument
+    add("--forecast", type=float, metavar="HORIZON", help="how far ahead, in the unit of the ages")
+    renews = "whether new units follow those that leave; by default only in a log"
+    add("--renew", action=argparse.BooleanOptionalAction, help=renews)
+    add("--replace-at", type=float, metavar="AGE", help="replace working units at this age")
+
     add = parser.add_argument_group("Output").add_argument
     add("--brief", action="store_true", help="print the answer alone, without the tests")
     add("--models", action="store_true", help="also rank lifelines' models, and test their fit")

@@ -16,6 +16,7 @@ from statsmodels_aging.formatting import label_text, one_line, spreadsheet_safe
 from statsmodels_aging.repairs import RepairReport
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.findings import in_natural_order
+from statsmodels_aging.report.forecast import Forecast
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -74,8 +75,11 @@ def remarks(report: AgingReport | RepairReport) -> list[str]:
     return [*(note for note in notes if not note.is_warning), *describe_columns(origin)]
 
 
-def as_text(report: AgingReport | RepairReport, args: argparse.Namespace) -> str:
+def as_text(
+    report: AgingReport | RepairReport, forecast: Forecast | None, args: argparse.Namespace
+) -> str:
     blocks = [str(report.answer() if args.brief else report.summary())]
+    blocks += [str(forecast)] if forecast else []
     if isinstance(report, AgingReport):
         if args.models:
             blocks.append(str(report.models_summary()))
@@ -86,11 +90,18 @@ def as_text(report: AgingReport | RepairReport, args: argparse.Namespace) -> str
     return "\n\n".join(blocks) + "\n"
 
 
-def for_programs(report: AgingReport | RepairReport, args: argparse.Namespace) -> str:
+def for_programs(
+    report: AgingReport | RepairReport, forecast: Forecast | None, args: argparse.Namespace
+) -> str:
     """The report's flat table as CSV or JSON."""
     table = report.to_frame(args.models) if isinstance(report, AgingReport) else report.to_frame()
     if "group" in table:
         table["group"] = table["group"].map(label_text)
+    if forecast:
+        totals = forecast.totals.set_index(forecast.totals["group"].map(label_text))
+        totals = totals.drop(columns="group").add_prefix("forecast_")
+        is_grouped = "group" in table
+        table = table.join(totals, on="group") if is_grouped else table.assign(**totals.iloc[0])
     if args.format == "csv":
         return table.map(spreadsheet_safe).to_csv(index=False, lineterminator="\n")
     rows = [{key: _for_json(cell) for key, cell in row.items()} for row in table.to_dict("records")]

@@ -1,5 +1,8 @@
 """The forms that validated data take."""
 
+import numpy as np
+
+from statsmodels_aging._typing import Array
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.origin import Origin
@@ -7,6 +10,17 @@ from statsmodels_aging.data.units import Units
 from statsmodels_aging.formatting import format_rough, listing
 
 Recorded = Lifetimes | Intervals | Units
+
+
+def at_risk(data: Recorded, ages: Array) -> Array:
+    """How many units are known to have been watched and working just before each age."""
+    if isinstance(data, Intervals):
+        return np.array([data.count[data.lower >= age].sum() for age in ages])
+    table = data.lifetimes if isinstance(data, Units) else data
+    exits, entries = table.failures + table.censored, table.entry_counts
+    return np.array(
+        [exits[table.times >= age].sum() - entries[table.entry_times >= age].sum() for age in ages]
+    )
 
 
 def describe_data(data: Recorded) -> str:

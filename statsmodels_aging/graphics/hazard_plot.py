@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
+from statsmodels_aging.data.recorded import at_risk
 from statsmodels_aging.declaring import shows_options
-from statsmodels_aging.errors import AgingWarning, check_choice
+from statsmodels_aging.errors import AgingWarning, check_between, check_choice
 from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
 from statsmodels_aging.graphics.traces import Trace, Traces, read_groups
 from statsmodels_aging.hazard.clock_tables import VINTAGE
+from statsmodels_aging.hazard.constancy import TOLERANCE
 from statsmodels_aging.hazard.models import model_hazard
 from statsmodels_aging.hazard.models.families import FAMILIES
 from statsmodels_aging.hazard.trends import FALLS, RISES
@@ -27,6 +29,8 @@ if TYPE_CHECKING:
 _WIDE_RANGE = 25
 # Where few units are left the band explodes, so it is cut off at this multiple of the curve's top.
 _HEADROOM = 1.5
+# In points, of a row of the numbers at risk.
+_ROW_HEIGHT = 13
 _TURNS = {RISES: ("rise", "^", style.WEAR_OUT), FALLS: ("fall", "v", style.EARLY)}
 
 
@@ -39,6 +43,11 @@ def plot_hazard(
     ax: "Axes | None" = None,
     label: str | None = None,
     color: Any = None,
+    useful_life: bool | float = False,
+    max_hazard: float | None = None,
+    at_risk_counts: bool = False,
+    markers: bool = True,
+    max_age: float | None = None,
     **options: Unpack[GroupPlotOptions],
 ) -> "Axes":
     """Plot the smooth hazard with its band, and mark by what age it has begun to rise or fall.
@@ -57,6 +66,16 @@ def plot_hazard(
         The curve's name in the legend.
     color : color, list or mapping, optional
         The curve's color, or one for each group.
+    useful_life : bool or float, default False
+        Mark the age of `AgingReport.useful_life`. A number is its tolerance.
+    max_hazard : float, optional
+        Mark the useful life for this limit instead, and draw the limit.
+    at_risk_counts : bool, default False
+        Print the number of units at risk beneath each tick of the ages.
+    markers : bool, default True
+        Whether to mark by what age the hazard has begun to rise or fall.
+    max_age : float, optional
+        The age at which the plot stops. The curve is still fitted to all the data.
     **options
         Listed by ``help``.
 
@@ -68,7 +87,13 @@ def plot_hazard(
     groups = read_groups(durations, event_observed, columns, options, with_tests=True)
     ax = style.axes(ax)
     traces = Traces.of(groups, ax, label, color)
-    draw_hazards(ax, traces)
+    max_age = math.inf if max_age is None else check_between("max_age", max_age, 0)
+    draw_hazards(ax, traces, markers=markers, max_age=max_age)
+    if useful_life is not False or max_hazard is not None:
+        tolerance = TOLERANCE if isinstance(useful_life, bool) else useful_life
+        _mark_useful_life(ax, traces, tolerance, max_hazard)
+    if at_risk_counts:
+        _print_at_risk(ax, traces)
     for trace in traces.drawn if names else ():
         _draw_models(ax, trace, names, traces.is_alone, says_why=not isinstance(models, bool))
     style.legend(ax)
@@ -108,7 +133,12 @@ def _draw_models(
 
 
 def draw_hazards(
-    ax: "Axes", traces: Traces, among: Sequence[GroupFindings] = (), title: str = "Hazard"
+    ax: "Axes",
+    traces: Traces,
+    among: Sequence[GroupFindings] = (),
+    title: str = "Hazard",
+    markers: bool = True,
+    max_age: float = math.inf,
 ) -> "Axes":
     """The scales are those that suit all the groups `among` which these stand."""
     frame, first = style.Frame(ax), traces.first
@@ -126,9 +156,9 @@ def draw_hazards(
         periods = first.design.periods
         rate = periods.failures.sum() / periods.exposure.sum()
         ax.plot(periods.edges[[0, -1]], [rate, rate], label="constant hazard", **style.CONSTANT)
-    for trace in traces.drawn:
-        _mark_trends(ax, trace)
-    _scale(ax, frame, among or [trace.group for trace in traces.drawn])
+    for trace in traces.drawn if markers else ():
+        _mark_trends(ax, trace, max_age)
+    _scale(ax, frame, among or [trace.group for trace in traces.drawn], max_age)
 
     if traces.drawn[0].label and traces.has_bands:
         title += f", with {band}s"
@@ -139,9 +169,9 @@ def draw_hazards(
     return style.finish(ax, traces.title(title), traces.age_label, rate_label)
 
 
-def _mark_trends(ax: "Axes", trace: Trace) -> None:
+def _mark_trends(ax: "Axes", trace: Trace, max_age: float) -> None:
     group, curve = trace.group, trace.group.curve
-    for trend in group.trends:
+    for trend in (trend for trend in group.trends if trend.begun_by <= max_age):
         verb, marker, color = _TURNS[trend.direction]
         age = style.literal(group.ages.text(trend.begun_by, math.ceil))
         if trace.label:
@@ -152,16 +182,44 @@ def _mark_trends(ax: "Axes", trace: Trace) -> None:
         )  # fmt: skip
 
 
-def _scale(ax: "Axes", frame: style.Frame, groups: Sequence[GroupFindings]) -> None:
-    curves = [group.curve for group in groups]
-    oldest = max(curve["age"].iloc[-1] for curve in curves)
+def _mark_useful_life(
+    ax: "Axes", traces: Traces, tolerance: float, max_hazard: float | None
+) -> None:
+    for trace in traces.drawn:
+        age, ages = trace.group.useful_life(tolerance, max_hazard), trace.group.ages
+        text = style.literal(ages.text(age, math.floor)) if age > 0 else "none is shown"
+        label = ", ".join(filter(None, [trace.label, f"useful life: {text}"]))
+        ax.axvline(age, color=trace.color, ls=":", lw=1.5 * (age > 0), label=label)
+    if max_hazard is not None:
+        ax.axhline(max_hazard, color=style.WEAR_OUT, ls="-.", lw=1, label="the limit")
+
+
+def _print_at_risk(ax: "Axes", traces: Traces) -> None:
+    """A row for each curve, between the ticks and the label of the axis."""
+    young, old = ax.get_xlim()
+    ages = np.array([age for age in ax.get_xticks() if young <= age <= old])
+    ax.set_xticks(ages)
+    for row, trace in enumerate(traces.drawn):
+        below = -_ROW_HEIGHT * (row + 2.3)
+        look = {"textcoords": "offset points", "color": trace.color, "size": 9}
+        name = f"{trace.label} at risk".strip()
+        ax.annotate(name, (0, 0), (-22, below), "axes fraction", ha="right", **look)
+        for age, count in zip(ages, at_risk(trace.group.lifetimes, ages), strict=True):
+            place = ("data", "axes fraction")
+            ax.annotate(f"{count:,.0f}", (age, 0), (0, below), place, ha="center", **look)
+    ax.xaxis.labelpad += _ROW_HEIGHT * len(traces.drawn)
+
+
+def _scale(ax: "Axes", frame: style.Frame, groups: Sequence[GroupFindings], max_age: float) -> None:
+    # Each curve keeps its first point past the last age, so that it runs to the edge.
+    curves = [group.curve[: group.curve["age"].searchsorted(max_age) + 1] for group in groups]
+    right = max_age if max_age < math.inf else 1.02 * max(c["age"].iloc[-1] for c in curves)
     # A spike among the very first failures may leave the plot, or it would flatten all the rest.
     highest = max(
-        max(
-            group.levels.young.hazard,
-            group.curve["hazard"][group.curve["age"] >= group.levels.young.age].max(),
-        )
-        for group in groups
+        curve["hazard"][curve["age"] >= group.levels.young.age]
+        .to_numpy()
+        .max(initial=group.levels.young.hazard)
+        for group, curve in zip(groups, curves, strict=True)
     )
     usual_band = max(curve["upper"].median() for curve in curves)
     top = min(max(curve["upper"].max() for curve in curves), _HEADROOM * max(highest, usual_band))
@@ -169,10 +227,10 @@ def _scale(ax: "Axes", frame: style.Frame, groups: Sequence[GroupFindings]) -> N
     if frame.is_new and highest > _WIDE_RANGE * typical:
         ax.set_yscale("log")
     if ax.get_yscale() != "log":
-        frame.show((0, 1.02 * oldest), (0, 1.05 * top))
+        frame.show((0, right), (0, 1.05 * top))
         return
     lowest = max(min(curve["hazard"].min() for curve in curves), typical / _WIDE_RANGE)
-    frame.show((0, 1.02 * oldest), (lowest / _HEADROOM**2, top))
+    frame.show((0, right), (lowest / _HEADROOM**2, top))
     style.log_ticks(ax.yaxis)
 
 

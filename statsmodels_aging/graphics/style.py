@@ -33,7 +33,7 @@ _LINE_WIDTH, _LEGEND_WIDTH = 50, 68
 # A legend's handle and gaps are as wide as this many characters.
 _HANDLE_WIDTH = 7
 # Points taken by the tick labels, and by each line of an axis's label and of the legend.
-_TICKS_HEIGHT, _LABEL_HEIGHT, _LEGEND_ROW_HEIGHT = 24, 13, 14.5
+_TICKS_HEIGHT, _LABEL_HEIGHT, _LEGEND_ROW_HEIGHT = 20, 13, 14.5
 # A log axis has ticks at 1, 2 and 5 only between these ratios of its ends.
 _NARROW, _WIDE = 8, 100
 
@@ -139,7 +139,7 @@ def _entries(ax: "Axes") -> tuple[dict[str, Any], int]:
 
 
 def _axis_height(ax: "Axes") -> float:
-    return _TICKS_HEIGHT + _LABEL_HEIGHT * len(ax.get_xlabel().splitlines())
+    return _TICKS_HEIGHT + ax.xaxis.labelpad + _LABEL_HEIGHT * len(ax.get_xlabel().splitlines())
 
 
 def legend(ax: "Axes") -> None:

@@ -91,8 +91,8 @@ class AgeScale:
         rate = typical_rate(rate)
         factor = next((n for n in _ROUND_NUMBERS if rate * n >= _LEAST_SHOWN), max(_ROUND_NUMBERS))
         if factor == 1:
-            return 1, f"per {self.unit.removesuffix('s') or 'unit of time'}"
-        return factor, f"per {_ROUND_NUMBERS[factor]} {self.unit or 'units of time'}"
+            return 1, f"per {self.unit.removesuffix('s') or 'time unit'}"
+        return factor, f"per {_ROUND_NUMBERS[factor]} {self.unit or 'time units'}"
 
     def rate(self, rate: float, *limits: float) -> str:
         """Such as "12 failures per 1,000 hours", with any limits after it in parentheses."""

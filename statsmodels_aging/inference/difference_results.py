@@ -17,7 +17,7 @@ class DifferenceResults(BaseResults):
     ----------
     statistic, pvalue : float
     pvalue_is_bound : bool
-        True if no simulated fleet was as extreme.
+        True if no simulated sample was as extreme.
     conclusion : {"reject", "fail to reject"}
     scores : Series
         A standard score for each group, which is positive if it ages more than the others.
@@ -49,7 +49,7 @@ class DifferenceResults(BaseResults):
             (
                 "Method",
                 f"score test of group by rank of age, against {self.n_resamples:,} simulated "
-                "fleets",
+                "samples",
             ),
             ("Conclusion", self._conclusion_in_words),
         ]

@@ -252,7 +252,7 @@ class AgingTestResults(BaseResults):
         early = "early failures (improving with age)"
         return (
             f"{level}, there is evidence against a constant hazard, in the direction of "
-            f"{'aging (wear-out)' if self._points_to_aging else early}. "
+            f"{'aging' if self._points_to_aging else early}. "
             "That does not prove that the lives belong to the class."
         )
 

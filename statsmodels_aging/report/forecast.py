@@ -74,15 +74,11 @@ class Forecast(Stored, ShownAsSummary):
 
     def summary(self) -> SummaryTable:
         """A statsmodels table, with ``as_text``, ``as_html`` and ``as_latex``."""
-        totals, place = self.totals, self.units.index.name or "row"
+        totals = self.totals
         lead = [("Failures", f"{count_text(*self.overall)}, with {self._level} limits")]
         if totals["planned"].any() and len(totals) == 1:
             lead.append(("Planned", f"about {count_text(totals['planned'][0])} replacements"))
-        riskiest = self.units.head(_N_RISKIEST)[["age", "probability"]].itertuples()
-        units = [
-            f"{place} {at} (age {format_rough(a)}, {format_share(p)})" for at, a, p in riskiest
-        ]
-        lead.append(("Riskiest", ", ".join(units)))
+        lead.append(("Riskiest", "; ".join(self._riskiest())))
         columns = {
             "group": map(label_text, totals["group"]),
             "running": map(count_text, totals["running"]),
@@ -92,6 +88,12 @@ class Forecast(Stored, ShownAsSummary):
         rows = list(zip(*columns.values(), strict=True)) if len(totals) > 1 else []
         headers = list(columns) if rows else None
         return SummaryTable(rows, f"Forecast for {self._period}", headers, self.notes, lead)
+
+    def _riskiest(self) -> Iterator[str]:
+        for at, age, probability, group, _ in self.units.head(_N_RISKIEST).itertuples():
+            within = "" if group == ALL_UNITS else f", {label_text(group)}"
+            chance = f"{format_share(probability)}, at age {format_rough(age)}"
+            yield f"{self.units.index.name or 'row'} {at}{within} ({chance})"
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The failures in all the groups together as they add up, with the limits of that count."""

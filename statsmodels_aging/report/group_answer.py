@@ -36,6 +36,7 @@ from statsmodels_aging.report.sample_answer import (
     columns_used,
     decision,
     evidence_for,
+    no_evidence_in,
     note_line,
     policy,
     sample_answer,
@@ -280,7 +281,8 @@ def _caveats(groups: Groups) -> Iterator[Line]:
     found = {group.verdict for group in groups.each}
     for verdict in filter(found.__contains__, MEANINGS):
         kind = Kind.NOTE if verdict in (NO_EVIDENCE, EARLY_FAILURES) else Kind.KEY
-        yield Line(verdict.capitalize(), MEANINGS[verdict], kind)
+        meaning = no_evidence_in(groups.each) if verdict == NO_EVIDENCE else MEANINGS[verdict]
+        yield Line(verdict.capitalize(), meaning, kind)
     if groups.are_modes:
         yield sentence("For each mode, failures of the other modes count as censored.")
     if groups.are_modes and groups.have_advice:

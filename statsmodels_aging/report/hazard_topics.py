@@ -67,7 +67,7 @@ def size(group: GroupFindings) -> Said:
 
     if not group.trends:
         # If the hazard is shown to be constant, that line gives the rate.
-        if not (has_constancy_line(group) and group.constant_within <= TOLERANCE):
+        if not is_constant(group):
             yield Line("Size", f"the hazard averages {rate(mean)}")
         return
     turn = {BATHTUB: [levels.lowest], HUMP: [levels.highest]}.get(group.shape or "", [])
@@ -86,10 +86,13 @@ def size(group: GroupFindings) -> Said:
     yield Line("Curve", text + group.ages.text(old.age), Kind.DETAIL)
 
 
-def has_constancy_line(group: GroupFindings) -> bool:
+def is_constant(group: GroupFindings) -> bool:
     """A hazard that changes with the dates is not constant, however level it is by age."""
-    is_slight = group.constant_within <= TOLERANCE
-    return bool(group.constancy) and not group.is_not_age and (is_slight or not group.changes)
+    return group.constant_within <= TOLERANCE and not group.is_not_age
+
+
+def has_constancy_line(group: GroupFindings) -> bool:
+    return is_constant(group) or bool(group.constancy and not (group.changes or group.is_not_age))
 
 
 def constancy(group: GroupFindings) -> Said:

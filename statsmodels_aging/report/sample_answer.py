@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.recorded import describe_columns, describe_data
-from statsmodels_aging.formatting import format_given, format_pvalue, pvalue_phrase
+from statsmodels_aging.formatting import format_given, format_pvalue, listing, pvalue_phrase
+from statsmodels_aging.hazard.constancy import TOLERANCE
 from statsmodels_aging.hazard.models import model_advice
 from statsmodels_aging.hazard.verdicts import (
     AGING,
@@ -50,6 +51,17 @@ HEADLINES = {
 }
 # The figures have other names than the columns of `verdicts`, since each test has a `pvalue` too.
 _OVERALL = ("note", "pvalue", "pvalue_adjusted")
+
+
+def no_evidence_in(groups: Iterable[GroupFindings]) -> str:
+    """What that verdict means, with the groups that are shown to have a constant hazard."""
+    shown = [g.label for g in groups if g.verdict == NO_EVIDENCE and hazard_topics.is_constant(g)]
+    if not shown:
+        return MEANINGS[NO_EVIDENCE]
+    return (
+        f"{_NO_CHANGE_SHOWN} On average in bands of age, it is shown to be constant within a "
+        f"factor of {TOLERANCE} in {listing(shown)}."
+    )
 
 
 def short_verdict(group: GroupFindings) -> str:

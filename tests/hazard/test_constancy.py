@@ -106,6 +106,8 @@ def test_a_report_says_what_was_shown():
     assert report.verdicts.constant_within[0] == aging.constancy_test(800 * quantiles).factor
     assert "a constant rate would still serve" in words(report_on(quantiles ** (1 / 1.12)))
     assert "Constant:" not in words(report_on(quantiles ** (1 / 2)))
+    grouped = report_on(np.append(quantiles, quantiles[::100]), by=["big"] * 2000 + ["small"] * 20)
+    assert "constant within a factor of 1.5 in 'big'." in words(grouped)
 
 
 def test_inspections_have_no_factor(rng):

@@ -26,7 +26,7 @@ _SAME_AIC, _SAME_AIC_A_FAILURE = 0.05, 1e-5
 _PIECEWISE = "lifelines' PiecewiseExponentialFitter"
 _SPLINE = "lifelines' SplineFitter"
 _CALLS_FOR = {
-    "bathtub": "a bathtub calls for one model of the early failures and another of the wear-out, "
+    "bathtub": "a bathtub calls for one model of the early failures and another of the late ones, "
     f"or for {_PIECEWISE}",
     "hump": f"a hump suggests a mix of weak and strong units, and calls for {_SPLINE} or "
     "MixtureCureFitter",
