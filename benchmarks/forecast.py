@@ -3,7 +3,6 @@
 import re
 import tempfile
 import warnings
-from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -134,25 +133,9 @@ rng = np.random.default_rng(0)
 lives, limits = rng.weibull(2, 1_220_000), rng.uniform(0, 0.8, 1_220_000)
 data = np.minimum(lives, limits), lives < limits
 """
-_PARQUET = """
-COPY (
-    SELECT least(life, watch) AS age_days, life < watch AS failed, ['north', 'south'][site] AS site
-    FROM (SELECT 9000 * pow(-ln(1 - random()), 0.5) AS life, 7300 * random() AS watch,
-                 1 + range % 2 AS site FROM range(50_000_000))
-) TO 'lives.parquet'
-"""
-
-
-@cache
-def recipe():
-    """The manual's own code, from its query to its report."""
-    blocks = re.findall(r"```python\n(.*?)```", (DOCS / "recipes.md").read_text("utf-8"), re.DOTALL)
-    return next(block for block in blocks if "exposure_col" in block)
 
 
 def forecast_speed(options):
-    import duckdb
-
     names = {"np": np}
     exec(_MILLION, names)
     one_report = seconds(lambda: str(aging.aging_report(*names["data"])))
@@ -166,10 +149,13 @@ def forecast_speed(options):
         rows.append(
             [f"forecast, a million running units {policy}", f"{ratio:.1f}", round(megabytes)]
         )
+    blocks = re.findall(r"```python\n(.*?)```", (DOCS / "recipes.md").read_text("utf-8"), re.DOTALL)
+    making, recipe = (next(b for b in blocks if word in b) for word in ("COPY", "exposure_col"))
     with tempfile.TemporaryDirectory() as folder:
-        duckdb.sql(_PARQUET.replace("lives.parquet", f"{folder}/lives.parquet"))
-        code = f"import os, duckdb; os.chdir({folder!r})\n{recipe()}\nstr(report)"
-        rows.append(["the recipe, 50 million rows of Parquet", "", round(process_megabytes(code))])
+        there = f"import os, duckdb; os.chdir({folder!r})\n"
+        process_megabytes(there + making.replace("range(20000)", "range(50000000)"))
+        megabytes = process_megabytes(f"{there}{recipe}\nstr(report)")
+        rows.append(["the recipe, on 50 million rows of Parquet", "", round(megabytes)])
     return Table(["work", "time, in reports", "peak MB"], rows)
 
 

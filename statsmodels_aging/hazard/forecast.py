@@ -29,6 +29,8 @@ _MOST_ROWS = 500
 _COVARIATE_CLASSES = 12
 # Only a wild draw has more, and by then its count is far above any limit that is reported.
 _MOST_GENERATIONS = 1000
+# This is added to rises of H, so that two of 0 have the ratio 1.
+_NO_RISE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +129,7 @@ def predict(
     ages, n_draws = units.age.to_numpy(), len(risks[0].hazard.beyond)
     each = np.arange(len(ages))
     present = _Rows(0 * each, each, ages, np.full(len(ages), plan.horizon), units.count)
-    typical = _rises([risk.typical() for risk in risks], present, plan)[1].sum(axis=0) + 1e-12
+    typical = _rises([risk.typical() for risk in risks], present, plan)[1].sum(axis=0) + _NO_RISE
     row = _like_units(risks, present, typical)
     counts = np.bincount(row, units.count)
     of_row = np.bincount(row, units.count * typical) / counts
@@ -142,8 +144,7 @@ def predict(
         before, rises = _rises(risks, rows, plan)
         chance = -np.expm1(-rises.sum(axis=0))
         if generation == 0:
-            survival = 1 - chance.reshape(n_draws, -1).mean(axis=0)
-            probability = 1 - survival[row] ** (typical / of_row[row])
+            probability = _own_chances(chance.reshape(n_draws, -1), typical, row, middle)
         is_due = plan.replace_at - rows.age <= rows.left
         expected += np.sum(rows.count * chance) / n_draws
         planned += np.sum(rows.count * (1 - chance) * is_due) / n_draws
@@ -165,6 +166,13 @@ def predict(
     tallies = failures.sum(axis=(1, 2)) + 1e-9
     by_mode = expected * tallies / tallies.sum()
     return Prediction(failures, by_mode, unseen / tallies, planned, probability)
+
+
+def _own_chances(chances: Array, typical: Array, row: Array, middle: Array) -> Array:
+    """Each unit's chance: its row's mean over the draws, scaled to its own `typical` rise of H."""
+    rises = -np.log1p(-np.minimum(chances.mean(axis=0), 1 - 1e-15))
+    own = (rises + _NO_RISE)[row] * typical / typical[middle][row] - _NO_RISE
+    return -np.expm1(-np.maximum(own, 0))
 
 
 def _rises(risks: Sequence[Risk], rows: _Rows, plan: Plan) -> tuple[Array, Array]:

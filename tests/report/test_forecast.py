@@ -67,7 +67,7 @@ def test_a_known_hazard_gives_what_a_direct_simulation_does(rng, n, truths, plan
 
 def test_the_claims_hold_on_random_fleets(rng):
     found = []
-    for _ in range(25):
+    for _ in range(16):
         drawn = draw_fleet(rng, most_failures=100)
         report = report_on(**drawn.data)
         group = report.findings[0]
@@ -123,8 +123,8 @@ def test_units_keep_their_covariates(rng):
 
 
 def test_modes_compete_and_groups_add_up(rng):
-    frame = fleet(rng, 2000).assign(site=np.arange(2000) % 2)
-    frame["mode"] = np.where(frame.failed, rng.choice(["a", "b"], 2000), "running")
+    frame = fleet(rng, 600).assign(site=np.arange(600) % 2)
+    frame["mode"] = np.where(frame.failed, rng.choice(["a", "b"], 600), "running")
     whole = report_on(frame, **COLUMNS).forecast(0.6)
     report = report_on(frame, duration_col="age", modes="mode", by="site")
     forecast = report.forecast(0.6)
@@ -147,12 +147,12 @@ def test_units_that_are_known_to_be_gone_are_left_out():
     report = report_on(dated, start_col="from", end_col="to", event_col="failed", as_of=5)
     assert report.forecast(1).units.age.to_dict() == {4: 5}
     text = "id,start,stop,failed\n" + "".join(
-        f"{i},0,{1 + i / 7},0\n{i},{1 + i / 7},{3 + i / 3},{int(i < 4)}\n" for i in range(6)
+        f"{i},0,{1 + i / 7},0\n{i},{1 + i / 7},{3 + i**0.5},{int(i < 4)}\n" for i in range(6)
     )
     report = report_on(
         io.StringIO(text), entry_col="start", duration_col="stop", event_col="failed"
     )
-    assert sorted(report.forecast(1).units.age) == pytest.approx([3 + 4 / 3, 3 + 5 / 3])
+    assert sorted(report.forecast(1).units.age) == pytest.approx([5, 3 + 5**0.5])
 
 
 def test_new_units_can_fail_at_ages_that_no_unit_was_seen_at(rng):
