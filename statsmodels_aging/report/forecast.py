@@ -19,6 +19,7 @@ from statsmodels_aging.formatting import (
     label_text,
     listing,
 )
+from statsmodels_aging.hazard.ages import AgeScale
 from statsmodels_aging.hazard.fitted import N_DRAWS
 from statsmodels_aging.hazard.forecast import Plan, Risk, predict
 from statsmodels_aging.intake.cells import to_floats
@@ -130,7 +131,13 @@ def forecast_of(
     if ages is not None and len(fleets) > 1 and not isinstance(ages, Mapping):
         raise ValueError(f"Give ages as a mapping from each group to its own: {listing(fleets)}.")
     running = _running(fleets, None if ages is None else _for_each("ages", ages, fleets))
-    intervals = _for_each("replace_at", replace_at, fleets)
+    if replace_at is None and not are_modes:
+        replace_at = {group.label: group.advice.current_age for group in groups if group.advice}
+    intervals = {
+        label: check_between(option("replace_at"), age, 0)
+        for label, age in _for_each("replace_at", replace_at, fleets).items()
+        if age is not None and age != math.inf
+    }
     settings, scale = groups[0].settings, groups[0].ages
     rng, limits = (
         np.random.default_rng(settings.rng),
@@ -146,7 +153,9 @@ def forecast_of(
         if not (modes and present.nobs):
             continue
         risks = [Risk.of(g.design, g.fitted, present, rng.permutation(N_DRAWS)) for g in modes]
-        found = predict(risks, present, _plan(modes, horizon, renew, intervals.get(label)), rng)
+        found = predict(
+            risks, present, _plan(modes, horizon, renew, intervals.get(label, math.inf)), rng
+        )
         counts = _quantiles(found.failures.sum(axis=2).T, limits)
         for mode, *figures, unseen in zip(
             modes, found.expected, *counts, found.unseen, strict=True
@@ -163,7 +172,7 @@ def forecast_of(
     path = np.vstack([together.mean(axis=0), _quantiles(together, limits)])
     notes = [
         _about_units(list(running.values()), ages is not None, groups),
-        *_about_policy(groups, renew, intervals),
+        *_about_policy(groups[0].ages, renew, intervals, len(fleets)),
         *_about_hazard(groups, table),
     ]
     return Forecast(
@@ -218,9 +227,7 @@ def _running(
     return running
 
 
-def _plan(modes: Sequence[GroupFindings], horizon: float, renew: bool, replace_at: Any) -> Plan:
-    is_never = replace_at is None or replace_at == math.inf
-    replace_at = math.inf if is_never else check_between(option("replace_at"), replace_at, 0)
+def _plan(modes: Sequence[GroupFindings], horizon: float, renew: bool, replace_at: float) -> Plan:
     life = min(replace_at, 1 / sum(mode.design.periods.mean_hazard for mode in modes))
     if renew and horizon > _MOST_LIVES * life:
         raise ValueError(
@@ -245,23 +252,19 @@ def _about_units(
 
 
 def _about_policy(
-    groups: Sequence[GroupFindings], renew: bool, intervals: Mapping[Hashable, Any]
+    scale: AgeScale, renew: bool, intervals: Mapping[Hashable, float], n_fleets: int
 ) -> Iterator[str]:
     if renew:
         yield "Each unit that leaves is followed at once by a new one, which can fail too."
     else:
         yield f"Units that replace these are not counted. For that, pass {option('renew', True)}."
-    if len(ages := set(intervals.values()) - {None, math.inf}) == 1:
-        yield f"Working units are replaced at age {groups[0].ages.given(*ages)}, or now if older."
-    elif ages:
-        each = [
-            f"{label_text(k)} at {groups[0].ages.given(v)}"
-            for k, v in intervals.items()
-            if v in ages
-        ]
+    if not intervals:
+        yield "No working unit is replaced."
+    elif len(intervals) == n_fleets and len(ages := set(intervals.values())) == 1:
+        yield f"Working units are replaced at age {scale.given(*ages)}, or now if older."
+    else:
+        each = [f"{label_text(label)} at {scale.given(age)}" for label, age in intervals.items()]
         yield f"Working units are replaced at their own ages, or now if older: {'; '.join(each)}."
-    elif not intervals and any(g.advice and g.advice.current_age < math.inf for g in groups):
-        yield f"Today's planned replacements are left out. For them, pass {option('replace_at')}."
 
 
 def _about_hazard(groups: Sequence[GroupFindings], totals: pd.DataFrame) -> Iterator[str]:

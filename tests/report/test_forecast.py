@@ -173,9 +173,10 @@ def test_the_forecast_says_what_it_assumes(rng):
     frame.iloc[-1, :2] = 0.5, False
     report = report_on(1000 * frame.age, frame.failed, by=frame.site, time_unit="days", **costs)
     text = words(report.forecast(1826))
-    assert "the next 1,826 days" in text and "Today's planned replacements are left out" in text
+    assert "the next 1,826 days" in text and "a at 1,095 days" in text
     assert "too few failures to fit a hazard to: 'b'" in text
-    assert "replaced at age 1,095 days" in words(report.forecast(365, replace_at=1095))
+    assert "replaced at age 1,001 days" in words(report.forecast(365, replace_at=1001))
+    assert "No working unit is replaced" in words(report.forecast(365, replace_at=np.inf))
 
 
 @pytest.mark.parametrize(
