@@ -41,7 +41,18 @@ _EXAMPLE_LOGS = {
         "event_value": "breakdown",
         "start_col": "installed",
         "as_of": "2024-12-31",
-    }
+    },
+    "pump_orders": {
+        "register": Path(datasets.__file__).with_name("pump_register.csv"),
+        "unit": "pump",
+        "at": "date",
+        "event_col": "type",
+        "event_value": "corrective",
+        "planned_value": "preventive",
+        "modes": "component",
+        "start_col": "installed",
+        "as_of": "2025-12-31",
+    },
 }
 
 

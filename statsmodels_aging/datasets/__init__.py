@@ -1,8 +1,8 @@
-"""Eleven published data sets, a simulated fleet, and a simulated log of repairs.
+"""Eleven published data sets, a simulated fleet, and two simulated logs of repairs.
 
 Each loader returns a new DataFrame with the columns `duration` and `event` (1 for a failure),
-or `lower`, `upper` and `count` for inspection data. The log has the columns of a work-order export.
-Each frame's `unit` and `source` are in ``frame.attrs``.
+or `lower`, `upper` and `count` for inspection data. The logs have the columns of an export of work
+orders. Each frame's `unit` and `source` are in ``frame.attrs``.
 """
 
 from importlib import resources
@@ -24,14 +24,16 @@ _ABOUT = {
     "turbine_wheels": ("hours", _MEEKER),
     "pump_fleet": ("hours", "simulated"),
     "work_orders": ("days", "simulated"),
+    "pump_orders": ("days", "simulated"),
+    "pump_register": ("days", "simulated"),
 }
 # The logs are for `repair_report`, and the others for `aging_report`.
-LOGS = ("work_orders",)
-NAMES = tuple(name for name in _ABOUT if name not in LOGS)
+LOGS = ("work_orders", "pump_orders")
+NAMES = tuple(name for name in _ABOUT if name not in (*LOGS, "pump_register"))
 
 
 def load(name: str) -> pd.DataFrame:
-    """Load one of `NAMES` or `LOGS`."""
+    """Load one of `NAMES` or `LOGS`, or "pump_register"."""
     if name not in _ABOUT:
         raise ValueError(f"There is no data set {name!r}. Choose from: {', '.join(_ABOUT)}.")
     with (resources.files(__name__) / f"{name}.csv").open() as file:
@@ -139,3 +141,28 @@ def load_work_orders() -> pd.DataFrame:
     a log standard deviation of 0.3.
     """
     return load("work_orders")
+
+
+def load_pump_orders() -> pd.DataFrame:
+    """A simulated export of work orders on 150 alike pumps, up to 31 December 2025.
+
+    Each row has its `order`, `date`, `pump` and `component`, and its `type`: "corrective" after a
+    failure, or "preventive". Either puts in a new part. The lives are Weibull, and the preventive
+    work comes at a fixed age of the part, give or take 6%.
+
+    ==========  =====  ===========  ===========
+    component   shape  scale, days  replaced at
+    ==========  =====  ===========  ===========
+    bearing     3      900          730
+    seal        1      700          365
+    impeller    2.2    1,800        never
+    controller  0.7    2,500        1,095
+    belt        4      600          180
+    ==========  =====  ===========  ===========
+    """
+    return load("pump_orders")
+
+
+def load_pump_register() -> pd.DataFrame:
+    """The register for `load_pump_orders`: each `pump`, its `site` and when it was `installed`."""
+    return load("pump_register")

@@ -84,8 +84,8 @@ def component_answer(component: Component, depth: Depth) -> Answer:
     notes = list(dict.fromkeys([*component.notes, *sample_answer.own_notes(parts)]))
     if depth is Depth.BRIEF:
         more = "The tests, and the notes on how the log was read, are in summary()."
-        warnings = [sample_answer.note_line(note) for note in notes if note.is_warning]
-        return answer.add(warnings, [pointer(more)])
+        weighty = [note for note in notes if note.is_warning or note.kind == "no repairs"]
+        return answer.add(map(sample_answer.note_line, weighty), [pointer(more)])
     return answer.add(
         map(sample_answer.note_line, notes),
         sample_answer.columns_used(history.origin),

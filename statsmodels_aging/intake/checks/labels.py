@@ -24,7 +24,7 @@ def planned_work(rows: Rows) -> Iterator[Question]:
     request, failed = rows.request, rows.failed
     for column in request.unused:
         is_believed = says(column.name, "reason") or (
-            failed.all() and request.name("event") is None
+            (failed.all() or request.is_log) and request.name("event") is None
         )
         if not column.codes or column.numbers is not None or not is_believed:
             continue
