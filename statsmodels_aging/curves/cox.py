@@ -25,6 +25,8 @@ MOST_VARIANCE = 1e3
 # A weak normal prior on log k keeps it finite where the strata are alike.
 _USUAL_LOG_PRECISION, _SPREAD_OF_LOG_PRECISION = 1.0, 2.5
 _TOLERANCE = 1e-8
+# Beyond this k, the terms of the likelihood cancel to rounding error, so a step there is refused.
+_MOST_PRECISION = 1e7
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,6 +144,7 @@ def _frailty_terms(k: float, failures: Array, totals: Array) -> tuple[float, flo
     """The rest of the log likelihood, with the prior, and the score and information of log k."""
     counts, rates = k + failures, (k + failures) / totals
     value = np.sum(gammaln(counts) - gammaln(k) + k * np.log(k))
+    value = value if k < _MOST_PRECISION else -np.inf
     slope = k * np.sum(digamma(counts) - digamma(k) + np.log(k / totals) + 1 - rates)
     bend = k**2 * np.sum(polygamma(1, counts) - polygamma(1, k) + 1 / k - (2 - rates) / totals)
     gap, weight = np.log(k) - _USUAL_LOG_PRECISION, _SPREAD_OF_LOG_PRECISION**-2

@@ -74,7 +74,8 @@ class RepairReport(Stored, Report):
             return frame_of(self._components[0])
         each = [frame_of(component) for component in self._components]
         labels = [g.label for g, frame in zip(self._groups, each, strict=True) for _ in frame.index]
-        stacked = pd.concat([f for f in each if len(f)] or each[:1], ignore_index=True)
+        filled = [frame.astype(object) for frame in each if len(frame)] or each[:1]
+        stacked = pd.concat(filled, ignore_index=True).infer_objects()
         stacked.insert(0, "group", pd.Series(labels))
         return stacked
 

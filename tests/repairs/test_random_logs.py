@@ -1,5 +1,7 @@
 """Wear in parts that seldom fail, planned work and first gaps, against logs of known truth."""
 
+import zlib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -92,3 +94,11 @@ def test_a_late_export_date_is_a_doubt_with_planned_work_too(rng):
     log.options["as_of"] += pd.Timedelta(365, "D")
     with pytest.warns(match="The log stops at"):
         assert log.report(planned_cost=1, failure_cost=8).verdicts.decision[0] == "withheld"
+
+
+def test_a_frailty_does_not_run_off_to_where_its_likelihood_is_rounding_error():
+    """In this log, Newton's method would overshoot to a precision of 1e126."""
+    rng = np.random.default_rng([zlib.crc32(b"logs, sizes"), 38])
+    log = draw_log(rng, rng.choice([0.7, 1, 1.5, 2, 3]), trend="no trend")
+    found = log.report().verdicts.iloc[0]
+    assert found["weibull_shape_lower"] < log.shape < found["weibull_shape_upper"] < 3
