@@ -45,7 +45,7 @@ th, td { padding: .2rem .9rem .2rem 0; border-bottom: 1px solid #e3e3e3; }
 tr { break-inside: avoid; }
 @media screen and (max-width: 36rem) {
   dl { font-size: .92rem; }
-  .ranking tr > :nth-child(n+5) { display: none; }
+  .ranking tr > :nth-child(n+6) { display: none; }
   th, td { padding-right: .5rem; }
 }
 @media print {

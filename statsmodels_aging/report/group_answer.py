@@ -194,7 +194,7 @@ def _opening(groups: Groups) -> Said:
 
 
 def _table(groups: Groups, each: Sequence[GroupFindings]) -> Said:
-    """A row a group. A phone shows only the first four columns, so the answer is in those."""
+    """A row a group. A phone shows only the first five columns, so the answer is in those."""
     columns = [Column(groups.name, [label_text(group.label) for group in each])]
     verdicts = Column("verdict", [short_verdict(group) for group in each])
     order = "how surely the hazard changes"
