@@ -84,13 +84,13 @@ class Plan(NamedTuple):
 
 
 class _Rows(NamedTuple):
-    """In a `draw`, `count` units like `unit` have this `age` when this much time is `left`."""
+    """In a `draw`, `number` units like `unit` have this `age` when this much time is `left`."""
 
     draw: Array
     unit: Array
     age: Array
     left: Array
-    count: Array
+    number: Array
 
     def sampled(self, counts: Array, most: int, rng: np.random.Generator) -> tuple[Array, "_Rows"]:
         """A row for each counted unit or, if they are over `most`, for every k-th, counting k.
@@ -100,7 +100,7 @@ class _Rows(NamedTuple):
         step = max(-(-int(counts.sum()) // most), 1)
         picks = np.diff((np.cumsum(counts) + rng.integers(step)) // step, prepend=0)
         at = np.repeat(np.arange(len(counts)), picks)
-        return at, _Rows(*(column[at] for column in self))._replace(count=np.full(len(at), step))
+        return at, _Rows(*(column[at] for column in self))._replace(number=np.full(len(at), step))
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,22 +146,22 @@ def predict(
         if generation == 0:
             probability = _own_chances(chance.reshape(n_draws, -1), typical, row, middle)
         is_due = plan.replace_at - rows.age <= rows.left
-        expected += np.sum(rows.count * chance) / n_draws
-        planned += np.sum(rows.count * (1 - chance) * is_due) / n_draws
+        expected += np.sum(rows.number * chance) / n_draws
+        planned += np.sum(rows.number * (1 - chance) * is_due) / n_draws
 
-        n_failed = rng.binomial(rows.count, chance)
+        n_failed = rng.binomial(rows.number, chance)
         at, failed = rows.sampled(n_failed, _MOST_ROWS * n_draws, rng)
         mode, age = _first_failures(risks, failed, before[:, at], rises[:, at], rng)
         failed = _renewed(failed, age)
         part = np.minimum((1 - failed.left / plan.horizon) * N_PARTS, N_PARTS - 1).astype(int)
-        np.add.at(failures, (mode, failed.draw, part), failed.count)
+        np.add.at(failures, (mode, failed.draw, part), failed.number)
         for m, risk in enumerate(risks):
-            unseen[m] += failed.count[(mode == m) & risk.is_unseen(failed.unit, age)].sum()
+            unseen[m] += failed.number[(mode == m) & risk.is_unseen(failed.unit, age)].sum()
 
-        _, replaced = rows.sampled((rows.count - n_failed) * is_due, _MOST_ROWS * n_draws, rng)
+        _, replaced = rows.sampled((rows.number - n_failed) * is_due, _MOST_ROWS * n_draws, rng)
         successors = zip(failed, _renewed(replaced, plan.replace_at), strict=True)
         rows = _Rows(*map(np.concatenate, successors))
-        if not len(rows.count):
+        if not len(rows.number):
             break
     tallies = failures.sum(axis=(1, 2)) + 1e-9
     by_mode = expected * tallies / tallies.sum()
@@ -215,8 +215,8 @@ def _like_units(risks: Sequence[Risk], units: _Rows, typical: Array) -> Array:
     logs = sum(np.log(risk.rates * risk.speeds) for risk in risks)
     classes = np.rint((logs - np.min(logs)) / (np.ptp(logs) or 1) * _COVARIATE_CLASSES)
     order = np.lexsort([units.age, classes])
-    failing = units.count * -np.expm1(-typical)
-    shares = (units.count / units.count.sum() + failing / failing.sum())[order] / 2
+    failing = units.number * -np.expm1(-typical)
+    shares = (units.number / units.number.sum() + failing / failing.sum())[order] / 2
     runs = np.floor(np.cumsum(shares) * _MOST_ROWS) if len(order) > _MOST_ROWS else order
     is_first = np.append(True, (np.diff(runs) != 0) | (np.diff(classes[order]) != 0))
     row = np.empty_like(order)

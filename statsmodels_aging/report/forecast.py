@@ -144,7 +144,8 @@ def forecast_of(
         [settings.signif / 2, 1 - settings.signif / 2],
     )
 
-    totals, units, paths = {}, [], []
+    totals: dict[Hashable, list[float]] = {}
+    units, paths = [], []
     for label, present in running.items():
         modes = [group for group in fleets[label] if group.is_tested]
         totals |= {g.label: [*[math.nan] * 4, present.nobs, math.nan] for g in fleets[label]}
