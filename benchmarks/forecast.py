@@ -85,8 +85,8 @@ def forecast_rivals(options):
 
 def exposure_size(options):
     """False alarms under a constant hazard."""
-    cases = [(d, {}, 1000 if d < 1e4 else 200) for d in (20, 100, 2000, 10**5, 10**6)]
-    cases += [(300, {"adjust": "kind"}, 300), (300, {"by": "kind"}, 300)]
+    cases = [(d, {}, 600 if d < 1e4 else 120) for d in (20, 100, 2000, 10**5, 10**6)]
+    cases += [(300, {"adjust": "kind"}, 160), (300, {"by": "kind"}, 160)]
     rows = []
     for failures, keywords, count in cases:
 
@@ -122,7 +122,7 @@ def exposure_agreement(options):
         inside = own.age_interval[0] <= other.age <= own.age_interval[1] if both else np.nan
         return lives.verdict == banded.verdict, own.decision == other.decision, inside
 
-    found = np.nanmean(repeat(trial, 400, "exposure, agreement", options), axis=0)
+    found = np.nanmean(repeat(trial, 250, "exposure, agreement", options), axis=0)
     return Table(
         ["same verdict", "same decision", "advised age within the interval"], [list(found)]
     )
