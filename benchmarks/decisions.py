@@ -7,7 +7,7 @@ import statsmodels_aging as aging
 from benchmarks.studies import DESIGNS, TESTS, Table, censor, main, repeat
 from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.intake.loading import load_lifetimes
-from statsmodels_aging.intake.options import DataOptions
+from statsmodels_aging.intake.request import DataOptions
 from tests.fleets import Lesser, bathtub, flat_then_wear, seen, weibull
 
 TURNING = {

@@ -13,7 +13,7 @@ from statsmodels_aging.hazard.models.goodness import fit_pvalue
 from statsmodels_aging.hazard.models.maximum import maximum_likelihood
 from statsmodels_aging.hazard.models.rows import likelihood_rows
 from statsmodels_aging.intake.loading import load_lifetimes
-from statsmodels_aging.intake.options import DataOptions
+from statsmodels_aging.intake.request import DataOptions
 
 _AGES = np.append(0, np.geomspace(1e-12, 1e4, 20_001))
 

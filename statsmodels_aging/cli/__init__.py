@@ -33,7 +33,7 @@ from statsmodels_aging.report.building import aging_report
 from statsmodels_aging.report.forecast import Forecast
 
 # How the shipped logs are read, unless the user says otherwise.
-_EXAMPLE_LOGS = {
+_EXAMPLE_LOGS: dict[str, dict[str, Any]] = {
     "work_orders": {
         "unit": "machine",
         "at": "reported",

@@ -24,7 +24,9 @@ def origin_of(rows: Rows) -> Origin:
     ages = [rows.columns[role] for role in ("lower", "upper") if role in rows.columns] or [
         rows.ages
     ]
-    is_dated = "duration" not in rows.values and rows.clock is not None and rows.clock.is_dates
+    is_dated = (
+        "duration" not in rows.values and rows.timeline is not None and rows.timeline.is_dates
+    )
     in_days = is_dated or any(map(is_timedelta, ages))
     if in_days and options.time_unit and plain(options.time_unit).rstrip("s") != "day":
         raise LifetimeDataError(

@@ -16,7 +16,7 @@ from statsmodels_aging.errors import LifetimeDataError, check_between
 from statsmodels_aging.intake.cells import to_floats
 from statsmodels_aging.intake.columns import option_for, refuse
 from statsmodels_aging.intake.notations import ByRole
-from statsmodels_aging.intake.options import DataOptions
+from statsmodels_aging.intake.request import DataOptions
 
 _ROLES = {"duration": "start", "failures": "failures", "exposure": "exposure"}
 # Beyond this many failures in all, several share an age.

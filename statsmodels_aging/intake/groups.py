@@ -15,7 +15,7 @@ from statsmodels_aging.data.covariates import Covariates
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake import cells
 from statsmodels_aging.intake.columns import refuse, title
-from statsmodels_aging.intake.modes import NO_LABEL
+from statsmodels_aging.intake.status import NO_LABEL
 from statsmodels_aging.intake.words import MISSING, plain
 
 ALL_UNITS = "all"

@@ -28,10 +28,9 @@ from statsmodels_aging.intake.describing import origin_of, reading_note
 from statsmodels_aging.intake.groups import crossed_label, group_rows, name_of_keys
 from statsmodels_aging.intake.log import Log, LogOptions, in_order, request_for_log
 from statsmodels_aging.intake.omissions import omission_note
-from statsmodels_aging.intake.options import DataOptions
 from statsmodels_aging.intake.own_call import as_typed
 from statsmodels_aging.intake.picking import pick_columns
-from statsmodels_aging.intake.request import Request, request_for_lives
+from statsmodels_aging.intake.request import DataOptions, Request, request_for_lives
 from statsmodels_aging.intake.rows import Rows, read_rows
 from statsmodels_aging.intake.table import Glance
 from statsmodels_aging.notes import WARNING, Note, issue

@@ -19,14 +19,13 @@ from statsmodels_aging.declaring import Values, declared
 from statsmodels_aging.errors import LifetimeDataError, check_between
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake import cells
-from statsmodels_aging.intake.clock import Clock
 from statsmodels_aging.intake.columns import option_for, refuse, where
 from statsmodels_aging.intake.containers import as_series, is_frame
 from statsmodels_aging.intake.groups import group_rows
-from statsmodels_aging.intake.options import DataOptions
-from statsmodels_aging.intake.request import Request, as_keys, as_table, start_request
+from statsmodels_aging.intake.request import DataOptions, Request, as_keys, as_table, start_request
 from statsmodels_aging.intake.rows import Rows
 from statsmodels_aging.intake.table import Table
+from statsmodels_aging.intake.timeline import Timeline
 from statsmodels_aging.options import LifetimeKeywords, LogKeywords
 
 ONLY_MACHINE = "the machine"
@@ -60,11 +59,11 @@ def request_for_log(data: Any, options: LogOptions, by: Any = None, modes: Any =
     reading = DataOptions(**{name: getattr(options, name) for name in shared})
     table, register = _tables(data, options)
     request = start_request(table, reading, options.planned_value, is_log=True)
-    request.offer({"unit": options.unit, "at": options.at, "modes": modes})
+    request.assign({"unit": options.unit, "at": options.at, "modes": modes})
     request.groups = as_keys(by, request)
     since = options.since if isinstance(options.since, str) else None
     if since and (since in table.names or (register and since in register.names)):
-        request.offer({"since": since})
+        request.assign({"since": since})
     elif since == FIRST_ROW:
         request.opens_at_first_row = True
     else:
@@ -151,13 +150,13 @@ class Log:
     labels: Array
 
     @property
-    def clock(self) -> Clock | None:
+    def timeline(self) -> Timeline | None:
         """The scale of the readings. Times between failures have none."""
-        return None if "duration" in self.rows.values else self.rows.clock
+        return None if "duration" in self.rows.values else self.rows.timeline
 
     @property
     def is_dates(self) -> bool:
-        return self.clock is not None and self.clock.is_dates
+        return self.timeline is not None and self.timeline.is_dates
 
     @cached_property
     def counts(self) -> Array:

@@ -29,7 +29,7 @@ class UnclearTableError(LifetimeDataError):
 
 
 @dataclass(frozen=True)
-class Answer:
+class Offer:
     """The options to pass if `condition` holds, with None for those to leave out.
 
     `is_log` says that the table is then a log, or lives. By default it stays what it was.
@@ -50,42 +50,42 @@ class Question:
 
     kind: str
     finding: str
-    answers: Sequence[Answer] = ()
+    answers: Sequence[Offer] = ()
     weight: str = DOUBT
     columns: tuple[Hashable, ...] = ()
     remedy: str = ""
 
 
-def ignoring(*names: Hashable, condition: str = "not") -> Answer:
-    return Answer(condition, {"ignore": list(names)})
+def ignoring(*names: Hashable, condition: str = "not") -> Offer:
+    return Offer(condition, {"ignore": list(names)})
 
 
-def without_status(request: Request, names: Sequence[Hashable]) -> list[Answer]:
+def without_status(request: Request, names: Sequence[Hashable]) -> list[Offer]:
     """That none of these columns is the status. The second answer is the one for a log."""
     ended = " with an end" if request.has("end") else ""
     return [
-        Answer(f"every unit{ended} failed", {"all_failed": True}, is_log=False),
-        Answer("every row is a failure", {"ignore": list(names)}, is_log=True),
+        Offer(f"every unit{ended} failed", {"all_failed": True}, is_log=False),
+        Offer("every row is a failure", {"ignore": list(names)}, is_log=True),
     ]
 
 
-def as_status(column: Glance) -> list[Answer]:
+def as_status(column: Glance) -> list[Offer]:
     """One answer if the codes speak for themselves, and otherwise one for each way to read them."""
     name, codes = column.name, column.codes
     if words.is_evident(codes, name) and words.plain(name) != "c":
-        return [Answer(f"{name!r} says which units failed", {"event_col": name})]
+        return [Offer(f"{name!r} says which units failed", {"event_col": name})]
     if len(codes) + bool(column.blank.any() and len(codes) > 1 and column.numbers is None) > 2:
         some = {"event_col": name, "event_value": A_CODE}
         return [
-            Answer(f"some codes of {name!r} mean failure", some),
-            Answer(f"{name!r} names failure modes", {"event_col": None, "modes": name}),
+            Offer(f"some codes of {name!r} mean failure", some),
+            Offer(f"{name!r} names failure modes", {"event_col": None, "modes": name}),
         ]
     tally = column.whole.value_counts()
     failures = tally.groupby(tally.index.map(words.code_of).astype(object), sort=False).sum()
     written = {words.code_of(value): words.as_written(value) for value in tally.index}
     # The higher code is the likelier failure, unless the column is named for censoring.
     return [
-        Answer(
+        Offer(
             f"{listing([written[code]])} in {name!r} is a failure, which gives "
             f"{failures.loc[code]:,} failures",
             {"event_col": name, "event_value": written[code]},
@@ -94,7 +94,7 @@ def as_status(column: Glance) -> list[Answer]:
     ]
 
 
-def as_log(request: Request, at: Hashable, unit: Hashable | None = None) -> Answer:
+def as_log(request: Request, at: Hashable, unit: Hashable | None = None) -> Offer:
     """That the rows are repairs. By default, of the machines that an unused column tells apart."""
     if unit is None:
         labels = [c for c in request.unused if c.name != at and _may_name_machines(c)]
@@ -103,7 +103,7 @@ def as_log(request: Request, at: Hashable, unit: Hashable | None = None) -> Answ
     machines = "one machine" if unit is None else f"the machines in {unit!r}"
     options: dict[str, Any] = dict.fromkeys(("duration_col", "start_col", "end_col"))
     options |= {"unit": unit, "at": at}
-    return Answer(f"the rows are repairs of {machines}, at the times in {at!r}", options, True)
+    return Offer(f"the rows are repairs of {machines}, at the times in {at!r}", options, True)
 
 
 def _may_name_machines(column: Glance) -> bool:
@@ -141,11 +141,11 @@ def _note(question: Question, request: Request) -> Note:
     return Note(question.kind, question.finding, question.weight, " ".join(sentences))
 
 
-def _call(answer: Answer, request: Request) -> str:
+def _call(answer: Offer, request: Request) -> str:
     return own_call.whole_call(answer.options, bool(answer.is_log), request.as_keywords)
 
 
-def _completed(answer: Answer, others: Sequence[Question], request: Request) -> Answer | None:
+def _completed(answer: Offer, others: Sequence[Question], request: Request) -> Offer | None:
     """With the first answer to each other question that fits it, or None if no call is valid."""
     for question in others:
         merged = filter(None, (_merged(other, answer) for other in question.answers))
@@ -164,10 +164,10 @@ def _completed(answer: Answer, others: Sequence[Question], request: Request) -> 
         options["as_of"] = None  # it belongs to dates and meters
     if "ignore" in options:
         options["ignore"] = list(dict.fromkeys([*request.ignored, *options["ignore"]]))
-    return Answer(answer.condition, options, is_log)
+    return Offer(answer.condition, options, is_log)
 
 
-def _merged(other: Answer, answer: Answer) -> Answer | None:
+def _merged(other: Offer, answer: Offer) -> Offer | None:
     """`answer` prevails on an option. The two must agree on the kind of table and on each role."""
     kinds = {other.is_log, answer.is_log} - {None}
     options = {**other.options, **answer.options}
@@ -180,7 +180,7 @@ def _merged(other: Answer, answer: Answer) -> Answer | None:
     return replace(answer, options=options, is_log=next(iter(kinds), None))
 
 
-def _is_possible(answer: Answer, request: Request) -> bool:
+def _is_possible(answer: Offer, request: Request) -> bool:
     is_log = request.is_log if answer.is_log is None else answer.is_log
     added = {keyword for keyword, value in answer.options.items() if value is not None}
     given = {keyword_for(role) for role in request.by_role if role not in request.picked}

@@ -9,17 +9,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from statsmodels_aging.caller import option
+from statsmodels_aging.declaring import Values
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake.columns import keyword_for, option_for
 from statsmodels_aging.intake.containers import as_frame, as_series, is_frame
 from statsmodels_aging.intake.files import open_table
 from statsmodels_aging.intake.notations import parse_formula
-from statsmodels_aging.intake.options import DataOptions
 from statsmodels_aging.intake.status import FailureCodes
 from statsmodels_aging.intake.survival_objects import is_scikit_survival, unpack
 from statsmodels_aging.intake.table import Glance, Table
 from statsmodels_aging.intake.words import names_censoring
 from statsmodels_aging.notes import Note
+from statsmodels_aging.options import LifetimeKeywords
 
 # The roles that an option names. Any of the next says where the ages are, and any of the last
 # which units failed.
@@ -35,6 +37,20 @@ RIVALS = (
     ("at_risk", "suspensions"), ("at_risk", "entry"), ("exposure", "event"),
     ("exposure", "suspensions"), ("exposure", "at_risk"), ("exposure", "entry"),
 )  # fmt: skip
+
+
+class DataOptions(Values, of=LifetimeKeywords):
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.time_unit, str | None):
+            raise ValueError(f"time_unit must be a word such as 'hours'; got {self.time_unit!r}.")
+        if self.exposure_col is None and self.exposure_scale != 1:
+            raise ValueError(f"{option('exposure_scale')} needs {option('exposure_col')} too.")
+        if self.resolution is None and self.rounding != "nearest":
+            raise ValueError(
+                f"{option('rounding', self.rounding)} needs the step to which the times were "
+                f"rounded too, such as {option('resolution', 1)} for whole days."
+            )
 
 
 @dataclass
@@ -80,8 +96,8 @@ class Request:
     registered: dict[str, pd.Series] = field(default_factory=dict)
     advises: bool = False
 
-    def offer(self, offers: Mapping[str, Any]) -> None:
-        for role, value in offers.items():
+    def assign(self, columns: Mapping[str, Any]) -> None:
+        for role, value in columns.items():
             if value is not None and self.by_role.setdefault(role, value) is not value:
                 raise LifetimeDataError(
                     f"The {role} values were given twice. Keep one: the argument, the column "
@@ -147,7 +163,7 @@ def start_request(
 ) -> Request:
     """The part of a request that the options of lives and of logs have in common."""
     request = Request(table, options, is_log, notes=list(table.notes))
-    request.offer({role: getattr(options, keyword_for(role)) for role in NAMED_ROLES})
+    request.assign({role: getattr(options, keyword_for(role)) for role in NAMED_ROLES})
     codes = options.event_value, options.censored_value, planned_value
     if any(code is not None for code in codes):
         request.failure_codes = FailureCodes.of(*codes)
@@ -164,24 +180,24 @@ def request_for_lives(
         source, durations = durations, None
     request = start_request(as_table(source, options.file_options), options)
     request.groups, request.covariates = as_keys(by, request), as_keys(options.adjust, request)
-    request.offer({"event": event_observed, "entry": options.entry, "weights": options.weights})
-    request.offer({"lower": options.lower_bound, "upper": options.upper_bound, "modes": modes})
+    request.assign({"event": event_observed, "entry": options.entry, "weights": options.weights})
+    request.assign({"lower": options.lower_bound, "upper": options.upper_bound, "modes": modes})
     if isinstance(durations, str) and source is None:
         raise LifetimeDataError(
             f"The text {durations[:80]!r} was given without data, and names no file. Pass "
             "data=frame with a formula or column name, or check the path."
         )
     if isinstance(durations, str) and "(" in durations and durations not in request.table.names:
-        _offer_formula(request, durations)
+        _assign_formula(request, durations)
     elif found := unpack(durations, request.table):
-        request.offer(found.by_role)
+        request.assign(found.by_role)
         request.covariates += found.covariates
         request.sources, request.implied_effect = found.sources, found.implied_effect
         request.notes += found.notes
         if found.event_value and options.event_value is None:
             request.failure_codes = FailureCodes.of(found.event_value, options.censored_value)
     else:
-        request.offer({"duration": durations})
+        request.assign({"duration": durations})
         by_position = {"duration_col": durations, "event_col": event_observed}
         if all(value is None or request.is_name(value) for value in by_position.values()):
             request.as_keywords = {
@@ -191,14 +207,14 @@ def request_for_lives(
     return request
 
 
-def _offer_formula(request: Request, text: str) -> None:
+def _assign_formula(request: Request, text: str) -> None:
     formula, options = parse_formula(text), request.options
     codes = formula.failure_codes
     if (codes and options.event_value is not None) or (request.groups and formula.groups):
         raise LifetimeDataError(
             "The formula and event_value or by say the same thing twice. Keep one of them."
         )
-    request.offer(formula.columns)
+    request.assign(formula.columns)
     request.groups, request.status_kind = request.groups or formula.groups, formula.status_kind
     keywords: dict[str, Any] = {keyword_for(role): name for role, name in formula.columns.items()}
     if codes:

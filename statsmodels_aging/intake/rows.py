@@ -1,6 +1,6 @@
 """From the columns of a request to rows of checked numbers, for lives and for logs alike.
 
-`read_rows` aligns the columns, puts other notations into the plain one, reads the clock and then
+`read_rows` aligns the columns, puts other notations into the plain one, reads any dates and then
 the outcomes, and marks the rows with missing values. It looks at no column without a role, which
 is left to `checks`.
 """
@@ -19,16 +19,22 @@ from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake import cells
 from statsmodels_aging.intake.bounds import at_inspections, has_bounds, to_bounds
-from statsmodels_aging.intake.clock import Clock, Span, span_of, to_years
 from statsmodels_aging.intake.columns import option_for, refuse, where
 from statsmodels_aging.intake.containers import align
 from statsmodels_aging.intake.exposure import as_lives
 from statsmodels_aging.intake.groups import keep_categories, to_covariates
-from statsmodels_aging.intake.modes import failures_by_mode, number_modes, share_codes
 from statsmodels_aging.intake.notations import ByRole, in_plain_notation
 from statsmodels_aging.intake.omissions import Gap, missing_rows
 from statsmodels_aging.intake.request import AGE_ROLES, Request
-from statsmodels_aging.intake.status import has_code, says_removed, to_failures
+from statsmodels_aging.intake.status import (
+    failures_by_mode,
+    has_code,
+    number_modes,
+    says_removed,
+    share_codes,
+    to_failures,
+)
+from statsmodels_aging.intake.timeline import Span, Timeline, span_of, to_years
 from statsmodels_aging.limits import MAX_UNITS
 from statsmodels_aging.notes import Note
 
@@ -52,7 +58,7 @@ class Rows:
         failure lies between the duration and that age. A log has "at" or "duration".
     removed : whether a row's code or end date says that its unit has left service.
     planned : whether each row of a log is a planned replacement.
-    clock : the scale of any dates or meter readings.
+    timeline : the scale of any dates or meter readings.
     mode, modes : each row's position among the failure modes, and their labels.
     unit, units : the same for a log's machines, or for units whose lives span several rows.
     bands : the edges of an exposure table's bands of age, if the rows stand for one.
@@ -66,7 +72,7 @@ class Rows:
     removed: Array = field(init=False)
     planned: Array = field(init=False)
     covariates: Covariates = field(init=False)
-    clock: Clock | None = None
+    timeline: Timeline | None = None
     mode: Array | None = None
     modes: list[Hashable] = field(default_factory=list)
     unit: Array | None = None
@@ -107,7 +113,7 @@ def read_rows(request: Request) -> Rows:
     columns, values = rows.columns, rows.values
     if not len(rows.ages):
         raise LifetimeDataError("The data are empty, and a test needs at least two failures.")
-    _read_outcomes(rows, _read_clock(rows))
+    _read_outcomes(rows, _read_timeline(rows))
     if "entry" in columns:
         cells.require_one_unit(columns["entry"], rows.ages, "the entries and the durations")
     if "weights" in columns and cells.is_timedelta(columns["weights"]):
@@ -169,8 +175,8 @@ def _aligned(request: Request) -> ByRole:
     return {role: column[kept] for role, column in columns.items()}
 
 
-def _read_clock(rows: Rows) -> Span | None:
-    """Place a log's rows on its clock, or measure each life from its start to its end."""
+def _read_timeline(rows: Rows) -> Span | None:
+    """Place a log's rows on its timeline, or measure each life from its start to its end."""
     request, columns, as_of = rows.request, rows.columns, rows.request.options.as_of
     known = columns | request.registered
     timed: ByRole = {role: known[role] for role in ("at", "start", "end", "since") if role in known}
@@ -181,14 +187,14 @@ def _read_clock(rows: Rows) -> Span | None:
         )
     if not timed:
         return None
-    rows.clock = Clock(timed, request.table, as_of=as_of, since=request.since)
+    rows.timeline = Timeline(timed, request.table, as_of=as_of, since=request.since)
     if request.is_log:
-        rows.values["at"] = rows.clock.readings(rows.clock.ticks["at"])
+        rows.values["at"] = rows.timeline.readings(rows.timeline.ticks["at"])
         return None
-    span = span_of(rows.clock)
+    span = span_of(rows.timeline)
     columns["duration"] = span.duration
-    if rows.clock.is_dates:
-        columns.setdefault("installed", rows.clock.dates("start").set_axis(span.duration.index))
+    if rows.timeline.is_dates:
+        columns.setdefault("installed", rows.timeline.dates("start").set_axis(span.duration.index))
     request.notes += span.notes
     return span
 

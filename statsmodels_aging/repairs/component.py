@@ -28,7 +28,7 @@ from statsmodels_aging.repairs.trend_result import (
     WORSENING,
     TrendTestResults,
 )
-from statsmodels_aging.replacement.lives import Lives
+from statsmodels_aging.replacement.lives import LifeModels
 from statsmodels_aging.replacement.policy import WEIBULL, Policy
 from statsmodels_aging.report.building import adjusted, advise_each, allow_for_many
 from statsmodels_aging.report.examining import examine
@@ -172,7 +172,9 @@ def _fleet_saving(component: Component) -> float:
     rates = np.sort(component.differences.rates[component.history.in_service])
     if not (advice.saving and len(rates) and component.differences.shown):
         return len(rates) * advice.saving * advice.current_cost_rate
-    hazard = Lives(parts.design, parts.fitted).draws(advice.model == WEIBULL, parts.settings.rng)
+    hazard = LifeModels(parts.design, parts.fitted).draws(
+        advice.model == WEIBULL, parts.settings.rng
+    )
     saving, ages = 0.0, np.array([advice.current_age, advice.age])
     for alike in np.array_split(rates, min(_CLASSES, len(rates))):
         today, advised = advice.costs.rates(hazard.scaled(alike.mean()), ages).T

@@ -18,8 +18,7 @@ from statsmodels_aging.intake.log import Log, LogOptions
 from statsmodels_aging.notes import REMARK, WARNING, Note, issue
 from statsmodels_aging.repairs.history import History, ends_of_runs, starts_of_runs
 from statsmodels_aging.repairs.steps import find_step, monthly_step, repeats_within
-from statsmodels_aging.repairs.watch_checks import late_start, watch_notes
-from statsmodels_aging.repairs.watches import Watches, find_watches
+from statsmodels_aging.repairs.watches import Watches, find_watches, late_start, watch_notes
 
 # If a larger share of the failures repeat a reading, the clock is too coarse to count them.
 _FEW_REPEATS = 0.2
@@ -119,9 +118,9 @@ class _Reader:
         machine, reading = np.searchsorted(machines, log.machine[rows]), log.reading[rows]
         opens = reading == start[machine]
         starts_new = (np.bincount(machine[opens], minlength=len(start)) > 0) | (start == zero)
-        if log.clock and np.isnan(zero).all():
+        if log.timeline and np.isnan(zero).all():
             zero = np.full(len(start), watches.start.min())
-            epoch = (log.clock.epoch + pd.Timedelta(zero[0], "D")).to_datetime64()
+            epoch = (log.timeline.epoch + pd.Timedelta(zero[0], "D")).to_datetime64()
         return History(
             labels=log.labels[machines],
             start=start - zero,

@@ -79,9 +79,9 @@ def spread_within_steps(history: History, step: float) -> Gaps:
 
 def monthly_step(log: Log) -> float | None:
     """The mean month, if the dates are one a month. Their gaps are multiples of no one step."""
-    if not (log.clock and log.is_dates):
+    if not (log.timeline and log.is_dates):
         return None
-    days = pd.DatetimeIndex(log.clock.dates("at").dropna().unique())
+    days = pd.DatetimeIndex(log.timeline.dates("at").dropna().unique())
     monthly = days.day.nunique() == 1 or days.is_month_end.all()
     return _MONTH if monthly and days.normalize().nunique() >= _FEWEST_MONTHS else None
 

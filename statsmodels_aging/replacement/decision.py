@@ -35,7 +35,7 @@ from statsmodels_aging.replacement.advice import (
     ReplacementResults,
 )
 from statsmodels_aging.replacement.costs import Interval
-from statsmodels_aging.replacement.lives import Lives
+from statsmodels_aging.replacement.lives import LifeModels
 from statsmodels_aging.replacement.policy import KAPLAN_MEIER, SMOOTH, WEIBULL, Policy
 
 # Running to failure may give up this saving, in all but this share of the draws.
@@ -55,7 +55,7 @@ class Case:
     """
 
     data: Recorded
-    lives: Lives
+    lives: LifeModels
     verdict: str
     pvalue: float
     pvalue_is_bound: bool
@@ -163,7 +163,7 @@ def advise(case: Case, policy: Policy) -> ReplacementResults:
     return replace(advice, notes=[*case.data.origin.notes, *_notes(case, advice, prospects)])
 
 
-def _proposal(lives: Lives, policy: Policy, prospects: _Prospects) -> tuple[pd.Series, float]:
+def _proposal(lives: LifeModels, policy: Policy, prospects: _Prospects) -> tuple[pd.Series, float]:
     """The model's cost curve, and the age that it proposes."""
     ages, rates = prospects.ages, np.median(prospects.rates, axis=0)
     if policy.model == SMOOTH:

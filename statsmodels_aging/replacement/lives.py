@@ -47,7 +47,7 @@ class Borrower:
 
 
 @dataclass(frozen=True, eq=False)
-class Lives:
+class LifeModels:
     design: Design
     smooth: FittedHazard
     borrower: Borrower | None = None

@@ -9,7 +9,7 @@ from statsmodels_aging.measures import resolve
 from statsmodels_aging.notes import DOUBT, Note
 from statsmodels_aging.replacement.advice import REPLACE
 from statsmodels_aging.replacement.decision import Case, advise
-from statsmodels_aging.replacement.lives import Borrower, Lives
+from statsmodels_aging.replacement.lives import Borrower, LifeModels
 from statsmodels_aging.replacement.policy import Policy
 from statsmodels_aging.report.examining import examine
 from statsmodels_aging.report.findings import GroupFindings
@@ -26,7 +26,7 @@ def case_of(group: GroupFindings) -> Case:
     obstacle = _DOUBTED if doubted else _CLUSTERED if _rests_on_clusters(group) else ""
     return Case(
         group.lifetimes,
-        Lives(group.design, group.fitted),
+        LifeModels(group.design, group.fitted),
         group.verdict,
         group.pvalue,
         group.overall.is_bound,

@@ -28,7 +28,7 @@ from statsmodels_aging.inference.overall import weigh_jointly
 from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.intake.loading import Group
-from statsmodels_aging.intake.modes import NO_LABEL
+from statsmodels_aging.intake.status import NO_LABEL
 from statsmodels_aging.measures.base import Measure
 from statsmodels_aging.measures.ttt import TTT
 from statsmodels_aging.notes import Note

@@ -38,7 +38,7 @@ from statsmodels_aging.inference.engine import weigh
 from statsmodels_aging.inference.overall import Overall
 from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.inference.settings import Settings
-from statsmodels_aging.intake.modes import NO_LABEL
+from statsmodels_aging.intake.status import NO_LABEL
 from statsmodels_aging.measures.base import Measure
 from statsmodels_aging.notes import Note, migrated
 from statsmodels_aging.replacement.advice import ReplacementResults

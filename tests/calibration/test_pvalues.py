@@ -21,7 +21,7 @@ from statsmodels_aging.curves.steps import Precision
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.inference.engine import routes_for, weigh
 from statsmodels_aging.intake.loading import load_lifetimes
-from statsmodels_aging.intake.options import DataOptions
+from statsmodels_aging.intake.request import DataOptions
 from statsmodels_aging.measures import resolve, resolve_one
 
 

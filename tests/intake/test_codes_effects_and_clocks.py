@@ -12,7 +12,7 @@ from statsmodels_aging.cli.arguments import build_parser
 from statsmodels_aging.data.recorded import describe_data
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.intake.loading import load_groups
-from statsmodels_aging.intake.options import DataOptions
+from statsmodels_aging.intake.request import DataOptions
 from statsmodels_aging.notes import DOUBT, REMARK
 
 READINGS = DATA / "readings"

@@ -12,7 +12,7 @@ from support import counts
 import statsmodels_aging as aging
 from statsmodels_aging import AgingWarning, LifetimeDataError
 from statsmodels_aging.intake.loading import load_lifetimes
-from statsmodels_aging.intake.options import DataOptions
+from statsmodels_aging.intake.request import DataOptions
 
 ROSSI = datasets.load_rossi()
 WEEKS = {"resolution": 1, "rounding": "up"}

@@ -14,7 +14,7 @@ from support import DATA, EXPORTS
 import statsmodels_aging as aging
 from statsmodels_aging import AgingWarning, LifetimeDataError
 from statsmodels_aging.intake.loading import load_groups
-from statsmodels_aging.intake.options import DataOptions
+from statsmodels_aging.intake.request import DataOptions
 from statsmodels_aging.notes import DOUBT
 
 READINGS = DATA / "readings"

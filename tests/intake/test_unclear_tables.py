@@ -16,9 +16,9 @@ import statsmodels_aging as aging
 from statsmodels_aging import AgingWarning, LifetimeDataError
 from statsmodels_aging.cli import main
 from statsmodels_aging.intake.loading import load_groups
-from statsmodels_aging.intake.options import DataOptions
+from statsmodels_aging.intake.request import DataOptions
 from statsmodels_aging.notes import DOUBT, REMARK, WARNING
-from statsmodels_aging.repairs.calls import repair_report
+from statsmodels_aging.repairs import repair_report
 
 READINGS = DATA / "readings"
 TWO_AGES = {"failures_col": "days_until_death", "suspensions_col": "days_until_last_visit"}

@@ -37,7 +37,7 @@ def _has(*roles: str) -> Callable[[Rows], bool]:
 
 
 def _on_a_meter(rows: Rows) -> bool:
-    return "duration" not in rows.values and not (rows.clock and rows.clock.is_dates)
+    return "duration" not in rows.values and not (rows.timeline and rows.timeline.is_dates)
 
 
 _OF_ANY_ROWS: Sequence[Check] = (

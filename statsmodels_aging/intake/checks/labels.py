@@ -8,9 +8,9 @@ import pandas as pd
 from statsmodels_aging.caller import option
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake.modes import means_running
-from statsmodels_aging.intake.questions import Answer, Question, ignoring
+from statsmodels_aging.intake.questions import Offer, Question, ignoring
 from statsmodels_aging.intake.rows import Rows
+from statsmodels_aging.intake.status import means_running
 from statsmodels_aging.intake.words import SPELLED_RUNNING, code_of, plain, reads_as_planned, says
 from statsmodels_aging.notes import DOUBT, WARNING, Note
 
@@ -36,10 +36,10 @@ def planned_work(rows: Rows) -> Iterator[Question]:
                 f"{column.name!r}. Work done on a schedule looks like aging."
             )
             role = {"event_col" if request.is_log else "modes": column.name}
-            answer = Answer("those rows are no failures", role | {"censored_value": planned})
+            answer = Offer("those rows are no failures", role | {"censored_value": planned})
             answers, kind = [answer, ignoring(column.name)], "planned removals"
             if request.is_log:
-                renewing = Answer("that work puts in new parts", role | {"planned_value": planned})
+                renewing = Offer("that work puts in new parts", role | {"planned_value": planned})
                 answers, kind = [renewing, *answers], "planned work"
             yield Question(kind, finding, answers, DOUBT, (column.name,))
 

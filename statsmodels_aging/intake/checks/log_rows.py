@@ -11,10 +11,10 @@ from statsmodels_aging.caller import option
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import format_rough, listing
 from statsmodels_aging.intake.checks.repeated_units import column_of_starts
-from statsmodels_aging.intake.clock import days_of
 from statsmodels_aging.intake.log import Log
-from statsmodels_aging.intake.questions import Answer, Question, as_status, ignoring
+from statsmodels_aging.intake.questions import Offer, Question, as_status, ignoring
 from statsmodels_aging.intake.status import FailureCodes
+from statsmodels_aging.intake.timeline import days_of
 from statsmodels_aging.intake.words import (
     as_written,
     code_of,
@@ -37,7 +37,7 @@ def unnamed_machines(log: Log) -> Iterator[Question]:
         name, repeats = column.name, 1 < column.values.nunique() <= len(column.values) / 2
         is_text = column.numbers is None and not column.is_dates
         if repeats and (names_individual(name) or is_text):
-            answers = [Answer(f"{name!r} tells machines apart", {"unit": name}), ignoring(name)]
+            answers = [Offer(f"{name!r} tells machines apart", {"unit": name}), ignoring(name)]
             weight = DOUBT if names_individual(name) else REMARK
             yield Question(
                 "machines not named", "All the rows count as one machine's.", answers, weight
@@ -52,7 +52,7 @@ def unnamed_components(log: Log) -> Iterator[Question]:
             finding = (
                 f"Each repair counts as renewing the whole machine, whatever its {column.name!r}."
             )
-            answer = Answer("it renews only that part", {"modes": column.name})
+            answer = Offer("it renews only that part", {"modes": column.name})
             answers = [answer, ignoring(column.name)]
             yield Question("components not named", finding, answers, DOUBT, (column.name,))
 
@@ -84,8 +84,8 @@ def unwatched_time(log: Log) -> Iterator[Question]:
     rows, at = log.rows, log.rows.values["at"]
     unit = np.zeros(len(at), dtype=int) if rows.unit is None else rows.unit
     if (
-        rows.clock is None
-        or rows.clock.is_dates
+        rows.timeline is None
+        or rows.timeline.is_dates
         or not (column := column_of_starts(unit, at, rows))
     ):
         return
@@ -105,7 +105,7 @@ def unwatched_time(log: Log) -> Iterator[Question]:
         }
         options = dict.fromkeys(("start_col", "end_col", "as_of")) | stretches
         answers = [
-            Answer("each row is a stretch of watch", options, is_log=False),
+            Offer("each row is a stretch of watch", options, is_log=False),
             ignoring(column.name),
         ]
         yield Question("gaps in the watch", finding, answers, DOUBT, (column.name,))
@@ -131,7 +131,7 @@ def rows_without_failure(log: Log) -> Iterator[Question]:
     )
     others = [code for code in rule.censored if code_of(code) not in map(code_of, suspects)]
     options = {"planned_value": [*rule.planned, *suspects], "censored_value": others or None}
-    answers = [Answer("that work puts in new parts", options), ignoring(status.name)]
+    answers = [Offer("that work puts in new parts", options), ignoring(status.name)]
     was_declared = len(rule.censored) - len(others) == len(suspects) and not renewing
     weight = WARNING if was_declared else DOUBT
     yield Question("planned renewals", finding, answers, weight, (status.name,))

@@ -21,7 +21,7 @@ from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 from statsmodels_aging.formatting import format_share
 from statsmodels_aging.intake import words
 from statsmodels_aging.intake.cells import label_codes
-from statsmodels_aging.intake.questions import STOP, Answer, Question, as_log, ignoring
+from statsmodels_aging.intake.questions import STOP, Offer, Question, as_log, ignoring
 from statsmodels_aging.intake.rows import Rows
 from statsmodels_aging.intake.table import Glance
 from statsmodels_aging.notes import DOUBT, REMARK, WARNING
@@ -138,7 +138,7 @@ def _about_an_id(column: Glance, rows: Rows) -> Question | None:
         "is taken as a new life"
     )
 
-    def question(ending: str, answers: list[Answer], weight: str, *others: object) -> Question:
+    def question(ending: str, answers: list[Offer], weight: str, *others: object) -> Question:
         if weight != REMARK:
             answers.append(ignoring(name, condition="each row is a new life"))
         return Question("repeated units", start + ending, answers, weight, (name, *others))
@@ -146,7 +146,7 @@ def _about_an_id(column: Glance, rows: Rows) -> Question | None:
     if is_an_id and (joined := _joined(unit, rows)):
         ending = f", but each one's rows follow on, from the ages in {joined['entry_col']!r}."
         return question(
-            ending, [Answer("they are stretches of one life", joined)], DOUBT, joined["entry_col"]
+            ending, [Offer("they are stretches of one life", joined)], DOUBT, joined["entry_col"]
         )
     has_own_starts = request.has("start", "entry", "weights")
     if not has_own_starts and (closing := _closing_code(unit, rows)) is not None:
@@ -165,7 +165,7 @@ def _about_an_id(column: Glance, rows: Rows) -> Question | None:
     ):
         return None
     if partner := _crossed_with(unit, [other for other in request.unused if other is not column]):
-        answer = Answer("those are different outcomes, to be tested apart", {"by": partner.name})
+        answer = Offer("those are different outcomes, to be tested apart", {"by": partner.name})
         return question(f", but each has one row for each {partner.name!r}.", [answer], WARNING)
     if not is_an_id:
         return None
@@ -180,11 +180,11 @@ def _about_an_id(column: Glance, rows: Rows) -> Question | None:
     answers = [] if has_own_starts else _as_repairs(rows, name)
     if answers and failed.all():
         gaps = {**answers[0].options, "at": None, "duration_col": request.name("duration")}
-        answers.append(Answer("they are each machine's times between failures", gaps, is_log=True))
+        answers.append(Offer("they are each machine's times between failures", gaps, is_log=True))
     return question(ending, answers, weight)
 
 
-def _as_repairs(rows: Rows, unit: object, closing: object = None) -> list[Answer]:
+def _as_repairs(rows: Rows, unit: object, closing: object = None) -> list[Offer]:
     """The reading as a log. Any modes are its status too, and their costs may no longer fit."""
     request, at = rows.request, rows.request.name("duration")
     if at is None or (request.has("event") and request.name("event") is None):
@@ -207,19 +207,19 @@ def _as_repairs(rows: Rows, unit: object, closing: object = None) -> list[Answer
             "event_value": sorted(codes, key=str),
             "censored_value": None,
         }
-    return [Answer(answer.condition, options, is_log=True)]
+    return [Offer(answer.condition, options, is_log=True)]
 
 
 def _joined(unit: Array, rows: Rows) -> dict[str, object]:
     """The options that join each unit's rows, if most start where the one before them ended."""
     request, ages = rows.request, rows.values["duration"]
-    if rows.clock:
+    if rows.timeline:
         # Rows that follow on after a failure are the lives of one part after another.
-        start, end = rows.clock.ticks["start"], rows.clock.ticks["end"]
+        start, end = rows.timeline.ticks["start"], rows.timeline.ticks["end"]
         fail_once = request.has("event") and np.bincount(unit, rows.failed).max() <= 1
         if (
             fail_once
-            and not rows.clock.is_dates
+            and not rows.timeline.is_dates
             and np.isfinite(end).all()
             and join_up(unit, start, end)
         ):
@@ -326,22 +326,22 @@ def one_machine(rows: Rows) -> Iterator[Question]:
     )
 
 
-def _as_lives(rows: Rows, *ages: str) -> Answer:
+def _as_lives(rows: Rows, *ages: str) -> Offer:
     request = rows.request
     options: dict[str, object] = {f"{role}_col": request.name(role) for role in ages}
     if request.has("event"):
         options["event_col"] = request.name("event")
     elif rows.failed.all() or "end" in ages:
         options["all_failed"] = True
-    return Answer("each row is the life of a separate unit", options)
+    return Offer("each row is the life of a separate unit", options)
 
 
 def downtime(rows: Rows) -> Iterator[Question]:
     """Spells that hardly overlap and fill little of the calendar are repairs, and not lives."""
-    request, clock = rows.request, rows.clock
-    if request.is_trusted or not (clock and clock.is_dates) or len(rows.ages) < _LEAST_ROWS:
+    request, timeline = rows.request, rows.timeline
+    if request.is_trusted or not (timeline and timeline.is_dates) or len(rows.ages) < _LEAST_ROWS:
         return
-    begin = clock.ticks["start"] / clock.scale
+    begin = timeline.ticks["start"] / timeline.scale
     spells = pd.DataFrame({"begin": begin, "end": begin + rows.values["duration"]})
     machines = [
         c.whole for c in request.unused if rows.are_the_tables and words.names_individual(c.name)

@@ -11,14 +11,14 @@ import numpy as np
 from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.intake import words
-from statsmodels_aging.intake.clock import spell_dates
 from statsmodels_aging.intake.notations import falls_of
 from statsmodels_aging.intake.picking import may_be_counts
 from statsmodels_aging.intake.picking.age_columns import as_two_columns
 from statsmodels_aging.intake.picking.status_column import held_in, possible_status
-from statsmodels_aging.intake.questions import STOP, Answer, Question, as_log, as_status, ignoring
+from statsmodels_aging.intake.questions import STOP, Offer, Question, as_log, as_status, ignoring
 from statsmodels_aging.intake.rows import Rows
 from statsmodels_aging.intake.table import Glance
+from statsmodels_aging.intake.timeline import spell_dates
 from statsmodels_aging.intake.words import says
 from statsmodels_aging.notes import DOUBT, WARNING, Note
 
@@ -58,11 +58,11 @@ def dates_as_ages(rows: Rows) -> Iterator[Question]:
         )
         log = as_log(request, name)
         answers = (
-            [Answer(log.condition, {**log.options, "since": "first"}, True)]
+            [Offer(log.condition, {**log.options, "since": "first"}, True)]
             if column.is_years
             else []
         )
-        answers.append(Answer("they are ages", {"duration_col": name, "ignore": [name]}))
+        answers.append(Offer("they are ages", {"duration_col": name, "ignore": [name]}))
         weight = STOP if "duration" in request.picked else DOUBT
         yield Question("dates as ages", finding, answers, weight, (name,))
 
@@ -86,8 +86,8 @@ def at_risk_as_suspensions(rows: Rows) -> Iterator[Question]:
             "at_risk_col": name,
         }
         answers = [
-            Answer("it is the number at risk", options),
-            Answer("not", {"suspensions_col": name, "ignore": [name]}),
+            Offer("it is the number at risk", options),
+            Offer("not", {"suspensions_col": name, "ignore": [name]}),
         ]
         yield Question("number at risk", finding, answers, DOUBT, (name,))
 
@@ -100,7 +100,7 @@ def unused_status(rows: Rows) -> Iterator[Question]:
             if column.codes & (words.SPELLED_RUNNING - {"right"}):
                 name = column.name
                 finding = f"Every unit is taken as failed, but {name!r} holds {held_in(column)}."
-                answer = Answer(
+                answer = Offer(
                     "it is the status", {"all_failed": None, **as_status(column)[0].options}
                 )
                 yield Question(
@@ -131,9 +131,7 @@ def other_ages(rows: Rows) -> Iterator[Question]:
             continue
         can_enter, is_named = not request.has("entry"), words.names_entry(name)
         is_below = np.all((values >= 0) & (values <= ages))
-        entered = Answer(
-            "it is the age at which a unit came under observation", {"entry_col": name}
-        )
+        entered = Offer("it is the age at which a unit came under observation", {"entry_col": name})
         of_failures = not filled.all() and np.array_equal(filled, rows.glanced("event") == 1)
         if of_failures and request.name("event") is not None and _is_exit(values, ages):
             finding = "is filled for the failures alone, and never below their duration"
@@ -146,7 +144,7 @@ def other_ages(rows: Rows) -> Iterator[Question]:
             answers = []
         elif "duration" in request.picked and not request.is_trusted and _is_exit(values, ages):
             finding = "is never below the duration"
-            exited = Answer("it is the age at exit", {"duration_col": name, "entry_col": duration})
+            exited = Offer("it is the age at exit", {"duration_col": name, "entry_col": duration})
             answers = [exited, *_as_bounds(rows, duration, name)]
         else:
             continue
@@ -158,12 +156,12 @@ def other_ages(rows: Rows) -> Iterator[Question]:
         yield Question("possible age", finding, answers, _weight(rows), (name,), remedy)
 
 
-def _as_bounds(rows: Rows, lower: object, upper: object) -> list[Answer]:
+def _as_bounds(rows: Rows, lower: object, upper: object) -> list[Offer]:
     """A unit that is known to be running has one age, so there are no bounds beside it."""
     if None in (lower, upper) or rows.request.is_trusted or not rows.failed.all():
         return []
     options = {"duration_col": None, "lower_bound_col": lower, "upper_bound_col": upper}
-    return [Answer("failures lie between the two ages", options)]
+    return [Offer("failures lie between the two ages", options)]
 
 
 def _is_rescaled(values: Array, ages: Array) -> bool:
@@ -212,7 +210,7 @@ def possible_counts(rows: Rows) -> Iterator[Question]:
             not request.is_trusted and not is_explained and (column.looks_like_counts or is_alone)
         ):
             finding = f"Each row is taken as one unit, but the column {name!r} may count its units."
-            answers = [] if column.blank.any() else [Answer("it does", {"weights_col": name})]
+            answers = [] if column.blank.any() else [Offer("it does", {"weights_col": name})]
             yield Question(
                 "possible counts", finding, [*answers, ignoring(name)], _weight(rows), (name,)
             )

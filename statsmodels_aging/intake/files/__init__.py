@@ -18,7 +18,6 @@ from statsmodels_aging.declaring import Values
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.cells import holds_dates, unknown_cells
-from statsmodels_aging.intake.clock import Clock, span_of
 from statsmodels_aging.intake.columns import where
 from statsmodels_aging.intake.containers import native
 from statsmodels_aging.intake.dates import read_dates
@@ -29,6 +28,7 @@ from statsmodels_aging.intake.files.formats import UNSAVED_FORMULA, workbook_cel
 from statsmodels_aging.intake.files.layout import find_table
 from statsmodels_aging.intake.own_call import file_option
 from statsmodels_aging.intake.table import Table
+from statsmodels_aging.intake.timeline import Timeline, span_of
 from statsmodels_aging.limits import MAX_ROWS
 from statsmodels_aging.notes import WARNING, Note, issue
 from statsmodels_aging.options import FileKeywords
@@ -77,7 +77,7 @@ class TextFile(Table):
         return _stripped(_with_saved_values(column))
 
     def typed(self, column: pd.Series) -> pd.Series:
-        """As numbers or timedeltas, if most cells are. Dates stay text, for `clock`."""
+        """As numbers or timedeltas, if most cells are. Dates stay text, for `timeline`."""
         if column.dtype.kind != "O":
             return numbers.whole_if_possible(column)
         column = _with_saved_values(column)
@@ -255,7 +255,7 @@ def read_lifetimes(
     added, notes = {}, list(table.notes)
     if start is not None and end is not None:
         ends = {"start": native(table.column(start)), "end": native(table.column(end))}
-        span = span_of(Clock(ends, table, as_of=as_of))
+        span = span_of(Timeline(ends, table, as_of=as_of))
         added["duration"] = span.duration
         notes += span.notes
         if as_of is not None:

@@ -15,7 +15,7 @@ from statsmodels_aging.intake import words
 from statsmodels_aging.intake.columns import keyword_for, option_for
 from statsmodels_aging.intake.picking import age_columns as ages
 from statsmodels_aging.intake.picking.status_column import pick_status, status_questions
-from statsmodels_aging.intake.questions import A_DATE, STOP, Answer, Question, ask, ignoring
+from statsmodels_aging.intake.questions import A_DATE, STOP, Offer, Question, ask, ignoring
 from statsmodels_aging.intake.request import AGE_ROLES, STATUS_ROLES, Request
 from statsmodels_aging.intake.table import Glance
 from statsmodels_aging.notes import WARNING
@@ -45,7 +45,7 @@ def pick_columns(request: Request) -> list[Question]:
     if any(question.weight == STOP for question in questions):
         end = None if request.is_log else request.glance("end")
         if end and end.blank.any() and request.options.as_of is None:
-            answer = Answer("those units were running on the date of the data", {"as_of": A_DATE})
+            answer = Offer("those units were running on the date of the data", {"as_of": A_DATE})
             questions.append(
                 Question("ends", f"The column {end.name!r} has blanks.", [answer], STOP)
             )
@@ -135,7 +135,7 @@ def _pick_optional(
         request.take({role: found[0]})
     elif found:
         names = tuple(column.name for column in found)
-        answers = [Answer(f"it is {name!r}", {keyword_for(role): name}) for name in names]
+        answers = [Offer(f"it is {name!r}", {keyword_for(role): name}) for name in names]
         answers.append(ignoring(*names, condition="it is none of them"))
         finding = f"Any of the columns {listing(names)} could be the {role}, so none is used."
         weight = WARNING if request.is_settled else STOP

@@ -8,18 +8,18 @@ import pandas as pd
 
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake import words
-from statsmodels_aging.intake.clock import days_of
 from statsmodels_aging.intake.own_call import as_typed
 from statsmodels_aging.intake.questions import (
     A_COLUMN,
     A_DATE,
     STOP,
-    Answer,
+    Offer,
     Question,
     as_log,
 )
 from statsmodels_aging.intake.request import STATUS_ROLES, Request
 from statsmodels_aging.intake.table import Glance
+from statsmodels_aging.intake.timeline import days_of
 from statsmodels_aging.intake.words import WORDS, says
 from statsmodels_aging.notes import DOUBT
 
@@ -99,7 +99,7 @@ def exposure_table(request: Request) -> Iterator[Question]:
         options["exposure_scale"] = as_typed(days[0] / days[1])
     if not named:
         request.awaited |= {"duration", "failures"}
-    answer = Answer(f"{exposure!r} is the time at risk in each band of age", options)
+    answer = Offer(f"{exposure!r} is the time at risk in each band of age", options)
     finding = f"The column {failures!r} counts failures, as in an exposure table."
     yield Question("exposure", finding, [answer], DOUBT if named else STOP, (failures, exposure))
 
@@ -181,18 +181,18 @@ def _open_ended(request: Request) -> Iterator[Question]:
             yield Question("two ages", finding, answers, STOP, (upper.name,))
 
 
-def _two_ages(first: Glance, second: Glance) -> list[Answer]:
+def _two_ages(first: Glance, second: Glance) -> list[Offer]:
     """The readings of two columns of which the first never exceeds the second."""
     low, high = first.name, second.name
     bounds, both = {"lower_bound_col": low, "upper_bound_col": high}, f"{low!r} and {high!r}"
     meters = {"start_col": low, "end_col": high} | ({"as_of": "NOW"} if second.blank.any() else {})
-    entered = Answer(
+    entered = Offer(
         f"{both} are the ages at entry and exit", {"entry_col": low, "duration_col": high}
     )
     return [
-        Answer(f"units failed between the ages {both}", bounds),
+        Offer(f"units failed between the ages {both}", bounds),
         *([] if second.blank.any() else [entered]),
-        Answer(f"{both} are meter readings or years, at the start and end of a life", meters),
+        Offer(f"{both} are meter readings or years, at the start and end of a life", meters),
     ]
 
 
@@ -216,7 +216,7 @@ def pick_ages(request: Request, is_tally: bool = True) -> Iterator[Question]:
     if finding:
         durations, by_dates = _as_durations(request, candidates), _by_dates(request, days)
         answers = durations + by_dates if weight != STOP or len(timed) > 1 else by_dates + durations
-        answers = answers or [Answer("a column holds them", {"duration_col": A_COLUMN})]
+        answers = answers or [Offer("a column holds them", {"duration_col": A_COLUMN})]
         yield Question(
             "which duration", finding, answers, weight, tuple(c.name for c in candidates)
         )
@@ -269,10 +269,10 @@ def _grows_with(column: Glance, days: pd.Series) -> bool:
     return bool(both.corr("spearman").iloc[0, 1] >= _LEAST_AGREEMENT)
 
 
-def _as_durations(request: Request, candidates: list[Glance]) -> list[Answer]:
+def _as_durations(request: Request, candidates: list[Glance]) -> list[Offer]:
     """Each column alone, unless it lacks many ages, and two columns that may both be needed."""
     alone = [
-        Answer(
+        Offer(
             f"{c.name!r} is each unit's age at failure or when last seen", {"duration_col": c.name}
         )
         for c in candidates[:_MOST_OFFERED]
@@ -291,13 +291,13 @@ def _as_durations(request: Request, candidates: list[Glance]) -> list[Answer]:
     return alone
 
 
-def as_two_columns(at_failure: object, at_contact: object, status: object = None) -> Answer:
+def as_two_columns(at_failure: object, at_contact: object, status: object = None) -> Offer:
     condition = f"failed units have their age in {at_failure!r}, and others in {at_contact!r}"
     options = {"duration_col": None, "failures_col": at_failure, "suspensions_col": at_contact}
-    return Answer(condition, options | ({} if status is None else {"event_col": status}))
+    return Offer(condition, options | ({} if status is None else {"event_col": status}))
 
 
-def _by_dates(request: Request, days: dict[Glance, pd.Series]) -> list[Answer]:
+def _by_dates(request: Request, days: dict[Glance, pd.Series]) -> list[Offer]:
     """The pairs of dates that could span a life, and the reading as a log.
 
     An end is likeliest if it has blanks, for the units still running, and a start if it is the
@@ -322,7 +322,7 @@ def _by_dates(request: Request, days: dict[Glance, pd.Series]) -> list[Answer]:
         if end.blank.any() and request.options.as_of is None:
             condition += ", or to the date of the data"
             options["as_of"] = A_DATE
-        answers.append(Answer(condition, options, is_log=False))
+        answers.append(Offer(condition, options, is_log=False))
     if days and not any(column.blank.any() for column in days):
         # A date of installation is the same in all of a machine's rows.
         answers.append(as_log(request, max(days, key=lambda c: days[c].nunique()).name))

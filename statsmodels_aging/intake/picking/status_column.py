@@ -8,7 +8,7 @@ from statsmodels_aging.intake.notations import plus_marks
 from statsmodels_aging.intake.questions import (
     A_COLUMN,
     STOP,
-    Answer,
+    Offer,
     Question,
     as_status,
     without_status,
@@ -89,12 +89,12 @@ def possible_status(request: Request, weight: str) -> list[Question]:
     coded = [column for column in [*flags, *hints] if column.codes]
     answers = [answer for column in coded for answer in as_status(column)]
     if not 0 < len(coded) <= (_MOST_CODES if flags else 2):
-        answers = [Answer("a column says which units failed", {"event_col": A_COLUMN})]
+        answers = [Offer("a column says which units failed", {"event_col": A_COLUMN})]
     answers += without_status(request, names)
     return [Question("possible status", " ".join(findings), answers, weight, names)]
 
 
-def _answers(request: Request, columns: Sequence[Glance]) -> list[Answer]:
+def _answers(request: Request, columns: Sequence[Glance]) -> list[Offer]:
     likeliest = sorted(columns, key=lambda c: not words.is_evident(c.codes, c.name))
     answers = [answer for column in likeliest for answer in as_status(column)]
     if request.failure_codes:

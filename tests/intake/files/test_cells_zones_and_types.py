@@ -13,7 +13,7 @@ from pyarrow import parquet
 import statsmodels_aging as aging
 from statsmodels_aging import LifetimeDataError
 from statsmodels_aging.intake.loading import load_groups
-from statsmodels_aging.intake.options import DataOptions
+from statsmodels_aging.intake.request import DataOptions
 
 pytestmark = pytest.mark.filterwarnings("ignore:The failure times are all multiples")
 SPAN = {"start_col": "start", "end_col": "end"}

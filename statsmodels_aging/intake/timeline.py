@@ -25,7 +25,7 @@ _CLOCK_SLACK = 2
 _FIRST_YEAR, _LAST_YEAR = 1700, 2200
 
 
-class Clock:
+class Timeline:
     """Columns by role, and `stated` values such as `as_of`, which hold for every row.
 
     Attributes
@@ -158,15 +158,15 @@ class Span:
     notes: list[Note]
 
 
-def span_of(clock: Clock) -> Span:
+def span_of(timeline: Timeline) -> Span:
     """A life with a blank end, or one that ended after `as_of`, is still running on that date."""
-    column, start, end = clock.columns["end"], clock.ticks["start"], clock.ticks["end"]
+    column, start, end = timeline.columns["end"], timeline.ticks["start"], timeline.ticks["end"]
     blank, notes = np.isnan(end) & ~cells.unknown_cells(column), []
-    if "as_of" in clock.ticks:
-        later = end > clock.until("as_of")
-        end = np.where(blank | later, clock.ticks["as_of"], end)
+    if "as_of" in timeline.ticks:
+        later = end > timeline.until("as_of")
+        end = np.where(blank | later, timeline.ticks["as_of"], end)
     else:
-        later = clock.is_future("end")
+        later = timeline.is_future("end")
         remedy = (
             f"If those units are still running, give the date of the data with {option('as_of')}."
         )
@@ -184,9 +184,9 @@ def span_of(clock: Clock) -> Span:
     remedy = "Correct those rows, or check the as-of date and the order of day and month."
     refuse(end < start, column, "end", "is before the start", remedy)
     duration = end - start
-    if clock.is_in_days:
-        duration = (duration * (_TICKS_A_DAY / clock.scale)).astype("timedelta64[us]")
-    name = f"{clock.columns['start'].name} to {column.name}"
+    if timeline.is_in_days:
+        duration = (duration * (_TICKS_A_DAY / timeline.scale)).astype("timedelta64[us]")
+    name = f"{timeline.columns['start'].name} to {column.name}"
     return Span(pd.Series(duration, column.index, name=name), ~(blank | later), blank, notes)
 
 
@@ -206,7 +206,7 @@ def to_years(column: pd.Series, table: Table) -> Array:
 def days_of(column: pd.Series, table: Table) -> Array:
     """The days since 1970 in a column without a role, which need not be readable: NaN if not."""
     try:
-        return Clock({"end": column}, table).ticks["end"] / _TICKS_A_DAY
+        return Timeline({"end": column}, table).ticks["end"] / _TICKS_A_DAY
     except LifetimeDataError:
         return np.full(len(column), np.nan)
 
