@@ -25,7 +25,7 @@ _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 
 def check_destinations(args: argparse.Namespace) -> None:
-    """Refuse before any work is done."""
+    """Refuse output files that cannot be written or would replace a file, before any work."""
     if args.plot and Path(args.plot).suffix.lower() not in _PICTURES:
         raise ValueError(f"--plot needs a name that ends in .png, .svg or .pdf; got {args.plot!r}.")
     seen = [Path(name).resolve() for name in (args.file, args.register) if name]
@@ -109,7 +109,7 @@ def for_programs(
 
 
 def _for_json(value: Any) -> Any:
-    """JSON has no NaN or infinity."""
+    """The value with NaN as null and infinity as text, since JSON has neither."""
     if not isinstance(value, float) or math.isfinite(value):
         return value
     return None if math.isnan(value) else str(value)

@@ -86,7 +86,7 @@ def to_bounds(
 
 
 def _ages(column: pd.Series, role: str) -> Array:
-    """NaN for an open end."""
+    """The column as floats, with NaN where a bound is open."""
     if column.dtype.kind in "OU":
         is_open = cells.cells_where(column, lambda value: plain(value) in OPEN_ENDS | MISSING, role)
         column = column.astype(object).where(~is_open, None).infer_objects()

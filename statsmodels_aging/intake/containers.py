@@ -110,7 +110,7 @@ def is_frame(value: Any) -> bool:
 
 
 def as_frame(table: Any) -> pd.DataFrame:
-    """`table` is anything that `is_frame`."""
+    """Anything that `is_frame`, as a pandas frame."""
     if isinstance(table, pd.DataFrame):
         return table
     if isinstance(table, Mapping):

@@ -139,7 +139,7 @@ def _split_zones(text: pd.Series, beside: Sequence[pd.Series]) -> tuple[pd.Serie
 
 
 def _zone_hours(names: set[str]) -> dict[str, int]:
-    """An unknown zone is let pass if it is the only one, since it then changes no duration."""
+    """Each zone's offset in hours. An unknown zone may stand alone, as it changes no duration."""
     hours = dict(_HOURS)
     # Other zones share these two names, so only their neighbors can settle them.
     if names & _AMERICAN.keys():

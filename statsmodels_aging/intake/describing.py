@@ -19,7 +19,7 @@ _DAYS, _HOURS_A_DAY = "days", 24
 
 
 def origin_of(rows: Rows) -> Origin:
-    """Without any notes. Dates and timedeltas are read in days."""
+    """The name, unit, rounding and columns of the rows. Dates and timedeltas are in days."""
     request, options = rows.request, rows.request.options
     ages = [rows.columns[role] for role in ("lower", "upper") if role in rows.columns] or [
         rows.ages

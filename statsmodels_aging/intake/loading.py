@@ -125,7 +125,7 @@ def load_log(data: Any, options: LogOptions, by: Any, modes: Any) -> tuple[Log, 
 
 
 def _take_in(request: Request, uses_dates: bool) -> Intake:
-    """`uses_dates` says that the caller could use the dates of installation."""
+    """Run the steps of reading. `uses_dates` says if the caller can use installation dates."""
     table = request.table
     questions = pick_columns(request) if table.names else []
     rows = read_rows(request)
@@ -157,7 +157,7 @@ def _take_in(request: Request, uses_dates: bool) -> Intake:
 
 
 def _require_calibration(rows: Rows, rounding: Rounding | None) -> None:
-    """Refuse what no design can simulate."""
+    """Refuse combinations of options for which no null distribution can be simulated."""
     if "upper" not in rows.values:
         if rounding:
             stray = rows.failed & is_off_grid(rows.values["duration"], rounding.step)

@@ -275,5 +275,5 @@ def _machines(rows: Rows, kept: Array) -> tuple[Array, Array]:
 
 
 def _spelling(label: Any) -> str:
-    """One table may have as the text "007" what the other has as the number 7, or 7.0."""
+    """One spelling for a machine that is "007" in one table, and 7 or 7.0 in the other."""
     return re.sub(r"^0*(\d+)(\.0)?$", r"\1", str(label).strip())

@@ -49,14 +49,17 @@ def in_plain_notation(columns: ByRole, codes: FailureCodes | None) -> ByRole:
 
 
 def plus_marks(column: pd.Series) -> Array:
-    """280+ is a unit still running at 280, as R prints it."""
+    """Which cells end in +, as R prints a unit that is still running: 280+."""
     if column.dtype.kind not in "OU":
         return np.zeros(len(column), dtype=bool)
     return cells_where(column.astype(str), _PLUS_MARK.search)
 
 
 def _as_units(columns: ByRole, codes: FailureCodes | None) -> ByRole:
-    """Beside a duration, the failures and suspensions are counts. Without one they are ages."""
+    """A life table, or two lists of ages, as rows with a duration and a status.
+
+    Beside a duration, the failures and suspensions are counts. Without one they are ages.
+    """
     if "at_risk" in columns:
         columns["suspensions"] = _suspensions(columns)
         del columns["at_risk"]

@@ -78,7 +78,7 @@ def whole_call(changes: Mapping[str, Any], is_log: bool, as_keywords: Mapping[st
 
 
 def file_option(name: str, value: Any = None) -> str:
-    """Only `read_lifetimes` and the command take a file's options directly."""
+    """A file's option as the caller writes it: a flag, a keyword or a key of `file_options`."""
     if in_command():
         return "--monthfirst" if (name, value) == ("dayfirst", False) else option(name, value)
     if user_call()[0] == "read_lifetimes":

@@ -61,7 +61,7 @@ def ignoring(*names: Hashable, condition: str = "not") -> Offer:
 
 
 def without_status(request: Request, names: Sequence[Hashable]) -> list[Offer]:
-    """That none of these columns is the status. The second answer is the one for a log."""
+    """The offers to read the table with no status: one for lives, and one for a log."""
     ended = " with an end" if request.has("end") else ""
     return [
         Offer(f"every unit{ended} failed", {"all_failed": True}, is_log=False),
@@ -70,7 +70,7 @@ def without_status(request: Request, names: Sequence[Hashable]) -> list[Offer]:
 
 
 def as_status(column: Glance) -> list[Offer]:
-    """One answer if the codes speak for themselves, and otherwise one for each way to read them."""
+    """The offers to take this column as the status: one for each way to read its codes."""
     name, codes = column.name, column.codes
     if words.is_evident(codes, name) and words.plain(name) != "c":
         return [Offer(f"{name!r} says which units failed", {"event_col": name})]
@@ -95,7 +95,7 @@ def as_status(column: Glance) -> list[Offer]:
 
 
 def as_log(request: Request, at: Hashable, unit: Hashable | None = None) -> Offer:
-    """That the rows are repairs. By default, of the machines that an unused column tells apart."""
+    """The offer to read the rows as repairs, by default of the machines in an unused column."""
     if unit is None:
         labels = [c for c in request.unused if c.name != at and _may_name_machines(c)]
         labels.sort(key=lambda c: (words.names_individual(c.name), c.values.nunique()))
@@ -146,7 +146,7 @@ def _call(answer: Offer, request: Request) -> str:
 
 
 def _completed(answer: Offer, others: Sequence[Question], request: Request) -> Offer | None:
-    """With the first answer to each other question that fits it, or None if no call is valid."""
+    """The offer, joined with the first that fits for each other question, or None if invalid."""
     for question in others:
         merged = filter(None, (_merged(other, answer) for other in question.answers))
         if (fitting := next((m for m in merged if _is_possible(m, request)), None)) is None:
@@ -168,7 +168,7 @@ def _completed(answer: Offer, others: Sequence[Question], request: Request) -> O
 
 
 def _merged(other: Offer, answer: Offer) -> Offer | None:
-    """`answer` prevails on an option. The two must agree on the kind of table and on each role."""
+    """Two offers as one, or None if they disagree on the kind of table or a column's role."""
     kinds = {other.is_log, answer.is_log} - {None}
     options = {**other.options, **answer.options}
     if ignored := [*other.options.get("ignore", ()), *answer.options.get("ignore", ())]:

@@ -262,7 +262,7 @@ def _read_outcomes(rows: Rows, span: Span | None) -> None:
 
 
 def _by_the_end(columns: ByRole, status: Array | None, span: Span) -> Array:
-    """Only a unit that had ended by the date of the data has failed."""
+    """The status, with failure only for the units that had ended by the date of the data."""
     if status is None:
         return np.where(span.duration.isna(), np.nan, span.ended)
     role = "event" if "event" in columns else "modes"

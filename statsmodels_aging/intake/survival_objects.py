@@ -100,7 +100,7 @@ def _univariate(fitter: Any) -> Unpacked:
 
 
 def _require_whole(fitter: Any, columns: dict[str, Array]) -> None:
-    """This fitter forgets its entries and weights, which its event table then gives away."""
+    """Refuse an AalenJohansenFitter whose event table shows entries or weights that it dropped."""
     table, ages = fitter.event_table, columns["duration"].astype(float)
     weights = columns.get("weights", np.ones(len(ages)))
     exits = pd.Series(weights).groupby(ages).sum().reindex(table.index, fill_value=0)
@@ -117,7 +117,7 @@ def _require_whole(fitter: Any, columns: dict[str, Array]) -> None:
 
 
 def _unknown_unit(columns: dict[str, Array]) -> list[Note]:
-    """lifelines turns timedeltas into counts of their ticks, and keeps no trace of the tick."""
+    """A note if the ages may be timedeltas, which lifelines stores as counts of an unknown unit."""
     ages = columns["duration" if "duration" in columns else "lower"]
     if ages.dtype.kind != "i" or np.median(ages) < _TICKS:
         return []

@@ -73,7 +73,7 @@ class Glance:
 
     @cached_property
     def filled_numbers(self) -> Array:
-        """Empty for text and timedeltas, which are no counts, years or serial numbers."""
+        """The numbers that are not blank. It is empty for text and for timedeltas."""
         if self.numbers is None or self.values.dtype.kind == "m":
             return np.empty(0)
         return self.numbers[~self.blank]
@@ -155,7 +155,7 @@ class Table:
         return self.column(name)
 
     def is_day_first(self, columns: Sequence[pd.Series]) -> bool:
-        """For these columns of dates. In a file, its other dates count as evidence too."""
+        """Whether the day comes first in these dates. A file's other dates are evidence too."""
         if self._dayfirst is not None:
             return self._dayfirst
         others = [c.whole for c in self.glances if c.is_dates] if self.is_file else []
@@ -174,7 +174,7 @@ class Table:
 
     @cached_property
     def glances(self) -> list[Glance]:
-        """Of each column that holds one plain value a row."""
+        """A `Glance` at each column that holds one plain value a row."""
         return [
             Glance(name, self._loosely_typed(column.iloc[self.glance_rows]), native(column))
             for name, column in self.frame.items()

@@ -108,7 +108,7 @@ class Timeline:
         return {role: self.walls[role] - offsets[role] for role in given}
 
     def readings(self, ticks: Array) -> Array:
-        """As a log's readings. Dates are days since the earliest one, which is the `epoch`."""
+        """Ticks as a log's readings. Dates become days since the earliest, which is the `epoch`."""
         return (ticks - self.zero) / self.scale
 
     @property

@@ -267,7 +267,8 @@ def _together(groups: Groups) -> Said:
     yield from hazard_topics.constancy(pooled)
     yield from hazard_topics.old_over_young(pooled)
     yield from hazard_topics.life(pooled)
-    if pooled.advice:
+    # Groups that fail at quite different ages are unlike things, which no one age suits.
+    if pooled.advice and (difference is None or difference.overlaps.all()):
         headline = f"For a typical group: {decision(pooled.advice)}"
         yield Line("Typical", pooled.advice.advice, Kind.DECISION, headline=headline)
     yield from cause_topics.effect(pooled, Kind.DETAIL)

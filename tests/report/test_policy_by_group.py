@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from random_logs import PUMP_OPTIONS, pump_exports
 from support import flat
 
 import statsmodels_aging as aging
+from statsmodels_aging.report.group_answer import at_stake
 
 QUICK = {"duration_col": "days", "all_failed": True, "n_resamples": 199}
 
@@ -51,3 +53,28 @@ def test_bad_mappings_are_refused(lives, terms, message):
         aging.aging_report(
             lives, by="part", **{"planned_cost": 1, "failure_cost": 5} | terms, **QUICK
         )
+
+
+def test_groups_that_fail_at_quite_different_ages_get_no_typical_age(lives):
+    apart = lives.assign(days=lives.days * np.where(lives.part == "gear", 100, 1))
+    report = aging.aging_report(apart, by="part", planned_cost=1, failure_cost=9, **QUICK)
+    assert set(report.advice.decision) == {"replace"} and "Typical" not in str(report)
+
+
+@pytest.mark.parametrize("code", ["preventive", "censored"])
+def test_what_is_at_stake_counts_the_units_in_service_and_not_past_lives(code):
+    orders, register = pump_exports()
+    options = {
+        name: PUMP_OPTIONS[name] for name in PUMP_OPTIONS if not name.endswith(("cost", "age"))
+    }
+    bearings = orders.query("component == 'bearing'")
+    gaps = aging.repair_report(bearings, register=register, n_resamples=19, **options).gaps
+    status = np.where(
+        gaps.event, "failed", np.where(gaps.unit.duplicated("last"), code, "censored")
+    )
+    (group,) = aging.aging_report(
+        gaps.duration + 0.5, pd.Series(status), event_value="failed", planned_cost=400,
+        failure_cost=4000, current_age=730, n_resamples=199,
+    ).findings  # fmt: skip
+    of_one = group.advice.saving_interval[0] * group.advice.current_cost_rate
+    assert len(gaps) > 400 and at_stake(group) / of_one == pytest.approx(150, rel=0.15)

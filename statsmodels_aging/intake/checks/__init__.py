@@ -23,12 +23,12 @@ def _always(rows: Rows) -> bool:
 
 
 def _by_row(rows: Rows) -> bool:
-    """Arrays have no other columns, and those of a life table do not line up with its units."""
+    """Whether unused columns line up with the rows. Arrays have none, and a life table's do not."""
     return rows.are_the_tables
 
 
 def _exact_by_row(rows: Rows) -> bool:
-    """Bounds already say how a unit was followed, and leave no one age to compare with."""
+    """The same, and whether each row has one age, and not two bounds, to compare a column with."""
     return rows.are_the_tables and "upper" not in rows.values
 
 

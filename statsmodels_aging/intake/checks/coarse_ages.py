@@ -74,7 +74,11 @@ def with_cluster_warning(data: Lifetimes, can_inspect: bool = True) -> Origin:
 
 
 def _batch_size(gaps: Array, failures_an_age: float) -> float:
-    """How many failures count as one: a few that share an age of no schedule are no cluster."""
+    """The mean number of failures that are reported together, or 1 if ties look like a schedule.
+
+    A few failures that share an irregular age were entered in one batch, and are no sign of
+    inspections.
+    """
     shorter, longer = np.minimum(gaps[1:], gaps[:-1]), np.maximum(gaps[1:], gaps[:-1])
     pairs = np.count_nonzero(longer > _UNEVEN * shorter)
     if pairs <= max(_LEAST_UNEVEN * len(shorter), _FEW) or failures_an_age >= _LARGEST_BATCH:

@@ -53,7 +53,10 @@ def is_outcome(column: Glance, status: Array) -> bool:
 def predictor_note(
     columns: Sequence[Glance], rows: Array, units: Units, inspected: bool
 ) -> Note | None:
-    """`rows` are the positions of `units` among the glanced rows."""
+    """A note on the columns that strongly predict failure, if any do.
+
+    `rows` are the positions of `units` among the rows that a `Glance` has.
+    """
     if not columns or units.n_events < _LEAST_FAILURES:
         return None
     expected = _expected_failures(units)

@@ -20,7 +20,11 @@ _LEAST_SURVIVORS = 3
 
 
 def planned_work(rows: Rows) -> Iterator[Question]:
-    """Beside a status, only a column of reasons is believed: others may describe the unit."""
+    """Ask about failures that an unused column calls planned, such as "Preventive".
+
+    If there is a status, only a column of reasons is searched, since another may describe the
+    unit and not the row.
+    """
     request, failed = rows.request, rows.failed
     for column in request.unused:
         is_believed = says(column.name, "reason") or (
@@ -45,7 +49,11 @@ def planned_work(rows: Rows) -> Iterator[Question]:
 
 
 def near_twins(rows: Rows) -> Iterator[Question]:
-    """Two spellings of a mode only split its failures, but those of a machine break its gaps."""
+    """Ask about modes or machines whose labels differ only in case or spaces.
+
+    A split mode only loses power, so it gets a warning. A split machine has wrong gaps, so it
+    gets a doubt.
+    """
     if finding := _twins(rows.columns.get("modes", rows.ages).name or "modes", rows.modes):
         yield Question("twin modes", finding, weight=WARNING)
     if rows.units and (finding := _twins(rows.columns["unit"].name, rows.units, shortest=1)):
@@ -53,7 +61,7 @@ def near_twins(rows: Rows) -> Iterator[Question]:
 
 
 def _twins(name: Hashable, labels: Sequence[Hashable], shortest: int = 2) -> str:
-    """Single letters, such as grades a and A, often differ by their case on purpose."""
+    """A sentence on such labels, or "". Shorter ones, such as grades a and A, are left alone."""
     texts = pd.Series([t for t in labels if isinstance(t, str) and len(t.strip()) >= shortest])
     twins = sorted(texts[texts.map(plain).duplicated(keep=False)], key=plain)
     if not twins:

@@ -80,7 +80,7 @@ def paired_rows(log: Log) -> Iterator[Question]:
 
 
 def unwatched_time(log: Log) -> Iterator[Question]:
-    """If each row has its own start, any wait since the row before it was not watched."""
+    """Ask about a column of starts which shows that a machine went unwatched between two rows."""
     rows, at = log.rows, log.rows.values["at"]
     unit = np.zeros(len(at), dtype=int) if rows.unit is None else rows.unit
     if (
@@ -112,7 +112,7 @@ def unwatched_time(log: Log) -> Iterator[Question]:
 
 
 def rows_without_failure(log: Log) -> Iterator[Question]:
-    """Such rows renew nothing, which is wrong if they are planned replacements."""
+    """Say that rows without a failure renew nothing, and ask if their codes sound planned."""
     between = ~log.renews & ~log.is_last
     if not between.any():
         return
@@ -183,7 +183,7 @@ def _follows_dates(log: Log, remedy: str) -> bool:
 
 
 def _turns_back(log: Log) -> np.ndarray:
-    """Without dates, only rows that are otherwise in order can show a meter that was reset."""
+    """The rows at which the meter falls, if the table is otherwise in order of its readings."""
     order = np.argsort(log.machine * len(log.rows.ages) + log.positions)
     steps = np.sign(np.diff(log.reading[order])) * ~log.is_first[1:]
     direction, sizes = np.sign(steps.sum()), np.bincount(log.machine)

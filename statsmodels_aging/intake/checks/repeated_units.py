@@ -91,7 +91,7 @@ def _id_of_stretches(rows: Rows) -> Glance | None:
 
 
 def repeated_units(rows: Rows) -> Iterator[Question]:
-    """One question, on the column with the strongest evidence."""
+    """Ask about ids that repeat. Only the column with the strongest evidence is asked about."""
     request = rows.request
     if rows.unit is not None:
         yield from _recurrent_failures(rows, rows.unit)
@@ -104,7 +104,7 @@ def repeated_units(rows: Rows) -> Iterator[Question]:
 
 
 def _recurrent_failures(rows: Rows, unit: Array) -> Iterator[Question]:
-    """Stretches with several failures give a valid test of the machines, but no age to replace."""
+    """Ask about units that fail in several stretches, which tests the machines and not parts."""
     request, count = rows.request, np.sum(np.bincount(unit, rows.failed) > 1)
     if not count:
         return
@@ -266,7 +266,7 @@ def _closing_code(unit: Array, rows: Rows) -> object | None:
 
 
 def _keep_rising(unit: Array, ages: Array) -> bool:
-    """The last resort, for a log with inspections between its failures: the order of its rows."""
+    """Whether each id's ages rise from row to row by no coincidence, as a meter's readings do."""
     sizes = np.bincount(unit)
     # A table in order of age, or in a few blocks that each are, rises within any label.
     if np.sum(np.diff(ages) < 0) < 2 or len(sizes) < _LEAST_RISING:
@@ -337,7 +337,7 @@ def _as_lives(rows: Rows, *ages: str) -> Offer:
 
 
 def downtime(rows: Rows) -> Iterator[Question]:
-    """Spells that hardly overlap and fill little of the calendar are repairs, and not lives."""
+    """Ask if spells from start to end are repairs: they hardly overlap, and fill little time."""
     request, timeline = rows.request, rows.timeline
     if request.is_trusted or not (timeline and timeline.is_dates) or len(rows.ages) < _LEAST_ROWS:
         return
@@ -362,7 +362,7 @@ def downtime(rows: Rows) -> Iterator[Question]:
 
 
 def _share_filled(spells: pd.DataFrame) -> float:
-    """Of the time from each unit's first spell to its last, or 1 if many of them overlap."""
+    """The share of each unit's calendar that its spells fill, or 1 if many of them overlap."""
     lengths, by_unit = (spells.end - spells.begin).sum(), spells.groupby("unit")
     calendar = (by_unit.end.max() - by_unit.begin.min()).sum()
     spells = spells.sort_values("begin")

@@ -43,7 +43,7 @@ def _weight(rows: Rows) -> str:
 
 
 def dates_as_ages(rows: Rows) -> Iterator[Question]:
-    """Years such as 1990.5, or numbers such as 20240131, unless they have another unit of time."""
+    """Ask about ages that look like dates, such as 1990.5 or 20240131, and have no other unit."""
     request, column = rows.request, rows.request.glance("duration")
     if column is None or len(column.filled_numbers) < _LEAST_DATES or request.has("entry"):
         return
@@ -122,7 +122,7 @@ def unused_status(rows: Rows) -> Iterator[Question]:
 
 
 def other_ages(rows: Rows) -> Iterator[Question]:
-    """Unused numbers that lie always below or always above the ages, by no coincidence."""
+    """Ask about unused numbers that lie always below or above the ages, by no coincidence."""
     request, duration = rows.request, rows.request.name("duration")
     for column in request.numeric:
         name, filled = column.name, np.isfinite(column.numbers + rows.glanced("duration"))
@@ -217,7 +217,7 @@ def possible_counts(rows: Rows) -> Iterator[Question]:
 
 
 def installation_hint(unused: Sequence[Glance]) -> list[Note]:
-    """Unused dates could show whether a trend comes from age or from the calendar."""
+    """A remark on unused dates, which could tell age from vintage and calendar time."""
     found = list(filter(_may_say_when_units_started, unused))
     if not found:
         return []

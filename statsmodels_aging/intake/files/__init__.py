@@ -62,7 +62,7 @@ class TextFile(Table):
         self._evidence = [column for _, column in (cells if head is None else head).items()]
 
     def column(self, name: Any) -> pd.Series:
-        """Cells such as #REF! stay as they are, since they never mean what a blank may."""
+        """The column with its type. Cells such as #REF! stay text, so as not to pass for blanks."""
         cells = super().column(name)
         column = self.typed(cells)
         if column.dtype != cells.dtype or column.hasnans:

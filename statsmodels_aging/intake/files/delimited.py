@@ -167,7 +167,7 @@ def without_inner_breaks(text: str) -> str:
 
 
 def marked_dittos(text: str, sep: str, width: int) -> str:
-    """Two ditto marks would quote all the rows between them, so they get a sign of their own."""
+    """The text with each lone " replaced by `DITTO`. Two would quote all the rows between them."""
     if '"' not in text or sep == " ":
         return text
     mark = re.escape(sep)

@@ -170,7 +170,7 @@ def _never_exceeds(low: Glance, high: Glance) -> bool:
 
 
 def _open_ended(request: Request) -> Iterator[Question]:
-    """An infinite value can only be an upper bound, whatever its column is called."""
+    """Ask about a column with infinite values, which can only be an upper bound."""
     for upper in request.numeric:
         below = [c for c in request.numeric if c is not upper and _never_exceeds(c, upper)]
         if below and np.isposinf(upper.filled_numbers).any():
@@ -197,7 +197,11 @@ def _two_ages(first: Glance, second: Glance) -> list[Offer]:
 
 
 def pick_ages(request: Request, is_tally: bool = True) -> Iterator[Question]:
-    """In a tally, with a count for each row, the ages may be evenly spaced like serial numbers."""
+    """Take the column of durations, or a start and an end, or else ask which they are.
+
+    `is_tally` says that each row has a count. Its ages may then be evenly spaced, which would
+    otherwise mark them as serial numbers.
+    """
     numbers = [c for c in request.numeric if not c.is_flag and not words.names_entry(c.name)]
     timed = [column for column in numbers if words.names_time(column.name)]
     candidates = sorted(timed or _not_serials(numbers), key=lambda column: column.numbers_the_rows)
@@ -262,7 +266,7 @@ def _are_labels(column: Glance) -> bool:
 
 
 def _grows_with(column: Glance, days: pd.Series) -> bool:
-    """Also true if too few rows can tell."""
+    """Whether the column rises with the days between two dates, or too few rows can tell."""
     both = pd.DataFrame({"age": column.numbers, "between": days.abs()}).dropna()
     if len(both) < _LEAST_ROWS or both.between.nunique() < 2:
         return True

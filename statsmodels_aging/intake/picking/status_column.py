@@ -103,7 +103,7 @@ def _answers(request: Request, columns: Sequence[Glance]) -> list[Offer]:
 
 
 def _is_a_flag(column: Glance) -> bool:
-    """In a file without a header, any column of a few codes may be one."""
+    """Whether it is a yes-or-no column or, in a file without a header, has only a few codes."""
     return column.is_flag or (words.plain(column.name).startswith("column ") and bool(column.codes))
 
 
