@@ -17,14 +17,8 @@ from statsmodels_aging.formatting import (
 )
 from statsmodels_aging.intake.words import unit_named_in
 
-_ROUND_NUMBERS = {
-    1: "",
-    100: "100",
-    1000: "1,000",
-    10**4: "10,000",
-    10**6: "million",
-    10**9: "billion",
-}
+_ROUND_NUMBERS = {1: "", 100: "100", 1000: "1,000", 10**4: "10,000"}
+_ROUND_NUMBERS |= {10**6: "million", 10**9: "billion"}
 # 0.98 per million reads better than 980 per billion.
 _LEAST_SHOWN = 0.5
 # An age this close to a multiple of the step, in steps, is that multiple.

@@ -125,9 +125,8 @@ def forecast_of(
         raise ValueError(f"renew must be True or False; got {renew!r}.")
     fleets: dict[Hashable, list[GroupFindings]] = {}
     for group in groups:
-        fleets.setdefault(_without_mode(group.label) if are_modes else group.label, []).append(
-            group
-        )
+        label = _without_mode(group.label) if are_modes else group.label
+        fleets.setdefault(label, []).append(group)
     if ages is not None and len(fleets) > 1 and not isinstance(ages, Mapping):
         raise ValueError(f"Give ages as a mapping from each group to its own: {listing(fleets)}.")
     running = _running(fleets, None if ages is None else _for_each("ages", ages, fleets))
@@ -139,10 +138,8 @@ def forecast_of(
         if age is not None and age != math.inf
     }
     settings, scale = groups[0].settings, groups[0].ages
-    rng, limits = (
-        np.random.default_rng(settings.rng),
-        [settings.signif / 2, 1 - settings.signif / 2],
-    )
+    rng = np.random.default_rng(settings.rng)
+    limits = [settings.signif / 2, 1 - settings.signif / 2]
 
     totals: dict[Hashable, list[float]] = {}
     units, paths = [], []
@@ -154,14 +151,13 @@ def forecast_of(
         if not (modes and present.nobs):
             continue
         risks = [Risk.of(g.design, g.fitted, present, rng.permutation(N_DRAWS)) for g in modes]
-        found = predict(
-            risks, present, _plan(modes, horizon, renew, intervals.get(label, math.inf)), rng
-        )
-        counts = _quantiles(found.failures.sum(axis=2).T, limits)
-        for mode, *figures, unseen in zip(
-            modes, found.expected, *counts, found.unseen, strict=True
-        ):
-            totals[mode.label] = [*figures, found.planned, present.nobs, unseen]
+        plan = Plan(horizon, bool(renew), intervals.get(label, math.inf))
+        _require_few_lives(risks, plan, scale)
+        found = predict(risks, present, plan, rng)
+        lower, upper = _quantiles(found.failures.sum(axis=2).T, limits)
+        for m, mode in enumerate(modes):
+            failures = found.expected[m], lower[m], upper[m]
+            totals[mode.label] = [*failures, found.planned, present.nobs, found.unseen[m]]
         columns = {"probability": found.probability, "group": [label] * len(present.count)}
         units.append(present.age.to_frame("age").assign(**columns, count=present.count))
         paths.append(found.failures.sum(axis=0).cumsum(axis=1))
@@ -228,14 +224,14 @@ def _running(
     return running
 
 
-def _plan(modes: Sequence[GroupFindings], horizon: float, renew: bool, replace_at: float) -> Plan:
-    life = min(replace_at, 1 / sum(mode.design.periods.mean_hazard for mode in modes))
-    if renew and horizon > _MOST_LIVES * life:
+def _require_few_lives(risks: Sequence[Risk], plan: Plan, scale: AgeScale) -> None:
+    until = np.array([plan.replace_at])
+    life = min(risk.typical().hazard.time_lived(until).item() for risk in risks)
+    if plan.renew and plan.horizon > _MOST_LIVES * life:
         raise ValueError(
             f"With renewal, the horizon can span at most {_MOST_LIVES} lives, of about "
-            f"{modes[0].ages.text(life)} each. Shorten it, and check its unit."
+            f"{scale.text(life)} each. Shorten it, and check its unit."
         )
-    return Plan(horizon, bool(renew), replace_at)
 
 
 def _about_units(
@@ -244,10 +240,8 @@ def _about_units(
     count, removed = sum(each.nobs for each in running), sum(each.n_removed for each in running)
     text = f"This is for {count:,} running unit{'s' * (count != 1)}"
     if are_given:
-        adjustment = groups[0].adjustment
-        return (
-            f"{text}, at the ages given{f' and with {adjustment.reference}' if adjustment else ''}."
-        )
+        like = f" and with {groups[0].adjustment.reference}" if groups[0].adjustment else ""
+        return f"{text}, at the ages given{like}."
     text += ": all that were last seen working and are not known to have been removed."
     return text + (f" It leaves out {removed:,} that were removed." if removed else "")
 
@@ -273,7 +267,7 @@ def _about_hazard(groups: Sequence[GroupFindings], totals: pd.DataFrame) -> Iter
     if unseen:
         yield (
             f"{format_share(unseen)} of these failures come at ages beyond the data, where the "
-            "hazard is taken to go on as it was going."
+            "hazard is assumed to follow its trend."
         )
     else:
         yield "All these failures come at ages that the data cover."
@@ -285,6 +279,5 @@ def _about_hazard(groups: Sequence[GroupFindings], totals: pd.DataFrame) -> Iter
         )
     if missing := totals["group"][totals["expected"].isna()].tolist():
         yield f"Left out, for too few failures to fit a hazard to: {listing(missing)}."
-    yield from (
-        f"Warning: {text}" for text in dict.fromkeys(n.text for g in groups for n in g.warnings)
-    )
+    for text in dict.fromkeys(note.text for group in groups for note in group.warnings):
+        yield f"Warning: {text}"

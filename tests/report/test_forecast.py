@@ -173,9 +173,9 @@ def test_the_forecast_says_what_it_assumes(rng):
     frame.iloc[-1, :2] = 0.5, False
     report = report_on(1000 * frame.age, frame.failed, by=frame.site, time_unit="days", **costs)
     text = words(report.forecast(1826))
-    assert "the next 1,826 days" in text and "a at 1,095 days" in text
+    assert "the next 1,826 days" in text and "replaced at age 1,095 days" in text
     assert "too few failures to fit a hazard to: 'b'" in text
-    assert "replaced at age 1,001 days" in words(report.forecast(365, replace_at=1001))
+    assert "older: a at 1,001 days." in words(report.forecast(365, replace_at={"a": 1001}))
     assert "No working unit is replaced" in words(report.forecast(365, replace_at=np.inf))
 
 
@@ -190,6 +190,7 @@ def test_the_forecast_says_what_it_assumes(rng):
         ({"replace_at": {"c": 1}}, "replace_at names 'c'. The groups are: 'a', 'b'"),
         ({"renew": "yes"}, "renew must be True or False"),
         ({"renew": True, "horizon": 1e6}, "at most 100 lives"),
+        ({"renew": True, "replace_at": 1e-3}, "at most 100 lives, of about 0.001"),
         ({"ages": [1]}, "mapping from each group"),
         ({"ages": {"a": [1, -2, np.nan]}}, "has no valid age at rows 1, 2"),
         ({"ages": {"a": []}}, "no unit that is still running"),
