@@ -107,7 +107,7 @@ def seldom_failing(options):
             verdict = repair_report(log, n_resamples=199, **COLUMNS).parts.verdict
             return log["failed"].sum() / 150, verdict == "aging"
 
-        found = repeat(trial, 200, f"seldom {shape} {spread}", options).mean(axis=0)
+        found = repeat(trial, 500, f"seldom {shape} {spread}", options).mean(axis=0)
         return [f"{shape:g}", "unlike" if spread else "alike", f"{found[0]:.2f}", float(found[1])]
 
     rows = [line(*truth) for truth in [(1, 0), (1, 0.5), (1.5, 0), (2.2, 0), (2.2, 0.25)]]

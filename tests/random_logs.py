@@ -92,6 +92,8 @@ def draw_log(rng, shape, **fixed):
     by_age = kinds["work"] != "planned by calendar"
     rows = renewals(rng, watches + HORIZON, scales, shape, kinds["trend"], interval, by_age)
     is_past = rows["age"] <= watches[rows["machine"]]
+    if not rows["failed"][is_past].any():
+        return draw_log(rng, shape, **kinds)
     orders, options = _recorded(rows[is_past], watches, kinds["clock"])
     return RandomLog(
         kinds, shape, scales, interval, orders, options, rows["failed"][~is_past].sum()

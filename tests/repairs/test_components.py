@@ -175,6 +175,13 @@ def test_what_is_not_declared_is_a_printed_warning_and_withholds_the_advice(chan
     assert set(report.verdicts.decision) == {"withheld"}
 
 
+@pytest.mark.parametrize("spelling", ["SEAL", "seal."])
+def test_two_spellings_of_a_component_withhold_the_advice(spelling):
+    with pytest.warns(AgingWarning, match="spell them alike"):
+        report = small(ORDERS.replace("seal", spelling, 1), planned_cost=1, failure_cost=5)
+    assert [note.weight for note in report.notes if note.kind == "twin modes"] == ["doubt"]
+
+
 def test_a_schedule_that_is_not_given_is_not_taken_for_none():
     orders, register = pump_exports(60)
     options = PUMP_OPTIONS | {"planned_cost": 1, "failure_cost": 9, "current_age": None}

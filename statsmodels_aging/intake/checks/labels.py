@@ -51,11 +51,11 @@ def planned_work(rows: Rows) -> Iterator[Question]:
 def near_twins(rows: Rows) -> Iterator[Question]:
     """Ask about modes or machines whose labels differ only in case or spaces.
 
-    A split mode only loses power, so it gets a warning. A split machine has wrong gaps, so it
-    gets a doubt.
+    A split mode of lives only loses power, so it gets a warning. In a log, a split machine or
+    component has wrong gaps, so it gets a doubt.
     """
     if finding := _twins(rows.columns.get("modes", rows.ages).name or "modes", rows.modes):
-        yield Question("twin modes", finding, weight=WARNING)
+        yield Question("twin modes", finding, weight=DOUBT if rows.request.is_log else WARNING)
     if rows.units and (finding := _twins(rows.columns["unit"].name, rows.units, shortest=1)):
         yield Question("lookalike labels", finding)
 
@@ -63,11 +63,13 @@ def near_twins(rows: Rows) -> Iterator[Question]:
 def _twins(name: Hashable, labels: Sequence[Hashable], shortest: int = 2) -> str:
     """A sentence on such labels, or "". Shorter ones, such as grades a and A, are left alone."""
     texts = pd.Series([t for t in labels if isinstance(t, str) and len(t.strip()) >= shortest])
-    twins = sorted(texts[texts.map(plain).duplicated(keep=False)], key=plain)
+    twins = sorted(
+        texts[texts.map(lambda t: plain(t).rstrip(".")).duplicated(keep=False)], key=plain
+    )
     if not twins:
         return ""
     return (
-        f"These labels of {name!r} differ only in case or spaces, and are kept apart: "
+        f"These labels of {name!r} differ only in case, spaces or a period, and are kept apart: "
         f"{listing(twins)}. If they are one, spell them alike."
     )
 
