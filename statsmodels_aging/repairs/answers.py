@@ -155,7 +155,8 @@ def ranked(components: Sequence[Component]) -> list[Component]:
 
 
 def _calls_for_action(component: Component) -> bool:
-    return bool(component.parts.advice and component.parts.advice.calls_for_action)
+    advice = component.parts.advice
+    return advice.calls_for_action if advice else component.hardly_fails
 
 
 def fleet_answer(components: Sequence[Component], name: str, noun: str, depth: Depth) -> Answer:
@@ -226,10 +227,11 @@ def _table(each: Sequence[Component], name: str, noun: str) -> Said:
             unit = f", in {unit}" if (unit := each[0].parts.ages.unit) else ""
             yield Line("Today", f"the age at which working parts are replaced now{unit}")
         if any(saving > 0 for saving in savings):
+            running = "" if each[0].history.origin.years_per_age else ", each running that long"
             yield Line(
                 "Savings",
                 "these are the likely ones over today's intervals, for all the machines in "
-                "service, if the hazard stays as it is beyond the ages seen",
+                f"service{running}, if the hazard stays as it is beyond the ages seen",
             )
     years = each[0].history.origin.years_per_age
     if years and any(ahead := [_next_year(component, 1 / years) for component in each]):
@@ -294,6 +296,8 @@ def _next_year(component: Component, year: float) -> str:
 
 
 def _advice(component: Component) -> str:
+    if component.hardly_fails:
+        return TRY_LONGER
     if (advice := component.parts.advice) is None:
         return "withheld" if component.parts.is_tested else "too early to say"
     if advice.decision == RUN_TO_FAILURE and advice.current_age < math.inf:

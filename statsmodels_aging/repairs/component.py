@@ -48,6 +48,8 @@ _NO_ADVICE = {
 _CLASSES = 9
 # Fewer planned replacements for each failure are odd jobs, and no schedule.
 _FEW_PLANNED = 0.1
+# With one failure in this many lives, under a quarter of the parts fail first (95% confidence).
+_MANY_PLANNED = 20
 
 
 @stored_as("component")
@@ -60,7 +62,8 @@ class Component:
     trend, trend_pvalue : the test of the machines or None, and its p-value by Holm's method.
     why_no_trend : the reason why the trend could not be tested.
     obstacle : the reason why costs gave no advice.
-    fleet_saving : what the advice saves per unit of time, over the machines in service.
+    fleet_saving : what the advice saves per unit of time, over the machines in service. It is NaN
+        without advice, or if today's schedule is unknown.
     """
 
     history: History
@@ -88,6 +91,13 @@ class Component:
         return (
             not self.current_age and self.history.n_planned > _FEW_PLANNED * self.history.n_events
         )
+
+    @property
+    def hardly_fails(self) -> bool:
+        """Whether many parts reach today's age, and too few fail before it for a test."""
+        is_sound = not any(note.weight == DOUBT for note in self.notes)
+        are_many = bool(self.current_age) and self.history.n_planned >= _MANY_PLANNED
+        return is_sound and are_many and not self.parts.is_tested
 
     @property
     def trend_verdict(self) -> str:
@@ -161,13 +171,15 @@ def _obstacle(component: Component) -> str:
     if any(note.weight == DOUBT for note in component.notes):
         return "The log may have been misread. Settle the warning first."
     untested = "" if component.parts.is_tested else "The parts could not be tested."
+    if component.hardly_fails:
+        untested = "The parts hardly fail before today's age, so try a longer interval on some."
     return _NO_ADVICE.get(component.trend_verdict, untested)
 
 
 def _fleet_saving(component: Component) -> float:
     """If every machine in service goes from today's interval to the one advised age."""
     parts, advice = component.parts, component.parts.advice
-    if advice is None:
+    if advice is None or component.lacks_current_age:
         return math.nan
     rates = np.sort(component.differences.rates[component.history.in_service])
     if not (advice.saving and len(rates) and component.differences.shown):

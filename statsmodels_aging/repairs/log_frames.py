@@ -51,7 +51,7 @@ def verdicts_of(component: Component) -> pd.DataFrame:
         "n_planned": history.n_planned,
         "n_in_service": int(history.in_service.sum()),
         "current_age": (component.current_age or math.inf) if policy else math.nan,
-        "try_longer": advice.get("try_longer", False),
+        "try_longer": advice.get("try_longer", component.hardly_fails),
         "fleet_saving": component.fleet_saving,
         "yearly_saving": component.fleet_saving / (history.origin.years_per_age or math.nan),
     }

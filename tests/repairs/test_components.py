@@ -188,8 +188,17 @@ def test_a_schedule_that_is_not_given_is_not_taken_for_none():
     bearings = orders.query("component == 'bearing'")
     report = repair_report(bearings, register=register, n_resamples=199, **options)
     assert "not given" in str(report) and "over running to failure" in flat(report)
-    assert "next year" not in str(report)
+    assert "next year" not in str(report) and report.verdicts.yearly_saving.isna().all()
     assert "the forecast has none" in flat(report.forecast(365))
+
+
+def test_parts_that_are_replaced_before_any_fails_get_a_trial_of_a_longer_interval():
+    orders, register = pump_exports(20)
+    orders = orders.query("component == 'seal' or (component == 'belt' and type == 'preventive')")
+    policy = {"planned_cost": 1, "failure_cost": 9, "current_age": {"belt": 180, "seal": 365}}
+    report = repair_report(orders, register=register, n_resamples=19, **PUMP_OPTIONS | policy)
+    assert re.search(r"belt +too few.* 180 +try a longer", str(report))
+    assert report["belt"].verdicts.try_longer[0]
 
 
 def test_counts_are_repeated_rows_and_the_mean_counts_them_all():
