@@ -28,7 +28,7 @@ from statsmodels_aging.hazard.verdicts import (
 from statsmodels_aging.repairs.component import Component
 from statsmodels_aging.repairs.log_frames import machines_of
 from statsmodels_aging.repairs.trend_result import FIRST_GAPS, IMPROVING, NO_TREND, WORSENING
-from statsmodels_aging.replacement.advice import RUN_TO_FAILURE
+from statsmodels_aging.replacement.advice import RUN_TO_FAILURE, TRY_LONGER
 from statsmodels_aging.report import evidence, hazard_topics, sample_answer
 from statsmodels_aging.report.answer import (
     Answer,
