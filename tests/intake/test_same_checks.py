@@ -261,3 +261,9 @@ def test_an_offer_of_ages_drops_the_date_of_the_data(command):
     errors = command("installed,removed\n40,90\n42,\n45,70\n", "--as-of 99")[2]
     (line,) = [line for line in errors.splitlines() if "--lower" in line]
     assert "--as-of" not in line
+
+
+def test_the_offer_of_a_log_leaves_out_todays_age_with_the_costs():
+    report = report_on("end_rows.csv", modes="event", current_age=500, **COSTS)
+    offered = first_offer(doubt(report.findings[0].notes, "repeated units"))
+    assert list(offered.verdicts.group) == ["ModeA", "ModeB"]

@@ -192,7 +192,8 @@ def _as_repairs(rows: Rows, unit: object, closing: object = None) -> list[Offer]
     answer = as_log(request, at, unit)
     options = {**answer.options, "unit": unit}
     if "modes" in rows.columns:
-        options |= dict.fromkeys(("planned_cost", "failure_cost", "event_value", "censored_value"))
+        options |= dict.fromkeys(("planned_cost", "failure_cost", "current_age", "model"))
+        options |= dict.fromkeys(("event_value", "censored_value"))
     role = "event" if request.has("event") else "modes"
     if request.name("event") is not None:
         options["event_col"] = request.name("event")
