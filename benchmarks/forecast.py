@@ -20,59 +20,72 @@ from tests.random_forecasts import (
     tabulated,
 )
 
-CLAIMS = {
+CONSTANCY = {
     "factor": "the factor holds",
     "useful life 1.5": "the useful life is too old: tolerance 1.5",
     "useful life 2": "the same, tolerance 2",
     "useful life, limit": "the same, a limit of twice the early hazard",
-    "forecast 0.1": "the forecast holds: a horizon of 10% of the oldest age",
+}
+FORECASTS = {
+    "forecast 0.1": "the limits hold: a horizon of 10% of the oldest age",
     "forecast 0.3": "the same, 30%",
     "renewed": "the same, 50%, with renewal",
 }
 _studied = {}
 
 
-def fleets(design, options):
+def fleets(design, claims, options):
     def trial(rng):
         fleet = draw_fleet(rng, design)
         fleet.data.pop("current_age", None)
         report = aging.aging_report(**fleet.data, n_resamples=19, tests=["ttt"])
         if not (group := report.findings[0]).is_tested:
             return None
-        found = {"family": fleet.family, "design": design} | judge_constancy(fleet, group)
+        found = {"family": fleet.family, "design": design}
+        if claims is CONSTANCY:
+            return found | judge_constancy(fleet, group)
         return found | judge_forecast(fleet, report, group, rng, with_rivals=design == PLAIN)
 
-    if design not in _studied:
+    if (key := (design, *claims)) not in _studied:
         found = repeat(trial, 1300 if design == PLAIN else 80, f"forecasts, {design}", options)
-        _studied[design] = pd.DataFrame(list(found))
-    return _studied[design]
+        _studied[key] = pd.DataFrame(list(found))
+    return _studied[key]
 
 
-def means(found, by):
-    return found.reindex(columns=list(CLAIMS)).astype(float).groupby(found[by], sort=False).mean()
+def means(found, claims, by):
+    return found.reindex(columns=list(claims)).astype(float).groupby(found[by], sort=False).mean()
 
 
-def forecast_claims(options):
-    plain = fleets(PLAIN, options)
-    others = pd.concat([fleets(design, options) for design in DESIGNS], ignore_index=True)
+def overall_and_worst(claims, options):
+    plain = fleets(PLAIN, claims, options)
+    others = pd.concat([fleets(design, claims, options) for design in DESIGNS], ignore_index=True)
     rows = []
-    for claim, words in CLAIMS.items():
+    for claim, words in claims.items():
         rows.append([words])
         for found, by in ((plain, "family"), (others, "design")):
-            each = means(found, by)[claim]
+            each = means(found, claims, by)[claim]
             worst = each.idxmax() if "useful" in claim else each.idxmin()
             rows[-1] += [found[claim].astype(float).mean(), f"{each[worst]:.3f} ({worst})"]
     return Table(["claim", "plain fleets", "worst family", "other designs", "worst design"], rows)
 
 
+def constancy_claims(options):
+    return overall_and_worst(CONSTANCY, options)
+
+
+def forecast_claims(options):
+    return overall_and_worst(FORECASTS, options)
+
+
 def forecast_by_family(options):
-    each = [means(fleets(PLAIN, options), "family")]
-    each += [means(fleets(design, options), "design") for design in DESIGNS]
-    return Table(["family or design", *CLAIMS], pd.concat(each).reset_index().to_numpy().tolist())
+    each = [means(fleets(PLAIN, FORECASTS, options), FORECASTS, "family")]
+    each += [means(fleets(design, FORECASTS, options), FORECASTS, "design") for design in DESIGNS]
+    rows = pd.concat(each).reset_index().to_numpy().tolist()
+    return Table(["family or design", *FORECASTS], rows)
 
 
 def forecast_rivals(options):
-    found, rows = fleets(PLAIN, options), []
+    found, rows = fleets(PLAIN, FORECASTS, options), []
     for name, words in (
         ("forecast", "the fitted hazard"),
         ("Weibull",) * 2,
@@ -161,5 +174,5 @@ def forecast_speed(options):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    studies = [forecast_claims, forecast_by_family, forecast_rivals]
+    studies = [constancy_claims, forecast_claims, forecast_by_family, forecast_rivals]
     main(__doc__, [*studies, exposure_size, exposure_agreement, forecast_speed])

@@ -14,7 +14,7 @@ _FUTURES = 40
 
 
 def judge_constancy(fleet, group):
-    """Whether the factor holds, and whether each useful life that is given is too old."""
+    """Whether the factor holds, and whether each useful life is too old, which NaN is not."""
     periods, truth, found = group.design.periods, fleet.truth, {}
     ages = np.union1d(periods.edges, np.linspace(*periods.edges[[0, -1]], 2000))
     lived = np.interp(ages, periods.edges, np.append(0, np.cumsum(periods.exposure)))
@@ -29,13 +29,12 @@ def judge_constancy(fleet, group):
         factor = group.constant_within
         found["factor"] = bool(np.all((ratios <= factor) & (ratios >= 1 / factor)))
     for tolerance in (1.5, 2):
-        if (age := group.useful_life(tolerance)) > 0:
-            found[f"useful life {tolerance}"] = (
-                truth.hazard(age) > tolerance * mean_hazards([0, age])[0]
-            )
+        age = group.useful_life(tolerance)
+        is_too_old = age > 0 and truth.hazard(age) > tolerance * mean_hazards([0, age])[0]
+        found[f"useful life {tolerance}"] = is_too_old
     young, early = np.interp([0.1, 0.25], lived / lived[-1], ages)
-    limit = 2 * mean_hazards([0, early])[0]
-    if limit > 0 and (age := group.useful_life(max_hazard=limit)) > 0:
+    if (limit := 2 * mean_hazards([0, early])[0]) > 0:
+        age = group.useful_life(max_hazard=limit)
         found["useful life, limit"] = truth.hazard(np.linspace(young, age, 200)).max() > limit
     return found
 
