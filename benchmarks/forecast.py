@@ -112,7 +112,6 @@ def exposure_size(options):
         bands, alarms = repeat(trial, count, f"exposure, {failures}, {keywords}", options).T
         shares = [alarms[bands == each].mean() for each in (4, 8, 20, 60)]
         rows.append([f"{failures:,}", "".join(keywords), len(alarms), alarms.mean(), *shares])
-        print(rows[-1], flush=True)
     return Table(["failures", "option", "tables", "all", "4 bands", "8", "20", "60"], rows)
 
 

@@ -56,4 +56,4 @@ def process_megabytes(code):
 import numpy as np, statsmodels_aging as aging
 {code}
 print(next(line for line in open("/proc/self/status") if "VmHWM" in line).split()[1])"""
-    return int(subprocess.check_output([sys.executable, "-c", code])) / 1000
+    return int(subprocess.check_output([sys.executable, "-c", code]).split()[-1]) / 1000
