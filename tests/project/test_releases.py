@@ -115,7 +115,7 @@ def test_released_names_columns_flags_and_keys(release, today):
     assert set(interface["flags"]) <= set(flags)
 
 
-@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0", "0.3.0"])
 def test_parts_of_a_result_that_were_pickled_on_their_own(release):
     parts = pickle.loads((DATA / f"parts-{release}.pickle").read_bytes())
     for table in (parts["report summary"], parts["test summary"], *parts["group summaries"]):
@@ -126,3 +126,6 @@ def test_parts_of_a_result_that_were_pickled_on_their_own(release):
     assert (group.verdict, group.pvalue, group.lifetimes.nobs) == (verdict, pvalue, 76)
     assert (parts["settings"].n_resamples, parts["costs"].failure) == (199, 5)
     assert [entry.advice.decision for entry in parts.get("entries", [])] in ([], ["replace"])
+    for findings in parts["findings"]:
+        assert findings.lifetimes.n_events == findings.results[0].n_events
+        assert (findings.curve.hazard > 0).all()
