@@ -94,9 +94,9 @@ def as_status(column: Glance) -> list[Offer]:
     ]
 
 
-def as_log(request: Request, at: Hashable, unit: Hashable | None = None) -> Offer:
+def as_log(request: Request, at: Hashable, unit: Hashable = None, guess: bool = True) -> Offer:
     """The offer to read the rows as repairs, by default of the machines in an unused column."""
-    if unit is None:
+    if unit is None and guess:
         labels = [c for c in request.unused if c.name != at and _may_name_machines(c)]
         labels.sort(key=lambda c: (words.names_individual(c.name), c.values.nunique()))
         unit = labels[-1].name if labels else None

@@ -232,9 +232,7 @@ def _read_outcomes(rows: Rows, span: Span | None) -> None:
         and (request.is_log or request.table.is_file)
         and not request.has("all_failed")
     ):
-        kind = (
-            "row" if request.is_log else "unit with an end" if span and span.blank.any() else "unit"
-        )
+        kind = "row" if request.is_log else "unit with an end" if span else "unit"
         notes.append(Note("no status", f"No status column: every {kind} counts as failed."))
     if span:
         status = _by_the_end(columns, status, span)

@@ -558,3 +558,28 @@ def test_the_call_offered_for_a_log_of_repairs_runs(name, options, failures):
     call = re.search(r"repair_report\(.*?\)", said)[0]
     report = eval(call, {"repair_report": repair_report})
     assert report.parts.verdicts.n_events[0] == failures
+
+
+def offered(frame, tmp_path):
+    frame.to_csv(path := tmp_path / "table.csv", index=False)
+    with pytest.raises(LifetimeDataError) as error:
+        aging.aging_report(path, n_resamples=99)
+    return str(error.value)
+
+
+def test_the_time_watched_does_not_pass_for_the_age_at_entry(tmp_path, rng):
+    entry, watched = rng.uniform(60, 90, 50), rng.uniform(1, 12, 50)
+    frame = pd.DataFrame({"entry": entry, "exit": entry + watched, "time": watched, "failed": 1})
+    assert "entry_col='time'" not in offered(frame, tmp_path)
+    named = {"duration_col": "exit", "event_col": "failed"}
+    assert alarms(read(frame, entry_col="time", **named)) == {"possible age": WARNING}
+    assert alarms(read(frame, entry_col="entry", **named)) == {}
+
+
+def test_a_log_is_offered_by_dates_that_can_be_those_of_repairs(tmp_path, rng):
+    days = pd.Timestamp("2020-01-01") + pd.to_timedelta(rng.integers(0, 2000, 60), "D")
+    costs = {"labor": rng.uniform(1, 9, 60), "parts": rng.uniform(1, 9, 60)}
+    enrolled = pd.DataFrame({"id": np.arange(60) % 20, "on": np.tile(days[:20], 3), **costs})
+    assert "repair_report" not in offered(enrolled, tmp_path)
+    described = pd.DataFrame({"work": rng.choice(["leak", "noise"], 60), "on": days, **costs})
+    assert "repairs of one machine" in offered(described, tmp_path)

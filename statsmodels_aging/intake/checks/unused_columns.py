@@ -129,7 +129,9 @@ def other_ages(rows: Rows) -> Iterator[Question]:
         ages, values = rows.glanced("duration")[filled], np.asarray(column.numbers)[filled]
         if len(ages) < _ROWS_BY_CHANCE or column.numbers_the_rows or _is_rescaled(values, ages):
             continue
-        can_enter, is_named = not request.has("entry"), words.names_entry(name)
+        is_named = words.names_entry(name)
+        is_rival = is_named and not says(request.name("entry"), "entry", "start")
+        can_enter = not request.has("entry") or (is_rival and request.name("entry") is not None)
         is_below = np.all((values >= 0) & (values <= ages))
         entered = Offer("it is the age at which a unit came under observation", {"entry_col": name})
         of_failures = not filled.all() and np.array_equal(filled, rows.glanced("event") == 1)

@@ -288,8 +288,10 @@ def _as_durations(request: Request, candidates: list[Glance]) -> list[Offer]:
     for first, second in permutations(candidates):
         if says(first.name, "failed") and request.has("event"):
             return [as_two_columns(first.name, second.name), *alone]
+    # Beside a column of entry, two such ages are rather the time watched and the age at exit.
+    has_entry = any(words.names_entry(column.name) for column in request.numeric)
     for low, high in permutations(candidates):
-        if _never_exceeds(low, high):
+        if _never_exceeds(low, high) and not has_entry:
             # With a status, the two are no bounds.
             return [*alone, *_two_ages(low, high)[request.has("event") :]]
     return alone
@@ -328,6 +330,17 @@ def _by_dates(request: Request, days: dict[Glance, pd.Series]) -> list[Offer]:
             options["as_of"] = A_DATE
         answers.append(Offer(condition, options, is_log=False))
     if days and not any(column.blank.any() for column in days):
-        # A date of installation is the same in all of a machine's rows.
-        answers.append(as_log(request, max(days, key=lambda c: days[c].nunique()).name))
+        answers += _as_logs(request, days)
     return answers
+
+
+def _as_logs(request: Request, days: dict[Glance, pd.Series]) -> list[Offer]:
+    """A date that is the same in all of a machine's rows is that of its installation."""
+    at = max(days, key=lambda column: days[column].nunique())
+    offer = as_log(request, at.name)
+    if (unit := request.table.glance(offer.options["unit"])) is None:
+        return [offer]
+    offers = [offer] if days[at].groupby(unit.values.to_numpy()).nunique().max() > 1 else []
+    # A column of text that is not named for machines may only describe the work.
+    alone = as_log(request, at.name, guess=False)
+    return offers if words.names_individual(unit.name) else [*offers, alone]
