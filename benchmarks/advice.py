@@ -7,9 +7,8 @@ from scipy import stats
 
 import statsmodels_aging as aging
 from benchmarks.studies import Table, main, repeat
-from statsmodels_aging.replacement.costs import Costs
 from statsmodels_aging.replacement.decision import advise
-from statsmodels_aging.replacement.policy import SMOOTH, WEIBULL, Policy
+from statsmodels_aging.replacement.policy import SMOOTH, WEIBULL, Costs, Policy
 from statsmodels_aging.report.advising import case_of
 from tests.fleets import (
     SITE_BATHTUB,

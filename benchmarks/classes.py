@@ -12,7 +12,7 @@ from statsmodels_aging.calibration.refutation import (
     SCALING_TAIL,
     exponential_paths,
 )
-from statsmodels_aging.curves.seen_hazard import SeenHazard
+from statsmodels_aging.curves.hazard_paths import SeenHazard
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.origin import Origin, Rounding
 from statsmodels_aging.errors import NotTestableError

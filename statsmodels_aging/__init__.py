@@ -18,7 +18,7 @@ from statsmodels_aging.graphics.power_plot import plot_power
 from statsmodels_aging.graphics.probability import plot_probability
 from statsmodels_aging.inference.class_results import ClassTestResults, class_test
 from statsmodels_aging.inference.constancy_results import ConstancyTestResults, constancy_test
-from statsmodels_aging.inference.difference_results import DifferenceResults
+from statsmodels_aging.inference.difference import DifferenceResults
 from statsmodels_aging.inference.functions import (
     aging_test,
     dmrl_test,
@@ -37,8 +37,7 @@ from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.intake.files import read_lifetimes
 from statsmodels_aging.measures import Measure, register_measure
 from statsmodels_aging.planning.critical import critical_values
-from statsmodels_aging.planning.description import describe_test
-from statsmodels_aging.planning.description_tables import TestDescription
+from statsmodels_aging.planning.description import TestDescription, describe_test
 from statsmodels_aging.planning.efficiency import pitman_efficiency, relative_efficiency
 from statsmodels_aging.planning.power import power
 from statsmodels_aging.planning.sample_size import sample_size

@@ -1,10 +1,18 @@
-"""The package's exception and warning, and the argument checks that every layer uses."""
+"""The package's exception and warning, and the checks and limits on arguments."""
 
 import difflib
 import math
 from collections.abc import Collection, Sequence
 from numbers import Real
 from typing import Any
+
+# Input past these sizes is refused. docs/data.md lists them.
+MAX_ROWS = 20_000_000
+MAX_UNITS = 10**12
+MAX_FILE_BYTES = 10**9
+MAX_WORKBOOK_BYTES = 250 * 10**6
+MAX_COLUMNS = 2_000
+MAX_RESAMPLES = 10_000_000
 
 
 class LifetimeDataError(ValueError):

@@ -9,15 +9,18 @@ from statsmodels_aging.report.aging_report import FleetLine
 _PACKAGE = "statsmodels_aging"
 # Whole results of 0.1.0 name their classes, and so do parts of a result pickled on their own.
 _MOVED = {
+    "data.covariates": {"Covariates": "data.units"},
+    "data.fleet": {"Fleet": "data.units"},
     "data.lifetimes": {"Rounding": "data.origin"},
     "display": {"SummaryTable": "summary_table"},
-    "hazard.costs": {"Costs": "replacement.costs"},
+    "hazard.costs": {"Costs": "replacement.policy"},
     "hazard.size": {"Estimate": "hazard.effect_size", "Size": "hazard.effect_size"},
     "inference.layout": {"Entry": "old_modules"},
     "inference.verdict": {"GroupFindings": "report.findings"},
     "inference.options": {"Settings": "inference.settings"},
     "inference.report": {"AgingReport": "report.aging_report"},
-    "planning.advice": {"Costs": "replacement.costs", "ReplacementResults": "replacement.advice"},
+    "planning.advice": {"Costs": "replacement.policy", "ReplacementResults": "replacement.advice"},
+    "replacement.costs": {"Costs": "replacement.policy"},
     "report.sections.base": {"Line": "old_modules"},
 }
 

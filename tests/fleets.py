@@ -6,10 +6,9 @@ A design takes a generator and a Weibull shape, and returns the arguments of a t
 import numpy as np
 from scipy import stats
 
-from statsmodels_aging.data.covariates import Covariates
 from statsmodels_aging.data.origin import Origin
-from statsmodels_aging.data.units import Units
-from statsmodels_aging.hazard.difference import compare_groups
+from statsmodels_aging.data.units import Covariates, Units
+from statsmodels_aging.inference.difference import compare_groups
 
 
 class Bathtub(stats.rv_continuous):

@@ -6,7 +6,7 @@
 import numpy as np
 import pandas as pd
 
-from statsmodels_aging.hazard.weibull_draws import weibull_draws
+from statsmodels_aging.replacement.lives import weibull_draws
 
 HORIZONS = (0.1, 0.3)
 EXPOSURE = {"duration_col": "age", "failures_col": "failures", "exposure_col": "exposure"}

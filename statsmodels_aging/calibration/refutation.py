@@ -17,8 +17,7 @@ from functools import cached_property
 import numpy as np
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.curves.hazard_paths import STRETCH_STARTS, HazardPaths
-from statsmodels_aging.curves.seen_hazard import SeenHazard
+from statsmodels_aging.curves.hazard_paths import STRETCH_STARTS, HazardPaths, SeenHazard
 from statsmodels_aging.measures.base import Violations
 
 Inequality = Callable[[HazardPaths], Violations]

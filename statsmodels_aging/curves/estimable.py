@@ -12,9 +12,8 @@ import numpy as np
 from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.data.units import Units
-from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.errors import MAX_ROWS, NotTestableError
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.limits import MAX_ROWS
 from statsmodels_aging.notes import Note
 
 REDUNDANT = "redundant covariates"

@@ -16,11 +16,10 @@ from statsmodels_aging.curves.cox import CoxFit, Guess
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.regression import Effects, Regression
 from statsmodels_aging.curves.spells import Spells
-from statsmodels_aging.curves.weibull_regression import RegressionProfile
-from statsmodels_aging.curves.weighted_table import WeightedTable
-from statsmodels_aging.data.covariates import ACCELERATED, PROPORTIONAL
+from statsmodels_aging.curves.tables import WeightedTable
+from statsmodels_aging.curves.weibull import RegressionProfile
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Lifetimes
-from statsmodels_aging.data.units import Units
+from statsmodels_aging.data.units import ACCELERATED, PROPORTIONAL, Units
 
 _POWERS = np.geomspace(0.5, 2, 15)
 _BANDS = 8

@@ -19,10 +19,9 @@ from statsmodels_aging.curves.cox import MOST_VARIANCE, CoxFit, Guess, fit_cox
 from statsmodels_aging.curves.estimable import estimable, one_row_a_unit
 from statsmodels_aging.curves.poisson import RateFit, RateModel
 from statsmodels_aging.curves.spells import Spells
-from statsmodels_aging.data.covariates import Covariates
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.rounding import closed_units, unit_steps
-from statsmodels_aging.data.units import Units
+from statsmodels_aging.data.units import Covariates, Units
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.formatting import listing
 

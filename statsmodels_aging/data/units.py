@@ -1,7 +1,7 @@
-"""Units that are not alike: lifetimes row by row, each with its covariates."""
+"""Lifetimes row by row, with what sets each unit apart: covariates, its group and its dates."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Self
 
@@ -9,10 +9,49 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.data.covariates import Covariates
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.storage import stored_as
+
+PROPORTIONAL, ACCELERATED = EFFECTS = ("proportional", "accelerated")
+
+
+@stored_as("covariates")
+@dataclass(frozen=True, eq=False)
+class Covariates:
+    """`numbers` has a column for each of `names`. `stratum` points into `labels`.
+
+    `effect` is how the user said that they act, and `implied_effect` is what a fitted model or the
+    form of the data says. Either is one of `EFFECTS`, or "" if nothing was said.
+
+    Groups share one reference unit, which has the numbers `means`, by name, and is in the
+    `first_stratum`. By default a sample has its own.
+    """
+
+    numbers: Array
+    names: tuple[str, ...]
+    stratum: Array
+    labels: tuple[str, ...] = ("",)
+    strata_names: tuple[str, ...] = ()
+    effect: str = ""
+    implied_effect: str = ""
+    means: tuple[tuple[str, float], ...] = ()
+    first_stratum: int = -1
+
+    @classmethod
+    def none(cls, rows: int) -> Self:
+        return cls(np.empty((rows, 0)), (), np.zeros(rows, dtype=np.intp))
+
+    @property
+    def are_given(self) -> bool:
+        return bool(self.names or self.strata_names)
+
+    def take(self, rows: Array) -> Self:
+        return replace(self, numbers=self.numbers[rows], stratum=self.stratum[rows])
+
+    def with_numbers(self, columns: list[int]) -> Self:
+        names = tuple(self.names[column] for column in columns)
+        return replace(self, numbers=self.numbers[:, columns], names=names)
 
 
 @stored_as("units")
@@ -111,3 +150,26 @@ class Running:
     @property
     def nobs(self) -> int:
         return int(self.count.sum())
+
+
+@stored_as("fleet")
+class Fleet(Units):
+    """Each group is a stratum. Ages are shown for a typical group, and not for the largest."""
+
+    has_typical_reference = True
+
+    @classmethod
+    def of(cls, groups: Sequence[Units], labels: Sequence[str], name: str) -> Self:
+        joined = Units.joined(groups, labels, name)
+        return cls(**{field.name: getattr(joined, field.name) for field in fields(joined)})
+
+
+@dataclass(frozen=True, eq=False)
+class Clocks:
+    """`installed` is in decimal years, for each row.
+
+    An age times `years_per_age` is in years. That is None for ages such as miles or running hours.
+    """
+
+    installed: Array
+    years_per_age: float | None

@@ -7,11 +7,15 @@ from typing import TYPE_CHECKING, Any
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.graphics import style
 from statsmodels_aging.graphics.cost_curve import has_cost_curve, plot_replacement
-from statsmodels_aging.graphics.diagnostics import draw_cumulative_hazard, draw_ttt
+from statsmodels_aging.graphics.diagnostics import (
+    draw_cumulative_hazard,
+    draw_mean_residual_life,
+    draw_ttt,
+    is_informative,
+)
 from statsmodels_aging.graphics.eras import draw_eras
 from statsmodels_aging.graphics.hazard_plot import draw_hazards
 from statsmodels_aging.graphics.probability import draw_probability
-from statsmodels_aging.graphics.residual_life import draw_mean_residual_life, is_informative
 from statsmodels_aging.graphics.stakes import MOST_COMPARED, draw_comparison
 from statsmodels_aging.graphics.traces import (
     Traces,

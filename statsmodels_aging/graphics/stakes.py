@@ -9,7 +9,7 @@ import numpy as np
 from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
 from statsmodels_aging.graphics.traces import short_names
-from statsmodels_aging.hazard.verdicts import AGING, EARLY_FAILURES, MIXED, NO_EVIDENCE
+from statsmodels_aging.hazard.trends import AGING, EARLY_FAILURES, MIXED, NO_EVIDENCE
 from statsmodels_aging.report.findings import GroupFindings
 from statsmodels_aging.report.group_answer import at_stake
 

@@ -19,11 +19,11 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.base import Design
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.steps import row_dot
-from statsmodels_aging.data.covariates import ACCELERATED
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 from statsmodels_aging.data.origin import Rounding
 from statsmodels_aging.data.rounding import step_start
+from statsmodels_aging.data.units import ACCELERATED
 from statsmodels_aging.hazard.ages import AgeScale
 
 # Failures whose intervals start and end in the same two of this many stretches share a row.

@@ -12,8 +12,7 @@ from scipy.special import xlogy
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.spells import Spells
-from statsmodels_aging.data.clocks import Clocks
-from statsmodels_aging.data.units import Units
+from statsmodels_aging.data.units import Clocks, Units
 
 VINTAGE, CALENDAR = "vintage", "calendar"
 _AGE_BANDS = 20

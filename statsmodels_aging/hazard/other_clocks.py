@@ -14,8 +14,7 @@ from scipy.special import chdtrc, ndtr, ndtri
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.poisson import TableModel
-from statsmodels_aging.data.clocks import Clocks
-from statsmodels_aging.data.units import Units
+from statsmodels_aging.data.units import Clocks, Units
 from statsmodels_aging.hazard.clock_tables import PARTS, ClockTable, clock_tables
 from statsmodels_aging.hazard.effect_size import Estimate
 from statsmodels_aging.hazard.trends import FALLING, RISING

@@ -1,4 +1,4 @@
-"""Where the hazard rises and where it falls, and the shape that follows.
+"""Where the hazard rises and where it falls, and the shape and the verdict that follow.
 
 Each significant window (see `windows`) claims a rise or a fall somewhere within it. The smallest
 such windows are put in order of age and joined into runs of one direction. The directions of the
@@ -24,6 +24,12 @@ from statsmodels_aging.storage import stored_as
 RISES, FALLS = "rises", "falls"
 RISING, FALLING, BATHTUB, HUMP, IRREGULAR = "rising", "falling", "bathtub", "hump", "irregular"
 _SHAPES = {(RISES,): RISING, (FALLS,): FALLING, (FALLS, RISES): BATHTUB, (RISES, FALLS): HUMP}
+AGING = "aging"
+EARLY_FAILURES = "early failures"
+MIXED = "mixed"
+NO_EVIDENCE = "no evidence"
+NOT_TESTABLE = "not testable"
+VERDICTS = (AGING, MIXED, EARLY_FAILURES, NO_EVIDENCE, NOT_TESTABLE)
 
 
 @stored_as("trend")
@@ -151,3 +157,8 @@ def _alternating(claims: list[_Claim], direction: str) -> list[_Claim]:
             chain.append(claim)
             direction = FALLS if direction == RISES else RISES
     return chain
+
+
+def verdict_of(trends: Sequence[Trend]) -> str:
+    """For data that do show a change."""
+    return {RISING: AGING, FALLING: EARLY_FAILURES}.get(shape_of(trends) or "", MIXED)

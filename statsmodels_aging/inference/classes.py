@@ -20,8 +20,8 @@ from statsmodels_aging.calibration.refutation import (
     Refuter,
 )
 from statsmodels_aging.caller import option
+from statsmodels_aging.curves.hazard_paths import SeenHazard, unwatched_ages
 from statsmodels_aging.curves.observed import Sample
-from statsmodels_aging.curves.seen_hazard import SeenHazard, unwatched_ages
 from statsmodels_aging.formatting import format_pvalue, format_rough
 from statsmodels_aging.hazard.trends import FALLS, RISES, Trend
 from statsmodels_aging.inference.settings import Settings

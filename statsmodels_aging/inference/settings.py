@@ -9,10 +9,9 @@ import pandas as pd
 
 from statsmodels_aging.calibration.simulation import seed_from
 from statsmodels_aging.declaring import Values, declared
-from statsmodels_aging.errors import check_between, check_integer
+from statsmodels_aging.errors import MAX_RESAMPLES, check_between, check_integer
 from statsmodels_aging.intake.containers import is_frame
 from statsmodels_aging.intake.request import DataOptions
-from statsmodels_aging.limits import MAX_RESAMPLES
 from statsmodels_aging.options import Options, SettingKeywords
 from statsmodels_aging.storage import stored_as
 

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.limits import MAX_ROWS
+from statsmodels_aging.errors import MAX_ROWS, LifetimeDataError
 
 
 def as_series(values: Any, role: str) -> pd.Series:

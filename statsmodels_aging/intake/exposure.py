@@ -11,7 +11,7 @@ import pandas as pd
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
-from statsmodels_aging.data.covariates import ACCELERATED
+from statsmodels_aging.data.units import ACCELERATED
 from statsmodels_aging.errors import LifetimeDataError, check_between
 from statsmodels_aging.intake.cells import to_floats
 from statsmodels_aging.intake.columns import option_for, refuse

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.data.covariates import Covariates
+from statsmodels_aging.data.units import Covariates
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake import cells
 from statsmodels_aging.intake.columns import refuse, title

@@ -9,13 +9,11 @@ import pandas as pd
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
-from statsmodels_aging.data.clocks import Clocks
-from statsmodels_aging.data.covariates import PROPORTIONAL
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.origin import Origin, Rounding
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.rounding import is_off_grid, leaves_in_step_of_entry
-from statsmodels_aging.data.units import Running, Units
+from statsmodels_aging.data.units import PROPORTIONAL, Clocks, Running, Units
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake.checks import doubts_about
 from statsmodels_aging.intake.checks.coarse_ages import with_cluster_warning

@@ -14,9 +14,9 @@ import pandas as pd
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
-from statsmodels_aging.data.covariates import PROPORTIONAL, Covariates
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
-from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.data.units import PROPORTIONAL, Covariates
+from statsmodels_aging.errors import MAX_UNITS, LifetimeDataError
 from statsmodels_aging.intake import cells
 from statsmodels_aging.intake.bounds import at_inspections, has_bounds, to_bounds
 from statsmodels_aging.intake.columns import option_for, refuse, where
@@ -35,7 +35,6 @@ from statsmodels_aging.intake.status import (
     to_failures,
 )
 from statsmodels_aging.intake.timeline import Span, Timeline, span_of, to_years
-from statsmodels_aging.limits import MAX_UNITS
 from statsmodels_aging.notes import Note
 
 _MEANINGS = {

@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.stats import CensoredData
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.data.covariates import PROPORTIONAL
+from statsmodels_aging.data.units import PROPORTIONAL
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.cells import is_timedelta, to_floats

@@ -10,10 +10,9 @@ from statsmodels_aging.calibration.laws import Law
 from statsmodels_aging.calibration.null_model import exact_law
 from statsmodels_aging.calibration.samplers import Censoring
 from statsmodels_aging.calibration.simulation import complete_laws, null_sampler, simulate
-from statsmodels_aging.errors import check_between, check_choice
+from statsmodels_aging.errors import MAX_UNITS, check_between, check_choice
 from statsmodels_aging.inference.engine import counts_upper_tail
 from statsmodels_aging.inference.settings import Settings
-from statsmodels_aging.limits import MAX_UNITS
 from statsmodels_aging.measures import Measure, MeasureLike, resolve_one
 from statsmodels_aging.planning.inputs import Life, as_list, censoring_rule, sample_sizes
 

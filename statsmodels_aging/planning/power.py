@@ -24,10 +24,9 @@ from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.steps import DRAFT
 from statsmodels_aging.curves.tables import LifeTables
 from statsmodels_aging.data.lifetimes import Lifetimes
-from statsmodels_aging.errors import NotTestableError, check_integer
+from statsmodels_aging.errors import MAX_RESAMPLES, NotTestableError, check_integer
 from statsmodels_aging.inference.engine import counts_upper_tail, routes_for, weigh
 from statsmodels_aging.inference.settings import SETTING_NAMES, Settings
-from statsmodels_aging.limits import MAX_RESAMPLES
 from statsmodels_aging.measures import Measure, resolve
 from statsmodels_aging.parallel import run_tasks
 from statsmodels_aging.planning.inputs import Life, censoring_rule, labeled_lives, sample_sizes

@@ -12,9 +12,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from statsmodels_aging.errors import check_between, check_integer
+from statsmodels_aging.errors import MAX_RESAMPLES, check_between, check_integer
 from statsmodels_aging.inference.settings import SETTING_NAMES, Settings
-from statsmodels_aging.limits import MAX_RESAMPLES
 from statsmodels_aging.measures import MeasureLike, resolve_one
 from statsmodels_aging.planning.inputs import Life, censoring_rule, labeled_lives
 from statsmodels_aging.planning.power import MAX_NOBS, Study

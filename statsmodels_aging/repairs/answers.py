@@ -18,7 +18,7 @@ from statsmodels_aging.formatting import (
     listing,
     pvalue_phrase,
 )
-from statsmodels_aging.hazard.verdicts import (
+from statsmodels_aging.hazard.trends import (
     AGING,
     EARLY_FAILURES,
     MIXED,

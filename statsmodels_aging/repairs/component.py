@@ -8,11 +8,9 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.data.covariates import Covariates
-from statsmodels_aging.data.units import Running
+from statsmodels_aging.data.units import Covariates, Running
 from statsmodels_aging.errors import NotTestableError
-from statsmodels_aging.hazard.trends import RISES, Trend
-from statsmodels_aging.hazard.verdicts import AGING, NO_EVIDENCE, NOT_TESTABLE
+from statsmodels_aging.hazard.trends import AGING, NO_EVIDENCE, NOT_TESTABLE, RISES, Trend
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.measures import resolve
 from statsmodels_aging.notes import DOUBT, Note

@@ -19,9 +19,8 @@ from statsmodels_aging.curves.cox import CoxFit, Guess, fit_cox
 from statsmodels_aging.curves.reference_unit import ReferenceUnit
 from statsmodels_aging.curves.regression import Regression
 from statsmodels_aging.curves.spells import Spells
-from statsmodels_aging.data.covariates import PROPORTIONAL, Covariates
 from statsmodels_aging.data.origin import Origin
-from statsmodels_aging.data.units import Units
+from statsmodels_aging.data.units import PROPORTIONAL, Covariates, Units
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.repairs.history import Gaps, starts_of_runs
 from statsmodels_aging.storage import stored_as

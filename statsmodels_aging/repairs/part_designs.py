@@ -28,10 +28,10 @@ from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.tables import EXPOSURE, PERIODS, LifeTables
 from statsmodels_aging.curves.weibull import WeibullProfile
-from statsmodels_aging.data.covariates import Covariates
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.recorded import Recorded
+from statsmodels_aging.data.units import Covariates
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.measures.base import Measure
 from statsmodels_aging.repairs.history import Gaps, starts_of_runs

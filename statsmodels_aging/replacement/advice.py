@@ -16,9 +16,9 @@ from statsmodels_aging.formatting import (
     pvalue_phrase,
 )
 from statsmodels_aging.hazard.ages import AgeScale
-from statsmodels_aging.hazard.verdicts import AGING, EARLY_FAILURES, MIXED
+from statsmodels_aging.hazard.trends import AGING, EARLY_FAILURES, MIXED
 from statsmodels_aging.notes import Note, migrated
-from statsmodels_aging.replacement.costs import Costs, Interval
+from statsmodels_aging.replacement.policy import Costs, Interval
 from statsmodels_aging.storage import Stored, stored_as
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
 

@@ -22,8 +22,7 @@ from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.formatting import format_rough
 from statsmodels_aging.hazard.ages import AgeScale
-from statsmodels_aging.hazard.trends import FALLING, FALLS, RISING, Trend, shape_of
-from statsmodels_aging.hazard.verdicts import AGING, MIXED
+from statsmodels_aging.hazard.trends import AGING, FALLING, FALLS, MIXED, RISING, Trend, shape_of
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.notes import WARNING, Note
 from statsmodels_aging.replacement.advice import (
@@ -34,9 +33,8 @@ from statsmodels_aging.replacement.advice import (
     TRY_LONGER,
     ReplacementResults,
 )
-from statsmodels_aging.replacement.costs import Interval
 from statsmodels_aging.replacement.lives import LifeModels
-from statsmodels_aging.replacement.policy import KAPLAN_MEIER, SMOOTH, WEIBULL, Policy
+from statsmodels_aging.replacement.policy import KAPLAN_MEIER, SMOOTH, WEIBULL, Interval, Policy
 
 # Running to failure may give up this saving, in all but this share of the draws.
 _LITTLE, _UNLIKELY = 0.15, 0.1

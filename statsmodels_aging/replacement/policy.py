@@ -1,19 +1,51 @@
-"""What is asked of the advice: the costs, the model, and the age at which units go today."""
+"""What is asked of the advice: the costs, the model, and the age at which units go today.
+
+Replacing at the age T, or at failure if that comes first, costs
+
+    (planned × S(T) + failure × (1 − S(T))) / ∫₀ᵀ S
+
+for each unit of time. See Barlow and Proschan, "Mathematical Theory of Reliability".
+"""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, get_args
 
+import numpy as np
 import pandas as pd
 
+from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.errors import check_between
 from statsmodels_aging.formatting import listing
+from statsmodels_aging.hazard.fitted import HazardDraws
 from statsmodels_aging.options import Age, Cost, Model
-from statsmodels_aging.replacement.costs import Costs
 from statsmodels_aging.storage import stored_as
 
+Interval = tuple[float, float]
 SMOOTH, KAPLAN_MEIER, WEIBULL = MODELS = get_args(Model)
+
+
+@stored_as("costs")
+@dataclass(frozen=True)
+class Costs:
+    planned: float
+    failure: float
+
+    def __post_init__(self) -> None:
+        check_between("planned_cost", self.planned, 0)
+        check_between("failure_cost", self.failure, 0)
+
+    def rate(self, working: Array, time_used: Array) -> Array:
+        """The cost per unit of time, when the share `working` is replaced before it fails."""
+        with np.errstate(divide="ignore"):
+            return (self.planned * working + self.failure * (1 - working)) / np.maximum(
+                time_used, 0
+            )
+
+    def rates(self, hazard: HazardDraws, ages: Array) -> Array:
+        """A row for each draw, and a column for each age. An infinite age is running to failure."""
+        return self.rate(np.exp(-hazard.cumulative(ages)), hazard.time_lived(ages))
 
 
 @stored_as("policy")

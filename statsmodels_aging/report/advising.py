@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from statsmodels_aging.data.origin import Rounding
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.hazard.verdicts import AGING, MIXED, NO_EVIDENCE, verdict_of
+from statsmodels_aging.hazard.trends import AGING, MIXED, NO_EVIDENCE, verdict_of
 from statsmodels_aging.measures import resolve
 from statsmodels_aging.notes import DOUBT, Note
 from statsmodels_aging.replacement.advice import REPLACE

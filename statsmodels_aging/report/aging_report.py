@@ -8,7 +8,7 @@ import pandas as pd
 
 from statsmodels_aging.formatting import listing, with_decimals
 from statsmodels_aging.hazard.constancy import TOLERANCE
-from statsmodels_aging.inference.difference_results import DifferenceResults
+from statsmodels_aging.inference.difference import DifferenceResults
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.intake.groups import ALL_UNITS
 from statsmodels_aging.notes import Note

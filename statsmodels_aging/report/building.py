@@ -8,7 +8,7 @@ import numpy as np
 
 from statsmodels_aging.caller import option
 from statsmodels_aging.declaring import Values, shows_options
-from statsmodels_aging.hazard.verdicts import AGING, NO_EVIDENCE, NOT_TESTABLE
+from statsmodels_aging.hazard.trends import AGING, NO_EVIDENCE, NOT_TESTABLE
 from statsmodels_aging.inference.settings import OPTION_NAMES, shifted, split_options
 from statsmodels_aging.intake.loading import Intake, load_groups
 from statsmodels_aging.measures import resolve

@@ -1,7 +1,7 @@
 """What an answer says of causes other than age: vintage, the calendar and the covariates."""
 
 from statsmodels_aging.caller import option
-from statsmodels_aging.data.covariates import ACCELERATED, PROPORTIONAL
+from statsmodels_aging.data.units import ACCELERATED, PROPORTIONAL
 from statsmodels_aging.formatting import format_estimate, pvalue_phrase
 from statsmodels_aging.hazard.clock_tables import CALENDAR, VINTAGE
 from statsmodels_aging.hazard.other_clocks import ClockEffect

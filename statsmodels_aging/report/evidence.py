@@ -5,7 +5,7 @@ from typing import Any
 
 from statsmodels_aging.curves.tables import KAPLAN_MEIER
 from statsmodels_aging.formatting import format_number, format_percent, format_pvalue
-from statsmodels_aging.hazard.verdicts import NO_EVIDENCE
+from statsmodels_aging.hazard.trends import NO_EVIDENCE
 from statsmodels_aging.inference.classes import CANNOT_BE_JUDGED, class_of
 from statsmodels_aging.inference.results import FRAME_COLUMNS, AgingTestResults
 from statsmodels_aging.report.answer import Kind, Line, Said, Table, sentence

@@ -14,15 +14,20 @@ from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.tables import EXPOSURE, KAPLAN_MEIER
-from statsmodels_aging.data.clocks import Clocks
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.rounding import closed_units
-from statsmodels_aging.data.units import Units
+from statsmodels_aging.data.units import Clocks, Units
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.formatting import format_number
 from statsmodels_aging.hazard.other_clocks import check_clocks
-from statsmodels_aging.hazard.trends import FALLS, RISES, find_trends, shape_of
-from statsmodels_aging.hazard.verdicts import NO_EVIDENCE, verdict_of
+from statsmodels_aging.hazard.trends import (
+    FALLS,
+    NO_EVIDENCE,
+    RISES,
+    find_trends,
+    shape_of,
+    verdict_of,
+)
 from statsmodels_aging.inference.engine import require_enough, routes_for, weigh
 from statsmodels_aging.inference.overall import weigh_jointly
 from statsmodels_aging.inference.results import AgingTestResults

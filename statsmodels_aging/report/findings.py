@@ -23,13 +23,14 @@ from statsmodels_aging.hazard.fitted import FittedHazard, fit_hazard
 from statsmodels_aging.hazard.life import life_quantiles
 from statsmodels_aging.hazard.models import fit_models
 from statsmodels_aging.hazard.other_clocks import ClockEffect
-from statsmodels_aging.hazard.trends import Trend, shape_of
-from statsmodels_aging.hazard.verdicts import (
+from statsmodels_aging.hazard.trends import (
     AGING,
     EARLY_FAILURES,
     MIXED,
     NO_EVIDENCE,
     NOT_TESTABLE,
+    Trend,
+    shape_of,
     verdict_of,
 )
 from statsmodels_aging.inference.band import TTTBand, ttt_band

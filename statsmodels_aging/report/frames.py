@@ -10,7 +10,7 @@ import pandas as pd
 from statsmodels_aging.curves.adjustment import rate_ratios
 from statsmodels_aging.formatting import label_text
 from statsmodels_aging.hazard.effect_size import HAZARD_COLUMNS
-from statsmodels_aging.hazard.verdicts import EARLY_FAILURES
+from statsmodels_aging.hazard.trends import EARLY_FAILURES
 from statsmodels_aging.inference.classes import COLUMNS as CLASS_COLUMNS
 from statsmodels_aging.inference.results import FRAME_COLUMNS
 from statsmodels_aging.replacement.advice import ADVICE_COLUMNS, TOO_EARLY

@@ -13,8 +13,8 @@ from statsmodels_aging.formatting import (
     label_text,
     pvalue_phrase,
 )
-from statsmodels_aging.hazard.verdicts import EARLY_FAILURES, NO_EVIDENCE, VERDICTS
-from statsmodels_aging.inference.difference_results import DifferenceResults
+from statsmodels_aging.hazard.trends import EARLY_FAILURES, NO_EVIDENCE, VERDICTS
+from statsmodels_aging.inference.difference import DifferenceResults
 from statsmodels_aging.notes import Note
 from statsmodels_aging.replacement.advice import LEAST_SAVING, TOO_EARLY
 from statsmodels_aging.report import cause_topics, hazard_topics

@@ -13,8 +13,15 @@ import numpy as np
 from statsmodels_aging.formatting import format_estimate, format_rough
 from statsmodels_aging.hazard.constancy import TOLERANCE
 from statsmodels_aging.hazard.curve import Level
-from statsmodels_aging.hazard.trends import BATHTUB, FALLING, FALLS, HUMP, RISES, RISING
-from statsmodels_aging.hazard.verdicts import NO_EVIDENCE
+from statsmodels_aging.hazard.trends import (
+    BATHTUB,
+    FALLING,
+    FALLS,
+    HUMP,
+    NO_EVIDENCE,
+    RISES,
+    RISING,
+)
 from statsmodels_aging.inference.constancy_results import constancy_words
 from statsmodels_aging.report import frames
 from statsmodels_aging.report.answer import Kind, Line, Said

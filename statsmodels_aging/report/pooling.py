@@ -13,12 +13,10 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.data.clocks import Clocks
-from statsmodels_aging.data.fleet import Fleet
+from statsmodels_aging.data.units import Clocks, Fleet
 from statsmodels_aging.formatting import label_text
-from statsmodels_aging.hazard.difference import compare_groups
-from statsmodels_aging.hazard.verdicts import NO_EVIDENCE
-from statsmodels_aging.inference.difference_results import DifferenceResults
+from statsmodels_aging.hazard.trends import NO_EVIDENCE
+from statsmodels_aging.inference.difference import DifferenceResults, compare_groups
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.intake.groups import ALL_UNITS
 from statsmodels_aging.intake.loading import Group, Intake

@@ -9,7 +9,7 @@ from statsmodels_aging.data.recorded import describe_columns, describe_data
 from statsmodels_aging.formatting import format_given, format_pvalue, listing, pvalue_phrase
 from statsmodels_aging.hazard.constancy import TOLERANCE
 from statsmodels_aging.hazard.models import model_advice
-from statsmodels_aging.hazard.verdicts import (
+from statsmodels_aging.hazard.trends import (
     AGING,
     EARLY_FAILURES,
     MIXED,

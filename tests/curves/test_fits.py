@@ -13,10 +13,9 @@ from statsmodels_aging.curves.poisson import RateModel, TableModel, maximize_one
 from statsmodels_aging.curves.regression import Regression
 from statsmodels_aging.curves.spells import Spells
 from statsmodels_aging.curves.weibull import AlikeProfile
-from statsmodels_aging.data.covariates import Covariates
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.origin import Origin
-from statsmodels_aging.data.units import Units
+from statsmodels_aging.data.units import Covariates, Units
 
 
 @pytest.fixture

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 from lifelines import NelsonAalenFitter
 
-from statsmodels_aging.curves.hazard_paths import HazardPaths
-from statsmodels_aging.curves.seen_hazard import SeenHazard
+from statsmodels_aging.curves.hazard_paths import HazardPaths, SeenHazard
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.measures import CLASSES
 

@@ -19,7 +19,7 @@ from statsmodels_aging.measures import REGISTRY
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 LAYERS = [
-    "_typing", "limits", "formatting", "caller", "errors", "declaring", "options", "storage",
+    "_typing", "formatting", "caller", "errors", "declaring", "options", "storage",
     "notes", "summary_table",
     "progress", "parallel", "data", "intake", "curves", "measures", "calibration", "hazard",
     "inference", "replacement", "report", "repairs", "distributions", "datasets", "planning",

@@ -5,12 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from statsmodels_aging.data.covariates import Covariates
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.origin import Origin, Rounding
 from statsmodels_aging.data.rounding import at_midpoints, coarse_step, step_bounds
-from statsmodels_aging.data.units import Units
+from statsmodels_aging.data.units import Covariates, Units
 from statsmodels_aging.errors import NotTestableError
 
 # Each row's entry, its time at risk, whether it failed, and its count.

@@ -8,7 +8,7 @@ from support import DATA, flat
 
 import statsmodels_aging as aging
 from statsmodels_aging.hazard.fitted import HazardDraws
-from statsmodels_aging.replacement.costs import Costs
+from statsmodels_aging.replacement.policy import Costs
 
 QUICK = {"n_resamples": 199}
 READINGS = DATA / "readings"

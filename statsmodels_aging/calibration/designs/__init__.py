@@ -11,11 +11,10 @@ from statsmodels_aging.calibration.designs.scheduled import Scheduled, known_sch
 from statsmodels_aging.calibration.designs.stopped import Stopped
 from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.regression import Regression
-from statsmodels_aging.data.covariates import ACCELERATED
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.recorded import Recorded
-from statsmodels_aging.data.units import Units
+from statsmodels_aging.data.units import ACCELERATED, Units
 
 __all__ = ["Design", "design_for", "right_censored"]
 

@@ -17,23 +17,21 @@ from statsmodels_aging.calibration.designs.base import Design, Laws, Routes, ref
 from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.samplers import BATCH, Censoring, Sampler, censored_tables
 from statsmodels_aging.caller import option
+from statsmodels_aging.curves.adjustment import adjustment_of
 from statsmodels_aging.curves.estimable import REDUNDANT
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample, nelson_aalen
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.poisson import ROUGH
-from statsmodels_aging.curves.rate_ratios import adjustment_of
 from statsmodels_aging.curves.reference_unit import ReferenceUnit
 from statsmodels_aging.curves.regression import Regression, spread_over_steps
 from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.curves.steps import DRAFT
-from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, PERIODS, LifeTables
+from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, PERIODS, LifeTables, WeightedTable
 from statsmodels_aging.curves.weibull import WeibullProfile
-from statsmodels_aging.curves.weighted_table import WeightedTable
-from statsmodels_aging.data.covariates import ACCELERATED, PROPORTIONAL, Covariates
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.rounding import step_bounds
-from statsmodels_aging.data.units import Units
+from statsmodels_aging.data.units import ACCELERATED, PROPORTIONAL, Covariates, Units
 from statsmodels_aging.measures.base import Measure
 from statsmodels_aging.notes import Note
 

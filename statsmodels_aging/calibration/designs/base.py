@@ -29,11 +29,10 @@ from statsmodels_aging.curves.reference_unit import ReferenceUnit
 from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.curves.tables import EXPOSURE, KAPLAN_MEIER, PERIODS
 from statsmodels_aging.curves.weibull import WeibullProfile
-from statsmodels_aging.data.covariates import Covariates
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.recorded import Recorded
-from statsmodels_aging.data.units import Units
+from statsmodels_aging.data.units import Covariates, Units
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.measures.base import Measure
 

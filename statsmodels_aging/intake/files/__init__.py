@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging.declaring import Values
-from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.errors import MAX_ROWS, LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.cells import holds_dates, unknown_cells
 from statsmodels_aging.intake.columns import where
@@ -29,7 +29,6 @@ from statsmodels_aging.intake.files.layout import find_table
 from statsmodels_aging.intake.own_call import file_option
 from statsmodels_aging.intake.table import Table
 from statsmodels_aging.intake.timeline import Timeline, span_of
-from statsmodels_aging.limits import MAX_ROWS
 from statsmodels_aging.notes import WARNING, Note, issue
 from statsmodels_aging.options import FileKeywords
 

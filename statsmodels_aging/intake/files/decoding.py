@@ -8,9 +8,8 @@ import sys
 import unicodedata
 from typing import Any
 
-from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.errors import MAX_FILE_BYTES, MAX_ROWS, LifetimeDataError
 from statsmodels_aging.intake.own_call import file_option
-from statsmodels_aging.limits import MAX_FILE_BYTES, MAX_ROWS
 from statsmodels_aging.notes import Note
 
 _MARKS = (

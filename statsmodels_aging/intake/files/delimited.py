@@ -8,11 +8,10 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.errors import MAX_COLUMNS, LifetimeDataError
 from statsmodels_aging.intake.files.numbers import is_number_like
 from statsmodels_aging.intake.own_call import file_option
 from statsmodels_aging.intake.words import MISSING, plain
-from statsmodels_aging.limits import MAX_COLUMNS
 from statsmodels_aging.notes import Note
 
 SPACES = " "

@@ -14,13 +14,12 @@ import numpy as np
 import pandas as pd
 from pandas.io.stata import StataReader
 
-from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.errors import MAX_FILE_BYTES, MAX_ROWS, MAX_WORKBOOK_BYTES, LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.files.decoding import too_many_rows
 from statsmodels_aging.intake.files.numbers import is_number_like, unambiguous
 from statsmodels_aging.intake.own_call import file_option
 from statsmodels_aging.intake.words import plain
-from statsmodels_aging.limits import MAX_FILE_BYTES, MAX_ROWS, MAX_WORKBOOK_BYTES
 
 _ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
 _STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00")

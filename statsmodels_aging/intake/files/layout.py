@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from statsmodels_aging.errors import LifetimeDataError
+from statsmodels_aging.errors import MAX_ROWS, LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.cells import DATE_LIKE
 from statsmodels_aging.intake.files.decoding import too_many_rows
@@ -14,7 +14,6 @@ from statsmodels_aging.intake.files.delimited import too_many_cells
 from statsmodels_aging.intake.files.numbers import as_written, is_number_like
 from statsmodels_aging.intake.own_call import file_option
 from statsmodels_aging.intake.words import MISSING, STATUS_CODES, names_status, names_time, plain
-from statsmodels_aging.limits import MAX_ROWS
 from statsmodels_aging.notes import Note
 
 _TOP_ROWS = 120
