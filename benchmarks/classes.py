@@ -42,7 +42,7 @@ def worst_size(life, design, n, options, least=BATCH):
             found = judge(rng, **observe(life, design, rng, n))
         except NotTestableError:
             return None
-        found.n_copies = 99  # as valid with a fresh seed for each sample, and much quicker
+        found.n_replicates = 99  # as valid with a fresh seed for each sample, and much quicker
         return [not found.obstacle(c) and found.contradiction(c).pvalues[0] <= 0.05 for c in names]
 
     refuted = np.empty((0, len(names)))
@@ -75,10 +75,10 @@ def complete_test(name, n):
     def statistics(values):
         return np.maximum((values / scales).max(axis=0), (values / scales).mean(axis=0) / of_mean)
 
-    copies = excesses(complete_null(n)[1])
-    scales = np.quantile(copies, 1 - SCALING_TAIL, axis=1, keepdims=True)
-    of_mean = np.quantile((copies / scales).mean(axis=0), 1 - SCALING_TAIL)
-    critical = np.quantile(statistics(copies), 0.95)
+    replicates = excesses(complete_null(n)[1])
+    scales = np.quantile(replicates, 1 - SCALING_TAIL, axis=1, keepdims=True)
+    of_mean = np.quantile((replicates / scales).mean(axis=0), 1 - SCALING_TAIL)
+    critical = np.quantile(statistics(replicates), 0.95)
 
     def refutes(paths):
         if is_dual and life_class.uses_mean:

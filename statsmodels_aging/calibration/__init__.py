@@ -1,1 +1,1 @@
-"""Null laws: exact, simulated and asymptotic. Nothing here knows a class by name."""
+"""Null distributions: exact, simulated and asymptotic. Nothing here knows a class by name."""

@@ -49,16 +49,16 @@ class NormalLaw:
 
 
 class SimulatedLaw:
-    """A statistic's null replicates, `copies`, in the order drawn, so that statistics pair up.
+    """A statistic's null replicates, in the order drawn, so that statistics pair up.
 
     A replicate is NaN if its sample was too small for the statistic, and is then left out.
     """
 
     method = "simulation"
 
-    def __init__(self, copies: Array, source: str) -> None:
-        self.copies, self.source = copies, source
-        self._sorted = np.sort(copies[~np.isnan(copies)])
+    def __init__(self, replicates: Array, source: str) -> None:
+        self.replicates, self.source = replicates, source
+        self._sorted = np.sort(replicates[~np.isnan(replicates)])
         self.size = len(self._sorted)
         self.description = f"simulation ({self.size:,} {source})"
         finite = self._sorted[np.isfinite(self._sorted)]
@@ -67,7 +67,7 @@ class SimulatedLaw:
 
     @property
     def nbytes(self) -> int:
-        return 2 * self.copies.nbytes
+        return 2 * self.replicates.nbytes
 
     def counts(self, values: Array | float) -> tuple[Array, Array]:
         """How many replicates are at least, and at most, each value."""
@@ -80,8 +80,8 @@ class SimulatedLaw:
 
     def own_pvalues(self, upper: bool) -> Array:
         """Each replicate's p-value among all the replicates, or ½ if it is NaN."""
-        order = np.argsort(self.copies)[: self.size]
-        pvalues = np.full(len(self.copies), 0.5)
+        order = np.argsort(self.replicates)[: self.size]
+        pvalues = np.full(len(self.replicates), 0.5)
         pvalues[order] = self.counts(self._sorted)[0 if upper else 1] / (self.size + 1)
         return pvalues
 

@@ -1,4 +1,4 @@
-"""Which null law a statistic gets, given the data it came from."""
+"""Which null distribution a statistic gets, given the data it came from."""
 
 import numpy as np
 
@@ -24,7 +24,7 @@ def normal_law(measure: Measure, n: int) -> NormalLaw:
 
 
 class NullModel:
-    """The null hypothesis for one design, with the laws simulated for it so far."""
+    """The null hypothesis for one design, with the distributions simulated for it so far."""
 
     def __init__(self, design: Design, n_resamples: int, seed: int) -> None:
         self.design, self.n_resamples, self.seed = design, n_resamples, seed
@@ -46,7 +46,7 @@ class NullModel:
         return laws | self.simulated_laws(simulated)
 
     def simulated_laws(self, routes: Routes) -> Laws:
-        """Laws on one route have their copies, in order, from the same samples."""
+        """Laws on one route have their replicates, in order, from the same samples."""
         design, effort = self.design, (self.n_resamples, self.seed)
         resampled = {m: route for m, route in routes.items() if design.needs_resampling(route)}
         missing = {m: route for m, route in resampled.items() if (m, route) not in self._resampled}

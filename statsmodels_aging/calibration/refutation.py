@@ -22,7 +22,7 @@ from statsmodels_aging.measures.base import Violations
 
 Inequality = Callable[[HazardPaths], Violations]
 
-# A copy has this many pieces between two marks, and so keeps nearly all the noise within them.
+# A replicate has this many pieces between two marks, and so keeps nearly all the noise within them.
 _PIECES = 3
 # The shortest stretches of ages would still lose theirs, so pieces also end this far after each
 # start of a stretch, in units of H at the first mark.
@@ -30,7 +30,7 @@ _SHORT_PIECES = 2.0 ** np.arange(-2, 3)
 # Among the last failures, a piece ends whenever those still to come have fallen by this ratio.
 _TAIL_RATIO = 1.3
 # Violations are skewed in small samples, so each is scaled by the point that this share of its
-# copies exceed. That is about the level at which the strongest of them is significant.
+# replicates exceed. That is about the level at which the strongest of them is significant.
 SCALING_TAIL = 0.015
 
 
@@ -38,7 +38,7 @@ def exponential_paths(seen: SeenHazard, size: int, seed: int) -> HazardPaths:
     """Exponential samples that reach the data's heights of H, with as many units at risk.
 
     Only the age that each rise takes is drawn, so the cost does not grow with the units. Where the
-    data's tail is unseen, the copies have their true one: the data's violations, with the tail
+    data's tail is unseen, the replicates have their true one: the data's violations, with the tail
     that suits the class best, can only be smaller than with their own true tail.
     """
     marked, heights = seen.ranks[seen.marks], seen.heights[seen.marks]
@@ -64,8 +64,9 @@ def exponential_paths(seen: SeenHazard, size: int, seed: int) -> HazardPaths:
 class Contradiction:
     """The evidence against one inequality.
 
-    `scores` are the data's `violations`, each scaled by its copies. `strongest` has the data's
-    statistic, and then each copy's: the greatest of the scores and of their mean, scaled alike.
+    `scores` are the data's `violations`, each scaled by its replicates. `strongest` has the data's
+    statistic, and then each replicate's: the greatest of the scores and of their mean, scaled
+    alike.
     """
 
     violations: Violations
@@ -83,12 +84,12 @@ def upper_pvalues(values: Array) -> Array:
 
 
 class Refuter:
-    """The data and their exponential copies, on which each inequality is evaluated once."""
+    """The data and their exponential replicates, on which each inequality is evaluated once."""
 
     def __init__(self, seen: SeenHazard, size: int, seed: int) -> None:
-        self._seen, self._copies = seen, exponential_paths(seen, size, seed)
+        self._seen, self._replicates = seen, exponential_paths(seen, size, seed)
         self._paths: dict[float, HazardPaths] = {}
-        self._of_copies: dict[Inequality, Array] = {}
+        self._of_replicates: dict[Inequality, Array] = {}
 
     def contradiction(
         self, inequality: Inequality, reverse: bool, tail_mean: float = 0.0
@@ -97,11 +98,13 @@ class Refuter:
         if tail_mean not in self._paths:
             self._paths[tail_mean] = self._seen.path(tail_mean)
         with np.errstate(all="ignore"):
-            if inequality not in self._of_copies:
-                self._of_copies[inequality] = inequality(self._copies).excesses
+            if inequality not in self._of_replicates:
+                self._of_replicates[inequality] = inequality(self._replicates).excesses
             violations = inequality(self._paths[tail_mean])
-        # The data are scaled as one of the copies, which keeps the p-value exact.
-        excesses = np.hstack([violations.excesses, self._of_copies[inequality]], dtype=np.float32)
+        # The data are scaled as one of the replicates, which keeps the p-value exact.
+        excesses = np.hstack(
+            [violations.excesses, self._of_replicates[inequality]], dtype=np.float32
+        )
         excesses[~np.isfinite(excesses)] = 0
         scores = _scaled(-excesses if reverse else excesses)
         overall = _scaled(scores.mean(axis=0, keepdims=True))[0]

@@ -119,7 +119,7 @@ def simulate(
     The samples do not depend on which measures are asked for. On the exposure route the number
     of spacings varies between samples; if `spacings` is given, each replicate is scaled to it.
     """
-    copies = {measure: np.empty(size) for measure in routes}
+    replicates = {measure: np.empty(size) for measure in routes}
     notes: dict[Measure, set[str]] = {measure: set() for measure in routes}
     drifts, start = [], 0
     for tables in _batches(sampler, size, seed):
@@ -132,14 +132,14 @@ def simulate(
             notes[measure] |= curves.approximations
             if route == EXPOSURE and spacings:
                 values = _standardized(measure, values, curves.nobs, np.array(float(spacings)))
-            copies[measure][start : start + len(values)] = values
+            replicates[measure][start : start + len(values)] = values
         start += len(values)
     laws = {}
     for measure, route in routes.items():
-        _remove_trend(copies[measure], np.concatenate(drifts))
+        _remove_trend(replicates[measure], np.concatenate(drifts))
         shift = sampler.shift(partial(_statistic_of_table, measure, route))
         source = "; ".join([sampler.source, *sorted(notes[measure])])
-        laws[measure] = SimulatedLaw(copies[measure] + shift, source)
+        laws[measure] = SimulatedLaw(replicates[measure] + shift, source)
     return laws
 
 
@@ -202,7 +202,8 @@ def complete_laws(
     sizes = np.array(float(drawn)), np.array(float(n))
     return {
         measure: SimulatedLaw(
-            _standardized(measure, law.copies, *sizes), f"{law.source}; rescaled from n = {drawn:,}"
+            _standardized(measure, law.replicates, *sizes),
+            f"{law.source}; rescaled from n = {drawn:,}",
         )
         for measure, law in laws.items()
     }

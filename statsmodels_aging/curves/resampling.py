@@ -106,7 +106,7 @@ class StepCurve:
         """S just after each age, as a batch of one."""
         return np.cumprod(1 - self.hazards[None], axis=1)
 
-    def _bounding_copies(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    def _bounding_replicates(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
         """Random survival curves that bound the true one, from below and from above.
 
         Each age's chance of failure is drawn from Beta(failures, survivors + 1), as if one more
@@ -129,11 +129,11 @@ class StepCurve:
 
         If `restricted`, only the life up to the last age counts.
         """
-        lower, upper = self._bounding_copies(size, rng)
+        lower, upper = self._bounding_replicates(size, rng)
         limits = []
         for survival, share in ((lower, signif / 2), (upper, 1 - signif / 2)):
             area, mean = self.areas(survival)
-            # A copy without failures lives for ever, and quantiles need finite values.
+            # A replicate without failures lives for ever, and quantiles need finite values.
             mean = area[:, -1] if restricted else np.minimum(mean, 1e6 * self.ages[-1])
             remaining = np.column_stack([mean, (mean[:, None] - area) / upper])
             limits.append(np.quantile(remaining, share, axis=0))

@@ -19,7 +19,7 @@ class Precision:
 
     Attributes
     ----------
-    draft : whether 1% of a null standard deviation will do, as for simulated copies.
+    draft : whether 1% of a null standard deviation will do, as for simulated replicates.
     always_grid : whether to use a grid even for few times, so that all curves are treated alike.
     step : the spacing of the grid to use, in the curves' original time unit.
     on_lattice : whether every time is a multiple of `step`, which makes that grid exact.

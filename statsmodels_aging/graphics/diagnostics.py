@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 # A long curve is thinned to this many points, but keeps its last steps, which are the large ones.
 _MOST_POINTS, _LAST_STEPS = 2000, 200
 _FEWEST_AT_RISK = 5
-_COPIES = 999
+_REPLICATES = 999
 # The whole life is drawn if no more than this share of the units outlive the ages seen well, and
 # only at ages where no more than this share of it lies beyond the data.
 _MOST_UNSEEN = 0.4
@@ -213,7 +213,9 @@ def _draw(ax: "Axes", trace: Trace, traces: Traces) -> tuple[float, float, str]:
         (area,), beyond = curve.areas(curve.survival())[0], 0.0
         last = style.literal(trace.group.ages.text(curve.ages[-1]))
         caveat = f"restricted to the ages seen: up to {last}"
-    limits = curve.remaining_life_interval(settings.signif, _COPIES, rng, restricted=not is_whole)
+    limits = curve.remaining_life_interval(
+        settings.signif, _REPLICATES, rng, restricted=not is_whole
+    )
 
     (survival,), total = curve.survival(), area[-1] + beyond
     left = curve.at_risk * (1 - curve.hazards)

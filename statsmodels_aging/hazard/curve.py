@@ -55,8 +55,9 @@ def _allowed_rise(expected: Array, shifts: Array, critical: float) -> Array:
     """How many standard deviations, up to `critical`, the curve can rise at each age.
 
     Where no unit failed, a normal posterior allows hazards at which thousands would have. A rise
-    stops once the likelihood that the normal law overlooks would alone rule it out. `shifts` has,
-    for each age, the change in each bin's log hazard that goes with one standard deviation.
+    stops once the likelihood that the normal distribution overlooks would alone rule it out.
+    `shifts` has, for each age, the change in each bin's log hazard that goes with one standard
+    deviation.
     """
     rise = np.full(len(shifts), critical)
     for halving in range(1, _BISECTIONS + 1):

@@ -116,7 +116,7 @@ def windows_for(count: int) -> Windows:
     long_enough = edges[stops] - edges[starts] >= FEWEST_SPACINGS
     starts, stops = starts[long_enough], stops[long_enough]
     length = edges[stops] - edges[starts]
-    # Under the null, the blocks' shares of a window's exposure have a Dirichlet law.
+    # Under the null, the blocks' shares of a window's exposure have a Dirichlet distribution.
     cubes = np.append(0, np.cumsum(np.diff(edges) ** 3))
     spread_of_centers = (length**3 - (cubes[stops] - cubes[starts])) / 12
     null_sd = np.sqrt(spread_of_centers / (length * (length + 1)))

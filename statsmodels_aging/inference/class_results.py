@@ -73,7 +73,7 @@ class ClassTestResults(BaseResults):
             title=f"Test that the lives are {class_title(name)}",
             h0=f"the lives are {class_title(name)}",
         )
-        self.n_resamples = judge.n_copies
+        self.n_resamples = judge.n_replicates
 
         self.aging_class, self.status, self.reason = name, finding.status, finding.reason
         self.pvalue_is_bound, self.notes = finding.is_bound, list(design.origin.notes)

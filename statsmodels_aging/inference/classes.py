@@ -35,10 +35,10 @@ COLUMNS = ("aging_class", "pvalue", "status", "reason")
 NAMED = {each.name: (each, False) for each in CLASSES.values()}
 NAMED |= {each.dual_name: (each, True) for each in CLASSES.values()}
 
-# A copy is checked at hundreds of ages and pairs, so there is one for every ten resamples.
-_RESAMPLES_A_COPY = 10
-# Fewer copies cannot scale the violations, and more would take hundreds of megabytes.
-_FEWEST_COPIES, _MOST_COPIES = 399, 19_999
+# A replicate is checked at hundreds of ages and pairs, so there is one for every ten resamples.
+_RESAMPLES_A_REPLICATE = 10
+# Fewer replicates cannot scale the violations, and more would take hundreds of megabytes.
+_FEWEST_REPLICATES, _MOST_REPLICATES = 399, 19_999
 # Every inequality compares two ages before the last one.
 _FEWEST_MARKS = 4
 _REFUTED_BY = {FALLS: "ifr", RISES: "dfr"}
@@ -80,8 +80,8 @@ class ClassJudge:
 
     def __init__(self, sample: Sample | None, settings: Settings) -> None:
         self._sample, self._signif, self._seed = sample, settings.signif, settings.rng
-        wanted = settings.n_resamples // _RESAMPLES_A_COPY
-        self.n_copies = min(max(wanted, _FEWEST_COPIES), _MOST_COPIES)
+        wanted = settings.n_resamples // _RESAMPLES_A_REPLICATE
+        self.n_replicates = min(max(wanted, _FEWEST_REPLICATES), _MOST_REPLICATES)
         self._found: dict[tuple[str, bool], Contradiction] = {}
 
     @cached_property
@@ -91,7 +91,7 @@ class ClassJudge:
 
     @cached_property
     def _refuter(self) -> Refuter:
-        return Refuter(self._seen, self.n_copies, self._seed)
+        return Refuter(self._seen, self.n_replicates, self._seed)
 
     @cached_property
     def _common_obstacle(self) -> str:
@@ -101,8 +101,8 @@ class ClassJudge:
             return "no unit was at risk between ages {} and {}".format(*map(format_rough, gap))
         if len(self._seen.marks) < _FEWEST_MARKS:
             return "the failures have too few distinct ages"
-        if 1 / (self.n_copies + 1) > self._signif:
-            can_raise = self.n_copies < _MOST_COPIES
+        if 1 / (self.n_replicates + 1) > self._signif:
+            can_raise = self.n_replicates < _MOST_REPLICATES
             remedy = f"; raise {option('n_resamples')}" if can_raise else ""
             return f"its simulation is too small for this significance level{remedy}"
         return ""
@@ -137,8 +137,8 @@ class ClassJudge:
         return self._found[key]
 
     def critical_value(self, name: str) -> float:
-        copies = np.sort(self.contradiction(name).strongest[1:])
-        return float(copies[-math.floor(self._signif * (self.n_copies + 1) + 1e-9)])
+        replicates = np.sort(self.contradiction(name).strongest[1:])
+        return float(replicates[-math.floor(self._signif * (self.n_replicates + 1) + 1e-9)])
 
     def finding(self, name: str | None, jointly: bool = False) -> ClassFinding:
         """By the class's own inequality or, `jointly`, in agreement with the other classes."""
@@ -148,7 +148,7 @@ class ClassJudge:
         pvalue = find_pvalue(name, False)
         if pvalue <= self._signif:
             reason = self._where(name, self._around(name) if jointly else [name])
-            return ClassFinding(pvalue, REFUTED, reason, pvalue <= 1 / (self.n_copies + 1))
+            return ClassFinding(pvalue, REFUTED, reason, pvalue <= 1 / (self.n_replicates + 1))
         has_unseen_tail = NAMED[name][0].uses_mean and not self._seen.end_is_seen
         if has_unseen_tail and find_pvalue(name, True) <= self._signif:
             end = format_rough(self._seen.ages[-1])
@@ -174,7 +174,7 @@ class ClassJudge:
             if name in around:
                 found = [self.contradiction(each, with_tail) for each in around]
                 least = np.min([each.pvalues for each in found], axis=0)
-                # Many copies share the least p-values, so the statistics themselves break ties.
+                # Many replicates share the least p-values, so the statistics themselves break ties.
                 strongest = np.max([each.strongest for each in found], axis=0)
                 is_as_strong = np.where(
                     least == least[0], strongest >= strongest[0], least < least[0]

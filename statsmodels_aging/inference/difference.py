@@ -31,7 +31,7 @@ from statsmodels_aging.summary_table import SummaryTable
 _CELLS, _FEWEST_BANDS, _MOST_BANDS = 1200, 12, 200
 # The null distribution is the same on fewer bands, which are quicker to draw.
 _SIMULATED_BANDS = 30
-_MOST_COPIES, _BATCH_CELLS = 1999, 2**18
+_MOST_REPLICATES, _BATCH_CELLS = 1999, 2**18
 _TOLERANCE = 1e-3
 # No unit outlives a band with this cumulative hazard.
 _CERTAIN = 50
@@ -70,14 +70,14 @@ def compare_groups(
     if np.count_nonzero(scores) < 2:
         return None
     null = _Fitted.of(units, group, rates, min(bands, _SIMULATED_BANDS))
-    rng, size = np.random.default_rng(seed), min(size, _MOST_COPIES)
+    rng, size = np.random.default_rng(seed), min(size, _MOST_REPLICATES)
     batches = np.array_split(np.arange(size), -(-size * null.failures.size // _BATCH_CELLS))
-    copies = [
+    replicates = [
         _statistic(_scores(*null.draw(rng, len(batch)), null.group_rates))
         for batch in batches
         if len(batch)
     ]
-    law = SimulatedLaw(np.concatenate(copies), "fleets")
+    law = SimulatedLaw(np.concatenate(replicates), "fleets")
     own, kept = observed.failures.sum(axis=1), _information(*table)[1][0].sum(axis=1)
     overlaps = kept >= _LEAST_OVERLAP * own * (1 - own / own.sum())
     return Comparison(float(_statistic(scores[None])[0]), scores, overlaps, law)

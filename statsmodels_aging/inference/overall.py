@@ -68,7 +68,7 @@ class _JointLaw:
         floor = 1 / (self._combined.size + 1)
         if min(own) > floor:
             return self._combined.tails(float(self._combine(own)))[1], False
-        # The most extreme copy has the same p-value, but the data lie beyond it.
+        # The most extreme replicate has the same p-value, but the data lie beyond it.
         return self._combined.tails(float(self._combine(own)) - floor / 100)[1], True
 
 
@@ -93,7 +93,7 @@ def _windows_pvalue(null: NullModel) -> tuple[float, bool]:
 
 
 def weigh_jointly(null: NullModel, routes: Routes) -> tuple[Overall, Sequence[Evidence]]:
-    # The joint law comes first: its one pass over the simulated samples serves the rows too.
+    # The joint distribution comes first: its one pass over the samples serves the rows too.
     law = _joint_law(null, routes)
     evidence = weigh(null, routes, "auto")
     signs, mean = _signs(

@@ -40,8 +40,8 @@ def critical_values(
     nobs : int or list of int
     levels : list of float
     censor : float or SciPy distribution, optional
-        A fixed stopping time or a censoring law, for lives of mean 1. `ttt` and `nbu` grow with
-        the number of failures, which then varies, so judge censored data by their p-values.
+        A fixed stopping time or a censoring distribution, for lives of mean 1. `ttt` and `nbu` grow
+        with the number of failures, which then varies, so judge censored data by their p-values.
     alternative : {"better", "worse"}, optional
         Read each level as the confidence level of that one-sided test, not as a quantile.
     censoring : {"auto", "kaplan-meier", "exposure"}

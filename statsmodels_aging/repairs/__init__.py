@@ -31,8 +31,8 @@ class _ReportAsked(Values, of=RepairKeywords):
 def trend_test(data: Any, **options: Unpack[TrendOptions]) -> TrendTestResults:
     """Test whether the failures of repaired machines come faster or more slowly as they age.
 
-    The null is that every repair renews its machine. The gaps between failures may have any law,
-    and a different one on each machine.
+    The null is that every repair renews its machine. The gaps between failures may have any
+    distribution, and a different one on each machine.
 
     Parameters
     ----------

@@ -81,7 +81,7 @@ class Frailty:
         return ReferenceUnit(regression, PROPORTIONAL)
 
     def _pvalue(self) -> float:
-        """Of the likelihood ratio against one hazard for all. Half of its null law lies at 0."""
+        """The likelihood ratio test against like machines, whose statistic is 0 half the time."""
         spells = Spells.in_ranks(self._units, _BANDS)
         unlike = _fit(spells, 1.0 * self.lives.failed, self.lives.run)
         failures, (exposure,) = unlike.in_band, spells.exposure(np.ones(len(self.lives)))

@@ -1,8 +1,8 @@
 """Do a machine's failures come faster or more slowly as it ages?
 
-If every repair renews a machine, its m whole gaps could have come in any order, whatever their law
-and however the machines differ. Let aᵢ be a gap's place less the mean place, and yᵢ its length over
-the machine's mean gap, less 1. Summed over the machines,
+If every repair renews a machine, its m whole gaps could have come in any order, whatever their
+distribution and however the machines differ. Let aᵢ be a gap's place less the mean place, and yᵢ
+its length over the machine's mean gap, less 1. Summed over the machines,
 
     score = −Σ aᵢ yᵢ / m,    variance = Σ aᵢ² Σ yᵢ² / ((m − 1) m²),
 
@@ -68,14 +68,14 @@ class TrendScore:
     def law(self, method: str, size: int, seed: int) -> Law:
         if method == "asymptotic" or (method == "auto" and len(self._excess) > MOST_SHUFFLED):
             return NormalLaw(0.0, 1.0)
-        rng, copies = np.random.default_rng(seed), np.zeros(size)
+        rng, replicates = np.random.default_rng(seed), np.zeros(size)
         for excess, weights in self._by_count():
             batch = max(1, BATCH // excess.size)
             for first in range(0, size, batch):
-                part = copies[first : first + batch]
+                part = replicates[first : first + batch]
                 shuffled = rng.permuted(np.broadcast_to(excess, (len(part), *excess.shape)), axis=2)
                 part += np.einsum("bmk,k->b", shuffled, weights)
-        return SimulatedLaw(copies, "shuffles of each machine's gaps")
+        return SimulatedLaw(replicates, "shuffles of each machine's gaps")
 
     def _by_count(self) -> Iterator[tuple[Array, Array]]:
         """Machines with equally many gaps, a row each, and the weight of each place."""

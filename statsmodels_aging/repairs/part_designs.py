@@ -40,10 +40,10 @@ from statsmodels_aging.repairs.shared_trend import SharedTrend
 
 # The trend has two terms or more, which could pass through fewer failures than this.
 _FEWEST_FAILURES = 4
-# With more gaps than this, the copies are fewer in proportion, so that the wait stays the same.
+# With more gaps than this, the replicates are fewer in proportion, so that the wait stays the same.
 _GAPS_AT_FULL_EFFORT = 250
 # Enough for the windows, which get a tenth of the level, to reject at 5%.
-_FEWEST_COPIES = 399
+_FEWEST_REPLICATES = 399
 
 
 @design_for.register
@@ -55,7 +55,8 @@ def _of_part_lives(data: PartLives) -> Design:
 class _PeriodsOfParts(Periods):
     """Periods in real time, whose windows are scored on the rescaled lives that are `tested`.
 
-    Only there is the windows' null law known. A window gets its real ages from its failures' ranks.
+    Only there is the windows' null distribution known. A window gets its real ages from its
+    failures' ranks.
     """
 
     tested: Periods
@@ -159,7 +160,7 @@ class Repaired(_OfParts):
 
     def resampled_laws(self, routes: Routes, size: int, seed: int) -> Laws:
         affordable = size * _GAPS_AT_FULL_EFFORT // self._rescaled.analyzed.nobs
-        return super().resampled_laws(routes, min(size, max(affordable, _FEWEST_COPIES)), seed)
+        return super().resampled_laws(routes, min(size, max(affordable, _FEWEST_REPLICATES)), seed)
 
 
 class _RefittingSampler(Sampler):

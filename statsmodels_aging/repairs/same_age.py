@@ -8,7 +8,7 @@ machine's age. If parts do not age, the failed one is a random draw from those, 
 
 is about normal, whatever trend the machines share. This is the score test of Cox's model, with the
 machine's age as the time and the part's as the covariate: see Cox, "The Statistical Analysis of
-Dependencies in Point Processes". The p-value allows for the sum's skewness by a gamma law.
+Dependencies in Point Processes". The p-value allows for the sum's skewness by a gamma distribution.
 
 A machine that fails often has young parts. So unlike machines lower z, and it can show only a rise.
 """

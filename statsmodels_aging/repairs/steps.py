@@ -3,7 +3,7 @@
 Renewals of a part within one step count as one. That leaves no short lives, which would pass for
 aging, so the tests must know the step. Under a constant hazard, the number of whole steps in a life
 is geometric, whether or not the times were rounded. Moving each failure to a random point of its
-last step, by an exponential law cut off at one step, makes the lives exponential again.
+last step, by an exponential distribution cut off at one step, makes the lives exponential again.
 """
 
 import zlib
@@ -63,7 +63,7 @@ def spread_within_steps(history: History, step: float) -> Gaps:
     """The lives, with each failure at a random point of its last step.
 
     Without planned work, the tests are conditional on each machine's count. Its last, censored
-    life then has the same law as a whole one, so it is treated alike.
+    life then has the same distribution as a whole one, so it is treated alike.
     """
     lives = history.lives
     steps = np.maximum(whole_steps(lives.length, step), lives.failed)

@@ -116,7 +116,7 @@ def _find_trends(group: GroupFindings, null: NullModel, measures: Sequence[Measu
     view, signif = group.design, group.settings.signif
     rises, is_sure = group.overall.toward_aging, group.overall.trend_pvalue <= signif
     if periods := view.overfitted_periods:
-        # Many fitted rates make any hazard seem to rise, so compare with copies fitted alike.
+        # Many fitted rates make any hazard seem to rise, so compare with replicates fitted alike.
         null = null if view is null.design else NullModel(view, null.n_resamples, null.seed)
         (found,) = weigh(null, routes_for([TTT()], view, EXPOSURE), "auto")
         rises, is_sure = (

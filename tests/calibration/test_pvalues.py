@@ -128,7 +128,7 @@ def test_beyond_2000_failures_a_stop_at_a_failure_is_like_a_fixed_one(rng):
     routes = dict.fromkeys(resolve(["nbue", "hnbuet"], {}), "kaplan-meier")
     stopped = simulate(StoppedSampler(data), routes, 20_000, 1)
     for measure, law in NullModel(design_for(data), 20_000, 0).laws(routes).items():
-        size = np.mean(stopped[measure].copies > law.critical_value(0.05, upper=True))
+        size = np.mean(stopped[measure].replicates > law.critical_value(0.05, upper=True))
         assert "time bins" in law.description
         assert near_share(size, 0.05, 10_000)
 
@@ -199,7 +199,7 @@ def test_time_bins_give_the_law_of_single_units(n, censor):
     )
     bins = simulate(binned_sampler(n, censoring), routes, size, 2)
     for measure in routes:
-        pair = np.array([units[measure].copies, bins[measure].copies])
+        pair = np.array([units[measure].replicates, bins[measure].replicates])
         if not measure.asymptotically_normal:
             # A supremum piles up just above 0, within the 1% of a deviation that copies may miss.
             pair = np.maximum(pair, 0.01 * pair.std())
@@ -213,7 +213,7 @@ def test_samples_of_a_nearby_size_give_the_null_distribution_of_this_one(n):
     own = simulate(CompleteSampler(n), dict.fromkeys(measures, "none"), 8000, 2)
     for measure in measures:
         assert "rescaled from n" in shared[measure].description
-        assert stats.ks_2samp(shared[measure].copies, own[measure].copies).pvalue > 1e-4
+        assert stats.ks_2samp(shared[measure].replicates, own[measure].replicates).pvalue > 1e-4
 
 
 def test_other_parameters_are_simulated_at_their_own_size_and_change_no_other_test(rng):
@@ -238,8 +238,8 @@ def test_the_coarse_grid_is_within_a_hundredth_of_the_null_deviation(test, rng):
 @pytest.mark.parametrize("test", ["nbua", "nbue", "hubae", "ifra", "nbu"])
 def test_time_bins_stay_centered_for_a_billion_units(test):
     measure, n = resolve_one(test, {}), np.array(1e9)
-    copies = simulate(binned_sampler(10**9), {measure: "none"}, 4000, 0)[measure].copies
-    scores = (copies - measure.null_mean(n)) / measure.null_sd(n)
+    replicates = simulate(binned_sampler(10**9), {measure: "none"}, 4000, 0)[measure].replicates
+    scores = (replicates - measure.null_mean(n)) / measure.null_sd(n)
     assert stats.kstest(scores, "norm").pvalue > 1e-4
 
 

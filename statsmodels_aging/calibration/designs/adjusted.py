@@ -2,7 +2,7 @@
 
 Under the null, each unit has its own constant hazard. The tests take those rates out of the data
 in one of two ways: `Rescaled` multiplies each unit's ages by its rate, and `Weighted` its time at
-risk. Each null copy fits the rates anew, since fitting alone makes lives look alike.
+risk. Each null replicate fits the rates anew, since fitting alone makes lives look alike.
 """
 
 from abc import abstractmethod
@@ -38,8 +38,8 @@ from statsmodels_aging.notes import Note
 # Up to this many units, every replicate is refitted. With more, refitting hardly changes the form
 # of a null distribution, and fewer replicates give its center and spread. For each 10,000 that are
 # asked for, those are at most these many, of these many lives in all.
-_ALL_REFITTED, _MOST_COPIES, _MOST_LIVES = 200, 500, 2_000_000
-_FEWEST_COPIES = 40
+_ALL_REFITTED, _MOST_REPLICATES, _MOST_LIVES = 200, 500, 2_000_000
+_FEWEST_REPLICATES = 40
 _UNLIKELY_EFFECT = (
     "The form of these data or their model implies a proportional effect. Rescaled ages may give a "
     "wrong shape, above all if a covariate changes with age."
@@ -94,7 +94,7 @@ class Adjusted(Design):
     @property
     @abstractmethod
     def _tested_periods(self) -> Periods:
-        """The periods by the rates that are fitted under the null, as they are in each copy."""
+        """The periods by the rates that are fitted under the null, as in each replicate."""
 
     @property
     def overfitted_periods(self) -> Periods | None:
@@ -143,19 +143,23 @@ class Adjusted(Design):
     def resampled_laws(self, routes: Routes, size: int, seed: int) -> Laws:
         units = len(self.regression.units.duration)
         count = int(
-            np.clip(_MOST_LIVES // units, _FEWEST_COPIES, _MOST_COPIES) * max(size / 10_000, 1)
+            np.clip(_MOST_LIVES // units, _FEWEST_REPLICATES, _MOST_REPLICATES)
+            * max(size / 10_000, 1)
         )
         if count >= size or units <= _ALL_REFITTED:
             return super().resampled_laws(routes, size, seed)
         few = super().resampled_laws(routes, count, seed)
-        # As in Student's t, the law widens to allow for a center and spread from few copies.
+        # As in Student's t, the distribution widens since its center and spread are estimated.
         rng = np.random.default_rng(seed + 1)
         widening = np.sqrt((1 + 1 / count) * (count - 1) / rng.chisquare(count - 1, size))
         source = f"exponential samples, centered and scaled by {count:,} with refitted rates"
         laws = {}
         for measure, shape in self.laws_by_size(routes, size, seed).items():
-            scores = (shape.copies - np.nanmean(shape.copies)) / np.nanstd(shape.copies)
-            center, spread = np.nanmean(few[measure].copies), np.nanstd(few[measure].copies, ddof=1)
+            scores = (shape.replicates - np.nanmean(shape.replicates)) / np.nanstd(shape.replicates)
+            center, spread = (
+                np.nanmean(few[measure].replicates),
+                np.nanstd(few[measure].replicates, ddof=1),
+            )
             laws[measure] = SimulatedLaw(center + spread * widening * scores, source)
         return laws
 
@@ -191,14 +195,14 @@ class RefittingSampler(Sampler):
         failed, exits = 1.0 * (lives <= limits), np.minimum(lives, limits)
         rates = self._refitted_rates(failed, exits)
         if rounding := units.origin.rounding:
-            # The data lost their exact ages, so the copies must lose theirs in the same way.
+            # The data lost their exact ages, so the replicates must lose theirs in the same way.
             exits = spread_over_steps(step_bounds(exits, rounding), failed, units.entry, rates)
             rates = self._refitted_rates(failed, exits)
         return self.tables(exits, failed, rates)
 
     @abstractmethod
     def tables(self, exits: Array, failed: Array, rates: Array) -> LifeTables:
-        """The copies' life tables, given each unit's exit, status and refitted rate."""
+        """The replicates' life tables, given each unit's exit, status and refitted rate."""
 
     @staticmethod
     def with_entries(entries: Array, exits: Array, failed: Array, weights: Array) -> LifeTables:

@@ -41,7 +41,7 @@ Laws = dict[Measure, SimulatedLaw]
 
 
 class Design(ABC):
-    """One data set with the way it was observed: its curves, and null copies of them."""
+    """One data set with the way it was observed: its curves, and null replicates of them."""
 
     recorded: Recorded
     # With covariates: their rate ratios, and the unit whose hazard is described.
@@ -146,40 +146,40 @@ class Design(ABC):
         """The same curve as a lifelines fitter."""
 
     def exact_caveat(self) -> str:
-        """What to add to "exact", where the law is exact only for an equivalent sample."""
+        """What to add to "exact", where the distribution is exact only for an equivalent sample."""
         return ""
 
     # The null hypothesis.
 
     @abstractmethod
     def needs_resampling(self, route: str) -> bool:
-        """Whether the null law depends on more than the number of spacings."""
+        """Whether the null distribution depends on more than the number of spacings."""
 
     @abstractmethod
     def only_simulated(self, route: str) -> str:
-        """Why no exact or normal law applies on this route, or "" if they may."""
+        """Why no exact or normal distribution applies on this route, or "" if they may."""
 
     def draws_in_bins(self, route: str) -> bool:
-        """Whether the null copies on this route are counts in time bins, and not single units."""
+        """Whether the null replicates on this route are counts in time bins, not single units."""
         return self.spacings > MAX_COMPLETE_DRAWN and not self.needs_resampling(route)
 
     @abstractmethod
     def sampler(self) -> Sampler:
-        """The source of null copies."""
+        """The source of null replicates."""
 
     def resampled_laws(self, routes: Routes, size: int, seed: int) -> Laws:
         spacings = self.spacings if EXPOSURE in routes.values() else None
         return simulate(self.sampler(), routes, size, seed, spacings)
 
     def laws_by_size(self, routes: Routes, size: int, seed: int) -> Laws:
-        """The laws for complete exponential samples with as many spacings."""
+        """The distributions for complete exponential samples with as many spacings."""
         on_periods = [measure for measure, route in routes.items() if route == PERIODS]
         others = [measure for measure in routes if measure not in on_periods]
         laws = complete_laws(others, self.spacings, size, seed)
         if on_periods:
-            # Coarse inspections may be worth a single spacing, of which no sample can be drawn.
-            worth = max(round(self.curve(PERIODS).nobs[0]), 2)
-            laws |= block_laws(on_periods, worth, size, seed)
+            # The effective count of coarse inspections can be 1, but a sample needs 2.
+            count = max(round(self.curve(PERIODS).nobs[0]), 2)
+            laws |= block_laws(on_periods, count, size, seed)
         return laws
 
 

@@ -26,7 +26,7 @@ from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.rounding import step_bounds
 from statsmodels_aging.measures.base import Measure
 
-# With fewer failures, and units still running at the end, the complete-sample law is too
+# With fewer failures, and units still running at the end, the complete-sample distribution is too
 # liberal on the exposure route.
 FEW_FAILURES = 40
 
@@ -131,7 +131,7 @@ class Censored(Design):
 
 
 class Complete(Censored):
-    """Every unit was followed from new until it failed, so a law depends on n alone."""
+    """Every unit was followed from new until it failed, so a distribution depends on n alone."""
 
     def needs_resampling(self, route: str) -> bool:
         return False

@@ -29,11 +29,11 @@ _MOST_BLOCKS = 4000
 _MOST_FAILURES = 1000
 _MOST_SURVIVORS = 500
 # Noise in v makes the test liberal, so these do not shrink with `n_resamples`.
-_DRAWS, _FEWEST_COPIES = 999, 3999
-# A law narrowed further would rest on the noise in v alone.
+_DRAWS, _FEWEST_REPLICATES = 999, 3999
+# A distribution narrowed further would rest on the noise in v alone.
 _LEAST_KEPT = 0.05
-# The normal law of z / √(1 − v) holds if the inspections kept this share of the information, or
-# are worth this many exact failure ages. Below both, the test rejects too often.
+# z / √(1 − v) is close to normal if the inspections kept this share of the information, or
+# have an effective count of this many failures. Below both, the test rejects too often.
 _TRUSTED_SHARE, _TRUSTED_FAILURES = 0.45, 25
 _SOURCE = "exponential samples, narrowed to the information that the inspections kept"
 
@@ -47,7 +47,7 @@ class Imputed(Inspected):
         return kept >= _TRUSTED_SHARE or kept * self.recorded.n_events >= _TRUSTED_FAILURES
 
     def sampler(self) -> "_ImputingSampler":
-        """Copies of the data themselves, from whose spread `resampled_laws` narrows a null law."""
+        """The data with drawn ages, by whose spread `resampled_laws` narrows the null."""
         data = self.recorded
         is_large = data.n_events > _MOST_FAILURES
         return _ImputingSampler(data.thinned(_MOST_FAILURES) if is_large else data)
@@ -56,7 +56,7 @@ class Imputed(Inspected):
         is_large, drawn = self.recorded.n_events > _MOST_FAILURES, self.sampler()
         # The same units with exact ages give the scale of normal scores.
         stand_in = Censored(Sample(drawn.typical()))
-        enough = max(size, _FEWEST_COPIES)
+        enough = max(size, _FEWEST_REPLICATES)
         resampled = stand_in.needs_resampling(EXPOSURE)
         find_laws = stand_in.resampled_laws if resampled else stand_in.laws_by_size
         if_exact = find_laws(routes, enough, seed)
@@ -65,22 +65,22 @@ class Imputed(Inspected):
 
         laws = {}
         for measure in routes:
-            scores = _NormalScores(if_exact[measure]).of(imputed[measure].copies)
+            scores = _NormalScores(if_exact[measure]).of(imputed[measure].replicates)
             kept = max(1 - np.nanvar(scores), _LEAST_KEPT)
             scale = _NormalScores(full[measure])
-            # The law is placed so that the expected curve's statistic gets the p-value of z.
+            # It is placed so that the expected curve's statistic gets the p-value of z.
             observed = scale.of(evaluate(measure, self.curve(EXPOSURE)))[0]
             center = 0.0 if is_large else observed - np.nanmean(scores)
-            copies = center + np.sqrt(kept) * scale.of(full[measure].copies[:size])
-            laws[measure] = SimulatedLaw(scale.value_at(copies), _SOURCE)
+            replicates = center + np.sqrt(kept) * scale.of(full[measure].replicates[:size])
+            laws[measure] = SimulatedLaw(scale.value_at(replicates), _SOURCE)
         return laws
 
 
 class _NormalScores:
-    """A statistic's values as standard normal scores, carried on straight beyond its copies."""
+    """A statistic's values as standard normal scores, carried on straight beyond its replicates."""
 
     def __init__(self, law: SimulatedLaw) -> None:
-        finite = law.copies[np.isfinite(law.copies)]
+        finite = law.replicates[np.isfinite(law.replicates)]
         values, counts = np.unique(finite, return_counts=True)
         scores = ndtri((np.cumsum(counts) - counts / 2) / len(finite))
         far = 1e6

@@ -38,7 +38,7 @@ class Rounded(Censored):
 
 
 class _FittedCells(CellSampler):
-    """Cells whose chances were fitted to the data, and on which the null law depends."""
+    """Cells whose chances were fitted to the data, and on which the null distribution depends."""
 
     def drifts(self, tables: LifeTables) -> Array:
         """Failures and censorings beyond those expected of the units at risk, per expected failure.

@@ -66,7 +66,7 @@ def _shared(data: Intervals) -> Schedule | None:
         return None
     leaving = censored / np.maximum(arriving, 1)
     if not censored[-1]:
-        # Every unit failed, so the inspections would have gone on until a copy's units had too.
+        # Every unit failed, so inspections would have gone on until a replicate's units had too.
         step = max(knots[-1] - knots[-2], 0.25 / rate)
         later = knots[-1] + step * np.arange(1, (np.log(data.nobs) + 5) / (rate * step) + 2)
         knots, leaving = np.append(knots, later), np.append(leaving, later == later[-1])
@@ -98,7 +98,7 @@ def _single(data: Intervals) -> Schedule | None:
 
 class Scheduled(Inspected):
     def __init__(self, data: Intervals, schedule: Schedule) -> None:
-        # In blocks, the data and their copies go on one grid, whose error then cancels.
+        # In blocks, the data and their replicates go on one grid, whose error then cancels.
         grid = Precision(draft=True, always_grid=True, step=(np.log(data.nobs) + 3) / 250)
         super().__init__(data, _MOST_BLOCKS, grid if data.n_events >= _MOST_BLOCKS else EXACT)
         self.schedule = schedule

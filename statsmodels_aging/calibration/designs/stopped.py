@@ -13,7 +13,7 @@ _MOST_FAILURES = 2000
 
 
 class Stopped(Censored):
-    """Its copies stop at a failure too: a fixed stopping age would reject too often."""
+    """Its replicates stop at a failure too: a fixed stopping age would reject too often."""
 
     @staticmethod
     def fits(data: Lifetimes) -> bool:
