@@ -93,7 +93,8 @@ class Forecast(Stored, ShownAsSummary):
     def _riskiest(self) -> Iterator[str]:
         for at, age, probability, group, _ in self.units.head(_N_RISKIEST).itertuples():
             within = "" if group == ALL_UNITS else f", {label_text(group)}"
-            chance = f"{format_share(probability)}, at age {format_rough(age)}"
+            chance = "over 99%" if probability > 0.99 else format_share(probability)
+            chance += f", at age {format_rough(age)}"
             yield f"{self.units.index.name or 'row'} {at}{within} ({chance})"
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

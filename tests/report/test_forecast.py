@@ -92,6 +92,7 @@ def test_units_keep_their_index_and_the_riskiest_come_first(rng):
     assert total.beyond_data == pytest.approx(beyond.clip(0).sum() / true.sum(), abs=0.02)
     assert f"Riskiest: pump {units.index[0]} (" in words(pickle.loads(pickle.dumps(forecast)))
     assert "come at ages beyond the data" in words(forecast)
+    assert "(over 99%, at age" in words(report_on(frame, **COLUMNS).forecast(5))
     assert forecast.plot().lines[0].get_ydata()[-1] == pytest.approx(total.expected, rel=0.02)
 
 
