@@ -212,7 +212,7 @@ def _table(groups: Groups, each: Sequence[GroupFindings]) -> Said:
         columns.append(verdicts)
         if len({a.current_age for a in advice if a}) > 1:
             columns.append(Column("today", [interval_today(group) for group in each]))
-        if any(at_stake(g) and g.advice and g.advice.saving_is_floor for g in each):
+        if any(a and a.saving and a.saving_is_floor for a in advice):
             yield Line("Savings", "they hold unless the hazard falls later, beyond the ages seen")
     else:
         ratios = [group.size.ratio for group in each]
