@@ -237,7 +237,9 @@ def _table(each: Sequence[Component], name: str, noun: str) -> Said:
     if years and any(ahead := [_next_year(component, 1 / years) for component in each]):
         columns.append(Column("failures next year", ahead))
         level = format_percent(1 - each[0].parts.settings.signif)
-        yield Line("Next year", f"those failures are for today's intervals, with {level} limits")
+        claim = f"those failures are for today's intervals, with {level} limits"
+        blank = "A row has none if its interval is not given, or with a trend or few failures."
+        yield Line("Next year", claim, explanation="" if all(ahead) else blank)
     so_far = [f"{component.history.n_failures:,}" for component in each]
     columns.append(
         Column("failures so far", so_far, Kind.CONTEXT if len(columns) > 5 else Kind.FINDING)
