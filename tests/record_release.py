@@ -49,7 +49,27 @@ def examples():
             "trend": aging.trend_test(table, **log, n_resamples=199),
             "repairs": aging.repair_report(table, **log, **COSTS, n_resamples=199),
         }
+    if hasattr(aging, "constancy_test"):
+        results["constancy"] = aging.constancy_test(bearings)
+        results["forecast"] = results["report"].forecast(10, ages=[20, 50], renew=True)
     return results
+
+
+def components():
+    return aging.repair_report(
+        aging.datasets.load_pump_orders().query("component in ['bearing', 'impeller']"),
+        register=aging.datasets.load_pump_register(),
+        unit="pump",
+        at="date",
+        start_col="installed",
+        event_col="type",
+        event_value="corrective",
+        planned_value="preventive",
+        modes="component",
+        current_age={"bearing": 730},
+        n_resamples=99,
+        **COSTS,
+    )
 
 
 def columns():
@@ -59,6 +79,9 @@ def columns():
     for name in ("verdicts", "trends", "hazard", "rate_ratios", "hazard_curve", "life", "classes"):
         if hasattr(report, name):
             found[name] = list(getattr(report, name))
+    found["useful life"] = list(report.useful_life())
+    found["forecast units"] = list(report.forecast(10, ages=[20]).units)
+    found["components"] = list(components().verdicts)
     found["report.advice"] = list(report.advice)
     found["power"] = list(aging.power("ttt", aging.distributions.makeham(1), 9, n_samples=100))
     costs = "--planned-cost 1 --failure-cost 5"
@@ -107,6 +130,7 @@ def stored_results():
     pumps, motors = aging.datasets.load_pump_fleet()[:400], aging.datasets.load_motor_insulation()
     options = {"n_resamples": 199, **COSTS}
     half = pumps.index % 2
+    bands = {"age": range(5), "failed": [9, 14, 31, 40, 52], "years": [900, 850, 800, 700, 650]}
     cases = {
         "adjusted": {"durations": motors, "adjust": "celsius"},
         "proportional": {"durations": motors, "adjust": "celsius", "effect": "proportional"},
@@ -114,11 +138,14 @@ def stored_results():
         "dated": {"durations": pumps, "installed": 2020 + pumps.index % 5, "current_age": 20_000},
         "modes": {"durations": pumps, "modes": "mode"},
         "grouped": {"durations": pumps, "by": half},
+        "frailty": {"durations": pumps, "adjust": (pumps.index % 8).astype(str).to_numpy()},
+        "exposure": {"durations": bands, "duration_col": "age", "failures_col": "failed"}
+        | {"exposure_col": "years"},
     }
     found = {
         name: {"report": aging.aging_report(**case, **options)} for name, case in cases.items()
     }
-    return found | {"each kind": examples()}
+    return found | {"each kind": examples(), "components": {"repairs": components()}}
 
 
 def record(name, content):

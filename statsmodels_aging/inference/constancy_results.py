@@ -4,6 +4,8 @@ import math
 from dataclasses import astuple
 from typing import Any, Unpack
 
+import pandas as pd
+
 from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.data.recorded import describe_columns, describe_data
 from statsmodels_aging.declaring import shows_options
@@ -102,6 +104,12 @@ class ConstancyTestResults(BaseResults):
         ]
         sentences = [*(f"Note: {note}" for note in self.notes), *describe_columns(data.origin)]
         return SummaryTable(rows, self.title, sentences=sentences)
+
+    def summary_frame(self) -> pd.DataFrame:
+        """The result as a DataFrame of one row."""
+        names = ("factor", "tolerance", "pvalue", "conclusion", "signif", "rate", "mtbf")
+        limits = dict(zip(("rate_lower", "rate_upper"), self.rate_interval, strict=True))
+        return pd.DataFrame([{name: getattr(self, name) for name in names} | limits])
 
 
 @shows_options()

@@ -90,6 +90,10 @@ class Forecast(Stored, ShownAsSummary):
         headers = list(columns) if rows else None
         return SummaryTable(rows, f"Forecast for {self._period}", headers, self.notes, lead)
 
+    def summary_frame(self) -> pd.DataFrame:
+        """The `totals`, under the name that every other result has for its frame."""
+        return self.totals.copy()
+
     def _riskiest(self) -> Iterator[str]:
         for at, age, probability, group, _ in self.units.head(_N_RISKIEST).itertuples():
             within = "" if group == ALL_UNITS else f", {label_text(group)}"
