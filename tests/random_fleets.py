@@ -218,7 +218,7 @@ def _of_advice(advice, fleet):
     if advice.decision == "run to failure":
         found["wrong run"] = truth.rates[AGES[1:] <= fleet.oldest].min() < 0.8 * running
     if advice.decision == "too early to say":
-        at_stake = 1 - truth.rates.min() / running
+        at_stake = 1 - truth.rates[AGES[1:] <= today].min() / cost
         found["at stake"] = at_stake <= advice.possible_saving + 1e-3
         found["running pays until"] = not advice.running_pays_until > truth.best_age
     if advice.decision == "replace" and age != today:

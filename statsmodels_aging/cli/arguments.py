@@ -146,7 +146,8 @@ def build_parser() -> argparse.ArgumentParser:
     add("--forecast", type=float, metavar="HORIZON", help="how far ahead, in the unit of the ages")
     renews = "whether new units follow those that leave; by default only in a log"
     add("--renew", action=argparse.BooleanOptionalAction, help=renews)
-    add("--replace-at", type=float, metavar="AGE", help="replace working units at this age")
+    replaces = "replace working units at this age; repeat it for each group or component"
+    add("--replace-at", action=_NumberByName, metavar="[NAME=]AGE", help=replaces)
 
     add = parser.add_argument_group("Output").add_argument
     add("--brief", action="store_true", help="print the answer alone, without the tests")

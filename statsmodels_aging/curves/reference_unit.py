@@ -52,6 +52,7 @@ class ReferenceUnit:
         ones = np.ones(len(units.count))
         accelerated = _banded_loglik(units, self._accelerating.of(units.covariates), ones)
         gain = accelerated - _banded_loglik(units, ones, cox.rates)
+        # Chance moves the gain more with each fitted term, of which there are `nuisance`.
         return ACCELERATED if gain > _CLEAR_GAIN + np.sqrt(self.weibull.nuisance) else PROPORTIONAL
 
     @cached_property
@@ -74,9 +75,11 @@ class ReferenceUnit:
         """On the reference unit's clock."""
         if self.speeds is None:
             return self.regression.cox
+        # The Weibull fit's durations are the units' own, with rounded ones spread by its shape.
         units = self._on_its_clock(self.weibull.duration)
         slopes, ones = 0 * self.regression.means, np.ones(len(units.count))
-        return self.regression.cox_of(units, Guess(slopes, ones, 1.0 * self.regression.has_frailty))
+        precision = 1.0 if self.regression.has_frailty else 0.0
+        return self.regression.cox_of(units, Guess(slopes, ones, precision))
 
     @cached_property
     def rates(self) -> Effects | None:

@@ -9,7 +9,12 @@ from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
 from statsmodels_aging.graphics.traces import colors_for, curve_options, visible
 from statsmodels_aging.hazard.ages import AgeScale
-from statsmodels_aging.replacement.advice import REPLACE, TOO_EARLY, ReplacementResults
+from statsmodels_aging.replacement.advice import (
+    REPLACE,
+    RUN_TO_FAILURE,
+    TOO_EARLY,
+    ReplacementResults,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,11 +38,14 @@ def plot_replacement(
     name = "replace at this age" + (" (assumed Weibull)" if result.model == "weibull" else "")
     name = name if label is None else visible(style.literal(label))
     ax.plot(curve.index, curve, **curve_options(name, *colors_for([name], color, ax)))
-    running = "run to failure"
-    if result.saving_is_floor:
-        running += ", if the hazard stays as it is now"
-    ax.axhline(baseline, label=running, **style.CONSTANT)
-    dearest = np.nanmax([baseline, curve.min(), result.current_cost_rate])
+    dearest = np.nanmax([curve.min(), result.current_cost_rate])
+    # If most units are replaced before they fail, nothing shows what running them would cost.
+    is_hidden = math.isfinite(result.current_age) and result.outliving > 0.5
+    if not is_hidden or result.decision == RUN_TO_FAILURE or result.model == "weibull":
+        running, dearest = "run to failure", max(dearest, baseline)
+        if result.model != "weibull" and result.lifetimes.n_censored:
+            running += ", if the hazard stays as it is now"
+        ax.axhline(baseline, label=running, **style.CONSTANT)
     if result.decision == TOO_EARLY and math.isinf(result.current_age):
         # What running costs is the very thing that is unknown.
         unknown = "what running to failure might cost"

@@ -96,7 +96,7 @@ def plot_hazard(
         _print_at_risk(ax, traces)
     for trace in traces.drawn if names else ():
         _draw_models(ax, trace, names, traces.is_alone, says_why=not isinstance(models, bool))
-    style.legend(ax)
+    style.legend(ax, is_narrow=at_risk_counts)
     return ax
 
 

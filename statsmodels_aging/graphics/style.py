@@ -142,9 +142,10 @@ def _axis_height(ax: "Axes") -> float:
     return _TICKS_HEIGHT + ax.xaxis.labelpad + _LABEL_HEIGHT * len(ax.get_xlabel().splitlines())
 
 
-def legend(ax: "Axes") -> None:
+def legend(ax: "Axes", is_narrow: bool = False) -> None:
     """Below the plot, where it can hide no data."""
     entries, columns = _entries(ax)
+    columns = 1 if is_narrow else columns
     if entries:
         ax.legend(
             entries.values(), entries, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=columns,

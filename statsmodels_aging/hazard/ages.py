@@ -82,6 +82,8 @@ class AgeScale:
     def estimate(self, age: float, lower: float, upper: float) -> str:
         """Such as "18,900 hours (17,000 to 21,000)"."""
         high = f"to {self.number(upper)}" if math.isfinite(upper) else "or more"
+        if lower <= 0 and math.isfinite(upper):
+            return f"{self.text(age)} (at most {self.number(upper)})"
         return f"{self.text(age)} ({self.number(lower)} {high})"
 
     def per(self, rate: float) -> tuple[int, str]:

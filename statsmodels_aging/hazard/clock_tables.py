@@ -28,9 +28,11 @@ _ERAS, _PLOTTED_BANDS = 3, 5
 
 @dataclass(frozen=True)
 class ClockTable:
-    """A row for each part of a period between `years`, and a column for each band of `ages`.
+    """A row for each part of a period between `years`, and a column for each band of age.
 
-    `by_rank` and `at_risk` are the same failures and exposure, with ages counted in failures.
+    A period, such as a year, has `PARTS` rows. `failures` and `exposure` are by bands of real
+    `ages`, in which age is tested. `by_rank` and `at_risk` are the same two by many narrow bands of
+    the rank of age, which are close to Cox's risk sets, and in which the clock is tested.
     """
 
     failures: Array

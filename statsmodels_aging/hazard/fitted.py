@@ -11,6 +11,10 @@ A draw is one plausible hazard, constant within each of many narrow bins of age.
 
 Any quantity that is a function of the hazard is computed on every draw, and the quantiles of the
 results are its interval.
+
+A bin is our own division of the ages. A step is the user's: the month, say, to which ages were
+rounded. Beyond the data a draw stays level, which is cautious for advice. A forecast needs the
+likelier course, in which the draw is `going_on` with its trend.
 """
 
 from dataclasses import dataclass, replace
@@ -38,7 +42,7 @@ _SEEN_WELL = 0.98
 _CLEAR_GAIN, _PRECISIONS = 5.0, 4.0 ** np.arange(6)
 _MOST_LOG = 100
 # A draw that goes on follows its trend over this last share of the ages, within these powers, out
-# to these multiples of the oldest age.
+# to these multiples of the oldest age, which are close together at first and end at 1,000.
 _RECENT, _POWERS, _LATER = 0.3, (-0.95, 8), np.geomspace(1, 1000, 40) ** np.linspace(0, 1, 40)
 
 

@@ -56,7 +56,8 @@ def check_clocks(
 ) -> list[ClockEffect]:
     """The clocks that the dates allow, the likelier cause first.
 
-    A trend of this `shape` is withdrawn if a clock matters given age, and age does not given it.
+    `rates` has each row's relative hazard from its covariates. A trend of this `shape` is withdrawn
+    if a clock matters given age, and age does not given that clock.
     """
     found = []
     for clock, table in clock_tables(units, rates, clocks):
@@ -85,7 +86,7 @@ def _score(failures: Array, exposure: Array, contrasts: Array) -> tuple[Array, A
 def _pvalue(score: Array, variance: Array) -> float:
     sizes, directions = np.linalg.eigh(variance)
     # A direction with under one failure's information has no normal score.
-    used = sizes >= min(1, sizes.max()) * (1 - 1e-9) if sizes.max() > 1e-9 else sizes > np.inf
+    used = (sizes >= min(1, sizes.max()) * (1 - 1e-9)) & (sizes > 1e-9)
     chi_square = np.sum((score @ directions[:, used]) ** 2 / sizes[used])
     return float(chdtrc(used.sum(), chi_square)) if used.any() else 1.0
 

@@ -254,6 +254,16 @@ def _today(component: Component) -> str:
 
 
 def _unknown_schedules(components: Sequence[Component]) -> Said:
+    """Where the log's planned work and the `current_age` that was given do not agree."""
+    if unseen := [c.parts for c in components if c.lacks_planned_work]:
+        names = f" of {listing(parts.label for parts in unseen)}" if len(components) > 1 else ""
+        yield Line(
+            "Warning",
+            f"the log has no planned replacement{names}, although many parts outlive today's age. "
+            "If some rows are such work, the parts' ages and the advice are wrong.",
+            Kind.WARNING,
+            remedy=f"Give the codes of those rows as {option('planned_value')}.",
+        )
     if lacking := [c.parts for c in components if c.parts.advice and c.lacks_current_age]:
         names = f" of {listing(parts.label for parts in lacking)}" if len(components) > 1 else ""
         yield Line(

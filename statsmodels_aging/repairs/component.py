@@ -46,6 +46,8 @@ _NO_ADVICE = {
 _CLASSES = 9
 # Fewer planned replacements for each failure are odd jobs, and no schedule.
 _FEW_PLANNED = 0.1
+# Planned work may come late, but seldom by this factor.
+_FAR_OUTLIVED = 1.25
 # With one failure in this many lives, under a quarter of the parts fail first (95% confidence).
 _MANY_PLANNED = 20
 
@@ -89,6 +91,13 @@ class Component:
         return (
             not self.current_age and self.history.n_planned > _FEW_PLANNED * self.history.n_events
         )
+
+    @property
+    def lacks_planned_work(self) -> bool:
+        """Whether parts are said to be replaced at an age, which many of them far outlive."""
+        limit = _FAR_OUTLIVED * (self.current_age or math.inf)
+        outliving = np.sum(self.history.lives.length > limit)
+        return not self.history.n_planned and outliving > _FEW_PLANNED * len(self.history.lives)
 
     @property
     def hardly_fails(self) -> bool:

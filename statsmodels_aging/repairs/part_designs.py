@@ -105,7 +105,9 @@ class _OfParts(Censored):
     @cached_property
     def periods(self) -> Periods:
         real, tested = self._real_periods, Periods.of(self._rescaled.analyzed)
-        return _PeriodsOfParts(real.edges, real.failures, real.exposure, True, tested=tested)
+        return _PeriodsOfParts(
+            real.edges, real.failures, real.exposure, exact_ages=True, tested=tested
+        )
 
     def coarser_periods(self) -> list[Periods]:
         # Rescaling caps the lives on machines with few failures, which puts kinks in the hazard.
@@ -164,6 +166,14 @@ class Repaired(_OfParts):
 
 
 class _RefittingSampler(Sampler):
+    """Null logs, in which each machine's failures fall at random along the shared trend.
+
+    A run is the consecutive gaps of one machine. Its last gap ends with the watch, and the ends of
+    the others are free: they are drawn anew. The level clock is the integral of the trend, on which
+    the failures are uniform. `leveled` maps ages to it by the data's trend, and `level_ages` by
+    each replicate's own refitted one.
+    """
+
     source = "logs with each machine's number of failures, and the trend refitted"
 
     def __init__(self, gaps: Gaps) -> None:

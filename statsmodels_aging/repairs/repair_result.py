@@ -1,7 +1,7 @@
 """The result of `repair_report`."""
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -168,7 +168,8 @@ class RepairReport(Stored, Report):
             is the report's `current_age`. With inf, none is replaced.
         """
         today = {c.parts.label: c.current_age for c in self._components if c.current_age}
-        intervals = today if replace_at is None else replace_at
+        intervals = {} if replace_at is None else replace_at
+        intervals = today | dict(intervals) if isinstance(intervals, Mapping) else intervals
         found = forecast_of(self._groups, horizon, ages, renew, intervals)
         found.notes += forecast_notes(self._components, replace_at is None)
         return found

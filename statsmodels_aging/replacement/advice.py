@@ -56,7 +56,7 @@ class ReplacementResults(Stored, ShownAsSummary):
     saving : float
         The share of `current_cost_rate` that the advice saves.
     possible_saving : float
-        The most that replacing at the best age might save over running to failure, even if the
+        The most that replacing earlier than today's policy might save, even if the
         units wear out just after the oldest age seen.
     current_age, current_cost_rate : float
         Today's policy and its cost per unit of time. By default that is running to failure.
@@ -158,7 +158,7 @@ class ReplacementResults(Stored, ShownAsSummary):
             return f"Too early to say: {self._wait}"
         if self.decision == RUN_TO_FAILURE:
             gain = f" {self.gain}" if self.calls_for_action else ""
-            return f"Run to failure: {self._why_run}{gain}"
+            return f"Run to failure: {self._why_run}{gain}{self._where_to_look}"
         if self.decision == TRY_LONGER:
             return (
                 f"Try a longer interval than {self._ages.given(self.age)} on some units: the data "
@@ -197,16 +197,22 @@ class ReplacementResults(Stored, ShownAsSummary):
         if self.verdict == EARLY_FAILURES:
             return (
                 "replacing does not pay at any age seen, since a new unit is likelier to fail than "
-                "an old one. The early failures are the thing to look into."
+                "an old one."
             )
         if self.verdict not in (AGING, MIXED):
             return "the data show no aging, and leave little that replacing early could save."
         if self.has_slowed:
             return (
                 "failures slow or stop at the oldest ages, as when a weak batch dies out, so no "
-                "age shows a saving. Look into the units that failed."
+                "age shows a saving."
             )
         return "the hazard rises at some ages, but at these costs no age saves enough to matter."
+
+    @property
+    def _where_to_look(self) -> str:
+        if self.verdict == EARLY_FAILURES:
+            return " The early failures are the thing to look into."
+        return " Look into the units that failed." if self.has_slowed else ""
 
     def _rates(self, *rates: float) -> str:
         factor, per = self._ages.per(min(rates))
@@ -229,9 +235,16 @@ class ReplacementResults(Stored, ShownAsSummary):
 
     @property
     def _wait(self) -> str:
-        stake = ""
+        has_interval, stake = math.isfinite(self.current_age), ""
         if self.possible_saving >= 0:
-            stake = f" Replacing might save up to {self.possible_saving:.0%}, or nothing."
+            change = "Replacing earlier" if has_interval else "Replacing"
+            stake = f" {change} might save up to {self.possible_saving:.0%}, or nothing."
+        if has_interval:
+            today = self._ages.given(self.current_age)
+            return (
+                f"the data cannot show whether {today} is the right age.{stake} Keep it for now, "
+                "and look again when there are more failures."
+            )
         if self.outliving < 0.5:
             return (
                 f"the failures are too few to show a saving, or to rule one out.{stake} Keep "

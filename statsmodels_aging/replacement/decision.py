@@ -1,12 +1,15 @@
 """From the verdict, the draws of the hazard and the costs, to a decision on replacing.
 
-The model proposes an age. By default it is the one with the least mean log cost over the draws.
-One rule then judges it, by what it saves in each draw:
+The model proposes an age. By default it is the one with the least mean log cost over the draws. One
+rule then judges it, by what it saves in each draw:
 
-1. Replace, if the units are shown to age and the median saving is more than a trifle.
-2. Otherwise run to failure, if nine draws in ten leave little to save at their own best age, and
-   either most lives have been seen or the hazard falls.
-3. Otherwise it is too early to say.
+1. Run to failure, if no replacing is shown to pay, nine draws in ten leave little to save at their
+   own best age, and either most lives have been seen or the hazard falls.
+2. Otherwise replace, if the units are shown to age and the median saving over today's policy is
+   more than a trifle.
+3. Otherwise, if there is a `current_age` and nine draws in ten leave little to save by replacing
+   earlier: keep it if the units age, and try a longer interval if they are not shown to.
+4. Otherwise it is too early to say.
 """
 
 import math
@@ -38,8 +41,8 @@ from statsmodels_aging.replacement.policy import KAPLAN_MEIER, SMOOTH, WEIBULL, 
 
 # Running to failure may give up this saving, in all but this share of the draws.
 _LITTLE, _UNLIKELY = 0.15, 0.1
-# A longer interval is worth a trial if the next tenth of an age would save this share.
-_STILL_FALLING = 0.005
+# Ages within this factor are near. A longer interval is tried if one so near would save this share.
+_NEAR, _STILL_FALLING = 1.1, 0.005
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,7 @@ class _Prospects:
         self._scale = AgeScale.of(case.data) if case.data.origin.rounding else None
         self.ages = self.in_steps(hazard.edges[hazard.edges > 0])
         self.rates, self.running = self.costs.rates(hazard, self.ages), self.at(math.inf)
+        # A Weibull says what happens beyond the data, which the other models leave open.
         self._is_open = policy.model != WEIBULL
         # A draw's best age is known to within a bin. If that is the last, it may lie beyond.
         best, around = self.rates.argmin(axis=1), np.concatenate([[0], self.ages, [math.inf]])
@@ -99,8 +103,15 @@ class _Prospects:
     def saving(self, age: float, today: float) -> float:
         return float(np.median(1 - self.at(age) / self.at(today)))
 
-    def possible_saving(self, baseline: Array) -> float:
-        return float(np.quantile(1 - self.rates.min(axis=1) / baseline, 1 - _UNLIKELY).clip(0))
+    def possible_saving(self, baseline: Array, up_to: float = math.inf) -> float:
+        """What nine draws in ten stay below, each at its own best age `up_to` this one."""
+        least = self.rates[:, self.ages <= up_to].min(axis=1, initial=math.inf)
+        return float(np.quantile((1 - least / baseline).clip(0), 1 - _UNLIKELY))
+
+    def at_stake(self, today: float) -> float:
+        """What replacing earlier than today might save, even if wear sets in beyond the data."""
+        is_seen = today <= _NEAR * self.hazard.oldest
+        return self.possible_saving(self.at(today) if is_seen else self.at_worst(today), today)
 
     def has_fallen(self) -> bool:
         """Whether the hazard at the oldest ages is surely below its mean over the ages seen."""
@@ -115,6 +126,7 @@ def advise(case: Case, policy: Policy) -> ReplacementResults:
     decision, age = _decide(case, prospects, proposed, falls, today)
     running, current = (float(np.median(prospects.at(each))) for each in (math.inf, today))
     rates, saving = prospects.at(age), prospects.saving(age, today)
+    # For each draw, the least and the greatest saving. What is unseen costs more at worst.
     savings = 1 - rates / prospects.at(today), 1 - rates / prospects.at_worst(today)
     if math.isinf(age):
         savings = 1 - prospects.at_worst(age) / prospects.at_worst(today), savings[0]
@@ -153,7 +165,7 @@ def advise(case: Case, policy: Policy) -> ReplacementResults:
         current_age=today,
         current_cost_rate=current,
         try_longer=decision == TRY_LONGER or (is_kept and _is_still_falling(prospects, age)),
-        possible_saving=prospects.possible_saving(prospects.at_worst(math.inf)),
+        possible_saving=prospects.at_stake(today),
         outliving=float(np.median(prospects.outliving)),
     )
     if decision in (RUN_TO_FAILURE, TOO_EARLY):
@@ -184,22 +196,22 @@ def _decide(
         return RUN_TO_FAILURE, math.inf
     if case.obstacle:
         return TOO_EARLY, today
-    ages = case.verdict in (AGING, MIXED)
-    pays = ages and prospects.saving(proposed, math.inf) > LEAST_SAVING
+    does_age = case.verdict in (AGING, MIXED)
+    pays = does_age and prospects.saving(proposed, math.inf) > LEAST_SAVING
     is_settled = falls or np.median(prospects.outliving) < 0.5
     if not pays and is_settled and prospects.possible_saving(prospects.running) < _LITTLE:
         return RUN_TO_FAILURE, math.inf
-    if math.isinf(today):
-        return (REPLACE, proposed) if pays else (TOO_EARLY, today)
-    if not ages:
-        return TRY_LONGER, today
-    return REPLACE, proposed if prospects.saving(proposed, today) > LEAST_SAVING else today
+    if does_age and prospects.saving(proposed, today) > LEAST_SAVING:
+        return REPLACE, proposed
+    if math.isinf(today) or prospects.at_stake(today) >= _LITTLE:
+        return TOO_EARLY, today
+    return REPLACE if does_age else TRY_LONGER, today
 
 
 def _is_still_falling(prospects: _Prospects, age: float) -> bool:
     """Whether the cost falls past this age, which hardly a unit has passed."""
-    is_last = 1.1 * age > prospects.hazard.oldest
-    return is_last and prospects.saving(1.1 * age, age) > _STILL_FALLING
+    is_last = _NEAR * age > prospects.hazard.oldest
+    return is_last and prospects.saving(_NEAR * age, age) > _STILL_FALLING
 
 
 def _notes(case: Case, advice: ReplacementResults, prospects: _Prospects) -> list[Note]:
@@ -218,8 +230,12 @@ def _notes(case: Case, advice: ReplacementResults, prospects: _Prospects) -> lis
     if advice.decision == REPLACE and oldest < advice.age != advice.current_age:
         text = f"No unit has reached this age: the oldest is {format_rough(oldest)}."
         notes.append(Note("unseen age", text))
+    if _NEAR * oldest < advice.current_age < math.inf:
+        text = "No unit has reached today's age, so its cost rests on ages beyond the data."
+        notes.append(Note("unseen current age", text))
     periods = case.lives.design.periods
-    if advice.decision == TOO_EARLY and not case.obstacle and _ends_at_one_age(periods):
+    is_waiting = advice.decision == TOO_EARLY and math.isinf(advice.current_age)
+    if is_waiting and not case.obstacle and _ends_at_one_age(periods):
         remedy = (
             f"If they are replaced there, give that age as {option('current_age')} to learn "
             "whether it is the right one."

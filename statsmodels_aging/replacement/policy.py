@@ -94,7 +94,7 @@ def policies_for(
     return [Policy(Costs(planned, failure), model, age) for planned, failure, age in terms]
 
 
-def is_by_label(*terms: Any) -> bool:
+def _is_by_label(*terms: Any) -> bool:
     """Whether any of these costs or ages is a mapping from group or mode."""
     return any(hasattr(term, "keys") for term in terms)
 
@@ -104,7 +104,7 @@ def _for_each(name: str, given: Any, labels: Sequence[Hashable]) -> list[Any]:
 
     A group may be left out of `current_age`, or be None or NaN there, if it runs to failure.
     """
-    if not is_by_label(given):
+    if not _is_by_label(given):
         return [given] * max(len(labels), 1)
     if not labels:
         raise ValueError(

@@ -15,7 +15,7 @@ from statsmodels_aging.measures import resolve
 from statsmodels_aging.notes import Note, issue
 from statsmodels_aging.options import ReportKeywords, ReportOptions
 from statsmodels_aging.parallel import run_tasks
-from statsmodels_aging.replacement.policy import Policy, is_by_label, policies_for
+from statsmodels_aging.replacement.policy import Policy, policies_for
 from statsmodels_aging.report.advising import advise_alone, advise_from_pool, case_of
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.examining import examine_group
@@ -71,7 +71,7 @@ def aging_report(
     labels = [group.label for group in intake.groups] if intake.group_name else []
     policies = policies_for(*terms, labels)
     # Groups with their own costs or intervals are unlike things, which share no advice.
-    shared = None if is_by_label(*terms) else policies[0]
+    shared = policies[0] if len(set(policies)) == 1 else None
 
     tasks = [partial(examine_group, group, measures, settings) for group in intake.groups]
     groups = run_tasks(tasks, asked.n_jobs, "groups")

@@ -187,6 +187,8 @@ class GroupFindings:
         tolerance = check_between("tolerance", tolerance, 1)
         if max_hazard is not None:
             max_hazard = check_between("max_hazard", max_hazard, 0)
+            if tolerance != TOLERANCE:
+                raise ValueError("A useful life goes by a tolerance or by max_hazard. Give one.")
         if not self.is_tested:
             return math.nan
         return useful_life(self.fitted, self.settings.signif, tolerance, max_hazard)

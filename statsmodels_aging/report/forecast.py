@@ -135,11 +135,15 @@ def forecast_of(
     if ages is not None and len(fleets) > 1 and not isinstance(ages, Mapping):
         raise ValueError(f"Give ages as a mapping from each group to its own: {listing(fleets)}.")
     running = _running(fleets, None if ages is None else _for_each("ages", ages, fleets))
-    if replace_at is None and not are_modes:
-        replace_at = {group.label: group.advice.current_age for group in groups if group.advice}
+    if are_modes and isinstance(replace_at, Mapping) and not replace_at.keys() <= fleets.keys():
+        raise ValueError(
+            "With modes, a forecast replaces whole units, so give one age as "
+            f"{option('replace_at')}. For one mode's part, use report[mode].forecast."
+        )
+    today = {g.label: g.advice.current_age for g in groups if g.advice and not are_modes}
     intervals = {
         label: check_between(option("replace_at"), age, 0)
-        for label, age in _for_each("replace_at", replace_at, fleets).items()
+        for label, age in (today | _for_each("replace_at", replace_at, fleets)).items()
         if age is not None and age != math.inf
     }
     settings, scale = groups[0].settings, groups[0].ages
@@ -269,7 +273,7 @@ def _about_policy(
 
 def _about_hazard(groups: Sequence[GroupFindings], totals: pd.DataFrame) -> Iterator[str]:
     unseen = (totals["expected"] * totals["beyond_data"]).sum() / (totals["expected"].sum() or 1)
-    if unseen:
+    if unseen := round(unseen, 6):
         yield (
             f"{format_share(unseen)} of these failures come at ages beyond the data, where the "
             "hazard is assumed to follow its trend."

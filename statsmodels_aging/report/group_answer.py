@@ -221,11 +221,10 @@ def _table(groups: Groups, each: Sequence[GroupFindings]) -> Said:
         key = "Old over young compares the older half of the time at risk with the younger half."
         yield sentence(key, Kind.KEY)
     pvalues = [format_pvalue(g.pvalue, g.overall.is_bound) if g.is_tested else "" for g in each]
-    columns += [
-        Column("failures", [f"{group.lifetimes.n_events:,}" for group in each]),
-        Column("units", [f"{group.lifetimes.nobs:,}" for group in each]),
-        Column("adjusted p", pvalues, Kind.DETAIL),
-    ]
+    columns.append(Column("failures", [f"{group.lifetimes.n_events:,}" for group in each]))
+    if not each[0].lifetimes.origin.bands:  # an exposure table does not count its units
+        columns.append(Column("units", [f"{group.lifetimes.nobs:,}" for group in each]))
+    columns.append(Column("adjusted p", pvalues, Kind.DETAIL))
     notable = [row for row, g in enumerate(each, 1) if _calls_for_action(g) or g.changes]
     caption = f"The {groups.noun} are in order of {order}."
     yield Table(columns, Kind.FINDING, caption, max(notable, default=0))

@@ -251,3 +251,24 @@ def test_the_command_takes_both_files_and_values_by_component(command, tmp_path)
     rows = {row["group"]: row for row in json.loads(command(str(tmp_path / "o.csv"), flags)[1])}
     assert (rows["bearing"]["decision"], rows["bearing"]["current_age"]) == ("replace", 730)
     assert (rows["seal"]["decision"], rows["seal"]["failure_cost"]) == ("run to failure", 300)
+
+
+def test_a_new_interval_for_one_component_leaves_the_others_as_they_are(pumps):
+    today, changed = (
+        pumps.forecast(365, replace_at=ages).totals.set_index("group").planned
+        for ages in (None, {"bearing": 350})
+    )
+    assert changed["bearing"] > 2 * today["bearing"]
+    assert changed["seal"] == pytest.approx(today["seal"], rel=0.02)
+
+
+def test_an_interval_that_the_log_does_not_show_gets_a_warning(pumps):
+    orders = pd.read_csv(LOGS / "orders.csv").query("Component == 'seal'")
+    orders["Type"] = orders["Type"].map({"Corrective": "ZM01", "Preventive": "ZM02"})
+    report = repair_report(
+        orders, register=LOGS / "assets.csv", unit="Asset", at="Date", start_col="Installed",
+        event_col="Type", event_value="ZM01", planned_cost=1, failure_cost=8, current_age=365,
+        n_resamples=99,
+    )  # fmt: skip
+    assert "Warning: the log has no planned replacement" in flat(report)
+    assert "no planned replacement" not in flat(pumps)

@@ -105,3 +105,37 @@ def test_the_plot_does_not_show_running_as_cheap_when_that_is_unknown():
     assert advice.decision == "too early to say"
     assert unknown.get_label() == "what running to failure might cost"
     assert advice.run_to_failure_cost_rate < 10 / life.mean() < advice.cost_rate_interval[1]
+
+
+def test_an_age_that_no_unit_has_reached_is_not_endorsed(rng):
+    life, age = 1000 * rng.weibull(3, 3000), rng.uniform(0, 400, 3000)
+    asked = {"planned_cost": 1, "failure_cost": 10, "current_age": 900, "n_resamples": 199}
+    advice = aging.replacement_age(np.minimum(life, age), life <= age, **asked)
+    assert advice.decision == "too early to say" or advice.age < 500
+    assert not advice.try_longer
+    assert "unseen current age" in [note.kind for note in advice.notes]
+
+
+def test_few_failures_are_no_reason_to_lengthen_an_interval():
+    life = np.array([310, 450, 560, 640, 790, 850, *[900] * 6])
+    asked = {"planned_cost": 1, "failure_cost": 10, "current_age": 900, "n_resamples": 199}
+    advice = aging.replacement_age(life, life < 900, **asked)
+    assert (advice.verdict, advice.decision) == ("no evidence", "too early to say")
+    assert "Replacing earlier might save up to" in advice.advice
+
+
+def test_the_plot_has_no_cost_of_running_for_units_that_never_ran_out(rng):
+    life, limit = 600 * rng.weibull(3, 1500), rng.normal(300, 20, 1500)
+    asked = {"planned_cost": 1, "failure_cost": 10, "current_age": 300, "n_resamples": 199}
+    ax = aging.replacement_age(np.minimum(life, limit), life <= limit, **asked).plot()
+    assert [line for line in ax.lines if "run to failure" in line.get_label()] == []
+
+
+def test_equal_costs_by_group_give_what_one_cost_does(rng):
+    lives, site = rng.weibull(2, 60), np.repeat(["a", "b"], 30)
+    one, each = (
+        aging.aging_report(lives, by=site, planned_cost=1, failure_cost=cost, n_resamples=99).advice
+        for cost in (8, {"a": 8, "b": 8})
+    )
+    assert one.equals(each)
+    assert set(each.basis) == {"fleet"}

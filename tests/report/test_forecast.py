@@ -232,3 +232,8 @@ def test_the_plot_of_the_hazard_for_a_paper(rng):
     assert "has begun to rise" in labels and "useful life: none is shown" in labels
     with pytest.raises(ValueError, match="max_age must be"):
         aging.plot_hazard(report, max_age=-1)
+
+
+def test_a_useful_life_has_one_criterion(rng):
+    with pytest.raises(ValueError, match="Give one"):
+        report_on(fleet(rng), **COLUMNS).useful_life(tolerance=2, max_hazard=1)
