@@ -27,11 +27,11 @@ def pvalues(design, shape, rng, tests=None):
     ]
 
 
-def study(designs, shape, options):
+def study(designs, shape, counts, options):
     """Power is that of `ttt`, and of the Weibull test at the true size that `ttt` has."""
     sizes, powers = [], []
     for name, design in designs.items():
-        null = repeat(lambda rng, d=design: pvalues(d, 1, rng), 1000, name, options)
+        null = repeat(lambda rng, d=design: pvalues(d, 1, rng), counts[0], name, options)
         rates = np.mean(null <= 0.05, axis=0)
         sizes += [[name, len(null), "better", *rates[0]], [name, len(null), "worse", *rates[1]]]
         print(name, len(null), rates.round(3).tolist(), flush=True)
@@ -39,7 +39,7 @@ def study(designs, shape, options):
         def aged(rng, design=design):
             return pvalues(design, shape, rng, ["ttt"])
 
-        ours, _, theirs = repeat(aged, 300, f"{name}, aging", options)[:, 0].T
+        ours, _, theirs = repeat(aged, counts[1], f"{name}, aging", options)[:, 0].T
         same_size = np.quantile(null[:, 0, -1], rates[0, TESTS.index("ttt")])
         powers += [[np.mean(ours <= 0.05), np.mean(theirs <= same_size)], [np.nan, np.nan]]
         print(name, powers[-2], flush=True)
@@ -49,11 +49,11 @@ def study(designs, shape, options):
 
 
 def size_adjusted(options):
-    return study(ADJUSTED, 1.4, options)
+    return study(ADJUSTED, 1.4, (1000, 300), options)
 
 
 def size_inspected(options):
-    return study(INSPECTED, 1.5, options)
+    return study(INSPECTED, 1.5, (2000, 500), options)
 
 
 if __name__ == "__main__":

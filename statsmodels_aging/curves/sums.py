@@ -34,7 +34,7 @@ _REPEATED = 1.5
 _SORT_BLOCK = 512
 
 _FINE_NOTE = "The statistic was computed on a grid, to within 1e-6."
-_DRAFT_NOTE = "copies computed on a grid"
+_DRAFT_NOTE = "computed on a grid"
 
 
 @dataclass(frozen=True)

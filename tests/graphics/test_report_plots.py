@@ -176,7 +176,7 @@ def test_the_cost_curve_shows_the_policy_of_today():
     today = line(ax, "today: replace at 3,000 hours")
     assert today.get_xydata().tolist() == [[3000, advice.current_cost_rate]]
     assert advice.current_cost_rate < ax.get_ylim()[1]
-    assert ax.get_ylabel() == "Cost per million hours"
+    assert ax.get_ylabel() == "Cost per 10,000 hours"
 
 
 def test_the_power_plot_ties_colors_to_tests_and_dashes_to_lives():

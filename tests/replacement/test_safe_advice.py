@@ -126,8 +126,8 @@ def test_every_claim_of_a_saving_is_the_floor(rng):
     assert f"saves {floor}" in advice.advice
     assert f"saves {floor}" in flat(advice.summary())
     assert floor in advice.plot().get_title()
-    now, advised = (f"{1e6 * rate:.3g}" for rate in (advice.current_cost_rate, advice.cost_rate))
-    assert f"from {now} to {advised} per million hours" in advice.advice
+    now, advised = (f"{1e4 * rate:.3g}" for rate in (advice.current_cost_rate, advice.cost_rate))
+    assert f"from {now} to {advised} per 10,000 hours" in advice.advice
 
 
 def test_a_saving_without_a_floor_is_not_called_sure():

@@ -176,7 +176,9 @@ def test_the_forecast_says_what_it_assumes(rng):
     text = words(report.forecast(1826))
     assert "the next 1,826 days" in text and "replaced at age 1,095 days" in text
     assert "too few failures to fit a hazard to: 'b'" in text
-    assert "older: a at 1,001 days." in words(report.forecast(365, replace_at={"a": 1001}))
+    assert "a at 1,001 days; b at 1,095 days." in words(
+        report.forecast(365, replace_at={"a": 1001})
+    )
     assert "No working unit is replaced" in words(report.forecast(365, replace_at=np.inf))
 
 

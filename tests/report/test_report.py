@@ -132,4 +132,4 @@ def test_too_few_failures():
 def test_no_evidence_is_not_proof():
     report = aging.aging_report(aging.datasets.load_insulation())
     assert report.verdict == "no evidence"
-    assert "does not prove that it is constant" in " ".join(str(report).split())
+    assert "Constant: not shown, as 11 failures are too few" in " ".join(str(report).split())
