@@ -63,7 +63,9 @@ def replacement(options):
             data = seen(lives, rng.uniform(0, horizon, n) if horizon else np.inf)
             return [1 - data["event_observed"].mean(), *outcome(data, failure_cost, truth)]
 
-        found = np.nanmean(repeat(trial, 200, f"replacement {name}", options), axis=0)
+        # With 97% running, the mean cost rests on a few samples that are left to fail.
+        count = 1000 if name == "Weibull(3.5)" else 200
+        found = np.nanmean(repeat(trial, count, f"replacement {name}", options), axis=0)
         if name.startswith("exponential"):
             found[-1] = np.nan
         rows.append([name, f"{case[1]:,}", f"{found[0]:.0%}", case[3], *found[1:]])
