@@ -1,11 +1,9 @@
-"""The speed and memory of single tests, each as a ratio to a yardstick measured in the same run.
-
-The `nbu` row needs ``pip install pysatl-criterion``.
-"""
+"""The speed and memory of single tests, each as a ratio to a yardstick measured in the same run."""
 
 import compileall
 import subprocess
 import sys
+from itertools import product
 
 import numpy as np
 from joblib.externals.loky import get_reusable_executor
@@ -20,6 +18,7 @@ RESAMPLES = 9999
 
 
 def floor(n):
+    """F(n) in the table: the time to draw the random numbers alone."""
     return seconds(RNG.standard_exponential, (RESAMPLES, n), repeats=7)
 
 
@@ -32,9 +31,9 @@ def triple_sum(x, axis=-1):
 
 
 def small_samples():
-    for test in ("hnbuet", "hubae", "ebumgf"):
-        ratio = seconds(aging.aging_test, *lives(200), test=test) / floor(200)
-        yield row(f"`{test}`, n = 200", ratio, "F(200)")
+    for test, n in product(("hnbuet", "hubae", "ebumgf"), (100, 200)):
+        ratio = seconds(aging.aging_test, *lives(n), test=test) / floor(n)
+        yield row(f"`{test}`, n = {n}", ratio, f"F({n})")
     for n, resamples, batch in [(40, 999, 10), (200, 20, 1)]:
         (x,) = lives(n)
         options = {"n_resamples": resamples, "batch": batch, "vectorized": True}
@@ -46,7 +45,6 @@ def small_samples():
         seconds(aging.nbua_test, *lives(1000)) / floor(1000),
         "F(1000)",
     )
-    yield against_pysatl()
     worst = []
     for test in TESTS:
         complete = seconds(aging.aging_test, *lives(200), test=test, method="simulation")
@@ -55,17 +53,6 @@ def small_samples():
     ratio, test = max(worst)
     yardstick = "4 × its complete call, or 15 × F(200)"
     yield row(f"n = 200, half censored (worst: `{test}`)", ratio, yardstick)
-
-
-def against_pysatl():
-    try:
-        from pysatl_criterion.statistics.exponent import HollanderProshanExponentialityGofStatistic
-    except ImportError:
-        return ["`nbu`, n = 40", "pysatl-criterion is not installed", ""]
-    statistic = HollanderProshanExponentialityGofStatistic().execute_statistic
-    theirs = seconds(lambda: [statistic(*lives(40)) for _ in range(50)]) * RESAMPLES / 50
-    ratio = theirs / seconds(aging.nbu_test, *lives(40))
-    return row("`nbu`, n = 40", ratio, "speed-up over pysatl-criterion")
 
 
 def tests_megabytes(n, censored, tests):

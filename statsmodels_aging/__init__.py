@@ -49,7 +49,7 @@ from statsmodels_aging.report.forecast import Forecast
 from statsmodels_aging.report.replacement_age import replacement_age
 from statsmodels_aging.storage import _restore as _restore
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 old_modules.keep_old_names()
 
