@@ -96,7 +96,7 @@ class Component:
     def lacks_planned_work(self) -> bool:
         """Whether parts are said to be replaced at an age, which many of them far outlive."""
         limit = _FAR_OUTLIVED * (self.current_age or math.inf)
-        outliving = np.sum(self.history.lives.length > limit)
+        outliving = int(np.sum(self.history.lives.length > limit))
         return not self.history.n_planned and outliving > _FEW_PLANNED * len(self.history.lives)
 
     @property

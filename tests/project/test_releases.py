@@ -16,6 +16,7 @@ import statsmodels_aging as aging
 from statsmodels_aging import storage
 
 INTERFACES = {path.stem: json.loads(path.read_text()) for path in DATA.glob("interface-*.json")}
+STORED = ("0.1.0-designs", "0.2.0", "0.3.0", "0.4.0")
 BEARINGS = aging.datasets.load_ball_bearings()
 # None is one job, unless joblib.parallel_config says otherwise.
 # The advice moved to the fitted hazard, as the page on upgrading explains.
@@ -34,7 +35,7 @@ def stored(name):
 
 @pytest.mark.parametrize(
     ("name", "case", "kind", "frame"),
-    stored("stored-0.1.0-designs") + stored("stored-0.2.0") + stored("stored-0.3.0"),
+    [case for name in STORED for case in stored(f"stored-{name}")],
 )
 def test_stored_results_open_print_and_plot(name, case, kind, frame):
     opened = pickle.loads((DATA / f"{name}.pickle").read_bytes())[case][kind]
