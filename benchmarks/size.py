@@ -10,11 +10,12 @@ from statsmodels_aging.calibration.designs import design_for
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.inference.engine import routes_for, weigh
-from statsmodels_aging.inference.settings import ALTERNATIVES, split_options
-from statsmodels_aging.intake.loading import load_lifetimes
+from statsmodels_aging.inference.settings import Call
 from statsmodels_aging.measures import resolve
 
 ROUND = {"up": np.ceil, "down": np.floor, "nearest": np.rint}
+
+ALTERNATIVES = ("better", "worse", "two-sided")
 
 
 def pvalues(rng, durations, events, tests, censoring="auto", **options):
@@ -24,7 +25,7 @@ def pvalues(rng, durations, events, tests, censoring="auto", **options):
     data set gets 99 resamples and a fresh seed, which is as valid and much quicker.
     """
     try:
-        data = load_lifetimes(durations, events, split_options(options)[0])
+        data = Call(durations, events, (), options).lives()
         design = design_for(data)
         routes = routes_for(resolve(tests, {}), design, censoring)
         null = NullModel(design, 99, int(rng.integers(2**63)))

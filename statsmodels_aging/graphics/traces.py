@@ -5,12 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from statsmodels_aging.errors import NotTestableError, unexpected_argument
+from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.formatting import label_text, listing, one_line
 from statsmodels_aging.graphics import style
-from statsmodels_aging.inference.settings import OPTION_NAMES, shifted, split_options
+from statsmodels_aging.inference.settings import Call
 from statsmodels_aging.intake.groups import ALL_UNITS
-from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.building import aging_report
 from statsmodels_aging.report.findings import GroupFindings, in_natural_order
@@ -175,8 +174,6 @@ def read_groups(
         return tested_groups(data)
     if with_tests:
         return tested_groups(aging_report(data, events, *columns, **options))
-    data, events, options = shifted(data, events, columns, options)
-    data_options, settings, unknown = split_options(options)
-    if unknown:
-        raise unexpected_argument(next(iter(unknown)), [*OPTION_NAMES, "ax", "label", "color"])
-    return [GroupFindings(ALL_UNITS, load_lifetimes(data, events, data_options), [], settings)]
+    call = Call(data, events, columns, options)
+    call.refuse_rest("ax", "label", "color")
+    return [GroupFindings(ALL_UNITS, call.lives(), [], call.settings)]

@@ -8,7 +8,6 @@ import pandas as pd
 from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.data.recorded import describe_columns, describe_data
 from statsmodels_aging.declaring import matching, shows_options
-from statsmodels_aging.errors import unexpected_argument
 from statsmodels_aging.formatting import format_number, format_percent, format_pvalue
 from statsmodels_aging.inference.base_results import BaseResults
 from statsmodels_aging.inference.classes import (
@@ -19,8 +18,7 @@ from statsmodels_aging.inference.classes import (
     class_of,
     class_title,
 )
-from statsmodels_aging.inference.settings import OPTION_NAMES, Settings, shifted, split_options
-from statsmodels_aging.intake.loading import load_lifetimes
+from statsmodels_aging.inference.settings import Call, Settings
 from statsmodels_aging.measures import REGISTRY, Measure, MeasureLike
 from statsmodels_aging.notes import issue
 from statsmodels_aging.options import Options
@@ -161,18 +159,16 @@ def class_test(
     'not refuted'
     """
     name = _class_named(aging_class)
-    source, status, keywords = shifted(durations, event_observed, columns, options)
-    data_options, settings, unknown = split_options(keywords)
-    if "test" in unknown:
+    call = Call(durations, event_observed, columns, options)
+    if "test" in call.rest:
         raise TypeError("Unexpected argument 'test'. Did you mean aging_class?")
-    if unknown:
-        raise unexpected_argument(min(unknown), [*OPTION_NAMES, "aging_class"])
+    call.refuse_rest("aging_class")
     for keyword, why in _WHY_FIXED.items():
-        if getattr(settings, keyword) != getattr(Settings, keyword):
+        if getattr(call.settings, keyword) != getattr(Settings, keyword):
             raise ValueError(f"class_test has no choice of {keyword}, so leave it out. {why}")
-    design = design_for(load_lifetimes(source, status, data_options))
+    design = design_for(call.lives())
     issue(design.origin.notes, issued=design.recorded.origin.notes)
-    return ClassTestResults(name, design, settings)
+    return ClassTestResults(name, design, call.settings)
 
 
 def _class_named(given: Any) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.data.recorded import describe_columns, describe_data
 from statsmodels_aging.declaring import shows_options
-from statsmodels_aging.errors import NotTestableError, check_between, unexpected_argument
+from statsmodels_aging.errors import NotTestableError, check_between
 from statsmodels_aging.formatting import (
     format_estimate,
     format_given,
@@ -20,8 +20,7 @@ from statsmodels_aging.formatting import (
 from statsmodels_aging.hazard.ages import AgeScale
 from statsmodels_aging.hazard.constancy import TOLERANCE, Constancy
 from statsmodels_aging.inference.base_results import BaseResults
-from statsmodels_aging.inference.settings import OPTION_NAMES, shifted, split_options
-from statsmodels_aging.intake.loading import load_lifetimes
+from statsmodels_aging.inference.settings import Call
 from statsmodels_aging.notes import issue
 from statsmodels_aging.options import Options
 from statsmodels_aging.storage import stored_as
@@ -147,15 +146,13 @@ def constancy_test(
     ('reject', 1.2)
     """
     tolerance = check_between("tolerance", tolerance, 1)
-    source, status, keywords = shifted(durations, event_observed, columns, options)
-    data_options, settings, unknown = split_options(keywords)
-    if unknown:
-        raise unexpected_argument(min(unknown), [*OPTION_NAMES, "tolerance"])
-    design = design_for(load_lifetimes(source, status, data_options)).with_effect()
+    call = Call(durations, event_observed, columns, options)
+    call.refuse_rest("tolerance")
+    design = design_for(call.lives()).with_effect()
     if (found := Constancy.of(design)) is None:
         raise NotTestableError(
             "The test of constancy needs the time at risk, which is not known for failures found "
             "at inspections. The band of aging_report's hazard_curve shows how level the hazard is."
         )
     issue(design.origin.notes, issued=design.recorded.origin.notes)
-    return ConstancyTestResults(found, design, tolerance, settings.signif)
+    return ConstancyTestResults(found, design, tolerance, call.settings.signif)

@@ -1,16 +1,12 @@
 """`aging_test`, and a ``<name>_test`` function for each test. The formulas are in `measures`."""
 
-from collections.abc import Mapping, Sequence
 from typing import Any, Unpack
 
 from statsmodels_aging.calibration.designs import design_for
-from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.declaring import shows_options
-from statsmodels_aging.inference.engine import routes_for, weigh
 from statsmodels_aging.inference.results import AgingTestResults
-from statsmodels_aging.inference.settings import OPTION_NAMES, shifted, split_options
-from statsmodels_aging.intake.loading import load_lifetimes
-from statsmodels_aging.measures import MeasureLike, resolve
+from statsmodels_aging.inference.settings import Call
+from statsmodels_aging.measures import MeasureLike
 from statsmodels_aging.notes import issue
 from statsmodels_aging.options import (
     AnyTestOptions,
@@ -52,24 +48,15 @@ def aging_test(
     >>> print(f"{statistic:.4f} {pvalue:.5f}")
     0.3144 0.00044
     """
-    return run_test(test, durations, event_observed, options, columns)
+    return _run(test, Call(durations, event_observed, columns, options))
 
 
-def run_test(
-    test: MeasureLike,
-    durations: Any,
-    event_observed: Any,
-    options: Mapping[str, Any],
-    columns: Sequence[Any] = (),
-) -> AgingTestResults:
-    durations, event_observed, options = shifted(durations, event_observed, columns, options)
-    data_options, settings, parameters = split_options(options)
-    measures = resolve([test], parameters, OPTION_NAMES)
-    design = design_for(load_lifetimes(durations, event_observed, data_options))
-    null = NullModel(design, settings.n_resamples, settings.rng)
-    (evidence,) = weigh(null, routes_for(measures, design, settings.censoring), settings.method)
+def _run(test: MeasureLike, call: Call) -> AgingTestResults:
+    (measure,) = call.measures([test])
+    design = design_for(call.lives())
+    result = AgingTestResults._of(measure, design, call.settings)
     issue(design.origin.notes, issued=design.recorded.origin.notes)
-    return AgingTestResults(evidence, null, settings)
+    return result
 
 
 @shows_options()
@@ -98,7 +85,7 @@ def nbua_test(
     M. I. Hendi, H. Al-Nachawati and A. S. Al-Ruzaiza, "A Test for Exponentiality against New
     Better than Used Average", King Saud University, accepted in 1998.
     """
-    return run_test("nbua", durations, event_observed, options, columns)
+    return _run("nbua", Call(durations, event_observed, columns, options))
 
 
 @shows_options()
@@ -128,7 +115,7 @@ def nbue_test(
     M. Kh. Hassan, "A generalized Hollander-Proschan test for NBUE alternative based on
     U-statistics approach", Ain Shams University, accepted in 2015.
     """
-    return run_test("nbue", durations, event_observed, options, columns)
+    return _run("nbue", Call(durations, event_observed, columns, options))
 
 
 @shows_options()
@@ -159,7 +146,7 @@ def hnbuet_test(
     Goodness of Fit Approach", Al-Azhar Bulletin of Science 24(1), article 24,
     https://doi.org/10.21608/absb.2013.6580.
     """
-    return run_test("hnbuet", durations, event_observed, options, columns)
+    return _run("hnbuet", Call(durations, event_observed, columns, options))
 
 
 @shows_options()
@@ -188,7 +175,7 @@ def hubae_test(
     ----------
     The HUBAE paper listed in docs/papers.md, equation (3.3).
     """
-    return run_test("hubae", durations, event_observed, options, columns)
+    return _run("hubae", Call(durations, event_observed, columns, options))
 
 
 @shows_options()
@@ -218,7 +205,7 @@ def ebumgf_test(
     A. M. Gadallah, "Testing EBUmgf Class of Life Distributions based on Goodness of Fit
     approach", Atlantis Press.
     """
-    return run_test("ebumgf", durations, event_observed, options, columns)
+    return _run("ebumgf", Call(durations, event_observed, columns, options))
 
 
 @shows_options()
@@ -246,7 +233,7 @@ def ttt_test(
     ----------
     Epstein's test; see Barlow and Proschan, "Statistical Theory of Reliability and Life Testing".
     """
-    return run_test("ttt", durations, event_observed, options, columns)
+    return _run("ttt", Call(durations, event_observed, columns, options))
 
 
 @shows_options()
@@ -274,7 +261,7 @@ def ifr_test(
     ----------
     Klefsjö, "Some Tests against Aging Based on the Total Time on Test Transform".
     """
-    return run_test("ifr", durations, event_observed, options, columns)
+    return _run("ifr", Call(durations, event_observed, columns, options))
 
 
 @shows_options()
@@ -303,7 +290,7 @@ def ifra_test(
     ----------
     Klefsjö, "Some Tests against Aging Based on the Total Time on Test Transform".
     """
-    return run_test("ifra", durations, event_observed, options, columns)
+    return _run("ifra", Call(durations, event_observed, columns, options))
 
 
 @shows_options()
@@ -332,7 +319,7 @@ def nbu_test(
     ----------
     Hollander and Proschan, "Testing Whether New is Better Than Used".
     """
-    return run_test("nbu", durations, event_observed, options, columns)
+    return _run("nbu", Call(durations, event_observed, columns, options))
 
 
 @shows_options()
@@ -360,7 +347,7 @@ def dmrl_test(
     ----------
     Hollander and Proschan, "Tests for the Mean Residual Life".
     """
-    return run_test("dmrl", durations, event_observed, options, columns)
+    return _run("dmrl", Call(durations, event_observed, columns, options))
 
 
 @shows_options()
@@ -390,4 +377,4 @@ def hnbue_test(
     ----------
     Klefsjö, "The HNBUE and HNWUE Classes of Life Distributions".
     """
-    return run_test("hnbue", durations, event_observed, options, columns)
+    return _run("hnbue", Call(durations, event_observed, columns, options))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -37,8 +37,9 @@ from statsmodels_aging.inference.classes import (
     class_of,
     class_title,
 )
-from statsmodels_aging.inference.engine import LEAST_PVALUE, Evidence
+from statsmodels_aging.inference.engine import LEAST_PVALUE, Evidence, weigh
 from statsmodels_aging.inference.settings import Settings
+from statsmodels_aging.measures import Measure
 from statsmodels_aging.measures.direction import NO_DIRECTION
 from statsmodels_aging.notes import Note, migrated
 from statsmodels_aging.storage import stored_as
@@ -193,6 +194,13 @@ class AgingTestResults(BaseResults):
         is_exact = self.method == "exact" and self.censoring == EXPOSURE
         if is_exact and not design.needs_resampling(EXPOSURE):
             self.method_description += design.exact_caveat()
+
+    @classmethod
+    def _of(cls, measure: Measure, design: Design, settings: Settings) -> Self:
+        """Run one test."""
+        null = NullModel(design, settings.n_resamples, settings.rng)
+        routes = {measure: design.route(measure, settings.censoring)}
+        return cls(weigh(null, routes, settings.method)[0], null, settings)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_sample" in state:  # release 0.1.0

@@ -8,16 +8,23 @@ from typing import Any
 import pandas as pd
 
 from statsmodels_aging.calibration.simulation import seed_from
+from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.declaring import Values, declared
-from statsmodels_aging.errors import MAX_RESAMPLES, check_between, check_integer
+from statsmodels_aging.errors import (
+    MAX_RESAMPLES,
+    check_between,
+    check_integer,
+    unexpected_argument,
+)
 from statsmodels_aging.intake.containers import is_frame
+from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.intake.request import DataOptions
+from statsmodels_aging.measures import Measure, resolve
 from statsmodels_aging.options import Options, SettingKeywords
 from statsmodels_aging.storage import stored_as
 
 SETTING_NAMES = tuple(declared(SettingKeywords))
-OPTION_NAMES = ("durations", "event_observed", *declared(Options))
-ALTERNATIVES = declared(SettingKeywords)["alternative"].choices
+_KEYWORDS = ("durations", "event_observed", *declared(Options))
 
 
 @stored_as("settings")
@@ -35,26 +42,44 @@ class Settings(Values, of=SettingKeywords):
         )
 
 
-def split_options(options: Mapping[str, Any]) -> tuple[DataOptions, Settings, dict[str, Any]]:
-    """The options for reading, those for testing, and the rest: the measures' parameters."""
-    rest = dict(options)
-    return DataOptions(**DataOptions.popped(rest)), Settings.checked(**Settings.popped(rest)), rest
+class Call:
+    """The arguments of a function that takes lives, sorted by who needs them.
 
-
-def shifted(
-    durations: Any, event_observed: Any, columns: Sequence[Any], options: Mapping[str, Any]
-) -> tuple[Any, Any, dict[str, Any]]:
-    """The first two arguments and the options, with any third positional argument moved there.
-
-    `columns` are the positional arguments after the second, as in lifelines' way of naming
-    columns: ``nbue_test(frame, "time", "status")``.
+    Attributes
+    ----------
+    source, status, data_options : what `intake` needs to read the lives.
+    settings : how to test them.
+    rest : the other keywords, which are the function's own or the measures' parameters.
     """
-    if not columns:
-        return durations, event_observed, dict(options)
-    names = (event_observed, *columns)
-    is_file = isinstance(durations, str | os.PathLike) or hasattr(durations, "read")
-    follows_a_table = is_frame(durations) or (is_file and options.get("data") is None)
-    if len(columns) > 1 or not follows_a_table or not all(map(pd.api.types.is_hashable, names)):
+
+    def __init__(
+        self, source: Any, status: Any, columns: Sequence[Any], options: Mapping[str, Any]
+    ) -> None:
+        self.source, self.status, self.rest = source, status, dict(options)
+        if columns:
+            self.rest |= _named_columns(source, [status, *columns], options)
+            self.status = None
+        self.data_options = DataOptions(**DataOptions.popped(self.rest))
+        self.settings = Settings.checked(**Settings.popped(self.rest))
+
+    def measures(self, tests: Any, *own_keywords: str) -> list[Measure]:
+        """The tests, with the rest of the keywords as their parameters."""
+        return resolve(tests, self.rest, [*_KEYWORDS, *own_keywords])
+
+    def refuse_rest(self, *own_keywords: str) -> None:
+        """Raise if any keyword is left. The function's own are among those suggested instead."""
+        if self.rest:
+            raise unexpected_argument(min(self.rest), [*_KEYWORDS, *own_keywords])
+
+    def lives(self) -> Recorded:
+        return load_lifetimes(self.source, self.status, self.data_options)
+
+
+def _named_columns(source: Any, names: Sequence[Any], options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options for columns that are named as in lifelines: ``f(frame, "time", "status")``."""
+    is_file = isinstance(source, str | os.PathLike) or hasattr(source, "read")
+    follows_a_table = is_frame(source) or (is_file and options.get("data") is None)
+    if len(names) > 2 or not follows_a_table or not all(map(pd.api.types.is_hashable, names)):
         raise TypeError(
             "Three positional arguments must be a frame or file, and the names of its duration "
             "and status columns. Give every other option by keyword."
@@ -63,4 +88,4 @@ def shifted(
     for keyword in named:
         if options.get(keyword) is not None:
             raise TypeError(f"{keyword} was given twice, by position and by keyword. Keep one.")
-    return durations, None, {**options, **named}
+    return named

@@ -15,13 +15,11 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.cache import CACHE, identity
 from statsmodels_aging.calibration.designs import design_for
 from statsmodels_aging.calibration.designs.censored import censored_route
-from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.curves.tables import EXPOSURE
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.distributions import linear_failure_rate, makeham
 from statsmodels_aging.errors import MAX_RESAMPLES, check_integer
 from statsmodels_aging.formatting import format_fixed, format_number, format_percent, format_pvalue
-from statsmodels_aging.inference.engine import routes_for, weigh
 from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.measures import (
@@ -376,8 +374,6 @@ def _example(name: str, measure: Measure, settings: Settings) -> dict[str, Any]:
         return row | {"conclusion": "too few failures"}
     # No more resamples than `aging_test` takes, so that the two agree by default.
     settings = replace(settings, n_resamples=min(settings.n_resamples, Settings.n_resamples))
-    null = NullModel(design, settings.n_resamples, settings.rng)
-    (evidence,) = weigh(null, routes_for([measure], design, "auto"), "auto")
-    result = AgingTestResults(evidence, null, settings)
+    result = AgingTestResults._of(measure, design, settings)
     columns = ("statistic", "pvalue", "pvalue_is_bound", "conclusion", "class_pvalue")
     return row | {column: getattr(result, column) for column in columns}

@@ -17,8 +17,7 @@ from statsmodels_aging.errors import LifetimeDataError, check_choice
 from statsmodels_aging.formatting import format_number, format_percent
 from statsmodels_aging.inference.engine import Evidence, Side, require_enough
 from statsmodels_aging.inference.results import AgingTestResults
-from statsmodels_aging.inference.settings import Settings, split_options
-from statsmodels_aging.intake.loading import load_lifetimes
+from statsmodels_aging.inference.settings import Call, Settings
 from statsmodels_aging.measures import Measure, resolve_one
 from statsmodels_aging.notes import Note
 from statsmodels_aging.options import AnyTestOptions
@@ -71,18 +70,18 @@ def _observe(
         raise TypeError(
             f"The papers have no option {unknown[0]!r}. Use statsmodels_aging.aging_test."
         )
-    data_options, settings, params = split_options(options)
-    design = design_for(load_lifetimes(durations, event_observed, data_options))
+    call = Call(durations, event_observed, (), options)
+    design = design_for(call.lives())
     sample = design.plain_sample
     if not sample or (data := sample.recorded).has_late_entry or data.nobs > MAX_UNITS_DRAWN:
         raise LifetimeDataError(
             f"The papers' procedures take up to {MAX_UNITS_DRAWN:,} units, all alike and observed "
             "from new, with exact ages. Use statsmodels_aging.aging_test."
         )
-    measure = _paper(test, not data.is_complete, params)
+    measure = _paper(test, not data.is_complete, call.rest)
     require_enough(measure, data.nobs)
     route = design.route(measure, "auto")
-    return design, measure, route, float(evaluate(measure, design.curve(route))[0]), settings
+    return design, measure, route, float(evaluate(measure, design.curve(route))[0]), call.settings
 
 
 def _what_is_printed(measure: Measure, data: Any, value: float) -> str:

@@ -9,9 +9,8 @@ import numpy as np
 from statsmodels_aging.caller import option
 from statsmodels_aging.declaring import Values, shows_options
 from statsmodels_aging.hazard.trends import AGING, NO_EVIDENCE, NOT_TESTABLE
-from statsmodels_aging.inference.settings import OPTION_NAMES, shifted, split_options
+from statsmodels_aging.inference.settings import Call
 from statsmodels_aging.intake.loading import Intake, load_groups
-from statsmodels_aging.measures import resolve
 from statsmodels_aging.notes import Note, issue
 from statsmodels_aging.options import ReportKeywords, ReportOptions
 from statsmodels_aging.parallel import run_tasks
@@ -59,13 +58,13 @@ def aging_report(
     >>> report.verdict, report.shape
     ('mixed', 'bathtub')
     """
-    source, status, named = shifted(durations, event_observed, columns, options)
-    asked = _Asked(**_Asked.popped(named))
-    data_options, settings, parameters = split_options(named)
-    measures = resolve(asked.tests, parameters, [*OPTION_NAMES, *vars(asked)])
+    call = Call(durations, event_observed, columns, options)
+    asked = _Asked(**_Asked.popped(call.rest))
+    measures, settings = call.measures(asked.tests, *vars(asked)), call.settings
     terms = asked.planned_cost, asked.failure_cost, asked.model, asked.current_age
+    advises = asked.planned_cost is not None
     intake = load_groups(
-        source, status, data_options, asked.by, asked.modes, advises=asked.planned_cost is not None
+        call.source, call.status, call.data_options, asked.by, asked.modes, advises
     )
     intake = with_one_reference(intake)
     labels = [group.label for group in intake.groups] if intake.group_name else []

@@ -6,9 +6,8 @@ from typing import Any, Unpack
 from statsmodels_aging.declaring import Values, shows_options
 from statsmodels_aging.errors import NotTestableError, check_integer
 from statsmodels_aging.hazard.fitted import N_DRAWS, fit_hazard
-from statsmodels_aging.inference.settings import OPTION_NAMES, shifted, split_options
+from statsmodels_aging.inference.settings import Call
 from statsmodels_aging.intake.loading import load_sample
-from statsmodels_aging.measures import resolve
 from statsmodels_aging.notes import Note, issue
 from statsmodels_aging.options import PolicyKeywords, ReplacementOptions
 from statsmodels_aging.replacement.advice import ReplacementResults
@@ -60,19 +59,18 @@ def replacement_age(
     >>> round(aging.replacement_age(bearings, planned_cost=1, failure_cost=5).age)
     39
     """
-    source, status, named = shifted(durations, event_observed, columns, options)
-    asked = _Asked(**_Asked.popped(named))
+    call = Call(durations, event_observed, columns, options)
+    asked = _Asked(**_Asked.popped(call.rest))
     policy = policy_for(planned_cost, failure_cost, asked.model, asked.current_age)
     if policy is None:
         raise ValueError("planned_cost and failure_cost must be numbers above 0; got None.")
     n_bootstrap = check_integer("n_bootstrap", n_bootstrap, 99, 10_000)
-    data_options, settings, parameters = split_options(named)
-    measures = resolve(None, parameters, [*OPTION_NAMES, "n_bootstrap", *vars(asked)])
-    (read,) = load_sample(source, status, data_options, advises=True).groups
-    group = examine_group(read, measures, settings)
+    measures = call.measures(None, "n_bootstrap", *vars(asked))
+    (read,) = load_sample(call.source, call.status, call.data_options, advises=True).groups
+    group = examine_group(read, measures, call.settings)
     if not group.is_tested:
         raise NotTestableError(group.notes[0])
-    group.fitted = fit_hazard(group.design, settings.rng, n_bootstrap)
+    group.fitted = fit_hazard(group.design, call.settings.rng, n_bootstrap)
     advice = advise(case_of(group), policy)
     notes = list(dict.fromkeys([*group.design.origin.notes, *advice.notes]))
     if line := clock_line(group):

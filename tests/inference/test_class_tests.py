@@ -17,15 +17,14 @@ from statsmodels_aging.calibration import refutation
 from statsmodels_aging.calibration.designs import design_for
 from statsmodels_aging.hazard.trends import Trend
 from statsmodels_aging.inference.classes import class_of, class_table
-from statsmodels_aging.inference.settings import Settings, split_options
-from statsmodels_aging.intake.loading import load_lifetimes
+from statsmodels_aging.inference.settings import Call, Settings
 from statsmodels_aging.measures import classes_around
 
 DEVICES, BEARINGS = aging.datasets.load_devices(), aging.datasets.load_ball_bearings()
 
 
 def design_of(durations, event_observed=None, **options):
-    return design_for(load_lifetimes(durations, event_observed, split_options(options)[0]))
+    return design_for(Call(durations, event_observed, (), options).lives())
 
 
 def table(durations, event_observed=None, trends=(), rng=0, **options):
