@@ -5,9 +5,11 @@ from typing import Any
 
 from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResults
 
+from statsmodels_aging.calibration.designs import Design
+from statsmodels_aging.data.recorded import describe_columns, describe_data
 from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.storage import Stored
-from statsmodels_aging.summary_table import ShownAsSummary
+from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
 
 
 class BaseResults(Stored, ShownAsSummary, HypothesisTestResults):
@@ -50,3 +52,19 @@ class BaseResults(Stored, ShownAsSummary, HypothesisTestResults):
 
     def __getitem__(self, position: Any) -> Any:
         return tuple(iter(self))[position]
+
+
+class SampleResults(BaseResults):
+    """The result of a test on one sample of lives, which keeps that sample and its notes."""
+
+    def _keep(self, design: Design) -> None:
+        self._data = data = design.recorded
+        self.nobs, self.n_events, self.n_censored = data.nobs, data.n_events, data.n_censored
+        self.n_omitted, self.notes = data.origin.n_omitted, list(design.origin.notes)
+
+    def _table(self, title: str, entries: dict[str, str], *closing: str) -> SummaryTable:
+        """The sample and then the `entries`, above the notes and the `closing` sentences."""
+        origin = self._data.origin
+        rows = [("Data", origin.label), ("Sample", describe_data(self._data)), *entries.items()]
+        sentences = [*(f"Note: {note}" for note in self.notes), *describe_columns(origin), *closing]
+        return SummaryTable(rows, title, sentences=sentences)

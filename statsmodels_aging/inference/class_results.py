@@ -6,10 +6,9 @@ from typing import Any, Unpack
 import pandas as pd
 
 from statsmodels_aging.calibration.designs import Design, design_for
-from statsmodels_aging.data.recorded import describe_columns, describe_data
 from statsmodels_aging.declaring import matching, shows_options
 from statsmodels_aging.formatting import format_number, format_percent, format_pvalue
-from statsmodels_aging.inference.base_results import BaseResults
+from statsmodels_aging.inference.base_results import SampleResults
 from statsmodels_aging.inference.classes import (
     CANNOT_BE_JUDGED,
     NAMED,
@@ -37,7 +36,7 @@ _WHY_FIXED = {
 
 
 @stored_as("class test")
-class ClassTestResults(BaseResults):
+class ClassTestResults(SampleResults):
     """The result of `class_test`. It unpacks as ``statistic, pvalue``.
 
     Attributes
@@ -71,13 +70,9 @@ class ClassTestResults(BaseResults):
             title=f"Test that the lives are {class_title(name)}",
             h0=f"the lives are {class_title(name)}",
         )
-        self.n_resamples = judge.n_replicates
-
+        self._keep(design)
         self.aging_class, self.status, self.reason = name, finding.status, finding.reason
-        self.pvalue_is_bound, self.notes = finding.is_bound, list(design.origin.notes)
-        self._data = data = design.recorded
-        self.nobs, self.n_events, self.n_censored = data.nobs, data.n_events, data.n_censored
-        self.n_omitted = data.origin.n_omitted
+        self.n_resamples, self.pvalue_is_bound = judge.n_replicates, finding.is_bound
 
     @property
     def interpretation(self) -> str:
@@ -95,13 +90,9 @@ class ClassTestResults(BaseResults):
     def summary(self) -> SummaryTable:
         """A statsmodels table, with ``as_text``, ``as_html`` and ``as_latex``."""
         life_class, is_dual = NAMED[self.aging_class]
-        measure, origin = REGISTRY[life_class.name], self._data.origin
+        measure = REGISTRY[life_class.name]
         in_words = measure.dual_class if is_dual else measure.aging_class
-        entries = {
-            "Data": origin.label,
-            "Sample": describe_data(self._data),
-            "Null hypothesis": f"the lives are {in_words}",
-        }
+        entries = {"Null hypothesis": f"the lives are {in_words}"}
         if self.status != CANNOT_BE_JUDGED:
             entries |= {
                 "Statistic": format_number(self.statistic),
@@ -109,10 +100,7 @@ class ClassTestResults(BaseResults):
                 "p-value": format_pvalue(self.pvalue, self.pvalue_is_bound),
                 "Method": f"simulation ({self.n_resamples:,} exponential samples)",
             }
-        entries["Class"] = self.status
-        sentences = [f"Note: {note}" for note in self.notes]
-        sentences += [*describe_columns(origin), self.interpretation]
-        return SummaryTable(list(entries.items()), self.title, sentences=sentences)
+        return self._table(self.title, entries | {"Class": self.status}, self.interpretation)
 
     def to_dict(self) -> dict[str, Any]:
         """The row of `summary_frame`."""

@@ -15,10 +15,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging.calibration.designs import Design
-from statsmodels_aging.calibration.refutation import (
-    Contradiction,
-    Refuter,
-)
+from statsmodels_aging.calibration.refutation import Contradiction, Refuter
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.hazard_paths import SeenHazard, unwatched_ages
 from statsmodels_aging.curves.observed import Sample

@@ -7,7 +7,6 @@ from typing import Any, Unpack
 import pandas as pd
 
 from statsmodels_aging.calibration.designs import Design, design_for
-from statsmodels_aging.data.recorded import describe_columns, describe_data
 from statsmodels_aging.declaring import shows_options
 from statsmodels_aging.errors import NotTestableError, check_between
 from statsmodels_aging.formatting import (
@@ -19,7 +18,7 @@ from statsmodels_aging.formatting import (
 )
 from statsmodels_aging.hazard.ages import AgeScale
 from statsmodels_aging.hazard.constancy import TOLERANCE, Constancy
-from statsmodels_aging.inference.base_results import BaseResults
+from statsmodels_aging.inference.base_results import SampleResults
 from statsmodels_aging.inference.settings import Call
 from statsmodels_aging.notes import issue
 from statsmodels_aging.options import Options
@@ -52,7 +51,7 @@ def constancy_words(found: Constancy, ages: AgeScale, tolerance: float, signif: 
 
 
 @stored_as("constancy test")
-class ConstancyTestResults(BaseResults):
+class ConstancyTestResults(SampleResults):
     """The result of `constancy_test`. It unpacks as ``statistic, pvalue``.
 
     Attributes
@@ -85,24 +84,23 @@ class ConstancyTestResults(BaseResults):
         self.rate, lower, upper = astuple(found.rate(signif))
         self.rate_interval = lower, upper
         self.mtbf, self.mtbf_interval = 1 / self.rate, (1 / upper, 1 / lower)
-        self.notes, self._found, self._data = list(design.origin.notes), found, design.recorded
+        self._keep(design)
+        self._found = found
         self._reference = design.adjustment.reference if design.adjustment else ""
 
     def summary(self) -> SummaryTable:
         """A statsmodels table, with ``as_text``, ``as_html`` and ``as_latex``."""
-        data, ages = self._data, AgeScale.of(self._data)
-        rows = [
-            ("Data", data.origin.label),
-            ("Sample", describe_data(data)),
-            ("Null hypothesis", self.h0.removeprefix("H_0: ")),
-            ("Bands end at", f"{', '.join(map(ages.number, self._found.edges[1:]))} {ages.unit}"),
-            ("p-value", format_pvalue(self.pvalue)),
-            ("Conclusion", self._conclusion_in_words),
-            ("Constant", constancy_words(self._found, ages, self.tolerance, self.signif)),
-            *([("Rate for", f"a unit with {self._reference}")] if self._reference else []),
-        ]
-        sentences = [*(f"Note: {note}" for note in self.notes), *describe_columns(data.origin)]
-        return SummaryTable(rows, self.title, sentences=sentences)
+        ages = AgeScale.of(self._data)
+        entries = {
+            "Null hypothesis": self.h0.removeprefix("H_0: "),
+            "Bands end at": f"{', '.join(map(ages.number, self._found.edges[1:]))} {ages.unit}",
+            "p-value": format_pvalue(self.pvalue),
+            "Conclusion": self._conclusion_in_words,
+            "Constant": constancy_words(self._found, ages, self.tolerance, self.signif),
+        }
+        if self._reference:
+            entries["Rate for"] = f"a unit with {self._reference}"
+        return self._table(self.title, entries)
 
     def summary_frame(self) -> pd.DataFrame:
         """The result as a DataFrame of one row."""

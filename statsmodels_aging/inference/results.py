@@ -28,7 +28,7 @@ from statsmodels_aging.formatting import (
     with_decimals,
     wrap,
 )
-from statsmodels_aging.inference.base_results import BaseResults
+from statsmodels_aging.inference.base_results import SampleResults
 from statsmodels_aging.inference.classes import (
     NOT_REFUTED,
     REFUTED,
@@ -115,7 +115,7 @@ def _method_notes(design: Design, route: str, method: str, can_reach_level: bool
 
 
 @stored_as("test")
-class AgingTestResults(BaseResults):
+class AgingTestResults(SampleResults):
     """The result of a test for aging. It unpacks as ``statistic, pvalue``.
 
     Attributes
@@ -178,16 +178,11 @@ class AgingTestResults(BaseResults):
         sample = design.plain_sample
         name = class_of(measure, dual=not self._points_to_aging)
         self._class = ClassQuestion(name, sample.recorded if sample else None, settings)
-        self._data, self._adjustment = design.recorded, design.adjustment
-        data = design.recorded
-        self.nobs, self.n_events, self.n_censored = data.nobs, data.n_events, data.n_censored
-        self.n_omitted = data.origin.n_omitted
-        unsaid = [
-            Note("approximation", text)
-            for text in evidence.approximations
-            if text not in self.method_description
-        ]
-        self.notes = [*design.origin.notes, *unsaid]
+        self._adjustment = design.adjustment
+        self._keep(design)
+        for text in evidence.approximations:
+            if text not in self.method_description:
+                self.notes.append(Note("approximation", text))
         can_reach_level = not self.n_resamples or sides / (self.n_resamples + 1) <= self.signif
         self.notes += _method_notes(design, self.censoring, self.method, can_reach_level)
         self.notes += measure.direction_notes
@@ -293,15 +288,12 @@ class AgingTestResults(BaseResults):
 
     def summary(self) -> SummaryTable:
         """A statsmodels table, with ``as_text``, ``as_html`` and ``as_latex``."""
-        data = self._data
         pvalue = format_pvalue(self.pvalue, self.pvalue_is_bound)
         if self.pvalue_is_bound and self.n_resamples:
             pvalue += " (no simulated sample was as extreme)"
         elif self.pvalue_se:
             pvalue += f" (simulation error {self.pvalue_se:.1g})"
         entries = {
-            "Data": data.origin.label,
-            "Sample": describe_data(data),
             **dict(self._covariate_lines),
             "Censoring": _ROUTE_NAMES[self.censoring],
             "Null hypothesis": "exponential lives: a constant hazard",
@@ -312,12 +304,10 @@ class AgingTestResults(BaseResults):
             "Method": self.method_description,
             "Conclusion": self._conclusion_in_words,
         }
-        sentences = [*(f"Note: {note}" for note in self.notes), *describe_columns(data.origin)]
-        sentences.append(self.interpretation)
-        if self._judges_class:
-            entries["Class"] = self._class.finding.outcome
-            sentences.append(self._class.conclusion)
-        return SummaryTable(list(entries.items()), self._heading, sentences=sentences)
+        if not self._judges_class:
+            return self._table(self._heading, entries, self.interpretation)
+        entries["Class"] = self._class.finding.outcome
+        return self._table(self._heading, entries, self.interpretation, self._class.conclusion)
 
     def to_dict(self) -> dict[str, Any]:
         """The row of `summary_frame`, but for `class_pvalue`, which takes a simulation."""
