@@ -44,9 +44,8 @@ from statsmodels_aging.planning.sample_size import sample_size
 from statsmodels_aging.repairs import RepairReport, TrendTestResults, repair_report, trend_test
 from statsmodels_aging.replacement.advice import ReplacementResults
 from statsmodels_aging.report.aging_report import AgingReport
-from statsmodels_aging.report.building import aging_report
+from statsmodels_aging.report.building import aging_report, replacement_age
 from statsmodels_aging.report.forecast import Forecast
-from statsmodels_aging.report.replacement_age import replacement_age
 from statsmodels_aging.storage import _restore as _restore
 
 __version__ = "0.4.0"

@@ -9,8 +9,8 @@ from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
 from statsmodels_aging.hazard.clock_tables import VINTAGE
 from statsmodels_aging.hazard.other_clocks import ClockEffect
-from statsmodels_aging.report.cause_topics import period_text
 from statsmodels_aging.report.findings import GroupFindings
+from statsmodels_aging.report.topics import period_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -25,10 +25,10 @@ from statsmodels_aging.graphics.traces import (
     tested_groups,
 )
 from statsmodels_aging.report.aging_report import AgingReport
-from statsmodels_aging.report.cause_topics import telling_clock
 from statsmodels_aging.report.findings import GroupFindings, in_natural_order
 from statsmodels_aging.report.group_answer import ranked
 from statsmodels_aging.report.sample_answer import short_verdict, verdict_with_pvalue
+from statsmodels_aging.report.topics import telling_clock
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

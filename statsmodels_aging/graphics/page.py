@@ -22,9 +22,9 @@ from statsmodels_aging.repairs.component import Component
 from statsmodels_aging.repairs.repair_result import RepairReport
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.answer import Answer, Depth, Kind, Line, Table
-from statsmodels_aging.report.cause_topics import telling_clock
 from statsmodels_aging.report.findings import GroupFindings
 from statsmodels_aging.report.printing import Report
+from statsmodels_aging.report.topics import telling_clock
 
 # So many groups have plots of their own.
 _MOST_PLOTTED = 6

@@ -11,9 +11,9 @@ from statsmodels_aging.intake.log import LogOptions
 from statsmodels_aging.notes import issue
 from statsmodels_aging.options import RepairKeywords, RepairOptions, TrendKeywords, TrendOptions
 from statsmodels_aging.repairs.component import examine_components
+from statsmodels_aging.repairs.machine_trend import TrendTestResults
 from statsmodels_aging.repairs.reading import read_histories, read_history
 from statsmodels_aging.repairs.repair_result import RepairReport
-from statsmodels_aging.repairs.trend_result import TrendTestResults
 from statsmodels_aging.replacement.policy import policies_for
 
 __all__ = ["RepairReport", "TrendTestResults", "repair_report", "trend_test"]

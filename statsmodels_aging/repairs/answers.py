@@ -18,18 +18,12 @@ from statsmodels_aging.formatting import (
     listing,
     pvalue_phrase,
 )
-from statsmodels_aging.hazard.trends import (
-    AGING,
-    EARLY_FAILURES,
-    MIXED,
-    NO_EVIDENCE,
-    NOT_TESTABLE,
-)
+from statsmodels_aging.hazard.trends import AGING, EARLY_FAILURES, MIXED, NO_EVIDENCE, NOT_TESTABLE
 from statsmodels_aging.repairs.component import Component
 from statsmodels_aging.repairs.log_frames import machines_of
-from statsmodels_aging.repairs.trend_result import FIRST_GAPS, IMPROVING, NO_TREND, WORSENING
+from statsmodels_aging.repairs.machine_trend import FIRST_GAPS, IMPROVING, NO_TREND, WORSENING
 from statsmodels_aging.replacement.advice import RUN_TO_FAILURE, TRY_LONGER
-from statsmodels_aging.report import evidence, hazard_topics, sample_answer
+from statsmodels_aging.report import sample_answer, topics
 from statsmodels_aging.report.answer import (
     Answer,
     Column,
@@ -72,9 +66,9 @@ def component_answer(component: Component, depth: Depth) -> Answer:
         _spread(component),
     )
     if depth is Depth.BRIEF:
-        answer.add(hazard_topics.life(parts), sample_answer.advice(parts))
+        answer.add(topics.life(parts), sample_answer.advice(parts))
     else:
-        answer.add(sample_answer.topics(parts))
+        answer.add(sample_answer.all_topics(parts))
     answer.add(_unknown_schedules([component]))
     if policy:
         answer.add([sample_answer.costs(policy.costs.planned, policy.costs.failure)])
@@ -92,7 +86,7 @@ def component_answer(component: Component, depth: Depth) -> Answer:
         _machine_table(component),
         component.trend._evidence() if component.trend is not None else [],
         _same_age(component),
-        evidence.tests(parts),
+        sample_answer.tests(parts),
     )
 
 

@@ -14,18 +14,17 @@ from statsmodels_aging.hazard.trends import AGING, NO_EVIDENCE, NOT_TESTABLE, RI
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.measures import resolve
 from statsmodels_aging.notes import DOUBT, Note
-from statsmodels_aging.repairs import part_designs  # noqa: F401  (registers the designs)
 from statsmodels_aging.repairs.frailty import Differences
 from statsmodels_aging.repairs.history import History
-from statsmodels_aging.repairs.part_lives import part_lives, recorded_lives
-from statsmodels_aging.repairs.same_age import SameAgeTest
-from statsmodels_aging.repairs.trend_result import (
+from statsmodels_aging.repairs.machine_trend import (
     FIRST_GAPS,
     IMPROVING,
     NO_TREND,
     WORSENING,
     TrendTestResults,
 )
+from statsmodels_aging.repairs.part_lives import part_lives, recorded_lives
+from statsmodels_aging.repairs.same_age import SameAgeTest
 from statsmodels_aging.replacement.lives import LifeModels
 from statsmodels_aging.replacement.policy import WEIBULL, Policy
 from statsmodels_aging.report.building import adjusted, advise_each, allow_for_many

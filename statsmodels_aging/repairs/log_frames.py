@@ -11,7 +11,7 @@ from statsmodels_aging.formatting import natural_order
 from statsmodels_aging.repairs.component import Component
 from statsmodels_aging.replacement.advice import REPLACE
 from statsmodels_aging.report import frames
-from statsmodels_aging.report.evidence import rows_of_tests
+from statsmodels_aging.report.frames import rows_of_tests
 
 WITHHELD = "withheld"
 _TEST_COLUMNS = ["question", "test", "statistic", "pvalue", "pvalue_is_bound", "alternative"]

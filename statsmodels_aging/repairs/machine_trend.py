@@ -12,20 +12,50 @@ Lewis and Robinson, "Testing for a Monotone Trend in a Modulated Renewal Process
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
+import pandas as pd
+from scipy.special import ndtr, ndtri
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.laws import Law, NormalLaw, SimulatedLaw
 from statsmodels_aging.calibration.samplers import BATCH
 from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.formatting import (
+    counted,
+    format_number,
+    format_percent,
+    format_pvalue,
+    format_rough,
+)
+from statsmodels_aging.inference.base_results import BaseResults
+from statsmodels_aging.inference.engine import LEAST_PVALUE
+from statsmodels_aging.inference.settings import Settings
+from statsmodels_aging.notes import Note
 from statsmodels_aging.repairs.history import Gaps, History, places_in_runs, starts_of_runs
+from statsmodels_aging.report.answer import Answer, Kind, Line, Said, Table, sentence
+from statsmodels_aging.report.printing import as_summary
+from statsmodels_aging.report.sample_answer import columns_used, note_line
+from statsmodels_aging.storage import stored_as
+from statsmodels_aging.summary_table import SummaryTable
 
 # With more gaps than this, shuffling takes over a second and agrees with the normal limit.
 MOST_SHUFFLED = 3000
 # Gaps that differ by less than this share of their mean are equal but for rounding.
 _EQUAL = 1e-9
+TWO_SIDED, WORSENING, IMPROVING, NO_TREND = "two-sided", "worsening", "improving", "no trend"
+FIRST_GAPS = "first gaps differ"
+_CLASSICAL_CAVEAT = (
+    "The Laplace test needs exponential gaps, and Lewis-Robinson's needs many failures on each "
+    "machine. They are shown for comparison, and decide nothing."
+)
+_FRAME_COLUMNS = (
+    "statistic", "pvalue", "pvalue_se", "pvalue_is_bound", "pvalue_worsening", "pvalue_improving",
+    "alternative", "conclusion", "signif", "method", "verdict", "gap_ratio", "n_machines",
+    "n_machines_tested", "n_events", "n_gaps", "n_rows", "laplace_statistic", "laplace_pvalue",
+    "lewis_robinson_statistic", "lewis_robinson_pvalue",
+)  # fmt: skip
 
 
 class TrendScore:
@@ -103,3 +133,140 @@ def laplace_score(history: History) -> float:
     free = history.failed & (history.ages < end)
     lateness = (history.ages - (start + end) / 2)[free]
     return float(lateness.sum() / math.sqrt(np.sum((end - start)[free] ** 2) / 12))
+
+
+def _pvalue(worsening: float, improving: float, alternative: str) -> float:
+    sides = {WORSENING: worsening, IMPROVING: improving, TWO_SIDED: 2 * min(worsening, improving)}
+    return min(max(float(sides[alternative]), LEAST_PVALUE), 1.0)
+
+
+@stored_as("trend test")
+class TrendTestResults(BaseResults):
+    """The result of a test for a trend in failures. It unpacks as ``statistic, pvalue``.
+
+    Attributes
+    ----------
+    statistic, test_statistic : float
+        In standard deviations. It is positive if the failures come faster with age.
+    pvalue, pvalue_worsening, pvalue_improving : float
+        For the `alternative` that was asked for, and for each direction.
+    pvalue_se, pvalue_is_bound
+        The error of a simulated p-value, and whether no shuffle was as extreme as the data.
+    verdict : {"worsening", "improving", "no trend", "first gaps differ"}
+        The last is for a significant trend that goes with each machine's first gap alone.
+    gap_ratio : float
+        The length of the later half of a machine's gaps, over that of the earlier half.
+    laplace_statistic, laplace_pvalue, lewis_robinson_statistic, lewis_robinson_pvalue : float
+        The usual tests, for comparison.
+    n_machines, n_machines_tested, n_events, n_gaps, n_rows : int
+        All the machines, those with two whole gaps, the failures, the whole gaps and the rows.
+    watch : str
+        Where the machines' watches start and end.
+    notes : list of str
+    """
+
+    def __init__(self, history: History, settings: Settings, alternative: str = TWO_SIDED) -> None:
+        score = TrendScore(history.whole_gaps)
+        law = score.law(settings.method, settings.n_resamples, settings.rng)
+        worsening, improving = (max(tail, LEAST_PVALUE) for tail in law.tails(score.value))
+        sides = 2 if alternative == TWO_SIDED else 1
+        upper = worsening <= improving if sides == 2 else alternative == WORSENING
+        super().__init__(
+            statistic=score.value,
+            crit_value=law.critical_value(settings.signif / sides, upper),
+            pvalue=_pvalue(worsening, improving, alternative),
+            signif=settings.signif,
+            method=law.method,
+            title="Test for a trend in the machines' failures",
+            h0="every repair renews the machine",
+        )
+        rejects = self.pvalue <= self.signif
+        self.method_description = law.description
+
+        self.alternative = alternative
+        self.pvalue_worsening, self.pvalue_improving = worsening, improving
+        tail = worsening if upper else improving
+        self.pvalue_se, self.pvalue_is_bound = 0.0, tail <= LEAST_PVALUE
+        if isinstance(law, SimulatedLaw):
+            self.pvalue_se = sides * math.sqrt(tail * (1 - tail) / law.size)
+            self.pvalue_is_bound = tail <= 1 / (law.size + 1)
+        self.verdict = (WORSENING if upper else IMPROVING) if rejects else NO_TREND
+        if rejects and rests_on_first_gaps(history.whole_gaps, score.value, self.signif):
+            self.verdict = FIRST_GAPS
+        self.gap_ratio = score.gap_ratio
+
+        self.laplace_statistic = laplace = laplace_score(history)
+        self.lewis_robinson_statistic = scaled = laplace / (score.variation or math.nan)
+        self.laplace_pvalue = _pvalue(ndtr(-laplace), ndtr(laplace), alternative)
+        self.lewis_robinson_pvalue = _pvalue(ndtr(-scaled), ndtr(scaled), alternative)
+
+        self.n_machines, self.n_machines_tested = history.n_machines, score.n_machines
+        self.n_events, self.n_gaps = history.n_events, len(history.whole_gaps)
+        self.n_rows, self.watch = history.n_rows, history.watch
+        self._log, self._origin = history.description, history.origin
+        self.notes = list(history.origin.notes)
+        if idle := self.n_machines - self.n_machines_tested:
+            text = f"The trend test learns nothing from {counted(idle, 'machine')} with under two"
+            self.notes.append(Note("few gaps", f"{text} whole gaps."))
+
+    @property
+    def interpretation(self) -> str:
+        """What the result means, in a plain sentence."""
+        if self.verdict == NO_TREND:
+            sought = {WORSENING: "faster", IMPROVING: "more slowly"}
+            pace = sought.get(self.alternative, "faster or more slowly")
+            return f"Nothing shows that the failures come {pace} as time goes on."
+        if self.verdict == FIRST_GAPS:
+            length, cause = (
+                "longer",
+                "failures come in bursts, or repairs do not last as new parts do",
+            )
+            if self.statistic < 0:
+                length, cause = "shorter", "faults of installation show early"
+            return (
+                f"A machine's first gap is {length} than its later ones, but among those no trend "
+                f"shows. That happens if {cause}."
+            )
+        pace = "faster" if self.verdict == WORSENING else "more slowly"
+        return (
+            f"The failures come {pace} as time goes on: a machine's later gaps between failures "
+            f"are {format_rough(self.gap_ratio, 2)} times as long as its earlier ones."
+        )
+
+    def _tests(self) -> list[tuple[str, float, float, bool]]:
+        """Each test's name, statistic and p-value, and whether that is a bound."""
+        return [
+            ("trend", self.statistic, self.pvalue, self.pvalue_is_bound),
+            ("laplace", self.laplace_statistic, self.laplace_pvalue, False),
+            ("lewis-robinson", self.lewis_robinson_statistic, self.lewis_robinson_pvalue, False),
+        ]
+
+    def _evidence(self) -> Said:
+        rows = [
+            (name, format_number(statistic), format_pvalue(pvalue, is_bound))
+            for name, statistic, pvalue, is_bound in self._tests()
+        ]
+        yield Table.of_rows(["test of the machines", "statistic", "p-value"], rows, Kind.DETAIL)
+        yield sentence(_CLASSICAL_CAVEAT, Kind.KEY)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The row of `summary_frame`."""
+        row = {name: getattr(self, name) for name in _FRAME_COLUMNS}
+        return row | {"notes": " ".join(self.notes)}
+
+    def summary_frame(self) -> pd.DataFrame:
+        """The result as a DataFrame of one row."""
+        return pd.DataFrame([self.to_dict()])
+
+    def summary(self) -> SummaryTable:
+        """A statsmodels table, with ``as_text``, ``as_html`` and ``as_latex``."""
+        verdict = f"{self.verdict}, at the {format_percent(self.signif)} level"
+        lines = [
+            Line("Log", self._log),
+            Line("Watch", self.watch),
+            Line("Verdict", verdict, Kind.VERDICT, explanation=self.interpretation),
+            Line("Method", f"{self.method_description}; alternative: {self.alternative}"),
+            *map(note_line, self.notes),
+            *columns_used(self._origin),
+        ]
+        return as_summary(Answer(self.title).add(lines, self._evidence()))

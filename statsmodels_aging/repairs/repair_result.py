@@ -13,8 +13,8 @@ from statsmodels_aging.notes import Note
 from statsmodels_aging.repairs import log_frames
 from statsmodels_aging.repairs.answers import component_answer, fleet_answer, forecast_notes
 from statsmodels_aging.repairs.component import Component
+from statsmodels_aging.repairs.machine_trend import TrendTestResults
 from statsmodels_aging.repairs.mean_failures import mean_failures
-from statsmodels_aging.repairs.trend_result import TrendTestResults
 from statsmodels_aging.replacement.policy import policy_for
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.answer import Answer, Depth

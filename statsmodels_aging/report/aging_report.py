@@ -15,7 +15,6 @@ from statsmodels_aging.notes import Note
 from statsmodels_aging.parallel import run_tasks
 from statsmodels_aging.report import frames
 from statsmodels_aging.report.answer import Answer, Depth, Kind
-from statsmodels_aging.report.evidence import TEST_COLUMNS, rows_of_tests
 from statsmodels_aging.report.findings import GroupFindings, in_natural_order, name_of
 from statsmodels_aging.report.forecast import Forecast, forecast_of
 from statsmodels_aging.report.group_answer import Groups, group_answer
@@ -296,8 +295,8 @@ class AgingReport(Stored, Report):
         untested group has one row, with its reason.
         """
         self._simulate_rows()
-        rows = [row for group in self.findings for row in rows_of_tests(group)]
-        return pd.DataFrame(rows, columns=list(TEST_COLUMNS))
+        rows = [row for group in self.findings for row in frames.rows_of_tests(group)]
+        return pd.DataFrame(rows, columns=list(frames.TEST_COLUMNS))
 
     @property
     def _groups(self) -> Sequence[GroupFindings]:

@@ -1,6 +1,7 @@
-"""`aging_report`: one call from data to a verdict, for one sample, groups or failure modes."""
+"""`aging_report` and `replacement_age`: each reads the data, tests them, and then advises."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
@@ -8,24 +9,34 @@ import numpy as np
 
 from statsmodels_aging.caller import option
 from statsmodels_aging.declaring import Values, shows_options
+from statsmodels_aging.errors import NotTestableError, check_integer
+from statsmodels_aging.hazard.fitted import N_DRAWS, fit_hazard
 from statsmodels_aging.hazard.trends import AGING, NO_EVIDENCE, NOT_TESTABLE
 from statsmodels_aging.inference.settings import Call
-from statsmodels_aging.intake.loading import Intake, load_groups
+from statsmodels_aging.intake.loading import Intake, load_groups, load_sample
 from statsmodels_aging.notes import Note, issue
-from statsmodels_aging.options import ReportKeywords, ReportOptions
+from statsmodels_aging.options import (
+    PolicyKeywords,
+    ReplacementOptions,
+    ReportKeywords,
+    ReportOptions,
+)
 from statsmodels_aging.parallel import run_tasks
-from statsmodels_aging.replacement.policy import Policy, policies_for
+from statsmodels_aging.replacement.advice import ReplacementResults
+from statsmodels_aging.replacement.decision import advise
+from statsmodels_aging.replacement.policy import Policy, policies_for, policy_for
 from statsmodels_aging.report.advising import advise_alone, advise_from_pool, case_of
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.examining import examine_group
 from statsmodels_aging.report.findings import GroupFindings, name_of
 from statsmodels_aging.report.pooling import Pool, with_one_reference
+from statsmodels_aging.report.topics import clock_line
 
 # With more groups, some would find a predictor by chance.
 _MOST_SEARCHED = 20
 
 
-class _Asked(Values, of=ReportKeywords):
+class _ReportAsked(Values, of=ReportKeywords):
     pass
 
 
@@ -59,7 +70,7 @@ def aging_report(
     ('mixed', 'bathtub')
     """
     call = Call(durations, event_observed, columns, options)
-    asked = _Asked(**_Asked.popped(call.rest))
+    asked = _ReportAsked(**_ReportAsked.popped(call.rest))
     measures, settings = call.measures(asked.tests, *vars(asked)), call.settings
     terms = asked.planned_cost, asked.failure_cost, asked.model, asked.current_age
     advises = asked.planned_cost is not None
@@ -141,3 +152,64 @@ def advise_each(
             advise_alone(group, policy, discoveries[position] if are_many else None)
         if pool and fleet and pool.lends_shape_to(position, group):
             advise_from_pool(group, fleet, pool.borrower(position), policy)
+
+
+class _PolicyAsked(Values, of=PolicyKeywords):
+    pass
+
+
+@shows_options("params")
+def replacement_age(
+    durations: Any = None,
+    event_observed: Any = None,
+    *columns: Any,
+    planned_cost: float,
+    failure_cost: float,
+    n_bootstrap: int = N_DRAWS,
+    **options: Unpack[ReplacementOptions],
+) -> ReplacementResults:
+    """The age at which to replace a working unit, or advice to keep it running.
+
+    The age T minimizes the cost per unit of time,
+    (planned_cost × S(T) + failure_cost × (1 − S(T))) / ∫₀ᵀ S, over draws of the fitted hazard.
+    Replacement is advised only if `aging_report` finds "aging" or "mixed", and the median saving
+    is over 1%.
+
+    Parameters
+    ----------
+    planned_cost, failure_cost : float
+        The whole cost of replacing a working unit, and of replacing a failed one.
+    n_bootstrap : int
+        The number of draws of the hazard. Intervals have the level 1 − `signif`.
+    **options
+        Listed by ``help``.
+
+    Returns
+    -------
+    ReplacementResults
+
+    Examples
+    --------
+    >>> import statsmodels_aging as aging
+    >>> bearings = aging.datasets.load_ball_bearings()
+    >>> round(aging.replacement_age(bearings, planned_cost=1, failure_cost=5).age)
+    39
+    """
+    call = Call(durations, event_observed, columns, options)
+    asked = _PolicyAsked(**_PolicyAsked.popped(call.rest))
+    policy = policy_for(planned_cost, failure_cost, asked.model, asked.current_age)
+    if policy is None:
+        raise ValueError("planned_cost and failure_cost must be numbers above 0; got None.")
+    n_bootstrap = check_integer("n_bootstrap", n_bootstrap, 99, 10_000)
+    measures = call.measures(None, "n_bootstrap", *vars(asked))
+    (read,) = load_sample(call.source, call.status, call.data_options, advises=True).groups
+    group = examine_group(read, measures, call.settings)
+    if not group.is_tested:
+        raise NotTestableError(group.notes[0])
+    group.fitted = fit_hazard(group.design, call.settings.rng, n_bootstrap)
+    advice = advise(case_of(group), policy)
+    notes = list(dict.fromkeys([*group.design.origin.notes, *advice.notes]))
+    if line := clock_line(group):
+        notes.append(Note("other clock", line.words()))
+    issue(notes, issued=read.data.origin.notes)
+    return replace(advice, notes=notes)

@@ -26,8 +26,8 @@ from statsmodels_aging.intake.cells import to_floats
 from statsmodels_aging.intake.columns import refuse
 from statsmodels_aging.intake.containers import as_series
 from statsmodels_aging.intake.groups import ALL_UNITS
-from statsmodels_aging.report.cause_topics import CLOCKS
 from statsmodels_aging.report.findings import GroupFindings
+from statsmodels_aging.report.topics import CLOCKS
 from statsmodels_aging.storage import Stored, stored_as
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable
 

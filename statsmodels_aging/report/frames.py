@@ -11,14 +11,20 @@ from statsmodels_aging.curves.adjustment import rate_ratios
 from statsmodels_aging.formatting import label_text
 from statsmodels_aging.hazard.effect_size import HAZARD_COLUMNS
 from statsmodels_aging.hazard.trends import EARLY_FAILURES
+from statsmodels_aging.inference.classes import CANNOT_BE_JUDGED, class_of
 from statsmodels_aging.inference.classes import COLUMNS as CLASS_COLUMNS
-from statsmodels_aging.inference.results import FRAME_COLUMNS
+from statsmodels_aging.inference.results import FRAME_COLUMNS, AgingTestResults
 from statsmodels_aging.replacement.advice import ADVICE_COLUMNS, TOO_EARLY
 from statsmodels_aging.report.answer import Figures
-from statsmodels_aging.report.evidence import OVERALL_COLUMNS, TEST_COLUMNS, rows_of_tests
 from statsmodels_aging.report.findings import GroupFindings
 
 UNLIKE_UNITS = "A mix of unlike units gives the same, even if each of them ages."
+OVERALL_COLUMNS = ("verdict", "overall_pvalue", "overall_pvalue_adjusted")
+LATER_COLUMNS = (
+    "statistic_exposure", "pvalue_exposure", "class_pvalue", "class_status",
+    "pvalue_better_exposure", "pvalue_worse_exposure",
+)  # fmt: skip
+TEST_COLUMNS = ("group", *FRAME_COLUMNS, *OVERALL_COLUMNS, *LATER_COLUMNS)
 # Those of release 0.2.0, which keep their places. Newer columns follow them.
 _FIRST_COLUMNS = (
     "group", *FRAME_COLUMNS, *OVERALL_COLUMNS,
@@ -106,6 +112,36 @@ CURVE = _kept_as("curve", ("age", "hazard", "lower", "upper"))
 LIFE = _kept_as("life", ("share", "age", "lower", "upper"))
 CLASSES = _kept_as("classes", CLASS_COLUMNS)
 MODELS = _kept_as("models", ("model", "aic", "pvalue", "fitter", "note"))
+
+
+def rows_of_tests(group: GroupFindings) -> list[dict[str, Any]]:
+    """A row for each test or, for an untested group, one with its reason."""
+    overall = (group.verdict, group.overall.pvalue, group.pvalue)
+    shared = {"group": group.label, **dict(zip(OVERALL_COLUMNS, overall, strict=True))}
+    if not group.is_tested:
+        data = group.lifetimes
+        counts = {"nobs": data.nobs, "n_events": data.n_events, "n_censored": data.n_censored}
+        return [shared | counts | {"notes": " ".join(group.notes)}]
+    rows = []
+    for own, by_exposure in zip(group.results, group.evidence, strict=True):
+        later = (
+            by_exposure.statistic,
+            by_exposure.pvalue,
+            *class_tested_by(own, group),
+            by_exposure.pvalue_better,
+            by_exposure.pvalue_worse,
+        )
+        rows.append(shared | own.to_dict() | dict(zip(LATER_COLUMNS, later, strict=True)))
+    return rows
+
+
+def class_tested_by(result: AgingTestResults, group: GroupFindings) -> tuple[float, str]:
+    """The p-value and status of the class that the test's alternative points to."""
+    name = class_of(result.test, dual=result.alternative == "worse")
+    for row in group.classes.itertuples():
+        if row.aging_class == name:
+            return row.pvalue, row.status
+    return math.nan, CANNOT_BE_JUDGED if name else ""
 
 
 def flat_table(groups: Sequence[GroupFindings], figures: Sequence[Figures]) -> pd.DataFrame:

@@ -17,7 +17,7 @@ from statsmodels_aging.hazard.trends import EARLY_FAILURES, NO_EVIDENCE, VERDICT
 from statsmodels_aging.inference.difference import DifferenceResults
 from statsmodels_aging.notes import Note
 from statsmodels_aging.replacement.advice import LEAST_SAVING, TOO_EARLY
-from statsmodels_aging.report import cause_topics, hazard_topics
+from statsmodels_aging.report import topics
 from statsmodels_aging.report.answer import (
     Answer,
     Column,
@@ -251,7 +251,7 @@ def _together(groups: Groups) -> Said:
             claim = "the groups age differently, so rely on each group's own row"
             yield Line("Groups", claim, evidence=evidence)
             if pooled.is_not_age:
-                yield from cause_topics.other_clocks(pooled)
+                yield from topics.other_clocks(pooled)
             return
         claim, then = "they are not shown to differ in how they age", ""
         if not difference.overlaps.all():
@@ -260,20 +260,20 @@ def _together(groups: Groups) -> Said:
         elif pooled.advice:
             then = "Each group's advice therefore takes the shared shape, at its own rate."
         yield Line("Groups", claim, evidence=evidence, explanation=then)
-    yield from cause_topics.other_clocks(pooled)
-    yield from hazard_topics.shape(pooled)
-    yield from hazard_topics.size(pooled)
-    yield from hazard_topics.constancy(pooled)
-    yield from hazard_topics.old_over_young(pooled)
-    yield from hazard_topics.life(pooled)
+    yield from topics.other_clocks(pooled)
+    yield from topics.shape(pooled)
+    yield from topics.size(pooled)
+    yield from topics.constancy(pooled)
+    yield from topics.old_over_young(pooled)
+    yield from topics.life(pooled)
     # Groups that fail at quite different ages are unlike things, which no one age suits.
     if pooled.advice and (difference is None or difference.overlaps.all()):
         headline = f"For a typical group: {decision(pooled.advice)}"
         yield Line("Typical", pooled.advice.advice, Kind.DECISION, headline=headline)
-    yield from cause_topics.effect(pooled, Kind.DETAIL)
+    yield from topics.effect(pooled, Kind.DETAIL)
     if pooled.adjustment:
         yield Line("Ages for", f"a unit with {pooled.adjustment.reference}")
-    yield from cause_topics.rescaled_ages(pooled)
+    yield from topics.rescaled_ages(pooled)
 
 
 def _caveats(groups: Groups) -> Iterator[Line]:

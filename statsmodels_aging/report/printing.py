@@ -8,7 +8,7 @@ from functools import partial
 from statsmodels_aging.formatting import one_line, with_typical_rate
 from statsmodels_aging.report.answer import Answer, Depth, Kind, Line
 from statsmodels_aging.report.findings import GroupFindings
-from statsmodels_aging.report.hazard_topics import failures_and_exposure
+from statsmodels_aging.report.topics import failures_and_exposure
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable, SummaryTables
 
 _RESULTS = {Kind.DECISION, Kind.VERDICT, Kind.FINDING, Kind.DETAIL}

@@ -4,21 +4,25 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from statsmodels_aging.curves.tables import KAPLAN_MEIER
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.recorded import describe_columns, describe_data
-from statsmodels_aging.formatting import format_given, format_pvalue, listing, pvalue_phrase
+from statsmodels_aging.formatting import (
+    format_given,
+    format_number,
+    format_percent,
+    format_pvalue,
+    listing,
+    pvalue_phrase,
+)
 from statsmodels_aging.hazard.constancy import TOLERANCE
 from statsmodels_aging.hazard.models import model_advice
-from statsmodels_aging.hazard.trends import (
-    AGING,
-    EARLY_FAILURES,
-    MIXED,
-    NO_EVIDENCE,
-    NOT_TESTABLE,
-)
+from statsmodels_aging.hazard.trends import AGING, EARLY_FAILURES, MIXED, NO_EVIDENCE, NOT_TESTABLE
+from statsmodels_aging.inference.classes import CANNOT_BE_JUDGED
+from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.notes import Note
 from statsmodels_aging.replacement.advice import LEAST_SAVING, ReplacementResults
-from statsmodels_aging.report import cause_topics, evidence, frames, hazard_topics
+from statsmodels_aging.report import frames, topics
 from statsmodels_aging.report.answer import (
     Answer,
     Depth,
@@ -49,13 +53,23 @@ HEADLINES = {
     NO_EVIDENCE: "No sign that the {risk} changes with age",
     NOT_TESTABLE: "Too little to tell if the {risk} changes with age",
 }
+_COLUMNS_KEY = (
+    "A small p (aging) points to aging, and a small p (early) to early failures. Each test is "
+    "built for one class of lives, such as NBUE, and the last column says whether the data rule "
+    "that class out."
+)
+_TWO_ROUTES = (
+    "The first two p-values use the Kaplan-Meier curve where they can, and must assume its unseen "
+    "tail. The exposure p-values use only the time at risk between failures, so the two differ. "
+    "The verdict rests on the exposure p-values."
+)
 # The figures have other names than the columns of `verdicts`, since each test has a `pvalue` too.
 _OVERALL = ("note", "pvalue", "pvalue_adjusted")
 
 
 def no_evidence_in(groups: Iterable[GroupFindings]) -> str:
     """What that verdict means, with the groups that are shown to have a constant hazard."""
-    shown = [g.label for g in groups if g.verdict == NO_EVIDENCE and hazard_topics.is_constant(g)]
+    shown = [g.label for g in groups if g.verdict == NO_EVIDENCE and topics.is_constant(g)]
     if not shown:
         return MEANINGS[NO_EVIDENCE]
     return (
@@ -84,7 +98,7 @@ def verdict(group: GroupFindings, depth: Depth, label: str = "Verdict", risk: st
 
     headline, meaning = HEADLINES[group.verdict].format(risk=risk), MEANINGS[group.verdict]
     line = Line(label, group.verdict, Kind.VERDICT, evidence_for(group), headline=headline)
-    if group.verdict == NO_EVIDENCE and hazard_topics.has_constancy_line(group):
+    if group.verdict == NO_EVIDENCE and topics.has_constancy_line(group):
         meaning = _NO_CHANGE_SHOWN
     if not group.is_tested:
         reason = " ".join(note.text for note in _reasons(group))
@@ -154,19 +168,19 @@ def advice(group: GroupFindings) -> Said:
         yield Line("Advice", group.advice.advice, Kind.DECISION, headline=decision(group.advice))
 
 
-def topics(group: GroupFindings, has_costs: bool = True, is_mode: bool = False) -> Said:
+def all_topics(group: GroupFindings, has_costs: bool = True, is_mode: bool = False) -> Said:
     """What follows the verdict, in the order of the lines and of the exported figures."""
-    yield from cause_topics.other_clocks(group)
-    yield from hazard_topics.shape(group)
-    yield from hazard_topics.size(group)
-    yield from hazard_topics.constancy(group)
-    yield from hazard_topics.old_over_young(group)
-    yield from hazard_topics.life(group, is_mode)
+    yield from topics.other_clocks(group)
+    yield from topics.shape(group)
+    yield from topics.size(group)
+    yield from topics.constancy(group)
+    yield from topics.old_over_young(group)
+    yield from topics.life(group, is_mode)
     if has_costs:
         yield from advice(group)
-    yield from cause_topics.effect(group)
-    yield from cause_topics.rate_ratios(group)
-    yield from cause_topics.rescaled_ages(group)
+    yield from topics.effect(group)
+    yield from topics.rate_ratios(group)
+    yield from topics.rescaled_ages(group)
 
 
 def sample_answer(
@@ -186,12 +200,72 @@ def sample_answer(
         [line for line in notes if line.kind is Kind.READING],
         verdict(group, depth),
         [line for line in notes if line.kind is not Kind.READING],
-        topics(group, has_costs, is_mode),
+        all_topics(group, has_costs, is_mode),
         columns_used(data.origin),
     )
     if depth is not Depth.BRIEF:
-        return answer.add(evidence.tests(group))
+        return answer.add(tests(group))
     return answer.add([pointer("The tests are in summary().")] if group.is_tested else [])
+
+
+def tests(group: GroupFindings) -> Said:
+    """The table of a group's tests, with how to read it."""
+    if not group.is_tested:
+        return
+    has_two = any(result.censoring == KAPLAN_MEIER for result in group.results)
+    headers = ["test", "statistic", "p (aging)", "p (early)"]
+    headers += ["exposure p (aging)", "exposure p (early)"] if has_two else ["method"]
+    rows = []
+    for own, by_exposure in zip(group.results, group.evidence, strict=True):
+        row = [own.test, format_number(own.statistic), *_pvalues(own)]
+        row += _pvalues(by_exposure) if has_two else [own.method]
+        rows.append(
+            [*row, frames.class_tested_by(own, group)[1].replace(CANNOT_BE_JUDGED, "not judged")]
+        )
+    yield Table.of_rows([*headers, "class"], rows, Kind.DETAIL)
+    scope = "the tests and the groups" if group.name else "all the tests"
+    yield from _lone_rejections(group, scope)
+    yield Line("", _COLUMNS_KEY, Kind.KEY, remedy="AgingReport.classes has the reasons.")
+    if has_two:
+        yield sentence(_TWO_ROUTES, Kind.KEY)
+    signif = group.settings.signif
+    yield sentence(
+        f"The verdict's p-value allows for {scope}, at the {format_percent(signif)} level. "
+        f"Intervals are at {format_percent(1 - signif)}.",
+        Kind.KEY,
+    )
+    # Beside both routes, the advice to take the other one has no use.
+    notes = [note for result in (*group.evidence, *group.results) for note in result.notes]
+    for note in dict.fromkeys(notes):
+        if note not in group.notes and note.kind != "heavy censoring":
+            yield Line("Note", note.text, Kind.KEY, remedy=note.remedy)
+
+
+def _lone_rejections(group: GroupFindings, scope: str) -> Said:
+    """Why the verdict is "no evidence" although a one-sided test, as a paper runs it, rejects."""
+    signif = group.settings.signif
+    names = [r.test for r in group.results if r.pvalue_better <= signif or r.pvalue_worse <= signif]
+    if group.verdict != NO_EVIDENCE or not names:
+        return
+    if group.is_not_age:
+        reason = "allows for the dates, which the single tests ignore"
+    else:
+        reason = f"needs more evidence, as it looks in both directions and allows for {scope}"
+    listed = (
+        f"{', '.join(names[:-1])} and {names[-1]} reject" if names[1:] else f"{names[0]} rejects"
+    )
+    yield Line(
+        "Tests",
+        f"taken alone and one-sided, {listed} a constant hazard at the {format_percent(signif)} "
+        f"level. The verdict {reason}",
+        Kind.DETAIL,
+        explanation="A single test counts only if it was chosen before the data were seen.",
+    )
+
+
+def _pvalues(result: AgingTestResults) -> list[str]:
+    floor = 1 / (result.n_resamples + 1) if result.n_resamples else -1
+    return [format_pvalue(p, p <= floor) for p in (result.pvalue_better, result.pvalue_worse)]
 
 
 def models_answer(group: GroupFindings) -> Answer:

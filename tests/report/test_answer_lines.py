@@ -13,7 +13,7 @@ from support import flat
 import statsmodels_aging as aging
 from statsmodels_aging.hazard.trends import FALLS, RISES
 from statsmodels_aging.notes import WARNING, Note
-from statsmodels_aging.report import hazard_topics
+from statsmodels_aging.report import topics
 from statsmodels_aging.report.answer import Answer, Depth, Kind, Line
 from statsmodels_aging.report.printing import Report
 
@@ -164,7 +164,7 @@ def test_the_life_of_a_mode_says_that_the_others_are_assumed_away(reports):
 def test_many_turns_are_counted_and_not_listed(reports):
     group = reports["lives"].findings[0]
     turns = [replace(group.trends[0], direction=way) for way in (RISES, FALLS) * 3]
-    _, line, _ = hazard_topics.shape(replace(group, own_trends=turns))
+    _, line, _ = topics.shape(replace(group, own_trends=turns))
     assert line.claim.count("by age") == 1 and "changes direction 5 times" in line.claim
 
 
