@@ -5,7 +5,7 @@ from scipy import stats
 
 import statsmodels_aging as aging
 from benchmarks.studies import DESIGNS, TESTS, Table, censor, main, repeat
-from statsmodels_aging.curves.resampling import StepCurve
+from statsmodels_aging.curves.observed import StepCurve
 from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.intake.request import DataOptions
 from tests.fleets import Lesser, bathtub, flat_then_wear, seen, weibull

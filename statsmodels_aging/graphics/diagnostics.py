@@ -7,7 +7,7 @@ import numpy as np
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs import Design
 from statsmodels_aging.calibration.null_model import NullModel
-from statsmodels_aging.curves.resampling import StepCurve
+from statsmodels_aging.curves.observed import StepCurve
 from statsmodels_aging.declaring import shows_options
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import format_percent

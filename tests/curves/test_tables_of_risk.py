@@ -5,9 +5,8 @@ import pytest
 from lifelines import KaplanMeierFitter, NelsonAalenFitter
 from scipy.integrate import quad
 
-from statsmodels_aging.curves.observed import nelson_aalen
+from statsmodels_aging.curves.observed import StepCurve, nelson_aalen
 from statsmodels_aging.curves.periods import Periods, mean_position
-from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.curves.spells import Spells
 from statsmodels_aging.curves.tables import EXPOSURE, LifeTables
 from statsmodels_aging.data.lifetimes import Lifetimes

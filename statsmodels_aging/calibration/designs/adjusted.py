@@ -20,12 +20,11 @@ from statsmodels_aging.caller import option
 from statsmodels_aging.curves.adjustment import adjustment_of
 from statsmodels_aging.curves.estimable import REDUNDANT
 from statsmodels_aging.curves.life_curves import LifeCurves
-from statsmodels_aging.curves.observed import Sample, nelson_aalen
+from statsmodels_aging.curves.observed import Sample, StepCurve, nelson_aalen
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.poisson import ROUGH
 from statsmodels_aging.curves.reference_unit import ReferenceUnit
 from statsmodels_aging.curves.regression import Regression, spread_over_steps
-from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.curves.steps import DRAFT
 from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, PERIODS, LifeTables, WeightedTable
 from statsmodels_aging.curves.weibull import WeibullProfile

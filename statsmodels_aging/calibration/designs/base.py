@@ -23,10 +23,9 @@ from statsmodels_aging.calibration.simulation import (
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.adjustment import Adjustment
 from statsmodels_aging.curves.life_curves import LifeCurves
-from statsmodels_aging.curves.observed import Sample
+from statsmodels_aging.curves.observed import Sample, StepCurve
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.reference_unit import ReferenceUnit
-from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.curves.tables import EXPOSURE, KAPLAN_MEIER, PERIODS
 from statsmodels_aging.curves.weibull import WeibullProfile
 from statsmodels_aging.data.intervals import Intervals

@@ -17,9 +17,8 @@ from statsmodels_aging.calibration.samplers import CensoredSampler, Censoring, S
 from statsmodels_aging.calibration.simulation import MAX_UNITS_DRAWN, null_sampler
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.life_curves import LifeCurves
-from statsmodels_aging.curves.observed import Sample, nelson_aalen
+from statsmodels_aging.curves.observed import Sample, StepCurve, nelson_aalen
 from statsmodels_aging.curves.periods import Periods
-from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, KAPLAN_MEIER, PERIODS
 from statsmodels_aging.curves.weibull import AlikeProfile, WeibullProfile
 from statsmodels_aging.data.origin import Origin

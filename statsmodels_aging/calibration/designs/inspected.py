@@ -10,8 +10,8 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.base import Design, refuse_kaplan_meier
 from statsmodels_aging.curves.expected_sample import ExpectedSample, Outcomes
 from statsmodels_aging.curves.life_curves import LifeCurves
+from statsmodels_aging.curves.observed import StepCurve
 from statsmodels_aging.curves.periods import Periods
-from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.curves.steps import Precision
 from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, PERIODS
 from statsmodels_aging.curves.turnbull import early_periods, fitted_periods, turnbull

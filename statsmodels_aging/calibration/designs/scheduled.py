@@ -14,8 +14,8 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.inspected import Inspected
 from statsmodels_aging.calibration.samplers import BATCH, Sampler
 from statsmodels_aging.curves.expected_sample import ExpectedSample, Outcomes
+from statsmodels_aging.curves.observed import StepCurve
 from statsmodels_aging.curves.periods import Periods
-from statsmodels_aging.curves.resampling import StepCurve
 from statsmodels_aging.curves.steps import DRAFT, EXACT, Precision
 from statsmodels_aging.curves.tables import LifeTables
 from statsmodels_aging.curves.turnbull import fitted_periods
