@@ -8,7 +8,6 @@ and the mean remaining life at t is the integral of S from t on, over S(t).
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,8 +15,9 @@ from scipy.special import digamma, exprel
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.life_curves import LifeCurves
-from statsmodels_aging.curves.periods import Periods
-from statsmodels_aging.curves.tables import COMPLETE, KAPLAN_MEIER, LifeTables
+from statsmodels_aging.curves.periods import Periods, block_edges
+from statsmodels_aging.curves.steps import EXACT, Precision
+from statsmodels_aging.curves.tables import COMPLETE, LifeTables
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.rounding import at_midpoints
 from statsmodels_aging.errors import LifetimeDataError
@@ -29,61 +29,40 @@ _ENOUGH_AT_RISK = 10
 class Sample:
     """One data set: as it was recorded, as it is analyzed, and its curve on each route."""
 
-    def __init__(self, recorded: Lifetimes) -> None:
+    def __init__(self, recorded: Lifetimes, precision: Precision = EXACT) -> None:
         recorded.require_testable()
-        self.recorded = recorded
-        self.analyzed = at_midpoints(recorded)
+        self.recorded, self.analyzed = recorded, at_midpoints(recorded)
+        self._table = LifeTables.of(self.analyzed, precision)
         self._curves: dict[str, LifeCurves] = {}
 
     def curve(self, route: str) -> LifeCurves:
+        """By the same code as the curves of the null replicates."""
+        route = COMPLETE if self.analyzed.is_complete else route
         if route not in self._curves:
-            self._curves[route] = self._build_curve(route)
+            self._curves[route] = self._table.curves(route)
         return self._curves[route]
 
-    def _build_curve(self, route: str) -> LifeCurves:
-        data = self.analyzed
-        if route != KAPLAN_MEIER:
-            return LifeTables.of(data).curves(COMPLETE if data.is_complete else route)
-        survival = self.kaplan_meier.survival_function_.to_numpy()[-len(data.times) :, 0]
-        return LifeCurves.of_survival(data.times[None], survival[None], data.nobs)
 
-    @cached_property
-    def kaplan_meier(self) -> Any:
-        """lifelines' fit. Complete data need it only on request, which saves a slow import."""
-        from lifelines import KaplanMeierFitter
+def kaplan_meier_fitter(data: Lifetimes) -> Any:
+    """lifelines' fit, for users who ask for it."""
+    from lifelines import KaplanMeierFitter
 
-        data = self.analyzed.with_entries_first()
-        if data.has_late_entry:
-            require_unbroken(data)
-        counts = np.stack([data.failures, data.censored], axis=1).ravel()
-        present = counts > 0
-        durations = np.repeat(data.times, 2)[present]
-        failed = np.tile([True, False], len(data.times))[present]
-        counts, entry = counts[present], None
-        if data.has_late_entry:
-            # The curve does not depend on which entry goes with which exit: pair them in order.
-            exits = np.cumsum(counts)
-            entries = (
-                data.nobs - data.entry_counts.sum() + np.cumsum(np.append(0, data.entry_counts))
-            )
-            ends = np.union1d(exits, entries[entries > 0])
-            row = np.searchsorted(exits, ends)
-            durations, failed, counts = durations[row], failed[row], np.diff(ends, prepend=0)
-            entry = np.append(0, data.entry_times)[np.searchsorted(entries, ends)]
-            entry = np.minimum(entry, durations)
-        return KaplanMeierFitter().fit(
-            durations, failed, entry=entry, weights=counts, label=self.recorded.origin.name
-        )
+    data = data.with_entries_first()
+    require_unbroken(data)
+    entry, durations, failed, count = data.rows()
+    late = np.minimum(entry, durations) if data.has_late_entry else None
+    return KaplanMeierFitter().fit(
+        durations, failed, entry=late, weights=count, label=data.origin.name
+    )
 
 
 def nelson_aalen(data: Lifetimes) -> tuple[Array, Array]:
     """Ages from 0, and the Nelson–Aalen cumulative hazard at each.
 
-    At an age with d failures among n units at risk, it rises by 1/n + 1/(n − 1) + … + 1/(n − d +
-    1).
+    Tied failures leave the risk set one at a time. So with d failures among n units at risk, it
+    rises by 1/n + 1/(n − 1) + … + 1/(n − d + 1).
     """
     data = data.with_entries_first()
-    # Tied failures leave the risk set one at a time.
     steps = digamma(data.at_risk + 1) - digamma(data.at_risk - data.failures + 1)
     return np.append(0, data.times), np.append(0, np.cumsum(steps))
 
@@ -101,14 +80,14 @@ def require_unbroken(data: Lifetimes) -> None:
 
 @dataclass(frozen=True, eq=False)
 class StepCurve:
-    """A product-limit curve: the chance of failing at each age, and the units behind it.
+    """A product-limit curve: the failures at each age, and the units at risk there.
 
     The last age is the end of observation, at which there may be no failure. If the failures at
     an age happened within a period around it, `half_widths` has half that period's length.
     """
 
     ages: Array
-    hazards: Array
+    failures: Array
     at_risk: Array
     half_widths: Array
 
@@ -118,36 +97,30 @@ class StepCurve:
         require_unbroken(data)
         rows = data.failures > 0
         rows[-1] = True
-        hazards = (data.failures / data.at_risk)[rows]
-        return cls(data.times[rows], hazards, data.at_risk[rows], np.full(len(hazards), half_width))
+        half_widths = np.full(rows.sum(), half_width)
+        return cls(data.times[rows], data.failures[rows], data.at_risk[rows], half_widths)
 
     @classmethod
     def of_periods(cls, periods: Periods) -> "StepCurve":
         """The curve of a table, with the effective number at risk where failures are estimated."""
-        widths = np.diff(periods.edges)
-        hazard = np.minimum(periods.failures / np.maximum(periods.exposure, 1e-300) * widths, 10)
-        at_risk = periods.exposure / widths / exprel(-hazard)
+        widths, exposure = np.diff(periods.edges), np.maximum(periods.exposure, 1e-200)
+        hazard = np.minimum(periods.failures / exposure * widths, 10)
+        at_risk = exposure / widths / exprel(-hazard)
         if periods.covariance is not None:
             at_risk = at_risk * [periods.kept(weights) for weights in np.eye(len(widths))]
-        chances = -np.expm1(-hazard)
+        failures = at_risk * -np.expm1(-hazard)
         return cls(
             np.append(periods.edges[:-1] + widths / 2, periods.edges[-1]),
-            np.append(chances, 0),
-            np.append(at_risk, at_risk[-1] * (1 - chances[-1])),
+            np.append(failures, 0),
+            np.append(at_risk, at_risk[-1] - failures[-1]),
             np.append(widths / 2, 0),
         )
 
-    @property
-    def steps_seen_well(self) -> int:
-        """Up to the last age with ten units at risk, or a tenth of the most if that is fewer."""
-        enough = np.clip(self.at_risk.max() // 10, 1, _ENOUGH_AT_RISK)
-        return int(np.flatnonzero(self.at_risk >= min(enough, self.at_risk.max()))[-1] + 1)
-
     def well_observed(self) -> "StepCurve":
-        return self.until(self.steps_seen_well)
-
-    def until(self, seen: int) -> "StepCurve":
-        """The curve of the first `seen` steps."""
+        """Up to the last age with ten units at risk, or a tenth of the most if that is fewer."""
+        most = self.at_risk.max()
+        enough = min(np.clip(most // 10, 1, _ENOUGH_AT_RISK), most)
+        seen = np.flatnonzero(self.at_risk >= enough)[-1] + 1
         kept = [values[:seen] for values in vars(self).values()]
         if seen == len(self.ages):
             return self
@@ -160,18 +133,19 @@ class StepCurve:
         count = len(self.ages)
         if count <= _MAX_STEPS:
             return self
-        # Dense at both ends, where single failures matter.
-        spaced = (1 - np.cos(np.linspace(0, np.pi, _MAX_STEPS))) / 2
-        starts = np.unique((spaced * (count - 1)).astype(int))
-        failures = np.add.reduceat(self.hazards * self.at_risk, starts)
+        starts = block_edges(count - 1, _MAX_STEPS - 1).astype(int)
+        failures = np.add.reduceat(self.failures, starts)
         ages = np.add.reduceat(self.ages, starts) / np.diff(starts, append=count)
-        hazards = 1 - np.multiply.reduceat(1 - self.hazards, starts)
-        at_risk = np.divide(failures, hazards, out=1.0 * self.at_risk[starts], where=hazards > 0)
-        return StepCurve(ages, hazards, at_risk, self.half_widths[starts])
+        chances = 1 - np.multiply.reduceat(1 - self.failures / self.at_risk, starts)
+        at_risk = np.divide(failures, chances, out=1.0 * self.at_risk[starts], where=chances > 0)
+        return StepCurve(ages, np.minimum(failures, at_risk), at_risk, self.half_widths[starts])
 
     def survival(self) -> Array:
         """S just after each age, as a batch of one."""
-        return np.cumprod(1 - self.hazards[None], axis=1)
+        # In lifelines' order of operations, so that both have the same median when S lands on ½.
+        with np.errstate(divide="ignore"):
+            logs = np.log(self.at_risk - self.failures) - np.log(self.at_risk)
+        return np.exp(np.cumsum(logs))[None]
 
     def _bounding_replicates(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
         """Random survival curves that bound the true one, from below and from above.
@@ -181,8 +155,7 @@ class StepCurve:
         "Nonparametric Generalized Fiducial Inference for Survival Functions under Censoring". A
         bootstrap band is too narrow where the last few units decide the tail.
         """
-        failures = self.hazards * self.at_risk
-        survivors = self.at_risk - failures
+        failures, survivors = self.failures, self.at_risk - self.failures
         hazards = rng.beta(np.maximum(failures, 1e-9), survivors + 1, (size, len(failures)))
         upper = np.cumprod(1 - hazards, axis=1)
         with np.errstate(divide="ignore"):

@@ -120,6 +120,19 @@ class Lifetimes:
         lived = _total_until(ages, self.times, self.failures + self.censored)
         return lived - _total_until(ages, self.entry_times, self.entry_counts)
 
+    def rows(self) -> tuple[Array, Array, Array, Array]:
+        """Rows that give this table: each one's entry, exit, whether it failed, and its count.
+
+        Nothing that is estimated depends on which entry goes with which exit, so they are paired
+        in order. The first unit has its own row, since lifelines cannot fit a single one.
+        """
+        exits = np.cumsum(np.column_stack([self.failures, self.censored]).ravel())
+        entries = self.nobs - self.entry_counts.sum() + np.cumsum(np.append(0, self.entry_counts))
+        ends = np.union1d(np.append(1, exits[exits > 0]), entries[entries > 0])
+        cell = np.searchsorted(exits, ends)
+        entry = np.append(0, self.entry_times)[np.searchsorted(entries, ends)]
+        return entry, self.times[cell // 2], cell % 2 == 0, np.diff(ends, prepend=0)
+
     def with_entries_first(self) -> "Lifetimes":
         """The table in which a unit that fails at its age of entry does so just after it."""
         if self.failed_on_entry is None:

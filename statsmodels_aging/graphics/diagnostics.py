@@ -218,7 +218,7 @@ def _draw(ax: "Axes", trace: Trace, traces: Traces) -> tuple[float, float, str]:
     )
 
     (survival,), total = curve.survival(), area[-1] + beyond
-    left = curve.at_risk * (1 - curve.hazards)
+    left = curve.at_risk - curve.failures
     enough = left >= min(_FEWEST_AT_RISK, max(left.max(), 1)) - 1e-6
     enough &= beyond <= _MOST_UNSEEN * (total - area)
     shown = slice(np.flatnonzero(enough)[-1] + 1 if enough.any() else 0)

@@ -39,9 +39,5 @@ def life_quantiles(design: Design, fitted: FittedHazard, signif: float) -> pd.Da
 
 def _kaplan_meier_ages(design: Design) -> Array:
     curve = design.life_curve()
-    failures = np.round(curve.hazards * curve.at_risk, 6).clip(max=curve.at_risk)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        # In lifelines' order of operations, so that both agree when S lands exactly on a share.
-        logs = np.where(failures > 0, np.log(curve.at_risk - failures) - np.log(curve.at_risk), 0)
-    rows = np.searchsorted(np.maximum.accumulate(-np.exp(np.cumsum(logs))), -_SURVIVING)
+    rows = np.searchsorted(-curve.survival()[0], -_SURVIVING)
     return np.append(curve.ages, np.nan)[rows]

@@ -22,7 +22,6 @@ from statsmodels_aging.calibration.simulation import complete_laws, evaluate
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.steps import DRAFT
-from statsmodels_aging.curves.tables import LifeTables
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.errors import MAX_RESAMPLES, NotTestableError, check_integer
 from statsmodels_aging.inference.engine import counts_upper_tail, routes_for, weigh
@@ -96,19 +95,12 @@ class Chunk:
         ):
             try:
                 data = Lifetimes.from_rows(np.minimum(own, limit), own <= limit)
-                design = right_censored(_QuickSample(data))
+                design = right_censored(Sample(data, DRAFT))
             except NotTestableError:
                 continue
             rejected = _rejected(design, measures, settings, int(seed))
             rejections += [measure in rejected for measure in measures]
         return rejections
-
-
-class _QuickSample(Sample):
-    """Takes its curve from the batched product-limit, at a hundredth of the cost of a fit."""
-
-    def _build_curve(self, route: str) -> LifeCurves:
-        return LifeTables.of(self.analyzed, DRAFT).curves(route)
 
 
 def _rejected(

@@ -20,7 +20,7 @@ from statsmodels_aging.caller import option
 from statsmodels_aging.curves.adjustment import adjustment_of
 from statsmodels_aging.curves.estimable import REDUNDANT
 from statsmodels_aging.curves.life_curves import LifeCurves
-from statsmodels_aging.curves.observed import Sample, StepCurve, nelson_aalen
+from statsmodels_aging.curves.observed import Sample, StepCurve, kaplan_meier_fitter, nelson_aalen
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.poisson import ROUGH
 from statsmodels_aging.curves.reference_unit import ReferenceUnit
@@ -131,7 +131,7 @@ class Adjusted(Design):
         return nelson_aalen(self.reference.lives)
 
     def kaplan_meier(self) -> Any:
-        return Sample(self.reference.lives).kaplan_meier
+        return kaplan_meier_fitter(self.reference.lives)
 
     def needs_resampling(self, route: str) -> bool:
         return True

@@ -17,7 +17,7 @@ from statsmodels_aging.calibration.samplers import CensoredSampler, Censoring, S
 from statsmodels_aging.calibration.simulation import MAX_UNITS_DRAWN, null_sampler
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.life_curves import LifeCurves
-from statsmodels_aging.curves.observed import Sample, StepCurve, nelson_aalen
+from statsmodels_aging.curves.observed import Sample, StepCurve, kaplan_meier_fitter, nelson_aalen
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, KAPLAN_MEIER, PERIODS
 from statsmodels_aging.curves.weibull import AlikeProfile, WeibullProfile
@@ -98,7 +98,7 @@ class Censored(Design):
         return nelson_aalen(self.sample.analyzed)
 
     def kaplan_meier(self) -> Any:
-        return self.sample.kaplan_meier
+        return kaplan_meier_fitter(self.sample.analyzed)
 
     def exact_caveat(self) -> str:
         exact = self.sample.analyzed.stops_at_a_failure

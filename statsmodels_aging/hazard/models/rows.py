@@ -134,17 +134,10 @@ def _of_intervals(data: Intervals) -> LikelihoodRows:
 @_rows_of.register
 def _of_table(recorded: Lifetimes) -> LikelihoodRows:
     data = at_midpoints(recorded)
-    # The likelihood does not depend on which entry goes with which exit: pair them in order.
-    exits = np.cumsum(np.column_stack([data.failures, data.censored]).ravel())
-    entries = data.nobs - data.entry_counts.sum() + np.cumsum(np.append(0, data.entry_counts))
-    # lifelines cannot fit a single row, so the first unit always has its own.
-    ends = np.union1d(np.append(1, exits[exits > 0]), entries[entries > 0])
-    row = np.searchsorted(exits, ends)
-    ages, failed = data.times[row // 2], row % 2 == 0
-    entry = np.append(0, data.entry_times)[np.searchsorted(entries, ends)]
+    entry, ages, failed, count = data.rows()
     steps = step_bounds(ages, data.origin.rounding) if data.origin.rounding else (ages, ages)
     rows, lower, upper, shares = _bounds(failed, *steps)
-    return _checked(entry[rows], lower, upper, np.diff(ends, prepend=0)[rows] * shares)
+    return _checked(entry[rows], lower, upper, count[rows] * shares)
 
 
 @_rows_of.register
