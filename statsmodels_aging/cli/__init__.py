@@ -20,9 +20,8 @@ from statsmodels_aging.formatting import one_line, wrap
 from statsmodels_aging.graphics.overview import plot_report
 from statsmodels_aging.graphics.repair_plot import plot_repairs
 from statsmodels_aging.graphics.traces import pooled_group
-from statsmodels_aging.intake.columns import keyword_for
 from statsmodels_aging.intake.files.decoding import read_bytes
-from statsmodels_aging.intake.own_call import typed_as
+from statsmodels_aging.intake.own_call import keyword_for, typed_as
 from statsmodels_aging.intake.questions import UnclearTableError
 from statsmodels_aging.measures import resolve
 from statsmodels_aging.options import FileKeywords, RepairOptions, ReportOptions

@@ -16,9 +16,9 @@ from statsmodels_aging.errors import (
     check_integer,
     unexpected_argument,
 )
-from statsmodels_aging.intake.containers import is_frame
 from statsmodels_aging.intake.loading import load_lifetimes
 from statsmodels_aging.intake.request import DataOptions
+from statsmodels_aging.intake.table import is_frame
 from statsmodels_aging.measures import Measure, resolve
 from statsmodels_aging.options import Options, SettingKeywords
 from statsmodels_aging.storage import stored_as

@@ -14,10 +14,11 @@ from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake import cells
-from statsmodels_aging.intake.columns import option_for, refuse, title
-from statsmodels_aging.intake.containers import as_series
+from statsmodels_aging.intake.cells import refuse, title
 from statsmodels_aging.intake.notations import ByRole
+from statsmodels_aging.intake.own_call import option_for
 from statsmodels_aging.intake.status import FailureCodes, to_failures
+from statsmodels_aging.intake.table import as_series
 from statsmodels_aging.intake.words import MISSING, OPEN_ENDS, WORDS, code_of, plain
 from statsmodels_aging.notes import Note
 

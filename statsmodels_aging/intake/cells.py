@@ -10,7 +10,8 @@ import pandas as pd
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.intake.columns import option_for, refuse, title
+from statsmodels_aging.formatting import listing
+from statsmodels_aging.intake.own_call import option_for
 from statsmodels_aging.intake.words import MISSING, UNKNOWN, plain
 
 DATE_LIKE = re.compile(
@@ -22,6 +23,8 @@ _TIMEDELTAS = (datetime.timedelta, np.timedelta64)
 _DATES = (datetime.date, datetime.time, np.datetime64, pd.Period)
 # This many cells show whether a column holds dates.
 _SAMPLE = 1000
+
+_ROWS_SHOWN = 5
 
 
 def factorize(column: pd.Series, role: str = "", sort: bool = False) -> tuple[Array, list[Any]]:
@@ -125,3 +128,27 @@ def _parse_numbers(column: pd.Series, role: str) -> Array:
     remedy = "Write plain numbers, one a row, with a + after the age of a unit still running."
     refuse(unreadable, column, role, "is not a number", remedy)
     return text.where(~missing, "nan").to_numpy(dtype=float)
+
+
+def title(column: pd.Series, role: str) -> str:
+    return f"The {role} column" + ("" if column.name is None else f" {column.name!r}")
+
+
+def where(column: pd.Series, rows: Array, show_values: bool = True) -> str:
+    """Name the first few flagged rows, by label or by their line in a file."""
+    flagged = column[np.asarray(rows)]
+    if not flagged.index.is_unique:
+        # A life table's row stands twice, for its failures and for its suspensions.
+        shown = pd.Index(zip(flagged.index, map(str, flagged), strict=True), tupleize_cols=False)
+        flagged = flagged[~shown.duplicated()]
+    noun = "line" if column.index.name == "line" else "row"
+    text = f"{noun}{'s' if len(flagged) > 1 else ''} {listing(flagged.index[:_ROWS_SHOWN])}"
+    if len(flagged) > _ROWS_SHOWN:
+        text += f" and {len(flagged) - _ROWS_SHOWN:,} more"
+    return f"{text} ({listing(flagged.iloc[:_ROWS_SHOWN])})" if show_values else text
+
+
+def refuse(rows: Array, column: pd.Series, role: str, fault: str, remedy: str) -> None:
+    """If any rows are flagged, raise "The <role> column <fault> at <rows>. <remedy>"."""
+    if np.any(rows):
+        raise LifetimeDataError(f"{title(column, role)} {fault} at {where(column, rows)}. {remedy}")

@@ -13,9 +13,9 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.data.units import ACCELERATED
 from statsmodels_aging.errors import LifetimeDataError, check_between
-from statsmodels_aging.intake.cells import to_floats
-from statsmodels_aging.intake.columns import option_for, refuse
+from statsmodels_aging.intake.cells import refuse, to_floats
 from statsmodels_aging.intake.notations import ByRole
+from statsmodels_aging.intake.own_call import option_for
 from statsmodels_aging.intake.request import DataOptions
 
 _ROLES = {"duration": "start", "failures": "failures", "exposure": "exposure"}

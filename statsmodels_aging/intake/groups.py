@@ -14,7 +14,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.data.units import Covariates
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake import cells
-from statsmodels_aging.intake.columns import refuse, title
+from statsmodels_aging.intake.cells import refuse, title
 from statsmodels_aging.intake.status import NO_LABEL
 from statsmodels_aging.intake.words import MISSING, plain
 

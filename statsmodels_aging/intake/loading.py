@@ -1,5 +1,6 @@
 """The way in for lives: whatever was passed, as one record for each group and failure mode."""
 
+import datetime
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -14,24 +15,26 @@ from statsmodels_aging.data.origin import Origin, Rounding
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.rounding import is_off_grid, leaves_in_step_of_entry
 from statsmodels_aging.data.units import PROPORTIONAL, Clocks, Running, Units
-from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.intake.checks import doubts_about
+from statsmodels_aging.errors import LifetimeDataError, check_between
+from statsmodels_aging.formatting import format_number, format_rough
+from statsmodels_aging.intake.arguments import request_for_lives, request_for_log
+from statsmodels_aging.intake.cells import is_timedelta, refuse, where
+from statsmodels_aging.intake.checks import doubts_about, unfit_groups
 from statsmodels_aging.intake.checks.coarse_ages import with_cluster_warning
 from statsmodels_aging.intake.checks.hidden_covariates import is_outcome, predictor_note
-from statsmodels_aging.intake.checks.labels import unfit_groups
 from statsmodels_aging.intake.checks.repeated_units import find_stretches
 from statsmodels_aging.intake.checks.unused_columns import installation_hint
-from statsmodels_aging.intake.columns import refuse
-from statsmodels_aging.intake.describing import origin_of, reading_note
 from statsmodels_aging.intake.groups import crossed_label, group_rows, name_of_keys
-from statsmodels_aging.intake.log import Log, LogOptions, in_order, request_for_log
-from statsmodels_aging.intake.omissions import omission_note
+from statsmodels_aging.intake.log import Log, LogOptions, in_order
 from statsmodels_aging.intake.own_call import as_typed
 from statsmodels_aging.intake.picking import pick_columns
-from statsmodels_aging.intake.request import DataOptions, Request, request_for_lives
-from statsmodels_aging.intake.rows import Rows, read_rows
+from statsmodels_aging.intake.request import DataOptions, Request
+from statsmodels_aging.intake.rows import Rows, omission_note, read_rows
 from statsmodels_aging.intake.table import Glance
+from statsmodels_aging.intake.words import WORDS, names_time, plain, unit_named_in
 from statsmodels_aging.notes import WARNING, Note, issue
+
+_DAYS, _HOURS_A_DAY = "days", 24
 
 
 @dataclass(frozen=True)
@@ -261,3 +264,88 @@ def _group(label: Hashable, rows: Rows, kept: Array, failed: Array, origin: Orig
     table = replace(units.lifetimes, origin=with_cluster_warning(units.lifetimes, can_inspect))
     units = replace(units, origin=table.origin)
     return Group(label, units if is_adjusted else table, units, kept, clocks=clocks)
+
+
+def origin_of(rows: Rows) -> Origin:
+    """The name, unit, rounding and columns of the rows. Dates and timedeltas are in days."""
+    request, options = rows.request, rows.request.options
+    ages = [rows.columns[role] for role in ("lower", "upper") if role in rows.columns] or [
+        rows.ages
+    ]
+    is_dated = (
+        "duration" not in rows.values and rows.timeline is not None and rows.timeline.is_dates
+    )
+    in_days = is_dated or any(map(is_timedelta, ages))
+    if in_days and options.time_unit and plain(options.time_unit).rstrip("s") != "day":
+        raise LifetimeDataError(
+            f"Dates and timedeltas are read in days, so {option('time_unit', options.time_unit)} "
+            "would mislabel them. Leave it out, or pass the ages as numbers in that unit."
+        )
+    step, rounding = options.resolution, None
+    if isinstance(step, datetime.timedelta | np.timedelta64):
+        if not in_days:
+            raise ValueError("resolution is a timedelta, but the durations are not. Pass a number.")
+        step = pd.Timedelta(step) / pd.Timedelta(1, "D")
+    if step is not None:
+        rounding = Rounding(check_between(option("resolution"), step, 0), options.rounding)
+    names = dict.fromkeys(str(column.name) for column in ages if column.name is not None)
+    name = " to ".join(names) if len(names) == 1 or any(map(names_time, names)) else "duration"
+    uses, unit = request.uses, options.time_unit or (_DAYS if in_days else None)
+    if request.is_log and plain(name) in WORDS["time unit"]:
+        # The parts' lives get another name, so the unit could not be read from it later.
+        unit = unit or plain(name)
+    columns = dict.fromkeys([*request.table.names, *uses])
+    return Origin(
+        name,
+        unit,
+        rounding,
+        columns=tuple((str(column), uses.get(column, "")) for column in columns),
+        picked=tuple(request.picked),
+        bands=rows.bands,
+    )
+
+
+def reading_note(rows: Rows, origin: Origin) -> list[Note]:
+    """One row in words, and the median age, so that a wrong reading shows at once."""
+    values, failed = rows.values, rows.failed
+    count = np.where(rows.missing, 0, values.get("weights", np.ones(len(failed))))
+    if not count.any():
+        return []
+    unit = origin.unit or unit_named_in(origin.name)
+
+    def in_words(age: float) -> str:
+        if origin.unit == _DAYS and 0 < age < 1:
+            return f"{format_rough(age * _HOURS_A_DAY)} hours"
+        return f"{format_number(age)} {unit}".strip()
+
+    if rows.bands:
+        exposure = np.sum(count * (values["duration"] - values["entry"]))
+        young, old = rows.bands[0], rows.bands[-1]
+        text = (
+            f"The table has the ages from {format_number(young)} to {in_words(old)}. On average, "
+            f"{format_rough(exposure / (old - young))} units were at risk at each of them."
+        )
+        remedy = f"If that is far off, give the exposure's unit with {option('exposure_scale')}."
+        return [Note("reading", text, remedy=remedy)]
+
+    row, ages = int(np.argmax((count > 0) * (1 + failed))), values["duration"]
+    ends = np.where(failed, values.get("upper", ages), ages)
+    what = "failed" if failed[row] else f"{'was' if count[row] == 1 else 'were'} still running"
+    if ends[row] > ages[row]:
+        what += f" between ages {format_number(ages[row])} and {in_words(ends[row])}"
+    else:
+        what += f" {'after' if unit else 'at age'} {in_words(ends[row])}"
+        what += "" if unit or origin.name == "duration" else f" ({origin.name})"
+    if "entry" in values and values["entry"][row] > 0:
+        what = f"came under observation at age {format_number(values['entry'][row])} and {what}"
+    who = "a unit" if count[row] == 1 else f"{count[row]:,.0f} units"
+    place = where(rows.ages.iloc[[row]], np.array([True]), False)
+
+    order = np.argsort(np.where(count > 0, ends, np.inf))
+    seen = np.cumsum(count[order])
+    middle = np.searchsorted(seen, [seen[-1] / 2, (seen[-1] + 1) / 2])
+    text = (
+        f"{place[0].upper()}{place[1:]} was read as {who} that {what}. The median age at failure "
+        f"or when last seen is {in_words(float(ends[order][middle].mean()))}."
+    )
+    return [Note("reading", text)]

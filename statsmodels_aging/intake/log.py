@@ -15,23 +15,20 @@ import pandas as pd
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
-from statsmodels_aging.declaring import Values, declared
+from statsmodels_aging.declaring import Values
 from statsmodels_aging.errors import LifetimeDataError, check_between
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake import cells
-from statsmodels_aging.intake.columns import option_for, refuse, where
-from statsmodels_aging.intake.containers import as_series, is_frame
+from statsmodels_aging.intake.cells import refuse, where
 from statsmodels_aging.intake.groups import group_rows
-from statsmodels_aging.intake.request import DataOptions, Request, as_keys, as_table, start_request
 from statsmodels_aging.intake.rows import Rows
-from statsmodels_aging.intake.table import Table
 from statsmodels_aging.intake.timeline import Timeline
-from statsmodels_aging.options import LifetimeKeywords, LogKeywords
+from statsmodels_aging.notes import Note
+from statsmodels_aging.options import LogKeywords
 
 ONLY_MACHINE = "the machine"
 # As `since`, this starts each machine's watch at its own first row.
 FIRST_ROW = "first"
-_BOUNDS = ("start", "since", "end")
 
 
 class LogOptions(Values, of=LogKeywords):
@@ -51,87 +48,6 @@ class LogOptions(Values, of=LogKeywords):
                 f"{option('register')} needs {option('unit')}: the column that names the machine "
                 "in both tables."
             )
-
-
-def request_for_log(data: Any, options: LogOptions, by: Any = None, modes: Any = None) -> Request:
-    """The options that lives have too are read in the same way."""
-    shared = declared(LifetimeKeywords).keys() & vars(options)
-    reading = DataOptions(**{name: getattr(options, name) for name in shared})
-    table, register = _tables(data, options)
-    request = start_request(table, reading, options.planned_value, is_log=True)
-    request.assign({"unit": options.unit, "at": options.at, "modes": modes})
-    request.groups = as_keys(by, request)
-    since = options.since if isinstance(options.since, str) else None
-    if since and (since in table.names or (register and since in register.names)):
-        request.assign({"since": since})
-    elif since == FIRST_ROW:
-        request.opens_at_first_row = True
-    else:
-        request.since = options.since
-    if not request.has("at", "duration"):
-        raise LifetimeDataError(
-            f"Name the column of dates or meter readings with {option('at')}, or that of the times "
-            f"between failures with {option('duration_col')}. The columns are: "
-            f"{listing(table.names, 20)}."
-        )
-    if register:
-        _look_up(request, register)
-    names = {role: table.find(name) for role, name in request.by_role.items()}
-    # The codes of a status may well name the components.
-    is_shared = "modes" in names and names["modes"] == names.get("event")
-    if len(set(names.values())) < len(names) - is_shared:
-        given = ", ".join(f"{name!r} as {role}" for role, name in names.items())
-        raise LifetimeDataError(f"One column has two roles: {given}. Give each role its own.")
-    return request
-
-
-def _tables(data: Any, options: LogOptions) -> tuple[Table, Table | None]:
-    """The file options hold for whichever of the two is a file, but a sheet is the log's."""
-    layout = dict(options.file_options or {})
-    if options.register is None:
-        return as_table(data, layout), None
-    of_frames = {"dayfirst": layout.get("dayfirst")}
-    is_only_file = is_frame(data) and not is_frame(options.register)
-    table = as_table(data, of_frames if is_only_file else layout)
-    if not is_only_file:
-        layout.pop("sheet", None)
-    try:
-        return table, as_table(
-            options.register, of_frames if is_frame(options.register) else layout
-        )
-    except LifetimeDataError as error:
-        raise LifetimeDataError(f"The register cannot be read. {error}") from None
-
-
-def _look_up(request: Request, register: Table) -> None:
-    """Move the roles that describe a machine to the register, if it has their columns."""
-
-    def is_in(table: Table, name: Any) -> bool:
-        return request.is_name(name) and table.has(name)
-
-    log, unit = request.table, request.by_role["unit"]
-    groups = request.group_keys
-    for role, name in (request.by_role | groups).items():
-        if role == "unit" and not is_in(register, name):
-            raise LifetimeDataError(
-                f"The register has no column {unit!r}, which names the machines. Rename one of its "
-                f"columns to that: {listing(register.names, 20)}."
-            )
-        is_of_machines = role in _BOUNDS or role in groups or role == "unit"
-        if is_of_machines and is_in(register, name):
-            column = register.column(name) if role in _BOUNDS else register.labels(name)
-            request.registered[role] = as_series(column, role)
-        elif request.is_name(name) and not is_in(log, name):
-            others = f", and the register's are: {listing(register.names, 20)}" * is_of_machines
-            raise LifetimeDataError(
-                f"There is no column {name!r} for {option_for(role.split()[0])}. The log's columns "
-                f"are: {listing(log.names, 20)}{others}."
-            )
-    request.notes += register.notes
-    for role in request.registered.keys() & _BOUNDS:
-        column = request.registered[role]
-        refuse(cells.unknown_cells(column), column, role, "is unknown", "Fill in the register.")
-        del request.by_role[role]
 
 
 @dataclass(frozen=True, eq=False)
@@ -277,3 +193,123 @@ def _machines(rows: Rows, kept: Array) -> tuple[Array, Array]:
 def _spelling(label: Any) -> str:
     """One spelling for a machine that is "007" in one table, and 7 or 7.0 in the other."""
     return re.sub(r"^0*(\d+)(\.0)?$", r"\1", str(label).strip())
+
+
+@dataclass(frozen=True, eq=False)
+class Watches:
+    """For each machine, readings: when it was `new` (or NaN), and where its watch starts and ends.
+
+    A watch `opens_at_row` if only the machine's first row shows that it had begun. Its end
+    `is_stated` unless it is merely the last renewal, or the last date in the log. A machine is
+    `in_service` unless its own end is an earlier date than the log's.
+    """
+
+    new: Array
+    start: Array
+    end: Array
+    opens_at_row: bool
+    is_stated: Array
+    in_service: Array
+    words: str
+    notes: list[Note]
+
+
+def find_watches(log: Log) -> Watches:
+    notes: list[Note] = []
+    new, start, opens_at_row, from_words = _starts(log)
+    end, is_stated, has_ended, to_words = _ends(log, notes)
+    for ages, bound, keywords in (
+        (start, "starts", ("start_col", "since")),
+        (end, "ends", ("end_col", "as_of")),
+    ):
+        if np.isnan(ages).any():
+            raise LifetimeDataError(
+                f"The register has machines without an order: {listing(log.labels[np.isnan(ages)])}"
+                f". Nothing says where their watch {bound}. Give that with "
+                f"{' or '.join(map(option, keywords))}, or give each a row that is no failure."
+            )
+    in_service = (start <= end) & ~(has_ended & (end < end.max()) & log.is_dates)
+    words = f"from {from_words}, to {to_words}"
+    return Watches(new, start, end, opens_at_row, is_stated, in_service, words, notes)
+
+
+def _starts(log: Log) -> tuple[Array, Array, bool, str]:
+    new, words = np.full(len(log.labels), np.nan if log.is_dates else 0.0), "new, at 0"
+    if (timeline := log.timeline) is None:
+        return new, new, False, words
+    if "start" in timeline.ticks:
+        new = _of_each_machine(log, timeline, "start", timeline.ticks["start"])
+        words = f"new, at {timeline.columns['start'].name!r}"
+        if (early := log.reading < new[log.machine]).any():
+            raise LifetimeDataError(
+                f"{log.rows.ages.name!r} is before the machine's start at {log.where(early)}. "
+                f"Correct those rows: {option('start_col')} says when each machine was new."
+            )
+    if "since" not in timeline.ticks:
+        if log.rows.request.opens_at_first_row or np.isnan(new).all():
+            words = "each machine's first row, before which nothing is known"
+            return new, log.at_row(log.is_first, log.reading), True, words
+        return new, new, False, words
+    begins = _of_each_machine(log, timeline, "since", timeline.ticks["since"])
+    words = (
+        repr(timeline.columns["since"].name)
+        if "since" in timeline.columns
+        else timeline.text("since")
+    )
+    later = " or from new, if later" if np.any(new > begins) else ""
+    return new, np.fmax(new, begins), False, words + later
+
+
+def _ends(log: Log, notes: list[Note]) -> tuple[Array, Array, Array, str]:
+    """Each machine's end, whether that is stated, whether `end_col` gave it, and the words."""
+    last, is_stated = (
+        log.at_row(log.is_last, log.reading),
+        log.at_row(log.is_last, ~log.renews, False),
+    )
+    end, words, timeline = last, "each machine's last row", log.timeline
+    if timeline and "as_of" in timeline.ticks:
+        as_of = timeline.until("as_of") if timeline.has_times else timeline.ticks["as_of"]
+        end, words = _of_each_machine(log, timeline, "as_of", as_of), timeline.text("as_of")
+        is_stated = np.full(len(end), True)
+    elif timeline and timeline.is_dates and (log.renews.all() or log.rows.request.registered):
+        end = np.full(len(last), log.reading.max())
+        words = (
+            f"the last date in the log, {timeline.text('at', log.positions[log.reading.argmax()])}"
+        )
+    if not timeline or "end" not in timeline.ticks:
+        return end, is_stated, np.full(len(end), False), words
+
+    column, is_future = timeline.columns["end"], timeline.is_future("end")
+    until = _of_each_machine(
+        log, timeline, "end", np.where(is_future, np.nan, timeline.until("end"))
+    )
+    if (late := log.reading > until[log.machine]).any():
+        raise LifetimeDataError(
+            f"{log.rows.ages.name!r} is after the machine's end at {log.where(late)}. Correct "
+            f"those rows: {option('end_col')} says when each machine's watch ended."
+        )
+    if is_future.any():
+        place = where(column, is_future)
+        text = f"{column.name!r} lies in the future at {place}, which counts as no end yet."
+        notes.append(Note("dates", text))
+    given = _of_each_machine(
+        log, timeline, "end", np.where(is_future, np.nan, timeline.ticks["end"])
+    )
+    is_given, given = ~np.isnan(given), np.fmax(given, last)
+    end = np.where(is_given, np.fmin(given, end) if "as_of" in timeline.ticks else given, end)
+    words = repr(column.name) + ("" if is_given.all() else f" or else {words}")
+    return end, is_stated | is_given, is_given, words
+
+
+def _of_each_machine(log: Log, timeline: Timeline, role: str, ticks: Array) -> Array:
+    """The one reading that a column, or a value that holds for all, gives for each machine."""
+    if role not in timeline.columns:
+        return np.full(len(log.labels), timeline.readings(ticks.max()))
+    column = timeline.columns[role]
+    readings = log.of_each_machine(role, column, timeline.readings(ticks))
+    if role != "end":
+        blank, fault = np.isnan(readings), "of the register is blank"
+        if role not in log.rows.request.registered:
+            blank, fault = log.in_table(blank[log.machine]), "is blank in all of a machine's rows,"
+        refuse(blank, column, role, fault, "It bounds the machine's whole watch, so fill it in.")
+    return readings

@@ -124,3 +124,14 @@ def _literal(value: Any, name: str) -> str:
     if isinstance(value, list | tuple | dict) and len(value) <= _MOST_LISTED:
         items = list(value.values() if isinstance(value, dict) else value)
     return repr(value) if all(type(v) in (str, int, float, bool) for v in items) else name
+
+
+def keyword_for(role: str) -> str:
+    """The option that names the column of a role: `event_col`, `lower_bound_col` or `modes`."""
+    spellings = (f"{role}_col", f"{role}_bound_col")
+    return next((keyword for keyword in spellings if keyword in declared(ReportOptions)), role)
+
+
+def option_for(role: str) -> str:
+    """The same, as the caller writes it."""
+    return option(keyword_for(role))

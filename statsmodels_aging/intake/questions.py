@@ -12,7 +12,7 @@ from statsmodels_aging.caller import in_command
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing, one_line
 from statsmodels_aging.intake import own_call, words
-from statsmodels_aging.intake.columns import keyword_for
+from statsmodels_aging.intake.own_call import keyword_for
 from statsmodels_aging.intake.request import RIVALS, Request
 from statsmodels_aging.intake.table import Glance
 from statsmodels_aging.notes import DOUBT, Note

@@ -18,8 +18,8 @@ from statsmodels_aging.caller import option
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake import words
-from statsmodels_aging.intake.cells import cells_where, factorize
-from statsmodels_aging.intake.columns import option_for, refuse, title, where
+from statsmodels_aging.intake.cells import cells_where, factorize, refuse, title, where
+from statsmodels_aging.intake.own_call import option_for
 from statsmodels_aging.intake.words import MISSING, UNKNOWN, WORDS, Code, code_of
 from statsmodels_aging.notes import DOUBT, Note
 

@@ -17,10 +17,9 @@ from statsmodels_aging.data.units import PROPORTIONAL
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.cells import is_timedelta, to_floats
-from statsmodels_aging.intake.columns import option_for
-from statsmodels_aging.intake.containers import as_series
+from statsmodels_aging.intake.own_call import option_for
 from statsmodels_aging.intake.status import to_failures
-from statsmodels_aging.intake.table import Table
+from statsmodels_aging.intake.table import Table, as_series
 from statsmodels_aging.intake.words import MISSING, code_of
 from statsmodels_aging.notes import WARNING, Note
 

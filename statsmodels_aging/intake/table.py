@@ -1,6 +1,6 @@
 """A table of any kind behind one interface, and a quick look at each of its columns."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.intake import cells, dates, words
-from statsmodels_aging.intake.columns import find_name
-from statsmodels_aging.intake.containers import native
-from statsmodels_aging.intake.words import MISSING, WORDS, Code
+from statsmodels_aging.errors import MAX_ROWS, LifetimeDataError
+from statsmodels_aging.formatting import listing
+from statsmodels_aging.intake import cells, words
+from statsmodels_aging.intake.words import MISSING, WORDS, Code, plain
 from statsmodels_aging.notes import Note
 
 _GLANCE_ROWS = 10_000
@@ -138,7 +138,7 @@ class Table:
         is_file: bool = False,
         dayfirst: bool | None = None,
     ) -> None:
-        self.frame, self.notes, self.is_file, self._dayfirst = frame, notes, is_file, dayfirst
+        self.frame, self.notes, self.is_file, self.dayfirst = frame, notes, is_file, dayfirst
         self.names: list[Hashable] = list(frame.columns)
 
     def find(self, name: Any) -> Hashable:
@@ -153,14 +153,6 @@ class Table:
     def labels(self, name: Any) -> pd.Series:
         """The column as it was written, for naming groups."""
         return self.column(name)
-
-    def is_day_first(self, columns: Sequence[pd.Series]) -> bool:
-        """Whether the day comes first in these dates. A file's other dates are evidence too."""
-        if self._dayfirst is not None:
-            return self._dayfirst
-        others = [c.whole for c in self.glances if c.is_dates] if self.is_file else []
-        names = [column.name for column in columns]
-        return dates.is_day_first([*columns, *(c for c in others if c.name not in names)])
 
     @cached_property
     def glance_rows(self) -> Array:
@@ -194,3 +186,134 @@ def _holds_scalars(column: pd.Series) -> bool:
     if column.dtype.kind in "iufbmM":
         return True
     return column.dtype.kind != "c" and all(map(pd.api.types.is_scalar, column.tolist()))
+
+
+def find_name(names: Iterable[Hashable], name: Any) -> Hashable:
+    """The one name that matches: exactly if possible, or else in another case or padding."""
+    names = list(names)
+    if not isinstance(name, Hashable):
+        raise LifetimeDataError(f"Expected a column name, but got a {type(name).__name__}.")
+    matches = [n for n in names if n == name] or [n for n in names if plain(n) == plain(name)]
+    if not matches:
+        raise LifetimeDataError(
+            f"There is no column {name!r}. Choose one of the columns: {listing(names, 20)}."
+        )
+    if len(matches) > 1:
+        raise LifetimeDataError(f"{len(matches)} columns are named {name!r}. Rename all but one.")
+    return matches[0]
+
+
+def as_series(values: Any, role: str) -> pd.Series:
+    """Wrap one column without letting NumPy or pandas reinterpret it."""
+    if isinstance(values, Iterator):
+        values = list(values)
+    if isinstance(values, pd.MultiIndex):
+        values = values.to_flat_index()
+    if isinstance(values, str | bytes | Mapping | Set) or not hasattr(values, "__len__"):
+        raise LifetimeDataError(
+            f"The {role} values must be a Series, array or list with one value a row; got "
+            f"{type(values).__name__}. To name a column, pass the frame as well."
+        )
+    shape: tuple[int, ...] = getattr(values, "shape", (0,))
+    if len(shape) == 2 and shape[1] == 1:
+        values = values.iloc[:, 0] if isinstance(values, pd.DataFrame) else np.ravel(values)
+    elif len(shape) != 1:
+        raise LifetimeDataError(
+            f"The {role} values have shape {shape}, but one column is needed. Pass durations and "
+            "event_observed separately, or a frame with duration_col and event_col."
+        )
+    if len(values) > MAX_ROWS:
+        raise LifetimeDataError(
+            f"{len(values):,} rows are more than the limit of {MAX_ROWS:,}. "
+            "Count equal rows and pass the counts as weights."
+        )
+    values = native(values if isinstance(values, pd.Series) else _wrapped(values))
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        values = values.astype(object).infer_objects()
+    return values
+
+
+def _wrapped(values: Any) -> pd.Series:
+    if _library(values) == "polars":
+        return _from_polars(values)
+    if isinstance(values, np.ndarray) and values.dtype.names:
+        raise LifetimeDataError("A column holds records of several fields. Pass one of its fields.")
+    if isinstance(values, np.ma.MaskedArray) and values.dtype.kind not in "mM":
+        blank: Any = np.nan if values.dtype.kind in "iuf" else None
+        values = np.where(np.ma.getmaskarray(values), blank, values.data)
+    foreign = hasattr(values, "to_numpy") and not hasattr(values, "isna")
+    return pd.Series(
+        np.asarray(values) if foreign else values, dtype=None if len(values) else float
+    )
+
+
+def _from_polars(column: Any) -> pd.Series:
+    if column.dtype.is_nested():
+        return pd.Series(column.to_list(), name=column.name or None, dtype=object)
+    values = pd.Series(column.to_numpy(), name=column.name or None)
+    zone = getattr(column.dtype, "time_zone", None)
+    return values.dt.tz_localize("UTC").dt.tz_convert(zone) if zone else values
+
+
+def native(column: pd.Series) -> pd.Series:
+    """The column in a dtype on which pandas can work: native byte order, and NumPy's dates."""
+    if isinstance(column.dtype, pd.ArrowDtype) and column.dtype.kind == "M":
+        dates = column.array.__arrow_array__().to_pandas(date_as_object=False)
+        return dates.set_axis(column.index).rename(column.name)
+    if getattr(column.dtype, "isnative", True):
+        return column
+    values = column.to_numpy()
+    return pd.Series(values.astype(values.dtype.newbyteorder("=")), column.index, name=column.name)
+
+
+def align(given: Mapping[str, Any]) -> dict[str, pd.Series]:
+    """Put columns on the same rows: Series by label, everything else by position."""
+    columns = {role: as_series(values, role) for role, values in given.items()}
+    labeled = [role for role in given if isinstance(given[role], pd.Series | pd.DataFrame)]
+    leader = labeled[0] if labeled else next(iter(columns))
+    index = columns[leader].index
+    for role, column in columns.items():
+        if len(column) != len(index):
+            raise LifetimeDataError(
+                f"The {leader} and {role} values differ in length ({len(index):,} and "
+                f"{len(column):,}). Pass one of each for every unit."
+            )
+        if role not in labeled or column.index.equals(index):
+            columns[role] = column.set_axis(index)
+        elif index.is_unique and column.index.is_unique and index.isin(column.index).all():
+            columns[role] = column.reindex(index)
+        else:
+            raise LifetimeDataError(
+                f"The {leader} and {role} Series have different indexes, so their rows cannot be "
+                "matched. Take both from one frame, or use .to_numpy() to pair them by position."
+            )
+    return columns
+
+
+def _library(value: Any) -> str:
+    return type(value).__module__.partition(".")[0]
+
+
+def is_frame(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.dtype.names is not None
+    foreign = _library(value) in ("polars", "pyarrow")
+    named = type(value).__name__ in ("DataFrame", "LazyFrame", "Table", "RecordBatch")
+    return isinstance(value, pd.DataFrame | Mapping) or (foreign and named)
+
+
+def as_frame(table: Any) -> pd.DataFrame:
+    """Anything that `is_frame`, as a pandas frame."""
+    if isinstance(table, pd.DataFrame):
+        return table
+    if isinstance(table, Mapping):
+        return pd.DataFrame(align(table) if table else {})
+    if isinstance(table, np.ndarray):
+        fields = [name for name in table.dtype.names or () if not table.dtype[name].shape]
+        return pd.DataFrame({name: as_series(table[name], name) for name in fields})
+    if type(table).__name__ == "LazyFrame":
+        raise LifetimeDataError("A polars LazyFrame holds no rows yet. Call its collect method.")
+    if _library(table) == "pyarrow":
+        return table.to_pandas()
+    # polars' own to_pandas would need pyarrow.
+    return pd.DataFrame({column.name: _from_polars(column) for column in table.get_columns()})

@@ -22,10 +22,9 @@ from statsmodels_aging.formatting import (
 from statsmodels_aging.hazard.ages import AgeScale
 from statsmodels_aging.hazard.fitted import N_DRAWS
 from statsmodels_aging.hazard.forecast import Plan, Risk, predict
-from statsmodels_aging.intake.cells import to_floats
-from statsmodels_aging.intake.columns import refuse
-from statsmodels_aging.intake.containers import as_series
+from statsmodels_aging.intake.cells import refuse, to_floats
 from statsmodels_aging.intake.groups import ALL_UNITS
+from statsmodels_aging.intake.table import as_series
 from statsmodels_aging.report.findings import GroupFindings
 from statsmodels_aging.report.topics import CLOCKS
 from statsmodels_aging.storage import Stored, stored_as

@@ -15,7 +15,7 @@ from support import CLEAN_NBUE, INPUTS, clean
 
 import statsmodels_aging as aging
 from statsmodels_aging import AgingWarning, LifetimeDataError
-from statsmodels_aging.intake.notations import Formula, parse_formula
+from statsmodels_aging.intake.arguments import Formula, parse_formula
 
 FRAME = clean()
 T, E = FRAME.hours, FRAME.failed

@@ -5,17 +5,29 @@ of the data alone: no check is skipped for `by` or `modes`. A check yields quest
 that has been asked about is left alone by the later checks, so the order is that of the evidence.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from statsmodels_aging.intake.checks import labels, log_rows, repeated_units, unused_columns
+import numpy as np
+import pandas as pd
+
+from statsmodels_aging.caller import option
+from statsmodels_aging.data.recorded import Recorded
+from statsmodels_aging.formatting import listing
+from statsmodels_aging.intake.checks import log_rows, repeated_units, unused_columns
 from statsmodels_aging.intake.log import Log
 from statsmodels_aging.intake.questions import Question, ask
 from statsmodels_aging.intake.rows import Rows
-from statsmodels_aging.notes import Note
+from statsmodels_aging.intake.status import means_running
+from statsmodels_aging.intake.words import SPELLED_RUNNING, code_of, plain
+from statsmodels_aging.notes import DOUBT, WARNING, Note
 
 # A check, and whether it can apply to the rows.
 Check = tuple[Callable[[Any], Iterable[Question]], Callable[[Rows], Any]]
+
+_MANY_GROUPS, _FEW_FAILURES = 12, 5
+# Fewer survivors than this may stand apart from the failures by chance.
+_LEAST_SURVIVORS = 3
 
 
 def _always(rows: Rows) -> bool:
@@ -40,9 +52,76 @@ def _on_a_meter(rows: Rows) -> bool:
     return "duration" not in rows.values and not (rows.timeline and rows.timeline.is_dates)
 
 
+def doubts_about(rows: Rows, asked: Sequence[Question], log: Log | None = None) -> list[Note]:
+    """The notes on the rows, and on the questions `asked` when their columns were picked."""
+    questions = list(asked)
+    for checks, subject in ((_OF_ANY_ROWS, rows), (_OF_LOGS, log)) if log else ((_OF_LIVES, rows),):
+        for check, applies in checks:
+            found = list(check(subject)) if applies(rows) else []
+            rows.request.set_aside([name for question in found for name in question.columns])
+            questions += found
+    return ask(questions, rows.request)
+
+
+def near_twins(rows: Rows) -> Iterator[Question]:
+    """Ask about modes or machines whose labels differ only in case or spaces.
+
+    A split mode of lives only loses power, so it gets a warning. In a log, a split machine or
+    component has wrong gaps, so it gets a doubt.
+    """
+    if finding := _twins(rows.columns.get("modes", rows.ages).name or "modes", rows.modes):
+        yield Question("twin modes", finding, weight=DOUBT if rows.request.is_log else WARNING)
+    if rows.units and (finding := _twins(rows.columns["unit"].name, rows.units, shortest=1)):
+        yield Question("lookalike labels", finding)
+
+
+def _twins(name: Hashable, labels: Sequence[Hashable], shortest: int = 2) -> str:
+    """A sentence on such labels, or "". Shorter ones, such as grades a and A, are left alone."""
+    texts = pd.Series([t for t in labels if isinstance(t, str) and len(t.strip()) >= shortest])
+    twins = sorted(
+        texts[texts.map(lambda t: plain(t).rstrip(".")).duplicated(keep=False)], key=plain
+    )
+    if not twins:
+        return ""
+    return (
+        f"These labels of {name!r} differ only in case, spaces or a period, and are kept apart: "
+        f"{listing(twins)}. If they are one, spell them alike."
+    )
+
+
+def unfit_groups(name: str, groups: Mapping[Hashable, Recorded]) -> tuple[Note | None, bool]:
+    """Any warning about the groups, and whether they were evidently formed by how units ended."""
+    labels, samples = list(groups), list(groups.values())
+    survivors, failures = np.array([[each.n_censored, each.n_events] for each in samples]).T
+    # A word such as "running" among the labels, while every unit is taken as failed.
+    misread = not survivors.any() and not SPELLED_RUNNING.isdisjoint(map(code_of, labels))
+    apart = failures.any() and not np.any((survivors > 0) & (failures > 0))
+    if misread or (apart and survivors.sum() >= _LEAST_SURVIVORS):
+        text = (
+            f"The groups of {name!r} part the units still running from those that failed, as "
+            "failure modes do. A group then lacks its survivors, which alone looks like aging."
+        )
+        remedy = f"For a verdict on each mode, use {option('modes')} in place of {option('by')}."
+        running = [means_running(label, labels) for label in labels]
+        return Note("unfit groups", text, WARNING, remedy), misread or running == list(
+            failures == 0
+        )
+    if len(groups) < _MANY_GROUPS or np.median(failures) >= _FEW_FAILURES:
+        text = _twins(name, labels)
+        return Note("unfit groups", text, WARNING) if text else None, False
+    remedy = f"To allow for their differences in one test, use {option('adjust')}."
+    if samples[0].is_inspected:
+        remedy = "Merge them into a few larger groups."
+    text = (
+        f"Splitting by {name!r} makes {len(groups):,} groups, and half of them have "
+        f"{np.median(failures):.0f} failure(s) or fewer."
+    )
+    return Note("unfit groups", text, WARNING, remedy), False
+
+
 _OF_ANY_ROWS: Sequence[Check] = (
-    (labels.planned_work, _exact_by_row),
-    (labels.near_twins, _always),
+    (unused_columns.planned_work, _exact_by_row),
+    (near_twins, _always),
 )
 _OF_LIVES: Sequence[Check] = (
     (unused_columns.dates_as_ages, _exact_by_row),
@@ -65,14 +144,3 @@ _OF_LOGS: Sequence[Check] = (
     (log_rows.unwatched_time, _has("at")),
     (log_rows.rows_without_failure, _has("event")),
 )
-
-
-def doubts_about(rows: Rows, asked: Sequence[Question], log: Log | None = None) -> list[Note]:
-    """The notes on the rows, and on the questions `asked` when their columns were picked."""
-    questions = list(asked)
-    for checks, subject in ((_OF_ANY_ROWS, rows), (_OF_LOGS, log)) if log else ((_OF_LIVES, rows),):
-        for check, applies in checks:
-            found = list(check(subject)) if applies(rows) else []
-            rows.request.set_aside([name for question in found for name in question.columns])
-            questions += found
-    return ask(questions, rows.request)

@@ -14,8 +14,7 @@ from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.rounding import coarse_step, is_coarse
 from statsmodels_aging.formatting import format_rough
-from statsmodels_aging.intake.columns import option_for
-from statsmodels_aging.intake.own_call import as_typed
+from statsmodels_aging.intake.own_call import as_typed, option_for
 from statsmodels_aging.notes import WARNING, Note
 
 # A gap is a void if it is this many times as long as the three failures on each side take up.

@@ -10,16 +10,16 @@ import numpy as np
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
+from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake import words
 from statsmodels_aging.intake.notations import falls_of
-from statsmodels_aging.intake.picking import may_be_counts
+from statsmodels_aging.intake.picking import held_in, may_be_counts, possible_status
 from statsmodels_aging.intake.picking.age_columns import as_two_columns
-from statsmodels_aging.intake.picking.status_column import held_in, possible_status
 from statsmodels_aging.intake.questions import STOP, Offer, Question, as_log, as_status, ignoring
 from statsmodels_aging.intake.rows import Rows
 from statsmodels_aging.intake.table import Glance
 from statsmodels_aging.intake.timeline import spell_dates
-from statsmodels_aging.intake.words import says
+from statsmodels_aging.intake.words import reads_as_planned, says
 from statsmodels_aging.notes import DOUBT, WARNING, Note
 
 # A coincidence is ruled out if shuffling the column would break its pattern in this many rows.
@@ -239,3 +239,32 @@ def _may_say_when_units_started(column: Glance) -> bool:
     return column.is_dates or (
         column.is_years and (says(column.name, "start", "vintage") or "year" in named)
     )
+
+
+def planned_work(rows: Rows) -> Iterator[Question]:
+    """Ask about failures that an unused column calls planned, such as "Preventive".
+
+    If there is a status, only a column of reasons is searched, since another may describe the
+    unit and not the row.
+    """
+    request, failed = rows.request, rows.failed
+    for column in request.unused:
+        is_believed = says(column.name, "reason") or (
+            (failed.all() or request.is_log) and request.name("event") is None
+        )
+        if not column.codes or column.numbers is not None or not is_believed:
+            continue
+        labels = column.whole[failed].dropna().unique()
+        planned = [each for each in labels if reads_as_planned(each) or says(each, "routine")]
+        if 0 < len(planned) < len(labels) and not request.has("all_failed"):
+            finding = (
+                f"{column.whole[failed].isin(planned).sum():,} failures have {listing(planned)} in "
+                f"{column.name!r}. Work done on a schedule looks like aging."
+            )
+            role = {"event_col" if request.is_log else "modes": column.name}
+            answer = Offer("those rows are no failures", role | {"censored_value": planned})
+            answers, kind = [answer, ignoring(column.name)], "planned removals"
+            if request.is_log:
+                renewing = Offer("that work puts in new parts", role | {"planned_value": planned})
+                answers, kind = [renewing, *answers], "planned work"
+            yield Question(kind, finding, answers, DOUBT, (column.name,))

@@ -17,18 +17,15 @@ import pandas as pd
 from statsmodels_aging.declaring import Values
 from statsmodels_aging.errors import MAX_ROWS, LifetimeDataError
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake.cells import holds_dates, unknown_cells
-from statsmodels_aging.intake.columns import where
-from statsmodels_aging.intake.containers import native
-from statsmodels_aging.intake.dates import read_dates
+from statsmodels_aging.intake.cells import holds_dates, unknown_cells, where
 from statsmodels_aging.intake.files import formats, numbers
 from statsmodels_aging.intake.files.decoding import read_bytes, to_text, too_many_rows
 from statsmodels_aging.intake.files.delimited import SPACES, split_cells, without_comments
 from statsmodels_aging.intake.files.formats import UNSAVED_FORMULA, workbook_cells
 from statsmodels_aging.intake.files.layout import find_table
 from statsmodels_aging.intake.own_call import file_option
-from statsmodels_aging.intake.table import Table
-from statsmodels_aging.intake.timeline import Timeline, span_of
+from statsmodels_aging.intake.table import Table, native
+from statsmodels_aging.intake.timeline import Timeline, is_day_first, read_dates, span_of
 from statsmodels_aging.notes import WARNING, Note, issue
 from statsmodels_aging.options import FileKeywords
 
@@ -277,7 +274,7 @@ def _typed_or_text(table: TextFile, column: pd.Series, is_read: bool) -> pd.Seri
     try:
         if not holds_dates(column):
             return table.typed(column)
-        wall, offset = read_dates(column, table.is_day_first([column]))
+        wall, offset = read_dates(column, is_day_first([column], table))
         return (
             wall
             if offset.isna().all()

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.intake.columns import refuse, title
+from statsmodels_aging.intake.cells import refuse, title
 from statsmodels_aging.intake.own_call import file_option
 from statsmodels_aging.intake.words import MISSING
 
