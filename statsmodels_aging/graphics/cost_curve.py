@@ -7,7 +7,6 @@ import numpy as np
 
 from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
-from statsmodels_aging.graphics.traces import colors_for, curve_options, visible
 from statsmodels_aging.hazard.ages import AgeScale
 from statsmodels_aging.replacement.advice import (
     REPLACE,
@@ -15,6 +14,7 @@ from statsmodels_aging.replacement.advice import (
     TOO_EARLY,
     ReplacementResults,
 )
+from statsmodels_aging.replacement.policy import WEIBULL
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,26 +24,22 @@ _MOST_POINTS = 2000
 _HEADROOM = 1.8
 
 
-def has_cost_curve(result: ReplacementResults) -> bool:
-    return bool(np.isfinite(result.cost_curve).any())
-
-
 def plot_replacement(
     result: ReplacementResults, ax: "Axes | None", label: str | None = None, color: Any = None
 ) -> "Axes":
-    ax = style.axes(ax)
-    frame, ages = style.Frame(ax), AgeScale.of(result.lifetimes)
+    panel, ages = style.Panel(ax), AgeScale.of(result.lifetimes)
+    ax, is_weibull = panel.ax, result.model == WEIBULL
     curve, baseline = result.cost_curve, result.run_to_failure_cost_rate
     curve = curve[np.isfinite(curve)].iloc[:: max(1, len(curve) // _MOST_POINTS)]
-    name = "replace at this age" + (" (assumed Weibull)" if result.model == "weibull" else "")
-    name = name if label is None else visible(style.literal(label))
-    ax.plot(curve.index, curve, **curve_options(name, *colors_for([name], color, ax)))
+    name = "replace at this age" + (" (assumed Weibull)" if is_weibull else "")
+    name = name if label is None else style.literal(label)
+    panel.curve(curve.index, curve, name, *panel.colors([name], color))
     dearest = np.nanmax([curve.min(), result.current_cost_rate])
     # If most units are replaced before they fail, nothing shows what running them would cost.
     is_hidden = math.isfinite(result.current_age) and result.outliving > 0.5
-    if not is_hidden or result.decision == RUN_TO_FAILURE or result.model == "weibull":
+    if not is_hidden or result.decision == RUN_TO_FAILURE or is_weibull:
         running, dearest = "run to failure", max(dearest, baseline)
-        if result.model != "weibull" and result.lifetimes.n_censored:
+        if not is_weibull and result.lifetimes.n_censored:
             running += ", if the hazard stays as it is now"
         ax.axhline(baseline, label=running, **style.CONSTANT)
     if result.decision == TOO_EARLY and math.isinf(result.current_age):
@@ -61,10 +57,10 @@ def plot_replacement(
         interval = f"{format_percent(result.level)} interval for the age"
         ends = np.minimum(result.age_interval, oldest)
         ax.axvspan(*ends, color=style.BAND, alpha=0.6, lw=0, label=interval)
-    frame.show((0, 1.04 * oldest), (0, _HEADROOM * dearest))
+    panel.show((0, 1.04 * oldest), (0, _HEADROOM * dearest))
 
     title = f"Advice: {style.literal(result.headline)}"
     if result.saving:
         title += f"\nSaving: {result.sure_saving}"
     age_label = style.age_label(result.lifetimes.origin, result.reference, "Replacement age")
-    return style.finish(ax, title, age_label, style.rate_axis(ax.yaxis, "Cost", ages))
+    return panel.finish(title, age_label, style.rate_axis(ax.yaxis, "Cost", ages))

@@ -1,4 +1,4 @@
-"""Three more views of how the hazard changes with age."""
+"""Three diagnostic plots: total time on test, cumulative hazard and mean residual life."""
 
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -12,7 +12,7 @@ from statsmodels_aging.declaring import shows_options
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
-from statsmodels_aging.graphics.traces import Trace, Traces, read_groups
+from statsmodels_aging.graphics.traces import Overlay, Trace, read_groups
 from statsmodels_aging.inference.band import ttt_band
 from statsmodels_aging.options import Options
 
@@ -65,8 +65,7 @@ def plot_ttt(
     Axes
     """
     groups = read_groups(durations, event_observed, columns, options, with_tests=False)
-    ax = style.axes(ax)
-    return draw_ttt(ax, Traces.of(groups, ax, label, color))
+    return draw_ttt(Overlay(ax, groups, label, color))
 
 
 @shows_options()
@@ -100,8 +99,7 @@ def plot_mean_residual_life(
     Axes
     """
     groups = read_groups(durations, event_observed, columns, options, with_tests=False)
-    ax = style.axes(ax)
-    return draw_mean_residual_life(ax, Traces.of(groups, ax, label, color))
+    return draw_mean_residual_life(Overlay(ax, groups, label, color))
 
 
 @shows_options()
@@ -134,47 +132,42 @@ def plot_cumulative_hazard(
     Axes
     """
     groups = read_groups(durations, event_observed, columns, options, with_tests=False)
-    ax = style.axes(ax)
-    return draw_cumulative_hazard(ax, Traces.of(groups, ax, label, color))
+    return draw_cumulative_hazard(Overlay(ax, groups, label, color))
 
 
-def draw_ttt(ax: "Axes", traces: Traces) -> "Axes":
-    for trace in traces.drawn:
+def draw_ttt(panel: Overlay) -> "Axes":
+    for trace in panel.traces:
         group, settings = trace.group, trace.group.settings
         band = group.band or ttt_band(
             NullModel(group.design, settings.n_resamples, settings.rng), settings.signif
         )
-        ax.plot(band.share, band.height, zorder=3, **trace.line(trace.label or "data"))
-        if traces.has_bands:
-            ax.fill_between(
-                band.share, band.lower, band.upper, lw=0, alpha=0.1 if trace.label else 0.2,
-                color=trace.color if trace.label else style.REFERENCE,
-                label=f"{format_percent(band.level)} band of chance",
-            )  # fmt: skip
-    ax.plot([0, 1], [0, 1], label="constant hazard", **style.CONSTANT)
-    ax.set(xlim=(0, 1), ylim=(0, 1.01))
-    at_risk = f"Share of total {style.time_name(traces.first.lifetimes.origin)} at risk"
-    title = traces.title("Total time on test")
-    return style.finish(ax, title, "Share of the failures, in order of age", at_risk)
+        panel.draw(trace, band.share, band.height, trace.label or "data", zorder=3)
+        if panel.has_bands:
+            color, alpha = (trace.color, 0.1) if trace.label else (style.REFERENCE, 0.2)
+            chance = f"{format_percent(band.level)} band of chance"
+            panel.band(band.share, band.lower, band.upper, color, alpha=alpha, label=chance)
+    panel.ax.plot([0, 1], [0, 1], label="constant hazard", **style.CONSTANT)
+    panel.ax.set(xlim=(0, 1), ylim=(0, 1.01))
+    at_risk = f"Share of total {style.time_name(panel.first.lifetimes.origin)} at risk"
+    return panel.finish("Total time on test", "Share of the failures, in order of age", at_risk)
 
 
-def draw_cumulative_hazard(ax: "Axes", traces: Traces) -> "Axes":
-    frame, corners = style.Frame(ax), []
-    for trace in traces.drawn:
+def draw_cumulative_hazard(panel: Overlay) -> "Axes":
+    corners = []
+    for trace in panel.traces:
         design = trace.group.design
         ages, hazard = design.cumulative_hazard()
         rows = np.unique(np.linspace(0, len(ages) - 1, _MOST_POINTS).astype(int))
         rows = np.union1d(rows, np.arange(len(ages))[-_LAST_STEPS:])
-        ax.step(ages[rows], hazard[rows], where="post", **trace.line(trace.label or "data"))
+        panel.draw(trace, ages[rows], hazard[rows], trace.label or "data", drawstyle="steps-post")
         corners.append((ages[-1], hazard[np.isfinite(hazard)].max()))
         if not trace.label:
             ends, rate = design.periods.edges[[0, -1]], design.periods.mean_hazard
-            ax.plot(ends, rate * (ends - ends[0]), label="constant hazard", **style.CONSTANT)
+            panel.ax.plot(ends, rate * (ends - ends[0]), label="constant hazard", **style.CONSTANT)
             corners.append((ends[1], rate * np.ptp(ends)))
     oldest, highest = 1.03 * np.max(corners, axis=0)
-    frame.show((0, oldest), (0, highest))
-    name = "Cumulative hazard"
-    return style.finish(ax, traces.title(name), traces.age_label, name)
+    panel.show((0, oldest), (0, highest))
+    return panel.finish("Cumulative hazard", panel.age_label, "Cumulative hazard")
 
 
 def _outliving(curve: StepCurve, design: Design) -> float:
@@ -188,16 +181,15 @@ def is_informative(design: Design) -> bool:
         return False
 
 
-def draw_mean_residual_life(ax: "Axes", traces: Traces) -> "Axes":
-    frame = style.Frame(ax)
-    oldest, highest, caveats = zip(*(_draw(ax, t, traces) for t in traces.drawn), strict=True)
-    frame.show((0, 1.03 * max(oldest) or 1), (0, 1.05 * max(highest)))
-    title = "Mean residual life" + ("" if traces.drawn[0].label else f"\n{caveats[0]}")
-    remaining = style.with_unit("Mean remaining life", traces.first.lifetimes.origin)
-    return style.finish(ax, traces.title(title), traces.age_label, remaining)
+def draw_mean_residual_life(panel: Overlay) -> "Axes":
+    oldest, highest, caveats = zip(*(_draw(panel, trace) for trace in panel.traces), strict=True)
+    panel.show((0, 1.03 * max(oldest) or 1), (0, 1.05 * max(highest)))
+    title = "Mean residual life" + ("" if panel.is_labeled else f"\n{caveats[0]}")
+    remaining = style.with_unit("Mean remaining life", panel.first.lifetimes.origin)
+    return panel.finish(title, panel.age_label, remaining)
 
 
-def _draw(ax: "Axes", trace: Trace, traces: Traces) -> tuple[float, float, str]:
+def _draw(panel: Overlay, trace: Trace) -> tuple[float, float, str]:
     """Returns the oldest age and the longest life to show, and what was assumed or left out."""
     design, settings = trace.group.design, trace.group.settings
     curve, caveat = design.life_curve().thinned(), ""
@@ -229,15 +221,15 @@ def _draw(ax: "Axes", trace: Trace, traces: Traces) -> tuple[float, float, str]:
     low, high = np.maximum(limits[:, : len(ages)] - late, 0)
 
     label = ", ".join(filter(None, [trace.label, caveat])) if trace.label else "data"
-    ax.plot(ages, remaining, zorder=3, **trace.line(label))
+    panel.draw(trace, ages, remaining, label, zorder=3)
     top = remaining.max()
     if not trace.label:
         level = np.full(len(ages), mean) if is_whole else _if_constant(design, ages, curve.ages[-1])
-        ax.plot(ages, level, label="constant hazard", **style.CONSTANT)
+        panel.ax.plot(ages, level, label="constant hazard", **style.CONSTANT)
         top = max(top, level.max())
-    if traces.has_bands:
+    if panel.has_bands:
         interval = f"{format_percent(1 - settings.signif)} interval at each age"
-        ax.fill_between(ages, low, high, color=trace.color, alpha=0.15, lw=0, label=interval)
+        panel.band(ages, low, high, trace.color, label=interval)
         top = np.clip(high.max(), top, _HEADROOM * top)
     return ages[-1], top, caveat
 

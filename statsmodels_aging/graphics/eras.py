@@ -7,10 +7,9 @@ from scipy.special import gammaincinv
 
 from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
+from statsmodels_aging.graphics.traces import Overlay
 from statsmodels_aging.hazard.clock_tables import VINTAGE
-from statsmodels_aging.hazard.other_clocks import ClockEffect
-from statsmodels_aging.report.findings import GroupFindings
-from statsmodels_aging.report.topics import period_text
+from statsmodels_aging.report.topics import period_text, telling_clock
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,7 +21,10 @@ _HEADROOM = 1.6
 _DODGE = 0.012
 
 
-def draw_eras(ax: "Axes", group: GroupFindings, found: ClockEffect) -> "Axes":
+def draw_eras(panel: Overlay) -> "Axes":
+    """One group's hazard by age, within each vintage or each period of the calendar."""
+    ax, group, found = panel.ax, panel.first, telling_clock(panel.first)
+    assert found
     table, signif = found.hazards, group.settings.signif
     oldest, is_vintage = table[:, 3].max(), found.clock == VINTAGE
     eras = np.unique(table[:, :2], axis=0)
@@ -41,4 +43,4 @@ def draw_eras(ax: "Axes", group: GroupFindings, found: ClockEffect) -> "Axes":
     title = "Hazard by year of installation" if is_vintage else "Hazard by calendar period"
     title += f", with {format_percent(1 - signif)} intervals"
     rate_label = style.rate_axis(ax.yaxis, "Failures", group.ages)
-    return style.finish(ax, title, style.age_label(group.lifetimes.origin), rate_label)
+    return panel.finish(title, style.age_label(group.lifetimes.origin), rate_label)

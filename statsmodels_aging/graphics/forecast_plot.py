@@ -12,16 +12,14 @@ if TYPE_CHECKING:
 
 
 def plot_forecast(forecast: Forecast, ax: "Axes | None") -> "Axes":
-    ax = style.axes(ax)
+    panel = style.Panel(ax)
     expected, lower, upper = np.pad(forecast._path, [(0, 0), (1, 0)])
-    times, color = np.linspace(0, forecast.horizon, len(expected)), style.PALETTE[len(ax.lines) % 8]
-    frame = style.Frame(ax)
-    ax.plot(times, expected, color=color, lw=2, label="expected")
-    ax.fill_between(
-        times, lower, upper, color=color, alpha=0.15, lw=0, label=f"{forecast._level} limits"
-    )
-    frame.show((0, forecast.horizon), (0, 1.05 * max(upper[-1], expected[-1], 1)))
-    ax.locator_params(axis="y", integer=True)
+    times = np.linspace(0, forecast.horizon, len(expected))
+    (color,) = panel.colors(["expected"])
+    panel.curve(times, expected, "expected", color)
+    panel.band(times, lower, upper, color, label=f"{forecast._level} limits")
+    panel.show((0, forecast.horizon), (0, 1.05 * max(upper[-1], expected[-1], 1)))
+    panel.ax.locator_params(axis="y", integer=True)
     unit = f" ({style.literal(forecast._time_unit)})" if forecast._time_unit else ""
     title = f"Forecast for {style.literal(forecast._period)}"
-    return style.finish(ax, title, f"Time from now{unit}", "Failures so far")
+    return panel.finish(title, f"Time from now{unit}", "Failures so far")

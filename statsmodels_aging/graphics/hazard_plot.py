@@ -12,7 +12,7 @@ from statsmodels_aging.declaring import shows_options
 from statsmodels_aging.errors import AgingWarning, check_between, check_choice
 from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
-from statsmodels_aging.graphics.traces import Trace, Traces, read_groups
+from statsmodels_aging.graphics.traces import Overlay, Trace, read_groups
 from statsmodels_aging.hazard.clock_tables import VINTAGE
 from statsmodels_aging.hazard.constancy import TOLERANCE
 from statsmodels_aging.hazard.models import model_hazard
@@ -85,17 +85,16 @@ def plot_hazard(
     """
     names = _model_names(models)
     groups = read_groups(durations, event_observed, columns, options, with_tests=True)
-    ax = style.axes(ax)
-    traces = Traces.of(groups, ax, label, color)
     max_age = math.inf if max_age is None else check_between("max_age", max_age, 0)
-    draw_hazards(ax, traces, markers=markers, max_age=max_age)
+    panel = Overlay(ax, groups, label, color)
+    ax = draw_hazards(panel, markers=markers, max_age=max_age)
     if useful_life is not False or max_hazard is not None:
         tolerance = TOLERANCE if isinstance(useful_life, bool) else useful_life
-        _mark_useful_life(ax, traces, tolerance, max_hazard)
+        _mark_useful_life(panel, tolerance, max_hazard)
     if at_risk_counts:
-        _print_at_risk(ax, traces)
-    for trace in traces.drawn if names else ():
-        _draw_models(ax, trace, names, traces.is_alone, says_why=not isinstance(models, bool))
+        _print_at_risk(panel)
+    for trace in panel.traces if names else ():
+        _draw_models(panel, trace, names, says_why=not isinstance(models, bool))
     style.legend(ax, is_narrow=at_risk_counts)
     return ax
 
@@ -109,9 +108,7 @@ def _model_names(models: bool | str | Sequence[str] | None) -> list[str]:
     return names
 
 
-def _draw_models(
-    ax: "Axes", trace: Trace, names: Sequence[str], is_alone: bool, says_why: bool
-) -> None:
+def _draw_models(panel: Overlay, trace: Trace, names: Sequence[str], says_why: bool) -> None:
     group = trace.group
     ages = group.curve["age"].to_numpy()
     ages = ages[ages > 0]
@@ -124,49 +121,45 @@ def _draw_models(
                 warnings.warn(text, AgingWarning, stacklevel=3)
             continue
         position = list(FAMILIES).index(model)
-        ax.plot(
+        panel.ax.plot(
             ages, model_hazard(group.design, fitter, ages), lw=1.3,
-            color=style.PALETTE[position + 1] if is_alone else trace.color,
+            color=style.PALETTE[position + 1] if panel.is_alone else trace.color,
             ls=style.DASHES[1 + position % (len(style.DASHES) - 1)],
             label=f"{trace.label}, {model}" if trace.label else model,
         )  # fmt: skip
 
 
 def draw_hazards(
-    ax: "Axes",
-    traces: Traces,
+    panel: Overlay,
     among: Sequence[GroupFindings] = (),
     title: str = "Hazard",
     markers: bool = True,
     max_age: float = math.inf,
 ) -> "Axes":
-    """The scales are those that suit all the groups `among` which these stand."""
-    frame, first = style.Frame(ax), traces.first
+    """With `among`, the scales suit all those groups, so that their panels can be compared."""
+    ax, first = panel.ax, panel.first
     band = f"{format_percent(1 - first.settings.signif)} band"
-    for trace in traces.drawn:
+    for trace in panel.traces:
         group, curve = trace.group, trace.group.curve
-        label = f"{trace.label}: {short_verdict(group)}" if traces.n_groups > 1 else trace.label
-        ax.plot(curve["age"], curve["hazard"], zorder=3, **trace.line(label or "smoothed hazard"))
-        if traces.has_bands:
-            ax.fill_between(
-                curve["age"], curve["lower"], curve["upper"], color=trace.color, alpha=0.15, lw=0,
-                label=None if trace.label else band,
-            )  # fmt: skip
-    if not traces.drawn[0].label:
+        label = f"{trace.label}: {short_verdict(group)}" if len(panel.groups) > 1 else trace.label
+        panel.draw(trace, curve["age"], curve["hazard"], label or "smoothed hazard", zorder=3)
+        if panel.has_bands:
+            name = None if trace.label else band
+            panel.band(curve["age"], curve["lower"], curve["upper"], trace.color, label=name)
+    if not panel.is_labeled:
         periods = first.design.periods
         rate = periods.failures.sum() / periods.exposure.sum()
         ax.plot(periods.edges[[0, -1]], [rate, rate], label="constant hazard", **style.CONSTANT)
-    for trace in traces.drawn if markers else ():
+    for trace in panel.traces if markers else ():
         _mark_trends(ax, trace, max_age)
-    _scale(ax, frame, among or [trace.group for trace in traces.drawn], max_age)
+    _scale(panel, among or [trace.group for trace in panel.traces], max_age)
 
-    if traces.drawn[0].label and traces.has_bands:
+    if panel.is_labeled and panel.has_bands:
         title += f", with {band}s"
-    if traces.is_alone and first.is_not_age:
+    if panel.is_alone and first.is_not_age:
         cause = "vintage" if first.clocks[0].clock == VINTAGE else "the calendar"
         title += f"\n(by age alone: {cause} explains the change)"
-    rate_label = style.rate_axis(ax.yaxis, "Failures", first.ages)
-    return style.finish(ax, traces.title(title), traces.age_label, rate_label)
+    return panel.finish(title, panel.age_label, style.rate_axis(ax.yaxis, "Failures", first.ages))
 
 
 def _mark_trends(ax: "Axes", trace: Trace, max_age: float) -> None:
@@ -182,24 +175,23 @@ def _mark_trends(ax: "Axes", trace: Trace, max_age: float) -> None:
         )  # fmt: skip
 
 
-def _mark_useful_life(
-    ax: "Axes", traces: Traces, tolerance: float, max_hazard: float | None
-) -> None:
-    for trace in traces.drawn:
+def _mark_useful_life(panel: Overlay, tolerance: float, max_hazard: float | None) -> None:
+    for trace in panel.traces:
         age, ages = trace.group.useful_life(tolerance, max_hazard), trace.group.ages
         text = style.literal(ages.text(age, math.floor)) if age > 0 else "none is shown"
         label = ", ".join(filter(None, [trace.label, f"useful life: {text}"]))
-        ax.axvline(age, color=trace.color, ls=":", lw=1.5 * (age > 0), label=label)
+        panel.ax.axvline(age, color=trace.color, ls=":", lw=1.5 * (age > 0), label=label)
     if max_hazard is not None:
-        ax.axhline(max_hazard, color=style.WEAR_OUT, ls="-.", lw=1, label="the limit")
+        panel.ax.axhline(max_hazard, color=style.WEAR_OUT, ls="-.", lw=1, label="the limit")
 
 
-def _print_at_risk(ax: "Axes", traces: Traces) -> None:
+def _print_at_risk(panel: Overlay) -> None:
     """A row for each curve, between the ticks and the label of the axis."""
+    ax = panel.ax
     young, old = ax.get_xlim()
     ages = np.array([age for age in ax.get_xticks() if young <= age <= old])
     ax.set_xticks(ages)
-    for row, trace in enumerate(traces.drawn):
+    for row, trace in enumerate(panel.traces):
         below = -_ROW_HEIGHT * (row + 2.3)
         look = {"textcoords": "offset points", "color": trace.color, "size": 9}
         name = f"{trace.label} at risk".strip()
@@ -207,10 +199,10 @@ def _print_at_risk(ax: "Axes", traces: Traces) -> None:
         for age, count in zip(ages, at_risk(trace.group.lifetimes, ages), strict=True):
             place = ("data", "axes fraction")
             ax.annotate(f"{count:,.0f}", (age, 0), (0, below), place, ha="center", **look)
-    ax.xaxis.labelpad += _ROW_HEIGHT * len(traces.drawn)
+    ax.xaxis.labelpad += _ROW_HEIGHT * len(panel.traces)
 
 
-def _scale(ax: "Axes", frame: style.Frame, groups: Sequence[GroupFindings], max_age: float) -> None:
+def _scale(panel: Overlay, groups: Sequence[GroupFindings], max_age: float) -> None:
     # Each curve keeps its first point past the last age, so that it runs to the edge.
     curves = [group.curve[: group.curve["age"].searchsorted(max_age) + 1] for group in groups]
     right = max_age if max_age < math.inf else 1.02 * max(c["age"].iloc[-1] for c in curves)
@@ -224,14 +216,14 @@ def _scale(ax: "Axes", frame: style.Frame, groups: Sequence[GroupFindings], max_
     usual_band = max(curve["upper"].median() for curve in curves)
     top = min(max(curve["upper"].max() for curve in curves), _HEADROOM * max(highest, usual_band))
     typical = min(_mean_over_ages(group) for group in groups)
-    if frame.is_new and highest > _WIDE_RANGE * typical:
-        ax.set_yscale("log")
-    if ax.get_yscale() != "log":
-        frame.show((0, right), (0, 1.05 * top))
+    if panel.is_new and highest > _WIDE_RANGE * typical:
+        panel.ax.set_yscale("log")
+    if panel.ax.get_yscale() != "log":
+        panel.show((0, right), (0, 1.05 * top))
         return
     lowest = max(min(curve["hazard"].min() for curve in curves), typical / _WIDE_RANGE)
-    frame.show((0, right), (lowest / _HEADROOM**2, top))
-    style.log_ticks(ax.yaxis)
+    panel.show((0, right), (lowest / _HEADROOM**2, top))
+    style.log_ticks(panel.ax.yaxis)
 
 
 def _mean_over_ages(group: GroupFindings) -> float:

@@ -126,7 +126,7 @@ def table(rows: Sequence[Sequence[str]], headers: Sequence[str], kind: str = "ta
     return block(kind, [html_table(rows, [text(header) for header in headers])])
 
 
-def image(draw: Callable[["Axes"], object], description: str, height: float = _PLOT_HEIGHT) -> str:
+def image(draw: Callable[["Axes"], object], height: float = _PLOT_HEIGHT) -> str:
     """One plot. Its margins are worked out here, since a layout pass would double the wait."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
@@ -145,4 +145,5 @@ def image(draw: Callable[["Axes"], object], description: str, height: float = _P
     with rc_context(_SVG):  # type: ignore[arg-type]
         figure.savefig(buffer := io.BytesIO(), format="svg", metadata={"Date": None})
     content = base64.b64encode(buffer.getvalue()).decode()
-    return f'<img alt="{text(description)}" src="data:image/svg+xml;base64,{content}">'
+    title = ax.get_title().replace(r"\$", "$")
+    return f'<img alt="{text(title)}" src="data:image/svg+xml;base64,{content}">'

@@ -4,9 +4,11 @@ import math
 from collections.abc import Callable, Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.graphics import style
-from statsmodels_aging.graphics.cost_curve import has_cost_curve, plot_replacement
+from statsmodels_aging.graphics.cost_curve import plot_replacement
 from statsmodels_aging.graphics.diagnostics import (
     draw_cumulative_hazard,
     draw_mean_residual_life,
@@ -18,7 +20,7 @@ from statsmodels_aging.graphics.hazard_plot import draw_hazards
 from statsmodels_aging.graphics.probability import draw_probability
 from statsmodels_aging.graphics.stakes import MOST_COMPARED, draw_comparison
 from statsmodels_aging.graphics.traces import (
-    Traces,
+    Overlay,
     age_differently,
     pooled_group,
     short_names,
@@ -39,7 +41,7 @@ _MOST_IN_FULL, _GRID_COLUMNS = 4, 6
 # In inches.
 _SMALL_PANEL, _LEAST_HEIGHT = (2.3, 1.8), 5
 
-View = Callable[["Axes", Traces], object]
+View = Callable[[Overlay], object]
 
 
 def plot_report(
@@ -47,14 +49,11 @@ def plot_report(
 ) -> "Figure":
     tested = in_natural_order(tested_groups(report))
     drawn = tested if groups is None else _chosen(tested, groups)
-    if figure is None:
-        from statsmodels_aging.graphics.notebook import new_figure
-
-        figure = new_figure()
+    figure = figure or style.new_figure()
     if groups is None and len(drawn) > _MOST_IN_FULL:
         _draw_many(figure, report, drawn)
     else:
-        _draw_in_full(figure, report, drawn, _fleet_views(report, drawn))
+        _draw_in_full(figure, report, drawn)
     return figure
 
 
@@ -69,63 +68,60 @@ def _chosen(tested: Sequence[GroupFindings], groups: Any) -> list[GroupFindings]
     return [by_label[label] for label in wanted]
 
 
-def _draw_cost(ax: "Axes", traces: Traces) -> None:
-    assert traces.first.advice
-    plot_replacement(traces.first.advice, ax)
+def _draw_cost(panel: Overlay) -> None:
+    assert panel.first.advice
+    plot_replacement(panel.first.advice, panel.ax)
 
 
-def _eras_of(group: GroupFindings | None) -> list[View]:
-    if group is None or (clock := telling_clock(group)) is None:
-        return []
-    return [lambda ax, _: draw_eras(ax, group, clock)]
+def supporting_views(group: GroupFindings) -> list[View]:
+    """The plots that a group's answer rests on, besides its hazard."""
+    views: list[View] = [draw_eras] if telling_clock(group) else []
+    if group.advice and np.isfinite(group.advice.cost_curve).any():
+        views.append(_draw_cost)
+    return views
 
 
-def _fleet_views(report: AgingReport, drawn: Sequence[GroupFindings]) -> list[View]:
-    """What goes above the groups' own rows."""
-    if len(drawn) == 1:
-        return []
-    if report.are_modes:
-        return [draw_hazards, draw_probability]
-    eras = _eras_of(pooled_group(report))
-    return [draw_hazards, *eras] if eras else []
+def fleet_eras(report: AgingReport) -> list[tuple[View, Sequence[GroupFindings]]]:
+    """The plot of all the groups' vintages or calendar periods, if the answer names those."""
+    pooled = pooled_group(report)
+    return [(draw_eras, [pooled])] if pooled and telling_clock(pooled) else []
 
 
 def _views(group: GroupFindings, among: Sequence[GroupFindings]) -> list[View]:
-    """The three views that follow the hazard. The last suit the data."""
-    special = _eras_of(group)
-    if group.advice and has_cost_curve(group.advice):
-        special.append(_draw_cost)
-    if not special:
+    """The three views that follow the hazard."""
+    if not (last := supporting_views(group)):
         has_lives = all(is_informative(other.design) for other in among)
-        special = [draw_mean_residual_life if has_lives else draw_cumulative_hazard]
+        last = [draw_mean_residual_life if has_lives else draw_cumulative_hazard]
     usual: list[View] = [draw_probability, draw_ttt]
-    return usual[: 3 - len(special)] + special
+    return usual[: 3 - len(last)] + last
 
 
-def _draw_in_full(
-    figure: "Figure", report: AgingReport, drawn: Sequence[GroupFindings], above: Sequence[View]
-) -> None:
+def _draw_in_full(figure: "Figure", report: AgingReport, drawn: Sequence[GroupFindings]) -> None:
+    """A row for each group, beneath one that overlays them if they are modes or have eras."""
+    above: list[tuple[View, Sequence[GroupFindings]]] = []
+    if len(drawn) > 1:
+        above = [(draw_probability, drawn)] if report.are_modes else fleet_eras(report)
     rows, columns = (2, 2) if len(drawn) == 1 else (1, 4)
-    count = len(drawn) + bool(above)
+    count = len(drawn) + len(above)
     figure.set_size_inches(style.PANEL[0] * columns, style.PANEL[1] * rows * count)
     parts = list(figure.subfigures(count, 1, squeeze=False)[:, 0])
-    if above:
-        for ax, view in zip(parts.pop(0).subplots(1, len(above)), above, strict=True):
-            view(ax, Traces.of(drawn, ax))
+    for view, groups in above:
+        left, right = parts.pop(0).subplots(1, 2)
+        draw_hazards(Overlay(left, drawn))
+        view(Overlay(right, groups))
     alike: dict[View, list[Axes]] = {}
     for group, part in zip(drawn, parts, strict=True):
         name = style.literal(group.name or group.lifetimes.origin.label)
         part.suptitle(f"{name}: {verdict_with_pvalue(group)}", fontweight="bold", fontsize=13)
         first, *others = part.subplots(rows, columns).ravel()
-        traces = Traces.of([group], first)
-        draw_hazards(first, traces, among=drawn)
+        draw_hazards(Overlay(first, [group]), among=drawn)
         for ax, view in zip(others, _views(group, drawn), strict=True):
-            view(ax, traces)
+            view(Overlay(ax, [group]))
             alike.setdefault(view, []).append(ax)
-    for view, panels in alike.items():
+    for panels in alike.values():
         _share_scales(panels)
-        for ax in panels if view is _draw_cost else ():
-            ax.set_ylabel(style.rate_axis(ax.yaxis, "Cost", drawn[0].ages))
+    for ax in alike.get(_draw_cost, ()):
+        ax.set_ylabel(style.rate_axis(ax.yaxis, "Cost", drawn[0].ages))
 
 
 def _share_scales(panels: Sequence["Axes"]) -> None:
@@ -140,7 +136,7 @@ def _share_scales(panels: Sequence["Axes"]) -> None:
 def _draw_many(figure: "Figure", report: AgingReport, tested: Sequence[GroupFindings]) -> None:
     """Each group's hazard on one scale, in order of what is at stake, beside their comparison."""
     in_order, pooled = ranked(tested), pooled_group(report)
-    drawn, eras = in_order[:MOST_COMPARED], _eras_of(pooled)
+    drawn, eras = in_order[:MOST_COMPARED], fleet_eras(report)
     columns = min(math.ceil(math.sqrt(len(drawn))), _GRID_COLUMNS)
     rows = math.ceil(len(drawn) / columns)
     widths = [_SMALL_PANEL[0] * columns, *[style.PANEL[0]] * (1 + len(eras))]
@@ -148,7 +144,7 @@ def _draw_many(figure: "Figure", report: AgingReport, tested: Sequence[GroupFind
     grid, side, *more = figure.subfigures(1, len(widths), squeeze=False, width_ratios=widths)[0]
     for position, (group, name) in enumerate(zip(drawn, short_names(drawn), strict=True)):
         ax = grid.add_subplot(rows, columns, position + 1)
-        draw_hazards(ax, Traces.of([group], ax), among=drawn)
+        draw_hazards(Overlay(ax, [group]), among=drawn)
         rate_label = ax.get_ylabel()
         if legend := ax.get_legend():
             legend.remove()
@@ -159,11 +155,11 @@ def _draw_many(figure: "Figure", report: AgingReport, tested: Sequence[GroupFind
         is_lowest = position + columns >= len(drawn)
         ax.tick_params(labelsize=8, labelleft=position % columns == 0, labelbottom=is_lowest)
     key = "Dashes: a constant hazard. Shade: the band. Triangles: a rise or fall has begun."
-    grid.supxlabel(f"{Traces.of(drawn, ax).age_label}\n{key}", fontsize=10)
+    grid.supxlabel(f"{Overlay(ax, drawn).age_label}\n{key}", fontsize=10)
     grid.supylabel(rate_label, fontsize=10)
     draw_comparison(side.subplots(), in_order)
-    for part, view in zip(more, eras, strict=True):
-        view(ax := part.subplots(), Traces.of(drawn, ax))
+    for part, (view, groups) in zip(more, eras, strict=True):
+        view(Overlay(part.subplots(), groups))
 
     title = style.literal(f"{drawn[0].lifetimes.origin.label}, by {report.group_name}")
     if len(drawn) < len(tested):

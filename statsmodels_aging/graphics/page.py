@@ -7,18 +7,15 @@ holds no Python. Only the plots depend on the kind of report.
 import os
 from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import Any
 
 from statsmodels_aging.graphics import markup
-from statsmodels_aging.graphics.cost_curve import has_cost_curve, plot_replacement
-from statsmodels_aging.graphics.eras import draw_eras
 from statsmodels_aging.graphics.hazard_plot import draw_hazards
+from statsmodels_aging.graphics.overview import View, fleet_eras, supporting_views
 from statsmodels_aging.graphics.probability import draw_probability
 from statsmodels_aging.graphics.repair_plot import draw_machines, draw_parts
 from statsmodels_aging.graphics.stakes import MOST_COMPARED, draw_comparison
-from statsmodels_aging.graphics.traces import Traces, age_differently, pooled_group
+from statsmodels_aging.graphics.traces import Overlay, age_differently, pooled_group
 from statsmodels_aging.repairs.answers import ranked
-from statsmodels_aging.repairs.component import Component
 from statsmodels_aging.repairs.repair_result import RepairReport
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.answer import Answer, Depth, Kind, Line, Table
@@ -40,7 +37,9 @@ def write_page(report: Report, path: str | os.PathLike[str] | None, title: str |
 
     def plots_of(group: GroupFindings | None, among: Sequence[GroupFindings] = ()) -> list[str]:
         component = next((each for each in components if each.parts is group), None)
-        return _log_plots(component) if component else _sample_plots(group, among)
+        if component is None:
+            return _sample_plots(group, among)
+        return [markup.image(partial(draw, component)) for draw in (draw_machines, draw_parts)]
 
     if not answer.members:
         plots = plots_of(answer.group)
@@ -48,9 +47,7 @@ def write_page(report: Report, path: str | os.PathLike[str] | None, title: str |
         plots = _comparison_plots(report, tested)
     else:
         plots = [
-            markup.image(partial(draw_parts, c), "Hazard")
-            for c in ranked(components)
-            if c.parts in plotted
+            markup.image(partial(draw_parts, c)) for c in ranked(components) if c.parts in plotted
         ]
     body, members = _body(answer, plots), []
     for row, member in enumerate(answer.members, 1):
@@ -120,45 +117,27 @@ def _ranking(table: Table) -> list[str]:
     return [*parts, markup.paragraph(table.caption, "quiet")]
 
 
-def _hazard_plot(groups: Sequence[GroupFindings], **options: Any) -> str:
-    return markup.image(lambda ax: draw_hazards(ax, Traces.of(groups, ax), **options), "Hazard")
+def _plot(view: View, groups: Sequence[GroupFindings]) -> str:
+    return markup.image(lambda ax: view(Overlay(ax, groups)))
 
 
-def _era_plots(group: GroupFindings | None) -> list[str]:
-    if group is None or (clock := telling_clock(group)) is None:
-        return []
-    return [markup.image(lambda ax: draw_eras(ax, group, clock), f"Hazard by {clock.clock}")]
-
-
-def _sample_plots(group: GroupFindings | None, among: Sequence[GroupFindings] = ()) -> list[str]:
+def _sample_plots(group: GroupFindings | None, among: Sequence[GroupFindings]) -> list[str]:
     """The hazard, beside whatever else the answer rests on or, failing that, the Weibull plot."""
     if group is None or not group.is_tested:
         return []
-    others, advice = _era_plots(group), group.advice
-    if advice and has_cost_curve(advice):
-        others.append(markup.image(lambda ax: plot_replacement(advice, ax), "Cost by age"))
-    if not others:
-        name = "Weibull probability plot"
-        others = [markup.image(lambda ax: draw_probability(ax, Traces.of([group], ax)), name)]
-    return [_hazard_plot([group], among=among), *others]
+    views: list[View] = [partial(draw_hazards, among=among)]
+    views += supporting_views(group) or [draw_probability]
+    return [_plot(view, [group]) for view in views]
 
 
 def _comparison_plots(report: AgingReport, tested: Sequence[GroupFindings]) -> list[str]:
     pooled, plots = pooled_group(report), []
     if len(tested) > 1:
         height = max(_ROW_HEIGHT * min(len(tested), MOST_COMPARED), _LEAST_HEIGHT)
-        plots = [markup.image(lambda ax: draw_comparison(ax, tested), "Comparison", height)]
+        plots = [markup.image(lambda ax: draw_comparison(ax, tested), height)]
     if pooled and not age_differently(report):
-        plots.append(_hazard_plot([pooled], title="Hazard of all the groups together"))
+        title = "Hazard of all the groups together"
+        plots.append(_plot(partial(draw_hazards, title=title), [pooled]))
     elif tested:
-        plots.append(_hazard_plot(tested))
-    return plots + _era_plots(pooled)
-
-
-def _log_plots(component: Component) -> list[str]:
-    return [
-        markup.image(partial(draw_machines, component), "A machine's failures so far, by its age"),
-        markup.image(
-            partial(draw_parts, component), "The parts' hazard, by the time since a repair"
-        ),
-    ]
+        plots.append(_plot(draw_hazards, tested))
+    return plots + [_plot(*eras) for eras in fleet_eras(report)]

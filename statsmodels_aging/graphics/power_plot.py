@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from statsmodels_aging.graphics import style
-from statsmodels_aging.graphics.traces import colors_for, curve_options, visible
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,26 +40,25 @@ def plot_power(
     """
     if not {"test", "distribution", "nobs", "power", "se"} <= set(getattr(table, "columns", ())):
         raise ValueError("plot_power takes the table that power returns: plot_power(power(...)).")
-    ax = style.axes(ax)
+    panel = style.Panel(ax)
     tests, lives = (list(table[name].unique()) for name in ("test", "distribution"))
-    colors = colors_for(tests, color, ax)
+    ax, colors = panel.ax, panel.colors(tests, color)
     for (test, life), rows in table.groupby(["test", "distribution"], sort=False):
         rows, own = rows.sort_values("nobs"), colors[tests.index(test)]
         name = style.literal(test if label is None else f"{label}, {test}")
-        options = curve_options(visible(name), own) | _pattern(lives.index(life))
-        ax.plot(rows["nobs"], rows["power"], **options)
+        panel.curve(rows["nobs"], rows["power"], name, own, **_pattern(lives.index(life)))
         low, high = rows["power"] - 2 * rows["se"], rows["power"] + 2 * rows["se"]
-        ax.fill_between(rows["nobs"], low, high, color=own, alpha=0.15, lw=0)
+        panel.band(rows["nobs"], low, high, own)
     for position, life in enumerate(lives if len(lives) > 1 else ()):
-        ax.plot([], [], color="gray", label=visible(style.literal(life, 56)), **_pattern(position))
+        name = style.visible(style.literal(life, 56))
+        ax.plot([], [], color="gray", label=name, **_pattern(position))
     if target is not None:
         ax.axhline(target, lw=0.8, color=style.REFERENCE, label=f"power {target:g}")
     ax.set_ylim(0, 1.02)
     title = f"Power against {style.literal(lives[0])}" if len(lives) == 1 else "Power"
-    return style.finish(ax, title, "Units on test", "Chance of detecting the change")
+    return panel.finish(title, "Units on test", "Chance of detecting the change")
 
 
 def _pattern(position: int) -> dict[str, Any]:
     """The dashes and marker of a distribution."""
-    dashes, marker = style.DASHES[position % len(style.DASHES)], "osD^v"[position % 5]
-    return {"ls": dashes, "marker": marker, "ms": 4, "lw": 1.5}
+    return {"ls": style.dashes(position), "marker": "osD^v"[position % 5], "ms": 4, "lw": 1.5}

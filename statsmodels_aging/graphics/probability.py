@@ -12,7 +12,7 @@ from statsmodels_aging.declaring import shows_options
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import format_estimate, format_rough
 from statsmodels_aging.graphics import style
-from statsmodels_aging.graphics.traces import Trace, Traces, read_groups
+from statsmodels_aging.graphics.traces import Overlay, Trace, read_groups
 from statsmodels_aging.hazard.trends import FALLING, RISING
 from statsmodels_aging.options import GroupPlotOptions
 from statsmodels_aging.report.findings import GroupFindings
@@ -63,8 +63,7 @@ def plot_probability(
     Axes
     """
     groups = read_groups(durations, event_observed, columns, options, with_tests=True)
-    ax = style.axes(ax)
-    return draw_probability(ax, Traces.of(groups, ax, label, color))
+    return draw_probability(Overlay(ax, groups, label, color))
 
 
 def _height(percent: Any) -> Array:
@@ -96,28 +95,28 @@ def _points(design: Design) -> tuple[Array, Array]:
     return ages[rows], percent[rows]
 
 
-def draw_probability(ax: "Axes", traces: Traces) -> "Axes":
-    frame = style.Frame(ax)
+def draw_probability(panel: Overlay) -> "Axes":
+    ax, first = panel.ax, panel.first
     ax.set_xscale("log")
     ax.set_yscale("function", functions=(_height, _percent))
-    drawn = [_draw(ax, trace, _MARKERS[i]) for i, trace in enumerate(traces.drawn)]
+    drawn = [_draw(panel, trace, _MARKERS[i]) for i, trace in enumerate(panel.traces)]
     ages, percent = np.concatenate(drawn, axis=1)
     heights = _height([percent.min(), percent.max()]) + np.array([-1, 1]) * _HEIGHT_MARGIN
     ax.set_yticks(_PERCENTS, [f"{percent:g}" for percent in _PERCENTS])
-    frame.show((ages.min() / _AGE_MARGIN, ages.max() * _AGE_MARGIN), list(_percent(heights)))
+    panel.show((ages.min() / _AGE_MARGIN, ages.max() * _AGE_MARGIN), list(_percent(heights)))
     style.log_ticks(ax.xaxis)
     ax.grid(color=style.BAND, lw=0.5)
     ax.set_axisbelow(True)
-    failed, first = "Percent failed", traces.first
-    if any(trace.group.design.periods.edges[0] for trace in traces.drawn):
+    failed = "Percent failed"
+    if any(trace.group.design.periods.edges[0] for trace in panel.traces):
         entry = first.ages.text(first.design.periods.edges[0])
-        failed += f" since {style.literal(entry) if traces.is_alone else 'the first entry'}"
-    return style.finish(ax, traces.title("Weibull probability plot"), traces.age_label, failed)
+        failed += f" since {style.literal(entry) if panel.is_alone else 'the first entry'}"
+    return panel.finish("Weibull probability plot", panel.age_label, failed)
 
 
-def _draw(ax: "Axes", trace: Trace, marker: str) -> Array:
+def _draw(panel: Overlay, trace: Trace, marker: str) -> Array:
     """Returns the ages and the percents that must be in view."""
-    group = trace.group
+    ax, group = panel.ax, trace.group
     ages, percent = _points(group.design)
     label = None if trace.label else "failures"
     ax.plot(ages, percent, marker, color=trace.color, ms=4, mfc="none", alpha=0.8, label=label)
@@ -125,7 +124,7 @@ def _draw(ax: "Axes", trace: Trace, marker: str) -> Array:
     line = np.geomspace(ages.min(initial=oldest) / _AGE_MARGIN, oldest * _AGE_MARGIN)
     line = line[line > entry]
     fitted = _fitted_percent(group, line, entry)
-    ax.plot(line, fitted, **trace.line(_fit_label(trace)))
+    panel.draw(trace, line, fitted, _fit_label(trace))
     in_view = [*zip(ages, percent, strict=True), *_mark_life(ax, trace)]
     return np.transpose(in_view or [*zip(line, fitted, strict=True)])
 

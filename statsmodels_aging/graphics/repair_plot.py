@@ -8,7 +8,7 @@ import numpy as np
 from statsmodels_aging.formatting import format_percent, label_text
 from statsmodels_aging.graphics import style
 from statsmodels_aging.graphics.hazard_plot import draw_hazards
-from statsmodels_aging.graphics.traces import Traces
+from statsmodels_aging.graphics.traces import Overlay
 from statsmodels_aging.repairs.answers import ranked
 from statsmodels_aging.repairs.component import Component
 from statsmodels_aging.repairs.mean_failures import mean_failures
@@ -22,11 +22,8 @@ _MOST_ROWS = 8
 
 
 def plot_repairs(report: RepairReport, figure: "Figure | None" = None) -> "Figure":
-    if figure is None:
-        from statsmodels_aging.graphics.notebook import new_figure
-
-        figure = new_figure()
     shown = ranked(report._components)[:_MOST_ROWS]
+    figure = figure or style.new_figure()
     figure.set_size_inches(2 * style.PANEL[0], len(shown) * style.PANEL[1])
     rows = figure.subplots(len(shown), 2, squeeze=False)
     for component, (machines, parts) in zip(shown, rows, strict=True):
@@ -56,18 +53,17 @@ def draw_machines(component: Component, ax: "Axes") -> "Axes":
         for name in ("mean", "lower", "upper")
     )
     label = "failures" if history.n_machines == 1 else "mean"
-    ax.step(places, mean, where="post", color=style.DATA, lw=2, label=label, zorder=3)
+    panel = style.Panel(ax)
+    panel.curve(places, mean, label, style.DATA, drawstyle="steps-post", zorder=3)
     interval = f"{format_percent(1 - signif)} interval"
-    ax.fill_between(
-        places, lower, upper, step="post", color=style.DATA, alpha=0.15, lw=0, label=interval
-    )
+    panel.band(places, lower, upper, style.DATA, step="post", label=interval)
     rate = history.counts.sum() / np.sum(history.end - history.start)
     steady = [0, rate * (ages[-1] - ages[0])]
     ax.plot(places[[0, -1]], steady, label="steady rate", **style.CONSTANT)
     ax.set(xlim=places[[0, -1]], ylim=(0, None))
     clock = style.with_unit("Age of the machine", history.origin)
     on_calendar = history.epoch is not None
-    style.finish(ax, title, "Date" if on_calendar else clock, "Failures so far, per machine")
+    panel.finish(title, "Date" if on_calendar else clock, "Failures so far, per machine")
     if on_calendar:
         locator = AutoDateLocator(minticks=3, maxticks=7)
         ax.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
@@ -79,7 +75,7 @@ def draw_parts(component: Component, ax: "Axes") -> "Axes":
     title = _title(component, "Parts", parts.verdict)
     if not parts.is_tested:
         return _say(ax, title, "The log has too few failures to show the parts' hazard.")
-    draw_hazards(ax, Traces.of([parts], ax), title=title)
+    draw_hazards(Overlay(ax, [parts]), title=title)
     if history.shows_repairs:
         clock = "Age of the part" if history.n_planned else "Time since repair"
         ax.set_xlabel(style.with_unit(clock, history.origin))

@@ -30,20 +30,20 @@ _LONGEST_BAR = 0.75
 
 def draw_comparison(ax: "Axes", groups: Sequence[GroupFindings]) -> "Axes":
     """The savings of ranked groups or, if none has one, how much their hazards change."""
-    shown = groups[:MOST_COMPARED]
+    panel, shown = style.Panel(ax), groups[:MOST_COMPARED]
     ax.set_yticks(range(len(shown)), short_names(shown), fontsize=9)
     ax.tick_params(axis="y", length=0)
     ax.set_ylim(len(shown) - 0.4, -0.6)
     part = f"\nThe first {len(shown)} of {len(groups):,}" if len(shown) < len(groups) else ""
     if any(map(at_stake, shown)):
         _draw_savings(ax, shown)
-        style.finish(ax, f"What the advice surely saves{part}", "", "")
+        panel.finish(f"What the advice surely saves{part}", "", "")
         ax.set_xlabel(style.rate_axis(ax.xaxis, "Cost saved", shown[0].ages))
         return ax
     _draw_ratios(ax, shown)
     level = format_percent(1 - shown[0].settings.signif)
     title = f"How the hazard changes with age{part}"
-    return style.finish(ax, title, f"Hazard, old over young ({level} interval)", "")
+    return panel.finish(title, f"Hazard, old over young ({level} interval)", "")
 
 
 def _draw_savings(ax: "Axes", groups: Sequence[GroupFindings]) -> None:

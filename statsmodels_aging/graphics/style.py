@@ -1,19 +1,21 @@
-"""What the plots have in common: colors, axes with their units, and the legend."""
+"""What the plots have in common: the panel, its colors, its axes' units, and its legend."""
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from statsmodels_aging.data.origin import Origin
-from statsmodels_aging.formatting import one_line
+from statsmodels_aging.formatting import listing, one_line
 from statsmodels_aging.hazard.ages import AgeScale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
 
 DATA = "#0b5cad"
 REFERENCE = "#555555"
@@ -36,14 +38,96 @@ _HANDLE_WIDTH = 7
 _TICKS_HEIGHT, _LABEL_HEIGHT, _LEGEND_ROW_HEIGHT = 20, 13, 14.5
 # A log axis has ticks at 1, 2 and 5 only between these ratios of its ends.
 _NARROW, _WIDE = 8, 100
+# The group id that marks a main line.
+_CURVE = "trace"
 
 
-def axes(ax: "Axes | None") -> "Axes":
-    if ax is None:
-        import matplotlib.pyplot as plt
+class Panel:
+    """One plot in the making, on the given axes or on new ones.
 
-        ax = plt.subplots(figsize=PANEL, layout="constrained")[1]
-    return ax
+    Several can be drawn in turn on the same axes. Each keeps the earlier ones in view, and takes
+    the next colors.
+    """
+
+    def __init__(self, ax: "Axes | None") -> None:
+        if ax is None:
+            import matplotlib.pyplot as plt
+
+            ax = plt.subplots(figsize=PANEL, layout="constrained")[1]
+        self.ax, self.is_new = ax, not list(ax.lines)
+        self._before = ax.get_xlim(), ax.get_ylim()
+
+    def colors(self, keys: Sequence[Any], color: Any = None) -> list[Any]:
+        """A color for each key, from one color, a list or a mapping. By default, the next ones."""
+        from matplotlib.colors import is_color_like, to_rgba
+
+        if color is None:
+            used = sum(line.get_gid() == _CURVE for line in self.ax.lines)
+            return [PALETTE[(used + i) % len(PALETTE)] for i in range(len(keys))]
+        if isinstance(color, Mapping):
+            colors: list[Any] = [color.get(key) for key in keys]
+        elif is_color_like(color) or isinstance(color, str) or not np.iterable(color):
+            colors = [color] * len(keys)
+        else:
+            colors = list(color)[: len(keys)]
+        if len(colors) < len(keys) or not all(map(is_color_like, colors)):
+            raise ValueError(
+                f"color must be a Matplotlib color, or a list or mapping with one for each of "
+                f"{listing(keys)}, not {color!r}."
+            )
+        return [to_rgba(each) for each in colors]
+
+    def curve(self, x: Any, y: Any, label: str, color: Any, lw: float = 2, **look: Any) -> None:
+        """A main line, which uses up a color."""
+        self.ax.plot(x, y, label=visible(label), color=color, lw=lw, gid=_CURVE, **look)
+
+    def band(self, x: Any, lower: Any, upper: Any, color: Any, **look: Any) -> None:
+        look.setdefault("alpha", 0.15)
+        self.ax.fill_between(x, lower, upper, color=color, lw=0, **look)
+
+    def show(self, x: Sequence[float], y: Sequence[float]) -> None:
+        """Set the limits to hold these values, and whatever the axes showed before."""
+        if not self.is_new:
+            x, y = (*x, *self._before[0]), (*y, *self._before[1])
+        self.ax.set(xlim=(min(x), max(x)), ylim=(min(y), max(y)))
+
+    def finish(self, title: str, xlabel: str, ylabel: str) -> "Axes":
+        ax, lines = self.ax, [textwrap.fill(line, _LINE_WIDTH) for line in title.splitlines()]
+        # A title at a given height spares Matplotlib a search for one.
+        ax.set_title("\n".join(lines), fontsize=_TITLE_SIZE, y=1)
+        ax.set(xlabel=xlabel, ylabel=ylabel)
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.xaxis.set_major_formatter(_tick)
+        if ax.get_xscale() == "linear":
+            ax.locator_params(axis="x", nbins=6)
+        legend(ax)
+        return ax
+
+
+def new_figure() -> "Figure":
+    """A pyplot figure that a notebook shows once, whether or not it is a cell's value."""
+    import matplotlib.pyplot as plt
+
+    figure: Any = plt.figure(layout="constrained")
+    figure._repr_mimebundle_ = partial(_close_if_inline, figure)
+    return figure
+
+
+def _close_if_inline(figure: "Figure", **options: Any) -> None:
+    """A notebook shows a cell's value, and then every figure that pyplot still holds."""
+    import matplotlib.pyplot as plt
+
+    if "inline" in plt.get_backend():
+        plt.close(figure)
+
+
+def dashes(position: int) -> Any:
+    return DASHES[position % len(DASHES)]
+
+
+def visible(label: str) -> str:
+    """Matplotlib leaves a label that starts with an underscore out of the legend."""
+    return f" {label}" if label.startswith("_") else label
 
 
 def literal(text: object, most: int = 70) -> str:
@@ -93,35 +177,6 @@ def log_ticks(axis: "Axis") -> None:
     powers = LogLocator(subs=(1, 2, 5)) if high < _WIDE * low else LogLocator(numticks=7)
     axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5]) if high < _NARROW * low else powers)
     axis.set_minor_locator(NullLocator())
-
-
-class Frame:
-    """Made before drawing, it sets limits that keep in view whatever the axes held already."""
-
-    def __init__(self, ax: "Axes") -> None:
-        self._ax, self.is_new = ax, not list(ax.lines)
-        self._before = ax.get_xlim(), ax.get_ylim()
-
-    def show(self, x: Sequence[float], y: Sequence[float]) -> None:
-        if not self.is_new:
-            x, y = (*x, *self._before[0]), (*y, *self._before[1])
-        self._ax.set(xlim=(min(x), max(x)), ylim=(min(y), max(y)))
-
-
-def finish(ax: "Axes", title: str, xlabel: str, ylabel: str) -> "Axes":
-    # A title at a given height spares Matplotlib a search for one.
-    ax.set_title("\n".join(map(_wrapped, title.splitlines())), fontsize=_TITLE_SIZE, y=1)
-    ax.set(xlabel=xlabel, ylabel=ylabel)
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.xaxis.set_major_formatter(_tick)
-    if ax.get_xscale() == "linear":
-        ax.locator_params(axis="x", nbins=6)
-    legend(ax)
-    return ax
-
-
-def _wrapped(line: str) -> str:
-    return textwrap.fill(line, _LINE_WIDTH)
 
 
 def _entries(ax: "Axes") -> tuple[dict[str, Any], int]:

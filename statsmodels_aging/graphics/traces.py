@@ -2,8 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.formatting import label_text, listing, one_line
@@ -20,76 +19,55 @@ if TYPE_CHECKING:
 # More bands than this hide one another.
 _MOST_BANDS = 4
 _LONGEST_NAME = 26
-_MARK = "trace"
 
 
-@dataclass(frozen=True)
-class Trace:
+class Trace(NamedTuple):
     """One group's curve. `label` is "" for a single sample that was given none."""
 
     group: GroupFindings
     label: str
     color: Any
-    dashes: Any = "-"
-
-    def line(self, label: str) -> dict[str, Any]:
-        return curve_options(label, self.color) | {"ls": self.dashes}
+    dashes: Any
 
 
-@dataclass(frozen=True)
-class Traces:
-    """The curves of one plot, out of `n_groups` that could have been drawn."""
+class Overlay(style.Panel):
+    """A panel with a trace for each group or, if there are too many, for the least p-values."""
 
-    drawn: Sequence[Trace]
-    n_groups: int
-
-    @classmethod
-    def of(
-        cls, groups: Sequence[GroupFindings], ax: "Axes", label: Any = None, color: Any = None
-    ) -> "Traces":
+    def __init__(
+        self,
+        ax: "Axes | None",
+        groups: Sequence[GroupFindings],
+        label: Any = None,
+        color: Any = None,
+    ) -> None:
+        super().__init__(ax)
         strongest = sorted(groups, key=lambda group: group.overall.pvalue)[: len(style.PALETTE)]
         shown = in_natural_order(strongest)
         names = short_names(shown) if len(groups) > 1 else [""]
         if label is not None:
             names = [", ".join(filter(None, [style.literal(label), name])) for name in names]
-        colors = colors_for([group.label for group in shown], color, ax)
-        traces = zip(shown, map(visible, names), colors, dashes_for(colors), strict=True)
-        return cls([Trace(*trace) for trace in traces], len(groups))
+        colors = self.colors([group.label for group in shown], color)
+        # Curves of one color differ in their dashes.
+        dashes = [style.dashes(colors[:i].count(own)) for i, own in enumerate(colors)]
+        self.traces = list(map(Trace, shown, map(style.visible, names), colors, dashes))
+        self.groups, self.first = groups, shown[0]
+        self.is_alone, self.is_labeled = len(shown) == 1, bool(names[0])
+        self.has_bands = len(shown) <= _MOST_BANDS
 
-    @property
-    def first(self) -> GroupFindings:
-        return self.drawn[0].group
-
-    @property
-    def is_alone(self) -> bool:
-        return len(self.drawn) == 1
-
-    @property
-    def has_bands(self) -> bool:
-        return len(self.drawn) <= _MOST_BANDS
-
-    def title(self, title: str) -> str:
-        if len(self.drawn) == self.n_groups:
-            return title
-        which = f"The {len(self.drawn)} of {self.n_groups:,} groups with the least p-values"
-        return f"{title.rstrip()}\n{which}"
+    def draw(self, trace: Trace, x: Any, y: Any, label: str, **look: Any) -> None:
+        self.curve(x, y, label, trace.color, ls=trace.dashes, **look)
 
     @property
     def age_label(self) -> str:
-        adjustments = [trace.group.design.adjustment for trace in self.drawn]
+        adjustments = [trace.group.design.adjustment for trace in self.traces]
         references = {each.reference if each else "" for each in adjustments}
         reference = references.pop() if len(references) == 1 else "its group's typical covariates"
         return style.age_label(self.first.lifetimes.origin, reference)
 
-
-def curve_options(label: str, color: Any) -> dict[str, Any]:
-    """For a plot's main line, which is marked so that the next one gets another color."""
-    return {"color": color, "lw": 2, "label": label, "gid": _MARK}
-
-
-def visible(label: str) -> str:
-    """Matplotlib leaves a label that starts with an underscore out of the legend."""
-    return f" {label}" if label.startswith("_") else label
+    def finish(self, title: str, xlabel: str, ylabel: str) -> "Axes":
+        if (count := len(self.traces)) < len(self.groups):
+            title += f"\nThe {count} of {len(self.groups):,} groups with the least p-values"
+        return super().finish(title, xlabel, ylabel)
 
 
 def short_names(groups: Sequence[GroupFindings]) -> list[str]:
@@ -113,33 +91,6 @@ def short_names(groups: Sequence[GroupFindings]) -> list[str]:
 def _whole_words(shared: str) -> int:
     """The length of shared text, up to its last break between words."""
     return max((i + 1 for i, letter in enumerate(shared) if not letter.isalnum()), default=0)
-
-
-def colors_for(keys: Sequence[Any], color: Any, ax: "Axes") -> list[Any]:
-    """From one color, a list or a mapping. By default, the next ones that the axes lack."""
-    from matplotlib.colors import is_color_like, to_rgba
-
-    if color is None:
-        used = sum(line.get_gid() == _MARK for line in ax.lines)
-        return [style.PALETTE[(used + i) % len(style.PALETTE)] for i in range(len(keys))]
-    if isinstance(color, Mapping):
-        colors: list[Any] = [color.get(key) for key in keys]
-    elif is_color_like(color):
-        colors = [color] * len(keys)
-    else:
-        colors = list(color)[: len(keys)] if hasattr(color, "__iter__") else []
-    is_misspelled = isinstance(color, str) and not is_color_like(color)
-    if is_misspelled or len(colors) < len(keys) or not all(map(is_color_like, colors)):
-        raise ValueError(
-            f"color must be a Matplotlib color, or a list or mapping with one for each of "
-            f"{listing(keys)}, not {color!r}."
-        )
-    return [to_rgba(each) for each in colors]
-
-
-def dashes_for(colors: Sequence[Any]) -> list[Any]:
-    """Curves of one color differ in their dashes."""
-    return [style.DASHES[colors[:i].count(own) % len(style.DASHES)] for i, own in enumerate(colors)]
 
 
 def tested_groups(report: AgingReport) -> list[GroupFindings]:
