@@ -1,4 +1,4 @@
-"""The hazard by age, with its band, the rises and falls that the data show, and fitted models."""
+"""The hazard by age: the smooth curve with its band and marks, or rates within each era."""
 
 import math
 import warnings
@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
+from scipy.special import gammaincinv
 
 from statsmodels_aging.data.recorded import at_risk
 from statsmodels_aging.declaring import shows_options
@@ -21,6 +22,7 @@ from statsmodels_aging.hazard.trends import FALLS, RISES
 from statsmodels_aging.options import GroupPlotOptions
 from statsmodels_aging.report.findings import GroupFindings
 from statsmodels_aging.report.sample_answer import short_verdict
+from statsmodels_aging.report.topics import period_text, telling_clock
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,6 +34,11 @@ _HEADROOM = 1.5
 # In points, of a row of the numbers at risk.
 _ROW_HEIGHT = 13
 _TURNS = {RISES: ("rise", "^", style.WEAR_OUT), FALLS: ("fall", "v", style.EARLY)}
+# A hazard from fewer failures is mostly chance, and does not set the scale.
+_FEW_FAILURES = 3
+_ERA_HEADROOM = 1.6
+# The eras' intervals stand this share of the axis apart, so that none hides another.
+_DODGE = 0.012
 
 
 @shows_options()
@@ -229,3 +236,28 @@ def _scale(panel: Overlay, groups: Sequence[GroupFindings], max_age: float) -> N
 def _mean_over_ages(group: GroupFindings) -> float:
     ages, hazard = group.curve["age"], group.curve["hazard"]
     return float(np.interp(np.linspace(ages.iloc[0], ages.iloc[-1])[1:], ages, hazard).mean())
+
+
+def draw_eras(panel: Overlay) -> "Axes":
+    """One group's hazard by age, within each vintage or each period of the calendar."""
+    ax, group, found = panel.ax, panel.first, telling_clock(panel.first)
+    assert found
+    table, signif = found.hazards, group.settings.signif
+    oldest, is_vintage = table[:, 3].max(), found.clock == VINTAGE
+    eras = np.unique(table[:, :2], axis=0)
+    for position, (first, last) in enumerate(eras):
+        start, end, failures, exposure = table[table[:, 0] == first, 2:].T
+        ages = (start + end) / 2 + _DODGE * oldest * (position - (len(eras) - 1) / 2)
+        color, label = style.PALETTE[position], period_text(first, last)
+        ax.plot(ages, failures / exposure, marker="osD"[position % 3], color=color, label=label)
+        # Garwood's interval for a count.
+        lower = np.nan_to_num(gammaincinv(failures, signif / 2))
+        upper = gammaincinv(failures + 1, 1 - signif / 2)
+        ax.vlines(ages, lower / exposure, upper / exposure, color=color, alpha=0.45)
+    failures, exposure = table[:, 4:].T
+    counted = failures >= min(_FEW_FAILURES, failures.max())
+    ax.set(xlim=(0, oldest), ylim=(0, _ERA_HEADROOM * np.max((failures / exposure)[counted])))
+    title = "Hazard by year of installation" if is_vintage else "Hazard by calendar period"
+    title += f", with {format_percent(1 - signif)} intervals"
+    rate_label = style.rate_axis(ax.yaxis, "Failures", group.ages)
+    return panel.finish(title, style.age_label(group.lifetimes.origin), rate_label)

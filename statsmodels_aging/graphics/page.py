@@ -4,16 +4,27 @@ The words are the answer's own, placed by their kind. A line's remedy is never s
 holds no Python. Only the plots depend on the kind of report.
 """
 
+import base64
+import io
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from statsmodels_aging.graphics import markup
+from statsmodels_aging.formatting import one_line
+from statsmodels_aging.graphics import style
 from statsmodels_aging.graphics.hazard_plot import draw_hazards
-from statsmodels_aging.graphics.overview import View, fleet_eras, supporting_views
+from statsmodels_aging.graphics.overview import (
+    MOST_COMPARED,
+    View,
+    draw_comparison,
+    fleet_eras,
+    supporting_views,
+)
 from statsmodels_aging.graphics.probability import draw_probability
 from statsmodels_aging.graphics.repair_plot import draw_machines, draw_parts
-from statsmodels_aging.graphics.stakes import MOST_COMPARED, draw_comparison
 from statsmodels_aging.graphics.traces import Overlay, age_differently, pooled_group
 from statsmodels_aging.repairs.answers import ranked
 from statsmodels_aging.repairs.repair_result import RepairReport
@@ -21,12 +32,61 @@ from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.answer import Answer, Depth, Kind, Line, Table
 from statsmodels_aging.report.findings import GroupFindings
 from statsmodels_aging.report.printing import Report
-from statsmodels_aging.report.topics import telling_clock
+from statsmodels_aging.summary_table import html_table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # So many groups have plots of their own.
 _MOST_PLOTTED = 6
 # The height of the comparison, in inches: for each group, and at the least.
 _ROW_HEIGHT, _LEAST_HEIGHT = 0.17, 1.2
+_CSS = """
+body { font: 16px/1.4 system-ui, sans-serif; color: #1a1a1a; background: #fff;
+  max-width: 68rem; margin: 1rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
+h1 { font-size: 1.35rem; line-height: 1.25; margin: 0 0 .4rem; }
+h2 { font-size: 1.15rem; line-height: 1.25; margin: 1.2rem 0 .3rem; break-after: avoid; }
+p { margin: .3rem 0; }
+a { color: #0b5cad; }
+.quiet { color: #555; font-size: .92rem; }
+.cards, .plots { display: grid; gap: .6rem; margin: .7rem 0; align-items: start;
+  grid-template-columns: repeat(auto-fit, minmax(min(19rem, 100%), 1fr)); }
+.cards { align-items: stretch; }
+.card, .warning { border-left: 6px solid #0b5cad; background: #f1f6fb; padding: .5rem .8rem; }
+.card h2 { margin: 0; font-size: 1.25rem; }
+.card p, .warning { font-size: .95rem; }
+.decision { border-color: #1b7551; background: #eef7f2; }
+.warning { border-color: #b3400b; background: #fdf3ec; margin: .6rem 0; }
+.cards .warning { margin: 0; }
+dl { display: grid; grid-template-columns: max-content 1fr; gap: .25rem .8rem; margin: .7rem 0; }
+dt { font-weight: 600; }
+dd { margin: 0; }
+img { width: 100%; max-width: 34rem; break-inside: avoid; }
+summary { cursor: pointer; font-weight: 600; padding: .4rem 0; }
+details details { margin-left: .8rem; }
+div:has(> table) { overflow-x: auto; }
+table { font-size: .88rem; border-collapse: collapse; margin: .5rem 0; overflow-wrap: break-word;
+  font-variant-numeric: tabular-nums; }
+th, td { padding: .2rem .9rem .2rem 0; border-bottom: 1px solid #e3e3e3; }
+tr { break-inside: avoid; }
+@media screen and (max-width: 36rem) {
+  dl { font-size: .92rem; }
+  .ranking tr > :nth-child(n+6) { display: none; }
+  th, td { padding-right: .5rem; }
+}
+@media print {
+  html { font-size: 13px; }
+  body { font-size: 1rem; margin: 0; }
+  details:not([open]) { display: none; }
+}
+"""
+# In inches: the plot's own height, its margins at the left and right, and a line of its title.
+_PLOT_HEIGHT, _LEFT, _RIGHT, _TITLE_LINE = 2.7, 0.8, 0.3, 0.2
+# The widest that a character of a tick's label is likely to be, in inches.
+_CHARACTER = 0.078
+# Text stays text, which is quicker and lets the browser find any script's letters. The salt makes
+# the same report give the same page.
+_SVG = {"svg.fonttype": "none", "svg.hashsalt": "statsmodels_aging"}
 
 
 def write_page(report: Report, path: str | os.PathLike[str] | None, title: str | None) -> str:
@@ -39,27 +99,25 @@ def write_page(report: Report, path: str | os.PathLike[str] | None, title: str |
         component = next((each for each in components if each.parts is group), None)
         if component is None:
             return _sample_plots(group, among)
-        return [markup.image(partial(draw, component)) for draw in (draw_machines, draw_parts)]
+        return [image(partial(draw, component)) for draw in (draw_machines, draw_parts)]
 
     if not answer.members:
         plots = plots_of(answer.group)
     elif isinstance(report, AgingReport):
         plots = _comparison_plots(report, tested)
     else:
-        plots = [
-            markup.image(partial(draw_parts, c)) for c in ranked(components) if c.parts in plotted
-        ]
+        plots = [image(partial(draw_parts, c)) for c in ranked(components) if c.parts in plotted]
     body, members = _body(answer, plots), []
     for row, member in enumerate(answer.members, 1):
-        members.append(f'<h2 id="group-{row}">{markup.text(member.heading)}</h2>')
+        members.append(f'<h2 id="group-{row}">{text(member.heading)}</h2>')
         members += _body(member, plots_of(member.group, plotted) if member.group in plotted else [])
-    body.append(markup.folded("Each of them in full", members))
-    return markup.write(answer.heading if title is None else title, body, path)
+    body.append(folded("Each of them in full", members))
+    return write(answer.heading if title is None else title, body, path)
 
 
 def _body(answer: Answer, plots: Sequence[str]) -> list[str]:
     first, *later = map(_card, answer.lines_of(Kind.DECISION) + answer.lines_of(Kind.VERDICT))
-    warnings = [markup.warning(line.words(remedy=False)) for line in answer.lines_of(Kind.WARNING)]
+    warnings = [warning(line.words(remedy=False)) for line in answer.lines_of(Kind.WARNING)]
     about = " ".join(line.claim for line in answer.lines_of(Kind.CONTEXT))
     tests = [
         _labeled(answer.lines_of(Kind.VERDICT, Kind.FINDING, Kind.DETAIL), evidence=True),
@@ -67,14 +125,14 @@ def _body(answer: Answer, plots: Sequence[str]) -> list[str]:
         *_sentences(answer.lines_of(Kind.KEY)),
     ]
     return [
-        markup.paragraph(about, "quiet"),
-        markup.block("cards", [first, *warnings, *later]),
+        paragraph(about, "quiet"),
+        block("cards", [first, *warnings, *later]),
         *(part for table in answer.tables_of(Kind.FINDING) for part in _ranking(table)),
         _labeled(answer.lines_of(Kind.FINDING), evidence=False),
-        markup.block("plots", plots),
-        *(markup.folded(t.caption, [_table(t)]) for t in answer.tables_of(Kind.CONTEXT)),
-        markup.folded("Notes and caveats", _sentences(answer.lines_of(Kind.READING, Kind.NOTE))),
-        markup.folded("Tests and p-values", tests),
+        block("plots", plots),
+        *(folded(t.caption, [_table(t)]) for t in answer.tables_of(Kind.CONTEXT)),
+        folded("Notes and caveats", _sentences(answer.lines_of(Kind.READING, Kind.NOTE))),
+        folded("Tests and p-values", tests),
     ]
 
 
@@ -82,16 +140,16 @@ def _card(line: Line) -> str:
     """A verdict's headline stands for its claim. Advice has more to say than its headline."""
     is_decision = line.kind is Kind.DECISION
     claim = line.claim if is_decision and line.claim != line.headline else ""
-    return markup.card(line.headline, filter(None, [claim, line.explanation]), is_decision)
+    return card(line.headline, filter(None, [claim, line.explanation]), is_decision)
 
 
 def _labeled(lines: Iterable[Line], evidence: bool) -> str:
-    return markup.labeled((line.label, line.words(evidence, remedy=False)) for line in lines)
+    return labeled((line.label, line.words(evidence, remedy=False)) for line in lines)
 
 
 def _sentences(lines: Iterable[Line]) -> list[str]:
     return [
-        markup.paragraph(f"{line.label}: {line.claim}" if line.label else line.claim)
+        paragraph(f"{line.label}: {line.claim}" if line.label else line.claim)
         for line in lines
         if line.claim
     ]
@@ -99,26 +157,26 @@ def _sentences(lines: Iterable[Line]) -> list[str]:
 
 def _table(table: Table) -> str:
     headers, rows = table.without(Kind.CONTEXT)
-    return markup.table([list(map(markup.text, row)) for row in rows], headers)
+    return table_block([list(map(text, row)) for row in rows], headers)
 
 
 def _ranking(table: Table) -> list[str]:
     """The table of groups without its p-values, each name linked to that group's own answer."""
     headers, rows = table.without(Kind.DETAIL)
     cells = [
-        [f'<a href="#group-{row}">{markup.text(name)}</a>', *map(markup.text, others)]
+        [f'<a href="#group-{row}">{text(name)}</a>', *map(text, others)]
         for row, (name, *others) in enumerate(rows, 1)
     ]
     shown = max(table.n_notable, MOST_COMPARED)
-    parts = [markup.table(cells[:shown], headers, "ranking")]
+    parts = [table_block(cells[:shown], headers, "ranking")]
     if rest := cells[shown:]:
-        others = markup.table(rest, headers, "ranking")
-        parts.append(markup.folded(f"The other {len(rest):,}", [others]))
-    return [*parts, markup.paragraph(table.caption, "quiet")]
+        others = table_block(rest, headers, "ranking")
+        parts.append(folded(f"The other {len(rest):,}", [others]))
+    return [*parts, paragraph(table.caption, "quiet")]
 
 
 def _plot(view: View, groups: Sequence[GroupFindings]) -> str:
-    return markup.image(lambda ax: view(Overlay(ax, groups)))
+    return image(lambda ax: view(Overlay(ax, groups)))
 
 
 def _sample_plots(group: GroupFindings | None, among: Sequence[GroupFindings]) -> list[str]:
@@ -134,10 +192,96 @@ def _comparison_plots(report: AgingReport, tested: Sequence[GroupFindings]) -> l
     pooled, plots = pooled_group(report), []
     if len(tested) > 1:
         height = max(_ROW_HEIGHT * min(len(tested), MOST_COMPARED), _LEAST_HEIGHT)
-        plots = [markup.image(lambda ax: draw_comparison(ax, tested), height)]
+        plots = [image(lambda ax: draw_comparison(ax, tested), height)]
     if pooled and not age_differently(report):
         title = "Hazard of all the groups together"
         plots.append(_plot(partial(draw_hazards, title=title), [pooled]))
     elif tested:
         plots.append(_plot(draw_hazards, tested))
     return plots + [_plot(*eras) for eras in fleet_eras(report)]
+
+
+def write(title: str, body: Iterable[str], path: str | os.PathLike[str] | None) -> str:
+    """A whole page around parts that are HTML already."""
+    content = "\n".join(body)
+    page = f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{text(title)}</title>
+<style>{_CSS}</style>
+</head>
+<body>
+<h1>{text(title)}</h1>
+{content}
+</body>
+</html>
+"""
+    if path is not None:
+        Path(path).write_text(page, encoding="utf-8", errors="replace")
+    return page
+
+
+def text(words: object) -> str:
+    return escape(one_line(words))
+
+
+def paragraph(words: str, kind: str = "") -> str:
+    return f'<p class="{kind}">{text(words)}</p>' if kind else f"<p>{text(words)}</p>"
+
+
+def warning(words: str) -> str:
+    return f'<p class="warning"><b>Warning:</b> {text(words)}</p>'
+
+
+def card(headline: str, sentences: Iterable[str], is_decision: bool = False) -> str:
+    kind = "card decision" if is_decision else "card"
+    heading = text(headline[:1].upper() + headline[1:])
+    content = "".join(map(paragraph, sentences))
+    return f'<section class="{kind}"><h2>{heading}</h2>{content}</section>'
+
+
+def labeled(lines: Iterable[tuple[str, str]]) -> str:
+    rows = "\n".join(f"<dt>{text(label)}</dt> <dd>{text(words)}</dd>" for label, words in lines)
+    return f"<dl>{rows}</dl>" if rows else ""
+
+
+def block(kind: str, parts: Iterable[str]) -> str:
+    """Around parts that are HTML already."""
+    return "\n".join([f'<div class="{kind}">', *parts, "</div>"])
+
+
+def folded(title: str, parts: Sequence[str]) -> str:
+    """Around parts that are HTML already, if there are any."""
+    if not parts:
+        return ""
+    return "\n".join([f"<details><summary>{text(title)}</summary>", *parts, "</details>"])
+
+
+def table_block(rows: Sequence[Sequence[str]], headers: Sequence[str], kind: str = "table") -> str:
+    """From rows that are HTML already."""
+    return block(kind, [html_table(rows, [text(header) for header in headers])])
+
+
+def image(draw: Callable[["Axes"], object], height: float = _PLOT_HEIGHT) -> str:
+    """One plot. Its margins are worked out here, since a layout pass would double the wait."""
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import FuncFormatter
+
+    figure = Figure()
+    figure.set_layout_engine("none")
+    draw(ax := figure.add_axes((0, 0, 1, 1)))
+    left = _LEFT
+    if not ax.get_ylabel() and isinstance(ax.yaxis.get_major_formatter(), FuncFormatter):
+        left = _RIGHT + _CHARACTER * max(len(name.get_text()) for name in ax.get_yticklabels())
+    below, above = style.inches_below(ax), _TITLE_LINE * (len(ax.get_title().splitlines()) + 0.7)
+    width, whole = style.PANEL[0] + max(left - style.PANEL[0] / 2, 0), below + height + above
+    figure.set_size_inches(width, whole)
+    ax.set_position((left / width, below / whole, 1 - (left + _RIGHT) / width, height / whole))
+    with rc_context(_SVG):  # type: ignore[arg-type]
+        figure.savefig(buffer := io.BytesIO(), format="svg", metadata={"Date": None})
+    content = base64.b64encode(buffer.getvalue()).decode()
+    title = ax.get_title().replace(r"\$", "$")
+    return f'<img alt="{text(title)}" src="data:image/svg+xml;base64,{content}">'
