@@ -7,9 +7,9 @@ from scipy import stats
 
 import statsmodels_aging as aging
 from benchmarks.studies import Table, main, repeat
-from statsmodels_aging.replacement.decision import advise
 from statsmodels_aging.replacement.policy import SMOOTH, WEIBULL, Costs, Policy
 from statsmodels_aging.report.advising import case_of
+from statsmodels_aging.report.decision import advise
 from tests.fleets import (
     SITE_BATHTUB,
     CostCurve,

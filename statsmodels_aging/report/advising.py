@@ -8,9 +8,9 @@ from statsmodels_aging.hazard.trends import AGING, MIXED, NO_EVIDENCE, verdict_o
 from statsmodels_aging.measures import resolve
 from statsmodels_aging.notes import DOUBT, Note
 from statsmodels_aging.replacement.advice import REPLACE
-from statsmodels_aging.replacement.decision import Case, advise
 from statsmodels_aging.replacement.lives import Borrower, LifeModels
 from statsmodels_aging.replacement.policy import Policy
+from statsmodels_aging.report.decision import Case, advise
 from statsmodels_aging.report.examining import examine
 from statsmodels_aging.report.findings import GroupFindings
 

@@ -23,10 +23,10 @@ from statsmodels_aging.options import (
 )
 from statsmodels_aging.parallel import run_tasks
 from statsmodels_aging.replacement.advice import ReplacementResults
-from statsmodels_aging.replacement.decision import advise
 from statsmodels_aging.replacement.policy import Policy, policies_for, policy_for
 from statsmodels_aging.report.advising import advise_alone, advise_from_pool, case_of
 from statsmodels_aging.report.aging_report import AgingReport
+from statsmodels_aging.report.decision import advise
 from statsmodels_aging.report.examining import examine_group
 from statsmodels_aging.report.findings import GroupFindings, name_of
 from statsmodels_aging.report.pooling import Pool, with_one_reference
