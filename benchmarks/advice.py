@@ -8,8 +8,7 @@ from scipy import stats
 import statsmodels_aging as aging
 from benchmarks.studies import Table, main, repeat
 from statsmodels_aging.replacement.policy import SMOOTH, WEIBULL, Costs, Policy
-from statsmodels_aging.report.advising import case_of
-from statsmodels_aging.report.decision import advise
+from statsmodels_aging.report.decision import advise, obstacle_to
 from tests.fleets import (
     SITE_BATHTUB,
     CostCurve,
@@ -39,7 +38,8 @@ def outcome(data, failure_cost, truth, n_resamples=199):
     """Advice that is "too early to say" is costed as running to failure for ever."""
     (group,) = aging.aging_report(**data, n_resamples=n_resamples).findings
     ours, fitted = (
-        advise(case_of(group), Policy(Costs(1, failure_cost), model)) for model in (SMOOTH, WEIBULL)
+        advise(group, Policy(Costs(1, failure_cost), model), obstacle_to(group))
+        for model in (SMOOTH, WEIBULL)
     )
     replaces = ours.decision == "replace"
     low, high = ours.age_interval

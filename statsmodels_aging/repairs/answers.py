@@ -181,7 +181,7 @@ def fleet_answer(components: Sequence[Component], name: str, noun: str, depth: D
 
 def _opening(each: Sequence[Component], noun: str) -> Said:
     if not each[0].policy:
-        wearing = sum(component.parts.verdict in (AGING, MIXED) for component in each)
+        wearing = sum(component.parts.rises for component in each)
         claim = f"Wear is shown for {wearing:,} of {len(each):,} {noun}"
         yield Line("Answer", claim, Kind.VERDICT, headline=claim)
         return

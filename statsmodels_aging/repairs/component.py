@@ -25,11 +25,11 @@ from statsmodels_aging.repairs.machine_trend import (
 )
 from statsmodels_aging.repairs.part_lives import part_lives, recorded_lives
 from statsmodels_aging.repairs.same_age import SameAgeTest
-from statsmodels_aging.replacement.lives import LifeModels
-from statsmodels_aging.replacement.policy import WEIBULL, Policy
-from statsmodels_aging.report.building import adjusted, advise_each, allow_for_many
-from statsmodels_aging.report.examining import examine
+from statsmodels_aging.replacement.lives import LifeModel
+from statsmodels_aging.replacement.policy import Policy
+from statsmodels_aging.report.examining import adjusted, allow_for_many, examine
 from statsmodels_aging.report.findings import GroupFindings
+from statsmodels_aging.report.pooling import advise_each
 from statsmodels_aging.storage import stored_as
 
 _NO_REPAIRS = "No machine is seen after a failure, so there are no repairs to follow."
@@ -135,7 +135,7 @@ def examine_components(
         components.append(component)
     groups = [component.parts for component in components]
     allow_for_many(groups, group_name)
-    advise_each(groups, [None if c.obstacle else c.policy for c in components], None, are_modes)
+    advise_each(groups, [None if c.obstacle else c.policy for c in components], are_modes)
     for component in components:
         component.fleet_saving = _fleet_saving(component)
     return components
@@ -190,9 +190,7 @@ def _fleet_saving(component: Component) -> float:
     rates = np.sort(component.differences.rates[component.history.in_service])
     if not (advice.saving and len(rates) and component.differences.shown):
         return len(rates) * advice.saving * advice.current_cost_rate
-    hazard = LifeModels(parts.design, parts.fitted).draws(
-        advice.model == WEIBULL, parts.settings.rng
-    )
+    hazard = LifeModel(advice.model, parts.design, parts.fitted, parts.settings.rng).draws()
     saving, ages = 0.0, np.array([advice.current_age, advice.age])
     for alike in np.array_split(rates, min(_CLASSES, len(rates))):
         today, advised = advice.costs.rates(hazard.scaled(alike.mean()), ages).T

@@ -15,7 +15,7 @@ from statsmodels_aging.repairs.answers import component_answer, fleet_answer, fo
 from statsmodels_aging.repairs.component import Component
 from statsmodels_aging.repairs.machine_trend import TrendTestResults
 from statsmodels_aging.repairs.mean_failures import mean_failures
-from statsmodels_aging.replacement.policy import policy_for
+from statsmodels_aging.replacement.policy import policies_for
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.answer import Answer, Depth
 from statsmodels_aging.report.findings import GroupFindings
@@ -56,7 +56,7 @@ class RepairReport(Stored, Report):
                 parts,
                 replace(state["_differences"], shape=shape if shape > 0 else 1.0),
                 state["notes"],
-                policy_for(**state["_costs"]),
+                policies_for(**state["_costs"])[0],
                 obstacle=state["_obstacle"],
             )
             state = {"_components": [component]}

@@ -1,1 +1,1 @@
-"""Whether replacing units early pays, and at what age."""
+"""What replacing at an age costs, and the advice that `report.decision` draws from that."""

@@ -157,8 +157,7 @@ class ReplacementResults(Stored, ShownAsSummary):
         if self.decision == TOO_EARLY:
             return f"Too early to say: {self._wait}"
         if self.decision == RUN_TO_FAILURE:
-            gain = f" {self.gain}" if self.calls_for_action else ""
-            return f"Run to failure: {self._why_run}{gain}{self._where_to_look}"
+            return self._run
         if self.decision == TRY_LONGER:
             return (
                 f"Try a longer interval than {self._ages.given(self.age)} on some units: the data "
@@ -191,28 +190,27 @@ class ReplacementResults(Stored, ShownAsSummary):
         )
 
     @property
-    def _why_run(self) -> str:
-        if self.costs.failure <= self.costs.planned:
-            return "a failure costs no more than a planned replacement."
+    def _run(self) -> str:
+        why = "the hazard rises at some ages, but at these costs no age saves enough to matter"
+        then = ""
         if self.verdict == EARLY_FAILURES:
-            return (
+            why = (
                 "replacing does not pay at any age seen, since a new unit is likelier to fail than "
-                "an old one."
+                "an old one"
             )
-        if self.verdict not in (AGING, MIXED):
-            return "the data show no aging, and leave little that replacing early could save."
-        if self.has_slowed:
-            return (
+            then = " The early failures are the thing to look into."
+        elif self.verdict not in (AGING, MIXED):
+            why = "the data show no aging, and leave little that replacing early could save"
+        elif self.has_slowed:
+            why = (
                 "failures slow or stop at the oldest ages, as when a weak batch dies out, so no "
-                "age shows a saving."
+                "age shows a saving"
             )
-        return "the hazard rises at some ages, but at these costs no age saves enough to matter."
-
-    @property
-    def _where_to_look(self) -> str:
-        if self.verdict == EARLY_FAILURES:
-            return " The early failures are the thing to look into."
-        return " Look into the units that failed." if self.has_slowed else ""
+            then = " Look into the units that failed."
+        if self.costs.failure <= self.costs.planned:
+            why = "a failure costs no more than a planned replacement"
+        gain = f" {self.gain}" if self.calls_for_action else ""
+        return f"Run to failure: {why}.{gain}{then}"
 
     def _rates(self, *rates: float) -> str:
         factor, per = self._ages.per(min(rates))

@@ -15,8 +15,9 @@ from statsmodels_aging.calibration.designs import Design
 from statsmodels_aging.curves.spells import Spells
 from statsmodels_aging.curves.steps import row_dot
 from statsmodels_aging.curves.weibull import LEAST_SHAPE, MOST_SHAPE
+from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.hazard.fitted import FittedHazard, HazardDraws
-from statsmodels_aging.replacement.policy import Costs
+from statsmodels_aging.replacement.policy import WEIBULL, Costs
 
 # Hardly a unit reaches this cumulative hazard, so replacing later is running to failure.
 _NEVER = 30.0
@@ -34,10 +35,10 @@ class Borrower:
     where a draw of the hazard expects e, the rate is drawn from Gamma(a + d) / (b + e).
     """
 
+    data: Recorded
     entry: Array
     exit: Array
     weights: Array
-    failures: int
     speed: float
     prior: tuple[float, float]
 
@@ -50,20 +51,25 @@ class Borrower:
 
 
 @dataclass(frozen=True, eq=False)
-class LifeModels:
+class LifeModel:
+    """The lives of a design under one `model`, or those of a `borrower` of their shape."""
+
+    model: str
     design: Design
     smooth: FittedHazard
+    seed: int
     borrower: Borrower | None = None
 
-    def draws(self, is_weibull: bool, seed: int, going_on: bool = False) -> HazardDraws:
+    def draws(self, going_on: bool = False) -> HazardDraws:
         """Beyond the data, the smooth hazard stays level unless it is `going_on` with its trend."""
         size = len(self.smooth.beyond)
         hazard = self.smooth.going_on() if going_on else self.smooth
-        hazard = weibull_draws(self.design, seed, size) if is_weibull else hazard
+        hazard = weibull_draws(self.design, self.seed, size) if self.model == WEIBULL else hazard
         if (group := self.borrower) is None:
             # A copy, so that what it caches does not stay with each of a thousand groups.
             return hazard.scaled()
-        counts = np.random.default_rng(seed + 1).gamma(group.prior[0] + group.failures, size=size)
+        rng = np.random.default_rng(self.seed + 1)
+        counts = rng.gamma(group.prior[0] + group.data.n_events, size=size)
         return hazard.scaled(counts / (group.prior[1] + group.expected(hazard)), group.speed)
 
     @property
@@ -71,7 +77,7 @@ class LifeModels:
         if (group := self.borrower) is None:
             return 1.0, 1.0
         expected = np.median(group.expected(self.smooth))
-        return (group.prior[0] + group.failures) / (group.prior[1] + expected), group.speed
+        return (group.prior[0] + group.data.n_events) / (group.prior[1] + expected), group.speed
 
     def kaplan_meier_costs(self, costs: Costs) -> tuple[Array, Array]:
         """The ages just before each failure, while enough units are left, and their cost rates."""

@@ -60,16 +60,6 @@ class Policy:
             check_between(option("current_age"), self.current_age, 0)
 
 
-def policy_for(
-    planned_cost: Cost | None,
-    failure_cost: Cost | None,
-    model: str = SMOOTH,
-    current_age: Age | None = None,
-) -> Policy | None:
-    """The policy for one sample. Without costs there is none."""
-    return policies_for(planned_cost, failure_cost, model, current_age)[0]
-
-
 def policies_for(
     planned_cost: Cost | None,
     failure_cost: Cost | None,
@@ -94,17 +84,12 @@ def policies_for(
     return [Policy(Costs(planned, failure), model, age) for planned, failure, age in terms]
 
 
-def _is_by_label(*terms: Any) -> bool:
-    """Whether any of these costs or ages is a mapping from group or mode."""
-    return any(hasattr(term, "keys") for term in terms)
-
-
 def _for_each(name: str, given: Any, labels: Sequence[Hashable]) -> list[Any]:
     """A label of several parts, such as (site, mode), is found by the whole or by any one part.
 
     A group may be left out of `current_age`, or be None or NaN there, if it runs to failure.
     """
-    if not _is_by_label(given):
+    if not hasattr(given, "keys"):
         return [given] * max(len(labels), 1)
     if not labels:
         raise ValueError(

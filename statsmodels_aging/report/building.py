@@ -5,13 +5,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
-import numpy as np
-
-from statsmodels_aging.caller import option
 from statsmodels_aging.declaring import Values, shows_options
 from statsmodels_aging.errors import NotTestableError, check_integer
 from statsmodels_aging.hazard.fitted import N_DRAWS, fit_hazard
-from statsmodels_aging.hazard.trends import AGING, NO_EVIDENCE, NOT_TESTABLE
+from statsmodels_aging.hazard.trends import AGING, NOT_TESTABLE
 from statsmodels_aging.inference.settings import Call
 from statsmodels_aging.intake.loading import Intake, load_groups, load_sample
 from statsmodels_aging.notes import Note, issue
@@ -23,13 +20,12 @@ from statsmodels_aging.options import (
 )
 from statsmodels_aging.parallel import run_tasks
 from statsmodels_aging.replacement.advice import ReplacementResults
-from statsmodels_aging.replacement.policy import Policy, policies_for, policy_for
-from statsmodels_aging.report.advising import advise_alone, advise_from_pool, case_of
+from statsmodels_aging.replacement.policy import policies_for
 from statsmodels_aging.report.aging_report import AgingReport
-from statsmodels_aging.report.decision import advise
-from statsmodels_aging.report.examining import examine_group
-from statsmodels_aging.report.findings import GroupFindings, name_of
-from statsmodels_aging.report.pooling import Pool, with_one_reference
+from statsmodels_aging.report.decision import advise, obstacle_to
+from statsmodels_aging.report.examining import allow_for_many, examine_group
+from statsmodels_aging.report.findings import GroupFindings
+from statsmodels_aging.report.pooling import Pool, advise_each, with_one_reference
 from statsmodels_aging.report.topics import clock_line
 
 # With more groups, some would find a predictor by chance.
@@ -88,7 +84,7 @@ def aging_report(
     allow_for_many(groups, intake.group_name)
     _seek_predictors(groups, intake)
     pool = Pool(intake, measures, settings, shared) if Pool.is_possible(intake) else None
-    advise_each(groups, policies, pool if shared else None, intake.are_modes)
+    advise_each(groups, policies, intake.are_modes, pool if shared else None)
     issued = [note for group in intake.groups for note in group.data.origin.notes]
     issue(*(group.all_notes for group in groups), issued=issued)
     return AgingReport(
@@ -102,56 +98,11 @@ def aging_report(
     )
 
 
-def adjusted(pvalues: Sequence[float], method: str) -> list[float]:
-    """The p-values, adjusted over those that are not NaN."""
-    found = np.array(pvalues)
-    tested = ~np.isnan(found)
-    if tested.sum() > 1:
-        from statsmodels.stats.multitest import multipletests
-
-        found[tested] = multipletests(found[tested], method=method)[1]
-    return found.tolist()
-
-
-def allow_for_many(groups: Sequence[GroupFindings], group_name: str) -> None:
-    """Name each group, and settle its verdict by Holm's method."""
-    pvalues = adjusted([group.overall.pvalue for group in groups], "holm")
-    for group, pvalue in zip(groups, pvalues, strict=True):
-        group.name, group.pvalue = name_of(group_name, group.label), pvalue
-        if pvalue > group.settings.signif:
-            group.verdict = NO_EVIDENCE
-        if group.overall.is_bound and not group.changes:
-            text = "The p-value is as small as this simulation can show."
-            group.notes.append(
-                Note("few resamples", text, remedy=f"Raise {option('n_resamples')}.")
-            )
-
-
 def _seek_predictors(groups: Sequence[GroupFindings], intake: Intake) -> None:
     for group, read in zip(groups, intake.groups, strict=True):
         is_searched = len(groups) <= _MOST_SEARCHED and group.verdict not in (AGING, NOT_TESTABLE)
         if is_searched and (note := intake.predictor_note(read)):
             group.notes.append(note)
-
-
-def advise_each(
-    groups: Sequence[GroupFindings],
-    policies: Sequence[Policy | None],
-    pool: Pool | None,
-    are_modes: bool,
-) -> None:
-    if not any(policies):
-        return
-    are_many = len(groups) > 1 and not are_modes
-    fleet = case_of(pool.findings) if are_many and pool and pool.findings.is_tested else None
-    discoveries = adjusted([group.overall.pvalue for group in groups], "fdr_bh")
-    for position, (group, policy) in enumerate(zip(groups, policies, strict=True)):
-        if policy is None:
-            continue
-        if not (pool and fleet) or pool.stands_alone(position):
-            advise_alone(group, policy, discoveries[position] if are_many else None)
-        if pool and fleet and pool.lends_shape_to(position, group):
-            advise_from_pool(group, fleet, pool.borrower(position), policy)
 
 
 class _PolicyAsked(Values, of=PolicyKeywords):
@@ -197,7 +148,7 @@ def replacement_age(
     """
     call = Call(durations, event_observed, columns, options)
     asked = _PolicyAsked(**_PolicyAsked.popped(call.rest))
-    policy = policy_for(planned_cost, failure_cost, asked.model, asked.current_age)
+    (policy,) = policies_for(planned_cost, failure_cost, asked.model, asked.current_age)
     if policy is None:
         raise ValueError("planned_cost and failure_cost must be numbers above 0; got None.")
     n_bootstrap = check_integer("n_bootstrap", n_bootstrap, 99, 10_000)
@@ -207,7 +158,7 @@ def replacement_age(
     if not group.is_tested:
         raise NotTestableError(group.notes[0])
     group.fitted = fit_hazard(group.design, call.settings.rng, n_bootstrap)
-    advice = advise(case_of(group), policy)
+    advice = advise(group, policy, obstacle_to(group))
     notes = list(dict.fromkeys([*group.design.origin.notes, *advice.notes]))
     if line := clock_line(group):
         notes.append(Note("other clock", line.words()))

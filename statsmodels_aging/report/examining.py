@@ -8,6 +8,7 @@ calendar explains is then withdrawn.
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
+import numpy as np
 from scipy.special import ndtri
 
 from statsmodels_aging.calibration.designs import Design, design_for
@@ -37,7 +38,7 @@ from statsmodels_aging.intake.status import NO_LABEL
 from statsmodels_aging.measures.base import Measure
 from statsmodels_aging.measures.ttt import TTT
 from statsmodels_aging.notes import Note
-from statsmodels_aging.report.findings import GroupFindings
+from statsmodels_aging.report.findings import GroupFindings, name_of
 
 
 def examine_group(group: Group, measures: Sequence[Measure], settings: Settings) -> GroupFindings:
@@ -154,3 +155,28 @@ def _check_other_clocks(group: GroupFindings, units: Units, clocks: Clocks) -> N
     if group.is_not_age:
         group.overall = replace(group.overall, pvalue=group.clocks[0].age_pvalue, is_bound=False)
         group.own_trends = ()
+
+
+def adjusted(pvalues: Sequence[float], method: str) -> list[float]:
+    """The p-values, adjusted over those that are not NaN."""
+    found = np.array(pvalues)
+    tested = ~np.isnan(found)
+    if tested.sum() > 1:
+        from statsmodels.stats.multitest import multipletests
+
+        found[tested] = multipletests(found[tested], method=method)[1]
+    return found.tolist()
+
+
+def allow_for_many(groups: Sequence[GroupFindings], group_name: str) -> None:
+    """Name each group, and settle its verdict by Holm's method."""
+    pvalues = adjusted([group.overall.pvalue for group in groups], "holm")
+    for group, pvalue in zip(groups, pvalues, strict=True):
+        group.name, group.pvalue = name_of(group_name, group.label), pvalue
+        if pvalue > group.settings.signif:
+            group.verdict = NO_EVIDENCE
+        if group.overall.is_bound and not group.changes:
+            text = "The p-value is as small as this simulation can show."
+            group.notes.append(
+                Note("few resamples", text, remedy=f"Raise {option('n_resamples')}.")
+            )

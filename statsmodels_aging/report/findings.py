@@ -120,6 +120,11 @@ class GroupFindings:
         return self.verdict in (AGING, MIXED, EARLY_FAILURES)
 
     @property
+    def rises(self) -> bool:
+        """Whether the hazard is shown to rise at some ages."""
+        return self.verdict in (AGING, MIXED)
+
+    @property
     def is_not_age(self) -> bool:
         """Whether vintage or the calendar explains what looked like a change with age."""
         return any(clock.withdraws for clock in self.clocks)

@@ -5,7 +5,8 @@ as strata. Unless `difference` rejects it, each group's advice uses the draws of
 that is drawn from the group's own failures (see `Borrower`).
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 
@@ -14,8 +15,9 @@ import pandas as pd
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.data.units import Clocks, Fleet
+from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import label_text
-from statsmodels_aging.hazard.trends import NO_EVIDENCE
+from statsmodels_aging.hazard.trends import NO_EVIDENCE, verdict_of
 from statsmodels_aging.inference.difference import DifferenceResults, compare_groups
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.intake.groups import ALL_UNITS
@@ -25,8 +27,8 @@ from statsmodels_aging.notes import DOUBT, Note
 from statsmodels_aging.replacement.advice import REPLACE
 from statsmodels_aging.replacement.lives import Borrower
 from statsmodels_aging.replacement.policy import Policy
-from statsmodels_aging.report.advising import advise_alone
-from statsmodels_aging.report.examining import examine
+from statsmodels_aging.report.decision import advise, obstacle_to
+from statsmodels_aging.report.examining import adjusted, examine
 from statsmodels_aging.report.findings import GroupFindings
 
 UNLIKE_SHAPES = Note(
@@ -102,7 +104,7 @@ class Pool:
         if self.differs:
             pooled.notes.append(UNLIKE_SHAPES)
         if self._policy:
-            advise_alone(pooled, self._policy)
+            _advise_alone(pooled, self._policy)
         return pooled
 
     def stands_alone(self, position: int) -> bool:
@@ -149,7 +151,67 @@ class Pool:
         precision = reference.regression.cox.precision if reference.regression.cox else 0
         prior = (precision, precision) if precision else (1.0, np.log(2))
         ages = units.entry * speeds, units.duration * speeds
-        return Borrower(*ages, weights, units.n_events, float(speed), prior)
+        return Borrower(self._groups[position].data, *ages, weights, float(speed), prior)
+
+
+def advise_each(
+    groups: Sequence[GroupFindings],
+    policies: Sequence[Policy | None],
+    are_modes: bool,
+    pool: Pool | None = None,
+) -> None:
+    """Advise each group that has a policy: from the pooled shape if it may, or else by itself."""
+    if not any(policies):
+        return
+    are_many = len(groups) > 1 and not are_modes
+    lender = pool if are_many and pool and pool.findings.is_tested else None
+    obstacle = obstacle_to(lender.findings) if lender else ""
+    discoveries = adjusted([group.overall.pvalue for group in groups], "fdr_bh")
+    for position, (group, policy) in enumerate(zip(groups, policies, strict=True)):
+        if policy and (lender is None or lender.stands_alone(position)):
+            _advise_alone(group, policy, discoveries[position] if are_many else 1.0)
+        if policy and lender and lender.lends_shape_to(position, group):
+            with _noting_refusal(group):
+                advice = advise(lender.findings, policy, obstacle, lender.borrower(position))
+                reference = group.adjustment.reference if group.adjustment else ""
+                group.advice = replace(advice, basis="fleet", reference=reference)
+
+
+def _advise_alone(group: GroupFindings, policy: Policy, discovery: float = 1.0) -> None:
+    """`discovery` is the group's p-value, adjusted for the false discovery rate.
+
+    A wrong decision for one group does no harm to the others. So that p-value is enough to act on,
+    even if Holm's stricter one leaves the verdict at "no evidence".
+    """
+    if not group.is_tested:
+        if policy.current_age and group.lifetimes.n_events < 2:
+            text = (
+                "With so few failures, today's age cannot be judged. If many units reach it, try a "
+                "longer interval on some of them."
+            )
+            group.notes.append(Note("few failures", text))
+        return
+    found = group
+    if group.verdict == NO_EVIDENCE and discovery <= group.settings.signif:
+        found = replace(group, verdict=verdict_of(group.own_trends), pvalue=discovery)
+        found.design, found.fitted = group.design, group.fitted
+    with _noting_refusal(group):
+        group.advice = advise(found, policy, obstacle_to(found))
+    if found is not group and group.advice and group.advice.decision == REPLACE:
+        text = (
+            "The advice rests on this group's own test. Its verdict is stricter, since that must "
+            "hold for all the groups at once."
+        )
+        group.notes.append(Note("own test", text))
+
+
+@contextmanager
+def _noting_refusal(group: GroupFindings) -> Iterator[None]:
+    """A group whose model can give no age must not stop the report on the others."""
+    try:
+        yield
+    except LifetimeDataError as reason:
+        group.notes.append(Note("no advice", f"No replacement age can be given. {reason}"))
 
 
 def with_one_reference(intake: Intake) -> Intake:
