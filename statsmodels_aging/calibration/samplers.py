@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from statsmodels_aging.curves.periods import block_edges
 from statsmodels_aging.curves.steps import DRAFT, Precision
 from statsmodels_aging.curves.tables import LifeTables
 from statsmodels_aging.curves.tagged import clear_tags, read_tags, set_tags
-from statsmodels_aging.data.lifetimes import Lifetimes
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Lifetimes
 
 # Batches of this many numbers stay in the processor's cache.
 BATCH = 2**16
@@ -68,9 +69,14 @@ class Censoring:
     def survival(self) -> Array:
         return np.cumprod(1 - self.hazards)
 
-    @property
-    def cumulative_hazard(self) -> Array:
-        return np.cumsum(-np.log(np.maximum(1 - self.hazards, 1e-30)))
+    @cached_property
+    def _cumulative_hazard(self) -> Array:
+        return np.append(0, np.cumsum(-np.log(np.maximum(1 - self.hazards, 1e-30))))
+
+    def draw(self, rng: np.random.Generator, size: int, passed: Array) -> Array:
+        """`size` censoring ages for each unit, given how many of the `ages` it has `passed`."""
+        reached = self._cumulative_hazard[passed] + rng.standard_exponential((size, len(passed)))
+        return np.append(self.ages, np.inf)[np.searchsorted(self._cumulative_hazard[1:], reached)]
 
 
 class CompleteSampler(Sampler):
@@ -98,29 +104,25 @@ class CensoredSampler(Sampler):
         self, n: int, censoring: Censoring, entries: tuple[Array, Array] | None = None
     ) -> None:
         self.batch_size = max(1, BATCH // n)
-        self._ones, self._entries = np.ones((1, n)), entries
-        self._ages = np.append(censoring.ages, np.inf)
+        self._n, self._censoring, self._entries = n, censoring, entries
         if entries:
             late = np.repeat(entries[0], entries[1].astype(int))
             self._entry = np.append(np.zeros(n - len(late)), late)
-            self._cumulative = censoring.cumulative_hazard
-            passed = np.searchsorted(censoring.ages, self._entry * (1 + 1e-10), side="right")
-            self._passed = np.append(0, self._cumulative)[passed * (self._entry > 0)]
+            passed = np.searchsorted(censoring.ages, self._entry * (1 + TIE_TOLERANCE), "right")
+            self._passed = passed * (self._entry > 0)
         else:
             # A table of quantiles is ten times faster than a search for each draw.
-            shares = np.concatenate([[0], 1 - censoring.survival, [1]])
-            self._lookup = np.repeat(self._ages, np.diff(np.rint(shares * _LOOKUP)).astype(int))
+            slots = np.rint(np.concatenate([[0], 1 - censoring.survival, [1]]) * _LOOKUP)
+            self._lookup = np.repeat(np.append(censoring.ages, np.inf), np.diff(slots).astype(int))
 
     def draw(self, rng: np.random.Generator, size: int) -> LifeTables:
-        shape = (size, self._ones.shape[1])
-        lives = rng.standard_exponential(shape)
+        lives = rng.standard_exponential((size, self._n))
         if self._entries:
             lives += self._entry
-            reached = self._passed + rng.standard_exponential(shape)
-            limits = self._ages[np.searchsorted(self._cumulative, reached)]
+            limits = self._censoring.draw(rng, size, self._passed)
         else:
-            limits = self._lookup.take(rng.integers(0, _LOOKUP, shape, dtype=np.uint16))
-        return censored_tables(lives, limits, self._entries)
+            limits = self._lookup.take(rng.integers(0, _LOOKUP, lives.shape, dtype=np.uint16))
+        return sorted_tables(np.minimum(lives, limits), lives <= limits, self._entries)
 
 
 class BlockSampler(Sampler):
@@ -139,13 +141,19 @@ class BlockSampler(Sampler):
         return LifeTables.complete(times, self._sizes, DRAFT)
 
 
-def censored_tables(
-    lives: Array, limits: Array, entries: tuple[Array, Array] | None = None
+def sorted_tables(
+    exits: Array, failed: Array, entries: tuple[Array, Array] | None = None
 ) -> LifeTables:
-    """Each row's min(life, limit) in order, with whether it is a failure."""
-    times = np.minimum(lives, limits)
-    set_tags(times, lives > limits)
-    times.sort(axis=1)
-    failures = 1.0 - read_tags(times)
-    clear_tags(times)
-    return LifeTables(times, failures, np.ones((1, lives.shape[1])), entries, DRAFT)
+    """The life table of each row of units. It sorts `exits` in place."""
+    set_tags(exits, ~failed)
+    exits.sort(axis=1)
+    failures = 1.0 - read_tags(exits)
+    clear_tags(exits)
+    return LifeTables(exits, failures, np.ones((1, exits.shape[1])), entries, DRAFT)
+
+
+def weighted_tables(exits: Array, failed: Array, weights: Array) -> LifeTables:
+    """The same where each exit takes its own weight from the risk set, which is slower."""
+    order = np.argsort(exits)
+    times, failures, leaving = (np.take_along_axis(x, order, 1) for x in (exits, failed, weights))
+    return LifeTables(times, failures, leaving, None, DRAFT)

@@ -17,7 +17,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.periods import Periods, block_edges
 from statsmodels_aging.curves.steps import EXACT, Precision
-from statsmodels_aging.curves.tables import COMPLETE, LifeTables
+from statsmodels_aging.curves.tables import LifeTables
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.rounding import at_midpoints
 from statsmodels_aging.errors import LifetimeDataError
@@ -37,7 +37,6 @@ class Sample:
 
     def curve(self, route: str) -> LifeCurves:
         """By the same code as the curves of the null replicates."""
-        route = COMPLETE if self.analyzed.is_complete else route
         if route not in self._curves:
             self._curves[route] = self._table.curves(route)
         return self._curves[route]

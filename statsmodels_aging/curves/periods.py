@@ -14,14 +14,12 @@ import numpy as np
 from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Lifetimes
-from statsmodels_aging.data.origin import Origin
 
 
 def mean_position(hazard: Array) -> Array:
     """The mean age of a period's failures, as a share of its width.
 
-    If the period's cumulative hazard is x, that is 1/x − 1/(eˣ − 1), which tends to ½ as x falls to
-    0.
+    If the period's cumulative hazard is x, that is 1/x − 1/(eˣ − 1), which is near ½ for small x.
     """
     hazard = np.clip(hazard, 1e-5, 700)
     return 1 / hazard - 1 / np.expm1(hazard)
@@ -62,9 +60,20 @@ class Periods:
     covariance: Array | None = None
 
     @classmethod
-    def of(cls, data: Lifetimes) -> Self:
-        edges = np.union1d(np.append(0, data.entry_times), data.times)
-        return cls(*_tally(data, edges), exact_ages=True)
+    def of(cls, data: Lifetimes, weighted: Lifetimes | None = None) -> "Periods":
+        """The table for exact ages, or in an exposure table's bands if the lives stand for one.
+
+        If unit i has the hazard rᵢ h(t), the time at risk of the table `weighted` by those rates
+        gives h. That is Breslow's estimator of the baseline hazard.
+        """
+        edges, failures = _tally(data, np.union1d(np.append(0, data.entry_times), data.times))
+        exposure = np.diff((weighted or data).exposure_until(edges)).clip(0)
+        periods = cls(edges, failures, exposure, exact_ages=True)
+        if not data.origin.bands:
+            return periods
+        bands, young, old = np.array(data.origin.bands), *edges[[0, -1]]
+        first = np.searchsorted(bands, young * (1 + TIE_TOLERANCE), side="right") - 1
+        return periods.between(bands[first : np.searchsorted(bands, old * (1 - TIE_TOLERANCE)) + 1])
 
     @classmethod
     def of_steps(cls, data: Lifetimes, edges: Array) -> Self:
@@ -73,8 +82,8 @@ class Periods:
         Each step's hazard is taken as constant within it, so its failures lie somewhat before the
         middle on average, and the exposure is corrected for that.
         """
-        edges, failures, exposure = _tally(data, edges)
-        widths = np.diff(edges)
+        edges, failures = _tally(data, edges)
+        widths, exposure = np.diff(edges), np.diff(data.exposure_until(edges)).clip(0)
         # Half a unit more keeps the hazard finite in a period that no unit outlives.
         at_risk = exposure / widths + failures / 2 + 0.5
         hazard = -np.log1p(-np.minimum(failures / at_risk, 1 - 1e-15))
@@ -86,14 +95,6 @@ class Periods:
         period = np.searchsorted(edges[1:-1], ends)
         reached = np.interp(edges, self.edges, np.append(0, np.cumsum(self.exposure)))
         return Periods(edges, np.bincount(period, self.failures, len(edges) - 1), np.diff(reached))
-
-    def as_recorded(self, origin: Origin) -> "Periods":
-        """In the bands of an exposure table, if the lives stand for one."""
-        if not origin.bands:
-            return self
-        bands, young, old = np.array(origin.bands), *self.edges[[0, -1]]
-        first = np.searchsorted(bands, young * (1 + TIE_TOLERANCE), side="right") - 1
-        return self.between(bands[first : np.searchsorted(bands, old * (1 - TIE_TOLERANCE)) + 1])
 
     def in_equal_parts(self, count: int) -> "Periods":
         """Bands with equal shares of the time at risk.
@@ -179,9 +180,8 @@ class Periods:
         return ages[starts], ages[np.searchsorted(ranks, last - 1e-3)]
 
 
-def _tally(data: Lifetimes, edges: Array) -> tuple[Array, Array, Array]:
-    """The edges from the first age observed, and the failures and exposure between them."""
+def _tally(data: Lifetimes, edges: Array) -> tuple[Array, Array]:
+    """The edges from the first age observed, and the failures between them."""
     edges = edges[edges >= data.first_age * (1 - TIE_TOLERANCE)]
     period = np.searchsorted(edges, data.times * (1 - TIE_TOLERANCE)) - 1
-    failures = np.bincount(period.clip(0, len(edges) - 2), data.failures, len(edges) - 1)
-    return edges, failures, np.maximum(np.diff(data.exposure_until(edges)), 0)
+    return edges, np.bincount(period.clip(0, len(edges) - 2), data.failures, len(edges) - 1)

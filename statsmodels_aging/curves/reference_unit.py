@@ -16,7 +16,6 @@ from statsmodels_aging.curves.cox import CoxFit, Guess
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.regression import Effects, Regression
 from statsmodels_aging.curves.spells import Spells
-from statsmodels_aging.curves.tables import WeightedTable
 from statsmodels_aging.curves.weibull import RegressionProfile
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Lifetimes
 from statsmodels_aging.data.units import ACCELERATED, PROPORTIONAL, Units
@@ -95,33 +94,38 @@ class ReferenceUnit:
         origin = replace(units.origin, rounding=None)
         return replace(units, duration=duration * speeds, entry=units.entry * speeds, origin=origin)
 
-    def _table_of(self, duration: Array) -> WeightedTable:
-        """Rescaled ages end at the oldest real one, unless that would hide many failures."""
+    def _tables_of(self, duration: Array) -> tuple[Lifetimes, Lifetimes | None]:
+        """The life table on the reference unit's clock, and the same weighted by any rates.
+
+        Rescaled ages end at the oldest real one, unless that would hide many failures.
+        """
         units, oldest = self._on_its_clock(duration), duration.max()
         is_beyond = units.duration > oldest * (1 + TIE_TOLERANCE)
         if is_beyond.any() and is_beyond[units.failed].mean() <= _MOST_CUT_OFF:
             ages, failed = np.minimum(units.duration, oldest), units.failed & ~is_beyond
             units = replace(units, duration=ages, failed=failed)
             units = units.take((units.entry < oldest) | ~is_beyond)
-        return WeightedTable.of(units, self.rates.of(units.covariates) if self.rates else None)
+        weighted = units.weighted(self.rates.of(units.covariates)) if self.rates else None
+        return units.lifetimes, weighted
 
     @cached_property
-    def _table(self) -> WeightedTable:
-        return self._table_of(self.weibull.duration if self.speeds else self._units.duration)
+    def _tables(self) -> tuple[Lifetimes, Lifetimes | None]:
+        return self._tables_of(self.weibull.duration if self.speeds else self._units.duration)
 
     @cached_property
     def periods(self) -> Periods:
-        return self._table.periods()
+        return Periods.of(*self._tables)
 
     @cached_property
     def untied_periods(self) -> Periods:
         """Tied failures make spikes of hazard, with dips between them, which these have not."""
-        return self._table_of(self.regression.untied()).periods()
+        return Periods.of(*self._tables_of(self.regression.untied()))
 
     @cached_property
     def lives(self) -> Lifetimes:
         """A life table of reference units that says what the data say."""
-        return self._table.equivalent()
+        counted, weighted = self._tables
+        return _at_rate_one(counted, weighted) if weighted else counted
 
     @cached_property
     def rate_error(self) -> tuple[Array, Array] | None:
@@ -130,6 +134,26 @@ class ReferenceUnit:
             return None
         shares = (np.cumsum(fit.in_band) - fit.in_band / 2) / fit.in_band.sum()
         return shares, fit.hazard_covariance(self.regression.reference)
+
+
+def _at_rate_one(counted: Lifetimes, weighted: Lifetimes) -> Lifetimes:
+    """Units of rate 1 with the same failures and, to the nearest unit, the same survival curve.
+
+    The curve is Kalbfleisch and Prentice's, which is Kaplan and Meier's if all rates are 1.
+    """
+    counted, weighted = counted.with_entries_first(), weighted.with_entries_first()
+    rows = np.union1d(np.flatnonzero(counted.failures), len(counted.failures) - 1)
+    failures, rates, total = counted.failures[rows], weighted.failures[rows], weighted.at_risk[rows]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        chance = -np.expm1(np.log1p(-np.minimum(rates / total, 1)) * failures / rates)
+        at_risk = np.rint(np.where(failures > 0, failures / chance, total))
+    # The curve ends only where every real unit at risk fails.
+    at_risk = np.maximum(at_risk, failures + (counted.at_risk[rows] > failures))
+    leaving = at_risk - failures - np.append(at_risk[1:], 0)
+    times, enters = counted.times[rows], leaving < 0
+    return Lifetimes(
+        times, failures, np.maximum(leaving, 0), times[enters], -leaving[enters], counted.origin
+    )
 
 
 def _banded_loglik(units: Units, speeds: Array, rates: Array) -> float:

@@ -159,7 +159,7 @@ class Regression:
         units, logs = self.units, np.log(self.fit.rates[0])
         levels = (logs - self.fit.slopes[0] @ self.model.covariates)[self.model.starts]
         factors = np.exp(logs - self.reference_level(levels))
-        origin = replace(units.origin, rounding=None)
+        origin = replace(units.origin, rounding=None, bands=())
         return Lifetimes.from_rows(
             units.duration * factors, units.failed, None, units.entry * factors, origin
         )

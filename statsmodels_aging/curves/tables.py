@@ -12,16 +12,13 @@ for Monotone Failure Rate Based on Incomplete Data".
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.life_curves import LifeCurves
-from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.steps import EXACT, Precision
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Lifetimes
-from statsmodels_aging.data.units import Units
 
 COMPLETE = "none"
 KAPLAN_MEIER = "kaplan-meier"
@@ -45,15 +42,16 @@ class LifeTables:
     precision: Precision = EXACT
 
     @classmethod
-    def of(cls, lifetimes: Lifetimes, precision: Precision = EXACT) -> "LifeTables":
-        """The observed data, as a batch of one."""
-        return cls(
-            lifetimes.times[None],
-            lifetimes.failures[None],
-            (lifetimes.failures + lifetimes.censored)[None],
-            (lifetimes.entry_times, lifetimes.entry_counts) if lifetimes.has_late_entry else None,
-            precision,
-        )
+    def of(
+        cls, data: Lifetimes, precision: Precision = EXACT, weighted: Lifetimes | None = None
+    ) -> "LifeTables":
+        """The observed data, as a batch of one. Their time at risk can be the `weighted` one."""
+        if data.is_complete and not weighted:
+            return cls.complete(data.times[None], data.failures[None], precision)
+        moves = weighted or data
+        entries = (moves.entry_times, moves.entry_counts) if moves.has_late_entry else None
+        exits = moves.failures + moves.censored
+        return cls(data.times[None], data.failures[None], exits[None], entries, precision)
 
     @classmethod
     def complete(cls, times: Array, counts: Array, precision: Precision) -> "LifeTables":
@@ -132,53 +130,3 @@ class LifeTables:
             times, counts = distinct_times[None], np.bincount(tie, counts[0])[None]
         off_grid = replace(self.precision, step=None, on_lattice=False, knots=None)
         return LifeCurves.of_sample(times, counts, off_grid)
-
-
-@dataclass(frozen=True, eq=False)
-class WeightedTable:
-    """Two life tables of the same ages: one counts the units, and the other adds up their rates.
-
-    If unit i has the hazard rᵢ h(t), then the failures at an age, over Σ rᵢ for the units at risk,
-    estimate h. That is Breslow's estimator of the baseline hazard.
-    """
-
-    counted: Lifetimes
-    weighted: Lifetimes
-
-    @classmethod
-    def of(cls, units: Units, rates: Array | None) -> Self:
-        units = replace(units, origin=replace(units.origin, rounding=None))
-        if rates is None:
-            return cls(units.lifetimes, units.lifetimes)
-        weighted = replace(units, count=units.count * np.maximum(rates, 1e-200))
-        return cls(units.lifetimes, weighted.lifetimes)
-
-    def tables(self) -> LifeTables:
-        return replace(LifeTables.of(self.weighted), failures=self.counted.failures[None])
-
-    def periods(self) -> Periods:
-        periods = Periods.of(self.counted)
-        exposure = np.diff(self.weighted.exposure_until(periods.edges))
-        return replace(periods, exposure=np.maximum(exposure, 0)).as_recorded(self.counted.origin)
-
-    def equivalent(self) -> Lifetimes:
-        """Units of rate 1 with the same failures and, to the nearest unit, the same curve.
-
-        The curve is Kalbfleisch and Prentice's, which is Kaplan and Meier's if all rates are 1.
-        """
-        if self.weighted is self.counted:
-            return self.counted
-        counted, weighted = self.counted.with_entries_first(), self.weighted.with_entries_first()
-        failures = counted.failures
-        rows = np.union1d(np.flatnonzero(failures), len(failures) - 1)
-        failures, rates, total = failures[rows], weighted.failures[rows], weighted.at_risk[rows]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            chance = -np.expm1(np.log1p(-np.minimum(rates / total, 1)) * failures / rates)
-            at_risk = np.rint(np.where(failures > 0, failures / chance, total))
-        # The curve ends only where every real unit at risk fails.
-        at_risk = np.maximum(at_risk, failures + (counted.at_risk[rows] > failures))
-        leaving = at_risk - failures - np.append(at_risk[1:], 0)
-        times, enters = counted.times[rows], leaving < 0
-        return Lifetimes(
-            times, failures, np.maximum(leaving, 0), times[enters], -leaving[enters], counted.origin
-        )

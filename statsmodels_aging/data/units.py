@@ -13,7 +13,7 @@ from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.storage import stored_as
 
-PROPORTIONAL, ACCELERATED = EFFECTS = ("proportional", "accelerated")
+PROPORTIONAL, ACCELERATED = "proportional", "accelerated"
 
 
 @stored_as("covariates")
@@ -22,7 +22,7 @@ class Covariates:
     """`numbers` has a column for each of `names`. `stratum` points into `labels`.
 
     `effect` is how the user said that they act, and `implied_effect` is what a fitted model or the
-    form of the data says. Either is one of `EFFECTS`, or "" if nothing was said.
+    form of the data says. Either is `PROPORTIONAL`, `ACCELERATED`, or "" if nothing was said.
 
     Groups share one reference unit, which has the numbers `means`, by name, and is in the
     `first_stratum`. By default a sample has its own.
@@ -108,6 +108,10 @@ class Units:
     def lifetimes(self) -> Lifetimes:
         """The life table, as if the units were alike."""
         return Lifetimes.from_rows(self.duration, self.failed, self.count, self.entry, self.origin)
+
+    def weighted(self, rates: Array) -> Lifetimes:
+        """The life table of the same ages that adds up the units' rates in place of their count."""
+        return replace(self, count=self.count * np.maximum(rates, 1e-200)).lifetimes
 
     @property
     def ages(self) -> Array:

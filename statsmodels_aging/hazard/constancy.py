@@ -59,7 +59,7 @@ class Constancy:
     @classmethod
     def of(cls, design: Design) -> Self | None:
         """None for failures found at inspections, whose time at risk is only estimated."""
-        if not design.knows_exposure:
+        if design.intervals:
             return None
         bands = (steps_of(design) or design.periods).in_equal_parts(_BANDS)
         total = bands.failures.sum()

@@ -22,7 +22,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs import Design, design_for
 from statsmodels_aging.calibration.designs.base import Laws, Routes, refuse_kaplan_meier
 from statsmodels_aging.calibration.designs.censored import Censored
-from statsmodels_aging.calibration.samplers import BATCH, Sampler, censored_tables
+from statsmodels_aging.calibration.samplers import BATCH, Sampler, sorted_tables
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample
@@ -316,6 +316,4 @@ class _RefittingSampler(Sampler):
         start, end = (trend.leveled(ages)[run[trend.is_free]] for ages in (trend.start, trend.end))
         ages = np.interp(start + shares * (end - start), trend.leveled(trend.edges), trend.edges)
         lengths = self._rescaled(ages, trend.fit(ages, trend.coefficients))
-        return censored_tables(
-            np.where(self._failed, lengths, np.inf), np.where(self._failed, np.inf, lengths)
-        )
+        return sorted_tables(lengths, self._failed)

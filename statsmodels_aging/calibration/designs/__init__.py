@@ -2,9 +2,9 @@
 
 from functools import singledispatch
 
-from statsmodels_aging.calibration.designs.adjusted import BY_EFFECT
+from statsmodels_aging.calibration.designs.adjusted import Adjusted
 from statsmodels_aging.calibration.designs.base import Design
-from statsmodels_aging.calibration.designs.censored import Censored, Complete
+from statsmodels_aging.calibration.designs.censored import Censored
 from statsmodels_aging.calibration.designs.imputed import Imputed
 from statsmodels_aging.calibration.designs.rounded import Rounded
 from statsmodels_aging.calibration.designs.scheduled import Scheduled, known_schedule
@@ -36,7 +36,7 @@ def _of_lifetimes(data: Lifetimes) -> Design:
 @design_for.register
 def _of_units(data: Units) -> Design:
     data.require_testable()
-    return BY_EFFECT[data.covariates.effect or ACCELERATED](Regression(data))
+    return Adjusted(Regression(data), data.covariates.effect or ACCELERATED)
 
 
 @design_for.register
@@ -49,6 +49,4 @@ def _of_intervals(data: Intervals) -> Design:
 def right_censored(sample: Sample) -> Design:
     if sample.analyzed.origin.rounding:
         return Rounded(sample)
-    if sample.analyzed.is_complete:
-        return Complete(sample)
     return Stopped(sample) if Stopped.fits(sample.analyzed) else Censored(sample)

@@ -1,11 +1,11 @@
-"""The designs for units with covariates.
+"""The design for units with covariates.
 
 Under the null, each unit has its own constant hazard. The tests take those rates out of the data
-in one of two ways: `Rescaled` multiplies each unit's ages by its rate, and `Weighted` its time at
-risk. Each null replicate fits the rates anew, since fitting alone makes lives look alike.
+in one of two ways. An accelerated effect multiplies each unit's ages by its rate, and a
+proportional one multiplies its time at risk. Each null replicate fits the rates anew, since fitting
+alone makes lives look alike.
 """
 
-from abc import abstractmethod
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -15,19 +15,25 @@ import numpy as np
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.base import Design, Laws, Routes, refuse_kaplan_meier
 from statsmodels_aging.calibration.laws import SimulatedLaw
-from statsmodels_aging.calibration.samplers import BATCH, Censoring, Sampler, censored_tables
+from statsmodels_aging.calibration.samplers import (
+    BATCH,
+    Censoring,
+    Sampler,
+    sorted_tables,
+    weighted_tables,
+)
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.adjustment import adjustment_of
 from statsmodels_aging.curves.estimable import REDUNDANT
 from statsmodels_aging.curves.life_curves import LifeCurves
-from statsmodels_aging.curves.observed import Sample, StepCurve, kaplan_meier_fitter, nelson_aalen
+from statsmodels_aging.curves.observed import StepCurve, kaplan_meier_fitter, nelson_aalen
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.poisson import ROUGH
 from statsmodels_aging.curves.reference_unit import ReferenceUnit
 from statsmodels_aging.curves.regression import Regression, spread_over_steps
-from statsmodels_aging.curves.steps import DRAFT
-from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, PERIODS, LifeTables, WeightedTable
+from statsmodels_aging.curves.tables import COMPLETE, EXPOSURE, PERIODS, LifeTables
 from statsmodels_aging.curves.weibull import WeibullProfile
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Lifetimes
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.rounding import step_bounds
 from statsmodels_aging.data.units import ACCELERATED, PROPORTIONAL, Covariates, Units
@@ -50,8 +56,8 @@ class Adjusted(Design):
 
     recorded: Units
 
-    def __init__(self, regression: Regression) -> None:
-        self.recorded, self.regression = regression.data, regression
+    def __init__(self, regression: Regression, effect: str) -> None:
+        self.recorded, self.regression, self.effect = regression.data, regression, effect
         self.adjustment = adjustment_of(regression.for_sizes)
 
     @cached_property
@@ -63,7 +69,7 @@ class Adjusted(Design):
         said = effect or covariates.effect or covariates.implied_effect
         reference = ReferenceUnit(self.regression.for_sizes, said)
         is_same = reference.effect == self.effect
-        design = self if is_same else BY_EFFECT[reference.effect](self.regression)
+        design = self if is_same else Adjusted(self.regression, reference.effect)
         design.reference = reference
         return design
 
@@ -79,21 +85,34 @@ class Adjusted(Design):
         return replace(tested, notes=tuple(dict.fromkeys([*notes, *estimated.notes])))
 
     @cached_property
-    def spacings(self) -> int:
-        return round(self.curve(EXPOSURE).nobs[0])
+    def _tested(self) -> tuple[Lifetimes, Lifetimes | None]:
+        """The life table without the rates that are fitted under the null, and any weighted one."""
+        if self.effect == ACCELERATED:
+            return self.regression.rescaled(), None
+        units = self.regression.units
+        return units.lifetimes, units.weighted(self.regression.fit.rates[0])
+
+    @cached_property
+    def _tested_periods(self) -> Periods:
+        return Periods.of(*self._tested)
+
+    @cached_property
+    def _tested_curve(self) -> LifeCurves:
+        lives, weighted = self._tested
+        return LifeTables.of(lives, weighted=weighted).curves(EXPOSURE)
 
     def route(self, measure: Measure, censoring: str) -> str:
+        if self.effect == ACCELERATED and self._tested[0].is_complete:
+            return COMPLETE
         refuse_kaplan_meier(censoring, "covariates (adjust)")
         return EXPOSURE
+
+    def curve(self, route: str) -> LifeCurves:
+        return self._tested_periods.curve if route == PERIODS else self._tested_curve
 
     @property
     def weibull(self) -> WeibullProfile:
         return self.reference.weibull
-
-    @property
-    @abstractmethod
-    def _tested_periods(self) -> Periods:
-        """The periods by the rates that are fitted under the null, as in each replicate."""
 
     @property
     def overfitted_periods(self) -> Periods | None:
@@ -139,6 +158,9 @@ class Adjusted(Design):
     def only_simulated(self, route: str) -> str:
         return "with adjust"
 
+    def sampler(self) -> Sampler:
+        return _RefittingSampler(self.regression, self.effect)
+
     def resampled_laws(self, routes: Routes, size: int, seed: int) -> Laws:
         units = len(self.regression.units.duration)
         count = int(
@@ -163,23 +185,21 @@ class Adjusted(Design):
         return laws
 
 
-class RefittingSampler(Sampler):
+class _RefittingSampler(Sampler):
     """A censored unit keeps its censoring age, and a failed one draws a later age."""
 
     source = "exponential samples, with the rates refitted"
 
-    def __init__(self, regression: Regression) -> None:
+    def __init__(self, regression: Regression, effect: str) -> None:
         units = regression.units
-        self._regression, self._units = regression, units
+        self._regression, self._units, self._effect = regression, units, effect
         self.batch_size = max(1, BATCH // len(units.duration))
-        censoring = Censoring.estimated(units.lifetimes, rate=1.0)
-        self._ages = np.append(censoring.ages, np.inf)
-        self._cumulative = censoring.cumulative_hazard
+        self._censoring = Censoring.estimated(units.lifetimes, rate=1.0)
         # In order of age, the searches in `draw` stay near each other in memory.
         failed = np.flatnonzero(units.failed)
         self._failed = failed[np.argsort(units.duration[failed], kind="stable")]
-        passed = np.searchsorted(censoring.ages, units.duration[self._failed] * (1 - 1e-10))
-        self._passed = np.append(0, self._cumulative)[passed]
+        ages = units.duration[self._failed] * (1 - TIE_TOLERANCE)
+        self._passed = np.searchsorted(self._censoring.ages, ages)
 
     def _refitted_rates(self, failed: Array, exits: Array) -> Array:
         model, near = self._regression.model, self._regression.fit
@@ -189,93 +209,25 @@ class RefittingSampler(Sampler):
         units, fit = self._units, self._regression.fit
         lives = units.entry + rng.standard_exponential((size, len(units.entry))) / fit.rates
         limits = np.tile(units.duration, (size, 1))
-        reached = self._passed + rng.standard_exponential((size, len(self._failed)))
-        limits[:, self._failed] = self._ages[np.searchsorted(self._cumulative, reached)]
+        limits[:, self._failed] = self._censoring.draw(rng, size, self._passed)
         failed, exits = 1.0 * (lives <= limits), np.minimum(lives, limits)
         rates = self._refitted_rates(failed, exits)
         if rounding := units.origin.rounding:
             # The data lost their exact ages, so the replicates must lose theirs in the same way.
             exits = spread_over_steps(step_bounds(exits, rounding), failed, units.entry, rates)
             rates = self._refitted_rates(failed, exits)
-        return self.tables(exits, failed, rates)
+        return self._tables(units.entry, exits, failed, rates)
 
-    @abstractmethod
-    def tables(self, exits: Array, failed: Array, rates: Array) -> LifeTables:
-        """The replicates' life tables, given each unit's exit, status and refitted rate."""
-
-    @staticmethod
-    def with_entries(entries: Array, exits: Array, failed: Array, weights: Array) -> LifeTables:
-        """Tables in which an entry is an exit of negative weight."""
-        times = np.hstack(np.broadcast_arrays(entries, exits))
-        columns = np.array([times, np.hstack([0 * failed, failed]), np.hstack([-weights, weights])])
-        times, failures, moves = np.take_along_axis(columns, np.argsort(times)[None], 2)
-        return LifeTables(times, failures, moves, None, DRAFT)
-
-
-class Rescaled(Adjusted):
-    """Covariates that speed up the clock."""
-
-    effect = ACCELERATED
-
-    @cached_property
-    def _rescaled(self) -> Sample:
-        return Sample(self.regression.rescaled())
-
-    def route(self, measure: Measure, censoring: str) -> str:
-        is_complete = self._rescaled.analyzed.is_complete
-        return COMPLETE if is_complete else super().route(measure, censoring)
-
-    @cached_property
-    def _tested_periods(self) -> Periods:
-        return Periods.of(self._rescaled.analyzed)
-
-    def curve(self, route: str) -> LifeCurves:
-        return self._tested_periods.curve if route == PERIODS else self._rescaled.curve(route)
-
-    def sampler(self) -> Sampler:
-        return _RescalingSampler(self.regression)
-
-
-class _RescalingSampler(RefittingSampler):
-    def tables(self, exits: Array, failed: Array, rates: Array) -> LifeTables:
-        entry = self._units.entry
-        if entry.any():
-            return self.with_entries(entry * rates, exits * rates, failed, np.ones_like(rates))
-        # A rate of 0 belongs to a stratum without failures, whose units leave at age 0.
-        ages = exits * np.maximum(rates, 1e-200)
-        return censored_tables(np.where(failed, ages, np.inf), np.where(failed, np.inf, ages))
-
-
-class Weighted(Adjusted):
-    """Covariates that multiply the hazard."""
-
-    effect = PROPORTIONAL
-
-    @cached_property
-    def _under_null(self) -> WeightedTable:
-        return WeightedTable.of(self.regression.units, self.regression.fit.rates[0])
-
-    @cached_property
-    def _tested_periods(self) -> Periods:
-        return self._under_null.periods()
-
-    @cached_property
-    def _exposure_curve(self) -> LifeCurves:
-        return self._under_null.tables().curves(EXPOSURE)
-
-    def curve(self, route: str) -> LifeCurves:
-        return self._tested_periods.curve if route == PERIODS else self._exposure_curve
-
-    def sampler(self) -> Sampler:
-        return _WeighingSampler(self.regression)
-
-
-class _WeighingSampler(RefittingSampler):
-    def tables(self, exits: Array, failed: Array, rates: Array) -> LifeTables:
-        if self._units.entry.any():
-            return self.with_entries(self._units.entry, exits, failed, rates)
-        columns = np.take_along_axis(np.array([exits, failed, rates]), np.argsort(exits)[None], 2)
-        return LifeTables(columns[0], columns[1], columns[2], None, DRAFT)
-
-
-BY_EFFECT: dict[str, type[Adjusted]] = {ACCELERATED: Rescaled, PROPORTIONAL: Weighted}
+    def _tables(self, entry: Array, exits: Array, failed: Array, rates: Array) -> LifeTables:
+        has_late_entry, weights = entry.any(), rates
+        if self._effect == ACCELERATED:
+            # A rate of 0 belongs to a stratum without failures, whose units leave at age 0.
+            exits = exits * np.maximum(rates, 1e-200)
+            if not has_late_entry:
+                return sorted_tables(exits, failed > 0)
+            entry, weights = entry * rates, np.ones_like(rates)
+        if has_late_entry:
+            # An entry is an exit of negative weight.
+            exits = np.hstack(np.broadcast_arrays(entry, exits))
+            failed, weights = np.hstack([0 * failed, failed]), np.hstack([-weights, weights])
+        return weighted_tables(exits, failed, weights)

@@ -48,8 +48,6 @@ class Design(ABC):
     reference: ReferenceUnit | None = None
     # With inspections: the failures' intervals, of which `periods` may hold only a summary.
     intervals: Intervals | None = None
-    # Whether the time at risk in `periods` was observed, and not estimated.
-    knows_exposure = True
     # How the covariates are taken to act, if there are any.
     effect = ""
 
@@ -66,9 +64,9 @@ class Design(ABC):
         return self.recorded
 
     @property
-    @abstractmethod
     def spacings(self) -> int:
         """The size of the sample, or of its equivalent on the exposure route."""
+        return round(self.curve(EXPOSURE).nobs[0])
 
     @abstractmethod
     def route(self, measure: Measure, censoring: str) -> str:

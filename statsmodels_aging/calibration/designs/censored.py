@@ -41,7 +41,7 @@ def censored_route(measure: Measure, censoring: str) -> str:
 
 
 class Censored(Design):
-    """Right censoring, with or without late entry."""
+    """Complete or right-censored lives, with or without late entry."""
 
     def __init__(self, sample: Sample) -> None:
         self.sample, self.recorded = sample, sample.recorded
@@ -53,11 +53,6 @@ class Censored(Design):
     @property
     def plain_sample(self) -> Sample | None:
         return self.sample
-
-    @cached_property
-    def spacings(self) -> int:
-        data = self.sample.analyzed
-        return data.nobs if data.is_complete else round(self.curve(EXPOSURE).nobs[0])
 
     def route(self, measure: Measure, censoring: str) -> str:
         data = self.sample.analyzed
@@ -81,7 +76,7 @@ class Censored(Design):
     def periods(self) -> Periods:
         data = self.sample.analyzed
         if self._steps is None:
-            return Periods.of(data).as_recorded(data.origin)
+            return Periods.of(data)
         return Periods.of_steps(data, np.unique(np.concatenate([[data.first_age], *self._steps])))
 
     @cached_property
@@ -127,13 +122,3 @@ class Censored(Design):
         if self._has_few_failures:
             return CensoredSampler(data.nobs, censoring)
         return null_sampler(data.nobs, censoring)
-
-
-class Complete(Censored):
-    """Every unit was followed from new until it failed, so a distribution depends on n alone."""
-
-    def needs_resampling(self, route: str) -> bool:
-        return False
-
-    def exact_caveat(self) -> str:
-        return ""

@@ -12,14 +12,14 @@ from scipy.special import ndtri
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.base import Laws, Routes
 from statsmodels_aging.calibration.designs.censored import Censored
-from statsmodels_aging.calibration.designs.inspected import Inspected
+from statsmodels_aging.calibration.designs.inspected import Inspected, pooled
 from statsmodels_aging.calibration.laws import SimulatedLaw
-from statsmodels_aging.calibration.samplers import BATCH, Sampler
+from statsmodels_aging.calibration.samplers import BATCH, Sampler, weighted_tables
 from statsmodels_aging.calibration.simulation import evaluate, simulate
 from statsmodels_aging.curves.expected_sample import Outcomes
 from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.periods import mean_position
-from statsmodels_aging.curves.steps import DRAFT, EXACT
+from statsmodels_aging.curves.steps import EXACT
 from statsmodels_aging.curves.tables import EXPOSURE, LifeTables
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.lifetimes import Lifetimes
@@ -103,7 +103,10 @@ class _ImputingSampler(Sampler):
     def __init__(self, data: Intervals) -> None:
         rows = np.repeat(np.flatnonzero(data.failed), data.count[data.failed].astype(int))
         self._lower, self._widths = data.lower[rows], data.upper[rows] - data.lower[rows]
-        self._ages, self._survivors = _pooled(data.lower[~data.failed], data.count[~data.failed])
+        running = ~data.failed
+        self._ages, survivors = pooled(data.lower[running], data.count[running], _MOST_SURVIVORS)
+        self._failed = np.repeat([1.0, 0.0], [len(rows), len(survivors)])
+        self._count = np.append(np.ones(len(rows)), survivors)
         self._rate = Outcomes.of(data.lower, data.upper).rate(data.count[None])[0]
         self._log_rates, self._shares = self._rate_law(float(data.count @ data.lower))
         self.batch_size = max(1, BATCH // (len(rows) + len(self._ages)))
@@ -120,25 +123,11 @@ class _ImputingSampler(Sampler):
     def typical(self) -> Lifetimes:
         """The data with each failure at its expected age."""
         ages = self._lower + self._widths * mean_position(self._rate * self._widths)
-        failed = np.repeat([True, False], [len(ages), len(self._ages)])
-        count = np.append(np.ones(len(ages)), self._survivors)
-        return Lifetimes.from_rows(np.append(ages, self._ages), failed, count)
+        return Lifetimes.from_rows(np.append(ages, self._ages), self._failed > 0, self._count)
 
     def draw(self, rng: np.random.Generator, size: int) -> LifeTables:
         rates = np.exp(np.interp(rng.random((size, 1)), self._shares, self._log_rates))
         shares = rng.random((size, len(self._lower)))
         ages = self._lower - np.log1p(shares * np.expm1(-rates * self._widths)) / rates
         times = np.hstack([ages, np.tile(self._ages, (size, 1))])
-        order = np.argsort(times, axis=1)
-        exits = np.append(np.ones(len(self._lower)), self._survivors)[order]
-        failures = 1.0 * (order < len(self._lower))
-        return LifeTables(np.take_along_axis(times, order, axis=1), failures, exits, None, DRAFT)
-
-
-def _pooled(ages: Array, counts: Array) -> tuple[Array, Array]:
-    """Ordered ages with counts, neighbors joined at their mean age if there are many."""
-    if len(ages) <= _MOST_SURVIVORS:
-        return ages, counts
-    group = np.arange(len(ages)) * _MOST_SURVIVORS // len(ages)
-    totals = np.bincount(group, counts)
-    return np.bincount(group, counts * ages) / totals, totals
+        return weighted_tables(times, self._failed[None], self._count[None])

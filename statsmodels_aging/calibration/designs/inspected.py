@@ -36,7 +36,6 @@ class Inspected(Design):
 
     recorded: Intervals
     life_curve_is_coarse = True
-    knows_exposure = False
 
     def __init__(self, data: Intervals, most_blocks: int, precision: Precision) -> None:
         self.recorded, self.intervals, self.precision = data, data, precision
@@ -129,3 +128,11 @@ class Inspected(Design):
                 WARNING,
             )
         )
+
+
+def pooled(ages: Array, counts: Array, most: int) -> tuple[Array, Array]:
+    """The distinct ages with their counts, or at most `most` means of neighboring ones."""
+    distinct, group = np.unique(ages, return_inverse=True)
+    group = group * min(most, len(distinct)) // max(len(distinct), 1)
+    totals = np.bincount(group, counts)
+    return np.bincount(group, counts * ages) / totals, totals

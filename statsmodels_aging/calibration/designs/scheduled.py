@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.calibration.designs.inspected import Inspected
+from statsmodels_aging.calibration.designs.inspected import Inspected, pooled
 from statsmodels_aging.calibration.samplers import BATCH, Sampler
 from statsmodels_aging.curves.expected_sample import ExpectedSample, Outcomes
 from statsmodels_aging.curves.observed import StepCurve
@@ -83,11 +83,7 @@ def _single(data: Intervals) -> Schedule | None:
     """Units that were each inspected once, and found working or failed."""
     if data.lower[data.failed].any():
         return None
-    ages = np.where(data.failed, data.upper, data.lower)
-    distinct, group = np.unique(ages, return_inverse=True)
-    group = group * min(_SINGLE_AGES, len(distinct)) // len(distinct)
-    count = np.bincount(group, data.count)
-    ages = np.bincount(group, data.count * ages) / count
+    ages, count = pooled(np.where(data.failed, data.upper, data.lower), data.count, _SINGLE_AGES)
     return Schedule(
         lower=np.concatenate([np.zeros(len(ages)), ages]),
         upper=np.concatenate([ages, np.full(len(ages), np.inf)]),
