@@ -1,10 +1,12 @@
-"""Options as the caller writes them: Python's keywords, or the command's flags."""
+"""Whether the command, a notebook or a program is calling, and how it would write an option."""
 
 import shlex
-from collections.abc import Iterator
-from contextlib import contextmanager
+import sys
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from typing import Any
+
+from statsmodels_aging.formatting import holding
 
 _IN_COMMAND = ContextVar("in_command", default=False)
 
@@ -13,13 +15,14 @@ def in_command() -> bool:
     return _IN_COMMAND.get()
 
 
-@contextmanager
-def called_from(command: bool) -> Iterator[None]:
-    token = _IN_COMMAND.set(command)
-    try:
-        yield
-    finally:
-        _IN_COMMAND.reset(token)
+def called_from(command: bool) -> AbstractContextManager[None]:
+    return holding(_IN_COMMAND, command)
+
+
+def notebook_shell() -> Any:
+    """The IPython shell of the notebook in which we run, or None."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return shell if hasattr(shell, "kernel") else None
 
 
 def flag_for(keyword: str) -> str:

@@ -4,7 +4,7 @@ import math
 import re
 import textwrap
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import Any
 
@@ -16,23 +16,23 @@ _TYPICAL_RATE: ContextVar[float | None] = ContextVar("typical_rate", default=Non
 
 
 @contextmanager
-def with_decimals(decimals: int | None) -> Iterator[None]:
+def holding(variable: ContextVar[Any], value: Any) -> Iterator[None]:
+    """Give a context variable this value within a ``with`` block."""
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
+
+
+def with_decimals(decimals: int | None) -> AbstractContextManager[None]:
     """Numbers, estimates and p-values get this many decimals, or with None their usual digits."""
-    token = _DECIMALS.set(decimals)
-    try:
-        yield
-    finally:
-        _DECIMALS.reset(token)
+    return holding(_DECIMALS, decimals)
 
 
-@contextmanager
-def with_typical_rate(rate: float | None) -> Iterator[None]:
+def with_typical_rate(rate: float | None) -> AbstractContextManager[None]:
     """Every rate is shown in the unit that suits this one, such as "per million hours"."""
-    token = _TYPICAL_RATE.set(rate)
-    try:
-        yield
-    finally:
-        _TYPICAL_RATE.reset(token)
+    return holding(_TYPICAL_RATE, rate)
 
 
 def typical_rate(own: float) -> float:
