@@ -130,8 +130,6 @@ def _draw_in_full(figure: "Figure", report: AgingReport, drawn: Sequence[GroupFi
             alike.setdefault(view, []).append(ax)
     for panels in alike.values():
         _share_scales(panels)
-    for ax in alike.get(_draw_cost, ()):
-        ax.set_ylabel(style.rate_axis(ax.yaxis, "Cost", drawn[0].ages))
 
 
 def _share_scales(panels: Sequence["Axes"]) -> None:

@@ -32,7 +32,7 @@ from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.answer import Answer, Depth, Kind, Line, Table
 from statsmodels_aging.report.findings import GroupFindings
 from statsmodels_aging.report.printing import Report
-from statsmodels_aging.summary_table import html_table
+from statsmodels_aging.summary_table import Html, element, html_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,6 +41,9 @@ if TYPE_CHECKING:
 _MOST_PLOTTED = 6
 # The height of the comparison, in inches: for each group, and at the least.
 _ROW_HEIGHT, _LEAST_HEIGHT = 0.17, 1.2
+_META = Html(
+    '<meta charset="utf-8">\n<meta name="viewport" content="width=device-width, initial-scale=1">'
+)
 _CSS = """
 body { font: 16px/1.4 system-ui, sans-serif; color: #1a1a1a; background: #fff;
   max-width: 68rem; margin: 1rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
@@ -99,25 +102,33 @@ def write_page(report: Report, path: str | os.PathLike[str] | None, title: str |
         component = next((each for each in components if each.parts is group), None)
         if component is None:
             return _sample_plots(group, among)
-        return [image(partial(draw, component)) for draw in (draw_machines, draw_parts)]
+        return [_image(partial(draw, component)) for draw in (draw_machines, draw_parts)]
 
     if not answer.members:
         plots = plots_of(answer.group)
     elif isinstance(report, AgingReport):
         plots = _comparison_plots(report, tested)
     else:
-        plots = [image(partial(draw_parts, c)) for c in ranked(components) if c.parts in plotted]
-    body, members = _body(answer, plots), []
+        plots = [_image(partial(draw_parts, c)) for c in ranked(components) if c.parts in plotted]
+    members: list[str] = []
     for row, member in enumerate(answer.members, 1):
-        members.append(f'<h2 id="group-{row}">{text(member.heading)}</h2>')
+        members.append(element("h2", member.heading, id=f"group-{row}"))
         members += _body(member, plots_of(member.group, plotted) if member.group in plotted else [])
-    body.append(folded("Each of them in full", members))
-    return write(answer.heading if title is None else title, body, path)
+    title = answer.heading if title is None else title
+    body = [element("h1", title), *_body(answer, plots), _folded("Each of them in full", members)]
+    head = element("head", _META, element("title", title), element("style", Html(_CSS)))
+    page = f"<!DOCTYPE html>\n{element('html', head, element('body', *body), lang='en')}\n"
+    if path is not None:
+        Path(path).write_text(page, encoding="utf-8", errors="replace")
+    return page
 
 
 def _body(answer: Answer, plots: Sequence[str]) -> list[str]:
     first, *later = map(_card, answer.lines_of(Kind.DECISION) + answer.lines_of(Kind.VERDICT))
-    warnings = [warning(line.words(remedy=False)) for line in answer.lines_of(Kind.WARNING)]
+    warnings = [
+        element("p", element("b", "Warning:"), line.words(remedy=False), class_="warning")
+        for line in answer.lines_of(Kind.WARNING)
+    ]
     about = " ".join(line.claim for line in answer.lines_of(Kind.CONTEXT))
     tests = [
         _labeled(answer.lines_of(Kind.VERDICT, Kind.FINDING, Kind.DETAIL), evidence=True),
@@ -125,14 +136,14 @@ def _body(answer: Answer, plots: Sequence[str]) -> list[str]:
         *_sentences(answer.lines_of(Kind.KEY)),
     ]
     return [
-        paragraph(about, "quiet"),
-        block("cards", [first, *warnings, *later]),
+        element("p", about, class_="quiet"),
+        element("div", first, *warnings, *later, class_="cards"),
         *(part for table in answer.tables_of(Kind.FINDING) for part in _ranking(table)),
         _labeled(answer.lines_of(Kind.FINDING), evidence=False),
-        block("plots", plots),
-        *(folded(t.caption, [_table(t)]) for t in answer.tables_of(Kind.CONTEXT)),
-        folded("Notes and caveats", _sentences(answer.lines_of(Kind.READING, Kind.NOTE))),
-        folded("Tests and p-values", tests),
+        element("div", *plots, class_="plots"),
+        *(_folded(table.caption, [_table(table)]) for table in answer.tables_of(Kind.CONTEXT)),
+        _folded("Notes and caveats", _sentences(answer.lines_of(Kind.READING, Kind.NOTE))),
+        _folded("Tests and p-values", tests),
     ]
 
 
@@ -140,43 +151,52 @@ def _card(line: Line) -> str:
     """A verdict's headline stands for its claim. Advice has more to say than its headline."""
     is_decision = line.kind is Kind.DECISION
     claim = line.claim if is_decision and line.claim != line.headline else ""
-    return card(line.headline, filter(None, [claim, line.explanation]), is_decision)
+    heading = element("h2", line.headline[:1].upper() + line.headline[1:])
+    sentences = [element("p", words) for words in (claim, line.explanation) if words]
+    return element(
+        "section", heading, *sentences, class_="card decision" if is_decision else "card"
+    )
 
 
 def _labeled(lines: Iterable[Line], evidence: bool) -> str:
-    return labeled((line.label, line.words(evidence, remedy=False)) for line in lines)
+    parts = []
+    for line in lines:
+        parts += [element("dt", line.label), element("dd", line.words(evidence, remedy=False))]
+    return element("dl", *parts) if parts else ""
 
 
 def _sentences(lines: Iterable[Line]) -> list[str]:
     return [
-        paragraph(f"{line.label}: {line.claim}" if line.label else line.claim)
+        element("p", f"{line.label}: {line.claim}" if line.label else line.claim)
         for line in lines
         if line.claim
     ]
 
 
+def _folded(title: str, parts: Sequence[str]) -> str:
+    return element("details", element("summary", title), *parts) if parts else ""
+
+
 def _table(table: Table) -> str:
     headers, rows = table.without(Kind.CONTEXT)
-    return table_block([list(map(text, row)) for row in rows], headers)
+    return element("div", html_table(rows, headers))
 
 
 def _ranking(table: Table) -> list[str]:
     """The table of groups without its p-values, each name linked to that group's own answer."""
     headers, rows = table.without(Kind.DETAIL)
-    cells = [
-        [f'<a href="#group-{row}">{text(name)}</a>', *map(text, others)]
-        for row, (name, *others) in enumerate(rows, 1)
-    ]
+    for number, row in enumerate(rows, 1):
+        row[0] = element("a", row[0], href=f"#group-{number}")
     shown = max(table.n_notable, MOST_COMPARED)
-    parts = [table_block(cells[:shown], headers, "ranking")]
-    if rest := cells[shown:]:
-        others = table_block(rest, headers, "ranking")
-        parts.append(folded(f"The other {len(rest):,}", [others]))
-    return [*parts, paragraph(table.caption, "quiet")]
+    parts: list[str] = [element("div", html_table(rows[:shown], headers), class_="ranking")]
+    if rest := rows[shown:]:
+        others = element("div", html_table(rest, headers), class_="ranking")
+        parts.append(_folded(f"The other {len(rest):,}", [others]))
+    return [*parts, element("p", table.caption, class_="quiet")]
 
 
 def _plot(view: View, groups: Sequence[GroupFindings]) -> str:
-    return image(lambda ax: view(Overlay(ax, groups)))
+    return _image(lambda ax: view(Overlay(ax, groups)))
 
 
 def _sample_plots(group: GroupFindings | None, among: Sequence[GroupFindings]) -> list[str]:
@@ -192,7 +212,7 @@ def _comparison_plots(report: AgingReport, tested: Sequence[GroupFindings]) -> l
     pooled, plots = pooled_group(report), []
     if len(tested) > 1:
         height = max(_ROW_HEIGHT * min(len(tested), MOST_COMPARED), _LEAST_HEIGHT)
-        plots = [image(lambda ax: draw_comparison(ax, tested), height)]
+        plots = [_image(lambda ax: draw_comparison(ax, tested), height)]
     if pooled and not age_differently(report):
         title = "Hazard of all the groups together"
         plots.append(_plot(partial(draw_hazards, title=title), [pooled]))
@@ -201,70 +221,7 @@ def _comparison_plots(report: AgingReport, tested: Sequence[GroupFindings]) -> l
     return plots + [_plot(*eras) for eras in fleet_eras(report)]
 
 
-def write(title: str, body: Iterable[str], path: str | os.PathLike[str] | None) -> str:
-    """A whole page around parts that are HTML already."""
-    content = "\n".join(body)
-    page = f"""<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{text(title)}</title>
-<style>{_CSS}</style>
-</head>
-<body>
-<h1>{text(title)}</h1>
-{content}
-</body>
-</html>
-"""
-    if path is not None:
-        Path(path).write_text(page, encoding="utf-8", errors="replace")
-    return page
-
-
-def text(words: object) -> str:
-    return escape(one_line(words))
-
-
-def paragraph(words: str, kind: str = "") -> str:
-    return f'<p class="{kind}">{text(words)}</p>' if kind else f"<p>{text(words)}</p>"
-
-
-def warning(words: str) -> str:
-    return f'<p class="warning"><b>Warning:</b> {text(words)}</p>'
-
-
-def card(headline: str, sentences: Iterable[str], is_decision: bool = False) -> str:
-    kind = "card decision" if is_decision else "card"
-    heading = text(headline[:1].upper() + headline[1:])
-    content = "".join(map(paragraph, sentences))
-    return f'<section class="{kind}"><h2>{heading}</h2>{content}</section>'
-
-
-def labeled(lines: Iterable[tuple[str, str]]) -> str:
-    rows = "\n".join(f"<dt>{text(label)}</dt> <dd>{text(words)}</dd>" for label, words in lines)
-    return f"<dl>{rows}</dl>" if rows else ""
-
-
-def block(kind: str, parts: Iterable[str]) -> str:
-    """Around parts that are HTML already."""
-    return "\n".join([f'<div class="{kind}">', *parts, "</div>"])
-
-
-def folded(title: str, parts: Sequence[str]) -> str:
-    """Around parts that are HTML already, if there are any."""
-    if not parts:
-        return ""
-    return "\n".join([f"<details><summary>{text(title)}</summary>", *parts, "</details>"])
-
-
-def table_block(rows: Sequence[Sequence[str]], headers: Sequence[str], kind: str = "table") -> str:
-    """From rows that are HTML already."""
-    return block(kind, [html_table(rows, [text(header) for header in headers])])
-
-
-def image(draw: Callable[["Axes"], object], height: float = _PLOT_HEIGHT) -> str:
+def _image(draw: Callable[["Axes"], object], height: float = _PLOT_HEIGHT) -> str:
     """One plot. Its margins are worked out here, since a layout pass would double the wait."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
@@ -283,5 +240,5 @@ def image(draw: Callable[["Axes"], object], height: float = _PLOT_HEIGHT) -> str
     with rc_context(_SVG):  # type: ignore[arg-type]
         figure.savefig(buffer := io.BytesIO(), format="svg", metadata={"Date": None})
     content = base64.b64encode(buffer.getvalue()).decode()
-    title = ax.get_title().replace(r"\$", "$")
-    return f'<img alt="{text(title)}" src="data:image/svg+xml;base64,{content}">'
+    title = escape(one_line(ax.get_title()).replace(r"\$", "$"))
+    return Html(f'<img alt="{title}" src="data:image/svg+xml;base64,{content}">')

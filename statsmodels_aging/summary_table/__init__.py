@@ -3,7 +3,6 @@
 import csv
 import html
 import io
-import sys
 import textwrap
 from collections.abc import Sequence
 from itertools import zip_longest
@@ -11,11 +10,13 @@ from typing import Any
 
 from statsmodels.iolib.table import SimpleTable
 
+from statsmodels_aging.caller import notebook_shell
 from statsmodels_aging.errors import check_choice, check_integer
 from statsmodels_aging.formatting import WIDTH, one_line, spreadsheet_safe, with_decimals, wrap
 from statsmodels_aging.summary_table.latex import environment, escape, tabulars
 
 _GAP = "  "
+_CELL_STYLE = "text-align:left;vertical-align:top"
 _STYLES = ("ascii", "html", "latex")
 # A float has no more.
 _MOST_DECIMALS = 15
@@ -37,16 +38,25 @@ def _aligned(rows: Sequence[Sequence[str]]) -> list[list[str]]:
     return aligned
 
 
-def html_table(rows: Sequence[Sequence[str]], headers: Sequence[str] = (), top: str = "") -> str:
-    """From cells that are HTML already."""
+class Html(str):
+    """Text that is HTML already."""
 
-    def row(cells: Sequence[str], tag: str) -> str:
-        style = "text-align:left;vertical-align:top"
-        return "<tr>{}</tr>".format("".join(f'<{tag} style="{style}">{c}</{tag}>' for c in cells))
 
-    lines = [row(headers, "th")] if headers else []
-    lines += [row(cells, "td") for cells in rows]
-    return "\n".join([f'<table class="simpletable">{top}', *lines, "</table>"])
+def element(tag: str, *children: str, **attributes: str) -> Html:
+    """An HTML element. Each child is escaped, unless it is `Html`. Write `class_` for "class"."""
+    named = "".join(f' {key.rstrip("_")}="{html.escape(text)}"' for key, text in attributes.items())
+    parts = [each if isinstance(each, Html) else html.escape(one_line(each)) for each in children]
+    content = ("" if tag == "tr" else "\n").join(filter(None, parts))
+    return Html(f"<{tag}{named}>{content}</{tag}>")
+
+
+def html_table(rows: Sequence[Sequence[str]], headers: Sequence[str] = (), title: str = "") -> Html:
+    def row(cells: Sequence[str], tag: str) -> Html:
+        return element("tr", *(element(tag, cell, style=_CELL_STYLE) for cell in cells))
+
+    lines = [element("caption", title)] if title else []
+    lines += [row(headers, "th")] if headers else []
+    return element("table", *lines, *(row(cells, "td") for cells in rows), class_="simpletable")
 
 
 class SummaryTable(SimpleTable):
@@ -87,19 +97,12 @@ class SummaryTable(SimpleTable):
         return "\n".join([*top, *table, *map(wrap, self.sentences)]).lstrip("\n").rstrip()
 
     def as_html(self, **fmt_dict: Any) -> str:
-        def escaped(rows: Sequence[Sequence[str]]) -> list[list[str]]:
-            return [[html.escape(cell) for cell in row] for row in rows]
-
-        caption = f"<caption>{html.escape(self.title)}</caption>" if self.title else ""
-        parts = []
-        if self.lead:
-            parts, caption = [html_table(escaped(self.lead), top=caption)], ""
+        parts = [html_table(self.lead, title=self.title)] if self.lead else []
         if self.text_rows:
-            (headers,) = escaped([self.text_headers])
-            parts.append(html_table(escaped(self.text_rows), headers, caption))
-        parts += [f"<p>{html.escape(sentence)}</p>" for sentence in self.sentences]
+            parts.append(html_table(self.text_rows, self.text_headers, "" if parts else self.title))
+        parts += [element("p", sentence) for sentence in self.sentences]
         # The class stops a notebook's MathJax from reading dollar signs as math.
-        return "\n".join(['<div class="tex2jax_ignore mathjax_ignore">', *parts, "</div>"])
+        return element("div", *parts, class_="tex2jax_ignore mathjax_ignore")
 
     def as_latex_tabular(self, center: bool = True, **fmt_dict: Any) -> str:
         return "\n\n".join(table._latex(center) for table in self.for_latex or [self])
@@ -129,16 +132,8 @@ class SummaryTable(SimpleTable):
         )
         return buffer.getvalue()
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         return self.as_text()
-
-    __repr__ = __str__
-
-    def _repr_html_(self) -> str:
-        return self.as_html()
-
-    def _repr_latex_(self) -> str:
-        return self.as_latex_tabular()
 
 
 class SummaryTables(SummaryTable):
@@ -183,8 +178,7 @@ class ShownAsSummary:
             check_choice("style", style, _STYLES)
         with with_decimals(decimals):
             table = self.summary()
-        shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-        if style == "html" and hasattr(shell, "kernel"):
+        if style == "html" and notebook_shell():
             from IPython.display import HTML, display
 
             display(HTML(table.as_html()))
