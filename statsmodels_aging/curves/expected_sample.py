@@ -28,7 +28,8 @@ def interval_rate(widths: Array, failures: Array, survived: Array) -> Array:
 
     It solves Σ dⱼ λwⱼ / (exp(λwⱼ) − 1) = λ × `survived`, where dⱼ failures lie in an interval of
     width wⱼ, and `survived` is the time that the units are known to have worked. A width of 0 is an
-    exact age. The score is convex, so Newton's method cannot overshoot.
+    exact age. The score is convex, so Newton's method cannot overshoot. It needs none of the guards
+    of `poisson.maximize`, which would make a report on inspections up to twice as slow.
     """
     rate = failures.sum(axis=1) / (survived + row_dot(failures, widths) / 2)
     for _ in range(60):

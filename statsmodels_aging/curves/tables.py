@@ -18,7 +18,7 @@ import numpy as np
 from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.steps import EXACT, Precision
-from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Lifetimes
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Lifetimes, time_at_risk
 
 COMPLETE = "none"
 KAPLAN_MEIER = "kaplan-meier"
@@ -100,10 +100,7 @@ class LifeTables:
         """The total time at risk up to each age."""
         total = np.cumsum(self.remaining * np.diff(self.times, axis=1, prepend=0), axis=1)
         if self.entries:
-            ages, counts = self.entries
-            waiting = np.cumsum(counts[::-1])[::-1]
-            unseen = np.cumsum(waiting * np.diff(ages, prepend=0))
-            total = total - np.interp(self.times, np.append(0, ages), np.append(0, unseen))
+            total = total - time_at_risk(self.times, *self.entries)
         return total
 
     def _exposure(self) -> LifeCurves:

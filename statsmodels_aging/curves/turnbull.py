@@ -13,7 +13,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.expected_sample import Outcomes
 from statsmodels_aging.curves.periods import Periods, mean_position
 from statsmodels_aging.data.intervals import Intervals
-from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, time_at_risk
 
 _MOST_KNOTS = 300
 _MOST_BANDS = 6
@@ -73,15 +73,11 @@ def early_periods(data: Intervals) -> Periods:
 
 def _piecewise_constant(data: Intervals, edges: Array) -> Periods:
     """A hazard that is constant between the edges, by maximum likelihood."""
-
-    def time_in_bands(ages: Array) -> Array:
-        return np.clip(ages[:, None] - edges[:-1], 0, np.diff(edges))
-
-    survived = data.count @ time_in_bands(data.lower)
+    survived = np.diff(time_at_risk(edges, data.lower, data.count))
     band = (np.searchsorted(edges, data.upper[data.exact]) - 1).clip(0, len(edges) - 2)
     seen = np.bincount(band, data.count[data.exact], len(edges) - 1)
     spread = data.failed & ~data.exact
-    overlap = time_in_bands(data.upper[spread]) - time_in_bands(data.lower[spread])
+    overlap = np.diff(edges.clip(data.lower[spread, None], data.upper[spread, None]))
     count = data.count[spread]
 
     rates = np.full(len(seen), data.n_events / (survived.sum() + count @ overlap.sum(axis=1) / 2))

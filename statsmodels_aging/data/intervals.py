@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, require_two_failures
+from statsmodels_aging.data.lifetimes import require_two_failures, starts_a_tie
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.storage import stored_as
@@ -38,8 +38,7 @@ class Intervals:
         firsts = np.flatnonzero(
             (lower != np.append(-1, lower[:-1])) | (upper != np.append(-1, upper[:-1]))
         )
-        counts = np.add.reduceat(count, firsts) if len(firsts) else count
-        return cls(lower[firsts], upper[firsts], counts, origin or Origin())
+        return cls(lower[firsts], upper[firsts], np.add.reduceat(count, firsts), origin or Origin())
 
     @cached_property
     def failed(self) -> Array:
@@ -114,5 +113,5 @@ class Intervals:
 def _tied(ages: Array) -> Array:
     """The ages, with those that differ only by rounding error made equal."""
     distinct, position = np.unique(ages, return_inverse=True)
-    is_new = distinct * (1 - TIE_TOLERANCE) > np.append(-1, distinct[:-1])
+    is_new = starts_a_tie(distinct)
     return distinct[is_new][np.cumsum(is_new) - 1][position].reshape(ages.shape)

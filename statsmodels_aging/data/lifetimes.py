@@ -117,8 +117,8 @@ class Lifetimes:
 
     def exposure_until(self, ages: Array) -> Array:
         """The total time at risk up to each age."""
-        lived = _total_until(ages, self.times, self.failures + self.censored)
-        return lived - _total_until(ages, self.entry_times, self.entry_counts)
+        lived = time_at_risk(ages, self.times, self.failures + self.censored)
+        return lived - time_at_risk(ages, self.entry_times, self.entry_counts)
 
     def rows(self) -> tuple[Array, Array, Array, Array]:
         """Rows that give this table: each one's entry, exit, whether it failed, and its count.
@@ -174,18 +174,20 @@ def require_two_failures(n_events: int, n_censored: int) -> None:
         )
 
 
-def _total_until(ages: Array, times: Array, counts: Array) -> Array:
-    """Σ counts × min(times, age), for each age."""
+def time_at_risk(ages: Array, exits: Array, counts: Array) -> Array:
+    """Σ counts × min(exits, age) for each age, where the `exits` are in order."""
     remaining = np.cumsum(counts[::-1])[::-1]
-    total = np.cumsum(remaining * np.diff(times, prepend=0))
-    return np.interp(ages, np.append(0, times), np.append(0, total))
+    total = np.cumsum(remaining * np.diff(exits, prepend=0))
+    return np.interp(ages, np.append(0, exits), np.append(0, total))
+
+
+def starts_a_tie(ordered: Array) -> Array:
+    """Whether each age is the first of those that differ from it only by rounding error."""
+    return ordered * (1 - TIE_TOLERANCE) > np.append(-1, ordered[:-1])
 
 
 def _tally(times: Array, *counts: Array) -> tuple[Array, list[Array]]:
     """Sum each of `counts` over tied `times`."""
-    if not len(times):
-        return np.empty(0), [np.empty(0) for _ in counts]
     order = np.argsort(times)
-    times = times[order]
-    firsts = np.flatnonzero(np.append(True, np.diff(times) > TIE_TOLERANCE * times[1:]))
-    return times[firsts], [np.add.reduceat(count[order], firsts) for count in counts]
+    firsts = np.flatnonzero(starts_a_tie(times[order]))
+    return times[order[firsts]], [np.add.reduceat(count[order], firsts) for count in counts]

@@ -20,7 +20,7 @@ from statsmodels_aging.calibration.designs.base import Design
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.curves.steps import row_dot
 from statsmodels_aging.data.intervals import Intervals
-from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
+from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, starts_a_tie, time_at_risk
 from statsmodels_aging.data.origin import Rounding
 from statsmodels_aging.data.rounding import step_start
 from statsmodels_aging.data.units import ACCELERATED
@@ -162,7 +162,6 @@ def _of_intervals(data: Intervals, count: int) -> Bins:
     first_failure = middles[middles > 0].min(initial=data.last_age)
     axis = Axis(_start(0.0, lower.min(), data.last_age), first_failure, data.last_age)
     edges, exact = axis.ages(count + 1), lower == upper
-    widths = np.diff(edges)
 
     first, last = ((axis.position(ages) * _STRETCHES).astype(int) for ages in (lower, upper))
     own_bin = np.searchsorted(edges, upper).clip(1, count) - 1
@@ -170,13 +169,10 @@ def _of_intervals(data: Intervals, count: int) -> Bins:
     keys, row = np.unique(keys, return_inverse=True)
     failures = np.bincount(row, number)
     lower, upper = (np.bincount(row, number * ages) / failures for ages in (lower, upper))
-    until_lower, until_upper = (np.clip(a[:, None] - edges[:-1], 0, widths) for a in (lower, upper))
-    reach = (until_upper - until_lower) / axis.oldest
+    reach = np.diff(edges.clip(lower[:, None], upper[:, None])) / axis.oldest
     reach[keys < 0] = np.eye(count)[-1 - keys[keys < 0]]
 
-    remaining = np.cumsum(data.count[::-1])[::-1]
-    reached = np.cumsum(remaining * np.diff(data.lower, prepend=0)) / axis.oldest
-    survived = np.diff(np.interp(edges, np.append(0, data.lower), np.append(0, reached)))
+    survived = np.diff(time_at_risk(edges, data.lower, data.count)) / axis.oldest
     return Bins(survived, failures, sparse.csr_array(reach), keys >= 0, axis, edges)
 
 
@@ -187,4 +183,4 @@ def _start(youngest: float, quiet_until: float, oldest: float) -> float:
 
 def _distinct(*ages: Array) -> Array:
     ordered = np.sort(np.concatenate(ages))
-    return ordered[np.append(True, np.diff(ordered) > TIE_TOLERANCE * ordered[1:])]
+    return ordered[starts_a_tie(ordered)]

@@ -21,12 +21,12 @@ from itertools import pairwise
 from typing import Self
 
 import numpy as np
-from scipy.special import betainc, betaincinv, gammaincinv, ndtri
+from scipy.special import betainc, betaincinv, ndtri
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs import Design
 from statsmodels_aging.hazard.bins import steps_of
-from statsmodels_aging.hazard.effect_size import Estimate, covariate_variance
+from statsmodels_aging.hazard.effect_size import Estimate, covariate_variance, poisson_limits
 from statsmodels_aging.hazard.fitted import FittedHazard
 from statsmodels_aging.storage import stored_as
 
@@ -97,7 +97,7 @@ class Constancy:
     def rate(self, signif: float) -> Estimate:
         """The failures per unit of time at risk, with Garwood's limits."""
         rate, count = self.failures.sum() / self.exposure.sum(), self.rate_count
-        limits = gammaincinv([count, count + 1], [signif / 2, 1 - signif / 2]) / count * rate
+        limits = poisson_limits(count, signif) / count * rate
         return Estimate(float(rate), *limits.tolist())
 
     def failures_needed(self, tolerance: float, signif: float) -> float:

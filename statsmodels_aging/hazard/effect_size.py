@@ -54,6 +54,12 @@ class Size:
         return cls(_with_rate_error(ratio, split, design, signif), split, shape)
 
 
+def poisson_limits(count: Array | float, signif: float) -> Array:
+    """Garwood's exact lower and upper limits for the mean of each count."""
+    lower = np.nan_to_num(gammaincinv(count, signif / 2))
+    return np.array([lower, gammaincinv(count + 1, 1 - signif / 2)])
+
+
 def covariate_variance(
     design: Design, stretch: Sequence[float], other: Sequence[float] | None = None
 ) -> float:
@@ -110,12 +116,9 @@ def hazard_table(periods: Periods, signif: float, is_stepwise: bool = False) -> 
     exposure = np.add.reduceat(periods.exposure, starts)
     band = np.searchsorted(starts, np.arange(len(periods.failures)), side="right") - 1
     kept = np.array([periods.kept(1.0 * (band == i)) for i in range(len(starts))])
-    counted = failures * kept
-    lower = np.where(counted > 0, gammaincinv(np.maximum(counted, 1e-300), signif / 2), 0)
-    upper = gammaincinv(counted + 1, 1 - signif / 2)
+    limits = poisson_limits(failures * kept, signif) / kept
     edges = periods.edges[np.append(starts, len(band))]
-    rates = [count / kept / exposure for count in (counted, lower, upper)]
-    columns = [edges[:-1], edges[1:], failures, exposure, *rates]
+    columns = [edges[:-1], edges[1:], failures, exposure, failures / exposure, *limits / exposure]
     return pd.DataFrame(dict(zip(HAZARD_COLUMNS, columns, strict=True)))
 
 

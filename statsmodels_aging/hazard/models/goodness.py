@@ -160,7 +160,7 @@ def _in_bins(expected: _Expected, rows: LikelihoodRows, edges: Array) -> BinLike
     """The rows with the cumulative hazard as their clock, on which the model's hazard is 1."""
     survived = np.diff(np.interp(edges, *_time_at_risk(expected.entry, expected.lower, rows.count)))
     lower, upper = expected.lower[rows.failed], expected.upper[rows.failed]
-    reach = np.minimum(upper[:, None], edges[1:]) - np.maximum(lower[:, None], edges[:-1])
+    reach = np.diff(edges.clip(lower[:, None], upper[:, None]))
     exact = rows.exact[rows.failed]
     reach[exact] = np.eye(_BINS)[np.searchsorted(edges, lower[exact]).clip(1, _BINS) - 1]
     return BinLikelihood(survived, rows.count[rows.failed], sparse.csr_array(reach.clip(0)), ~exact)
