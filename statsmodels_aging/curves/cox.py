@@ -1,7 +1,7 @@
 """Cox's model, in which covariates multiply a hazard that may change with age in any way.
 
 The hazard is constant within bands. Many small strata share a gamma frailty of variance v = 1 / k,
-since a free rate for each would tilt the hazard upward. A stratum with d failures and the
+since a free rate for each would bias the hazard's trend upward. A stratum with d failures and the
 cumulative hazard H then adds
 
     log Γ(k + d) − log Γ(k) + k log k − (k + d) log(k + H)

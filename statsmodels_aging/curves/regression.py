@@ -100,7 +100,7 @@ class Regression:
             self.fit = self._fitted()
 
     @property
-    def tilts_hazard(self) -> bool:
+    def biases_hazard(self) -> bool:
         """Whether fitting so many terms biases the hazard's rise by half a standard error or more.
 
         Each fitted term adds about 1 / failures to the log of a Weibull shape, whose standard error

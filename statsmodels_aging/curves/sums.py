@@ -128,13 +128,13 @@ def direct(problem: PairSum) -> Array:
 
 @dataclass(frozen=True)
 class _Grid:
-    """Some rows' masses and targets on a grid, and `law`, the distribution of a pair's sum."""
+    """Some rows' masses and targets on a grid, and `of_sums`, the distribution of a pair's sum."""
 
     step: Array
     share_above: Array
     mass: Array
     target: Array
-    law: Array
+    of_sums: Array
 
     @classmethod
     def of(cls, problem: PairSum, step: Array, nodes: int, on_lattice: bool) -> Self:
@@ -157,8 +157,8 @@ class _Grid:
         same = np.may_share_memory(problem.target, problem.mass)
         spectrum = fft.rfft(mass, 2 * nodes)
         spectrum *= spectrum
-        law = fft.irfft(spectrum, 2 * nodes, overwrite_x=True)
-        return cls(step, share_above, mass, mass if same else spread(problem.target), law)
+        of_sums = fft.irfft(spectrum, 2 * nodes, overwrite_x=True)
+        return cls(step, share_above, mass, mass if same else spread(problem.target), of_sums)
 
     @cached_property
     def _beyond(self) -> Array:
@@ -170,8 +170,8 @@ class _Grid:
         zeros = np.sum(problem.mass * (problem.times == 0), axis=1)
         split = np.einsum("bk,bk,bk->b", own, self.share_above, 1 - self.share_above)
         spurious = own.sum(axis=1) * (self.mass[:, 0] - zeros) + split * self.mass[:, 1]
-        law = self.law[:, : self.mass.shape[1]]
-        return row_dot(law, self._beyond) - 0.5 * row_dot(law, self.target) - spurious
+        of_sums = self.of_sums[:, : self.mass.shape[1]]
+        return row_dot(of_sums, self._beyond) - 0.5 * row_dot(of_sums, self.target) - spurious
 
     def count_bias(self) -> Array:
         """The second-order error of `count` for a smooth distribution.
@@ -179,9 +179,9 @@ class _Grid:
         The grid adds the variance v = 3 × step²/6 + step²/12 to D = Y₁ − Y₂ − Y₃, from spreading
         three lives and halving a tie. That adds −f′(0) v / 2 to P(D > 0), where f is D's density.
         """
-        law = self.law[:, : self.mass.shape[1]]
-        below = row_dot(law[:, 1:], self.target[:, :-1])
-        above = row_dot(law[:, :-1], self.target[:, 1:])
+        of_sums = self.of_sums[:, : self.mass.shape[1]]
+        below = row_dot(of_sums[:, 1:], self.target[:, :-1])
+        above = row_dot(of_sums[:, :-1], self.target[:, 1:])
         return 7 / 48 * (below - above)
 
     def count_with_double(self) -> Array:
@@ -191,14 +191,14 @@ class _Grid:
 
     def excess(self, problem: PairSum, on_lattice: bool) -> Array:
         nodes = self.mass.shape[1]
-        law = self.law[:, :nodes]
-        total = row_dot(law[:, :-1], _sum_from_right(self._beyond[:, 1:]))
+        of_sums = self.of_sums[:, :nodes]
+        total = row_dot(of_sums[:, :-1], _sum_from_right(self._beyond[:, 1:]))
         if not on_lattice:
             # Spreading adds variance step²/3 to the sum; take its effect back out.
-            total -= row_dot(law, self.target) / 6
+            total -= row_dot(of_sums, self.target) / 6
         total *= self.step[:, 0]
         if problem.tail.any():
-            total += row_dot(self.law, problem.on_tail(self.step * np.arange(2 * nodes)))
+            total += row_dot(self.of_sums, problem.on_tail(self.step * np.arange(2 * nodes)))
         return total
 
 

@@ -61,7 +61,7 @@ def fit_splines(bins: BinLikelihood, splines: Array) -> list[SplineFit]:
     for roughness in ROUGHNESSES:
         # The same curve has smaller second differences on more segments.
         penalty = bending * ((size - 3) / 20) ** 3 / roughness**2 + rising
-        coefficients, root, loglik = maximize(bins, splines, penalty, coefficients)
+        coefficients, root, loglik = fit_log_hazard(bins, splines, penalty, coefficients)
         # The level has no penalty. Holding it adds the same constant to every determinant.
         prior = np.linalg.slogdet(penalty + 1)[1] / 2
         evidence = loglik + prior - np.log(root.diagonal()).sum()
@@ -72,7 +72,7 @@ def fit_splines(bins: BinLikelihood, splines: Array) -> list[SplineFit]:
     return fits
 
 
-def maximize(
+def fit_log_hazard(
     bins: BinLikelihood, splines: Array, penalty: Array, start: Array
 ) -> tuple[Array, Array, float]:
     """For a log hazard that is linear in `splines`, by penalized maximum likelihood: the

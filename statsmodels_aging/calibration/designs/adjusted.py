@@ -116,7 +116,7 @@ class Adjusted(Design):
 
     @property
     def overfitted_periods(self) -> Periods | None:
-        return self._tested_periods if self.regression.tilts_hazard else None
+        return self._tested_periods if self.regression.biases_hazard else None
 
     @property
     def periods(self) -> Periods:

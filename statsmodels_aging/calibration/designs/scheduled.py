@@ -147,7 +147,7 @@ class _ScheduleSampler(Sampler):
         outcomes = self._outcomes
         testable = counts[:, outcomes.failed].sum(axis=1) >= 2
         testable &= counts[:, outcomes.start > 0].any(axis=1)
-        # Copies that could not be tested are replaced by a stand-in, and then left out.
+        # Replicates that could not be tested are replaced by a stand-in, and then left out.
         counts[~testable] = 1
         tables = self._expected.tables(outcomes, counts, self._precision)
         return replace(tables, times=tables.times[testable])

@@ -12,7 +12,7 @@ import pandas as pd
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.base import Design
-from statsmodels_aging.hazard.models.maximum import Estimate
+from statsmodels_aging.hazard.models.maximum import ModelFit
 from statsmodels_aging.hazard.models.rows import LikelihoodRows, likelihood_rows
 
 _TIMELINE_POINTS = 200
@@ -26,7 +26,7 @@ def _quietly() -> Iterator[None]:
         yield
 
 
-def fitted(estimate: Estimate, rows: LikelihoodRows, signif: float) -> Any:
+def fitted(estimate: ModelFit, rows: LikelihoodRows, signif: float) -> Any:
     """The fitter, or None if lifelines gives up."""
     with _quietly():
         from lifelines.exceptions import ConvergenceError
@@ -42,7 +42,7 @@ def fitted(estimate: Estimate, rows: LikelihoodRows, signif: float) -> Any:
     return fitter
 
 
-def _univariate(estimate: Estimate, rows: LikelihoodRows, signif: float) -> Any:
+def _univariate(estimate: ModelFit, rows: LikelihoodRows, signif: float) -> Any:
     import lifelines
 
     from statsmodels_aging.hazard.models.gompertz import GompertzFitter
@@ -61,7 +61,7 @@ def _univariate(estimate: Estimate, rows: LikelihoodRows, signif: float) -> Any:
     return kind(alpha=signif).fit(rows.lower, rows.failed, **options)
 
 
-def _regression(estimate: Estimate, rows: LikelihoodRows, signif: float) -> Any:
+def _regression(estimate: ModelFit, rows: LikelihoodRows, signif: float) -> Any:
     import lifelines
 
     family, frame = estimate.family, rows.covariates.copy()

@@ -17,9 +17,9 @@ from statsmodels_aging.curves.periods import mean_position
 from statsmodels_aging.curves.steps import row_dot
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 from statsmodels_aging.hazard.bins import BinLikelihood
-from statsmodels_aging.hazard.models.maximum import Estimate
+from statsmodels_aging.hazard.models.maximum import ModelFit
 from statsmodels_aging.hazard.models.rows import LikelihoodRows
-from statsmodels_aging.hazard.spline import maximize, product
+from statsmodels_aging.hazard.spline import fit_log_hazard, product
 
 _DEGREE = 4
 # A departure is left out if it keeps less of its information once the parameters are fitted.
@@ -32,7 +32,7 @@ _NUDGE = 1e-5
 _YOUNGEST = 1e-12
 
 
-def fit_pvalue(estimate: Estimate, observed: LikelihoodRows) -> float:
+def fit_pvalue(estimate: ModelFit, observed: LikelihoodRows) -> float:
     """NaN if the data cannot tell any departure from the model itself."""
     rows = observed.scaled(np.exp(-estimate.shifts) / observed.oldest)
     with np.errstate(all="ignore"):
@@ -45,7 +45,7 @@ def fit_pvalue(estimate: Estimate, observed: LikelihoodRows) -> float:
 class _Expected:
     """The failures that the model expects of the units at risk, by its cumulative hazard."""
 
-    def __init__(self, estimate: Estimate, rows: LikelihoodRows) -> None:
+    def __init__(self, estimate: ModelFit, rows: LikelihoodRows) -> None:
         self._family, self._point = estimate.family, np.append(estimate.level, estimate.shape)
         self.entry, self.lower = self.cumulative(rows.entry), self.cumulative(rows.lower)
         self.upper = self.cumulative(np.where(rows.failed, rows.upper, rows.lower)).clip(max=1e3)
@@ -151,7 +151,7 @@ def _likelihood_ratio(expected: _Expected, rows: LikelihoodRows) -> tuple[float,
     def loglik(columns: Array) -> float:
         # The slight penalty ends the search when a period without failures draws its hazard to 0.
         size = columns.shape[1]
-        return maximize(likelihood, columns, 1e-3 * np.eye(size), np.zeros(size))[2]
+        return fit_log_hazard(likelihood, columns, 1e-3 * np.eye(size), np.zeros(size))[2]
 
     return 2 * (loglik(np.hstack([own, departures @ mixes])) - loglik(own)), mixes.shape[1]
 

@@ -31,7 +31,7 @@ _FLAT = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class ModelFit:
     """`level` and `shape` are the reference unit's, and `shifts` is each row's β′x."""
 
     family: Family
@@ -63,7 +63,7 @@ def _row_logliks(family: Family, rows: LikelihoodRows, parameters: Array, shifts
     return values * rows.count
 
 
-def maximum_likelihood(family: Family, observed: LikelihoodRows) -> Estimate | None:
+def maximum_likelihood(family: Family, observed: LikelihoodRows) -> ModelFit | None:
     """None if the likelihood has no maximum, or the search does not reach it."""
     rows = observed.scaled(1 / observed.oldest)
     centered = rows.covariates.to_numpy(float) - rows.reference
@@ -102,7 +102,7 @@ def maximum_likelihood(family: Family, observed: LikelihoodRows) -> Estimate | N
     # A density in the data's own unit is smaller by that unit.
     loglik = -failures * found.fun - rows.count[rows.exact].sum() * np.log(observed.oldest)
     shifts = row_dot(centered, slopes)
-    return Estimate(family, float(found.x[0]), slopes, shifts, found.x[1:own], float(loglik))
+    return ModelFit(family, float(found.x[0]), slopes, shifts, found.x[1:own], float(loglik))
 
 
 def _is_maximum(score: Array, information: Array) -> bool:

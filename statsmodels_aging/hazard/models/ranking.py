@@ -13,7 +13,7 @@ from statsmodels_aging.calibration.designs.base import Design
 from statsmodels_aging.hazard.models.families import FAMILIES, Family
 from statsmodels_aging.hazard.models.fitters import fitted
 from statsmodels_aging.hazard.models.goodness import fit_pvalue
-from statsmodels_aging.hazard.models.maximum import Estimate, maximum_likelihood
+from statsmodels_aging.hazard.models.maximum import ModelFit, maximum_likelihood
 from statsmodels_aging.hazard.models.rows import LikelihoodRows, likelihood_rows
 
 # The test's size was measured from the second of these numbers of failures up.
@@ -78,7 +78,7 @@ def _row(
     return family.name, aic, pvalue, fitter, " ".join(filter(None, notes))
 
 
-def _fitter(estimate: Estimate, rows: LikelihoodRows, signif: float) -> tuple[Any, str]:
+def _fitter(estimate: ModelFit, rows: LikelihoodRows, signif: float) -> tuple[Any, str]:
     """lifelines' fitter if it reaches the same maximum, and otherwise a note."""
     if len(rows.reference) and not estimate.family.regression_fitter:
         return None, "lifelines has no regression fitter for this model."
@@ -89,7 +89,7 @@ def _fitter(estimate: Estimate, rows: LikelihoodRows, signif: float) -> tuple[An
     return fitter, ""
 
 
-def _tested(estimate: Estimate, rows: LikelihoodRows) -> tuple[float, str]:
+def _tested(estimate: ModelFit, rows: LikelihoodRows) -> tuple[float, str]:
     """The p-value of the fit, and a note if it is missing or approximate."""
     # Each fitted term biases the score alike, and its noise grows as the root of the failures.
     needed = max(_FEWEST_TESTED, len(estimate.slopes) ** 2)
