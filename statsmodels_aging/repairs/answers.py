@@ -24,17 +24,7 @@ from statsmodels_aging.repairs.log_frames import machines_of
 from statsmodels_aging.repairs.machine_trend import FIRST_GAPS, IMPROVING, NO_TREND, WORSENING
 from statsmodels_aging.replacement.advice import RUN_TO_FAILURE, TRY_LONGER
 from statsmodels_aging.report import sample_answer, topics
-from statsmodels_aging.report.answer import (
-    Answer,
-    Column,
-    Depth,
-    Kind,
-    Line,
-    Said,
-    Table,
-    pointer,
-    sentence,
-)
+from statsmodels_aging.report.answer import Answer, Column, Depth, Kind, Line, Said, Table
 from statsmodels_aging.report.forecast import count_text, forecast_of
 from statsmodels_aging.report.group_answer import notes_of_groups
 
@@ -60,7 +50,7 @@ def component_answer(component: Component, depth: Depth) -> Answer:
     parts, history, policy = component.parts, component.history, component.policy
     title = f"{parts.name}: {history.description}" if parts.name else history.description
     answer = Answer(title, parts.name or "Repair report", parts).add(
-        [sentence(f"{history.description}.", Kind.CONTEXT)],
+        [Line.sentence(f"{history.description}.", Kind.CONTEXT)],
         [Line("Watch", history.watch, Kind.READING), _trend_line(component)],
         sample_answer.verdict(parts, depth, "Parts", "parts' risk"),
         _spread(component),
@@ -79,9 +69,9 @@ def component_answer(component: Component, depth: Depth) -> Answer:
     if depth is Depth.BRIEF:
         more = "The tests, and the notes on how the log was read, are in summary()."
         weighty = [note for note in notes if note.is_warning or note.kind == "no repairs"]
-        return answer.add(map(sample_answer.note_line, weighty), [pointer(more)])
+        return answer.add(map(Line.of_note, weighty), [Line.sentence(remedy=more)])
     return answer.add(
-        map(sample_answer.note_line, notes),
+        map(Line.of_note, notes),
         sample_answer.columns_used(history.origin),
         _machine_table(component),
         component.trend._evidence() if component.trend is not None else [],
@@ -143,14 +133,9 @@ def ranked(components: Sequence[Component]) -> list[Component]:
     """By what the advice saves the fleet, then by whether it is to act, and by the failures."""
     return sorted(
         components,
-        key=lambda c: (np.nan_to_num(c.fleet_saving), _calls_for_action(c), c.history.n_failures),
+        key=lambda c: (np.nan_to_num(c.fleet_saving), c.calls_for_action, c.history.n_failures),
         reverse=True,
     )
-
-
-def _calls_for_action(component: Component) -> bool:
-    advice = component.parts.advice
-    return advice.calls_for_action if advice else component.hardly_fails
 
 
 def fleet_answer(components: Sequence[Component], name: str, noun: str, depth: Depth) -> Answer:
@@ -165,7 +150,7 @@ def fleet_answer(components: Sequence[Component], name: str, noun: str, depth: D
         counts.append(counted(planned, "planned replacement"))
     title = f"{', '.join(counts[:-1])} and {counts[-1]}"
     answer = Answer(title, f"Repair report, by {name}").add(
-        [sentence(f"{title}.", Kind.CONTEXT), Line("Watch", first.watch, Kind.READING)],
+        [Line.sentence(f"{title}.", Kind.CONTEXT), Line("Watch", first.watch, Kind.READING)],
         _opening(each, noun),
         _table(each, name, noun),
         _unknown_schedules(each),
@@ -174,7 +159,7 @@ def fleet_answer(components: Sequence[Component], name: str, noun: str, depth: D
     )
     if depth is Depth.BRIEF:
         more = "Each row's own answer is in report[name]. The tests and notes are in summary()."
-        return answer.add([pointer(more)])
+        return answer.add([Line.sentence(remedy=more)])
     answer.members = [component_answer(component, depth) for component in each]
     return answer.add(sample_answer.columns_used(first.origin))
 
@@ -186,7 +171,7 @@ def _opening(each: Sequence[Component], noun: str) -> Said:
         yield Line("Answer", claim, Kind.VERDICT, headline=claim)
         return
     claim = "No change of policy is advised"
-    if acting := sum(map(_calls_for_action, each)):
+    if acting := sum(component.calls_for_action for component in each):
         claim = f"A change is advised for {acting:,} of {len(each):,} {noun}"
     elif all(component.obstacle for component in each):
         claim = "No advice can be given"
@@ -272,7 +257,7 @@ def forecast_notes(components: Sequence[Component], follows_today: bool) -> Iter
     """What a forecast assumes for a log, beyond what it assumes for any lives."""
     for component in components:
         about = f"For {component.parts.name}: " if len(components) > 1 else ""
-        if component.trend_verdict not in (NO_TREND, NOT_TESTABLE):
+        if component.has_trend:
             yield (
                 f"Warning: {about}{_MACHINES[component.trend_verdict]}, but the forecast takes "
                 "each at its mean rate so far."
@@ -292,7 +277,7 @@ def forecast_notes(components: Sequence[Component], follows_today: bool) -> Iter
 
 def _next_year(component: Component, year: float) -> str:
     """At today's interval. It is blank where a forecast would need a warning, or is refused."""
-    if component.lacks_current_age or component.trend_verdict not in (NO_TREND, NOT_TESTABLE):
+    if component.lacks_current_age or component.has_trend:
         return ""
     try:
         found = forecast_of([component.parts], year, None, True, component.current_age)
@@ -315,7 +300,7 @@ def _advice(component: Component) -> str:
 
 def _trends(each: Sequence[Component], noun: str) -> Said:
     """Each component has its own trend, since several that wear out together look like one."""
-    changing = [c for c in each if c.trend_verdict not in (NO_TREND, NOT_TESTABLE)]
+    changing = [c for c in each if c.has_trend]
     for verdict in dict.fromkeys(component.trend_verdict for component in changing):
         alike = [component for component in changing if component.trend_verdict == verdict]
         claim = f"{verdict}, for {listing(label_text(c.parts.label) for c in alike)}"

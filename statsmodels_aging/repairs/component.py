@@ -106,6 +106,14 @@ class Component:
         return is_sound and are_many and not self.parts.is_tested
 
     @property
+    def calls_for_action(self) -> bool:
+        return self.parts.calls_for_action or self.hardly_fails
+
+    @property
+    def has_trend(self) -> bool:
+        return self.trend is not None and self.trend.verdict != NO_TREND
+
+    @property
     def trend_verdict(self) -> str:
         return NOT_TESTABLE if self.trend is None else self.trend.verdict
 

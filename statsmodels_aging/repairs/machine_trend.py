@@ -34,9 +34,9 @@ from statsmodels_aging.inference.engine import LEAST_PVALUE
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.notes import Note
 from statsmodels_aging.repairs.history import Gaps, History, places_in_runs, starts_of_runs
-from statsmodels_aging.report.answer import Answer, Kind, Line, Said, Table, sentence
+from statsmodels_aging.report.answer import Answer, Kind, Line, Said, Table
 from statsmodels_aging.report.printing import as_summary
-from statsmodels_aging.report.sample_answer import columns_used, note_line
+from statsmodels_aging.report.sample_answer import columns_used
 from statsmodels_aging.storage import stored_as
 from statsmodels_aging.summary_table import SummaryTable
 
@@ -247,7 +247,7 @@ class TrendTestResults(BaseResults):
             for name, statistic, pvalue, is_bound in self._tests()
         ]
         yield Table.of_rows(["test of the machines", "statistic", "p-value"], rows, Kind.DETAIL)
-        yield sentence(_CLASSICAL_CAVEAT, Kind.KEY)
+        yield Line.sentence(_CLASSICAL_CAVEAT, Kind.KEY)
 
     def to_dict(self) -> dict[str, Any]:
         """The row of `summary_frame`."""
@@ -266,7 +266,7 @@ class TrendTestResults(BaseResults):
             Line("Watch", self.watch),
             Line("Verdict", verdict, Kind.VERDICT, explanation=self.interpretation),
             Line("Method", f"{self.method_description}; alternative: {self.alternative}"),
-            *map(note_line, self.notes),
+            *map(Line.of_note, self.notes),
             *columns_used(self._origin),
         ]
         return as_summary(Answer(self.title).add(lines, self._evidence()))

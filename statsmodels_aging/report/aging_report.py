@@ -17,7 +17,7 @@ from statsmodels_aging.report import frames
 from statsmodels_aging.report.answer import Answer, Depth, Kind
 from statsmodels_aging.report.findings import GroupFindings, in_natural_order, name_of
 from statsmodels_aging.report.forecast import Forecast, forecast_of
-from statsmodels_aging.report.group_answer import Groups, group_answer
+from statsmodels_aging.report.group_answer import group_answer
 from statsmodels_aging.report.pooling import Pool
 from statsmodels_aging.report.printing import Report, as_summary
 from statsmodels_aging.report.sample_answer import models_answer, sample_answer
@@ -306,8 +306,9 @@ class AgingReport(Stored, Report):
         if not self.is_grouped:
             return self._answer_of(self.findings[0], depth)
         pooled = self.pooled.findings[0] if self.pooled else None
-        groups = Groups(self.findings, self.group_name, self.are_modes, pooled, self.difference)
-        return group_answer(groups, depth)
+        return group_answer(
+            self.findings, self.group_name, self.are_modes, pooled, self.difference, depth
+        )
 
     def _answer_of(self, group: GroupFindings, depth: Depth = Depth.BRIEF) -> Answer:
         return sample_answer(group, depth, self._has_costs, self.are_modes or self._is_mode)

@@ -25,6 +25,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, NamedTuple, Self
 
+from statsmodels_aging.notes import Note
 from statsmodels_aging.report.findings import GroupFindings
 
 
@@ -69,21 +70,24 @@ class Line:
     remedy: str = ""
     headline: str = ""
 
+    @classmethod
+    def sentence(cls, text: str = "", kind: Kind = Kind.NOTE, remedy: str = "") -> Self:
+        """A line without a label. With a remedy alone, it says where in Python to find more."""
+        return cls("", text, kind, remedy=remedy)
+
+    @classmethod
+    def of_note(cls, note: Note, about: str = "") -> Self:
+        """`about` comes before the note, to say which groups it concerns."""
+        label, kind = ("Read as", Kind.READING) if note.kind == "reading" else ("Note", Kind.NOTE)
+        if note.is_warning:
+            label, kind = "Warning", Kind.WARNING
+        return cls(label, about + note.text, kind, remedy=note.remedy)
+
     def words(self, evidence: bool = True, explanation: bool = True, remedy: bool = True) -> str:
         text = f"{self.claim} ({self.evidence})" if evidence and self.evidence else self.claim
         if explanation and self.explanation:
             text = f"{text}. {self.explanation}"
         return f"{text} {self.remedy}".strip() if remedy else text
-
-
-def sentence(text: str, kind: Kind = Kind.NOTE) -> Line:
-    """A line without a label."""
-    return Line("", text, kind)
-
-
-def pointer(text: str) -> Line:
-    """Where in Python to find more."""
-    return Line("", "", Kind.NOTE, remedy=text)
 
 
 class Column(NamedTuple):

@@ -125,6 +125,10 @@ class GroupFindings:
         return self.verdict in (AGING, MIXED)
 
     @property
+    def calls_for_action(self) -> bool:
+        return self.advice is not None and self.advice.calls_for_action
+
+    @property
     def is_not_age(self) -> bool:
         """Whether vintage or the calendar explains what looked like a change with age."""
         return any(clock.withdraws for clock in self.clocks)

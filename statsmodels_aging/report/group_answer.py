@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 from statsmodels_aging.formatting import (
     format_estimate,
@@ -18,17 +17,7 @@ from statsmodels_aging.inference.difference import DifferenceResults
 from statsmodels_aging.notes import Note
 from statsmodels_aging.replacement.advice import LEAST_SAVING, TOO_EARLY
 from statsmodels_aging.report import topics
-from statsmodels_aging.report.answer import (
-    Answer,
-    Column,
-    Depth,
-    Kind,
-    Line,
-    Said,
-    Table,
-    pointer,
-    sentence,
-)
+from statsmodels_aging.report.answer import Answer, Column, Depth, Kind, Line, Said, Table
 from statsmodels_aging.report.findings import GroupFindings, in_natural_order
 from statsmodels_aging.report.sample_answer import (
     HEADLINES,
@@ -37,7 +26,6 @@ from statsmodels_aging.report.sample_answer import (
     decision,
     evidence_for,
     no_evidence_in,
-    note_line,
     policy,
     sample_answer,
     short_verdict,
@@ -89,16 +77,12 @@ def interval_today(group: GroupFindings) -> str:
     return group.ages.given(age) if age < math.inf else "none"
 
 
-def _calls_for_action(group: GroupFindings) -> bool:
-    return bool(group.advice and group.advice.calls_for_action)
-
-
 def _weight(group: GroupFindings) -> tuple[float, ...]:
     saving = group.advice.saving if group.advice else 0
     expected = saving * _cost_today(group) if saving > 0 else 0
     ratio = group.size.ratio
     sure_change = max(ratio.lower, 1 / ratio.upper) if ratio.upper > 0 else 0
-    return at_stake(group), expected, _calls_for_action(group), group.changes, sure_change
+    return at_stake(group), expected, group.calls_for_action, group.changes, sure_change
 
 
 def ranked(groups: Sequence[GroupFindings]) -> list[GroupFindings]:
@@ -106,73 +90,53 @@ def ranked(groups: Sequence[GroupFindings]) -> list[GroupFindings]:
     return sorted(in_natural_order(groups), key=_weight, reverse=True)
 
 
-@dataclass
-class Groups:
-    """What the answer is made from. `name` is that of the column which tells the groups apart."""
-
-    each: Sequence[GroupFindings]
-    name: str
-    are_modes: bool
-    pooled: GroupFindings | None
-    difference: DifferenceResults | None
-
-    @property
-    def noun(self) -> str:
-        return "failure modes" if self.are_modes else "groups"
-
-    @property
-    def have_advice(self) -> bool:
-        return any(group.advice for group in self.each)
-
-    @property
-    def differ(self) -> bool:
-        """Whether they are shown to age differently."""
-        return self.difference is not None and self.difference.conclusion == "reject"
-
-    @property
-    def share_a_shape(self) -> bool:
-        """Whether the pooled findings stand for them all."""
-        return self.pooled is not None and self.pooled.is_tested and not self.differ
-
-
-def group_answer(groups: Groups, depth: Depth) -> Answer:
-    each = ranked(groups.each) if depth is Depth.PAGE else in_natural_order(groups.each)
-    origin = each[0].lifetimes.origin
-    title = f"Aging report for {origin.label}, by {groups.name}"
+def group_answer(
+    groups: Sequence[GroupFindings],
+    name: str,
+    are_modes: bool,
+    pooled: GroupFindings | None,
+    difference: DifferenceResults | None,
+    depth: Depth,
+) -> Answer:
+    """`name` is that of the column which tells the groups apart."""
+    each = ranked(groups) if depth is Depth.PAGE else in_natural_order(groups)
+    origin, noun = each[0].lifetimes.origin, "failure modes" if are_modes else "groups"
+    differ = difference is not None and difference.conclusion == "reject"
+    title = f"Aging report for {origin.label}, by {name}"
     answer = Answer(title, title).add(
-        map(note_line, (note for note in each[0].notes if note.kind == "reading")),
-        _opening(groups),
+        (Line.of_note(note) for note in each[0].notes if note.kind == "reading"),
+        _opening(groups, noun, share_a_shape=bool(pooled and pooled.is_tested and not differ)),
         policy(each),
-        _table(groups, each),
-        _together(groups),
-        _caveats(groups),
+        _table(each, name, noun),
+        _together(pooled, difference, differ) if pooled else [],
+        _caveats(groups, are_modes),
         notes_of_groups(each, _FEW if depth is Depth.BRIEF else _MOST_NOTES),
         columns_used(origin),
     )
     if depth is Depth.BRIEF:
         more = "Each group's own answer is in report[group], and the tests are in summary()."
-        return answer.add([pointer(more)])
+        return answer.add([Line.sentence(remedy=more)])
     if depth is Depth.SUMMARY and len(each) > _MOST_DESCRIBED:
         changing = [group for group in each if group.trends]
         each = changing if len(changing) <= _MOST_DESCRIBED else []
         more = "The tests of every group are in summary_frame() and group_summaries()."
-        answer.add([pointer(more)])
-    answer.members = [sample_answer(group, depth, is_mode=groups.are_modes) for group in each]
+        answer.add([Line.sentence(remedy=more)])
+    answer.members = [sample_answer(group, depth, is_mode=are_modes) for group in each]
     return answer
 
 
-def _opening(groups: Groups) -> Said:
+def _opening(groups: Sequence[GroupFindings], noun: str, share_a_shape: bool) -> Said:
     """How many groups need action or, without costs, change with age.
 
     For groups that are not shown to differ, the pooled verdict leads instead of the second.
     """
-    advised, noun = groups.have_advice, groups.noun
-    found = [g for g in ranked(groups.each) if (_calls_for_action(g) if advised else g.changes)]
-    share = f"{len(found):,} of {len(groups.each):,} {noun}"
+    advised = any(group.advice for group in groups)
+    found = [g for g in ranked(groups) if (g.calls_for_action if advised else g.changes)]
+    share = f"{len(found):,} of {len(groups):,} {noun}"
     label, kind = "Answer", Kind.DECISION if advised else Kind.VERDICT
     if advised:
         claim = f"Action is needed for {share}" if found else "No change of policy is advised"
-    elif groups.share_a_shape:
+    elif share_a_shape:
         label, kind = "Alone", Kind.FINDING
         claim = f"taking each by itself, a change with age is shown in {share}"
     elif found:
@@ -180,7 +144,7 @@ def _opening(groups: Groups) -> Said:
     else:
         claim = f"The hazard is not shown to change with age in any of the {noun} alone"
     named = []
-    if len(groups.each) > _LONG_TABLE:
+    if len(groups) > _LONG_TABLE:
         named = [
             f"{group.name}: {decision(group.advice) if group.advice else short_verdict(group)}."
             for group in found[:_MOST_DESCRIBED]
@@ -188,18 +152,17 @@ def _opening(groups: Groups) -> Said:
         if len(found) > len(named):
             named.append(f"The other {len(found) - len(named):,} are in the table.")
     yield Line(label, claim, kind, explanation=" ".join(named), headline=claim)
-    counts = Counter(group.verdict for group in groups.each)
+    counts = Counter(group.verdict for group in groups)
     tally = ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in VERDICTS if counts[verdict])
-    yield sentence(f"The verdicts of the {noun} are: {tally}.", Kind.CONTEXT)
+    yield Line.sentence(f"The verdicts of the {noun} are: {tally}.", Kind.CONTEXT)
 
 
-def _table(groups: Groups, each: Sequence[GroupFindings]) -> Said:
+def _table(each: Sequence[GroupFindings], name: str, noun: str) -> Said:
     """A row a group. A phone shows only the first five columns, so the answer is in those."""
-    columns = [Column(groups.name, [label_text(group.label) for group in each])]
+    columns = [Column(name, [label_text(group.label) for group in each])]
     verdicts = Column("verdict", [short_verdict(group) for group in each])
     order = "how surely the hazard changes"
-    if groups.have_advice:
-        advice = [group.advice for group in each]
+    if any(advice := [group.advice for group in each]):
         columns.append(Column("advice", [a.headline if a else TOO_EARLY for a in advice]))
         columns.append(Column("saving", [a.sure_saving if a and a.saving else "" for a in advice]))
         if any(stakes := [at_stake(group) for group in each]):
@@ -219,35 +182,32 @@ def _table(groups: Groups, each: Sequence[GroupFindings]) -> Said:
         cells = [format_estimate(r.value, r.lower, r.upper) if r.value >= 0 else "" for r in ratios]
         columns += [verdicts, Column("hazard, old over young", cells)]
         key = "Old over young compares the older half of the time at risk with the younger half."
-        yield sentence(key, Kind.KEY)
+        yield Line.sentence(key, Kind.KEY)
     pvalues = [format_pvalue(g.pvalue, g.overall.is_bound) if g.is_tested else "" for g in each]
     columns.append(Column("failures", [f"{group.lifetimes.n_events:,}" for group in each]))
     if not each[0].lifetimes.origin.bands:  # an exposure table does not count its units
         columns.append(Column("units", [f"{group.lifetimes.nobs:,}" for group in each]))
     columns.append(Column("adjusted p", pvalues, Kind.DETAIL))
-    notable = [row for row, g in enumerate(each, 1) if _calls_for_action(g) or g.changes]
-    caption = f"The {groups.noun} are in order of {order}."
+    notable = [row for row, g in enumerate(each, 1) if g.calls_for_action or g.changes]
+    caption = f"The {noun} are in order of {order}."
     yield Table(columns, Kind.FINDING, caption, max(notable, default=0))
     level = format_percent(each[0].settings.signif)
-    key = f"The p-values allow for all the tests and {groups.noun} (Holm), at the {level} level."
-    yield sentence(key, Kind.KEY)
+    key = f"The p-values allow for all the tests and {noun} (Holm), at the {level} level."
+    yield Line.sentence(key, Kind.KEY)
 
 
-def _together(groups: Groups) -> Said:
+def _together(pooled: GroupFindings, difference: DifferenceResults | None, differ: bool) -> Said:
     """The pooled verdict and, unless the groups age differently, the shape that they share."""
-    pooled, difference = groups.pooled, groups.difference
-    if pooled is None:
-        return
     claim = f"{pooled.verdict} in all the groups together, each at its own rate"
     if not pooled.is_tested:
         yield Line("Pooled", claim, explanation=pooled.notes[0].text)
         return
-    kind = Kind.VERDICT if groups.share_a_shape else Kind.FINDING
+    kind = Kind.FINDING if differ else Kind.VERDICT
     headline = f"{HEADLINES[pooled.verdict].format(risk='risk')} in the groups together"
     yield Line("Pooled", claim, kind, evidence_for(pooled), headline=headline)
     if difference is not None:
         evidence = pvalue_phrase(difference.pvalue, difference.pvalue_is_bound)
-        if groups.differ:
+        if differ:
             claim = "the groups age differently, so rely on each group's own row"
             yield Line("Groups", claim, evidence=evidence)
             if pooled.is_not_age:
@@ -260,12 +220,7 @@ def _together(groups: Groups) -> Said:
         elif pooled.advice:
             then = "Each group's advice therefore takes the shared shape, at its own rate."
         yield Line("Groups", claim, evidence=evidence, explanation=then)
-    yield from topics.other_clocks(pooled)
-    yield from topics.shape(pooled)
-    yield from topics.size(pooled)
-    yield from topics.constancy(pooled)
-    yield from topics.old_over_young(pooled)
-    yield from topics.life(pooled)
+    yield from topics.hazard(pooled)
     # Groups that fail at quite different ages are unlike things, which no one age suits.
     if pooled.advice and (difference is None or difference.overlaps.all()):
         headline = f"For a typical group: {decision(pooled.advice)}"
@@ -276,21 +231,21 @@ def _together(groups: Groups) -> Said:
     yield from topics.rescaled_ages(pooled)
 
 
-def _caveats(groups: Groups) -> Iterator[Line]:
+def _caveats(groups: Sequence[GroupFindings], are_modes: bool) -> Iterator[Line]:
     """What the verdicts mean. A brief answer explains only the two that are easily misread."""
-    found = {group.verdict for group in groups.each}
+    found = {group.verdict for group in groups}
     for verdict in filter(found.__contains__, MEANINGS):
         kind = Kind.NOTE if verdict in (NO_EVIDENCE, EARLY_FAILURES) else Kind.KEY
-        meaning = no_evidence_in(groups.each) if verdict == NO_EVIDENCE else MEANINGS[verdict]
+        meaning = no_evidence_in(groups) if verdict == NO_EVIDENCE else MEANINGS[verdict]
         yield Line(verdict.capitalize(), meaning, kind)
-    if groups.are_modes:
-        yield sentence("For each mode, failures of the other modes count as censored.")
-    if groups.are_modes and groups.have_advice:
+    if are_modes:
+        yield Line.sentence("For each mode, failures of the other modes count as censored.")
+    if are_modes and any(group.advice for group in groups):
         text = (
             "A mode's advice is for renewing only the part that fails in that way, and takes the "
             "modes to be independent."
         )
-        yield Line("", text, Kind.NOTE, remedy="For whole units, leave out modes.")
+        yield Line.sentence(text, Kind.NOTE, remedy="For whole units, leave out modes.")
 
 
 def notes_of_groups(groups: Sequence[GroupFindings], most_remarks: int) -> Iterator[Line]:
@@ -303,7 +258,7 @@ def notes_of_groups(groups: Sequence[GroupFindings], most_remarks: int) -> Itera
     for note, names in owners.items():
         more = f" and {len(names) - _FEW:,} more" if len(names) > _FEW else ""
         about = "" if len(names) == len(groups) else f"({'; '.join(names[:_FEW])}{more}) "
-        lines.append(note_line(note, about))
+        lines.append(Line.of_note(note, about))
     for kind, most in ((Kind.WARNING, _MOST_NOTES), (Kind.NOTE, most_remarks)):
         alike = [line for line in lines if line.kind is kind]
         yield from alike[:most]

@@ -23,16 +23,7 @@ from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.notes import Note
 from statsmodels_aging.replacement.advice import LEAST_SAVING, ReplacementResults
 from statsmodels_aging.report import frames, topics
-from statsmodels_aging.report.answer import (
-    Answer,
-    Depth,
-    Kind,
-    Line,
-    Said,
-    Table,
-    pointer,
-    sentence,
-)
+from statsmodels_aging.report.answer import Answer, Depth, Kind, Line, Said, Table
 from statsmodels_aging.report.findings import GroupFindings
 
 _NO_CHANGE_SHOWN = "The data do not show that the risk of failure changes with age."
@@ -126,17 +117,8 @@ def own_notes(group: GroupFindings) -> list[Note]:
     return [note for note in group.all_notes if note not in _reasons(group)]
 
 
-def note_line(note: Note, about: str = "") -> Line:
-    """`about` comes before the note, to say which groups it concerns."""
-    if note.is_warning:
-        label, kind = "Warning", Kind.WARNING
-    else:
-        label, kind = ("Read as", Kind.READING) if note.kind == "reading" else ("Note", Kind.NOTE)
-    return Line(label, about + note.text, kind, remedy=note.remedy)
-
-
 def columns_used(origin: Origin) -> Iterator[Line]:
-    return map(sentence, describe_columns(origin))
+    return map(Line.sentence, describe_columns(origin))
 
 
 def decision(advice: ReplacementResults) -> str:
@@ -148,7 +130,7 @@ def decision(advice: ReplacementResults) -> str:
 def costs(planned: float, failure: float) -> Line:
     failure_cost, planned_cost = format_given(failure), format_given(planned)
     text = f"A failure costs {failure_cost}, and a planned replacement {planned_cost}."
-    return sentence(text, Kind.CONTEXT)
+    return Line.sentence(text, Kind.CONTEXT)
 
 
 def policy(groups: Iterable[GroupFindings]) -> Said:
@@ -158,7 +140,7 @@ def policy(groups: Iterable[GroupFindings]) -> Said:
         yield costs(*given.pop())
     today = {ages.given(a.current_age) if a.current_age < math.inf else "" for a, ages in advised}
     if len(today) == 1 and (age := today.pop()):
-        yield sentence(f"Units are now replaced at age {age}.", Kind.CONTEXT)
+        yield Line.sentence(f"Units are now replaced at age {age}.", Kind.CONTEXT)
 
 
 def advice(group: GroupFindings) -> Said:
@@ -170,12 +152,7 @@ def advice(group: GroupFindings) -> Said:
 
 def all_topics(group: GroupFindings, has_costs: bool = True, is_mode: bool = False) -> Said:
     """What follows the verdict, in the order of the lines and of the exported figures."""
-    yield from topics.other_clocks(group)
-    yield from topics.shape(group)
-    yield from topics.size(group)
-    yield from topics.constancy(group)
-    yield from topics.old_over_young(group)
-    yield from topics.life(group, is_mode)
+    yield from topics.hazard(group, is_mode)
     if has_costs:
         yield from advice(group)
     yield from topics.effect(group)
@@ -193,9 +170,9 @@ def sample_answer(
         group.name or f"Aging report for {data.origin.label}",
         group,
     )
-    notes = [note_line(note) for note in own_notes(group)]
+    notes = [Line.of_note(note) for note in own_notes(group)]
     answer.add(
-        [sentence(f"{describe_data(data)}.", Kind.CONTEXT)],
+        [Line.sentence(f"{describe_data(data)}.", Kind.CONTEXT)],
         policy([group]),
         [line for line in notes if line.kind is Kind.READING],
         verdict(group, depth),
@@ -205,7 +182,9 @@ def sample_answer(
     )
     if depth is not Depth.BRIEF:
         return answer.add(tests(group))
-    return answer.add([pointer("The tests are in summary().")] if group.is_tested else [])
+    return answer.add(
+        [Line.sentence(remedy="The tests are in summary().")] if group.is_tested else []
+    )
 
 
 def tests(group: GroupFindings) -> Said:
@@ -225,11 +204,11 @@ def tests(group: GroupFindings) -> Said:
     yield Table.of_rows([*headers, "class"], rows, Kind.DETAIL)
     scope = "the tests and the groups" if group.name else "all the tests"
     yield from _lone_rejections(group, scope)
-    yield Line("", _COLUMNS_KEY, Kind.KEY, remedy="AgingReport.classes has the reasons.")
+    yield Line.sentence(_COLUMNS_KEY, Kind.KEY, remedy="AgingReport.classes has the reasons.")
     if has_two:
-        yield sentence(_TWO_ROUTES, Kind.KEY)
+        yield Line.sentence(_TWO_ROUTES, Kind.KEY)
     signif = group.settings.signif
-    yield sentence(
+    yield Line.sentence(
         f"The verdict's p-value allows for {scope}, at the {format_percent(signif)} level. "
         f"Intervals are at {format_percent(1 - signif)}.",
         Kind.KEY,
@@ -285,4 +264,4 @@ def models_answer(group: GroupFindings) -> Answer:
     key = "A lower AIC is better, and a small p (fit) says that the model does not fit."
     simplest = Line("Model", model_advice(group.models, group.shape, group.settings.signif))
     table = Table.of_rows(["model", "AIC", "p (fit)", "note"], rows, Kind.DETAIL)
-    return answer.add([simplest, table, sentence(key, Kind.KEY)])
+    return answer.add([simplest, table, Line.sentence(key, Kind.KEY)])

@@ -53,6 +53,16 @@ def failures_and_exposure(groups: Iterable[GroupFindings]) -> tuple[float, float
     return sum(p.failures.sum() for p in periods), sum(p.exposure.sum() for p in periods)
 
 
+def hazard(group: GroupFindings, is_mode: bool = False) -> Said:
+    """The topics that describe the hazard, in the order of the lines and of the figures."""
+    yield from other_clocks(group)
+    yield from shape(group)
+    yield from size(group)
+    yield from constancy(group)
+    yield from old_over_young(group)
+    yield from life(group, is_mode)
+
+
 def shape(group: GroupFindings) -> Said:
     yield frames.numbered("trend", frames.TRENDS.records(group))
     ages, trends = group.ages, group.trends
@@ -84,8 +94,8 @@ def size(group: GroupFindings) -> Said:
 
     factor, rate = group.ages.per(mean)[0], group.ages.rate
 
-    def number(hazard: float) -> str:
-        return format_rough(factor * hazard, 2)
+    def number(level: Level) -> str:
+        return format_rough(factor * level.hazard, 2)
 
     if not group.trends:
         # If the hazard is shown to be constant, that line gives the rate.
@@ -97,11 +107,11 @@ def size(group: GroupFindings) -> Said:
     moves = [RISES if b.hazard >= a.hazard else FALLS for a, b in pairwise(path)]
     if moves != [trend.direction for trend in group.trends]:
         # The curve is too smooth for what the windows found, so it only gives a range.
-        low, high = number(levels.lowest.hazard), rate(levels.highest.hazard)
+        low, high = number(levels.lowest), rate(levels.highest.hazard)
         yield Line("Size", f"the smoothed hazard lies between {low} and {high}")
         return
-    via = f"{number(turn[0].hazard)}, and then {moves[1]} to " if turn else ""
-    start = number(levels.young.hazard)
+    via = f"{number(turn[0])}, and then {moves[1]} to " if turn else ""
+    start = number(levels.young)
     yield Line("Size", f"the hazard {moves[0]} from {start} to {via}{rate(old.hazard)}")
     ages = ", ".join(group.ages.number(level.age) for level in path[:-1])
     text = f"those levels are read from the smooth curve at ages {ages} and "
