@@ -34,9 +34,6 @@ class Note(str):
     def __getnewargs__(self) -> tuple[str, ...]:  # type: ignore[override]
         return self.kind, self.text, self.weight, self.remedy
 
-    def _state(self) -> dict[str, Any]:
-        return dict(vars(self))
-
     @classmethod
     def _from_state(cls, state: dict[str, Any]) -> Self:
         return cls(**state)

@@ -1,14 +1,13 @@
 """The result of `repair_report`."""
 
 import math
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from statsmodels_aging.formatting import listing
 from statsmodels_aging.notes import Note
 from statsmodels_aging.repairs import log_frames
 from statsmodels_aging.repairs.answers import component_answer, fleet_answer, forecast_notes
@@ -21,7 +20,7 @@ from statsmodels_aging.report.answer import Answer, Depth
 from statsmodels_aging.report.findings import GroupFindings
 from statsmodels_aging.report.forecast import Forecast, forecast_of
 from statsmodels_aging.report.printing import Report
-from statsmodels_aging.storage import Stored, stored_as
+from statsmodels_aging.storage import stored_as
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,7 +28,7 @@ if TYPE_CHECKING:
 
 @stored_as("repair report")
 @dataclass(eq=False, repr=False)
-class RepairReport(Stored, Report):
+class RepairReport(Report):
     """Whether machines worsen, and whether their parts age between repairs.
 
     With `modes` or `by`, it prints as a table with a row for each component or group.
@@ -40,9 +39,6 @@ class RepairReport(Stored, Report):
     # The columns that tell the components apart, if there are any.
     _group_name: str = ""
     _are_modes: bool = False
-
-    # Indexing by label must not make a report look like a sequence.
-    __iter__ = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_history" in state:  # format 3 had one component, spread over the report
@@ -63,11 +59,7 @@ class RepairReport(Stored, Report):
         vars(self).update(state)
 
     def __getitem__(self, label: Hashable) -> "RepairReport":
-        for component in self._components:
-            if component.parts.label == label:
-                return RepairReport([component])
-        labels = listing((group.label for group in self._groups), 20)
-        raise KeyError(f"No component or group is called {label!r}. Choose from: {labels}.")
+        return RepairReport([self._components[self._position(label)]])
 
     def _stacked(self, frame_of: Callable[[Component], pd.DataFrame]) -> pd.DataFrame:
         if not self._group_name:
@@ -91,12 +83,9 @@ class RepairReport(Stored, Report):
     @cached_property
     def parts(self) -> AgingReport:
         """The usual report on the parts' lives. Its ages are those on a typical machine."""
-        return AgingReport(
-            self._groups,
-            self._groups[0].settings,
-            group_name=self._group_name,
-            has_costs=any(c.policy and not c.obstacle for c in self._components),
-        )
+        groups = self._groups
+        has_costs = any(c.policy and not c.obstacle for c in self._components)
+        return AgingReport(groups, groups[0].settings, self._group_name, _has_costs=has_costs)
 
     @property
     def notes(self) -> list[Note]:
@@ -183,7 +172,7 @@ class RepairReport(Stored, Report):
         return self._stacked(log_frames.flat_table_of)
 
     @property
-    def _groups(self) -> Sequence[GroupFindings]:
+    def _groups(self) -> list[GroupFindings]:
         return [component.parts for component in self._components]
 
     def _compose(self, depth: Depth) -> Answer:

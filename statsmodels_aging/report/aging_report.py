@@ -1,12 +1,13 @@
 """The result of `aging_report`."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
-from statsmodels_aging.formatting import listing, with_decimals
+from statsmodels_aging.formatting import with_decimals
 from statsmodels_aging.hazard.constancy import TOLERANCE
 from statsmodels_aging.inference.difference import DifferenceResults
 from statsmodels_aging.inference.settings import Settings
@@ -21,7 +22,7 @@ from statsmodels_aging.report.group_answer import group_answer
 from statsmodels_aging.report.pooling import Pool
 from statsmodels_aging.report.printing import Report, as_summary
 from statsmodels_aging.report.sample_answer import models_answer, sample_answer
-from statsmodels_aging.storage import Stored, stored_as
+from statsmodels_aging.storage import stored_as
 from statsmodels_aging.summary_table import SummaryTable, SummaryTables
 
 if TYPE_CHECKING:
@@ -41,7 +42,8 @@ class FleetLine(NamedTuple):
 
 
 @stored_as("report")
-class AgingReport(Stored, Report):
+@dataclass(eq=False, repr=False)
+class AgingReport(Report):
     """The verdicts of `aging_report`, and what lies behind them.
 
     It prints as the answer alone, and `summary` adds the tests. ``report[label]`` is the report
@@ -49,25 +51,15 @@ class AgingReport(Stored, Report):
     Intervals have the level 1 − `signif`.
     """
 
-    # Indexing by label must not make a report look like a sequence.
-    __iter__ = None
-    # Whether this is one mode, taken out of a report on several.
-    _is_mode = False
-
-    def __init__(
-        self,
-        findings: Sequence[GroupFindings],
-        settings: Settings,
-        *,
-        group_name: str = "",
-        are_modes: bool = False,
-        has_costs: bool = False,
-        n_jobs: int | None = 1,
-        pool: Pool | None = None,
-    ) -> None:
-        self.findings, self.settings = list(findings), settings
-        self.group_name, self.are_modes = group_name, are_modes
-        self._has_costs, self._n_jobs, self._pool = has_costs, n_jobs, pool
+    findings: list[GroupFindings]
+    settings: Settings
+    group_name: str = ""
+    are_modes: bool = False
+    _has_costs: bool = False
+    _n_jobs: int | None = 1
+    _pool: Pool | None = None
+    # Whether the findings are those of one mode, taken out of a report on several.
+    _is_mode: bool = False
 
     def _state(self) -> dict[str, Any]:
         self._simulate_rows()
@@ -77,8 +69,9 @@ class AgingReport(Stored, Report):
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "rows" in state:  # formats 1 and 2 kept each group's verdict and advice apart from it
             is_one = [group.label for group in state["findings"]] == [ALL_UNITS]
-            older = {"group_name": "" if is_one else "group", "are_modes": False}
-            state = older | state | {"_pool": None, "_n_jobs": 1}
+            state = (
+                {"group_name": "" if is_one else "group"} | state | {"_pool": None, "_n_jobs": 1}
+            )
             advice = state.pop("_replacements", None)
             state["_has_costs"] = advice is not None
             for position, (group, verdict, pvalue) in enumerate(state.pop("rows")):
@@ -90,13 +83,8 @@ class AgingReport(Stored, Report):
         self.__dict__.update(state)
 
     def __getitem__(self, label: Hashable) -> "AgingReport":
-        for group in self.findings:
-            if group.label == label:
-                report = AgingReport([group], self.settings, has_costs=self._has_costs)
-                report._is_mode = self.are_modes or self._is_mode
-                return report
-        labels = listing((group.label for group in self.findings), 20)
-        raise KeyError(f"No group is called {label!r}. Choose from: {labels}.")
+        group, is_mode = self.findings[self._position(label)], self.are_modes or self._is_mode
+        return AgingReport([group], self.settings, _has_costs=self._has_costs, _is_mode=is_mode)
 
     @property
     def rows(self) -> list[tuple[GroupFindings, str, float]]:
@@ -273,7 +261,7 @@ class AgingReport(Stored, Report):
         if self._pool is None:
             return None
         with with_decimals(None):
-            return AgingReport([self._pool.findings], self.settings, has_costs=self._has_costs)
+            return AgingReport([self._pool.findings], self.settings, _has_costs=self._has_costs)
 
     @cached_property
     def difference(self) -> DifferenceResults | None:

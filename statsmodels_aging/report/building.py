@@ -74,28 +74,20 @@ def aging_report(
         call.source, call.status, call.data_options, asked.by, asked.modes, advises
     )
     intake = with_one_reference(intake)
-    labels = [group.label for group in intake.groups] if intake.group_name else []
-    policies = policies_for(*terms, labels)
+    name, are_modes = intake.group_name, intake.are_modes
+    policies = policies_for(*terms, [group.label for group in intake.groups] if name else [])
     # Groups with their own costs or intervals are unlike things, which share no advice.
     shared = policies[0] if len(set(policies)) == 1 else None
 
     tasks = [partial(examine_group, group, measures, settings) for group in intake.groups]
     groups = run_tasks(tasks, asked.n_jobs, "groups")
-    allow_for_many(groups, intake.group_name)
+    allow_for_many(groups, name)
     _seek_predictors(groups, intake)
     pool = Pool(intake, measures, settings, shared) if Pool.is_possible(intake) else None
-    advise_each(groups, policies, intake.are_modes, pool if shared else None)
+    advise_each(groups, policies, are_modes, pool if shared else None)
     issued = [note for group in intake.groups for note in group.data.origin.notes]
     issue(*(group.all_notes for group in groups), issued=issued)
-    return AgingReport(
-        groups,
-        settings,
-        group_name=intake.group_name,
-        are_modes=intake.are_modes,
-        has_costs=policies[0] is not None,
-        n_jobs=asked.n_jobs,
-        pool=pool,
-    )
+    return AgingReport(groups, settings, name, are_modes, advises, asked.n_jobs, pool)
 
 
 def _seek_predictors(groups: Sequence[GroupFindings], intake: Intake) -> None:

@@ -81,6 +81,7 @@ class GroupFindings:
     running: Running | None = None
 
     def __getstate__(self) -> dict[str, Any]:
+        """For a worker's findings. The design and the draws are large, and can be made again."""
         return {
             name: value for name, value in vars(self).items() if name not in ("design", "fitted")
         }

@@ -1,14 +1,15 @@
 """An answer as a statsmodels table, which gives the text, the notebook's HTML and the LaTeX."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import AbstractContextManager
 from functools import partial
 
-from statsmodels_aging.formatting import one_line, with_typical_rate
+from statsmodels_aging.formatting import listing, one_line, with_typical_rate
 from statsmodels_aging.report.answer import Answer, Depth, Kind, Line
 from statsmodels_aging.report.findings import GroupFindings
 from statsmodels_aging.report.topics import failures_and_exposure
+from statsmodels_aging.storage import Stored
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable, SummaryTables
 
 _RESULTS = {Kind.DECISION, Kind.VERDICT, Kind.FINDING, Kind.DETAIL}
@@ -58,8 +59,11 @@ def _sentence(line: Line) -> str:
     return one_line(f"{line.label}: {line.words()}" if line.label else line.words())
 
 
-class Report(ShownAsSummary):
+class Report(Stored, ShownAsSummary):
     """What the reports on lives and on repairs share: every output, given their answer."""
+
+    # Indexing by label must not make a report look like a sequence.
+    __iter__ = None
 
     def _compose(self, depth: Depth) -> Answer:
         raise NotImplementedError
@@ -68,6 +72,12 @@ class Report(ShownAsSummary):
     def _groups(self) -> Sequence[GroupFindings]:
         """The findings whose rates the report shows."""
         raise NotImplementedError
+
+    def _position(self, label: Hashable) -> int:
+        labels = [group.label for group in self._groups]
+        if label not in labels:
+            raise KeyError(f"No group is called {label!r}. Choose from: {listing(labels, 20)}.")
+        return labels.index(label)
 
     def _one_unit(self) -> AbstractContextManager[None]:
         """Within this, all rates have one unit: that in which the mean hazard is at least 1."""
