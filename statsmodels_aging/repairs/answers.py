@@ -4,7 +4,7 @@ The lines on the parts are those of any lives. This module adds the machines.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Hashable, Iterator, Sequence
 
 import numpy as np
 
@@ -253,8 +253,11 @@ def _unknown_schedules(components: Sequence[Component]) -> Said:
         )
 
 
-def forecast_notes(components: Sequence[Component], follows_today: bool) -> Iterator[str]:
-    """What a forecast assumes for a log, beyond what it assumes for any lives."""
+def forecast_notes(components: Sequence[Component], told: Container[Hashable]) -> Iterator[str]:
+    """What a forecast assumes for a log, beyond what it assumes for any lives.
+
+    `told` has the labels for which the forecast was given an age to replace at.
+    """
     for component in components:
         about = f"For {component.parts.name}: " if len(components) > 1 else ""
         if component.has_trend:
@@ -262,7 +265,7 @@ def forecast_notes(components: Sequence[Component], follows_today: bool) -> Iter
                 f"Warning: {about}{_MACHINES[component.trend_verdict]}, but the forecast takes "
                 "each at its mean rate so far."
             )
-        if follows_today and component.lacks_current_age:
+        if component.lacks_current_age and component.parts.label not in told:
             yield (
                 f"Warning: {about}The log has planned replacements, but the forecast has none. "
                 f"Give their age as {option('replace_at')}."

@@ -1,7 +1,7 @@
 """The result of `repair_report`."""
 
 import math
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -14,7 +14,7 @@ from statsmodels_aging.repairs.answers import component_answer, fleet_answer, fo
 from statsmodels_aging.repairs.component import Component
 from statsmodels_aging.repairs.machine_trend import TrendTestResults
 from statsmodels_aging.repairs.mean_failures import mean_failures
-from statsmodels_aging.replacement.policy import policies_for
+from statsmodels_aging.replacement.policy import by_label, policies_for
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.answer import Answer, Depth
 from statsmodels_aging.report.findings import GroupFindings
@@ -156,11 +156,10 @@ class RepairReport(Report):
             The age at which working parts are replaced, or one for each component. By default it
             is the report's `current_age`. With inf, none is replaced.
         """
-        today = {c.parts.label: c.current_age for c in self._components if c.current_age}
-        intervals = {} if replace_at is None else replace_at
-        intervals = today | dict(intervals) if isinstance(intervals, Mapping) else intervals
-        found = forecast_of(self._groups, horizon, ages, renew, intervals)
-        found.notes += forecast_notes(self._components, replace_at is None)
+        today = {component.parts.label: component.current_age for component in self._components}
+        asked = by_label("replace_at", replace_at, list(today))
+        found = forecast_of(self._groups, horizon, ages, renew, today | asked)
+        found.notes += forecast_notes(self._components, asked)
         return found
 
     def summary_frame(self) -> pd.DataFrame:

@@ -84,11 +84,28 @@ def policies_for(
     return [Policy(Costs(planned, failure), model, age) for planned, failure, age in terms]
 
 
-def _for_each(name: str, given: Any, labels: Sequence[Hashable]) -> list[Any]:
-    """A label of several parts, such as (site, mode), is found by the whole or by any one part.
+def by_label(
+    name: str, given: Any, labels: Sequence[Hashable], why_not: str = ""
+) -> dict[Hashable, Any]:
+    """An option's value for each label, from one value for all or a mapping that may omit some.
 
-    A group may be left out of `current_age`, or be None or NaN there, if it runs to failure.
+    A label of several parts, such as (site, mode), is found by the whole or by any one part.
+    `why_not` explains the refusal of any other name, if a list of the labels would not.
     """
+    if not hasattr(given, "keys"):
+        return {} if given is None else dict.fromkeys(labels, given)
+    values = {_spelling(key): value for key, value in dict(given).items()}
+    names = {x: [x, *reversed(x)] if isinstance(x, tuple) else [x] for x in labels}
+    known = {_spelling(each) for own in names.values() for each in own}
+    if unknown := [key for key in dict(given) if _spelling(key) not in known]:
+        why_not = why_not or f"the groups or modes are: {listing(labels, 20)}"
+        raise ValueError(f"{option(name)} names {listing(unknown)}, but {why_not}.")
+    keys = {x: [key for key in map(_spelling, own) if key in values] for x, own in names.items()}
+    return {label: values[own[0]] for label, own in keys.items() if own}
+
+
+def _for_each(name: str, given: Any, labels: Sequence[Hashable]) -> list[Any]:
+    """A group may be left out of `current_age`, or be None or NaN there, if it runs to failure."""
     if not hasattr(given, "keys"):
         return [given] * max(len(labels), 1)
     if not labels:
@@ -97,20 +114,10 @@ def _for_each(name: str, given: Any, labels: Sequence[Hashable]) -> list[Any]:
             f"named. Give one number, or name them with {option('by')} or {option('modes')} in a "
             "report."
         )
-    values = {_spelling(key): value for key, value in dict(given).items()}
-    names = [[x, *reversed(x)] if isinstance(x, tuple) else [x] for x in labels]
-    known = {_spelling(each) for own in names for each in own}
-    if unknown := [key for key in dict(given) if _spelling(key) not in known]:
-        raise ValueError(
-            f"{option(name)} names {listing(unknown)}, but the groups or modes are: "
-            f"{listing(labels, 20)}."
-        )
-    found = [next((values[n] for n in map(_spelling, own) if n in values), None) for own in names]
-    found = [None if pd.isna(value) else value for value in found]
-    lacking = [label for label, value in zip(labels, found, strict=True) if value is None]
-    if lacking and name != "current_age":
+    found = {x: value for x, value in by_label(name, given, labels).items() if not pd.isna(value)}
+    if name != "current_age" and (lacking := [label for label in labels if label not in found]):
         raise ValueError(f"{option(name)} has no cost for {listing(lacking)}. Give one for each.")
-    return found
+    return [found.get(label) for label in labels]
 
 
 def _spelling(label: Hashable) -> str:

@@ -25,6 +25,7 @@ from statsmodels_aging.hazard.forecast import Plan, Risk, predict
 from statsmodels_aging.intake.cells import refuse, to_floats
 from statsmodels_aging.intake.groups import ALL_UNITS
 from statsmodels_aging.intake.table import as_series
+from statsmodels_aging.replacement.policy import by_label
 from statsmodels_aging.report.findings import GroupFindings
 from statsmodels_aging.report.topics import CLOCKS
 from statsmodels_aging.storage import Stored, stored_as
@@ -37,6 +38,10 @@ _TOTALS = ("group", "expected", "lower", "upper", "planned", "running", "beyond_
 # With renewal, the work grows with the number of lives that fit in the horizon.
 _MOST_LIVES = 100
 _N_RISKIEST = 3
+_WHOLE_UNITS = (
+    "with modes a forecast replaces whole units, so give one age. For one mode's part, use "
+    "report[mode].forecast"
+)
 
 
 @stored_as("forecast")
@@ -131,18 +136,12 @@ def forecast_of(
     for group in groups:
         label = _without_mode(group.label) if are_modes else group.label
         fleets.setdefault(label, []).append(group)
-    if ages is not None and len(fleets) > 1 and not isinstance(ages, Mapping):
-        raise ValueError(f"Give ages as a mapping from each group to its own: {listing(fleets)}.")
-    running = _running(fleets, None if ages is None else _for_each("ages", ages, fleets))
-    if are_modes and isinstance(replace_at, Mapping) and not replace_at.keys() <= fleets.keys():
-        raise ValueError(
-            "With modes, a forecast replaces whole units, so give one age as "
-            f"{option('replace_at')}. For one mode's part, use report[mode].forecast."
-        )
+    running = _running(fleets, ages)
+    asked = by_label("replace_at", replace_at, list(fleets), _WHOLE_UNITS if are_modes else "")
     today = {g.label: g.advice.current_age for g in groups if g.advice and not are_modes}
     intervals = {
         label: check_between(option("replace_at"), age, 0)
-        for label, age in (today | _for_each("replace_at", replace_at, fleets)).items()
+        for label, age in (today | asked).items()
         if age is not None and age != math.inf
     }
     settings, scale = groups[0].settings, groups[0].ages
@@ -153,9 +152,8 @@ def forecast_of(
     units, paths = [], []
     for label, present in running.items():
         modes = [group for group in fleets[label] if group.is_tested]
-        totals |= {g.label: [*[math.nan] * 4, present.nobs, math.nan] for g in fleets[label]}
-        if not present.nobs:
-            totals |= {group.label: [0] * 6 for group in fleets[label]}
+        blank = math.nan if present.nobs else 0
+        totals |= {group.label: [*[blank] * 4, present.nobs, blank] for group in fleets[label]}
         if not (modes and present.nobs):
             continue
         risks = [Risk.of(g.design, g.fitted, present, rng.permutation(N_DRAWS)) for g in modes]
@@ -203,27 +201,23 @@ def _without_mode(label: Hashable) -> Hashable:
     return label[:-1] if len(label) > 2 else label[0]
 
 
-def _for_each(name: str, given: Any, labels: Mapping[Hashable, Any]) -> dict[Hashable, Any]:
-    """One value for all the groups, or a mapping, which may leave some out."""
-    if not isinstance(given, Mapping):
-        return {} if given is None else dict.fromkeys(labels, given)
-    if unknown := [label for label in given if label not in labels]:
-        raise ValueError(f"{name} names {listing(unknown)}. The groups are: {listing(labels, 20)}.")
-    return dict(given)
-
-
 def _running(
-    fleets: Mapping[Hashable, Sequence[GroupFindings]], given: Mapping[Hashable, Any] | None
+    fleets: Mapping[Hashable, Sequence[GroupFindings]], ages: Any
 ) -> dict[Hashable, Running]:
-    """Each group's units: those whose ages are `given`, or else its own."""
+    """Each group's units: those whose `ages` are given, or else its own."""
+    given: dict[Hashable, Any] = dict.fromkeys(fleets, [] if ages is None else ages)
+    if isinstance(ages, Mapping):
+        given = by_label("ages", ages, list(fleets))
+    elif ages is not None and len(fleets) > 1:
+        raise ValueError(f"Give ages as a mapping from each group to its own: {listing(fleets)}.")
     running = {}
     for label, (group, *_) in fleets.items():
-        ages = as_series((given or {}).get(label, []), "ages")
-        numbers = to_floats(ages, "ages")
+        listed = as_series(given.get(label, []), "ages")
+        numbers = to_floats(listed, "ages")
         remedy = "Give the present age of each running unit."
-        refuse(~(numbers >= 0) | np.isinf(numbers), ages, "ages", "has no valid age", remedy)
-        own = Running(pd.Series(numbers, ages.index), np.ones(len(ages)))
-        running[label] = group.running if given is None and group.running else own
+        refuse(~(numbers >= 0) | np.isinf(numbers), listed, "ages", "has no valid age", remedy)
+        own = Running(pd.Series(numbers, listed.index), np.ones(len(listed)))
+        running[label] = group.running if ages is None and group.running else own
     if not any(units.nobs for units in running.values()):
         raise LifetimeDataError(
             "The data list no unit that is still running, so there is nothing to forecast. In "

@@ -192,6 +192,17 @@ def test_a_schedule_that_is_not_given_is_not_taken_for_none():
     assert "the forecast has none" in flat(report.forecast(365))
 
 
+def test_an_interval_for_one_component_does_not_silence_the_warning_about_another():
+    orders, register = pump_exports(30)
+    options = {name: PUMP_OPTIONS[name] for name in PUMP_OPTIONS.keys() - POLICY.keys()}
+    orders = orders.query("component in ['bearing', 'seal']")
+    report = repair_report(orders, register=register, n_resamples=19, **options)
+    notes = report.forecast(365, replace_at={"bearing": 730}).notes
+    (warning,) = (note for note in notes if "the forecast has none" in note)
+    assert "seal" in warning
+    assert "the forecast has none" not in flat(report.forecast(365, replace_at=np.inf))
+
+
 def test_parts_that_are_replaced_before_any_fails_get_a_trial_of_a_longer_interval():
     orders, register = pump_exports(20)
     orders = orders.query("component == 'seal' or (component == 'belt' and type == 'preventive')")

@@ -190,7 +190,7 @@ def test_the_forecast_says_what_it_assumes(rng):
             for h in (0, -1, np.nan, np.inf, "1")
         ),
         ({"replace_at": 0}, "replace_at must be a finite number above 0"),
-        ({"replace_at": {"c": 1}}, "replace_at names 'c'. The groups are: 'a', 'b'"),
+        ({"replace_at": {"c": 1}}, "replace_at names 'c', but the groups or modes are: 'a', 'b'"),
         ({"renew": "yes"}, "renew must be True or False"),
         ({"renew": True, "horizon": 1e6}, "at most 100 lives"),
         ({"renew": True, "replace_at": 1e-3}, "at most 100 lives, of about 0.001"),
@@ -216,6 +216,25 @@ def test_the_command_forecasts(command, rng):
     assert "not known to have been removed" in remarks
     assert "Add --forecast" in command(text, "--renew")[2]
     assert "no unit that is still running" in command("age\n1.2\n2.5\n3.1\n", "--forecast 1")[2]
+
+
+def test_a_forecast_finds_a_group_by_the_names_that_costs_do(command, rng):
+    frame = fleet(rng, 300).assign(site=np.arange(300) % 2, line="x")
+    flags = "--by site --by line --forecast 0.2 --replace-at 1=0.5 --test ttt --format json"
+    rows = json.loads(command(frame.to_csv(index=False), flags)[1])
+    assert [row["forecast_planned"] > 0 for row in rows] == [False, True]
+    report = report_on(frame, **COLUMNS, by=["site", "line"])
+    expected = report.forecast(0.2, replace_at={(1, "x"): 0.5}).totals
+    for ages in ({1: 0.5}, {"1, x": 0.5}, pd.Series({1: 0.5})):
+        assert report.forecast(0.2, replace_at=ages).totals.equals(expected)
+    assert report.forecast(0.2, ages={"1": [0, 0]}).totals.running.tolist() == [0, 2]
+
+
+def test_a_forecast_does_not_replace_one_mode(rng):
+    frame = fleet(rng, 200)
+    frame["mode"] = np.where(frame.failed, rng.choice(["a", "b"], 200), "running")
+    with pytest.raises(ValueError, match="replaces whole units"):
+        report_on(frame, duration_col="age", modes="mode").forecast(1, replace_at={"a": 0.5})
 
 
 def test_the_plot_of_the_hazard_for_a_paper(rng):
