@@ -1,6 +1,6 @@
 """Critical values: quantiles of a statistic on exponential samples, exact or simulated."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import pandas as pd
@@ -70,6 +70,13 @@ def critical_values(
     return quantile_table(measure, sizes, levels, rule, alternative, settings)
 
 
+def null_laws(measures: Collection[Measure], n: int, settings: Settings) -> dict[Measure, Law]:
+    """The null distributions for complete samples of `n`, which are exact where possible."""
+    laws: dict[Measure, Law] = {m: exact_law(m, n) for m in measures if m.has_exact_law}
+    simulated = [measure for measure in measures if measure not in laws]
+    return laws | complete_laws(simulated, n, settings.n_resamples, settings.rng)
+
+
 def quantile_table(
     measure: Measure,
     sizes: Sequence[int],
@@ -91,9 +98,7 @@ def quantile_table(
             routes = {measure: censored_route(measure, settings.censoring)}
             sampler = null_sampler(n, Censoring.known(rule))
             return simulate(sampler, routes, settings.n_resamples, settings.rng)[measure]
-        if measure.has_exact_law:
-            return exact_law(measure, n)
-        return complete_laws([measure], n, settings.n_resamples, settings.rng)[measure]
+        return null_laws([measure], n, settings)[measure]
 
     return pd.DataFrame(
         [[null.quantile(share) for share in shares] for null in map(law, sizes)],

@@ -2,17 +2,14 @@
 
 import inspect
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import product
 from typing import Any
 
-import numpy as np
 import pandas as pd
+from scipy import stats
 
 from statsmodels_aging import datasets
-from statsmodels_aging._typing import Array
-from statsmodels_aging.calibration.cache import CACHE, identity
 from statsmodels_aging.calibration.designs import design_for
 from statsmodels_aging.calibration.designs.censored import censored_route
 from statsmodels_aging.curves.tables import EXPOSURE
@@ -22,25 +19,11 @@ from statsmodels_aging.errors import MAX_RESAMPLES, check_integer
 from statsmodels_aging.formatting import format_fixed, format_number, format_percent, format_pvalue
 from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.inference.settings import Settings
-from statsmodels_aging.measures import (
-    REGISTRY,
-    FunctionMeasure,
-    Measure,
-    MeasureLike,
-    resolve,
-    resolve_one,
-)
+from statsmodels_aging.measures import FunctionMeasure, Measure, MeasureLike, resolve, resolve_one
 from statsmodels_aging.planning.critical import quantile_table
-from statsmodels_aging.planning.efficiency import (
-    FAMILIES,
-    Family,
-    efficiency_bound,
-    efficiency_of,
-    has_efficiency,
-    survival_of,
-)
-from statsmodels_aging.planning.inputs import Life, censoring_rule, labeled_lives, sample_sizes
-from statsmodels_aging.planning.power import MAX_NOBS, Study, names_of
+from statsmodels_aging.planning.efficiency import Family, efficiency_table
+from statsmodels_aging.planning.inputs import Life, censoring_rule, lives_from, sample_sizes
+from statsmodels_aging.planning.power import MAX_NOBS, Study
 from statsmodels_aging.storage import Stored, stored_as
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable, SummaryTables
 from statsmodels_aging.summary_table.latex import document
@@ -127,16 +110,12 @@ class TestDescription(Stored, ShownAsSummary):
         return f"the {self.test.upper()} test" + (f" ({given})" if given else "")
 
     def _critical(self) -> SummaryTable:
-        table, method = self.critical_values, self.method
+        method = self.method
         side = "above" if method["aging_makes_it"] == "large" else "below"
         simulated = f"Each row comes from {method['n_resamples']:,} exponential samples."
         source = "The values are exact." if method["is_exact"] else simulated
-        return SummaryTable(
-            [[n, *cells] for n, cells in zip(table.index, _aligned(table), strict=True)],
-            f"Critical values of {self._name}",
-            ["n", *map(format_percent, table.columns)],
-            [f"The test rejects toward aging when its statistic is {side} the value. {source}"],
-        )
+        sentence = f"The test rejects toward aging when its statistic is {side} the value. {source}"
+        return _table(f"Critical values of {self._name}", _levels(self.critical_values), sentence)
 
     def _efficiency(self) -> SummaryTable:
         sentence = "A test with half the efficiency needs four times the units for the same power."
@@ -147,80 +126,61 @@ class TestDescription(Stored, ShownAsSummary):
                 " The first row is simulated. It is good to about 0.01 if the statistic has a "
                 "normal limit."
             )
-        return SummaryTable(
-            [[name, *map(format_fixed, values)] for name, *values in self.efficiency.itertuples()],
-            "Pitman efficiencies",
-            ["test", *(_FAMILY_NAMES.get(name, str(name)) for name in self.efficiency)],
-            [sentence],
-        )
+        cells = self.efficiency.map(format_fixed).rename(columns=_FAMILY_NAMES)
+        return _table("Pitman efficiencies", cells, sentence)
 
     def _power(self) -> SummaryTable:
-        tests, count = self.size["test"].nunique(), self.size["nobs"].nunique()
-        # By test, distribution and sample size.
-        powers = self.power["power"].to_numpy().reshape(tests, -1, count)
-        labels = self.power["distribution"].iloc[: powers[0].size : count]
-        columns = ["nobs", "test"] if tests > 1 else ["nobs"]
-        rows = [
-            [
-                *self.size[columns].iloc[row],
-                *map(format_fixed, [size, *powers[row // count, :, row % count]]),
-            ]
-            for row, size in enumerate(self.size["size"])
-        ]
+        has_rivals, rows = self.size["test"].nunique() > 1, []
+        powers = self.power.groupby(["nobs", "test"])
+        for n, of_size in self.size.groupby("nobs", sort=False):
+            for test, size in zip(of_size["test"], of_size["size"], strict=True):
+                own = powers.get_group((n, test))
+                rows.append([n, *[test] * has_rivals, *map(format_fixed, [size, *own["power"]])])
         added = " The simulated critical values add an error of their own."
         return SummaryTable(
-            [row for start in range(count) for row in rows[start::count]],
+            rows,
             f"True size and power at the {format_percent(self.method['signif'])} level",
-            ["n", *columns[1:], "size", *labels],
+            ["n", *["test"] * has_rivals, "size", *own["distribution"]],
             [_precision(self.method["n_samples"]) + ("" if self.method["is_exact"] else added)],
         )
 
     def _censored(self) -> SummaryTable:
-        method = self.method
+        method, table = self.method, self.censored
         exposure = "the complete sample that has the same times at risk between failures"
         curve = exposure if method["route"] == EXPOSURE else "the Kaplan-Meier curve"
-        sentences = [
+        sentence = (
             f"The censoring is {method['censor']}, and the statistic is that of {curve}. The "
             "lives are scaled to mean 1; the test itself fits the censoring to the "
             f"data. The power is against {self.power['distribution'].iloc[0]}. "
             + _precision(method["n_censored_samples"])
-        ]
-        table = self.censored
-        columns = table.index, _aligned(table.iloc[:, :-2]), table["size"], table["power"]
-        rows = [
-            [n, *cells, format_fixed(size), format_fixed(power)]
-            for n, cells, size, power in zip(*columns, strict=True)
-        ]
-        headers = ["n", *map(format_percent, self.censored.columns[:-2]), "size", "power"]
-        return SummaryTable(
-            rows, "Critical values, size and power with censoring", headers, sentences
         )
+        cells = _levels(table.iloc[:, :-2]).join(table[["size", "power"]].map(format_fixed))
+        return _table("Critical values, size and power with censoring", cells, sentence)
 
     def _examples(self) -> SummaryTable:
-        has_class = bool(self.examples["class_pvalue"].notna().any())
-        rows = [
-            [
-                row.data.replace("_", " "),
-                row.nobs,
-                row.n_censored,
-                "" if math.isnan(row.statistic) else format_number(row.statistic),
-                "" if math.isnan(row.pvalue) else format_pvalue(row.pvalue, row.pvalue_is_bound),
-                *["" if math.isnan(row.class_pvalue) else format_pvalue(row.class_pvalue)]
-                * has_class,
-            ]
-            for row in self.examples.itertuples()
-        ]
-        headers = ["data", "n", "censored", "statistic", "p-value", *["class p"] * has_class]
+        found = self.examples.set_index("data").rename(lambda name: name.replace("_", " "))
+        cells = found[["nobs", "n_censored"]].set_axis(["n", "censored"], axis=1)
+        tested = found.dropna(subset="pvalue")
+        cells["statistic"] = tested["statistic"].map(format_number)
+        cells["p-value"] = tested["pvalue"].combine(tested["pvalue_is_bound"], format_pvalue)
         sentence = "A small p-value rejects the exponential."
-        sentence += " A small class p refutes the class too." * has_class
-        return SummaryTable(rows, "The five papers' example data", headers, [sentence])
+        if found["class_pvalue"].notna().any():
+            cells["class p"] = found["class_pvalue"].dropna().map(format_pvalue)
+            sentence += " A small class p refutes the class too."
+        return _table("The five papers' example data", cells.fillna(""), sentence)
 
 
-def _aligned(table: pd.DataFrame) -> list[list[str]]:
-    """The cells with equally many decimals: enough for four digits of a typical one."""
+def _table(title: str, cells: pd.DataFrame, sentence: str) -> SummaryTable:
+    headers = [cells.index.name, *map(str, cells)]
+    return SummaryTable(list(cells.itertuples()), title, headers, [sentence])
+
+
+def _levels(table: pd.DataFrame) -> pd.DataFrame:
+    """Critical values as text, with the decimals that give a typical one four digits."""
     typical = float(table.abs().stack().median())
     decimals = max(3 - math.floor(math.log10(typical)), 0) if 0 < typical < math.inf else 3
-    return [[format_fixed(value, decimals) for value in row] for row in table.to_numpy()]
+    cells = table.map(format_fixed, decimals=decimals)
+    return cells.rename(columns=format_percent).rename_axis("n")
 
 
 def _precision(n_samples: int) -> str:
@@ -279,8 +239,6 @@ def describe_test(
     >>> print(f"{described.efficiency.loc['nbue', 'weibull']:.3f}")
     1.201
     """
-    from scipy import stats
-
     settings = Settings.checked(signif=signif, n_resamples=n_resamples, rng=rng)
     measure = resolve_one(test, params, inspect.signature(describe_test).parameters)
     tested = list(dict.fromkeys([measure, *(resolve(rivals, {}) if rivals else [])]))
@@ -292,30 +250,25 @@ def describe_test(
         "linear failure rate(2)": linear_failure_rate(2),
         "Makeham(2)": makeham(2),
     }
-    labels, lives = zip(
-        *labeled_lives(usual if distribution is None else distribution), strict=True
-    )
-    if families is not None and not isinstance(families, Mapping):
-        raise TypeError("families must be a dict by label, such as {'mine': my_family}.")
-    efficiency = _efficiencies(measure, {name: name for name in FAMILIES} | dict(families or {}))
+    lives = lives_from(usual if distribution is None else distribution)
+    efficiency = efficiency_table(measure, families)
     rule = censoring_rule(stats.expon(scale=_CENSORING_MEAN) if censor is None else censor)
     null, n_censored = Life(stats.expon()), max(n_samples // _CENSORED_COST, _FEWEST_CENSORED)
 
-    shares = Study(tested, None, settings, n_jobs).run([null, *lives], sizes, n_samples)
-    names = [measure.name, *names_of(tested)[1:]]
+    found = Study(tested, None, settings, n_jobs).run([null, *lives], sizes, n_samples)
+    found["test"] = found.pop("test").replace(repr(measure), measure.name)
+    size = found.groupby(["test", "nobs"]).head(1).rename(columns={"power": "size"})
     scaled = [null, lives[0].with_unit_mean()]
-    if_censored = Study([measure], rule, settings, n_jobs).run(scaled, sizes, n_censored)
+    shares = Study([measure], rule, settings, n_jobs).run(scaled, sizes, n_censored)["power"]
     censored = quantile_table(measure, sizes, LEVELS, rule, "better", settings)
-    censored = censored.assign(size=if_censored[0, :, 0], power=if_censored[1, :, 0])
+    censored["size"], censored["power"] = shares.to_numpy().reshape(2, -1)
     return TestDescription(
         test=measure.name,
         parameters=measure.parameters,
         critical_values=quantile_table(measure, sizes, LEVELS, None, "better", settings),
         efficiency=efficiency,
-        size=_shares_frame("size", shares[0], n_samples, test=names, nobs=sizes),
-        power=_shares_frame(
-            "power", shares[1:], n_samples, test=names, distribution=labels, nobs=sizes
-        ),
+        size=size.drop(columns="distribution").reset_index(drop=True),
+        power=found.drop(size.index).reset_index(drop=True),
         censored=censored.rename_axis(columns=None),
         examples=pd.DataFrame([_example(name, measure, settings) for name in EXAMPLES]),
         method={
@@ -330,40 +283,6 @@ def describe_test(
             "route": censored_route(measure, "auto"),
         },
     )
-
-
-def _shares_frame(name: str, shares: Array, n_samples: int, **axes: Sequence[Any]) -> pd.DataFrame:
-    """A row for each combination of the `axes`, of which `test` is the last axis of `shares`."""
-    frame = pd.DataFrame(product(*axes.values()), columns=list(axes))
-    frame[name] = shares = np.moveaxis(shares, -1, 0).ravel()
-    frame["se"] = np.sqrt(shares * (1 - shares) / n_samples)
-    frame["test"] = frame.pop("test")
-    return frame
-
-
-def _efficiencies(measure: Measure, families: Mapping[str, Family]) -> pd.DataFrame:
-    """The test's own row, the other tests', and the bound."""
-    others = {name: other() for name, other in REGISTRY.items() if other.asymptotically_normal}
-    measures = {measure.name: measure} | {
-        f"{name} (default)" if name == measure.name else name: other
-        for name, other in others.items()
-        if other != measure
-    }
-    rows = {
-        name: [_efficiency(each, family) for family in families.values()]
-        for name, each in measures.items()
-    }
-    rows["best possible"] = [efficiency_bound(survival_of(each)) for each in families.values()]
-    return pd.DataFrame.from_dict(rows, "index", columns=list(families)).rename_axis("test")
-
-
-def _efficiency(measure: Measure, family: Family) -> float:
-    if not has_efficiency(measure):
-        return math.nan
-    if not isinstance(family, str):
-        return efficiency_of(measure, survival_of(family))
-    key = "efficiency", identity(measure), family
-    return CACHE.get(key) or CACHE.put(key, efficiency_of(measure, survival_of(family)))
 
 
 def _example(name: str, measure: Measure, settings: Settings) -> dict[str, Any]:

@@ -12,17 +12,19 @@ is `efficiency_bound`. A plain function has that bound times its correlation wit
 
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.special import gammaincc
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.calibration.cache import CACHE, identity
 from statsmodels_aging.calibration.simulation import evaluate
 from statsmodels_aging.curves.population import POPULATION_SIZE, population_curve, scores_of
 from statsmodels_aging.errors import check_choice
-from statsmodels_aging.measures import FunctionMeasure, Measure, MeasureLike, resolve_one
+from statsmodels_aging.measures import REGISTRY, FunctionMeasure, Measure, MeasureLike, resolve_one
 
 # Survival functions that are the unit exponential at theta = 0, and age for theta above it.
 FAMILIES: dict[str, Callable[[Array, float], Array]] = {
@@ -143,3 +145,31 @@ def relative_efficiency(
     0.894
     """
     return pitman_efficiency(test, family, **params) / pitman_efficiency(reference, family)
+
+
+def efficiency_table(measure: Measure, more: Mapping[str, Family] | None) -> pd.DataFrame:
+    """A row for the test, each other test and the bound, and a column for each family."""
+    if not isinstance(more, Mapping | None):
+        raise TypeError("families must be a dict by label, such as {'mine': my_family}.")
+    families = {name: name for name in FAMILIES} | dict(more or {})
+    others = {name: other() for name, other in REGISTRY.items() if other.asymptotically_normal}
+    measures = {measure.name: measure} | {
+        f"{name} (default)" if name == measure.name else name: other
+        for name, other in others.items()
+        if other != measure
+    }
+    rows = {
+        name: [_table_cell(each, family) for family in families.values()]
+        for name, each in measures.items()
+    }
+    rows["best possible"] = [efficiency_bound(survival_of(each)) for each in families.values()]
+    return pd.DataFrame.from_dict(rows, "index", columns=list(families)).rename_axis("test")
+
+
+def _table_cell(measure: Measure, family: Family) -> float:
+    if not has_efficiency(measure):
+        return math.nan
+    if not isinstance(family, str):
+        return efficiency_of(measure, survival_of(family))
+    key = "efficiency", identity(measure), family
+    return CACHE.get(key) or CACHE.put(key, efficiency_of(measure, survival_of(family)))

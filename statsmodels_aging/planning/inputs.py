@@ -26,8 +26,8 @@ def sample_sizes(nobs: Any, least: int, most: int) -> list[int]:
 class Life:
     """A SciPy distribution of positive ages, frozen or of the newer kind, behind one interface."""
 
-    def __init__(self, distribution: Any, role: str = "distribution") -> None:
-        self._law, self._unit = distribution, 1.0
+    def __init__(self, distribution: Any, role: str = "distribution", label: str = "") -> None:
+        self._law, self._unit, self._label = distribution, 1.0, label
         try:
             below_zero = float(distribution.cdf(-1e-300))
             self.isf = getattr(distribution, "isf", None) or distribution.iccdf
@@ -53,8 +53,8 @@ class Life:
     @property
     def label(self) -> str:
         law = self._law
-        if not hasattr(law, "dist"):
-            return str(getattr(law, "name", None) or law)
+        if self._label or not hasattr(law, "dist"):
+            return self._label or str(getattr(law, "name", None) or law)
         arguments = [*map("{:g}".format, law.args), *(f"{k}={v:g}" for k, v in law.kwds.items())]
         return f"{law.dist.name}({', '.join(arguments)})"
 
@@ -72,15 +72,14 @@ class Life:
         return scaled
 
 
-def labeled_lives(distribution: Any) -> list[tuple[str, Life]]:
+def lives_from(distribution: Any) -> list[Life]:
+    """From one distribution, a list of them, or a mapping by label."""
+    given = as_list(distribution, "distribution")
     if isinstance(distribution, Mapping):
-        lives = [
-            (str(label), Life(distribution[label]))
-            for label in as_list(distribution, "distribution")
-        ]
+        lives = [Life(distribution[label], label=str(label)) for label in given]
     else:
-        lives = [(life.label, life) for life in map(Life, as_list(distribution, "distribution"))]
-    if any(life.is_discrete for _, life in lives):
+        lives = list(map(Life, given))
+    if any(life.is_discrete for life in lives):
         raise ValueError("A discrete distribution gives tied lives. Use a continuous one.")
     return lives
 

@@ -4,7 +4,7 @@ Complete samples of one size share a critical value. A censored study gets the p
 would get, from a bootstrap of its own that is lengthened only while the p-value is near the level.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
@@ -16,9 +16,9 @@ import pandas as pd
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs import Design, right_censored
 from statsmodels_aging.calibration.designs.censored import censored_route
-from statsmodels_aging.calibration.laws import Law, SimulatedLaw
-from statsmodels_aging.calibration.null_model import NullModel, exact_law
-from statsmodels_aging.calibration.simulation import complete_laws, evaluate
+from statsmodels_aging.calibration.laws import SimulatedLaw
+from statsmodels_aging.calibration.null_model import NullModel
+from statsmodels_aging.calibration.simulation import evaluate
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample
 from statsmodels_aging.curves.steps import DRAFT
@@ -28,7 +28,8 @@ from statsmodels_aging.inference.engine import counts_upper_tail, routes_for, we
 from statsmodels_aging.inference.settings import SETTING_NAMES, Settings
 from statsmodels_aging.measures import Measure, resolve
 from statsmodels_aging.parallel import run_tasks
-from statsmodels_aging.planning.inputs import Life, censoring_rule, labeled_lives, sample_sizes
+from statsmodels_aging.planning.critical import null_laws
+from statsmodels_aging.planning.inputs import Life, censoring_rule, lives_from, sample_sizes
 
 _BATCH = 2**16
 # Resamples for a censored study: few, unless its p-value is too near the level to call.
@@ -38,139 +39,124 @@ _CLEAR = 2.5
 
 # A statistic, whether its upper tail counts, and its critical value.
 Rule = tuple[Measure, bool, float]
+_TOWARD_AGING = {"better": [True], "worse": [False], "two-sided": [True, False]}
 MAX_NOBS = 1_000_000
 # The most studies in a chunk, which has fewer once they are of more than so many units.
 _COMPLETE_CHUNK, _CENSORED_CHUNK, _SMALL_STUDY = 2000, 100, 250
 
 
-def rejection_rules(measures: Sequence[Measure], n: int, settings: Settings) -> list[list[Rule]]:
-    """For complete samples of `n`: each test rejects if any of its rules is met."""
-    sides = dict.fromkeys(side for measure in measures for side in (measure, measure.dual))
-    simulated = [side for side in sides if not side.has_exact_law]
-    laws: dict[Measure, Law] = {side: exact_law(side, n) for side in sides if side.has_exact_law}
-    laws |= complete_laws(simulated, n, settings.n_resamples, settings.rng)
-    directions = {"better": [True], "worse": [False], "two-sided": [True, False]}[
-        settings.alternative
-    ]
-
-    def rule(measure: Measure, for_aging: bool) -> Rule:
-        side = measure if for_aging else measure.dual
-        upper = counts_upper_tail(side, for_aging)
-        return side, upper, laws[side].critical_value(settings.signif / len(directions), upper)
-
-    return [[rule(measure, for_aging) for for_aging in directions] for measure in measures]
-
-
-@dataclass(frozen=True)
-class Chunk:
-    """`size` studies of `n` units each. They depend on the seed alone, and not on the worker."""
-
-    life: Life
-    n: int
-    size: int
-    seed: tuple[int, ...]
-
-    def complete(self, rules: list[list[Rule]]) -> Array:
-        rng, rejections = np.random.default_rng(self.seed), np.zeros(len(rules))
-        rows = max(1, _BATCH // self.n)
-        for start in range(0, self.size, rows):
-            lives = self.life.draw((min(rows, self.size - start), self.n), rng)
-            curves = LifeCurves.of_sample(np.sort(lives, axis=1), None, DRAFT)
-            values = {side: evaluate(side, curves) for side in {r[0] for own in rules for r in own}}
-            for i, own in enumerate(rules):
-                met = [values[side] > at if upper else values[side] < at for side, upper, at in own]
-                rejections[i] += np.any(met, axis=0).sum()
-        return rejections
-
-    def censored(
-        self, measures: Sequence[Measure], censor: Life | float, settings: Settings
-    ) -> Array:
-        """Each study is tested as a user's is, with a bootstrap fitted to its own censoring."""
-        rng, rejections = np.random.default_rng(self.seed), np.zeros(len(measures))
-        shape = (self.size, self.n)
-        lives = self.life.draw(shape, rng)
-        limits = np.full(shape, censor) if isinstance(censor, float) else censor.draw(shape, rng)
-        for own, limit, seed in zip(
-            lives, limits, rng.integers(2**62, size=self.size), strict=True
-        ):
-            try:
-                data = Lifetimes.from_rows(np.minimum(own, limit), own <= limit)
-                design = right_censored(Sample(data, DRAFT))
-            except NotTestableError:
-                continue
-            rejected = _rejected(design, measures, settings, int(seed))
-            rejections += [measure in rejected for measure in measures]
-        return rejections
-
-
-def _rejected(
-    design: Design, measures: Sequence[Measure], settings: Settings, seed: int
-) -> set[Measure]:
-    shared = NullModel(design, 9999, settings.rng)
-    usable = [m for m in measures if m.min_nobs <= 2 or m.min_nobs <= design.spacings]
-    routes = routes_for(usable, design, settings.censoring)
-    undecided = {m: route for m, route in routes.items() if design.needs_resampling(route)}
-    fixed = {m: route for m, route in routes.items() if m not in undecided}
-    alternative, signif = settings.alternative, settings.signif
-    pvalues = {row.measure: row.pvalue(alternative) for row in weigh(shared, fixed, "auto")}
-    sides = 2 if alternative == "two-sided" else 1
-    for stage in _STAGES:
-        if not undecided:
-            break
-        null = NullModel(design, round(2 * stage * sides / signif) - 1, seed + stage)
-        for row in weigh(null, undecided, "auto"):
-            pvalues[row.measure] = pvalue = row.pvalue(alternative)
-            law = row.better.law
-            size = law.size if isinstance(law, SimulatedLaw) else np.inf
-            if abs(pvalue - signif) > _CLEAR * np.sqrt(max(pvalue, signif) * sides / max(size, 1)):
-                del undecided[row.measure]
-    return {measure for measure, pvalue in pvalues.items() if pvalue <= signif}
-
-
 @dataclass(frozen=True)
 class Study:
+    """A plan for a life test: its tests, its censoring and its level."""
+
     measures: Sequence[Measure]
     censor: Life | float | None
     settings: Settings
     n_jobs: int | None
 
-    def __post_init__(self) -> None:
-        if self.censor is not None:
-            for measure in self.measures:
-                censored_route(measure, self.settings.censoring)
+    def run(self, lives: Sequence[Life], sizes: Sequence[int], n_samples: int) -> pd.DataFrame:
+        """The table of `power`, with a row for each test, life and sample size, in that order.
 
-    def run(self, lives: Sequence[Life], sizes: Sequence[int], n_samples: int) -> Array:
-        """The share of rejections, by life, sample size and measure."""
+        The studies are drawn in chunks that are short, so that Ctrl-C is prompt. Each chunk has
+        its own seed, so that the result does not depend on `n_jobs`.
+        """
+        counters: list[Callable[..., Array]]
         if self.censor is None:
-            jobs = [partial(rejection_rules, self.measures, n, self.settings) for n in sizes]
-            rules = run_tasks(jobs, self.n_jobs, "critical values")
+            rules = run_tasks(
+                [partial(self._rules, n) for n in sizes], self.n_jobs, "critical values"
+            )
+            counters, most = [partial(_count_complete, own) for own in rules], _COMPLETE_CHUNK
+        else:
+            for measure in self.measures:
+                censored_route(measure, self.settings.censoring)  # raises if it has none
+            counters, most = [self._count_censored] * len(sizes), _CENSORED_CHUNK
         tasks, cells = [], []
-        for i, life in enumerate(lives):
-            for k, n in enumerate(sizes):
-                # Chunks are short, so that Ctrl-C is prompt, and do not depend on n_jobs.
-                most = _COMPLETE_CHUNK if self.censor is None else _CENSORED_CHUNK
-                step = max(1, min(most, _SMALL_STUDY * most // n))
-                for start in range(0, n_samples, step):
-                    chunk = Chunk(
-                        life, n, min(step, n_samples - start), (self.settings.rng, n, start)
-                    )
-                    if self.censor is None:
-                        tasks.append(partial(chunk.complete, rules[k]))
-                    else:
-                        tasks.append(
-                            partial(chunk.censored, self.measures, self.censor, self.settings)
-                        )
-                    cells.append((i, k))
-        rejections = np.zeros((len(lives), len(sizes), len(self.measures)))
-        for cell, counts in zip(cells, run_tasks(tasks, self.n_jobs, "power"), strict=True):
-            rejections[cell] += counts
-        return rejections / n_samples
+        for (i, life), (k, n) in product(enumerate(lives), enumerate(sizes)):
+            step = max(1, min(most, _SMALL_STUDY * most // n))
+            for start in range(0, n_samples, step):
+                size, seed = min(step, n_samples - start), (self.settings.rng, n, start)
+                tasks.append(partial(counters[k], life, size, n, seed))
+                cells.append((i, k))
+        rejections = np.zeros((len(self.measures), len(lives), len(sizes)))
+        for (i, k), counts in zip(cells, run_tasks(tasks, self.n_jobs, "power"), strict=True):
+            rejections[:, i, k] += counts
+
+        # Measures of one name are told apart by their parameters.
+        names = [measure.name for measure in self.measures]
+        names = [each.name if names.count(each.name) == 1 else repr(each) for each in self.measures]
+        rows = product(names, [life.label for life in lives], sizes)
+        frame = pd.DataFrame(rows, columns=["test", "distribution", "nobs"])
+        shares = rejections.ravel() / n_samples
+        return frame.assign(power=shares, se=np.sqrt(shares * (1 - shares) / n_samples))
+
+    def _rules(self, n: int) -> list[list[Rule]]:
+        """For complete samples of `n`, each test rejects if any of its rules is met."""
+        settings = self.settings
+        sides = dict.fromkeys(side for each in self.measures for side in (each, each.dual))
+        laws, directions = null_laws(sides, n, settings), _TOWARD_AGING[settings.alternative]
+
+        def rule(measure: Measure, for_aging: bool) -> Rule:
+            side = measure if for_aging else measure.dual
+            upper = counts_upper_tail(side, for_aging)
+            return side, upper, laws[side].critical_value(settings.signif / len(directions), upper)
+
+        return [[rule(each, for_aging) for for_aging in directions] for each in self.measures]
+
+    def limits(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+        """The ages at which units would be censored."""
+        if isinstance(self.censor, Life):
+            return self.censor.draw(shape, rng)
+        return np.full(shape, self.censor or np.inf)
+
+    def _count_censored(self, life: Life, size: int, n: int, seed: Sequence[int]) -> Array:
+        """Each test's rejections in `size` studies. One with under two failures rejects nothing."""
+        rng, rejections = np.random.default_rng(seed), np.zeros(len(self.measures))
+        lives, limits = life.draw((size, n), rng), self.limits((size, n), rng)
+        for own, limit, own_seed in zip(lives, limits, rng.integers(2**62, size=size), strict=True):
+            try:
+                data = Lifetimes.from_rows(np.minimum(own, limit), own <= limit)
+                design = right_censored(Sample(data, DRAFT))
+            except NotTestableError:
+                continue
+            pvalues = self._pvalues(design, int(own_seed))
+            rejections += [pvalues.get(each, 1) <= self.settings.signif for each in self.measures]
+        return rejections
+
+    def _pvalues(self, design: Design, seed: int) -> dict[Measure, float]:
+        """The p-values that a user would get, each only as precise as the decision needs."""
+        alternative, signif = self.settings.alternative, self.settings.signif
+        usable = [m for m in self.measures if m.min_nobs <= max(design.spacings, 2)]
+        routes = routes_for(usable, design, self.settings.censoring)
+        undecided = {m: route for m, route in routes.items() if design.needs_resampling(route)}
+        fixed = {m: route for m, route in routes.items() if m not in undecided}
+        shared = NullModel(design, Settings.n_resamples, self.settings.rng)
+        pvalues = {row.measure: row.pvalue(alternative) for row in weigh(shared, fixed, "auto")}
+        sides = len(_TOWARD_AGING[alternative])
+        for stage in _STAGES:
+            null = NullModel(design, round(2 * stage * sides / signif) - 1, seed + stage)
+            for row in weigh(null, undecided, "auto") if undecided else ():
+                pvalues[row.measure] = pvalue = row.pvalue(alternative)
+                law = row.better.law
+                size = max(law.size, 1) if isinstance(law, SimulatedLaw) else np.inf
+                if abs(pvalue - signif) > _CLEAR * np.sqrt(max(pvalue, signif) * sides / size):
+                    del undecided[row.measure]
+        return pvalues
 
 
-def names_of(measures: Sequence[Measure]) -> list[str]:
-    """Measures of one name are told apart by their parameters."""
-    names = [measure.name for measure in measures]
-    return [each.name if names.count(each.name) == 1 else repr(each) for each in measures]
+def _count_complete(
+    rules: list[list[Rule]], life: Life, size: int, n: int, seed: Sequence[int]
+) -> Array:
+    """Each test's rejections in `size` complete samples of `n`."""
+    rng, rejections = np.random.default_rng(seed), np.zeros(len(rules))
+    rows = max(1, _BATCH // n)
+    for start in range(0, size, rows):
+        lives = life.draw((min(rows, size - start), n), rng)
+        curves = LifeCurves.of_sample(np.sort(lives, axis=1), None, DRAFT)
+        values = {side: evaluate(side, curves) for side in {r[0] for own in rules for r in own}}
+        for i, own in enumerate(rules):
+            met = [values[side] > at if upper else values[side] < at for side, upper, at in own]
+            rejections[i] += np.any(met, axis=0).sum()
+    return rejections
 
 
 def power(
@@ -232,12 +218,7 @@ def power(
         n_resamples=n_resamples,
         rng=rng,
     )
-    measures, lives = resolve(test, params, SETTING_NAMES), labeled_lives(distribution)
+    measures, lives = resolve(test, params, SETTING_NAMES), lives_from(distribution)
     sizes = sample_sizes(nobs, max(measure.min_nobs for measure in measures), MAX_NOBS)
     n_samples = check_integer("n_samples", n_samples, 1, MAX_RESAMPLES)
-    study = Study(measures, censoring_rule(censor), settings, n_jobs)
-    shares = study.run([life for _, life in lives], sizes, n_samples)
-    rows = product(names_of(measures), [label for label, _ in lives], sizes)
-    frame = pd.DataFrame(rows, columns=["test", "distribution", "nobs"])
-    frame["power"] = np.moveaxis(shares, -1, 0).ravel()
-    return frame.assign(se=np.sqrt(frame["power"] * (1 - frame["power"]) / n_samples))
+    return Study(measures, censoring_rule(censor), settings, n_jobs).run(lives, sizes, n_samples)

@@ -15,11 +15,13 @@ from scipy.special import ndtri
 from statsmodels_aging.errors import MAX_RESAMPLES, check_between, check_integer
 from statsmodels_aging.inference.settings import SETTING_NAMES, Settings
 from statsmodels_aging.measures import MeasureLike, resolve_one
-from statsmodels_aging.planning.inputs import Life, censoring_rule, labeled_lives
+from statsmodels_aging.planning.inputs import Life, censoring_rule, lives_from
 from statsmodels_aging.planning.power import MAX_NOBS, Study
 
 # With fewer simulated studies, the search would follow noise.
 _FEWEST_SAMPLES = 100
+# The studies behind each step of the doubling.
+_ROUGH_SAMPLES = 400
 # From this many units and failures on, the power's normal score grows as √n, so a power that is
 # out of reach shows without trying the most units. The slack is for the rough score's error.
 _UNITS_TO_EXTRAPOLATE, _FAILURES_TO_EXTRAPOLATE, _SCORE_SLACK = 500, 100, 0.4
@@ -57,33 +59,26 @@ def sample_size(
         alternative=alternative, censoring=censoring, signif=signif, n_resamples=99_999, rng=rng
     )
     wanted = check_between("power", power, settings.signif, 1)
-    measure, lives = resolve_one(test, params, SETTING_NAMES), labeled_lives(distribution)
+    measure, lives = resolve_one(test, params, SETTING_NAMES), lives_from(distribution)
     if len(lives) > 1:
         raise ValueError("sample_size takes one distribution. Call it once for each.")
-    least = measure.min_nobs
-    most = check_integer("max_nobs", max_nobs, least, MAX_NOBS)
+    most = check_integer("max_nobs", max_nobs, measure.min_nobs, MAX_NOBS)
     n_samples = check_integer("n_samples", n_samples, _FEWEST_SAMPLES, MAX_RESAMPLES)
-    search = _Search(
-        Study([measure], censoring_rule(censor), settings, n_jobs), lives[0][1], wanted
-    )
-    return search.refine(*search.bracket(least, most), n_samples)
+    study = Study([measure], censoring_rule(censor), settings, n_jobs)
+    search = _Search(study, lives[0], wanted, most)
+    return search.refine(*search.bracket(measure.min_nobs), n_samples)
 
 
 class _Search:
     """`scores` holds Φ⁻¹(power) at each sample size tried so far."""
 
-    ROUGH_SAMPLES = 400
-
-    def __init__(self, study: Study, life: Life, wanted: float) -> None:
-        self.study, self.life, self.wanted = study, life, wanted
+    def __init__(self, study: Study, life: Life, wanted: float, most: int) -> None:
+        self.study, self.life, self.wanted, self.most = study, life, wanted, most
         self.scores: dict[int, float] = {}
-        self.most = 0
+        self.null_score = ndtri(study.settings.signif)
 
-    def power_at(self, n: int, n_samples: int) -> float:
-        study = self.study
-        if n_samples == self.ROUGH_SAMPLES:
-            study = replace(study, settings=replace(study.settings, n_resamples=3999))
-        found = float(study.run([self.life], [n], n_samples)[0, 0, 0])
+    def power_at(self, n: int, n_samples: int, study: Study | None = None) -> float:
+        found = (study or self.study).run([self.life], [n], n_samples)["power"].item()
         self.scores[n] = ndtri((found * n_samples + 0.5) / (n_samples + 1))
         return found
 
@@ -95,47 +90,41 @@ class _Search:
             "for less power, censor less, or raise max_nobs."
         )
 
-    def bracket(self, least: int, most: int) -> tuple[int, int]:
-        """Sizes that are surely too small and surely enough, or the most allowed."""
-        self.most, low, n = most, least - 1, min(max(least, 4), most)
-        margin = 3 * math.sqrt(self.wanted * (1 - self.wanted) / self.ROUGH_SAMPLES)
-        null_score = ndtri(self.study.settings.signif)
-        while True:
-            found = self.power_at(n, self.ROUGH_SAMPLES)
-            if found >= min(self.wanted + margin, 1) or (
-                n == most and found >= self.wanted - margin
-            ):
-                return low, n
+    def bracket(self, least: int) -> tuple[int, int]:
+        """A size that is surely too small, and one that is surely enough or the most allowed."""
+        low, n = least - 1, min(max(least, 4), self.most)
+        margin = 3 * math.sqrt(self.wanted * (1 - self.wanted) / _ROUGH_SAMPLES)
+        rough = replace(self.study, settings=replace(self.study.settings, n_resamples=3999))
+        while (found := self.power_at(n, _ROUGH_SAMPLES, rough)) < min(self.wanted + margin, 1):
             if found < self.wanted - margin:
                 low = n
-            best_gain = max(self.scores[n] + _SCORE_SLACK - null_score, 0.1) * math.sqrt(most / n)
-            if n == most or (
-                n >= _UNITS_TO_EXTRAPOLATE
-                and self._failures(n) >= _FAILURES_TO_EXTRAPOLATE
-                and null_score + best_gain < ndtri(self.wanted)
-            ):
+            elif n == self.most:
+                break
+            if n == self.most or self._is_hopeless(n):
                 raise self.unreachable(n, found)
-            n = min(2 * n, most)
+            n = min(2 * n, self.most)
+        return low, n
 
-    def _failures(self, n: int) -> float:
-        rng, censor = np.random.default_rng(self.study.settings.rng), self.study.censor
-        if censor is None:
-            return n
-        limits = censor if isinstance(censor, float) else censor.draw((n,), rng)
-        return float(np.sum(self.life.draw((n,), rng) <= limits))
+    def _is_hopeless(self, n: int) -> bool:
+        """Whether the score at `n`, grown as √n to the most units, would still fall short."""
+        rng = np.random.default_rng(self.study.settings.rng)
+        failures = np.sum(self.study.limits((n,), rng) >= self.life.draw((n,), rng))
+        gain = max(self.scores[n] + _SCORE_SLACK - self.null_score, 0.1) * math.sqrt(self.most / n)
+        is_large = n >= _UNITS_TO_EXTRAPOLATE and failures >= _FAILURES_TO_EXTRAPOLATE
+        return bool(is_large and self.null_score + gain < ndtri(self.wanted))
 
     def refine(self, low: int, high: int, n_samples: int) -> int:
+        """Interpolate in √n between the two sizes. If `high` proves too small, go on past it."""
         error = math.sqrt(self.wanted * (1 - self.wanted) / n_samples)
         confirmed = False
         while high - low > 1:
-            below = self.scores.get(low, ndtri(self.study.settings.signif))
+            below = self.scores.get(low, self.null_score)
             share = (ndtri(self.wanted) - below) / max(self.scores[high] - below, 1e-9)
             root = math.sqrt(low) + min(max(share, 0.05), 0.95) * (math.sqrt(high) - math.sqrt(low))
             n = min(max(round(root**2), low + 1), high - 1)
             found = self.power_at(n, n_samples)
-            if abs(found - self.wanted) <= 1.5 * error and (
-                found >= self.wanted or n >= _UNITS_PAST_RESOLVING
-            ):
+            is_close = abs(found - self.wanted) <= 1.5 * error
+            if is_close and (found >= self.wanted or n >= _UNITS_PAST_RESOLVING):
                 return n
             if found >= self.wanted:
                 high, confirmed = n, True
