@@ -20,7 +20,7 @@ from statsmodels_aging.curves.estimable import estimable, one_row_a_unit
 from statsmodels_aging.curves.poisson import RateFit, RateModel
 from statsmodels_aging.curves.spells import Spells
 from statsmodels_aging.data.lifetimes import Lifetimes
-from statsmodels_aging.data.rounding import closed_units, unit_steps
+from statsmodels_aging.data.rounding import step_bounds, units_at_midpoints
 from statsmodels_aging.data.units import Covariates, Units
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.formatting import listing
@@ -68,7 +68,7 @@ class Regression:
 
     def __init__(self, data: Units, has_frailty: bool = False) -> None:
         self.data, self.has_frailty = data, has_frailty
-        rows = estimable(one_row_a_unit(closed_units(data)), has_frailty)
+        rows = estimable(one_row_a_unit(units_at_midpoints(data)), has_frailty)
         self.units = units = _in_standard_order(rows)
         covariates = units.covariates
         starts = np.flatnonzero(np.diff(covariates.stratum, prepend=-1))
@@ -91,7 +91,8 @@ class Regression:
         elif not has_frailty:
             self.reference[0] = 1
 
-        self.steps = unit_steps(units)
+        rounding = units.origin.rounding
+        self.steps = step_bounds(units.duration, rounding) if rounding else None
         if self.steps:
             self.units = replace(units, duration=np.mean(self.steps, axis=0))
         self.fit = self._fitted()

@@ -13,7 +13,7 @@ import numpy as np
 from statsmodels_aging._typing import Array
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.origin import Rounding
-from statsmodels_aging.data.units import Units
+from statsmodels_aging.data.units import Covariates, Units
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.notes import Note
 
@@ -30,9 +30,8 @@ _WORTH_SIMULATING = 0.01
 # Step k covers the ages from k − offset to k + 1 − offset, in steps, and is recorded as k.
 _OFFSETS = {"up": 1.0, "nearest": 0.5, "down": 0.0}
 
-_LAST_STEP_NOTE = (
-    "The study ended at an unknown point in its last step, so the {:,} failure(s) in that step "
-    "count only as having survived to its start."
+_FAILURES_AT_ZERO = Note(
+    "failures at zero", "Failures at time 0 stay there, though rounding up cannot give 0."
 )
 
 
@@ -106,89 +105,59 @@ def _common_step(times: Array, finest: float) -> float | None:
 
 
 def at_midpoints(lifetimes: Lifetimes) -> Lifetimes:
-    """The data as they are analyzed: each rounded time at the middle of its step.
+    """The life table of `units_at_midpoints`.
 
-    The result keeps its `rounding` only if the null must be simulated under it.
+    It keeps its `rounding` only if the null samples must be rounded too.
     """
-    rounding = lifetimes.origin.rounding
-    if rounding is None:
+    if lifetimes.origin.rounding is None:
         return lifetimes
-    steps = _recorded_step(lifetimes.times, rounding)
-    entry_steps = _recorded_step(lifetimes.entry_times, rounding)
-    middles = step_middle(steps, rounding)
-    placed = _rebuild(lifetimes, middles, step_start(entry_steps + 1, rounding))
-    placed.require_testable()
-    notes = list(lifetimes.origin.notes)
-    if rounding.direction == "up" and steps[0] == 0 and lifetimes.failures[0]:
-        notes.append(
-            Note(
-                "failures at zero",
-                "Failures at time 0 stay there, though rounding up cannot give 0.",
-            )
-        )
-    simulated = _coarseness(placed, rounding.step, power=2) > _WORTH_SIMULATING
-    position_matters = _coarseness(placed, rounding.step, power=1) > _POSITION_MATTERS
-    if lifetimes.censored[steps == steps[-1]].any() and (simulated or position_matters):
-        placed = _close_last_step(placed, rounding)
-        if unused := lifetimes.n_events - placed.n_events:
-            notes.append(Note("last step", _LAST_STEP_NOTE.format(unused)))
-    origin = replace(lifetimes.origin, rounding=rounding if simulated else None, notes=tuple(notes))
-    return replace(placed, origin=origin)
+    entry, duration, failed, count = lifetimes.rows()
+    units = Units(duration, failed, count, entry, Covariates.none(len(count)), lifetimes.origin)
+    placed, is_simulated = _placed(units, lifetimes.origin.rounding)
+    origin = placed.origin if is_simulated else replace(placed.origin, rounding=None)
+    return replace(placed.lifetimes, origin=origin)
 
 
-def _rebuild(lifetimes: Lifetimes, times: Array, entry_times: Array) -> Lifetimes:
-    """The same units at other exit and entry ages."""
-    exits = Lifetimes.from_rows(
-        np.tile(times, 2),
-        np.repeat([True, False], len(times)),
-        np.concatenate([lifetimes.failures, lifetimes.censored]),
-    )
-    late = entry_times > 0
-    return replace(exits, entry_times=entry_times[late], entry_counts=lifetimes.entry_counts[late])
+def units_at_midpoints(units: Units) -> Units:
+    """The rows as they are analyzed, with each rounded exit at the middle of its step.
+
+    A late entrant is followed from the end of its step of entry.
+    """
+    return _placed(units, units.origin.rounding)[0] if units.origin.rounding else units
 
 
-def _close_last_step(placed: Lifetimes, rounding: Rounding) -> Lifetimes:
-    """End follow-up where the last step begins, since its exposure is not known."""
-    end = float(step_start(step_containing(placed.times[-1:], rounding), rounding)[0])
-    failures, censored = placed.failures.copy(), placed.censored.copy()
-    censored[-1] += failures[-1]
-    failures[-1] = 0
-    if failures.sum() < 2 or end <= rounding.step:
+def _placed(units: Units, rounding: Rounding) -> tuple[Units, bool]:
+    """The rows at their midpoints, and whether the null samples must be rounded too."""
+    steps = _recorded_step(units.duration, rounding)
+    late = step_start(_recorded_step(units.entry, rounding) + 1, rounding)
+    entry, origin = np.where(units.entry > 0, late, 0), units.origin
+    if rounding.direction == "up" and units.count[units.failed & (steps == 0)].any():
+        origin = origin.noting(_FAILURES_AT_ZERO)
+    placed = replace(units, duration=step_middle(steps, rounding), entry=entry, origin=origin)
+    table = placed.lifetimes
+    table.require_testable()
+    is_simulated = _coarseness(table, rounding.step, power=2) > _WORTH_SIMULATING
+    position_matters = _coarseness(table, rounding.step, power=1) > _POSITION_MATTERS
+    if table.censored[-1] and (is_simulated or position_matters):
+        placed = _without_last_step(placed, rounding)
+    return placed, is_simulated
+
+
+def _without_last_step(units: Units, rounding: Rounding) -> Units:
+    """End follow-up where the last step begins, since the time at risk in it is not known."""
+    end = float(step_bounds(units.lifetimes.times[-1], rounding)[0])
+    failed = units.failed & (units.duration < end)
+    closed = replace(units, duration=np.minimum(units.duration, end), failed=failed)
+    if closed.n_events < 2 or end <= rounding.step:
         raise NotTestableError(
             f"At a resolution of {rounding.step:g} the study spans too few whole steps with "
             "failures to show how the hazard changes. Record finer times, or follow the units "
             "for longer."
         )
-    return replace(
-        placed,
-        times=np.minimum(placed.times, end),
-        failures=failures,
-        censored=censored,
+    if not (unused := units.n_events - closed.n_events):
+        return closed
+    note = (
+        f"The study ended at an unknown point in its last step, so the {unused:,} failure(s) in "
+        "that step count only as having survived to its start."
     )
-
-
-def closed_units(units: Units) -> Units:
-    """Rounded rows as `at_midpoints` places them, each keeping its covariates."""
-    rounding = units.origin.rounding
-    if rounding is None:
-        return units
-    steps = _recorded_step(units.duration, rounding)
-    duration, failed, origin = step_middle(steps, rounding), units.failed, units.origin
-    late = step_start(_recorded_step(units.entry, rounding) + 1, rounding)
-    analyzed = at_midpoints(units.lifetimes)
-    last = duration > analyzed.times[-1] * (1 + 1e-9)
-    if unused := int(units.count[last & failed].sum()):
-        origin = origin.noting(Note("last step", _LAST_STEP_NOTE.format(unused)))
-    return replace(
-        units,
-        duration=np.minimum(duration, analyzed.times[-1]),
-        failed=failed & ~last,
-        entry=np.where(units.entry > 0, late, 0),
-        origin=origin,
-    )
-
-
-def unit_steps(units: Units) -> tuple[Array, Array] | None:
-    """The ages between which each of `closed_units` left, if they were rounded."""
-    rounding = units.origin.rounding
-    return step_bounds(units.duration, rounding) if rounding else None
+    return replace(closed, origin=units.origin.noting(Note("last step", note)))

@@ -1,7 +1,7 @@
 """Lifetimes row by row, with what sets each unit apart: covariates, its group and its dates."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -68,31 +68,6 @@ class Units:
     is_inspected = False
     # Whether the reference unit has the strata's typical rate, and not the largest one's.
     has_typical_reference = False
-
-    @classmethod
-    def joined(cls, parts: Sequence[Self], labels: Sequence[str], name: str) -> Self:
-        """Groups as one sample, in which each group is a stratum of its own."""
-        first = parts[0].covariates
-        width = len(first.labels)
-        codes = [part.covariates.stratum + i * width for i, part in enumerate(parts)]
-        used, stratum = np.unique(np.concatenate(codes), return_inverse=True)
-        names = [[labels[code // width], first.labels[code % width]] for code in used]
-        covariates = replace(
-            first,
-            numbers=np.concatenate([part.covariates.numbers for part in parts]),
-            stratum=stratum,
-            labels=tuple(", ".join(filter(None, pair)) for pair in names),
-            strata_names=(name, *first.strata_names),
-            first_stratum=-1,
-        )
-        duration, failed, count, entry = (
-            np.concatenate([getattr(part, column) for part in parts])
-            for column in ("duration", "failed", "count", "entry")
-        )
-        omitted = sum(part.origin.n_omitted for part in parts)
-        origin = parts[0].origin
-        origin = replace(origin, notes=(), n_omitted=omitted, n_units=origin.n_units_overall)
-        return cls(duration, failed, count, entry, covariates, origin)
 
     def take(self, rows: Array) -> Self:
         return replace(
@@ -163,9 +138,29 @@ class Fleet(Units):
     has_typical_reference = True
 
     @classmethod
-    def of(cls, groups: Sequence[Units], labels: Sequence[str], name: str) -> Self:
-        joined = Units.joined(groups, labels, name)
-        return cls(**{field.name: getattr(joined, field.name) for field in fields(joined)})
+    def of(cls, parts: Sequence[Units], labels: Sequence[str], name: str) -> Self:
+        """The groups as one sample. `name` is that of the column with their `labels`."""
+        first = parts[0].covariates
+        width = len(first.labels)
+        codes = [part.covariates.stratum + i * width for i, part in enumerate(parts)]
+        used, stratum = np.unique(np.concatenate(codes), return_inverse=True)
+        names = [[labels[code // width], first.labels[code % width]] for code in used]
+        covariates = replace(
+            first,
+            numbers=np.concatenate([part.covariates.numbers for part in parts]),
+            stratum=stratum,
+            labels=tuple(", ".join(filter(None, pair)) for pair in names),
+            strata_names=(name, *first.strata_names),
+            first_stratum=-1,
+        )
+        duration, failed, count, entry = (
+            np.concatenate([getattr(part, column) for part in parts])
+            for column in ("duration", "failed", "count", "entry")
+        )
+        omitted = sum(part.origin.n_omitted for part in parts)
+        origin = parts[0].origin
+        origin = replace(origin, notes=(), n_omitted=omitted, n_units=origin.n_units_overall)
+        return cls(duration, failed, count, entry, covariates, origin)
 
 
 @dataclass(frozen=True, eq=False)

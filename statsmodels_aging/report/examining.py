@@ -16,7 +16,7 @@ from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.tables import EXPOSURE, KAPLAN_MEIER
 from statsmodels_aging.data.recorded import Recorded
-from statsmodels_aging.data.rounding import closed_units
+from statsmodels_aging.data.rounding import units_at_midpoints
 from statsmodels_aging.data.units import Clocks, Units
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.formatting import format_number
@@ -151,7 +151,7 @@ def _check_other_clocks(group: GroupFindings, units: Units, clocks: Clocks) -> N
         return
     rates = group.design.relative_hazards(units)
     shape, signif = shape_of(group.own_trends), group.settings.signif
-    group.clocks = check_clocks(closed_units(units), rates, clocks, shape, signif)
+    group.clocks = check_clocks(units_at_midpoints(units), rates, clocks, shape, signif)
     if group.is_not_age:
         group.overall = replace(group.overall, pvalue=group.clocks[0].age_pvalue, is_bound=False)
         group.own_trends = ()

@@ -10,7 +10,7 @@ import statsmodels_aging as aging
 from statsmodels_aging import AgingWarning, LifetimeDataError
 from statsmodels_aging.cli.arguments import build_parser
 from statsmodels_aging.data.recorded import describe_data
-from statsmodels_aging.data.units import Units
+from statsmodels_aging.data.units import Fleet
 from statsmodels_aging.intake.loading import load_groups
 from statsmodels_aging.intake.request import DataOptions
 from statsmodels_aging.notes import DOUBT, REMARK
@@ -138,7 +138,7 @@ def test_covariates_that_change_are_proportional(adjust, implied):
 def test_a_unit_in_two_groups_is_one_unit_of_the_fleet():
     parts = [group.units for group in load(HEART, by="transplant", **STRETCHES).groups]
     assert [part.origin.n_units for part in parts] == [103, 69]
-    assert Units.joined(parts, ["0", "1"], "transplant").origin.n_units == 103
+    assert Fleet.of(parts, ["0", "1"], "transplant").origin.n_units == 103
 
 
 DAYS = ["2020-01-01", "2020-07-02", "2021-01-01"]

@@ -9,7 +9,7 @@ from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.origin import Origin, Rounding
 from statsmodels_aging.data.rounding import at_midpoints, coarse_step, step_bounds
-from statsmodels_aging.data.units import Covariates, Units
+from statsmodels_aging.data.units import Covariates, Fleet, Units
 from statsmodels_aging.errors import NotTestableError
 
 # Each row's entry, its time at risk, whether it failed, and its count.
@@ -112,7 +112,7 @@ def test_joined_groups_each_become_a_stratum():
         Units(*columns(rows), Covariates.none(len(rows)), Origin(n_omitted=1))
         for rows in ([(0, 1, 1, 2)], [(0, 2, 0, 1), (1, 3, 1, 1)])
     ]
-    joined = Units.joined(parts, ["north", "south"], "site")
+    joined = Fleet.of(parts, ["north", "south"], "site")
     labels = [joined.covariates.labels[code] for code in joined.covariates.stratum]
     assert labels == ["north", "south", "south"]
     assert (joined.nobs, joined.n_events, joined.origin.n_omitted) == (4, 3, 2)
