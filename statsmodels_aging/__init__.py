@@ -14,7 +14,7 @@ from statsmodels_aging.graphics.diagnostics import (
     plot_ttt,
 )
 from statsmodels_aging.graphics.hazard_plot import plot_hazard
-from statsmodels_aging.graphics.power_plot import plot_power
+from statsmodels_aging.graphics.planning_plots import plot_power
 from statsmodels_aging.graphics.probability import plot_probability
 from statsmodels_aging.inference.class_results import ClassTestResults, class_test
 from statsmodels_aging.inference.constancy_results import ConstancyTestResults, constancy_test

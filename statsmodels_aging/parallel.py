@@ -1,14 +1,20 @@
-"""Independent tasks through joblib."""
+"""Independent tasks through joblib, with a progress bar that leaves nothing behind."""
 
-from collections.abc import Callable, Generator, Sequence
+import sys
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from functools import partial
 from numbers import Integral
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from statsmodels_aging.caller import called_from, in_command
-from statsmodels_aging.progress import watch
 
 _Result = TypeVar("_Result")
+_Item = TypeVar("_Item")
+DELAY = 2.0
+_REFRESH = 0.2
+# The output that the bars of a notebook cell share, by the cell's execution count.
+_OUTPUTS: dict[int, Any] = {}
 
 
 def _run(task: Callable[[], _Result], command: bool) -> _Result:
@@ -46,3 +52,35 @@ def run_tasks(
         # Stops the workers at once if Ctrl-C landed outside joblib's own loop.
         if isinstance(results, Generator):
             results.close()
+
+
+def watch(items: Iterable[_Item], total: int, title: str) -> Iterable[_Item]:
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if hasattr(shell, "kernel"):
+        return _in_notebook(items, total, title, getattr(shell, "execution_count", 0))
+    if not sys.modules.keys() & {"ipykernel"} and not (sys.stderr and sys.stderr.isatty()):
+        return items
+    from tqdm import tqdm
+
+    return tqdm(items, title, total, leave=False, delay=DELAY)
+
+
+def _in_notebook(items: Iterable[_Item], total: int, title: str, cell: int) -> Iterator[_Item]:
+    """A text bar would leave blank lines in a notebook, but an HTML one can be taken back."""
+    from IPython.display import display
+
+    due = time.monotonic() + DELAY
+    try:
+        for done, item in enumerate(items, 1):
+            if time.monotonic() >= due:
+                bar = {"text/html": f'{title} <progress value="{done}" max="{total}"></progress>'}
+                if cell in _OUTPUTS:
+                    _OUTPUTS[cell].update(bar, raw=True)
+                else:
+                    _OUTPUTS.clear()
+                    _OUTPUTS[cell] = display(bar, raw=True, display_id=True)
+                due = time.monotonic() + _REFRESH
+            yield item
+    finally:
+        if cell in _OUTPUTS:
+            _OUTPUTS[cell].update({"text/html": ""}, raw=True)

@@ -9,7 +9,6 @@ import numpy as np
 
 from statsmodels_aging.formatting import format_percent, listing
 from statsmodels_aging.graphics import style
-from statsmodels_aging.graphics.cost_curve import plot_replacement
 from statsmodels_aging.graphics.diagnostics import (
     draw_cumulative_hazard,
     draw_mean_residual_life,
@@ -17,6 +16,7 @@ from statsmodels_aging.graphics.diagnostics import (
     is_informative,
 )
 from statsmodels_aging.graphics.hazard_plot import draw_eras, draw_hazards
+from statsmodels_aging.graphics.planning_plots import plot_replacement
 from statsmodels_aging.graphics.probability import draw_probability
 from statsmodels_aging.graphics.traces import (
     Overlay,

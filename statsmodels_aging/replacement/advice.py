@@ -300,6 +300,6 @@ class ReplacementResults(Stored, ShownAsSummary):
 
     def plot(self, ax: "Axes | None" = None, label: str | None = None, color: Any = None) -> "Axes":
         """The cost rate against the replacement age."""
-        from statsmodels_aging.graphics.cost_curve import plot_replacement
+        from statsmodels_aging.graphics.planning_plots import plot_replacement
 
         return plot_replacement(self, ax, label, color)

@@ -107,7 +107,7 @@ class Forecast(Stored, ShownAsSummary):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The failures in all the groups together as they add up, with the limits of that count."""
-        from statsmodels_aging.graphics.forecast_plot import plot_forecast
+        from statsmodels_aging.graphics.planning_plots import plot_forecast
 
         return plot_forecast(self, ax)
 

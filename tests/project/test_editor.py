@@ -116,7 +116,7 @@ def test_a_notebook_shows_one_figure_and_no_leftover_progress(tmp_path):
         "report.plot()",
         "figure = report.plot()",
         "from scipy import stats\n"
-        "aging.progress.DELAY = 0\n"
+        "aging.parallel.DELAY = 0\n"
         "n = aging.sample_size('ttt', stats.weibull_min(1.5))",
     ]
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))

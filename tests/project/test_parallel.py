@@ -18,7 +18,7 @@ from scipy import stats
 from support import censored
 
 import statsmodels_aging as aging
-from statsmodels_aging import progress
+from statsmodels_aging import parallel
 
 
 def work(n_jobs):
@@ -103,7 +103,7 @@ def test_progress_shows_only_where_someone_watches(terminal, notebook, monkeypat
     stream = io.StringIO()
     stream.isatty = lambda: terminal
     monkeypatch.setattr(sys, "stderr", stream)
-    monkeypatch.setattr(progress, "DELAY", 0)
+    monkeypatch.setattr(parallel, "DELAY", 0)
     monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
     if notebook:
         monkeypatch.setitem(sys.modules, "ipykernel", None)

@@ -21,7 +21,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 LAYERS = [
     "_typing", "formatting", "caller", "errors", "declaring", "options", "storage",
     "notes", "summary_table",
-    "progress", "parallel", "data", "intake", "curves", "measures", "calibration", "hazard",
+    "parallel", "data", "intake", "curves", "measures", "calibration", "hazard",
     "inference", "replacement", "report", "repairs", "distributions", "datasets", "planning",
     "published", "graphics", "cli", "old_modules",
 ]  # fmt: skip

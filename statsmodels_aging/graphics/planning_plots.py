@@ -1,9 +1,10 @@
-"""The cost of replacing at each age."""
+"""Plots to plan by: the cost of replacing at each age, a forecast, and the power of a study."""
 
 import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from statsmodels_aging.formatting import format_percent
 from statsmodels_aging.graphics import style
@@ -15,6 +16,7 @@ from statsmodels_aging.replacement.advice import (
     ReplacementResults,
 )
 from statsmodels_aging.replacement.policy import WEIBULL
+from statsmodels_aging.report.forecast import Forecast
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,3 +66,71 @@ def plot_replacement(
         title += f"\nSaving: {result.sure_saving}"
     age_label = style.age_label(result.lifetimes.origin, result.reference, "Replacement age")
     return panel.finish(title, age_label, style.rate_axis(ax.yaxis, "Cost", ages))
+
+
+def plot_forecast(forecast: Forecast, ax: "Axes | None") -> "Axes":
+    panel = style.Panel(ax)
+    expected, lower, upper = np.pad(forecast._path, [(0, 0), (1, 0)])
+    times = np.linspace(0, forecast.horizon, len(expected))
+    (color,) = panel.colors(["expected"])
+    panel.curve(times, expected, "expected", color)
+    panel.band(times, lower, upper, color, label=f"{forecast._level} limits")
+    panel.show((0, forecast.horizon), (0, 1.05 * max(upper[-1], expected[-1], 1)))
+    panel.ax.locator_params(axis="y", integer=True)
+    unit = f" ({style.literal(forecast._time_unit)})" if forecast._time_unit else ""
+    title = f"Forecast for {style.literal(forecast._period)}"
+    return panel.finish(title, f"Time from now{unit}", "Failures so far")
+
+
+def plot_power(
+    table: pd.DataFrame,
+    *,
+    target: float | None = 0.8,
+    ax: "Axes | None" = None,
+    label: str | None = None,
+    color: Any = None,
+) -> "Axes":
+    """Plot power against the number of units, with a color for each test.
+
+    Each distribution has its own dashes.
+
+    Parameters
+    ----------
+    table : DataFrame
+        What `power` returned, best for several values of `nobs`.
+    target : float, optional
+        A power to mark with a line.
+    ax : Axes, optional
+    label : str, optional
+        A name to put before each test's in the legend.
+    color : color, list or mapping, optional
+        One color, or one for each test.
+
+    Returns
+    -------
+    Axes
+    """
+    if not {"test", "distribution", "nobs", "power", "se"} <= set(getattr(table, "columns", ())):
+        raise ValueError("plot_power takes the table that power returns: plot_power(power(...)).")
+    panel = style.Panel(ax)
+    tests, lives = (list(table[name].unique()) for name in ("test", "distribution"))
+    ax, colors = panel.ax, panel.colors(tests, color)
+    for (test, life), rows in table.groupby(["test", "distribution"], sort=False):
+        rows, own = rows.sort_values("nobs"), colors[tests.index(test)]
+        name = style.literal(test if label is None else f"{label}, {test}")
+        panel.curve(rows["nobs"], rows["power"], name, own, **_pattern(lives.index(life)))
+        low, high = rows["power"] - 2 * rows["se"], rows["power"] + 2 * rows["se"]
+        panel.band(rows["nobs"], low, high, own)
+    for position, life in enumerate(lives if len(lives) > 1 else ()):
+        name = style.visible(style.literal(life, 56))
+        ax.plot([], [], color="gray", label=name, **_pattern(position))
+    if target is not None:
+        ax.axhline(target, lw=0.8, color=style.REFERENCE, label=f"power {target:g}")
+    ax.set_ylim(0, 1.02)
+    title = f"Power against {style.literal(lives[0])}" if len(lives) == 1 else "Power"
+    return panel.finish(title, "Units on test", "Chance of detecting the change")
+
+
+def _pattern(position: int) -> dict[str, Any]:
+    """The dashes and marker of a distribution."""
+    return {"ls": style.dashes(position), "marker": "osD^v"[position % 5], "ms": 4, "lw": 1.5}
