@@ -1,5 +1,6 @@
 """Two aging lives that SciPy lacks. Both are the unit exponential at theta = 0."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,16 +13,14 @@ __all__ = ["linear_failure_rate", "makeham"]
 
 
 class _HazardFamily(rv_continuous):
-    """A life given by its hazard, its cumulative hazard and the inverse of that."""
+    """A life given by its hazard, its cumulative hazard and the inverse of that.
 
-    def _hazard(self, x: Array, theta: Array) -> Array:
-        raise NotImplementedError
+    A subclass defines the three as methods of an array and `theta`.
+    """
 
-    def _cumulative(self, x: Array, theta: Array) -> Array:
-        raise NotImplementedError
-
-    def _age_at(self, cumulative: Array, theta: Array) -> Array:
-        raise NotImplementedError
+    _hazard: Callable[..., Array]
+    _cumulative: Callable[..., Array]
+    _age_at: Callable[..., Array]
 
     def _argcheck(self, theta: Array) -> Array:
         return theta >= 0

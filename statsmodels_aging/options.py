@@ -268,7 +268,7 @@ class CostKeywords(TypedDict, total=False):
     ]
 
 
-class ModelKeywords(TypedDict, total=False):
+class PolicyKeywords(TypedDict, total=False):
     model: Annotated[
         Model,
         Option(ADVICE, default="smooth"),
@@ -276,9 +276,6 @@ class ModelKeywords(TypedDict, total=False):
         '"kaplan-meier" stay within the observed ages. "weibull" is more precise if the lives '
         "are Weibull, and extrapolates.",
     ]
-
-
-class PolicyKeywords(ModelKeywords, total=False):
     current_age: Annotated[
         Age | None,
         Option(ADVICE, "float or mapping", flag="[NAME=]AGE"),
@@ -357,7 +354,7 @@ class BatteryKeywords(TypedDict, total=False):
 
 
 class Options(LifetimeKeywords, SettingKeywords, total=False):
-    pass
+    """The options of every function that takes one sample of lives."""
 
 
 class NBUAOptions(Options, total=False):
@@ -393,27 +390,27 @@ class EBUMGFOptions(Options, total=False):
 
 
 class AnyTestOptions(NBUEOptions, HUBAEOptions, EBUMGFOptions):
-    pass
+    """The same with the parameters of all the tests, as `aging_test` takes them."""
 
 
 class GroupPlotOptions(Options, GroupKeywords):
-    pass
+    """The options of the plots that can overlay groups."""
 
 
 class ReplacementOptions(AnyTestOptions, PolicyKeywords):
-    pass
+    """The options of `replacement_age`."""
 
 
 class ReportKeywords(GroupKeywords, CostKeywords, PolicyKeywords, BatteryKeywords):
-    pass
+    """What `aging_report` takes beyond the options of a single test."""
 
 
 class ReportOptions(AnyTestOptions, ReportKeywords):
-    pass
+    """All the options of `aging_report`."""
 
 
 class TrendOptions(LogKeywords, SimulationKeywords, TrendKeywords):
-    pass
+    """The options of `trend_test`."""
 
 
 class RepairKeywords(CostKeywords, PolicyKeywords, total=False):
@@ -431,4 +428,4 @@ class RepairKeywords(CostKeywords, PolicyKeywords, total=False):
 
 
 class RepairOptions(LogKeywords, SimulationKeywords, RepairKeywords):
-    pass
+    """All the options of `repair_report`."""

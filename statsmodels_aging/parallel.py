@@ -7,10 +7,10 @@ from functools import partial
 from numbers import Integral
 from typing import Any, TypeVar
 
-from statsmodels_aging.caller import called_from, in_command
+from statsmodels_aging.caller import called_from, in_command, notebook_shell
 
 _Result = TypeVar("_Result")
-_Item = TypeVar("_Item")
+# In seconds: the wait before a bar is shown, and between its updates in a notebook.
 DELAY = 2.0
 _REFRESH = 0.2
 # The output that the bars of a notebook cell share, by the cell's execution count.
@@ -47,25 +47,25 @@ def run_tasks(
     run = Parallel(n_jobs=n_jobs, return_as="generator" if streams else "list")
     results = run([delayed(partial(_run, task, in_command()))() for task in tasks])
     try:
-        return list(watch(results, len(tasks), title))
+        return list(_with_progress(results, len(tasks), title))
     finally:
         # Stops the workers at once if Ctrl-C landed outside joblib's own loop.
         if isinstance(results, Generator):
             results.close()
 
 
-def watch(items: Iterable[_Item], total: int, title: str) -> Iterable[_Item]:
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if hasattr(shell, "kernel"):
+def _with_progress(items: Iterable[_Result], total: int, title: str) -> Iterable[_Result]:
+    """The items, with a bar if someone is watching: in a notebook or at a terminal."""
+    if shell := notebook_shell():
         return _in_notebook(items, total, title, getattr(shell, "execution_count", 0))
-    if not sys.modules.keys() & {"ipykernel"} and not (sys.stderr and sys.stderr.isatty()):
+    if "ipykernel" not in sys.modules and not (sys.stderr and sys.stderr.isatty()):
         return items
     from tqdm import tqdm
 
     return tqdm(items, title, total, leave=False, delay=DELAY)
 
 
-def _in_notebook(items: Iterable[_Item], total: int, title: str, cell: int) -> Iterator[_Item]:
+def _in_notebook(items: Iterable[_Result], total: int, title: str, cell: int) -> Iterator[_Result]:
     """A text bar would leave blank lines in a notebook, but an HTML one can be taken back."""
     from IPython.display import display
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs import Design
-from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.curves.observed import StepCurve
 from statsmodels_aging.declaring import shows_options
 from statsmodels_aging.errors import LifetimeDataError
@@ -137,10 +136,8 @@ def plot_cumulative_hazard(
 
 def draw_ttt(panel: Overlay) -> "Axes":
     for trace in panel.traces:
-        group, settings = trace.group, trace.group.settings
-        band = group.band or ttt_band(
-            NullModel(group.design, settings.n_resamples, settings.rng), settings.signif
-        )
+        group = trace.group
+        band = group.band or ttt_band(group._null(), group.settings.signif)
         panel.draw(trace, band.share, band.height, trace.label or "data", zorder=3)
         if panel.has_bands:
             color, alpha = (trace.color, 0.1) if trace.label else (style.REFERENCE, 0.2)

@@ -18,7 +18,7 @@ from statsmodels_aging.inference.classes import (
     class_title,
 )
 from statsmodels_aging.inference.settings import Call, Settings
-from statsmodels_aging.measures import REGISTRY, Measure, MeasureLike
+from statsmodels_aging.measures import REGISTRY, MeasureLike
 from statsmodels_aging.notes import issue
 from statsmodels_aging.options import Options
 from statsmodels_aging.storage import stored_as
@@ -146,7 +146,10 @@ def class_test(
     >>> aging.class_test(aging.datasets.load_ball_bearings(), aging_class="nbue").status
     'not refuted'
     """
-    name = _class_named(aging_class)
+    name = matching(aging_class, NAMED) or class_of(aging_class)
+    if name is None:
+        choices = ", ".join(NAMED)
+        raise ValueError(f"There is no class {aging_class!r} to test. Choose from: {choices}.")
     call = Call(durations, event_observed, columns, options)
     if "test" in call.rest:
         raise TypeError("Unexpected argument 'test'. Did you mean aging_class?")
@@ -157,14 +160,3 @@ def class_test(
     design = design_for(call.lives())
     issue(design.origin.notes, issued=design.recorded.origin.notes)
     return ClassTestResults(name, design, call.settings)
-
-
-def _class_named(given: Any) -> str:
-    name = None
-    if isinstance(given, str):
-        name = matching(given, NAMED) or class_of(given.lower())
-    elif isinstance(given, Measure) or (isinstance(given, type) and issubclass(given, Measure)):
-        name = class_of(given)
-    if name is None:
-        raise ValueError(f"There is no class {given!r} to test. Choose from: {', '.join(NAMED)}.")
-    return name

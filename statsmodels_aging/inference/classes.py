@@ -15,10 +15,12 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging.calibration.designs import Design
+from statsmodels_aging.calibration.laws import SimulatedLaw
 from statsmodels_aging.calibration.refutation import Contradiction, Refuter
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.hazard_paths import SeenHazard, unwatched_ages
 from statsmodels_aging.curves.observed import Sample
+from statsmodels_aging.declaring import matching
 from statsmodels_aging.formatting import format_pvalue, format_rough
 from statsmodels_aging.hazard.trends import FALLS, RISES, Trend
 from statsmodels_aging.inference.settings import Settings
@@ -43,7 +45,7 @@ _REFUTED_BY = {FALLS: "ifr", RISES: "dfr"}
 
 def class_of(test: MeasureLike, dual: bool = False) -> str | None:
     """The name of a test's class or of its dual, or None if the test states no inequality."""
-    measure = REGISTRY.get(test) if isinstance(test, str) else test
+    measure = REGISTRY[name] if (name := matching(test, REGISTRY)) else test
     life_class = getattr(measure, "life_class", None)
     if life_class is None or life_class not in CLASSES.values():
         return None
@@ -134,8 +136,8 @@ class ClassJudge:
         return self._found[key]
 
     def critical_value(self, name: str) -> float:
-        replicates = np.sort(self.contradiction(name).strongest[1:])
-        return float(replicates[-math.floor(self._signif * (self.n_replicates + 1) + 1e-9)])
+        law = SimulatedLaw(self.contradiction(name).strongest[1:], "")
+        return law.critical_value(self._signif, upper=True)
 
     def finding(self, name: str | None, jointly: bool = False) -> ClassFinding:
         """By the class's own inequality or, `jointly`, in agreement with the other classes."""

@@ -192,13 +192,8 @@ class Measure:
 class SpacingMeasure(Measure):
     """A statistic defined by its weights on a complete sample's normalized spacings."""
 
-    @property
-    def needs_complete_sample(self) -> bool:
-        return True
-
-    @property
-    def has_exact_law(self) -> bool:
-        return True
+    needs_complete_sample = True
+    has_exact_law = True
 
     def statistic(self, curves: LifeCurves) -> Array:
         return weighted_spacings(self, curves)
