@@ -23,7 +23,6 @@ from statsmodels_aging.measures import Measure, resolve
 from statsmodels_aging.options import Options, SettingKeywords
 from statsmodels_aging.storage import stored_as
 
-SETTING_NAMES = tuple(declared(SettingKeywords))
 _KEYWORDS = ("durations", "event_observed", *declared(Options))
 
 

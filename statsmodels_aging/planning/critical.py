@@ -1,5 +1,6 @@
 """Critical values: quantiles of a statistic on exponential samples, exact or simulated."""
 
+import inspect
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -64,7 +65,8 @@ def critical_values(
     20                         0.11  0.13  0.17
     """
     settings = Settings.checked(censoring=censoring, n_resamples=n_resamples, rng=rng)
-    measure, rule = resolve_one(test, params), censoring_rule(censor)
+    keywords = inspect.signature(critical_values).parameters
+    measure, rule = resolve_one(test, params, keywords), censoring_rule(censor)
     levels = [check_between("each level", level, 0, 1) for level in as_list(levels, "levels")]
     sizes = sample_sizes(nobs, measure.min_nobs, MAX_UNITS)
     return quantile_table(measure, sizes, levels, rule, alternative, settings)

@@ -4,6 +4,7 @@ Complete samples of one size share a critical value. A censored study gets the p
 would get, from a bootstrap of its own that is lengthened only while the p-value is near the level.
 """
 
+import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -25,7 +26,7 @@ from statsmodels_aging.curves.steps import DRAFT
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.errors import MAX_RESAMPLES, NotTestableError, check_integer
 from statsmodels_aging.inference.engine import counts_upper_tail, routes_for, weigh
-from statsmodels_aging.inference.settings import SETTING_NAMES, Settings
+from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.measures import Measure, resolve
 from statsmodels_aging.parallel import run_tasks
 from statsmodels_aging.planning.critical import null_laws
@@ -218,7 +219,8 @@ def power(
         n_resamples=n_resamples,
         rng=rng,
     )
-    measures, lives = resolve(test, params, SETTING_NAMES), lives_from(distribution)
+    keywords = inspect.signature(power).parameters
+    measures, lives = resolve(test, params, keywords), lives_from(distribution)
     sizes = sample_sizes(nobs, max(measure.min_nobs for measure in measures), MAX_NOBS)
     n_samples = check_integer("n_samples", n_samples, 1, MAX_RESAMPLES)
     return Study(measures, censoring_rule(censor), settings, n_jobs).run(lives, sizes, n_samples)

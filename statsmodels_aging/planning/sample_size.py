@@ -5,6 +5,7 @@ until it brackets the wanted power. It then interpolates along that line, on ful
 the power is within their error.
 """
 
+import inspect
 import math
 from dataclasses import replace
 from typing import Any
@@ -13,7 +14,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from statsmodels_aging.errors import MAX_RESAMPLES, check_between, check_integer
-from statsmodels_aging.inference.settings import SETTING_NAMES, Settings
+from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.measures import MeasureLike, resolve_one
 from statsmodels_aging.planning.inputs import Life, censoring_rule, lives_from
 from statsmodels_aging.planning.power import MAX_NOBS, Study
@@ -59,7 +60,8 @@ def sample_size(
         alternative=alternative, censoring=censoring, signif=signif, n_resamples=99_999, rng=rng
     )
     wanted = check_between("power", power, settings.signif, 1)
-    measure, lives = resolve_one(test, params, SETTING_NAMES), lives_from(distribution)
+    keywords = inspect.signature(sample_size).parameters
+    measure, lives = resolve_one(test, params, keywords), lives_from(distribution)
     if len(lives) > 1:
         raise ValueError("sample_size takes one distribution. Call it once for each.")
     most = check_integer("max_nobs", max_nobs, measure.min_nobs, MAX_NOBS)

@@ -95,6 +95,24 @@ def test_refused(call, message):
         call()
 
 
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda **options: aging.power("nbue", stats.gamma(2), 10, **options),
+        lambda **options: aging.sample_size("nbue", stats.gamma(2), **options),
+        lambda **options: aging.critical_values("nbue", 10, **options),
+        lambda **options: aging.describe_test("nbue", **options),
+    ],
+)
+def test_only_a_function_s_own_keywords_are_suggested(call):
+    with pytest.raises(TypeError, match=r"'method'\. Check its spelling"):
+        call(method="exact")
+    with pytest.raises(TypeError, match="Did you mean censor"):
+        call(censro=1)
+    with pytest.raises(TypeError, match="Did you mean rng"):
+        call(seed=1)
+
+
 @pytest.mark.parametrize("theta", [0, 0.5, 3, 1e4])
 def test_distributions(theta, rng):
     x, levels = np.linspace(0, 3, 7) / np.sqrt(1 + theta), np.array([1e-12, 0.01, 0.5, 1 - 1e-9])
