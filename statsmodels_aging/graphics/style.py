@@ -154,7 +154,8 @@ def age_label(origin: Origin, reference: str = "", quantity: str = "Age") -> str
     return f"{label}, for a unit with\n{literal(reference, _LINE_WIDTH)}" if reference else label
 
 
-def _tick(value: float, position: float | None = None) -> str:
+def _tick(value: float, position: float | None = None, factor: float = 1) -> str:
+    value = factor * value
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.6g}"
 
 
@@ -165,7 +166,7 @@ def rate_axis(axis: "Axis", quantity: str, ages: AgeScale) -> str:
     """
     low, high = axis.get_view_interval()
     factor, per = ages.per(math.sqrt(low * high) if axis.get_scale() == "log" else high / 2)
-    axis.set_major_formatter(lambda value, _: _tick(factor * value))
+    axis.set_major_formatter(partial(_tick, factor=factor))
     return f"{quantity} {literal(per, 40)}"
 
 

@@ -1,6 +1,7 @@
 """The plots show the report's own figures, in the data's units, for every design."""
 
 import io
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -73,6 +74,11 @@ def test_rates_come_per_round_number(pumps):
     assert pumps.hazard_curve.hazard.max() < ax.get_ylim()[1] < pumps.hazard_curve.upper.max()
     begun = line(ax, "has begun").get_label().removeprefix("has begun to rise by ")
     assert f"to rise by age {begun}" in " ".join(str(pumps).split())
+
+
+def test_a_figure_can_be_pickled(pumps):
+    hazard = pickle.loads(pickle.dumps(pumps.plot())).axes[0]
+    assert hazard.yaxis.get_major_formatter()(1.5e-5) == "15"
 
 
 def test_models_are_lifelines_own_hazards(rng):
