@@ -76,6 +76,7 @@ def test_report_figure_and_page(rng, tmp_path):
     assert page == (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<script" not in page
     assert "&lt;script&gt;" in page
+    assert '<img alt="How the hazard changes with age"' in page
     assert set(re.findall(r'(?:src|href)="([a-z]+)', page)) == {"data"}
 
 

@@ -151,6 +151,16 @@ def test_vintages_take_a_panel_when_they_explain_the_trend(rng):
     assert young[0] == pytest.approx(0.75**1.5 / 8, rel=0.35)
 
 
+@pytest.mark.parametrize("count", [2, 5])
+def test_groups_get_one_plot_of_all_their_vintages(count, rng):
+    fleet = worse_old_vintages(rng, 3000)
+    report = aging.aging_report(**fleet, by=np.arange(3000) % count, **QUICK)
+    whole, *own = [ax for ax in report.plot().axes if "installation" in ax.get_title()]
+    assert len(whole.lines) == 3
+    assert len(own) == (2 if count == 2 else 0)
+    assert len({ax.get_ylim() for ax in own}) <= 1
+
+
 def test_groups_share_their_scales_and_legends_keep_what_differs(rng):
     names = [
         f"Northern regional pumping station, hall {hall}, as surveyed in spring" for hall in "AB"
