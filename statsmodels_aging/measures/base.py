@@ -181,7 +181,10 @@ class Measure:
         return self._limit[1]
 
     def null_mean(self, n: Array) -> Array:
-        """The center of the statistic's normal limit. By default it is found numerically."""
+        """The center of the statistic's normal limit.
+
+        It is 0 if the class declares its `null_variance`, and is otherwise found numerically.
+        """
         declared = type(self).null_variance is not Measure.null_variance
         return np.zeros_like(n) + (0.0 if declared else self._limit[0])
 

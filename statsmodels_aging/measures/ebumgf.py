@@ -5,9 +5,10 @@ approach", Atlantis Press. The numbers are its equations.
 
 With the survival function S and the mean μ, a life is EBU-mgf if
 
-    ∫₀^∞ exp(λx) S(t + x) dx ≤ S(t) μ / (1 − λμ)  for all t and λ ≥ 0.         (1.1)
+    ∫₀^∞ exp(λx) S(t + x) dx ≤ S(t) μ / (1 − λμ)  for all t, 0 ≤ λ < 1 / μ.    (1.1)
 
-Integrating the gap against exp(−t), with φ(s) = E exp(sX), gives the measure
+Section 2 integrates the gap against exp(−t), and multiplies it by 1 − λμ. Lemma 2.1 also multiplies
+it by λ (1 + λ), without saying so. With φ(s) = E exp(sX), that gives the measure
 
     δ = λ (1 + μ) (1 − φ(−1)) − (λμ − 1) (1 − φ(λ)).                           (Lemma 2.1)
 
@@ -38,8 +39,10 @@ _LAM_BOUND = 0.5
 def violations(paths: HazardPaths) -> Violations:
     """Inequality (1.1), at λ = 0 and at the paper's λ.
 
-    The class asks this of every λ ≥ 0. At 0 it is NBUE's inequality, which implies all the
-    others, so the two classes are one. This λ adds weight to the longest lives.
+    At λ = 0 it is NBUE's inequality, which implies all the others, so the two classes are one. The
+    paper does not say this. To see it, call the left side I, and let G(t) = ∫ₜ^∞ S ≤ μ S(t). By
+    parts, I = G(t) + λ ∫ exp(λx) G(t + x) dx ≤ μ S(t) + λμ I, which is (1.1). The paper's λ is
+    checked too, since it gives more weight to the longest lives.
     """
     rows, mean = paths.inner, paths.mean
     when_used = paths.beyond_tilted(_BEST_LAM / mean)[rows] / paths.survival[rows]

@@ -8,7 +8,8 @@ With the survival function S and the mean μ, a life is HNBUET if
 
     ∫ₓ^∞ ∫_y^∞ S(u) du dy ≤ μ² exp(−x / μ)  for all x.                         (section 2)
 
-Integrating the gap against exp(−x), and multiplying by μ + 1, gives the measure
+Theorem 2.1 integrates both sides against exp(−x), in (2) to (5), and multiplies by μ + 1 to get
+(1). The gap in that inequality is the measure
 
     δ = μ³ − (μ + 1) E X² / 2 + μ² − 1 + (μ + 1) E exp(−X).                    (section 2.1)
 

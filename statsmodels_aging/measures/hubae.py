@@ -1,7 +1,8 @@
 """HUBAE, harmonic used better than aged in expectation.
 
 Source: the paper that derives a moment inequality for the HUBAE class, whose title and authors our
-copy lacks. The numbers are its equations.
+copy lacks. The numbers are its equations. Our copy garbles (2.1) and (2.2), so we restored them
+from the proof and from (3.1).
 
 Let the survival function S have the mean μ, and let γ be the limit of its hazard at great ages.
 A life is HUBAE if
@@ -17,8 +18,13 @@ No sample shows γ, so it is estimated by 1 / μ. For Y = X / μ, the scale-free
     Δ = E Y^(r+2) − (r + 2)!.
 
 The paper rejects large values. But a rising hazard has γ > 1 / μ and small moments, so with this
-estimate aging makes Δ negative, and we reject small values. With k = r + 2, √n Δ has the null
-variance (2k)! − k!² (1 + k²). That is 4 at r = 0; the 8 of (3.5) is for a known γ.
+estimate aging makes Δ negative, and we reject small values. Indeed, γ = 1 / μ turns (2.2) into the
+inequality of HNWUE, the dual of an aging class. So this is a test for aging by the paper's moments,
+which at r = 0 asks whether the coefficient of variation is below 1. It says nothing of whether the
+life is HUBAE: a life whose hazard never exceeds its limit is, and it can have either sign of Δ.
+
+With k = r + 2, √n Δ has the null variance (2k)! − k!² (1 + k²). That is 4 at r = 0; the 8 of (3.5)
+is for a known γ.
 """
 
 from math import factorial

@@ -12,11 +12,13 @@ Averaging the gap over t and x, both drawn from the life, gives the measure
     Δ = 3 E v(X₁) − 2 E v(X₁ + X₂) = 3 E min(X₁, X₂) − 2 E min(X₁, X₂ + X₃).   (2.2)
 
 It is 0 for the exponential and positive in the class. √n Δ has the null variance 5/108, by
-Theorem 2.1. The default estimator is Δ of the empirical or Kaplan–Meier curve, as in (2.6) and
-(3.2), and "u" is the U-statistic (2.8), over triples of distinct units.
+Theorem 2.1. The default estimator is Δ of the empirical or Kaplan–Meier curve, which the paper
+writes out as (2.7) and (3.2), and "u" is the U-statistic (2.8), over triples of distinct units.
 
-We scale the lives to mean 1, so that the time unit cannot matter, and count a tied pair once, where
-(2.7) counts it twice. `published` has the statistic as printed.
+We scale the lives to mean 1, so that the time unit cannot matter. From (2.5) on, the paper writes
+min(a, b) with two indicators that both hold at a = b, so it counts a tied pair twice. Every life is
+tied with itself, so even for distinct lives (2.7) exceeds our statistic by 3 X̄ / n. `published` has
+the statistic as printed.
 """
 
 import numpy as np

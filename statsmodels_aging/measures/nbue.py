@@ -19,9 +19,14 @@ exact. With m of the n units at risk during a spacing, c = (s − 1 / (j + 1)) /
     s = (m / n)ʲ                                  for the default, which is (2),
     s = Γ(m) Γ(n − j) / (Γ(m − j) Γ(n))           for "u", the U-statistic.
 
-For a whole j, the second is the chance that j other units, drawn without replacement, are all still
-at risk. It is (6) with a missing factor of j + 1 restored. √n γ / μ has the null variance
-1 / ((j + 1)² (2j + 1)), which that of Theorem 2 equals only at j = 1.
+The second is 0 where m ≤ j. For a whole j, it is the chance that j other units, drawn without
+replacement, are all still at risk, which makes the estimator unbiased. For other j it only
+interpolates, and the exact p-value allows for its bias.
+
+The paper simplifies its U-statistic to (6), which we cannot follow: it has a misplaced bracket,
+lacks a factor of j + 1, and has (n − i)ʲ Γ(j + 1) where the U-statistic has a falling factorial.
+With the first two mended, it equals ours at j = 1 alone. √n γ / μ has the null variance
+1 / ((j + 1)² (2j + 1)). That of Theorem 2 agrees at j = 1, but not in general.
 """
 
 import math

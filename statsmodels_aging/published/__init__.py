@@ -92,7 +92,7 @@ def _what_is_printed(measure: Measure, data: Any, value: float) -> str:
             continue
         text = (
             f"For these data the paper prints {example.printed} and "
-            f"{_DECISIONS[example.rejects]} it; its formula gives {format_number(value)}"
+            f"{_DECISIONS[example.rejects]} it; recomputed, the value is {format_number(value)}"
         )
         if abs(factor - 1) > 1e-3 and measure.name not in ("nbue", "hubae"):  # those have no unit
             text += f" here, but the paper divides these times by {1 / factor:.4g}"

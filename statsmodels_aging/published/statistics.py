@@ -64,10 +64,16 @@ class CensoredNBUA(Printed):
 
 
 class NBUE(Printed):
-    """The z of the paper's Tables 5 and 6: its U-statistic over its own null deviation."""
+    """The z of the paper's Tables 5 and 6: its U-statistic over the null deviation of Theorem 2.
+
+    The U-statistic is computed from its definition, since (6) does not follow from that.
+    """
 
     aging_class = nbue.NBUE.aging_class
-    fault = "its null variance is right only at j = 1, and its normal law is rough in small samples"
+    fault = (
+        "its null variance is wrong unless j = 1. Its normal approximation is rough in small "
+        "samples. Its formula (6) has slips, so the U-statistic is computed from its definition"
+    )
 
     j: float = 1
 
@@ -83,15 +89,18 @@ class NBUE(Printed):
 
     @property
     def printed_variance(self) -> float:
-        scale = self.j * (1 + self.j)
-        return (scale**2 * (1 + self.j) ** 2 - 6 * scale * (1 + self.j) + 12) / (12 * scale**2)
+        j = self.j
+        return (j**2 * (1 + j) ** 4 - 6 * j * (1 + j) ** 2 + 12) / (12 * j**2 * (1 + j) ** 2)
 
     def statistic(self, curves: LifeCurves) -> Array:
         return np.sqrt(curves.nobs / self.printed_variance) * self._unbiased().statistic(curves)
 
 
 class HNBUET(Printed):
-    """The estimate of δ in section 2.1."""
+    """δ of section 2.1, with the sample's moments.
+
+    That is the paper's triple sum, once its misprint of 1 / n² for 1 / n³ is mended.
+    """
 
     aging_class = hnbuet.HNBUET.aging_class
     fault = "it depends on the time unit"
@@ -102,7 +111,10 @@ class HNBUET(Printed):
 
 
 class HUBAE(Printed, hubae.HUBAE):
-    """Equation (3.3), with the decay rate estimated by 1 / mean."""
+    """Equation (3.3), with the decay rate estimated by 1 / mean.
+
+    The paper states a normal rule too, but its example uses its table, and so do we.
+    """
 
     aging_makes_it = "large"
     fault = "it rejects in the upper tail, while aging pushes the statistic down"

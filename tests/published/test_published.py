@@ -60,7 +60,7 @@ def test_a_summary_says_what_the_paper_prints_for_its_own_data_only():
         return flat(published.aging_test(data, test=test, n_resamples=99, **params).summary())
 
     days = datasets.load_blood_cancer().duration
-    printed = "the paper prints 1.29 and rejects it; its formula gives"
+    printed = "the paper prints 1.29 and rejects it; recomputed, the value is"
     assert f"{printed} 1.344. Do not" in summary(days[::-1] / 365, "nbua")
     assert "but the paper divides these times by 365." in summary(days, "nbua")
     assert "prints -0.0072 and does not reject it" in summary(days, "hubae")
