@@ -3,6 +3,9 @@
 Each design reduces its data to one such table. The hazard of a period is its failures over its
 exposure, which is the time that units spent at risk in it. With exact ages, a period ends at each
 exit or entry. With rounded ages or shared inspections, the periods are the steps.
+
+The tests of the hazard's trend read the table as its `curve`. That is the complete sample whose
+normalized spacings are the exposures between one failure and the next, as `tables` explains.
 """
 
 from dataclasses import dataclass
@@ -34,6 +37,7 @@ def block_edges(count: int, most: int) -> Array:
 
 def interpolate_rows(shares: Array, known: Array, values: Array) -> Array:
     """`np.interp` for each row, where `known` runs from 0 to 1. At a jump, the lower value."""
+    # Each row is moved past the one before, so that one search serves them all.
     offsets = 2.0 * np.arange(len(values))[:, None]
     known = np.broadcast_to(known, values.shape)
     after = np.searchsorted((known + offsets).ravel(), shares * (1 - 1e-10) + offsets)
@@ -63,8 +67,8 @@ class Periods:
     def of(cls, data: Lifetimes, weighted: Lifetimes | None = None) -> "Periods":
         """The table for exact ages, or in an exposure table's bands if the lives stand for one.
 
-        If unit i has the hazard rᵢ h(t), the time at risk of the table `weighted` by those rates
-        gives h. That is Breslow's estimator of the baseline hazard.
+        With covariates, unit i has the hazard rᵢ h(t). The time at risk then comes from the table
+        that is `weighted` by the rates r, which gives Breslow's estimator of h.
         """
         edges, failures = _tally(data, np.union1d(np.append(0, data.entry_times), data.times))
         exposure = np.diff((weighted or data).exposure_until(edges)).clip(0)
@@ -84,13 +88,17 @@ class Periods:
         """
         edges, failures = _tally(data, edges)
         widths, exposure = np.diff(edges), np.diff(data.exposure_until(edges)).clip(0)
-        # Half a unit more keeps the hazard finite in a period that no unit outlives.
+        # The mean number at risk, plus the half of the failures that it misses, is the actuarial
+        # number at the start. Half a unit more keeps the hazard finite if no unit outlives it.
         at_risk = exposure / widths + failures / 2 + 0.5
         hazard = -np.log1p(-np.minimum(failures / at_risk, 1 - 1e-15))
         return cls(edges, failures, exposure - failures * widths * (0.5 - mean_position(hazard)))
 
     def between(self, edges: Array) -> "Periods":
-        """The same failures and exposure in longer periods. An exact age closes its period."""
+        """The failures and exposure in longer periods, as plain counts with no `covariance`.
+
+        A failure at an exact age on an edge belongs to the period that ends there.
+        """
         ends = self.edges[1:] * (1 - TIE_TOLERANCE)
         period = np.searchsorted(edges[1:-1], ends)
         reached = np.interp(edges, self.edges, np.append(0, np.cumsum(self.exposure)))
@@ -122,7 +130,8 @@ class Periods:
     def kept(self, weights: Array) -> float:
         """The variance of Σ wᵢdᵢ if the failures dᵢ were Poisson counts, over its real variance.
 
-        It is below 1 where the failures are estimated from inspections.
+        It is below 1 where the failures are estimated from inspections. Each count gets half a
+        failure more, as in the `covariance`, so that an empty period has a variance too.
         """
         if self.covariance is None:
             return 1.0
@@ -131,7 +140,7 @@ class Periods:
 
     @cached_property
     def _least_kept(self) -> float:
-        """The least value of `kept` over all the ratios of two periods' hazards."""
+        """The least `kept` of any ratio of two periods' hazards, since a window may test any."""
         if self.covariance is None or len(self.failures) < 2:
             return 1.0
         relative = np.diag(1 / (self.failures + 0.5))
@@ -142,8 +151,9 @@ class Periods:
     def _runs(self) -> tuple[Array, Array, Array]:
         """The ages that end a run of failures, and the failures and exposure up to each.
 
-        Tied failures share the exposure since the failure before. Exposure after the last
-        failure counts as one more spacing, as on the exposure route.
+        Tied failures share the exposure since the failure before. Exposure after the last failure
+        counts as one more spacing. Where failures are estimated, a last period has next to none of
+        its own, and gets no more than that.
         """
         ranks, reached = np.cumsum(self.failures), np.cumsum(self.exposure)
         # An estimated number of failures only tends to 0.
@@ -152,6 +162,7 @@ class Periods:
         if not len(ends):
             return self.edges[-1:], np.array([self.failures.sum() + 1]), reached[-1:]
         reached = reached[ends]
+        # Any less exposure than this is rounding error.
         if total - reached[-1] > 1e-3 * TIE_TOLERANCE * total:
             extra = 1 if self.covariance is None else 1e-9 * ranks[-1]
             ages, ranks = np.append(ages, self.edges[-1]), np.append(ranks, ranks[-1] + extra)
@@ -165,7 +176,7 @@ class Periods:
 
     @cached_property
     def curve(self) -> LifeCurves:
-        """The complete sample whose normalized spacings are the exposures between failures."""
+        """Each age is the one before, plus the exposure between them over the units left."""
         _, ranks, reached = self._runs
         counts = np.diff(ranks, prepend=0) * (self.count / ranks[-1])
         left = np.cumsum(counts[::-1])[::-1]
@@ -176,6 +187,7 @@ class Periods:
         """The ages that enclose the spacings after rank `first`, up to rank `last`."""
         ages, ranks, _ = self._runs
         ages, ranks = np.append(self.edges[0], ages), np.append(0, ranks) * (self.count / ranks[-1])
+        # The ranks are scaled to `count`, so a whole one can miss by a little.
         starts = np.searchsorted(ranks, first + 1e-3, side="right") - 1
         return ages[starts], ages[np.searchsorted(ranks, last - 1e-3)]
 

@@ -2,7 +2,12 @@
 
 Unit i has the hazard rᵢ sᵢ h(sᵢ t), where h is the reference unit's. A proportional effect has
 speeds s of 1, and the rates r of Cox's model. An accelerated one has rates of 1, and the speeds of
-a Weibull regression. Strata that share a frailty act through the rates under either effect.
+a Weibull regression. Multiplying each unit's ages by s, and its time at risk by r, then gives a
+table of h.
+
+Strata that share a frailty act through the rates under either effect. With an accelerated one, that
+fit is made on the rescaled ages, and also takes up any effect of the numbers that the speeds
+missed.
 """
 
 from dataclasses import replace
@@ -20,13 +25,15 @@ from statsmodels_aging.curves.weibull import RegressionProfile
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Lifetimes
 from statsmodels_aging.data.units import ACCELERATED, PROPORTIONAL, Units
 
+# The Weibull's speeds are tried at these powers, of which the middle one is 1.
 _POWERS = np.geomspace(0.5, 2, 15)
+# Fits are compared with a hazard that is constant in this many bands, enough for a bathtub.
 _BANDS = 8
 # Where the edges fall moves a likelihood by several units, so it is averaged over these shifts.
 _SHIFTS = (-1 / 3, 0, 1 / 3)
 # Two equally good fits can still differ by this much in log likelihood.
 _CLEAR_GAIN = 5
-# An accelerated test is meant to reach ages that no unit did, and puts more of its failures there.
+# Rescaled ages are cut off at the oldest real one if that hides at most this share of the failures.
 _MOST_CUT_OFF = 0.1
 
 
@@ -42,7 +49,10 @@ class ReferenceUnit:
         return RegressionProfile.fitted(self.regression)
 
     def _better_effect(self) -> str:
-        """The likelier with a hazard in eight bands. Real ages are kept unless clearly beaten."""
+        """Proportional, which keeps the real ages, unless acceleration fits clearly better.
+
+        A frailty is itself a factor on the hazard, so it settles the choice.
+        """
         units, cox = self._units, self.regression.cox
         if self.regression.has_frailty:
             return PROPORTIONAL
@@ -56,7 +66,10 @@ class ReferenceUnit:
 
     @cached_property
     def _accelerating(self) -> Effects:
-        """On other lives, a Weibull regression finds the clocks' speeds only up to a power."""
+        """The speeds of a Weibull regression, raised to a power if that fits clearly better.
+
+        If the lives are not Weibull, that regression gets the slopes right only up to one factor.
+        """
         speeds = self.weibull.speeds
         if self.regression.has_frailty:
             return replace(speeds, levels=0 * speeds.levels)
@@ -86,6 +99,7 @@ class ReferenceUnit:
             return None
         if self._cox:
             return self.regression.effects(self._cox)
+        # Cox's model has no finite fit. A speed s multiplies a Weibull hazard by s^shape.
         return self.weibull.speeds**self.weibull.shape
 
     def _on_its_clock(self, duration: Array) -> Units:
@@ -97,7 +111,9 @@ class ReferenceUnit:
     def _tables_of(self, duration: Array) -> tuple[Lifetimes, Lifetimes | None]:
         """The life table on the reference unit's clock, and the same weighted by any rates.
 
-        Rescaled ages end at the oldest real one, unless that would hide many failures.
+        A few fast clocks can reach ages far beyond any that a unit really had, on which nothing
+        should be advised, so those are censored at the oldest real age. An accelerated life test
+        is meant to reach such ages, and is known by the many failures that it has there.
         """
         units, oldest = self._on_its_clock(duration), duration.max()
         is_beyond = units.duration > oldest * (1 + TIE_TOLERANCE)
@@ -129,7 +145,11 @@ class ReferenceUnit:
 
     @cached_property
     def rate_error(self) -> tuple[Array, Array] | None:
-        """Shares of the failures, and the covariance that fitted rates add to log h at them."""
+        """The covariance that the fitted effects add to log h in the bands of Cox's fit.
+
+        It comes with the middle of each band, as a share of the failures. Fitted speeds are as
+        uncertain as rates that are fitted on the rescaled ages, so the same error serves for them.
+        """
         if (fit := self._cox) is None:
             return None
         shares = (np.cumsum(fit.in_band) - fit.in_band / 2) / fit.in_band.sum()
@@ -139,7 +159,10 @@ class ReferenceUnit:
 def _at_rate_one(counted: Lifetimes, weighted: Lifetimes) -> Lifetimes:
     """Units of rate 1 with the same failures and, to the nearest unit, the same survival curve.
 
-    The curve is Kalbfleisch and Prentice's, which is Kaplan and Meier's if all rates are 1.
+    The curve is Kalbfleisch and Prentice's, which is Kaplan and Meier's if all rates are 1. If the
+    d units that fail at an age have rates that sum to r, out of R at risk, the chance of failing
+    there is 1 − (1 − r / R)^(d / r). The table has d over that chance at risk, and has units leave
+    or enter between the failures to make it so.
     """
     counted, weighted = counted.with_entries_first(), weighted.with_entries_first()
     rows = np.union1d(np.flatnonzero(counted.failures), len(counted.failures) - 1)

@@ -7,7 +7,8 @@ is
     Σᵢ dᵢ log g(Σⱼ wᵢⱼ hⱼ) − Σⱼ Eⱼ hⱼ,
 
 where g(x) = x for failures counted against a time at risk, and g(x) = 1 − exp(−x) for those found
-at an inspection. One form thus serves exact, tied, rounded and inspected ages.
+at an inspection. One form thus serves exact, tied, rounded and inspected ages. Its cost does not
+grow with the units, since failures with nearly the same interval share a row, at their mean ends.
 """
 
 from dataclasses import dataclass
@@ -26,7 +27,8 @@ from statsmodels_aging.data.rounding import step_start
 from statsmodels_aging.data.units import ACCELERATED
 from statsmodels_aging.hazard.ages import AgeScale
 
-# Failures whose intervals start and end in the same two of this many stretches share a row.
+# Intervals share a row if they start and end in the same two of this many stretches of the axis.
+# That is the number of the spline's segments, which could not tell them apart.
 _STRETCHES = 40
 # Weighted failures need not be whole numbers, so a tie is more than one and a half.
 _TIED = 1.5
@@ -35,9 +37,11 @@ _MOST_STEPS = 4000
 
 @dataclass(frozen=True)
 class Axis:
-    """From 0 at the `youngest` age seen to 1 at the `oldest`: the mean of age and log age.
+    """The scale on which the bins are even, from 0 at the age `youngest` to 1 at the `oldest`.
 
-    Age alone cannot follow a hazard that is infinite at 0, nor log age a late wear-out.
+    It is the mean of a linear and a logarithmic scale. Age alone cannot follow a hazard that is
+    infinite at 0, nor log age a late wear-out. The logarithm is that of the age plus the age of the
+    first failure, so that no bins are spent on the younger ages, of which nothing is known.
     """
 
     youngest: float
@@ -105,7 +109,11 @@ class Bins(BinLikelihood):
 
 
 def steps_of(design: Design) -> Periods | None:
-    """The failures and exposure in each step, if ages were recorded in not too many steps."""
+    """The failures and exposure in each step, if ages were recorded in not too many steps.
+
+    A step is the unit in which ages were recorded, such as a month. Ages that an accelerated effect
+    has rescaled no longer lie in common steps, and failures that are estimated are not counts.
+    """
     periods, step = design.periods, AgeScale.of(design.recorded).step
     if (
         periods.exact_ages
@@ -120,10 +128,11 @@ def steps_of(design: Design) -> Periods | None:
 
 
 def binned(design: Design, count: int) -> Bins:
-    """About `count` bins, with more where failures are known only between two ages."""
+    """`count` bins, and a few more where a bin would end within a step or a tie."""
     if design.intervals:
         return _of_intervals(design.intervals, count)
-    # Rescaling by covariates parts tied failures into spikes, which this reading has not.
+    # Covariates move each stratum's tied failures to ages of their own, which would be spikes of
+    # hazard. Such a design has a second table, with exact ages, in which the ties are spread out.
     untied = [periods for periods in design.coarser_periods() if periods.exact_ages]
     return _of_periods(untied[0] if untied else design.periods, count)
 
@@ -137,21 +146,23 @@ def _of_periods(periods: Periods, count: int) -> Bins:
     axis = Axis(_start(ages[0], starts[0], ages[-1]), (starts[0] + ends[0]) / 2, ages[-1])
     grid = axis.ages(count + 1)
 
-    # A row ends at each age of the grid or, if failures straddle that age, on both their sides.
+    # Rows of failures lie between `cuts`, and bins between `edges`. Both are the ages of the grid,
+    # but for one that falls within a step or tie. That gets a row of its own, over several bins.
     following = np.searchsorted(ends, grid).clip(max=len(ends) - 1)
     straddled = (starts[following] < grid) & (grid < ends[following] * (1 - TIE_TOLERANCE))
     sides = np.concatenate([starts[following][straddled], ends[following][straddled]])
     cuts, edges = _distinct(grid[~straddled], sides), _distinct(grid, sides)
-    row = np.searchsorted(cuts, ends * (1 - TIE_TOLERANCE)).clip(1, len(cuts) - 1) - 1
-    failures = np.bincount(row, periods.failures[failed], len(cuts) - 1)
+    row_of_failure = np.searchsorted(cuts, ends * (1 - TIE_TOLERANCE)).clip(1, len(cuts) - 1) - 1
+    failures = np.bincount(row_of_failure, periods.failures[failed], len(cuts) - 1)
 
     reached = np.append(0, np.cumsum(periods.exposure)) / axis.oldest
     exposure = np.diff(np.interp(edges, ages, reached))
-    rows = np.searchsorted(cuts, (edges[1:] + edges[:-1]) / 2).clip(1, len(cuts) - 1) - 1
+    row_of_bin = np.searchsorted(cuts, (edges[1:] + edges[:-1]) / 2).clip(1, len(cuts) - 1) - 1
     # A unit can fail as it enters, when no other is at risk. It counts as at risk for its bin.
-    unexposed = (failures > 0) & (np.bincount(rows, exposure, len(failures)) <= 0)
-    exposure = np.where(unexposed[rows], np.diff(edges) / axis.oldest, exposure)
-    reach = sparse.csr_array((exposure, (rows, np.arange(len(rows)))), (len(failures), len(rows)))
+    unexposed = (failures > 0) & (np.bincount(row_of_bin, exposure, len(failures)) <= 0)
+    exposure = np.where(unexposed[row_of_bin], np.diff(edges) / axis.oldest, exposure)
+    cells = row_of_bin, np.arange(len(exposure))
+    reach = sparse.csr_array((exposure, cells), (len(failures), len(exposure)))
     used = np.flatnonzero(failures)
     return Bins(exposure, failures[used], reach[used], np.zeros(len(used), bool), axis, edges)
 
@@ -165,6 +176,7 @@ def _of_intervals(data: Intervals, count: int) -> Bins:
 
     first, last = ((axis.position(ages) * _STRETCHES).astype(int) for ages in (lower, upper))
     own_bin = np.searchsorted(edges, upper).clip(1, count) - 1
+    # Each row has a key. That of an exact age is negative, and names its bin.
     keys = np.where(exact, -1 - own_bin, first * (_STRETCHES + 1) + last)
     keys, row = np.unique(keys, return_inverse=True)
     failures = np.bincount(row, number)
@@ -177,7 +189,11 @@ def _of_intervals(data: Intervals, count: int) -> Bins:
 
 
 def _start(youngest: float, quiet_until: float, oldest: float) -> float:
-    """A long quiet start is cut short, or the failures would share a few of the bins."""
+    """Where the bins start. Before that, the hazard is taken to be 0.
+
+    A start without failures is kept only as long as the ages that follow it. Else, lives that all
+    end near one age would share a few of the bins.
+    """
     return max(youngest, 2 * quiet_until - oldest) if quiet_until < oldest else youngest
 
 

@@ -1,13 +1,14 @@
 """Where the hazard rises and where it falls, and the shape and the verdict that follow.
 
-Each significant window (see `windows`) claims a rise or a fall somewhere within it. The smallest
-such windows are put in order of age and joined into runs of one direction. The directions of the
-runs name the shape: a fall and then a rise is a bathtub, and the reverse is a hump.
+Each significant window (see `windows`) claims a rise or a fall somewhere within it, and only the
+smallest such windows are kept. All the rises then make one run and all the falls another, in order
+of their mean rank. The directions of the runs name the shape: a fall and then a rise is a bathtub,
+and the reverse is a hump. If single windows can be chained so that they turn twice or more, the
+hazard is irregular, and each window of that chain is a run of its own.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,8 @@ VERDICTS = (AGING, MIXED, EARLY_FAILURES, NO_EVIDENCE, NOT_TESTABLE)
 class Trend:
     """The hazard rises, or falls, somewhere between `start` and `end`.
 
-    It has surely begun to by `begun_by`, where the earliest significant window ends.
+    At the report's level, it has begun to by `begun_by`, where the earliest significant window
+    ends.
     """
 
     direction: str
@@ -76,10 +78,17 @@ def find_trends(
 ) -> tuple[list[Trend], list[Trend]]:
     """The trends in order of age, and any turns that vanish on a coarser reading of the ages.
 
-    The windows are searched in `periods`, and their ages are read from `view`. The claims in one
-    direction hold together with probability 1 − `signif`. `overall` is the direction that the tests
-    favor. It is claimed for the whole range of ages if no window is significant, or if it `is_sure`
-    and no window shows it.
+    The claims in one direction hold together with probability 1 − `signif`. `overall` is the
+    direction that the tests favor, and it `is_sure` if their test of a steady trend is significant.
+    It is claimed for the whole range of ages if no window is significant, or if it is sure and no
+    window shows it.
+
+    The windows are searched in `periods`, and their ages are read from `view`. Those two differ
+    only if the design has `overfitted_periods`. Both hold the same failures on slightly different
+    clocks, so a window keeps its place as a share of them.
+
+    Ties and missed inspections make dents in the hazard that pass for turns. So a claim against
+    the overall direction counts only if each of the design's `coarser_periods` has one too.
     """
     claims = _claims(null, periods, signif)
     if not claims or (is_sure and all(claim.direction != overall for claim in claims)):
@@ -108,7 +117,11 @@ def _trends(claims: list[_Claim], view: Design) -> list[Trend]:
 
 
 def _with_first_rise(runs: list[list[_Claim]], periods: Periods) -> list[list[_Claim]]:
-    """Split off the rises that lie mostly before a fall, which would else pass for a bathtub."""
+    """Split off the rises that lie mostly before a fall, which would else pass for a bathtub.
+
+    Late rises can pull the rises' mean rank past the falls, and so hide an early one. This compares
+    ages, since a start without failures is long in age and short in rank.
+    """
     if [run[0].direction for run in runs] != [FALLS, RISES]:
         return runs
     falls, rises = runs
@@ -123,6 +136,7 @@ def _with_first_rise(runs: list[list[_Claim]], periods: Periods) -> list[list[_C
 
 def _claims(null: NullModel, periods: Periods, signif: float) -> list[_Claim]:
     """The significant windows that hold no smaller one of their direction."""
+    # The data and the replicates must both be long enough for one window. The half is for rounding.
     if min(periods.count, null.design.curve(PERIODS).nobs[0] + 0.5) < FEWEST_SPACINGS:
         return []
     laws = null.simulated_laws({RISE: PERIODS, FALL: PERIODS})
@@ -140,17 +154,17 @@ def _claims(null: NullModel, periods: Periods, signif: float) -> list[_Claim]:
 
 
 def _runs(claims: list[_Claim]) -> list[list[_Claim]]:
-    """The claims in runs of one direction. A third run needs windows that are apart."""
+    """The claims in runs of one direction, in order of rank."""
     chain = max((_alternating(claims, first) for first in (RISES, FALLS)), key=len)
     if len(chain) > 2:
         return [[claim] for claim in chain]
-    ordered = sorted(claims, key=lambda claim: claim.direction)
-    runs = [list(run) for _, run in groupby(ordered, key=lambda claim: claim.direction)]
+    falls, rises = ([c for c in claims if c.direction == each] for each in (FALLS, RISES))
+    runs = [run for run in (falls, rises) if run]
     return sorted(runs, key=lambda run: np.mean([claim.middle for claim in run]))
 
 
 def _alternating(claims: list[_Claim], direction: str) -> list[_Claim]:
-    """The longest chain of separate windows that starts in `direction` and turns at each."""
+    """The longest chain of windows that starts in `direction`, and turns at each that `follows`."""
     chain: list[_Claim] = []
     for claim in sorted(claims, key=lambda claim: claim.last):
         if claim.direction == direction and (not chain or claim.follows(chain[-1])):

@@ -1,9 +1,13 @@
 """Inspections whose schedule is unknown: the missing ages are drawn under the null.
 
 This is multiple imputation. The rate of failure is drawn from its likelihood, and then an age
-within each failure's interval. Each completed sample gives the statistic a normal score. Over the
-draws, those have a mean z and a variance v. The inspections kept the share 1 − v of the
-information, and z / √(1 − v) is about standard normal.
+within each failure's interval. Each completed sample gives the statistic a normal score, which has
+the variance 1 under the null. Over the draws, those scores have a mean z and a variance v. By the
+law of total variance, z then has the null variance 1 − v, so z / √(1 − v) is about standard normal.
+
+A result must report a statistic of the data, which is that of the expected sample. So this test is
+put in the form of a null distribution for it. If that statistic has the score o, the null scores
+are o − z + √(1 − v) Z, for standard normal Z. They exceed o exactly when Z exceeds z / √(1 − v).
 """
 
 import numpy as np
@@ -24,16 +28,19 @@ from statsmodels_aging.curves.tables import EXPOSURE, LifeTables
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.lifetimes import Lifetimes
 
+# The expected sample has its failures in at most this many blocks of equal ages.
 _MOST_BLOCKS = 4000
-# With more failures, v is measured on this many, and z is that of the expected curve.
+# With more failures, z is the score of the expected sample. And v, a share that depends on the
+# intervals' widths and not on their number, is measured on this many.
 _MOST_FAILURES = 1000
+# Running units are pooled into at most this many ages.
 _MOST_SURVIVORS = 500
 # Noise in v makes the test liberal, so these do not shrink with `n_resamples`.
 _DRAWS, _FEWEST_REPLICATES = 999, 3999
 # A distribution narrowed further would rest on the noise in v alone.
 _LEAST_KEPT = 0.05
 # z / √(1 − v) is close to normal if the inspections kept this share of the information, or
-# have an effective count of this many failures. Below both, the test rejects too often.
+# have an effective count of this many failures. Below both, simulated tests rejected too often.
 _TRUSTED_SHARE, _TRUSTED_FAILURES = 0.45, 25
 _SOURCE = "exponential samples, narrowed to the information that the inspections kept"
 
@@ -47,7 +54,7 @@ class Imputed(Inspected):
         return kept >= _TRUSTED_SHARE or kept * self.recorded.n_events >= _TRUSTED_FAILURES
 
     def sampler(self) -> "_ImputingSampler":
-        """The data with drawn ages, by whose spread `resampled_laws` narrows the null."""
+        """Not null samples, but the data with drawn ages, from which `resampled_laws` gets v."""
         data = self.recorded
         is_large = data.n_events > _MOST_FAILURES
         return _ImputingSampler(data.thinned(_MOST_FAILURES) if is_large else data)
@@ -60,18 +67,18 @@ class Imputed(Inspected):
         resampled = stand_in.needs_resampling(EXPOSURE)
         find_laws = stand_in.resampled_laws if resampled else stand_in.laws_by_size
         if_exact = find_laws(routes, enough, seed)
+        # The statistics of the completed samples, and their null for the full number of failures.
         imputed = simulate(drawn, routes, _DRAWS, seed + 1, stand_in.spacings)
         full = self.laws_by_size(routes, enough, seed) if is_large else if_exact
 
         laws = {}
         for measure in routes:
             scores = _NormalScores(if_exact[measure]).of(imputed[measure].replicates)
-            kept = max(1 - np.nanvar(scores), _LEAST_KEPT)
+            null_sd = np.sqrt(max(1 - np.nanvar(scores), _LEAST_KEPT))
             scale = _NormalScores(full[measure])
-            # It is placed so that the expected curve's statistic gets the p-value of z.
             observed = scale.of(evaluate(measure, self.curve(EXPOSURE)))[0]
             center = 0.0 if is_large else observed - np.nanmean(scores)
-            replicates = center + np.sqrt(kept) * scale.of(full[measure].replicates[:size])
+            replicates = center + null_sd * scale.of(full[measure].replicates[:size])
             laws[measure] = SimulatedLaw(scale.value_at(replicates), _SOURCE)
         return laws
 
@@ -112,9 +119,10 @@ class _ImputingSampler(Sampler):
         self.batch_size = max(1, BATCH // (len(rows) + len(self._ages)))
 
     def _rate_law(self, survived: float) -> tuple[Array, Array]:
-        """The distribution function of the log rate, whose prior is flat."""
+        """The distribution function of the log rate, whose prior is flat, over ±10 errors."""
         log_rates = np.log(self._rate) + np.linspace(-10, 10, 201) / np.sqrt(len(self._lower))
         rates = np.exp(log_rates)
+        # An exact age counts as a very short interval.
         widths = np.maximum(self._widths, 1e-12 / self._rate)
         loglik = np.log(-np.expm1(-rates[:, None] * widths)).sum(axis=1) - rates * survived
         density = np.exp(loglik - loglik.max())
