@@ -22,7 +22,7 @@ from statsmodels_aging.curves.spells import Spells
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.units import PROPORTIONAL, Covariates, Units
 from statsmodels_aging.errors import NotTestableError
-from statsmodels_aging.repairs.history import Gaps, starts_of_runs
+from statsmodels_aging.repairs.history import Gaps, sums_before
 from statsmodels_aging.storage import stored_as
 
 # Unless the machines differ at this level, they count as alike.
@@ -106,7 +106,7 @@ class Frailty:
         return Differences(pvalue, rates ** (-1 / shape), shape)
 
 
-def as_expected(lives: Gaps) -> Gaps:
+def time_rescaled(lives: Gaps) -> Gaps:
     """Each life as the failures expected in it, from its machine's past alone, if parts do not age.
 
     After d failures in a time t, a machine's rate is λ (k + d) / (k + λ t). The integrals of that
@@ -114,17 +114,13 @@ def as_expected(lives: Gaps) -> Gaps:
     them. See Brown and others, "The Time-Rescaling Theorem and Its Application to Neural Spike
     Train Data Analysis".
     """
-    run, first = lives.run, np.flatnonzero(starts_of_runs(lives.machine))
+    run = lives.run
     watched = np.bincount(run, lives.length)
     one_band = Spells(np.zeros(1), watched / watched.max(), np.array([0.0, 1.0]))
     fit = _fit(one_band, np.bincount(run, lives.failed), np.arange(len(watched)))
     k, due = fit.precision, lives.length * np.exp(fit.log_hazards[0]) / watched.max()
-
-    def so_far(values: Array) -> Array:
-        before = np.cumsum(values) - values
-        return before - before[first[run]]
-
-    return lives.with_lengths((k + so_far(1.0 * lives.failed)) * np.log1p(due / (k + so_far(due))))
+    failures_before, due_before = sums_before(1.0 * lives.failed, run), sums_before(due, run)
+    return lives.with_lengths((k + failures_before) * np.log1p(due / (k + due_before)))
 
 
 def _fit(spells: Spells, failures: Array, machine: Array) -> CoxFit:

@@ -21,10 +21,15 @@ def ends_of_runs(labels: Array) -> Array:
     return np.diff(labels, append=-1) != 0
 
 
+def sums_before(values: Array, labels: Array) -> Array:
+    """For each value, the sum of the earlier ones in its run of equal labels."""
+    before, is_first = np.cumsum(values) - values, starts_of_runs(labels)
+    return before - before[is_first][np.cumsum(is_first) - 1]
+
+
 def places_in_runs(labels: Array) -> Array:
     """Each label's position, from 0, among the equal ones next to it."""
-    positions = np.arange(len(labels))
-    return positions - np.maximum.accumulate(positions * starts_of_runs(labels))
+    return sums_before(np.ones(len(labels), dtype=int), labels)
 
 
 @stored_as("gaps")
@@ -49,9 +54,8 @@ class Gaps:
 
     def with_lengths(self, length: Array) -> Self:
         """The gaps laid end to end again, from where each machine's first one starts."""
-        before = np.cumsum(length) - length
-        first = np.flatnonzero(starts_of_runs(self.machine))[self.run]
-        return replace(self, start=self.start[first] + (before - before[first]), length=length)
+        first = self.start[starts_of_runs(self.machine)][self.run]
+        return replace(self, start=first + sums_before(length, self.machine), length=length)
 
     @property
     def end(self) -> Array:

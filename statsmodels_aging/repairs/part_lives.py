@@ -7,8 +7,8 @@ its own level of the shared trend. The lives are mapped to a clock on which that
   mean of 1. That makes them look too regular, so its null samples keep each machine's watch and
   number of failures, and repeat every step.
 - `Maintained` is for logs with planned replacements, whose schedule is unknown and cannot be
-  simulated. It uses the rate that a machine's past alone predicts (`frailty.as_expected`), on which
-  the lives are independent exponentials under any schedule, and so need no special null.
+  simulated. It uses the rate that a machine's past alone predicts (`frailty.time_rescaled`), on
+  which the lives are independent exponentials under any schedule, and so need no special null.
 
 Either way the tests decide only the verdict. All sizes come from the typical machine's lives.
 """
@@ -37,7 +37,7 @@ from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.formatting import counted
 from statsmodels_aging.measures.base import Measure
 from statsmodels_aging.notes import DOUBT, Note
-from statsmodels_aging.repairs.frailty import Differences, Frailty, as_expected
+from statsmodels_aging.repairs.frailty import Differences, Frailty, time_rescaled
 from statsmodels_aging.repairs.history import Gaps, History, places_in_runs, starts_of_runs
 from statsmodels_aging.repairs.shared_trend import SharedTrend
 from statsmodels_aging.repairs.steps import spread_within_steps
@@ -92,7 +92,7 @@ def part_lives(history: History, has_trend: bool) -> tuple[Lifetimes, Difference
     tested = tested if has_planned else tested.take(tested.companions > 0)
     if (has_trend or has_planned) and tested.failed.any():
         trend = SharedTrend(tested, lives.start.min(), lives.end.max(), one_level=has_planned)
-        tested = as_expected(trend.level(tested)) if has_planned else tested
+        tested = time_rescaled(trend.level(tested)) if has_planned else tested
         lives = _at_mean_rates(trend.level(lives), lives) if has_trend else lives
     if len(lives) > MOST_TESTED:
         bins = np.rint(np.log(lives.length / lives.length.max()) / _BIN_WIDTH)
@@ -156,25 +156,6 @@ def _of_part_lives(data: PartLives) -> Design:
     return Maintained(data) if data.has_planned else Repaired(data)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class _PeriodsOfParts(Periods):
-    """Periods in real time, whose windows are scored on the rescaled lives that are `tested`.
-
-    Only there is the windows' null distribution known. A window gets its real ages from its
-    failures' ranks.
-    """
-
-    tested: Periods
-
-    @cached_property
-    def count(self) -> int:
-        return self.tested.count
-
-    @cached_property
-    def curve(self) -> LifeCurves:
-        return self.tested.curve
-
-
 class _OfParts(Censored):
     # A machine's gaps are not independent lives.
     plain_sample = None
@@ -192,31 +173,25 @@ class _OfParts(Censored):
     def modeled(self) -> Recorded:
         return self.sample.recorded
 
-    @cached_property
-    def spacings(self) -> int:
-        return round(self.curve(EXPOSURE).nobs[0])
-
     def route(self, measure: Measure, censoring: str) -> str:
         refuse_kaplan_meier(censoring, "repairs")
         return EXPOSURE
 
     def curve(self, route: str) -> LifeCurves:
-        return self.periods.curve if route == PERIODS else self._rescaled.curve(route)
-
-    @cached_property
-    def _real_periods(self) -> Periods:
-        return self._typical.periods if self._typical else Periods.of(self.sample.analyzed)
+        return self.overfitted_periods.curve if route == PERIODS else self._rescaled.curve(route)
 
     @cached_property
     def periods(self) -> Periods:
-        real, tested = self._real_periods, Periods.of(self._rescaled.analyzed)
-        return _PeriodsOfParts(
-            real.edges, real.failures, real.exposure, exact_ages=True, tested=tested
-        )
+        return self._typical.periods if self._typical else Periods.of(self.sample.analyzed)
+
+    @cached_property
+    def overfitted_periods(self) -> Periods:
+        """The windows' null distribution is known only for the rescaled lives."""
+        return Periods.of(self._rescaled.analyzed)
 
     def coarser_periods(self) -> list[Periods]:
         # Rescaling caps the lives on machines with few failures, which puts kinks in the hazard.
-        return [self._real_periods]
+        return [self.periods]
 
     @cached_property
     def weibull(self) -> WeibullProfile:

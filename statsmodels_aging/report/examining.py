@@ -116,23 +116,19 @@ def _tested(
 def _find_trends(group: GroupFindings, null: NullModel, measures: Sequence[Measure]) -> None:
     view, signif = group.design, group.settings.signif
     rises, is_sure = group.overall.toward_aging, group.overall.trend_pvalue <= signif
-    if periods := view.overfitted_periods:
+    periods = view.overfitted_periods or view.periods
+    if view.adjustment and view.overfitted_periods:
         # Many fitted rates make any hazard seem to rise, so compare with replicates fitted alike.
         null = null if view is null.design else NullModel(view, null.n_resamples, null.seed)
         (found,) = weigh(null, routes_for([TTT()], view, EXPOSURE), "auto")
-        rises, is_sure = (
-            found.better.pvalue < found.worse.pvalue,
-            found.pvalue("two-sided") <= signif,
-        )
+        rises = found.better.pvalue < found.worse.pvalue
+        is_sure = found.pvalue("two-sided") <= signif
     elif view is not null.design or not all(measure.has_direction for measure in measures):
         # The tests saw other ages, whose direction need not be that of these, or they give none.
-        curve, trend = view.periods.curve, TTT()
-        (score,) = (trend.statistic(curve) - trend.null_mean(curve.nobs)) / trend.null_sd(
-            curve.nobs
-        )
+        curve, ttt = periods.curve, TTT()
+        (score,) = (ttt.statistic(curve) - ttt.null_mean(curve.nobs)) / ttt.null_sd(curve.nobs)
         rises, is_sure = score > 0, abs(score) >= ndtri(1 - signif / 2)
     overall = RISES if rises else FALLS
-    periods = periods or view.periods
     group.own_trends, too_fine = find_trends(null, view, periods, signif, overall, is_sure)
     for fine in too_fine:
         text = (

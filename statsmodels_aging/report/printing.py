@@ -8,7 +8,6 @@ from functools import partial
 from statsmodels_aging.formatting import listing, one_line, with_typical_rate
 from statsmodels_aging.report.answer import Answer, Depth, Kind, Line
 from statsmodels_aging.report.findings import GroupFindings
-from statsmodels_aging.report.topics import failures_and_exposure
 from statsmodels_aging.storage import Stored
 from statsmodels_aging.summary_table import ShownAsSummary, SummaryTable, SummaryTables
 
@@ -81,7 +80,9 @@ class Report(Stored, ShownAsSummary):
 
     def _one_unit(self) -> AbstractContextManager[None]:
         """Within this, all rates have one unit: that in which the mean hazard is at least 1."""
-        failures, exposure = failures_and_exposure(self._groups)
+        periods = [group.design.periods for group in self._groups if group.is_tested]
+        failures = sum(each.failures.sum() for each in periods)
+        exposure = sum(each.exposure.sum() for each in periods)
         # `AgeScale.per` lets its rate read as low as 0.5.
         return with_typical_rate(failures / exposure / 2 if exposure else None)
 

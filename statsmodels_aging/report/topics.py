@@ -5,7 +5,6 @@ causes other than age are the vintage, the calendar and the covariates.
 """
 
 import math
-from collections.abc import Iterable
 from dataclasses import astuple
 from itertools import pairwise
 
@@ -47,12 +46,6 @@ _EFFECTS = {
 _MOST_RATIOS = 8
 
 
-def failures_and_exposure(groups: Iterable[GroupFindings]) -> tuple[float, float]:
-    """The totals over the tested groups."""
-    periods = [group.design.periods for group in groups if group.is_tested]
-    return sum(p.failures.sum() for p in periods), sum(p.exposure.sum() for p in periods)
-
-
 def hazard(group: GroupFindings, is_mode: bool = False) -> Said:
     """The topics that describe the hazard, in the order of the lines and of the figures."""
     yield from other_clocks(group)
@@ -86,8 +79,7 @@ def size(group: GroupFindings) -> Said:
     """From what level to what level the smooth curve moves or, with no trend, the mean hazard."""
     if not group.is_tested:
         return
-    failures, exposure = failures_and_exposure([group])
-    mean, levels, old = float(failures / exposure), group.levels, _last_level(group)
+    mean, levels, old = group.design.periods.mean_hazard, group.levels, _last_level(group)
     yield {"hazard_mean": mean}
     for name, level in (vars(levels) | {"old": old}).items():
         yield {f"hazard_{name}": level.hazard, f"hazard_{name}_age": level.age}
