@@ -166,3 +166,10 @@ def test_the_band_holds_the_true_mean(rng, machines):
     assert np.mean([row["lower"] < 12 < row["upper"] for row in last]) == pytest.approx(
         0.8, abs=0.12
     )
+
+
+def test_a_forecast_warns_of_the_trend_that_it_ignores():
+    hours = np.cumsum(400 * 0.85 ** np.arange(15) * (1 + np.sin(np.arange(15)) / 9))
+    report = repair_report({"hours": hours}, at="hours", n_resamples=199)
+    assert report.trend.verdict == "worsening"
+    assert "Warning: The machines are getting worse, but the forecast" in flat(report.forecast(50))

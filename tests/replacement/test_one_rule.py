@@ -139,3 +139,41 @@ def test_equal_costs_by_group_give_what_one_cost_does(rng):
     )
     assert one.equals(each)
     assert set(each.basis) == {"fleet"}
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels_aging.AgingWarning")
+@pytest.mark.parametrize(("shape", "is_withheld"), [(1, True), (4, False)])
+def test_aging_on_a_coarse_grid_must_show_with_the_ages_rounded_up(shape, is_withheld):
+    ages = np.ceil(4 * quantiles(weibull(shape), 1000))
+    advice = aging.replacement_age(ages, planned_cost=1, failure_cost=10, **QUICK)
+    assert advice.verdict in ("aging", "mixed")
+    assert (advice.decision != "replace") == bool(advice.obstacle) == is_withheld
+
+
+def test_a_group_whose_curve_breaks_off_does_not_stop_the_report():
+    lives, entry = quantiles(weibull(3), 60), np.zeros(60)
+    entry[2:] = 1.01 * lives[1]
+    asked = {"planned_cost": 1, "failure_cost": 5, "model": "kaplan-meier", **QUICK}
+    report = aging.aging_report(lives, entry=entry, **asked)
+    assert report.verdict == "aging" and report.findings[0].advice is None
+    assert "No replacement age can be given. Every unit at risk had failed" in flat(report)
+
+
+def test_a_group_is_advised_on_its_false_discovery_rate_where_holm_is_stricter():
+    shapes, size = [1.45] * 6 + [0.5], 30
+    # At scales so far apart, no group takes the pooled shape.
+    lives = np.concatenate([1e4**i * quantiles(weibull(k), size) for i, k in enumerate(shapes)])
+    site = np.repeat(range(7), size)
+    report = aging.aging_report(lives, by=site, planned_cost=1, failure_cost=20, n_resamples=999)
+    first = report.findings[0]
+    assert first.advice.pvalue <= 0.05 < first.pvalue
+    assert (first.verdict, first.advice.verdict) == ("no evidence", "aging")
+    assert first.advice.decision == "replace"
+    assert "The advice rests on this group's own test" in flat(report[0])
+
+
+def test_a_weibull_age_beyond_the_data_says_so():
+    data = seen(quantiles(weibull(3), 3000), 0.4)
+    advice = aging.replacement_age(**data, planned_cost=1, failure_cost=3, model="weibull", **QUICK)
+    assert advice.decision == "replace" and advice.age > 0.4
+    assert "unseen age" in [note.kind for note in advice.notes]

@@ -127,3 +127,12 @@ def test_a_warning_is_issued_once_with_its_kind_and_in_its_callers_form(n_jobs, 
     )
     output = command(frame.to_csv(index=False), flags)[1]
     assert "--n-resamples" in output and "n_resamples" not in output
+
+
+def test_the_lines_and_summaries_of_groups_are_parts_of_the_report(rng):
+    report = aging.aging_report(rng.weibull(3, 120), by=["a", "b"] * 60, **QUICK)
+    brief, detailed = report.fleet_lines(), report.fleet_lines(with_details=True)
+    assert brief == [line for line in detailed if not line.is_detail] != detailed
+    assert all(f"{line.label}: {line.text}" in flat(report) for line in brief)
+    summaries = [str(report[label].summary()) for label in "ab"]
+    assert list(map(str, report.group_summaries())) == summaries
