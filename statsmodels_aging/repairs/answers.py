@@ -110,7 +110,7 @@ def _same_age(component: Component) -> Said:
 
 
 def _machine_table(component: Component) -> Said:
-    """For the page, the machines whose parts have the shortest lives."""
+    """The page's table of machines, from the one whose parts have the shortest lives."""
     if not component.differences.shown:
         return
     shown = machines_of(component).sort_values("life_ratio", kind="stable").head(_MOST_LISTED)
@@ -233,7 +233,7 @@ def _today(component: Component) -> str:
 
 
 def _unknown_schedules(components: Sequence[Component]) -> Said:
-    """Where the log's planned work and the `current_age` that was given do not agree."""
+    """Warnings that the log's planned replacements do not agree with the `current_age` given."""
     if unseen := [c.parts for c in components if c.lacks_planned_work]:
         names = f" of {listing(parts.label for parts in unseen)}" if len(components) > 1 else ""
         yield Line(
@@ -279,7 +279,7 @@ def forecast_notes(components: Sequence[Component], told: Container[Hashable]) -
 
 
 def _next_year(component: Component, year: float) -> str:
-    """At today's interval. It is blank where a forecast would need a warning, or is refused."""
+    """Next year's failures at today's interval, or "" if a forecast would warn or be refused."""
     if component.lacks_current_age or component.has_trend:
         return ""
     try:
@@ -302,7 +302,7 @@ def _advice(component: Component) -> str:
 
 
 def _trends(each: Sequence[Component], noun: str) -> Said:
-    """Each component has its own trend, since several that wear out together look like one."""
+    """The machines' trends, by component. Parts that wear out together could pass for one."""
     changing = [c for c in each if c.has_trend]
     for verdict in dict.fromkeys(component.trend_verdict for component in changing):
         alike = [component for component in changing if component.trend_verdict == verdict]

@@ -86,14 +86,14 @@ class Component:
 
     @property
     def lacks_current_age(self) -> bool:
-        """Whether parts are replaced on a schedule that we were not told."""
+        """Whether the log shows a schedule of planned replacements whose age was not given."""
         return (
             not self.current_age and self.history.n_planned > _FEW_PLANNED * self.history.n_events
         )
 
     @property
     def lacks_planned_work(self) -> bool:
-        """Whether parts are said to be replaced at an age, which many of them far outlive."""
+        """Whether many parts far outlive `current_age`, in a log without planned replacements."""
         limit = _FAR_OUTLIVED * (self.current_age or math.inf)
         outliving = int(np.sum(self.history.lives.length > limit))
         return not self.history.n_planned and outliving > _FEW_PLANNED * len(self.history.lives)
@@ -125,6 +125,11 @@ def examine_components(
     policies: Sequence[Policy | None],
     settings: Settings,
 ) -> list[Component]:
+    """Test each component's machines for a trend, then its parts for aging, and then advise.
+
+    The trend comes first, since the parts' lives are measured with any trend taken out, and since a
+    trend bars advice.
+    """
     trends = [_trend(history, settings) for history in histories.values()]
     pvalues = adjusted([math.nan if trend is None else trend.pvalue for trend, _ in trends], "holm")
     components = []
@@ -150,7 +155,7 @@ def examine_components(
 
 
 def _running_parts(history: History, rates: Array) -> Running:
-    """A part that was never seen new is at least as old as its machine's watch is long."""
+    """The parts in service. One that was never seen new is taken to be as old as its watch."""
     kept = np.flatnonzero(history.in_service)
     ages = np.where(np.isnan(history.part_ages), history.end - history.start, history.part_ages)
     named = pd.Series(ages[kept], pd.Index(history.labels[kept], name="machine"))
@@ -167,7 +172,11 @@ def _trend(history: History, settings: Settings) -> tuple[TrendTestResults | Non
 
 
 def _compare_machines_of_one_age(component: Component) -> None:
-    """That test may add a rise to what the others found, at half the level, as each side has."""
+    """Let the one-sided `SameAgeTest` show wear that the other tests of the parts missed.
+
+    Its p-value is doubled, as theirs is two-sided, and replaces theirs if it is then smaller. It
+    never overrules a verdict that the hazard falls.
+    """
     parts = component.parts
     if not parts.is_tested:
         return
@@ -191,7 +200,11 @@ def _obstacle(component: Component) -> str:
 
 
 def _fleet_saving(component: Component) -> float:
-    """If every machine in service goes from today's interval to the one advised age."""
+    """The cost saved per unit of time if every machine in service takes the one advised age.
+
+    If the machines differ, that age saves more on some than on others, so the saving is summed over
+    classes of machines with about the same rate.
+    """
     parts, advice = component.parts, component.parts.advice
     if advice is None or component.lacks_current_age:
         return math.nan

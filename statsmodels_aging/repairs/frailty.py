@@ -72,6 +72,7 @@ class Frailty:
 
     @cached_property
     def typical(self) -> ReferenceUnit:
+        """The typical machine, whose log rate is the mean of the middle half of the machines."""
         regression = Regression(self._units, has_frailty=True)
         if regression.cox is None:
             raise NotTestableError("The machines' rates have no finite fit.")
@@ -81,7 +82,11 @@ class Frailty:
         return ReferenceUnit(regression, PROPORTIONAL)
 
     def _pvalue(self) -> float:
-        """The likelihood ratio test against like machines, whose statistic is 0 half the time."""
+        """The likelihood ratio test that the frailty has no variance, so that machines are alike.
+
+        That value is on the boundary, so the statistic is 0 half the time, and otherwise chi-square
+        with one degree of freedom.
+        """
         spells = Spells.in_ranks(self._units, _BANDS)
         unlike = _fit(spells, 1.0 * self.lives.failed, self.lives.run)
         failures, (exposure,) = unlike.in_band, spells.exposure(np.ones(len(self.lives)))
@@ -89,7 +94,11 @@ class Frailty:
         return float(chdtrc(1, max(2 * (unlike.loglik - alike), 0)) / 2)
 
     def differences(self, lives: Gaps, n_machines: int) -> Differences:
-        """For the machines of all these `lives`, of which the model's own may be a sample."""
+        """How the machines of these `lives` differ. The model may be fitted to a sample of them.
+
+        Each machine's rate is its posterior mean under a Weibull hazard of shape β, and its parts'
+        lives are in proportion to that rate to the power −1/β.
+        """
         if self.lives.failed.sum() < 2 or lives.machine[0] == lives.machine[-1]:
             return Differences.none(n_machines)
         if (pvalue := self._pvalue()) > _DIFFER:
@@ -107,7 +116,7 @@ class Frailty:
 
 
 def time_rescaled(lives: Gaps) -> Gaps:
-    """Each life as the failures expected in it, from its machine's past alone, if parts do not age.
+    """Each life as its integral of the rate that its machine's past predicts, without aging.
 
     After d failures in a time t, a machine's rate is λ (k + d) / (k + λ t). The integrals of that
     rate between failures are independent unit exponentials, and a planned replacement only censors

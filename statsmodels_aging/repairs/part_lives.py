@@ -111,7 +111,7 @@ def part_lives(history: History, has_trend: bool) -> tuple[Lifetimes, Difference
 
 
 def _plain_lives(history: History) -> Lifetimes:
-    """A failure is found in the step after it, as at a snapshot."""
+    """The lives of a log without repairs. A recorded time is the end of the step of its failure."""
     text = (
         "No machine is seen after a failure, so each is one life, and all count as alike. The log "
         "cannot tell the age of a part from that of its machine."
@@ -132,9 +132,10 @@ def _plain_lives(history: History) -> Lifetimes:
 
 
 def _sampled(lives: Gaps) -> Gaps:
-    """All the lives or, of too many, those in random stretches. Each stretch is then a machine.
+    """All the lives or, if they are too many, those in a random sample of stretches.
 
-    A stretch counts for its failures and one censored life, however many were planned.
+    A stretch is a run of one machine's lives, and counts as a machine from here on. Planned
+    replacements cost the tests little, so a stretch's size is its failures and one more.
     """
     stretch = np.cumsum(places_in_runs(lives.machine) % _STRETCH == 0) - 1
     sizes = np.minimum(np.bincount(stretch), np.bincount(stretch, lives.failed) + 1)

@@ -106,7 +106,7 @@ class RepairReport(Report):
 
     @property
     def verdicts(self) -> pd.DataFrame:
-        """A row a component: the counts, both verdicts, the decision and the figures behind them.
+        """One row for each component: the counts, both verdicts, the decision and its figures.
 
         `n_failures` counts every failure, and `n_events` those of one machine at one time as one.
         `fleet_saving` is what the advice saves the machines in service per unit of time, and
@@ -116,15 +116,16 @@ class RepairReport(Report):
 
     @property
     def gaps(self) -> pd.DataFrame:
-        """A row a part's life: its `unit`, that machine's age at its `start`, `duration`, `event`.
+        """One row for each part's life, with its `unit`, `start`, `duration` and `event`.
 
-        A life that ends in a planned replacement, or goes on, has the event 0.
+        `start` is the machine's age when the part was new. A life that ends in a planned
+        replacement, or goes on, has the event 0.
         """
         return self._stacked(log_frames.gaps_of)
 
     @property
     def machines(self) -> pd.DataFrame:
-        """A row a machine: the ages between which it was watched, its failures and `life_ratio`.
+        """One row for each machine: the ages of its watch, its failures and its `life_ratio`.
 
         That ratio is its parts' life over a typical machine's, and is 1 unless the machines are
         shown to differ. With advice to replace, `replacement_age` is the machine's own. `part_age`
@@ -163,7 +164,7 @@ class RepairReport(Report):
         return found
 
     def summary_frame(self) -> pd.DataFrame:
-        """A row a test. Its `question` is "machines" or "parts"."""
+        """One row for each test. Its `question` is "machines" or "parts"."""
         return self._stacked(log_frames.tests_of)
 
     def to_frame(self) -> pd.DataFrame:

@@ -22,9 +22,11 @@ _TOLERANCE = 1e-3
 
 
 class SharedTrend:
-    """A failure is free unless it ends its machine's watch, and only free ones are fitted.
+    """The trend, fitted to the ages of the "free" failures.
 
-    With `one_level`, the machines count as alike, so that those without a failure count too.
+    A failure is free unless it ends its machine's watch, since its age is then fixed by the watch.
+    With `one_level`, all the machines have the same aᵢ. Every failure is then free, and machines
+    without a failure count too.
     """
 
     def __init__(self, gaps: Gaps, youngest: float, oldest: float, one_level: bool = False) -> None:
@@ -83,7 +85,7 @@ class SharedTrend:
         return model.fit(near, _TOLERANCE)[0]
 
     def level_ages(self, ages: Array, coefficients: Array) -> Array:
-        """Each row of ages on a clock on which that row's trend is level."""
+        """The integral of each row's trend up to each of its ages: a clock without the trend."""
         rates = self._rates(coefficients)
         steps = rates * np.diff(self.edges)
         offsets = np.cumsum(steps, axis=1) - steps - rates * self.edges[:-1]
@@ -91,10 +93,10 @@ class SharedTrend:
         return offsets.take(cells) + rates.take(cells) * ages
 
     def leveled(self, ages: Array) -> Array:
-        """Ages on the clock on which the data's own trend is level."""
+        """`level_ages` for the trend that was fitted to the data."""
         return self.level_ages(ages[None], self.coefficients[None])[0]
 
     def level(self, gaps: Gaps) -> Gaps:
-        """The gaps as they are on that clock."""
+        """The gaps with the fitted trend taken out of their lengths."""
         lengths = self.leveled(gaps.end) - self.leveled(gaps.start)
         return gaps.with_lengths(np.maximum(lengths, 1e-12 * gaps.length))

@@ -41,7 +41,11 @@ def repeats_within(machine: Array, reading: Array, step: float | None) -> Array:
 
 
 def find_step(history: History, is_dates: bool) -> tuple[float | None, float | None]:
-    """The step within which renewals are one, and the same again if it could bias a test."""
+    """The step within which renewals count as one, and the step that the tests must allow for.
+
+    Either may be None. They differ for dates with some times of day: orders within a day are then
+    merged, but a step counts for the tests only if it is coarse beside the lives.
+    """
     whole = history.lives.take(history.lives.failed)
     # A machine may have been new between two steps, so its first gap need not fit.
     later = whole.length[~starts_of_runs(whole.machine)]

@@ -92,7 +92,7 @@ class LifeModel:
 
     @property
     def weibull(self) -> tuple[float, float]:
-        """The shape and the scale."""
+        """The fitted Weibull's shape and scale, at a borrower's own rate if there is one."""
         profile, (rate, speed) = self.design.weibull, self._rate_and_speed
         log_scale = profile.at(profile.shape).log_scale - np.log(rate) / profile.shape
         return profile.shape, float(np.exp(min(log_scale, 700)) / speed)

@@ -56,7 +56,11 @@ def examine(
     refusal: str = "",
     dated: tuple[Units, Clocks] | None = None,
 ) -> GroupFindings:
-    """`dated` has the group's rows and when each was installed, if that is known."""
+    """Test one sample. If it cannot be tested, the findings say why in a note.
+
+    A `refusal` is such a reason that was found in reading. `dated` has the sample's rows and when
+    each was installed, if that is known.
+    """
     notes = []
     if NO_LABEL in (label if isinstance(label, tuple) else (label,)):
         notes.append(Note("no label", "These rows have no group label."))
@@ -114,6 +118,7 @@ def _tested(
 
 
 def _find_trends(group: GroupFindings, null: NullModel, measures: Sequence[Measure]) -> None:
+    """Find where the hazard rises and falls, given the direction that it takes overall."""
     view, signif = group.design, group.settings.signif
     rises, is_sure = group.overall.toward_aging, group.overall.trend_pvalue <= signif
     periods = view.overfitted_periods or view.periods

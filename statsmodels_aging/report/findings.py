@@ -81,7 +81,7 @@ class GroupFindings:
     running: Running | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        """For a worker's findings. The design and the draws are large, and can be made again."""
+        """What a worker process sends back. The design and the draws are large, and left out."""
         return {
             name: value for name, value in vars(self).items() if name not in ("design", "fitted")
         }
@@ -157,7 +157,7 @@ class GroupFindings:
 
     @cached_property
     def design(self) -> Design:
-        """That from which the shape, the hazard and the advice are read."""
+        """The design from which the shape, the hazard and the advice are read."""
         design = design_for(self.lifetimes)
         return design.with_effect(self.effect) if self.effect else design
 
@@ -166,7 +166,7 @@ class GroupFindings:
 
     @cached_property
     def results(self) -> Sequence[AgingTestResults]:
-        """Each test as its own function gives it."""
+        """The tests as their own functions give them, which may be on the Kaplan–Meier route."""
         results = list(self.evidence)
         if self.pending:
             null = self._null()

@@ -1,4 +1,9 @@
-"""A report's forecast: which units it is for, its tables, and what it assumes."""
+"""A report's forecast: which units it is for, its tables, and what it assumes.
+
+`hazard.forecast` simulates the failures of one fleet of units. Here each group is such a fleet, and
+the failure modes of a group are competing risks on the same units. The limits for all the groups
+together are quantiles of their counts, summed draw by draw.
+"""
 
 import math
 from collections.abc import Hashable, Iterator, Mapping, Sequence
@@ -128,7 +133,7 @@ def forecast_of(
     replace_at: Any,
     are_modes: bool = False,
 ) -> Forecast:
-    """If the groups `are_modes`, those with the same units compete."""
+    """The forecast of `AgingReport.forecast`. Only groups that were tested have a hazard for it."""
     horizon = check_between("The horizon", horizon, 0)
     if not isinstance(renew, bool | np.bool_):
         raise ValueError(f"renew must be True or False; got {renew!r}.")

@@ -44,10 +44,11 @@ _CLEAR_OF_TODAY = 0.8
 
 
 def _in_service(group: GroupFindings) -> float:
-    """The units that the advice is for. If all have failed, each is taken to have a successor.
+    """The number of units in service. If all the units failed, each is taken to have a successor.
 
-    Units that left near today's age were mostly replaced, whatever their code. Those in service
-    are spread about evenly up to that age, so the younger ones show how many they are.
+    With a `current_age`, the units that were censored near that age were mostly replaced, whatever
+    their code. The ages of those in service are about uniform up to it, so their number is
+    estimated from the younger ones.
     """
     data, running = group.lifetimes, group.running
     if running is None or not running.nobs + running.n_removed:
@@ -126,9 +127,9 @@ def group_answer(
 
 
 def _opening(groups: Sequence[GroupFindings], noun: str, share_a_shape: bool) -> Said:
-    """How many groups need action or, without costs, change with age.
+    """The first line: how many groups need action or, without costs, change with age.
 
-    For groups that are not shown to differ, the pooled verdict leads instead of the second.
+    Without costs, groups that `share_a_shape` lead with their pooled verdict, and this follows it.
     """
     advised = any(group.advice for group in groups)
     found = [g for g in ranked(groups) if (g.calls_for_action if advised else g.changes)]
@@ -158,7 +159,7 @@ def _opening(groups: Sequence[GroupFindings], noun: str, share_a_shape: bool) ->
 
 
 def _table(each: Sequence[GroupFindings], name: str, noun: str) -> Said:
-    """A row a group. A phone shows only the first five columns, so the answer is in those."""
+    """The table of the groups. A phone shows only the first five columns, so the answer leads."""
     columns = [Column(name, [label_text(group.label) for group in each])]
     verdicts = Column("verdict", [short_verdict(group) for group in each])
     order = "how surely the hazard changes"
@@ -249,7 +250,7 @@ def _caveats(groups: Sequence[GroupFindings], are_modes: bool) -> Iterator[Line]
 
 
 def notes_of_groups(groups: Sequence[GroupFindings], most_remarks: int) -> Iterator[Line]:
-    """Each note once, after the first few groups that it is about, unless it is about all."""
+    """Each distinct note once. Unless all the groups have it, it names the first few that do."""
     owners: dict[Note, list[str]] = {}
     for group in groups:
         for note in group.all_notes:

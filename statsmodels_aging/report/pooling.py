@@ -1,8 +1,9 @@
-"""The groups of a report together: whether they age alike, and the shape that they share.
+"""The groups of a report together: whether they age alike, and from which shape each is advised.
 
 The pooled model gives group g the hazard a_g h(t). It is the model with covariates, with the groups
 as strata. Unless `difference` rejects it, each group's advice uses the draws of h, times a rate
-that is drawn from the group's own failures (see `Borrower`).
+that is drawn from the group's own failures (see `Borrower`). Otherwise a group is advised from its
+own hazard, and its p-value is adjusted by Benjamini and Hochberg's method.
 """
 
 from collections.abc import Iterator, Sequence
@@ -36,12 +37,12 @@ UNLIKE_SHAPES = Note(
     "The groups age differently, which can bend their pooled hazard, so rely on each group's own "
     "verdict.",
 )
-# With fewer failures, a group has nothing of its own to be advised from.
+# A group with fewer failures takes the pooled shape, even if it hardly overlaps the others.
 _FEW_FAILURES = 5
 
 
 class Pool:
-    """Each part is computed when it is first asked for."""
+    """The pooled model of the groups. It is fitted and tested only when it is first asked for."""
 
     def __init__(
         self, intake: Intake, measures: Sequence[Measure], settings: Settings, policy: Policy | None

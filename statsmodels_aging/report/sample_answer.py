@@ -59,7 +59,7 @@ _OVERALL = ("note", "pvalue", "pvalue_adjusted")
 
 
 def no_evidence_in(groups: Iterable[GroupFindings]) -> str:
-    """What that verdict means, with the groups that are shown to have a constant hazard."""
+    """What "no evidence" means, naming any groups whose hazard is shown to be constant."""
     shown = [g.label for g in groups if g.verdict == NO_EVIDENCE and topics.is_constant(g)]
     if not shown:
         return MEANINGS[NO_EVIDENCE]
@@ -134,7 +134,7 @@ def costs(planned: float, failure: float) -> Line:
 
 
 def policy(groups: Iterable[GroupFindings]) -> Said:
-    """The costs and today's age as the user gave them, where the groups share them."""
+    """The costs and today's age as the user gave them, if they are the same for all the groups."""
     advised = [(group.advice, group.ages) for group in groups if group.advice]
     if len(given := {(a.costs.planned, a.costs.failure) for a, _ in advised}) == 1:
         yield costs(*given.pop())

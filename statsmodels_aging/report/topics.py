@@ -76,7 +76,7 @@ def shape(group: GroupFindings) -> Said:
 
 
 def size(group: GroupFindings) -> Said:
-    """From what level to what level the smooth curve moves or, with no trend, the mean hazard."""
+    """The levels between which the smooth hazard moves or, if it has no trend, its mean."""
     if not group.is_tested:
         return
     mean, levels, old = group.design.periods.mean_hazard, group.levels, _last_level(group)
@@ -111,7 +111,7 @@ def size(group: GroupFindings) -> Said:
 
 
 def is_constant(group: GroupFindings) -> bool:
-    """A hazard that changes with the dates is not constant, however level it is by age."""
+    """Whether the hazard is shown to be constant with age, and no date explains a trend."""
     return group.constant_within <= TOLERANCE and not group.is_not_age
 
 
@@ -135,7 +135,11 @@ def constancy(group: GroupFindings) -> Said:
 
 
 def _last_level(group: GroupFindings) -> Level:
-    """Where 95% of the failures have happened, unless they are shown to slow only after that."""
+    """The level that stands for old age: that at which 95% of the failures have happened.
+
+    If the hazard's last trend is a fall that is shown only at a later age, it is the level at that
+    age, so that the levels which are quoted agree with the trends.
+    """
     old, curve, trends = group.levels.old, group.curve, group.trends
     if not trends or trends[-1].direction == RISES or trends[-1].begun_by <= old.age:
         return old
@@ -212,7 +216,11 @@ def telling_clock(group: GroupFindings) -> ClockEffect | None:
 
 
 def clock_line(group: GroupFindings) -> Line | None:
-    """What the dates explain, or cannot be told from. It is None if they show nothing."""
+    """The line on vintage or calendar time, or None if the dates show nothing.
+
+    The dates may explain the trend with age, add an effect of their own, or be so tied to age that
+    the two cannot be told apart.
+    """
     if found := telling_clock(group):
         evidence = pvalue_phrase(found.pvalue)
         if not found.withdraws:
