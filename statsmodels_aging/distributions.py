@@ -1,4 +1,4 @@
-"""Two aging lives that SciPy lacks. Both are the unit exponential at theta = 0."""
+"""Two life distributions that SciPy lacks. Both are the unit exponential at theta = 0."""
 
 from collections.abc import Callable
 from typing import Any

@@ -41,7 +41,7 @@ def typical_rate(own: float) -> float:
 
 
 def _fixed(value: float, decimals: int) -> str:
-    """A number that would read as zero, or run to many digits, gets an exponent."""
+    """Fixed decimals, or an exponent if the number would read as zero or be very long."""
     is_plain = value == 0 or 0.5 * 10.0**-decimals < abs(value) < 1e15
     return f"{value:,.{decimals}f}" if is_plain else f"{value:.{decimals}e}"
 
@@ -60,7 +60,7 @@ def format_given(value: float) -> str:
 
 
 def format_fixed(value: float, decimals: int = 3) -> str:
-    """For a column of figures of one order of size. NaN is blank."""
+    """A number with fixed decimals, for a column of like numbers. NaN is blank."""
     asked = _DECIMALS.get()
     return "" if math.isnan(value) else f"{value:.{decimals if asked is None else asked}f}"
 
@@ -94,7 +94,7 @@ def estimate_digits(value: float, *limits: float) -> list[str]:
 
 
 def format_estimate(value: float, lower: float, upper: float, unit: str = "") -> str:
-    """Such as "3.4 times (2.7 to 4.2)"."""
+    """An estimate with its interval, such as "3.4 times (2.7 to 4.2)"."""
     value_text, low, high = estimate_digits(value, lower, upper)
     unit = f" {unit}" if unit else ""
     if value == math.inf:

@@ -187,7 +187,11 @@ def draw_mean_residual_life(panel: Overlay) -> "Axes":
 
 
 def _draw(panel: Overlay, trace: Trace) -> tuple[float, float, str]:
-    """Returns the oldest age and the longest life to show, and what was assumed or left out."""
+    """Draw one group's mean residual life, e(t) = ∫ₜ S / S(t), where enough units are left.
+
+    If too much of the life lies past the data, the integral stops at the last age seen well.
+    Returns the oldest age and the longest life to show, and what was assumed or left out.
+    """
     design, settings = trace.group.design, trace.group.settings
     curve, caveat = design.life_curve().thinned(), ""
     rng = np.random.default_rng(settings.rng)

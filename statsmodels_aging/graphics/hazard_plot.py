@@ -193,7 +193,7 @@ def _mark_useful_life(panel: Overlay, tolerance: float, max_hazard: float | None
 
 
 def _print_at_risk(panel: Overlay) -> None:
-    """A row for each curve, between the ticks and the label of the axis."""
+    """Print each curve's numbers at risk in a row, between the ticks and the axis's label."""
     ax = panel.ax
     young, old = ax.get_xlim()
     ages = np.array([age for age in ax.get_xticks() if young <= age <= old])

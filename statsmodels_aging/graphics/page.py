@@ -148,7 +148,7 @@ def _body(answer: Answer, plots: Sequence[str]) -> list[str]:
 
 
 def _card(line: Line) -> str:
-    """A verdict's headline stands for its claim. Advice has more to say than its headline."""
+    """A box with a headline. Only advice adds its claim, since a verdict's says the same."""
     is_decision = line.kind is Kind.DECISION
     claim = line.claim if is_decision and line.claim != line.headline else ""
     heading = element("h2", line.headline[:1].upper() + line.headline[1:])
@@ -222,7 +222,7 @@ def _comparison_plots(report: AgingReport, tested: Sequence[GroupFindings]) -> l
 
 
 def _image(draw: Callable[["Axes"], object], height: float = _PLOT_HEIGHT) -> str:
-    """One plot. Its margins are worked out here, since a layout pass would double the wait."""
+    """A plot as an inline SVG. Its margins are set here, as a layout pass would double the wait."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
     from matplotlib.ticker import FuncFormatter

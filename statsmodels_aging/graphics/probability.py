@@ -1,4 +1,7 @@
-"""The Weibull probability plot, on which Weibull lives lie along a straight line."""
+"""The Weibull probability plot: log(−log(1 − F)) against log(age), for the share failed F.
+
+Weibull lives lie along a straight line, whose slope is their shape.
+"""
 
 import math
 from dataclasses import astuple
@@ -115,7 +118,7 @@ def draw_probability(panel: Overlay) -> "Axes":
 
 
 def _draw(panel: Overlay, trace: Trace, marker: str) -> Array:
-    """Returns the ages and the percents that must be in view."""
+    """Draw one group's points, line and B10 life. Returns the ages and percents to keep in view."""
     ax, group = panel.ax, trace.group
     ages, percent = _points(group.design)
     label = None if trace.label else "failures"
@@ -130,7 +133,7 @@ def _draw(panel: Overlay, trace: Trace, marker: str) -> Array:
 
 
 def _fitted_percent(group: GroupFindings, ages: Array, entry: float) -> Array:
-    """Among the units that reach the age `entry`, as the points are."""
+    """The fitted Weibull's percent failed by each age, among units that reach the age `entry`."""
     shape, scale = group.size.weibull_shape.value, group.weibull_scale
     with np.errstate(over="ignore"):
         return -100 * np.expm1((ages / scale) ** shape * ((entry / ages) ** shape - 1))

@@ -1,4 +1,4 @@
-"""A log's two clocks side by side: the machines' age, and the time since a repair."""
+"""A log's plots: the failures by the machines' age, and the hazard by the parts' age."""
 
 import textwrap
 from typing import TYPE_CHECKING

@@ -78,7 +78,7 @@ class Panel:
         return [to_rgba(each) for each in colors]
 
     def curve(self, x: Any, y: Any, label: str, color: Any, lw: float = 2, **look: Any) -> None:
-        """A main line, which uses up a color."""
+        """Draw a main line. The next one on these axes gets another color by default."""
         self.ax.plot(x, y, label=visible(label), color=color, lw=lw, gid=_CURVE, **look)
 
     def band(self, x: Any, lower: Any, upper: Any, color: Any, **look: Any) -> None:
@@ -144,7 +144,7 @@ def time_name(origin: Origin) -> str:
 
 
 def with_unit(quantity: str, origin: Origin) -> str:
-    """Such as "Age (hours)"."""
+    """A label with the unit of time, such as "Age (hours)"."""
     name = time_name(origin)
     return quantity if name.casefold() in ("time", "age") else f"{quantity} ({name})"
 
@@ -199,7 +199,7 @@ def _axis_height(ax: "Axes") -> float:
 
 
 def legend(ax: "Axes", is_narrow: bool = False) -> None:
-    """Below the plot, where it can hide no data."""
+    """Put the legend below the plot, where it can hide no data."""
     entries, columns = _entries(ax)
     columns = 1 if is_narrow else columns
     if entries:

@@ -71,7 +71,7 @@ class Overlay(style.Panel):
 
 
 def short_names(groups: Sequence[GroupFindings]) -> list[str]:
-    """Long labels lose what they all share, so that the part that differs stays."""
+    """The groups' names for a legend. Long ones drop the words that all begin or end with."""
     names = [one_line(label_text(group.label)) for group in groups]
     if len(set(names)) > 1 and max(map(len, names)) > _LONGEST_NAME:
         start = _whole_words(os.path.commonprefix(names))  # noqa: RUF071
@@ -101,7 +101,7 @@ def tested_groups(report: AgingReport) -> list[GroupFindings]:
 
 
 def pooled_group(report: AgingReport) -> GroupFindings | None:
-    """All the groups together, if they could be tested so."""
+    """The findings for all the groups together, or None if those could not be tested."""
     pooled = report.pooled.findings[0] if report.pooled else None
     return pooled if pooled and pooled.is_tested else None
 

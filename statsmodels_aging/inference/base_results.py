@@ -1,4 +1,4 @@
-"""What the results of all our tests share: statsmodels' base class, and SciPy's habits."""
+"""What the results of all our tests share. They are statsmodels results, and unpack as SciPy's."""
 
 from collections.abc import Iterator
 from typing import Any

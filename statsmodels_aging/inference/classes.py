@@ -121,7 +121,11 @@ class ClassJudge:
         return ""
 
     def contradiction(self, name: str, with_tail: bool = False) -> Contradiction:
-        """`with_tail`, the survivors go on at the last hazard seen, and do not fail at once."""
+        """How far the data and their replicates violate the class's inequality.
+
+        Units that outlive the data are taken to fail at once or, `with_tail`, to go on at the last
+        hazard seen.
+        """
         life_class, is_dual = NAMED[name]
         key = name, with_tail and life_class.uses_mean
         if key not in self._found:
@@ -140,7 +144,7 @@ class ClassJudge:
         return law.critical_value(self._signif, upper=True)
 
     def finding(self, name: str | None, jointly: bool = False) -> ClassFinding:
-        """By the class's own inequality or, `jointly`, in agreement with the other classes."""
+        """Test the class by its own inequality or, `jointly`, consistently with the others."""
         if (reason := self.obstacle(name)) or name is None:
             return ClassFinding(math.nan, CANNOT_BE_JUDGED, reason)
         find_pvalue = self._joint_pvalue if jointly else self._own_pvalue

@@ -27,7 +27,7 @@ from statsmodels_aging.summary_table import SummaryTable
 
 
 def constancy_words(found: Constancy, ages: AgeScale, tolerance: float, signif: float) -> str:
-    """What is shown, or what is missing for that. It follows the label "Constant:"."""
+    """How constant the hazard is shown to be, or how many more failures it would take."""
     factor, failures = found.factor(signif), found.failures.sum()
     within = (
         f"within a factor of {format_rounded_up(factor)}, on average in each of "

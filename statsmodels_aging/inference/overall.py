@@ -41,7 +41,10 @@ class Overall:
 
 
 def _signs(better: Array, worse: Array) -> tuple[list[Array], Array]:
-    """From one-sided p-values, a row a test: the two signs (large is extreme) and the mean."""
+    """The size of the tests' mean normal score and of their largest, and then the signed mean.
+
+    The arguments are one-sided p-values, with a row for each test.
+    """
     least = np.clip(np.minimum(better, worse), 1e-300, 0.5)
     scores = np.where(better < worse, -1, 1) * ndtri(least)
     mean = scores.mean(axis=0)

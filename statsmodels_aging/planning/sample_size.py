@@ -72,7 +72,7 @@ def sample_size(
 
 
 class _Search:
-    """`scores` holds Φ⁻¹(power) at each sample size tried so far."""
+    """The search for a sample size up to `most`. `scores` has Φ⁻¹(power) at each size tried."""
 
     def __init__(self, study: Study, life: Life, wanted: float, most: int) -> None:
         self.study, self.life, self.wanted, self.most = study, life, wanted, most

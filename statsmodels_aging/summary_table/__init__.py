@@ -1,4 +1,4 @@
-"""A result's summary as text, HTML, LaTeX and CSV. Users' text stays text in each."""
+"""A result's summary as text, HTML, LaTeX and CSV. A user's text is escaped in each."""
 
 import csv
 import html

@@ -68,7 +68,7 @@ def escape(text: str) -> str:
 
 
 def _widths(rows: Sequence[Sequence[str]]) -> list[int]:
-    """In letters, with the widest columns narrowed toward their longest word until all fit."""
+    """The columns' widths in letters. The widest shrink toward their longest word until all fit."""
     columns = list(zip(*rows, strict=True))
     widths = [max(map(len, column)) for column in columns]
     least = [max(map(len, " ".join(column).split()), default=0) for column in columns]
