@@ -154,9 +154,8 @@ def draw_hazards(
             name = None if trace.label else band
             panel.band(curve["age"], curve["lower"], curve["upper"], trace.color, label=name)
     if not panel.is_labeled:
-        periods = first.design.periods
-        rate = periods.failures.sum() / periods.exposure.sum()
-        ax.plot(periods.edges[[0, -1]], [rate, rate], label="constant hazard", **style.CONSTANT)
+        ends, rate = first.design.periods.edges[[0, -1]], first.design.periods.mean_hazard
+        ax.plot(ends, [rate, rate], label="constant hazard", **style.CONSTANT)
     for trace in panel.traces if markers else ():
         _mark_trends(ax, trace, max_age)
     _scale(panel, among or [trace.group for trace in panel.traces], max_age)

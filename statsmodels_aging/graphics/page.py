@@ -153,9 +153,8 @@ def _card(line: Line) -> str:
     claim = line.claim if is_decision and line.claim != line.headline else ""
     heading = element("h2", line.headline[:1].upper() + line.headline[1:])
     sentences = [element("p", words) for words in (claim, line.explanation) if words]
-    return element(
-        "section", heading, *sentences, class_="card decision" if is_decision else "card"
-    )
+    kind = "card decision" if is_decision else "card"
+    return element("section", heading, *sentences, class_=kind)
 
 
 def _labeled(lines: Iterable[Line], evidence: bool) -> str:
