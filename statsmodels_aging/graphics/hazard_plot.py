@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
-from scipy.special import gammaincinv
 
 from statsmodels_aging.data.recorded import at_risk
 from statsmodels_aging.declaring import shows_options
@@ -16,6 +15,7 @@ from statsmodels_aging.graphics import style
 from statsmodels_aging.graphics.traces import Overlay, Trace, read_groups
 from statsmodels_aging.hazard.clock_tables import VINTAGE
 from statsmodels_aging.hazard.constancy import TOLERANCE
+from statsmodels_aging.hazard.effect_size import poisson_limits
 from statsmodels_aging.hazard.models import model_hazard
 from statsmodels_aging.hazard.models.families import FAMILIES
 from statsmodels_aging.hazard.trends import FALLS, RISES
@@ -249,10 +249,8 @@ def draw_eras(panel: Overlay) -> "Axes":
         ages = (start + end) / 2 + _DODGE * oldest * (position - (len(eras) - 1) / 2)
         color, label = style.PALETTE[position], period_text(first, last)
         ax.plot(ages, failures / exposure, marker="osD"[position % 3], color=color, label=label)
-        # Garwood's interval for a count.
-        lower = np.nan_to_num(gammaincinv(failures, signif / 2))
-        upper = gammaincinv(failures + 1, 1 - signif / 2)
-        ax.vlines(ages, lower / exposure, upper / exposure, color=color, alpha=0.45)
+        lower, upper = poisson_limits(failures, signif) / exposure
+        ax.vlines(ages, lower, upper, color=color, alpha=0.45)
     failures, exposure = table[:, 4:].T
     counted = failures >= min(_FEW_FAILURES, failures.max())
     ax.set(xlim=(0, oldest), ylim=(0, _ERA_HEADROOM * np.max((failures / exposure)[counted])))

@@ -160,6 +160,7 @@ def hubae_test(
 
     The statistic is E Y^(r+2) − (r+2)!, and aging makes it small. With the decay rate
     estimated by 1 / mean, aging lives have small moments, so the test uses the lower tail.
+    It is then a test for aging, and cannot say whether lives are in the class.
     Y is a life scaled to mean 1.
 
     Parameters
