@@ -14,38 +14,27 @@ import io
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from statsmodels_aging.caller import option
-from statsmodels_aging.declaring import declared
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake import cells
-from statsmodels_aging.intake.cells import (
-    refuse,
-)
+from statsmodels_aging.intake.cells import refuse, unknown_cells
 from statsmodels_aging.intake.files import open_table
 from statsmodels_aging.intake.log import (
     FIRST_ROW,
     LogOptions,
 )
 from statsmodels_aging.intake.own_call import keyword_for, option_for
-from statsmodels_aging.intake.request import (
-    AGE_ROLES,
-    NAMED_ROLES,
-    RIVALS,
-    DataOptions,
-    Request,
-)
-from statsmodels_aging.intake.status import FailureCodes
+from statsmodels_aging.intake.request import AGE_ROLES, RIVALS, DataOptions, Request
+from statsmodels_aging.intake.status import failure_codes
 from statsmodels_aging.intake.survival_objects import is_scikit_survival, unpack
 from statsmodels_aging.intake.table import Table, as_frame, as_series, is_frame
 from statsmodels_aging.intake.words import names_censoring
-from statsmodels_aging.options import LifetimeKeywords
 
 _BOUNDS = ("start", "since", "end")
 
@@ -62,7 +51,7 @@ _ARGUMENT = re.compile(
     )\s*(?P<follows>[,)])""",
     re.VERBOSE,
 )
-_GROUPS = re.compile(rf"\s*(?:~\s*(?:1|(?P<names>{_NAME}(?:\s*\+\s*{_NAME})*))\s*)?")
+_GROUPS = re.compile(rf"\s*(?:~\s*(?:1|(?P<names>{_NAME}(?:\s*\+\s*{_NAME})*))\s*)?\Z")
 _SLOTS = ("time", "time2", "event")
 _FORMS = (
     'Write "Surv(time, status)", "Surv(time, status == 2)", "Surv(start, stop, status)" or '
@@ -71,28 +60,23 @@ _FORMS = (
 )
 
 
-def start_request(
-    table: Table, options: DataOptions, planned_value: Any = None, is_log: bool = False
-) -> Request:
-    """The part of a request that the options of lives and of logs have in common."""
-    request = Request(table, options, is_log, notes=list(table.notes))
-    request.assign({role: getattr(options, keyword_for(role)) for role in NAMED_ROLES})
-    codes = options.event_value, options.censored_value, planned_value
-    if any(code is not None for code in codes):
-        request.failure_codes = FailureCodes.of(*codes)
-    return request
+# The roles whose columns an option of lives can name.
+_NAMED_ROLES = (
+    "duration", "event", "entry", "weights", "start", "end", "lower", "upper", "failures",
+    "suspensions", "at_risk", "installed", "exposure",
+)  # fmt: skip
 
 
 def request_for_lives(
-    durations: Any, event_observed: Any, options: DataOptions, by: Any, modes: Any
+    durations: Any, event_observed: Any, options: DataOptions, by: Any = None, modes: Any = None
 ) -> Request:
     source = options.data
     if _is_table(durations, beside_data=source is not None):
         if source is not None:
             raise LifetimeDataError("Two frames were given. Pass one, as data or first.")
         source, durations = durations, None
-    request = start_request(as_table(source, options.file_options), options)
-    request.groups, request.covariates = as_keys(by, request), as_keys(options.adjust, request)
+    request = _start_request(_as_table(source, options.file_options), options)
+    request.groups, request.covariates = _as_keys(by, request), _as_keys(options.adjust, request)
     request.assign({"event": event_observed, "entry": options.entry, "weights": options.weights})
     request.assign({"lower": options.lower_bound, "upper": options.upper_bound, "modes": modes})
     if isinstance(durations, str) and source is None:
@@ -101,41 +85,14 @@ def request_for_lives(
             "data=frame with a formula or column name, or check the path."
         )
     if isinstance(durations, str) and "(" in durations and durations not in request.table.names:
-        _assign_formula(request, durations)
-    elif found := unpack(durations, request.table):
-        request.assign(found.by_role)
-        request.covariates += found.covariates
-        request.sources, request.implied_effect = found.sources, found.implied_effect
-        request.notes += found.notes
-        if found.event_value and options.event_value is None:
-            request.failure_codes = FailureCodes.of(found.event_value, options.censored_value)
-    else:
+        assign_formula(request, durations)
+    elif not unpack(durations, request):
         request.assign({"duration": durations})
         by_position = {"duration_col": durations, "event_col": event_observed}
-        if all(value is None or request.is_name(value) for value in by_position.values()):
-            request.as_keywords = {
-                key: name for key, name in by_position.items() if name is not None
-            }
+        given = {keyword: value for keyword, value in by_position.items() if value is not None}
+        request.as_keywords = given if all(map(request.is_name, given.values())) else {}
     _check(request, has_table=source is not None)
     return request
-
-
-def _assign_formula(request: Request, text: str) -> None:
-    formula, options = parse_formula(text), request.options
-    codes = formula.failure_codes
-    if (codes and options.event_value is not None) or (request.groups and formula.groups):
-        raise LifetimeDataError(
-            "The formula and event_value or by say the same thing twice. Keep one of them."
-        )
-    request.assign(formula.columns)
-    request.groups, request.status_kind = request.groups or formula.groups, formula.status_kind
-    keywords: dict[str, Any] = {keyword_for(role): name for role, name in formula.columns.items()}
-    if codes:
-        censored = request.failure_codes.censored if request.failure_codes else ()
-        request.failure_codes = replace(codes, censored=censored)
-        keywords["censored_value" if codes.negated else "event_value"] = list(codes.values)
-    if formula.status_kind == "right":
-        request.as_keywords = keywords | ({"by": formula.groups} if formula.groups else {})
 
 
 def _check(request: Request, has_table: bool) -> None:
@@ -171,7 +128,7 @@ def _is_table(value: Any, beside_data: bool) -> bool:
     return is_file or (is_frame(value) and not is_scikit_survival(value))
 
 
-def as_table(source: Any, file_options: Mapping[str, Any] | None) -> Table:
+def _as_table(source: Any, file_options: Mapping[str, Any] | None) -> Table:
     layout = dict(file_options or {})
     if isinstance(source, str | os.PathLike | io.IOBase):
         return open_table(source, layout)
@@ -192,7 +149,7 @@ def as_table(source: Any, file_options: Mapping[str, Any] | None) -> Table:
     return Table(as_frame({} if source is None else source), dayfirst=dayfirst)
 
 
-def as_keys(given: Any, request: Request) -> list[Any]:
+def _as_keys(given: Any, request: Request) -> list[Any]:
     """`given` is a key, a list of keys or a frame of them. A key is a column or its name."""
     if given is None:
         return []
@@ -210,14 +167,13 @@ def as_keys(given: Any, request: Request) -> list[Any]:
     return [given]
 
 
-def request_for_log(data: Any, options: LogOptions, by: Any = None, modes: Any = None) -> Request:
+def request_for_log(data: Any, options: LogOptions, by: Any, modes: Any) -> Request:
     """The options that lives have too are read in the same way."""
-    shared = declared(LifetimeKeywords).keys() & vars(options)
-    reading = DataOptions(**{name: getattr(options, name) for name in shared})
     table, register = _tables(data, options)
-    request = start_request(table, reading, options.planned_value, is_log=True)
+    request = _start_request(table, DataOptions(**DataOptions.popped(dict(vars(options)))))
+    request.is_log, request.failure_codes = True, failure_codes(options)
     request.assign({"unit": options.unit, "at": options.at, "modes": modes})
-    request.groups = as_keys(by, request)
+    request.groups = _as_keys(by, request)
     since = options.since if isinstance(options.since, str) else None
     if since and (since in table.names or (register and since in register.names)):
         request.assign({"since": since})
@@ -244,76 +200,60 @@ def request_for_log(data: Any, options: LogOptions, by: Any = None, modes: Any =
 
 def _tables(data: Any, options: LogOptions) -> tuple[Table, Table | None]:
     """The file options hold for whichever of the two is a file, but a sheet is the log's."""
-    layout = dict(options.file_options or {})
-    if options.register is None:
-        return as_table(data, layout), None
+    layout, register = dict(options.file_options or {}), options.register
+    if register is None:
+        return _as_table(data, layout), None
     of_frames = {"dayfirst": layout.get("dayfirst")}
-    is_only_file = is_frame(data) and not is_frame(options.register)
-    table = as_table(data, of_frames if is_only_file else layout)
-    if not is_only_file:
-        layout.pop("sheet", None)
+    if is_frame(data) and not is_frame(register):
+        table = _as_table(data, of_frames)
+    else:
+        table = _as_table(data, layout)
+        layout = of_frames if is_frame(register) else layout | {"sheet": None}
     try:
-        return table, as_table(
-            options.register, of_frames if is_frame(options.register) else layout
-        )
+        return table, _as_table(register, layout)
     except LifetimeDataError as error:
         raise LifetimeDataError(f"The register cannot be read. {error}") from None
 
 
 def _look_up(request: Request, register: Table) -> None:
     """Move the roles that describe a machine to the register, if it has their columns."""
-
-    def is_in(table: Table, name: Any) -> bool:
-        return request.is_name(name) and table.has(name)
-
-    log, unit = request.table, request.by_role["unit"]
-    groups = request.group_keys
-    for role, name in (request.by_role | groups).items():
-        if role == "unit" and not is_in(register, name):
-            raise LifetimeDataError(
-                f"The register has no column {unit!r}, which names the machines. Rename one of its "
-                f"columns to that: {listing(register.names, 20)}."
-            )
-        is_of_machines = role in _BOUNDS or role in groups or role == "unit"
-        if is_of_machines and is_in(register, name):
+    for role, name in (request.by_role | request.group_keys).items():
+        is_of_machines = role.split()[0] in (*_BOUNDS, "by", "unit")
+        if is_of_machines and request.is_name(name) and register.matches(name):
             column = register.column(name) if role in _BOUNDS else register.labels(name)
             request.registered[role] = as_series(column, role)
-        elif request.is_name(name) and not is_in(log, name):
+        elif role == "unit":
+            raise LifetimeDataError(
+                f"The register has no column {name!r}, which names the machines. Rename one of its "
+                f"columns to that: {listing(register.names, 20)}."
+            )
+        elif request.is_name(name) and not request.table.matches(name):
             others = f", and the register's are: {listing(register.names, 20)}" * is_of_machines
             raise LifetimeDataError(
                 f"There is no column {name!r} for {option_for(role.split()[0])}. The log's columns "
-                f"are: {listing(log.names, 20)}{others}."
+                f"are: {listing(request.table.names, 20)}{others}."
             )
     request.notes += register.notes
     for role in request.registered.keys() & _BOUNDS:
         column = request.registered[role]
-        refuse(cells.unknown_cells(column), column, role, "is unknown", "Fill in the register.")
+        refuse(unknown_cells(column), column, role, "is unknown", "Fill in the register.")
         del request.by_role[role]
 
 
-@dataclass(frozen=True)
-class Formula:
-    """`columns` are names by role, and `status_kind` is R's type for a numeric status."""
-
-    columns: dict[str, str]
-    status_kind: str
-    failure_codes: FailureCodes | None
-    groups: list[str]
-
-
-def parse_formula(text: str) -> Formula:
+def assign_formula(request: Request, text: str) -> None:
     def failure(reason: str) -> LifetimeDataError:
         return LifetimeDataError(f"Cannot read the formula {text[:200]!r}: {reason}. {_FORMS}")
 
-    def match(pattern: re.Pattern[str], position: int, to_the_end: bool = False) -> re.Match[str]:
-        if found := (pattern.fullmatch if to_the_end else pattern.match)(text, position):
+    def match(pattern: re.Pattern[str], position: int) -> re.Match[str]:
+        if found := pattern.match(text, position):
             return found
         raise failure(f"it cannot go on with {text[position:].strip()[:20]!r}")
 
     arguments = [match(_ARGUMENT, match(_OPENING, 0).end())]
     while arguments[-1]["follows"] == ",":
         arguments.append(match(_ARGUMENT, arguments[-1].end()))
-    groups = re.findall(_NAME, match(_GROUPS, arguments[-1].end(), True)["names"] or "")
+    written = match(_GROUPS, arguments[-1].end())["names"] or ""
+    groups = [name.strip("`") for name in re.findall(_NAME, written)]
     kind = next((each["type"][1:-1] for each in arguments if each["type"]), "right")
     if kind not in ("right", "counting", "left", "interval", "interval2"):
         raise failure(f"type={kind!r} is not supported")
@@ -327,24 +267,40 @@ def parse_formula(text: str) -> Formula:
         raise failure("Surv takes one or two times and a status")
     times = [slots[slot] for slot in _SLOTS if slot in slots]
     status = times.pop() if len(times) > 1 and kind != "interval2" else None
-    if any(map(_failure_codes, times)):
+    if any(map(_compared_with, times)):
         raise failure("only the status can be compared with a code")
     roles = ["lower", "upper"] if "interval" in kind else ["entry", "duration"][-len(times) :]
-    needs_status = kind in ("left", "interval")
-    if len(times) != len(roles) or (needs_status and not status):
+    request.status_kind = kind if kind in ("left", "interval") else "right"
+    if len(times) != len(roles) or (request.status_kind != "right" and not status):
         raise failure(f"type={kind!r} takes other arguments")
+
+    codes = _compared_with(status) if status else ()
+    if (codes and request.failure_codes.values) or (request.groups and groups):
+        raise LifetimeDataError(
+            "The formula and event_value or by say the same thing twice. Keep one of them."
+        )
     by_role = dict(zip(roles, times, strict=True)) | ({"event": status} if status else {})
-    return Formula(
-        {role: argument["column"].strip("`") for role, argument in by_role.items()},
-        kind if needs_status else "right",
-        _failure_codes(status) if status else None,
-        [name.strip("`") for name in groups],
-    )
+    names = {role: argument["column"].strip("`") for role, argument in by_role.items()}
+    request.assign(names)
+    keywords: dict[str, Any] = {keyword_for(role): name for role, name in names.items()}
+    if status and codes:
+        negated = status["sign"] == "!"
+        request.failure_codes = replace(request.failure_codes, values=codes, negated=negated)
+        keywords["censored_value" if negated else "event_value"] = list(codes)
+    if groups:
+        request.groups = keywords["by"] = groups
+    request.as_keywords = keywords if request.status_kind == "right" else {}
 
 
-def _failure_codes(argument: re.Match[str]) -> FailureCodes | None:
+def _compared_with(argument: re.Match[str]) -> tuple[Any, ...]:
+    """The codes in a comparison. In R, !x means x == 0."""
     if argument["negated"]:
-        return FailureCodes((0,))
+        return (0,)
     written = re.findall(_CODE, argument["code"] or argument["codes"] or "")
-    codes = tuple(code[1:-1] if code[0] in "\"'" else code.removesuffix("L") for code in written)
-    return FailureCodes(codes, negated=argument["sign"] == "!") if codes else None
+    return tuple(code[1:-1] if code[0] in "\"'" else code.removesuffix("L") for code in written)
+
+
+def _start_request(table: Table, options: DataOptions) -> Request:
+    request = Request(table, options, notes=list(table.notes), failure_codes=failure_codes(options))
+    request.assign({role: getattr(options, keyword_for(role)) for role in _NAMED_ROLES})
+    return request

@@ -32,24 +32,27 @@ _R_CODES = {
 _SLACK = 0.25
 
 
+def are_apart(younger: Array, older: Array) -> Array:
+    """Whether the second ages exceed the first by more than a rounding error."""
+    return older > younger * (1 + TIE_TOLERANCE)
+
+
 def has_bounds(columns: ByRole, status_kind: str) -> bool:
+    """Whether there are two bounds, or a status that can say "left" or "interval"."""
     event = columns.get("event")
-    if "lower" in columns or status_kind != "right":
-        return True
     is_text = event is not None and isinstance(cells.first_value(event), str)
-    return is_text and any(
-        code_of(code) in WORDS["inspected"] for code in cells.factorize(event)[1]
-    )
+    codes = map(code_of, cells.factorize(event)[1] if is_text else [])
+    return "lower" in columns or status_kind != "right" or not WORDS["inspected"].isdisjoint(codes)
 
 
 def to_bounds(
-    by_role: ByRole, status_kind: str, rule: FailureCodes | None, notes: list[Note]
+    by_role: ByRole, status_kind: str, rule: FailureCodes, notes: list[Note]
 ) -> tuple[Array, Array]:
     first = by_role.get("lower", by_role.get("duration"))
     second = by_role.get("upper", first)
     lower, upper = _ages(first, "lower bound"), _ages(second, "upper bound")
     if not np.isnan([lower, upper]).all(axis=1).any():
-        cells.require_one_unit(first, second, "the two bounds")
+        cells.require_alike({"lower bound": first, "upper bound": second})
     event, kinds = by_role.get("event"), np.full(len(lower), _UNKNOWN)
     if status_kind in _R_CODES:
         kinds = _kinds_in_r(event, status_kind, rule)
@@ -61,11 +64,9 @@ def to_bounds(
         # R reads the second time only for an interval.
         upper = np.where(kinds == _INTERVAL, upper, np.nan)
     remedy = "Correct those rows, or swap the two columns."
-    refuse(
-        lower > upper * (1 + TIE_TOLERANCE), first, "lower bound", "is above the upper one", remedy
-    )
+    refuse(are_apart(upper, lower), first, "lower bound", "is above the upper one", remedy)
     has_lower, has_upper = ~np.isnan(lower), ~np.isnan(upper)
-    apart = upper > lower * (1 + TIE_TOLERANCE)
+    apart = are_apart(lower, upper)
     contradicts = np.select(
         [kinds == kind for kind in (_LEFT, _RIGHT, _EXACT, _INTERVAL, _FAILED)],
         [apart & (lower > 0), apart, apart, ~has_upper | (has_lower & ~apart), ~has_upper],
@@ -89,18 +90,16 @@ def to_bounds(
 def _ages(column: pd.Series, role: str) -> Array:
     """The column as floats, with NaN where a bound is open."""
     if column.dtype.kind in "OU":
-        is_open = cells.cells_where(column, lambda value: plain(value) in OPEN_ENDS | MISSING, role)
+        is_open = cells.mapped(column, lambda value: plain(value) in OPEN_ENDS | MISSING, role)
         column = column.astype(object).where(~is_open, None).infer_objects()
     ages = cells.to_floats(column, role)
-    open_end = ages == (-np.inf if role == "lower bound" else np.inf)
+    ages[ages == (-np.inf if role == "lower bound" else np.inf)] = np.nan
     remedy = "Correct those rows. An open end may be blank, inf or *."
-    refuse(
-        ((ages < 0) | np.isinf(ages)) & ~open_end, column, role, "is negative or infinite", remedy
-    )
-    return np.where(open_end, np.nan, ages)
+    refuse((ages < 0) | np.isinf(ages), column, role, "is negative or infinite", remedy)
+    return ages
 
 
-def _kinds_in_r(event: pd.Series, status_kind: str, rule: FailureCodes | None) -> Array:
+def _kinds_in_r(event: pd.Series, status_kind: str, rule: FailureCodes) -> Array:
     if rule and status_kind == "interval":
         raise LifetimeDataError(
             "With type='interval', the status cannot be compared with a code: it is 0 for a "
@@ -108,7 +107,7 @@ def _kinds_in_r(event: pd.Series, status_kind: str, rule: FailureCodes | None) -
             "Recode it, or use type='interval2' with no status."
         )
     if rule:
-        blank = cells.cells_where(event, lambda value: code_of(value) in MISSING)
+        blank = cells.mapped(event, lambda value: code_of(value) in MISSING)
         return np.select([blank, to_failures(event, rule, []) == 1], [_MISSING, _EXACT], _LEFT)
     positions, distinct = cells.factorize(event, "event")
     codes, meanings = list(map(code_of, distinct)), _R_CODES[status_kind]
@@ -120,23 +119,18 @@ def _kinds_in_r(event: pd.Series, status_kind: str, rule: FailureCodes | None) -
     return np.array([*(meanings[int(code)] for code in codes), _MISSING])[positions]
 
 
-def _kinds_in_words(
-    event: pd.Series, rule: FailureCodes | None, is_exact: Array, notes: list[Note]
-) -> Array:
+def _kinds_in_words(event: pd.Series, rule: FailureCodes, exact: Array, notes: list[Note]) -> Array:
     """Left, Interval and Exact say the kind. Any other code says only whether the unit failed."""
-    positions, distinct = cells.factorize(event, "event")
-    codes = list(map(code_of, distinct))
     named = {"left": _LEFT, "interval": _INTERVAL, "exact": _EXACT}
-    by_word = [named.get(str(code).split(" ")[0], _UNKNOWN) for code in codes]
-    kinds = np.array([*by_word, _UNKNOWN])[positions]
+    kinds = cells.mapped(event, lambda v: named.get(str(code_of(v)).split(" ")[0], _UNKNOWN))
     rest = kinds == _UNKNOWN
-    rest_codes = set(map(code_of, event[rest].unique()))
-    if rule and rule.values and not rest_codes & set(map(code_of, rule.values)):
+    codes = set(map(code_of, event[rest].dropna().unique()))
+    if rule.values and codes.isdisjoint(map(code_of, rule.values)):
         failed = np.zeros(rest.sum())
     else:
         failed = to_failures(event[rest], rule, notes)
     # In lifelines' convention, the status only says whether the age is exact.
-    if not (rest.all() and set(codes) <= {0, 1} and np.array_equal(failed == 1, is_exact)):
+    if not (rest.all() and codes <= {0, 1} and np.array_equal(failed == 1, exact)):
         kinds[rest] = np.select([failed == 1, failed == 0], [_FAILED, _RIGHT], _MISSING)
     return kinds
 
@@ -153,7 +147,7 @@ def at_inspections(
             f"as 3, 6 and 12; got {listing(listed) or 'none'}."
         )
     if cells.is_timedelta(listed):
-        cells.require_one_unit(listed, column, "the inspections and the durations")
+        cells.require_alike({"inspections": listed, "duration": column})
     knots = np.union1d([0], ages)
     gaps = np.diff(knots)
     nearest = np.searchsorted((knots[1:] + knots[:-1]) / 2, duration).clip(1)

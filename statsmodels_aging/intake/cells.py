@@ -1,8 +1,8 @@
-"""What the cells of a column hold: nothing, dates, timedeltas, labels or numbers."""
+"""What a column's cells hold (dates, timedeltas, labels or numbers), and errors naming rows."""
 
 import datetime
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,8 +27,8 @@ _SAMPLE = 1000
 _ROWS_SHOWN = 5
 
 
-def factorize(column: pd.Series, role: str = "", sort: bool = False) -> tuple[Array, list[Any]]:
-    """The distinct values, and each row's position among them, which is −1 for NaN."""
+def factorize(column: pd.Series, role: str = "data", sort: bool = False) -> tuple[Array, list[Any]]:
+    """Each row's position among the distinct values, which is −1 for NaN, and those values."""
     try:
         positions, distinct = pd.factorize(column, sort=sort)
     except TypeError:
@@ -39,10 +39,16 @@ def factorize(column: pd.Series, role: str = "", sort: bool = False) -> tuple[Ar
     return positions, list(distinct)
 
 
-def cells_where(column: pd.Series, test: Callable[[Any], Any], role: str = "") -> Array:
-    """Which cells pass a test, which is run once for each distinct value. NaN is tested as ""."""
+def mapped(column: pd.Series, function: Callable[[Any], Any], role: str = "data") -> Array:
+    """A function of each cell, which is run once for each distinct value. NaN is passed as ""."""
     positions, distinct = factorize(column, role)
-    return np.array([bool(test(value)) for value in [*distinct, ""]])[positions]
+    return np.array([*map(function, distinct), function("")])[positions]
+
+
+def numbered(columns: Sequence[Any]) -> Array | int:
+    """A number for each row's combination of values in these columns, or 0 if there are none."""
+    frame = pd.DataFrame(dict(enumerate(map(np.asarray, columns))))
+    return frame.groupby(list(frame), sort=False, dropna=False).ngroup() if columns else 0
 
 
 def label_codes(column: pd.Series, role: str, sort: bool = False) -> tuple[Array, list[Any]]:
@@ -63,11 +69,15 @@ def is_timedelta(column: pd.Series) -> bool:
     return column.dtype.kind == "m" or isinstance(first_value(column), _TIMEDELTAS)
 
 
-def require_one_unit(first: pd.Series, second: pd.Series, names: str) -> None:
-    if is_timedelta(first) != is_timedelta(second):
+def require_alike(
+    columns: Mapping[str, pd.Series], kind: str = "timedeltas", fits: Any = is_timedelta
+) -> None:
+    """Refuse columns, given by role, of which only some are of this kind. Blank ones may be any."""
+    by_kind = {fits(c): title(c, role) for role, c in columns.items() if c.notna().any()}
+    if len(by_kind) > 1:
         raise LifetimeDataError(
-            f"Of {names}, only one holds timedeltas, so their units may differ. Convert both to "
-            "the same kind."
+            f"{by_kind[True]} holds {kind}. {by_kind[False]} does not, so their units may differ. "
+            f"Give both as {kind}, or both as numbers."
         )
 
 
@@ -134,9 +144,9 @@ def title(column: pd.Series, role: str) -> str:
     return f"The {role} column" + ("" if column.name is None else f" {column.name!r}")
 
 
-def where(column: pd.Series, rows: Array, show_values: bool = True) -> str:
-    """Name the first few flagged rows, by label or by their line in a file."""
-    flagged = column[np.asarray(rows)]
+def where(column: pd.Series, rows: Any, show_values: bool = True) -> str:
+    """Name the first few of these rows (flags or positions), by label or by line in a file."""
+    flagged = column.iloc[np.asarray(rows)]
     if not flagged.index.is_unique:
         # A life table's row stands twice, for its failures and for its suspensions.
         shown = pd.Index(zip(flagged.index, map(str, flagged), strict=True), tupleize_cols=False)

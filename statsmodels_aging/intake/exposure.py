@@ -13,7 +13,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.data.units import ACCELERATED
 from statsmodels_aging.errors import LifetimeDataError, check_between
-from statsmodels_aging.intake.cells import refuse, to_floats
+from statsmodels_aging.intake.cells import numbered, refuse, to_floats
 from statsmodels_aging.intake.notations import ByRole
 from statsmodels_aging.intake.own_call import option_for
 from statsmodels_aging.intake.request import DataOptions
@@ -27,8 +27,8 @@ def as_lives(columns: ByRole, options: DataOptions) -> tuple[ByRole, tuple[float
     """The columns of those lives, and the edges of the bands."""
     others = {role: column for role, column in columns.items() if role not in _ROLES}
     table = _checked(columns, options)
-    table["kind"] = _numbered(list(others.values()))
-    table["group"] = _numbered([others[role] for role in others if role.startswith("by ")])
+    table["kind"] = numbered(list(others.values()))
+    table["group"] = numbered([others[role] for role in others if role.startswith("by ")])
     table["end"] = table.groupby("group").start.transform(_ends, table.start)
     cells = table.reset_index(names="row").groupby(["kind", "start", "end"], as_index=False)
     cells = cells.agg({"row": "first", "failures": "sum", "exposure": "sum"})
@@ -67,12 +67,6 @@ def _checked(columns: ByRole, options: DataOptions) -> pd.DataFrame:
         raise LifetimeDataError("An exposure table needs time at risk in two bands of age or more.")
     scale = check_between(option("exposure_scale"), options.exposure_scale, 0)
     return table.assign(exposure=table.exposure / scale)
-
-
-def _numbered(columns: list[pd.Series]) -> Array | int:
-    """A number for each row's combination of values."""
-    frame = pd.DataFrame({i: column.to_numpy() for i, column in enumerate(columns)})
-    return frame.groupby(list(frame), sort=False, dropna=False).ngroup() if columns else 0
 
 
 def _ends(starts: pd.Series, of_table: pd.Series) -> Array:

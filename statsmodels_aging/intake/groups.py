@@ -19,32 +19,8 @@ from statsmodels_aging.intake.status import NO_LABEL
 from statsmodels_aging.intake.words import MISSING, plain
 
 ALL_UNITS = "all"
-
-
-def group_rows(keys: list[pd.Series], size: int) -> list[tuple[Hashable, Array]]:
-    """Each group's label and row positions, in order of label, with unlabeled rows last."""
-    if not keys:
-        return [(ALL_UNITS, np.arange(size))]
-    codes, labels = [], []
-    for key in keys:
-        positions, distinct = cells.label_codes(key.astype(object), "group", sort=True)
-        codes.append(np.where(positions < 0, len(distinct), positions))
-        labels.append([*distinct, NO_LABEL])
-    order = np.lexsort(codes[::-1])
-    changes = np.flatnonzero(np.diff(np.array(codes)[:, order]).any(axis=0)) + 1
-    groups = []
-    for rows in np.split(order, changes):
-        label = tuple(names[code[rows[0]]] for names, code in zip(labels, codes, strict=True))
-        groups.append((label if len(keys) > 1 else label[0], rows))
-    return groups
-
-
-def crossed_label(group: Hashable, mode: Hashable) -> Hashable:
-    return (*group, mode) if isinstance(group, tuple) else (group, mode)
-
-
-def name_of_keys(keys: Sequence[pd.Series]) -> str:
-    return ", ".join("group" if key.name is None else str(key.name) for key in keys)
+# "NA" and "-" can be real levels, such as North America.
+_NO_LEVEL = MISSING - {"na", "-"}
 
 
 def keep_categories(values: Any) -> Any:
@@ -53,9 +29,8 @@ def keep_categories(values: Any) -> Any:
         return values
     categories = pd.Categorical(values)
     text = np.array([*map(str, categories.categories), None], dtype=object)[categories.codes]
-    return (
-        pd.Series(text, values.index, name=values.name) if isinstance(values, pd.Series) else text
-    )
+    is_labeled = isinstance(values, pd.Series)
+    return pd.Series(text, values.index, name=values.name) if is_labeled else text
 
 
 def to_covariates(columns: Sequence[pd.Series], size: int) -> tuple[Covariates, list[Array]]:
@@ -75,9 +50,11 @@ def to_covariates(columns: Sequence[pd.Series], size: int) -> tuple[Covariates, 
             refuse(np.isinf(values), column, "adjust", "is infinite", "Correct those rows.")
             missing.append(np.isnan(values))
         else:
-            strata[name] = _levels(column)
-            missing.append(strata[name][0] < 0)
-    stratum, labels = _crossed(list(strata.values()), size)
+            codes, levels = cells.factorize(column, "adjust", sort=True)
+            missing.append(np.array([plain(each) in _NO_LEVEL for each in [*levels, ""]])[codes])
+            strata[name] = np.where(missing[-1], 0, codes), list(map(str, levels)) or [""]
+    stratum, crossed = _crossed(list(strata.values()), size)
+    labels = tuple(", ".join(filter(None, names)) for names in crossed)
     matrix = np.array(list(numbers.values())).reshape(len(numbers), size).T
     return Covariates(matrix, tuple(numbers), stratum, labels, tuple(strata)), missing
 
@@ -86,24 +63,32 @@ def _is_numeric(column: pd.Series) -> bool:
     if column.dtype.kind in "iufc" or cells.is_timedelta(column):
         return True
     # Numbers with a word among them must be refused, not made into a stratum each.
-    return any(
-        isinstance(value, Number) and not isinstance(value, bool) for value in column.dropna()
-    )
+    return any(isinstance(cell, Number) and not isinstance(cell, bool) for cell in column.dropna())
 
 
-def _levels(column: pd.Series) -> tuple[Array, list[str]]:
-    positions, distinct = cells.factorize(column, "adjust", sort=True)
-    blank = np.array([plain(label) in MISSING - {"na", "-"} for label in distinct] + [True])
-    return np.where(blank[positions], -1, positions), [str(label) for label in distinct]
+def _crossed(levels: list[tuple[Array, list[Any]]], size: int) -> tuple[Array, list[Any]]:
+    """Number the combinations of levels that occur, and give each the tuple of its names.
 
-
-def _crossed(levels: list[tuple[Array, list[str]]], size: int) -> tuple[Array, tuple[str, ...]]:
-    """A stratum for each combination of levels that occurs."""
-    stratum, labels = np.zeros(size, dtype=np.intp), [""]
+    Each of the `levels` is the rows' positions in a list of names, where −1 is the last.
+    """
+    number, labels = np.zeros(size, dtype=np.intp), list[Any]([()])
     for positions, names in levels:
-        names = names or [""]
         width = len(names)
-        stratum, used = pd.factorize(stratum * width + positions.clip(0), sort=True)
-        pairs = [(labels[code // width], names[code % width]) for code in used]
-        labels = [", ".join(filter(None, pair)) for pair in pairs]
-    return stratum, tuple(labels)
+        number, used = pd.factorize(number * width + positions % width, sort=True)
+        labels = [(*labels[code // width], names[code % width]) for code in used]
+    return number, labels
+
+
+def number_groups(keys: list[pd.Series], size: int) -> tuple[Array, list[Hashable]]:
+    """Each row's group, and the labels of the groups in order, with unlabeled rows last."""
+    if not keys:
+        return np.zeros(size, dtype=np.intp), [ALL_UNITS]
+    levels = [cells.label_codes(key.astype(object), "group", sort=True) for key in keys]
+    group, labels = _crossed([(codes, [*names, NO_LABEL]) for codes, names in levels], size)
+    return group, [label if len(keys) > 1 else label[0] for label in labels]
+
+
+def members(group: Array, n_groups: int) -> list[Array]:
+    """The positions of each group's rows."""
+    ends = np.cumsum(np.bincount(group, minlength=n_groups))
+    return np.split(np.argsort(group, kind="stable"), ends[:-1])

@@ -1,8 +1,8 @@
-"""The way in for lives: whatever was passed, as one record for each group and failure mode."""
+"""The way in: whatever was passed, as a record of lives for each group and mode, or as a log."""
 
 import datetime
-from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.origin import Origin, Rounding
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.rounding import is_off_grid, leaves_in_step_of_entry
-from statsmodels_aging.data.units import PROPORTIONAL, Clocks, Running, Units
+from statsmodels_aging.data.units import Clocks, Running, Units
 from statsmodels_aging.errors import LifetimeDataError, check_between
 from statsmodels_aging.formatting import format_number, format_rough
 from statsmodels_aging.intake.arguments import request_for_lives, request_for_log
@@ -22,14 +22,17 @@ from statsmodels_aging.intake.cells import is_timedelta, refuse, where
 from statsmodels_aging.intake.checks import doubts_about, unfit_groups
 from statsmodels_aging.intake.checks.coarse_ages import with_cluster_warning
 from statsmodels_aging.intake.checks.hidden_covariates import is_outcome, predictor_note
-from statsmodels_aging.intake.checks.repeated_units import find_stretches
+from statsmodels_aging.intake.checks.repeated_units import is_oldest, join_stretches
 from statsmodels_aging.intake.checks.unused_columns import installation_hint
-from statsmodels_aging.intake.groups import crossed_label, group_rows, name_of_keys
-from statsmodels_aging.intake.log import Log, LogOptions, in_order
+from statsmodels_aging.intake.groups import (
+    members,
+    number_groups,
+)
+from statsmodels_aging.intake.log import Log, LogOptions, Watches
 from statsmodels_aging.intake.own_call import as_typed
 from statsmodels_aging.intake.picking import pick_columns
 from statsmodels_aging.intake.request import DataOptions, Request
-from statsmodels_aging.intake.rows import Rows, omission_note, read_rows
+from statsmodels_aging.intake.rows import Rows
 from statsmodels_aging.intake.table import Glance
 from statsmodels_aging.intake.words import WORDS, names_time, plain, unit_named_in
 from statsmodels_aging.notes import WARNING, Note, issue
@@ -55,10 +58,10 @@ class Intake:
     """The groups, the name of what formed them, and the unused columns that may be covariates."""
 
     groups: list[Group]
-    group_name: str = ""
-    are_modes: bool = False
-    unused: list[Glance] = field(default_factory=list)
-    glance_rows: Array = field(default_factory=lambda: np.empty(0, dtype=int))
+    group_name: str
+    are_modes: bool
+    unused: list[Glance]
+    glance_rows: Array
 
     def predictor_note(self, group: Group) -> Note | None:
         if not self.unused:
@@ -69,34 +72,27 @@ class Intake:
 
 def load_lifetimes(durations: Any, event_observed: Any, options: DataOptions) -> Recorded:
     """One sample's lives, for a caller that goes by age alone."""
-    text = (
-        "This result goes by age alone and does not use the dates of installation, so a better or "
-        "worse vintage can pass for an effect of age."
-    )
-    remedy = f"Use aging_report, which checks that, or pass their year as {option('adjust')}."
-    note = Note("installation unchecked", text, WARNING, remedy)
-    notes = [] if options.installed is None else [note]
-    return load_sample(durations, event_observed, options, notes).groups[0].data
+    return load_sample(durations, event_observed, options, advises=False).data
 
 
-def load_sample(
-    durations: Any,
-    event_observed: Any,
-    options: DataOptions,
-    notes: Iterable[Note] = (),
-    advises: bool = False,
-) -> Intake:
-    """Read one testable sample, which gets the caller's `notes` too."""
-    request = request_for_lives(durations, event_observed, options, None, None)
+def load_sample(durations: Any, event_observed: Any, options: DataOptions, advises: bool) -> Group:
+    """Read one testable sample. A caller that `advises` also checks the dates of installation."""
+    request = request_for_lives(durations, event_observed, options)
     if request.groups:
         raise LifetimeDataError(
             "This function takes one sample, but the formula names groups. Use aging_report for "
             "groups, or adjust to allow for those columns in one test."
         )
-    request.notes += notes
-    intake = _take_in(replace(request, advises=advises), uses_dates=False)
-    intake.groups[0].data.require_testable()
-    return intake
+    if options.installed is not None and not advises:
+        text = (
+            "This result goes by age alone and does not use the dates of installation, so a better "
+            "or worse vintage can pass for an effect of age."
+        )
+        remedy = f"Use aging_report, which checks that, or pass their year as {option('adjust')}."
+        request.notes.append(Note("installation unchecked", text, WARNING, remedy))
+    (group,) = _take_in(replace(request, advises=advises), uses_dates=False).groups
+    group.data.require_testable()
+    return group
 
 
 def load_groups(
@@ -112,40 +108,38 @@ def load_groups(
     return _take_in(replace(request, advises=advises), uses_dates=True)
 
 
-def load_log(data: Any, options: LogOptions, by: Any, modes: Any) -> tuple[Log, Origin]:
+def load_log(data: Any, options: LogOptions, by: Any, modes: Any) -> tuple[Watches, Origin]:
     request = request_for_log(data, options, by, modes)
     questions = pick_columns(request)
-    rows = read_rows(request)
-    log = in_order(rows)
-    notes = [*request.notes, *doubts_about(rows, questions, log)]
+    log = Log(Rows(request))
+    notes = [*request.notes, *doubts_about(log.rows, questions, log)]
     if request.picked:
         text = f"The column {request.name('event')!r} says which rows are failures."
         notes.append(Note("picked status", text))
-    origin = replace(origin_of(rows), rounding=None, n_omitted=int(rows.missing.sum()))
-    return log, origin.noting(*notes)
+    origin = replace(_origin(log.rows), rounding=None, n_omitted=int(log.rows.missing.sum()))
+    watches = Watches(log)
+    return watches, origin.noting(*notes, *watches.notes)
 
 
 def _take_in(request: Request, uses_dates: bool) -> Intake:
     """Run the steps of reading. `uses_dates` says if the caller can use installation dates."""
     table = request.table
     questions = pick_columns(request) if table.names else []
-    rows = read_rows(request)
-    origin = origin_of(rows)
+    rows = Rows(request)
+    origin = _origin(rows)
     _require_calibration(rows, origin.rounding)
-    _join_stretches(rows)
+    join_stretches(rows)
     if uses_dates and not rows.columns.keys() & {"installed", "lower"}:
         request.notes += installation_hint(request.unused)
     unused = request.unused
     origin = origin.noting(*request.notes, *doubts_about(rows, questions))
     is_unsure = table.is_file or not (request.is_settled or len(table.names) == 1)
     if rows.bands or (request.picked and is_unsure):
-        origin = origin.noting(*reading_note(rows, origin))
+        origin = origin.noting(*_reading_note(rows, origin))
 
     groups = list(_groups(rows, origin))
-    keys = [*rows.keys("by"), *([rows.columns["modes"]] if rows.modes else [])]
-    name = name_of_keys(keys)
-    if keys and not rows.modes:
-        warning, is_evident = unfit_groups(name, {group.label: group.data for group in groups})
+    if rows.groups and not rows.modes:
+        warning, is_evident = unfit_groups(rows.group_name, {g.label: g.data for g in groups})
         if warning:
             for i, group in enumerate(groups):
                 data = replace(group.data, origin=group.data.origin.noting(warning))
@@ -154,7 +148,7 @@ def _take_in(request: Request, uses_dates: bool) -> Intake:
     # A questioned column of a few codes may well be a covariate, but one of ages is none.
     unused = [c for c in unused if rows.are_the_tables and (c.codes or c in request.unused)]
     covariates = [column for column in unused if not is_outcome(column, rows.glanced("event"))]
-    return Intake(groups, name, bool(rows.modes), covariates, table.glance_rows)
+    return Intake(groups, rows.group_name, bool(rows.modes), covariates, table.glance_rows)
 
 
 def _require_calibration(rows: Rows, rounding: Rounding | None) -> None:
@@ -166,14 +160,9 @@ def _require_calibration(rows: Rows, rounding: Rounding | None) -> None:
             remedy = "Pass the step to which the failure times were rounded, in their own unit."
             refuse(stray, rows.ages, "duration", fault, remedy)
         return
-    has_entries = np.any(rows.values.get("entry", 0) > 0)
+    has_entries, by = np.any(rows.values.get("entry", 0) > 0), option("by")
     for applies, name, keyword, remedy in (
-        (
-            rows.keys("adjust"),
-            "Covariates",
-            "adjust",
-            f"Test unlike units apart with {option('by')}",
-        ),
+        (rows.covariates.are_given, "Covariates", "adjust", f"Test unlike units apart with {by}"),
         (has_entries, "Late entry", "entry", "Keep the units seen from new"),
         (rows.modes, "Failure modes", "modes", "Test all the failures together"),
         (rounding, "Rounding", "resolution", "Widen the bounds to cover the rounding"),
@@ -185,60 +174,51 @@ def _require_calibration(rows: Rows, rounding: Rounding | None) -> None:
             )
 
 
-def _join_stretches(rows: Rows) -> None:
-    """Find the rows that are one unit's. If its covariates change, their effect is proportional.
-
-    An accelerated effect would need each unit's whole history of covariates.
-    """
-    rows.unit = find_stretches(rows)
-    if rows.unit is not None and rows.keys("adjust"):
-        values = pd.DataFrame(rows.covariates.numbers).assign(stratum=rows.covariates.stratum)
-        if values[~rows.missing].groupby(rows.unit[~rows.missing]).nunique().max(axis=None) > 1:
-            rows.covariates = replace(rows.covariates, implied_effect=PROPORTIONAL)
-
-
 def _groups(rows: Rows, origin: Origin) -> Iterator[Group]:
     def count_units(kept: Array) -> int | None:
         """A row may stand for several units with the same history."""
         if rows.unit is None:
             return None
-        count = pd.Series(rows.values.get("weights", 1), range(len(rows.unit)))
-        return int(count[kept].groupby(rows.unit[kept]).max().sum())
+        return int(pd.Series(rows.counts[kept]).groupby(rows.unit[kept]).max().sum())
 
-    failed, keys = rows.failed, rows.keys("by")
-    is_last = np.ones(len(failed), dtype=bool)
+    is_running = ~rows.failed
     if rows.unit is not None:
-        ages = pd.Series(rows.values["duration"])
-        is_last = (ages == ages.groupby(rows.unit).transform("max")).to_numpy()
+        is_running &= is_oldest(rows.unit, rows.values["duration"])
     origin = replace(origin, n_units_overall=count_units(~rows.missing))
-    for label, positions in group_rows(keys, len(failed)):
+    group, labels = number_groups(list(rows.groups.values()), len(rows.ages))
+    for label, positions in zip(labels, members(group, len(labels)), strict=True):
         kept, lost = positions[~rows.missing[positions]], positions[rows.missing[positions]]
-        own = replace(origin, n_units=count_units(kept), only_failures=bool(failed[kept].all()))
+        failed = rows.failed[kept]
+        own = replace(origin, n_units=count_units(kept), only_failures=bool(failed.all()))
         if len(lost):
-            own = replace(own, n_omitted=len(lost)).noting(
-                omission_note(rows.values["event"][lost])
-            )
-        running = None if rows.bands else _running(rows, kept[is_last[kept] & ~failed[kept]])
-        if not rows.modes:
-            yield replace(_group(label, rows, kept, failed, own), running=running)
-        for i, mode in enumerate(rows.modes):
-            crossed = crossed_label(label, mode) if keys else mode
-            group = _group(crossed, rows, kept, failed & (rows.mode == i), own)
-            yield replace(group, running=running)
+            own = _omitting(own, rows.values["event"][lost])
+        running = None if rows.bands else _running(rows, kept[is_running[kept]])
+        for name, of_mode in rows.by_mode(label, kept):
+            yield replace(_group(name, rows, kept, failed & of_mode, own), running=running)
+
+
+def _omitting(origin: Origin, status: Array) -> Origin:
+    """The origin with an account of the omitted rows, which have this status."""
+    rows = "1 row was" if len(status) == 1 else f"{len(status):,} rows were"
+    kinds = f"{np.sum(status == 1):,} failed, {np.sum(status == 0):,} censored"
+    if unknown := np.isnan(status).sum():
+        kinds += f", {unknown:,} of unknown status"
+    note = Note("omitted rows", f"{rows} omitted for missing values: {kinds}.")
+    return replace(origin, n_omitted=len(status)).noting(note)
 
 
 def _running(rows: Rows, unfailed: Array) -> Running:
-    count = rows.values.get("weights", np.ones(len(rows.removed)))
+    count = rows.counts
     kept = unfailed[~rows.removed[unfailed] & (count[unfailed] > 0)]
     ages = pd.Series(rows.values["duration"][kept], rows.ages.index[kept])
-    covariates = rows.covariates.take(kept) if rows.keys("adjust") else None
+    covariates = rows.covariates.take(kept) if rows.covariates.are_given else None
     return Running(ages, count[kept], covariates, int(count[unfailed].sum() - count[kept].sum()))
 
 
 def _group(label: Hashable, rows: Rows, kept: Array, failed: Array, origin: Origin) -> Group:
     values = {role: column[kept] for role, column in rows.values.items()}
-    duration, failed, covariates = values["duration"], failed[kept], rows.covariates.take(kept)
-    count, entry = values.get("weights", np.ones(len(kept))), values.get("entry", 0 * duration)
+    duration, count, covariates = values["duration"], rows.counts[kept], rows.covariates.take(kept)
+    entry = values.get("entry", 0 * duration)
     clocks = Clocks(values["installed"], origin.years_per_age) if "installed" in values else None
     if "upper" in values:
         middles = np.where(failed, (duration + values["upper"]) / 2, duration)
@@ -254,27 +234,20 @@ def _group(label: Hashable, rows: Rows, kept: Array, failed: Array, origin: Orig
             )
             origin, count = origin.noting(Note("left on entry", text)), np.where(unseen, 0, count)
     elif instant := count[failed & (entry > 0) & (entry >= duration)].sum():
-        text = f"{instant:,.0f} unit(s) failed at their age of entry"
-        origin = origin.noting(
-            Note("failed on entry", f"{text}, and count as failing just after it.")
-        )
+        text = "failed at their age of entry, and count as failing just after it."
+        origin = origin.noting(Note("failed on entry", f"{instant:,.0f} unit(s) {text}"))
     units = Units(duration, failed, count, entry, covariates, origin)
-    is_adjusted = bool(rows.keys("adjust"))
-    can_inspect = not (is_adjusted or rows.modes or entry.any())
+    can_inspect = not (covariates.are_given or rows.modes or entry.any())
     table = replace(units.lifetimes, origin=with_cluster_warning(units.lifetimes, can_inspect))
     units = replace(units, origin=table.origin)
-    return Group(label, units if is_adjusted else table, units, kept, clocks=clocks)
+    return Group(label, units if covariates.are_given else table, units, kept, clocks=clocks)
 
 
-def origin_of(rows: Rows) -> Origin:
+def _origin(rows: Rows) -> Origin:
     """The name, unit, rounding and columns of the rows. Dates and timedeltas are in days."""
     request, options = rows.request, rows.request.options
-    ages = [rows.columns[role] for role in ("lower", "upper") if role in rows.columns] or [
-        rows.ages
-    ]
-    is_dated = (
-        "duration" not in rows.values and rows.timeline is not None and rows.timeline.is_dates
-    )
+    ages = [rows.ages, rows.columns.get("upper", rows.ages)]
+    is_dated = "duration" not in rows.values and rows.timeline and rows.timeline.is_dates
     in_days = is_dated or any(map(is_timedelta, ages))
     if in_days and options.time_unit and plain(options.time_unit).rstrip("s") != "day":
         raise LifetimeDataError(
@@ -294,21 +267,15 @@ def origin_of(rows: Rows) -> Origin:
     if request.is_log and plain(name) in WORDS["time unit"]:
         # The parts' lives get another name, so the unit could not be read from it later.
         unit = unit or plain(name)
-    columns = dict.fromkeys([*request.table.names, *uses])
-    return Origin(
-        name,
-        unit,
-        rounding,
-        columns=tuple((str(column), uses.get(column, "")) for column in columns),
-        picked=tuple(request.picked),
-        bands=rows.bands,
-    )
+    roles = dict.fromkeys(request.table.names, "") | uses
+    columns = tuple((str(column), role) for column, role in roles.items())
+    picked = tuple(request.picked)
+    return Origin(name, unit, rounding, columns=columns, picked=picked, bands=rows.bands)
 
 
-def reading_note(rows: Rows, origin: Origin) -> list[Note]:
+def _reading_note(rows: Rows, origin: Origin) -> list[Note]:
     """One row in words, and the median age, so that a wrong reading shows at once."""
-    values, failed = rows.values, rows.failed
-    count = np.where(rows.missing, 0, values.get("weights", np.ones(len(failed))))
+    values, failed, count = rows.values, rows.failed, np.where(rows.missing, 0, rows.counts)
     if not count.any():
         return []
     unit = origin.unit or unit_named_in(origin.name)
@@ -339,7 +306,7 @@ def reading_note(rows: Rows, origin: Origin) -> list[Note]:
     if "entry" in values and values["entry"][row] > 0:
         what = f"came under observation at age {format_number(values['entry'][row])} and {what}"
     who = "a unit" if count[row] == 1 else f"{count[row]:,.0f} units"
-    place = where(rows.ages.iloc[[row]], np.array([True]), False)
+    place = where(rows.ages, [row], False)
 
     order = np.argsort(np.where(count > 0, ends, np.inf))
     seen = np.cumsum(count[order])

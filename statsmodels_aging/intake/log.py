@@ -1,13 +1,11 @@
-"""A log of repairs: what its options ask for, and its rows in order of machine and time.
+"""A log of repairs: its options, its rows in order of machine and time, and each machine's watch.
 
-A log may come with a register, a second table with a row for each machine. The columns that
-describe a machine are looked up there first, and its machines count even if they have no order.
+A watch is the time in which a failure would have been in the log. The machines of a register are
+watched even if they have no order.
 """
 
 import re
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
@@ -17,10 +15,9 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.declaring import Values
 from statsmodels_aging.errors import LifetimeDataError, check_between
-from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake import cells
-from statsmodels_aging.intake.cells import refuse, where
-from statsmodels_aging.intake.groups import group_rows
+from statsmodels_aging.formatting import counted, listing
+from statsmodels_aging.intake.cells import label_codes, refuse, where
+from statsmodels_aging.intake.groups import members, number_groups
 from statsmodels_aging.intake.rows import Rows
 from statsmodels_aging.intake.timeline import Timeline
 from statsmodels_aging.notes import Note
@@ -50,51 +47,48 @@ class LogOptions(Values, of=LogKeywords):
             )
 
 
-@dataclass(frozen=True, eq=False)
 class Log:
-    """For each complete row: its position among the `rows`, its machine and its reading.
+    """The complete rows of a log. At equal readings, failures sort before other rows.
 
-    The machines are numbered from 0, and have these `labels`. With a register they are its rows,
-    and some may have no row here. At equal readings, failures come before other rows. Times between
-    failures are added up, as if a meter started at 0.
+    Attributes
+    ----------
+    labels : the machines' names. With a register they are its rows, and some may have no row here.
+    positions, machine : each row's position among the `rows`, and its machine's among the labels.
+    reading : each row's time. Times between failures are added up, as if a meter started at 0.
+    counts, failed : the number of failures in each row, and whether there is any.
+    renews : whether each row puts in a new part: a failure, or a planned replacement.
+    is_first, is_last : whether each row is its machine's first, or last.
+    timeline : the scale of the readings. Times between failures have none.
     """
 
-    rows: Rows
-    positions: Array
-    machine: Array
-    reading: Array
-    labels: Array
-
-    @property
-    def timeline(self) -> Timeline | None:
-        """The scale of the readings. Times between failures have none."""
-        return None if "duration" in self.rows.values else self.rows.timeline
-
-    @property
-    def is_dates(self) -> bool:
-        return self.timeline is not None and self.timeline.is_dates
-
-    @cached_property
-    def counts(self) -> Array:
-        """The number of failures in each row."""
-        return (self.rows.failed * self.rows.values.get("weights", 1.0))[self.positions]
-
-    @cached_property
-    def failed(self) -> Array:
-        return self.counts > 0
-
-    @cached_property
-    def renews(self) -> Array:
-        """Whether each row puts in a new part: a failure, or a planned replacement."""
-        return self.failed | self.rows.planned[self.positions]
-
-    @cached_property
-    def is_first(self) -> Array:
-        return np.diff(self.machine, prepend=-1) != 0
-
-    @cached_property
-    def is_last(self) -> Array:
-        return np.roll(self.is_first, -1)
+    def __init__(self, rows: Rows) -> None:
+        kept, are_gaps = np.flatnonzero(~rows.missing), "duration" in rows.values
+        if not len(kept):
+            raise LifetimeDataError("The log has no complete row. Check the names of its columns.")
+        machine, self.labels = _machines(rows, kept)
+        times = rows.values["at"][kept] if "at" in rows.values else kept
+        rank = np.unique(times, return_inverse=True)[1]
+        # One whole number a row sorts several times faster than three keys.
+        key = 2 * (machine * len(kept) + rank) + ~rows.failed[kept]
+        order = np.argsort(key, kind="stable" if are_gaps else None)
+        self.rows, self.positions, self.machine = rows, kept[order], machine[order]
+        self.timeline = None if are_gaps else rows.timeline
+        self.is_dates = self.timeline is not None and self.timeline.is_dates
+        self.counts = (rows.failed * rows.counts)[self.positions]
+        self.failed = self.counts > 0
+        self.renews = self.failed | rows.planned[self.positions]
+        self.is_first = np.diff(self.machine, prepend=-1) != 0
+        self.is_last = np.roll(self.is_first, -1)
+        self.reading = rows.values["duration" if are_gaps else "at"][self.positions]
+        if are_gaps:
+            self.reading = pd.Series(self.reading).groupby(self.machine).cumsum().to_numpy()
+        if are_gaps and (early := ~self.renews & ~self.is_last).any():
+            raise LifetimeDataError(
+                f"A row that is no failure comes before its machine's last, at {self.where(early)}."
+                f" With {option('duration_col')}, only the last row may be the time run since the "
+                "last failure. Name a date or sequence number that orders the rows with "
+                f"{option('at')}, or leave such rows out."
+            )
 
     def at_row(self, chosen: Array, values: Array, otherwise: Any = np.nan) -> Array:
         """For each machine, the value in its one `chosen` row."""
@@ -120,56 +114,29 @@ class Log:
             )
         return least
 
-    def groups(self) -> list[tuple[Hashable, Array]]:
-        """The label of each group of `by`, and its machines."""
+    def components(self) -> Iterator[tuple[Hashable, Array, Array]]:
+        """Each group and mode, with its machines and its rows. Every machine has every mode."""
         keys = []
-        for role, column in self.group_columns.items():
-            codes, labels = cells.label_codes(column, "group")
+        for role, column in self.rows.groups.items():
+            codes, labels = label_codes(column, "group")
             own = self.of_each_machine(role, column, np.where(codes < 0, np.nan, codes))
             keys.append(pd.Series(labels, dtype=object).reindex(own))
-        return group_rows(keys, len(self.labels))
+        group, labels = number_groups(keys, len(self.labels))
+        machines, rows = members(group, len(labels)), members(group[self.machine], len(labels))
+        for i, label in enumerate(labels):
+            for name, of_mode in self.rows.by_mode(label, self.positions[rows[i]]):
+                yield name, machines[i], rows[i][of_mode]
 
-    @property
-    def group_columns(self) -> Mapping[str, pd.Series]:
-        columns = self.rows.columns | self.rows.request.registered
-        return {role: columns[role] for role in sorted(columns) if role.startswith("by ")}
-
-    def in_table(self, flagged: Array) -> Array:
+    def in_table(self, flagged: Any) -> Array:
         """Flags or positions among these rows, as flags on the rows of the table."""
         found = np.zeros(len(self.rows.ages), dtype=bool)
         found[self.positions[flagged]] = True
         return found
 
-    def where(self, flagged: Array, name: Hashable | None = None) -> str:
+    def where(self, flagged: Any, name: Hashable | None = None) -> str:
         """Name the first few flagged rows, with their readings or their values in a column."""
         column = self.rows.request.table.frame[self.rows.ages.name if name is None else name]
         return where(column, self.in_table(flagged))
-
-
-def in_order(rows: Rows) -> Log:
-    kept = np.flatnonzero(~rows.missing)
-    if not len(kept):
-        raise LifetimeDataError("The log has no complete row. Check the names of its columns.")
-    machine, labels = _machines(rows, kept)
-    # One whole number a row sorts several times faster than three keys.
-    _, rank = np.unique(
-        rows.values["at"][kept] if "at" in rows.values else kept, return_inverse=True
-    )
-    key = 2 * (machine * len(kept) + rank) + ~rows.failed[kept]
-    are_gaps = "duration" in rows.values
-    order = np.argsort(key, kind="stable" if are_gaps else None)
-    reading = rows.values["duration" if are_gaps else "at"][kept[order]]
-    log = Log(rows, kept[order], machine[order], reading, labels)
-    if not are_gaps:
-        return log
-    if (early := ~log.renews & ~log.is_last).any():
-        raise LifetimeDataError(
-            f"A row that is no failure comes before its machine's last, at {log.where(early)}. "
-            f"With {option('duration_col')}, only the last row may be the time run since the last "
-            f"failure. Name a date or sequence number that orders the rows with {option('at')}, "
-            "or leave such rows out."
-        )
-    return replace(log, reading=pd.Series(reading).groupby(log.machine).cumsum().to_numpy())
 
 
 def _machines(rows: Rows, kept: Array) -> tuple[Array, Array]:
@@ -180,7 +147,7 @@ def _machines(rows: Rows, kept: Array) -> tuple[Array, Array]:
         present, machine = np.unique(rows.unit[kept], return_inverse=True)
         return machine, pd.Series(rows.units, dtype=object).to_numpy()[present]
     names, remedy = pd.Index(listed.map(_spelling)), "Give each machine one row, with its name."
-    is_blank = cells.label_codes(listed, "unit")[0] < 0
+    is_blank = label_codes(listed, "unit")[0] < 0
     refuse(is_blank, listed, "unit", "of the register is blank", remedy)
     refuse(names.duplicated(keep=False), listed, "unit", "of the register repeats", remedy)
     machine = names.get_indexer(pd.Index(map(_spelling, rows.units)))[rows.unit]
@@ -195,110 +162,101 @@ def _spelling(label: Any) -> str:
     return re.sub(r"^0*(\d+)(\.0)?$", r"\1", str(label).strip())
 
 
-@dataclass(frozen=True, eq=False)
 class Watches:
     """For each machine, readings: when it was `new` (or NaN), and where its watch starts and ends.
 
-    A watch `opens_at_row` if only the machine's first row shows that it had begun. Its end
-    `is_stated` unless it is merely the last renewal, or the last date in the log. A machine is
-    `in_service` unless its own end is an earlier date than the log's.
+    Attributes
+    ----------
+    opens_at_row : whether only each machine's first row shows that its watch had begun.
+    is_stated : whether an end is more than the last renewal, or the last date in the log.
+    in_service : whether a machine is still in use. It is not if its end is an earlier date.
+    inside : whether each row of the log lies within its machine's watch.
+    words : where the watches start and end, for the reader.
     """
 
-    new: Array
-    start: Array
-    end: Array
-    opens_at_row: bool
-    is_stated: Array
-    in_service: Array
-    words: str
-    notes: list[Note]
+    def __init__(self, log: Log) -> None:
+        self.log, self.notes, self.opens_at_row = log, list[Note](), False
+        self.words = f"from {self._find_starts()}, to {self._find_ends()}"
+        for ages, bound, keywords in (
+            (self.start, "starts", f"{option('start_col')} or {option('since')}"),
+            (self.end, "ends", f"{option('end_col')} or {option('as_of')}"),
+        ):
+            if len(unknown := log.labels[np.isnan(ages)]):
+                raise LifetimeDataError(
+                    f"The register has machines without an order: {listing(unknown)}. Nothing says "
+                    f"where their watch {bound}. Give that with {keywords}, or give each a row "
+                    "that is no failure."
+                )
+        is_retired = self._has_own_end & (self.end < self.end.max()) & log.is_dates
+        self.in_service = (self.start <= self.end) & ~is_retired
+        outside = (log.reading < self.start[log.machine]) | (log.reading > self.end[log.machine])
+        if outside.all():
+            remedy = f"Check {option('since')} and {option('as_of')}."
+            raise LifetimeDataError(f"No row lies within the watch, {self.words}. {remedy}")
+        if outside.any():
+            text = f"The watch leaves out {counted(outside.sum(), 'row')}: {log.where(outside)}."
+            self.notes.append(Note("outside the watch", text))
+        self.inside = ~outside
 
-
-def find_watches(log: Log) -> Watches:
-    notes: list[Note] = []
-    new, start, opens_at_row, from_words = _starts(log)
-    end, is_stated, has_ended, to_words = _ends(log, notes)
-    for ages, bound, keywords in (
-        (start, "starts", ("start_col", "since")),
-        (end, "ends", ("end_col", "as_of")),
-    ):
-        if np.isnan(ages).any():
-            raise LifetimeDataError(
-                f"The register has machines without an order: {listing(log.labels[np.isnan(ages)])}"
-                f". Nothing says where their watch {bound}. Give that with "
-                f"{' or '.join(map(option, keywords))}, or give each a row that is no failure."
-            )
-    in_service = (start <= end) & ~(has_ended & (end < end.max()) & log.is_dates)
-    words = f"from {from_words}, to {to_words}"
-    return Watches(new, start, end, opens_at_row, is_stated, in_service, words, notes)
-
-
-def _starts(log: Log) -> tuple[Array, Array, bool, str]:
-    new, words = np.full(len(log.labels), np.nan if log.is_dates else 0.0), "new, at 0"
-    if (timeline := log.timeline) is None:
-        return new, new, False, words
-    if "start" in timeline.ticks:
-        new = _of_each_machine(log, timeline, "start", timeline.ticks["start"])
-        words = f"new, at {timeline.columns['start'].name!r}"
-        if (early := log.reading < new[log.machine]).any():
-            raise LifetimeDataError(
-                f"{log.rows.ages.name!r} is before the machine's start at {log.where(early)}. "
-                f"Correct those rows: {option('start_col')} says when each machine was new."
-            )
-    if "since" not in timeline.ticks:
+    def _find_starts(self) -> str:
+        """Set `new` and `start`, and return the words for them."""
+        log, timeline, words = self.log, self.log.timeline, "new, at 0"
+        new = np.full(len(log.labels), np.nan if log.is_dates else 0.0)
+        if timeline and "start" in timeline.ticks:
+            new = _of_each_machine(log, timeline, "start", timeline.ticks["start"])
+            words = f"new, at {timeline.columns['start'].name!r}"
+            if (early := log.reading < new[log.machine]).any():
+                raise LifetimeDataError(
+                    f"{log.rows.ages.name!r} is before the machine's start at {log.where(early)}. "
+                    f"Correct those rows: {option('start_col')} says when each machine was new."
+                )
+        self.new = self.start = new
+        if timeline and "since" in timeline.ticks:
+            begins = _of_each_machine(log, timeline, "since", timeline.ticks["since"])
+            self.start, column = np.fmax(new, begins), timeline.columns.get("since")
+            words = timeline.text("since") if column is None else repr(column.name)
+            return words + (" or from new, if later" if np.any(new > begins) else "")
         if log.rows.request.opens_at_first_row or np.isnan(new).all():
-            words = "each machine's first row, before which nothing is known"
-            return new, log.at_row(log.is_first, log.reading), True, words
-        return new, new, False, words
-    begins = _of_each_machine(log, timeline, "since", timeline.ticks["since"])
-    words = (
-        repr(timeline.columns["since"].name)
-        if "since" in timeline.columns
-        else timeline.text("since")
-    )
-    later = " or from new, if later" if np.any(new > begins) else ""
-    return new, np.fmax(new, begins), False, words + later
+            self.start, self.opens_at_row = log.at_row(log.is_first, log.reading), True
+            return "each machine's first row, before which nothing is known"
+        return words
 
+    def _find_ends(self) -> str:
+        """Set `end` and `is_stated`, and return the words for them."""
+        log, timeline, words = self.log, self.log.timeline, "each machine's last row"
+        self.end = last = log.at_row(log.is_last, log.reading)
+        self.is_stated = log.at_row(log.is_last, ~log.renews, False)
+        self._has_own_end = np.full(len(last), False)
+        if timeline and "as_of" in timeline.ticks:
+            as_of = timeline.until("as_of") if timeline.has_times else timeline.ticks["as_of"]
+            self.end = _of_each_machine(log, timeline, "as_of", as_of)
+            self.is_stated, words = np.full(len(last), True), timeline.text("as_of")
+        elif timeline and timeline.is_dates and (log.renews.all() or log.rows.request.registered):
+            self.end = np.full(len(last), log.reading.max())
+            latest = timeline.text("at", log.positions[log.reading.argmax()])
+            words = f"the last date in the log, {latest}"
+        if not timeline or "end" not in timeline.ticks:
+            return words
 
-def _ends(log: Log, notes: list[Note]) -> tuple[Array, Array, Array, str]:
-    """Each machine's end, whether that is stated, whether `end_col` gave it, and the words."""
-    last, is_stated = (
-        log.at_row(log.is_last, log.reading),
-        log.at_row(log.is_last, ~log.renews, False),
-    )
-    end, words, timeline = last, "each machine's last row", log.timeline
-    if timeline and "as_of" in timeline.ticks:
-        as_of = timeline.until("as_of") if timeline.has_times else timeline.ticks["as_of"]
-        end, words = _of_each_machine(log, timeline, "as_of", as_of), timeline.text("as_of")
-        is_stated = np.full(len(end), True)
-    elif timeline and timeline.is_dates and (log.renews.all() or log.rows.request.registered):
-        end = np.full(len(last), log.reading.max())
-        words = (
-            f"the last date in the log, {timeline.text('at', log.positions[log.reading.argmax()])}"
+        column, is_future = timeline.columns["end"], timeline.is_future("end")
+        until, own = (
+            _of_each_machine(log, timeline, "end", np.where(is_future, np.nan, ticks))
+            for ticks in (timeline.until("end"), timeline.ticks["end"])
         )
-    if not timeline or "end" not in timeline.ticks:
-        return end, is_stated, np.full(len(end), False), words
-
-    column, is_future = timeline.columns["end"], timeline.is_future("end")
-    until = _of_each_machine(
-        log, timeline, "end", np.where(is_future, np.nan, timeline.until("end"))
-    )
-    if (late := log.reading > until[log.machine]).any():
-        raise LifetimeDataError(
-            f"{log.rows.ages.name!r} is after the machine's end at {log.where(late)}. Correct "
-            f"those rows: {option('end_col')} says when each machine's watch ended."
-        )
-    if is_future.any():
-        place = where(column, is_future)
-        text = f"{column.name!r} lies in the future at {place}, which counts as no end yet."
-        notes.append(Note("dates", text))
-    given = _of_each_machine(
-        log, timeline, "end", np.where(is_future, np.nan, timeline.ticks["end"])
-    )
-    is_given, given = ~np.isnan(given), np.fmax(given, last)
-    end = np.where(is_given, np.fmin(given, end) if "as_of" in timeline.ticks else given, end)
-    words = repr(column.name) + ("" if is_given.all() else f" or else {words}")
-    return end, is_stated | is_given, is_given, words
+        if (late := log.reading > until[log.machine]).any():
+            raise LifetimeDataError(
+                f"{log.rows.ages.name!r} is after the machine's end at {log.where(late)}. Correct "
+                f"those rows: {option('end_col')} says when each machine's watch ended."
+            )
+        if is_future.any():
+            place = where(column, is_future)
+            text = f"{column.name!r} lies in the future at {place}, which counts as no end yet."
+            self.notes.append(Note("dates", text))
+        self._has_own_end = ~np.isnan(own)
+        own = np.fmin(np.fmax(own, last), self.end if "as_of" in timeline.ticks else np.inf)
+        self.end = np.where(self._has_own_end, own, self.end)
+        self.is_stated |= self._has_own_end
+        return repr(column.name) + ("" if self._has_own_end.all() else f" or else {words}")
 
 
 def _of_each_machine(log: Log, timeline: Timeline, role: str, ticks: Array) -> Array:

@@ -1,11 +1,6 @@
 """Other ways to write down lives, each turned into a duration and a status, or two bounds.
 
-They are life tables, two lists of ages, R's + after a survivor's age, pandas' intervals, and R's
-formula. A formula is matched by regular expressions and never evaluated. Its grammar is:
-
-formula  = "Surv(" argument {"," argument} ")" ["~" ("1" | name {"+" name})]
-argument = [keyword "="] (quoted type | "!" name | name [comparison])
-comparison = ("==" | "!=") code | "%in% c(" code {"," code} ")"
+They are life tables, two lists of ages, R's + after a survivor's age, and pandas' intervals.
 """
 
 import re
@@ -16,8 +11,9 @@ import pandas as pd
 from statsmodels_aging._typing import Array
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.intake.cells import (
-    cells_where,
     first_value,
+    mapped,
+    numbered,
     refuse,
     to_floats,
     unknown_cells,
@@ -29,7 +25,7 @@ ByRole = dict[str, pd.Series]
 _PLUS_MARK = re.compile(r"[0-9.]\s*\+\s*$")
 
 
-def in_plain_notation(columns: ByRole, codes: FailureCodes | None) -> ByRole:
+def in_plain_notation(columns: ByRole, codes: FailureCodes) -> ByRole:
     if ("failures" in columns) != ("suspensions" in columns or "at_risk" in columns):
         raise LifetimeDataError(
             f"{option_for('failures')} and {option_for('suspensions')} go together. Give both, or "
@@ -57,10 +53,10 @@ def plus_marks(column: pd.Series) -> Array:
     """Which cells end in +, as R prints a unit that is still running: 280+."""
     if column.dtype.kind not in "OU":
         return np.zeros(len(column), dtype=bool)
-    return cells_where(column.astype(str), _PLUS_MARK.search)
+    return mapped(column.astype(str), lambda text: bool(_PLUS_MARK.search(text)))
 
 
-def _as_units(columns: ByRole, codes: FailureCodes | None) -> ByRole:
+def _as_units(columns: ByRole, codes: FailureCodes) -> ByRole:
     """A life table, or two lists of ages, as rows with a duration and a status.
 
     Beside a duration, the failures and suspensions are counts. Without one they are ages.
@@ -115,7 +111,6 @@ def falls_of(columns: ByRole, role: str) -> pd.DataFrame:
     """
     own = {"age": "duration", "failures": "failures", "present": role}
     rows = pd.DataFrame({name: to_floats(columns[each], each) for name, each in own.items()})
-    keys = [column.to_numpy() for each, column in columns.items() if each not in own.values()]
-    rows["table"] = rows.groupby(keys, sort=False, dropna=False).ngroup() if keys else 0
+    rows["table"] = numbered([c for each, c in columns.items() if each not in own.values()])
     following = rows.sort_values("age").groupby("table").present.shift(-1, fill_value=0)
     return rows.assign(left=rows.present - following - rows.failures.fillna(0))

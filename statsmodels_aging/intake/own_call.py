@@ -1,4 +1,4 @@
-"""The caller's own command or call, written out again with other options."""
+"""Options as the caller writes them, and the caller's own call written out again with others."""
 
 import inspect
 import os
@@ -6,12 +6,15 @@ import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import pairwise
 from typing import Any
 
 from statsmodels_aging.caller import flag_for, in_command, option
 from statsmodels_aging.declaring import declared
 from statsmodels_aging.options import LifetimeKeywords, RepairOptions, ReportOptions
 
+# In a call that is offered, these stand for what only the user knows.
+A_CODE, A_COLUMN, A_DATE = "CODE", "COLUMN", "YYYY-MM-DD"
 _TYPED = ContextVar[Sequence[str]]("typed", default=("FILE",))
 # A longer list is data, and is shown by its name.
 _MOST_LISTED = 12
@@ -34,11 +37,6 @@ def as_typed(number: float) -> float:
     return int(number) if number.is_integer() else number
 
 
-def options_text(options: Mapping[str, Any]) -> str:
-    written = [option(keyword, value) for keyword, value in options.items() if value is not None]
-    return (" " if in_command() else ", ").join(written)
-
-
 def keywords_of(is_log: bool) -> set[str]:
     """The options of the report on a log, or on lives."""
     return set(declared(RepairOptions if is_log else ReportOptions))
@@ -49,13 +47,13 @@ def whole_call(changes: Mapping[str, Any], is_log: bool, as_keywords: Mapping[st
 
     `as_keywords` replace a formula or names given by position, so that a change can override them.
     """
+    added = [option(keyword, value) for keyword, value in changes.items() if value is not None]
     foreign = keywords_of(not is_log) - keywords_of(is_log)
     if in_command():
         dropped = {flag_for(keyword) for keyword in {*changes, *foreign}}
         if is_log:
             dropped |= {"--test", "--models", "--j", "--r", "--lam", "--estimator"}
-        words = shlex.join(_without(_TYPED.get(), dropped))
-        return f"statsmodels-aging {words} {options_text(changes)}".rstrip()
+        return " ".join(["statsmodels-aging", *map(shlex.quote, _typed_without(dropped)), *added])
     function, positional, keywords = user_call()
     if as_keywords or is_log:
         positional = [keywords.pop("data") if "data" in keywords else positional[0]]
@@ -71,10 +69,8 @@ def whole_call(changes: Mapping[str, Any], is_log: bool, as_keywords: Mapping[st
         keywords = {name: value for name, value in keywords.items() if name in kept}
     names = ["durations" if "data" in keywords else "data", "event_observed"]
     written = [*map(_literal, positional, names)]
-    written += [
-        f"{name}={_literal(v, name)}" for name, v in keywords.items() if name not in changes
-    ]
-    return f"{function}({', '.join(filter(None, [*written, options_text(changes)]))})"
+    written += [f"{key}={_literal(v, key)}" for key, v in keywords.items() if key not in changes]
+    return f"{function}({', '.join([*written, *added])})"
 
 
 def file_option(name: str, value: Any = None) -> str:
@@ -86,13 +82,11 @@ def file_option(name: str, value: Any = None) -> str:
     return f"file_options[{name!r}]" if value is None else option("file_options", {name: value})
 
 
-def _without(arguments: Sequence[str], flags: set[str]) -> list[str]:
-    takes_value = flags.difference(_FLAGS_WITHOUT_VALUE)
-    return [
-        word
-        for before, word in zip(["", *arguments], arguments, strict=False)
-        if word.partition("=")[0] not in flags and before not in takes_value
-    ]
+def _typed_without(flags: set[str]) -> Iterator[str]:
+    for before, word in pairwise(["", *_TYPED.get()]):
+        is_their_value = before in flags and before not in _FLAGS_WITHOUT_VALUE
+        if word.partition("=")[0] not in flags and not is_their_value:
+            yield word
 
 
 def user_call() -> tuple[str, list[Any], dict[str, Any]]:

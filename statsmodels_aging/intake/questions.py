@@ -4,7 +4,7 @@ Questions are gathered and then put all at once. An answer is offered only if th
 makes is valid: the report takes its options, and no two of its roles are rivals.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,15 +12,14 @@ from statsmodels_aging.caller import in_command
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing, one_line
 from statsmodels_aging.intake import own_call, words
-from statsmodels_aging.intake.own_call import keyword_for
+from statsmodels_aging.intake.own_call import A_CODE, A_COLUMN, keyword_for
 from statsmodels_aging.intake.request import RIVALS, Request
+from statsmodels_aging.intake.status import tally
 from statsmodels_aging.intake.table import Glance
 from statsmodels_aging.notes import DOUBT, Note
 
 # A weight above those of notes: there is no result until the question is answered.
 STOP = "stop"
-# These stand for what only the user knows.
-A_CODE, A_COLUMN, A_DATE = "CODE", "COLUMN", "YYYY-MM-DD"
 _NOT_WITH_BOUNDS = ("modes", "entry", "adjust", "resolution", "inspections")
 
 
@@ -60,13 +59,9 @@ def ignoring(*names: Hashable, condition: str = "not") -> Offer:
     return Offer(condition, {"ignore": list(names)})
 
 
-def without_status(request: Request, names: Sequence[Hashable]) -> list[Offer]:
-    """The offers to read the table with no status: one for lives, and one for a log."""
-    ended = " with an end" if request.has("end") else ""
-    return [
-        Offer(f"every unit{ended} failed", {"all_failed": True}, is_log=False),
-        Offer("every row is a failure", {"ignore": list(names)}, is_log=True),
-    ]
+def about(name: Hashable, kind: str, finding: str, *offers: Offer, weight: str = DOUBT) -> Question:
+    """A question on one column, whose last answer is that the column plays no role."""
+    return Question(kind, finding, [*offers, ignoring(name)], weight, (name,))
 
 
 def as_status(column: Glance) -> list[Offer]:
@@ -76,22 +71,19 @@ def as_status(column: Glance) -> list[Offer]:
         return [Offer(f"{name!r} says which units failed", {"event_col": name})]
     if len(codes) + bool(column.blank.any() and len(codes) > 1 and column.numbers is None) > 2:
         some = {"event_col": name, "event_value": A_CODE}
-        return [
-            Offer(f"some codes of {name!r} mean failure", some),
-            Offer(f"{name!r} names failure modes", {"event_col": None, "modes": name}),
-        ]
-    tally = column.whole.value_counts()
-    failures = tally.groupby(tally.index.map(words.code_of).astype(object), sort=False).sum()
-    written = {words.code_of(value): words.as_written(value) for value in tally.index}
+        modes = Offer(f"{name!r} names failure modes", {"event_col": None, "modes": name})
+        return [Offer(f"some codes of {name!r} mean failure", some), modes]
+    offers = []
+    for code, count in tally(column.whole):
+        text = f"{listing([code])} in {name!r} is a failure, which gives {count:,} failures"
+        offers.append(Offer(text, {"event_col": name, "event_value": code}))
     # The higher code is the likelier failure, unless the column is named for censoring.
-    return [
-        Offer(
-            f"{listing([written[code]])} in {name!r} is a failure, which gives "
-            f"{failures.loc[code]:,} failures",
-            {"event_col": name, "event_value": written[code]},
-        )
-        for code in sorted(codes, key=str, reverse=not words.names_censoring(name))
-    ]
+    return offers if words.names_censoring(name) else offers[::-1]
+
+
+def as_bounds(lower: Hashable, upper: Hashable) -> Offer:
+    options = {"duration_col": None, "lower_bound_col": lower, "upper_bound_col": upper}
+    return Offer(f"units failed between the ages {lower!r} and {upper!r}", options)
 
 
 def as_log(request: Request, at: Hashable, unit: Hashable = None, guess: bool = True) -> Offer:
@@ -126,45 +118,41 @@ def ask(questions: Sequence[Question], request: Request) -> list[Note]:
         )
     for question in stops:
         lines.append(question.finding)
-        for answer in question.answers:
-            others = [other for other in stops if other is not question]
-            if whole := _completed(answer, others, request):
-                lines += [f"  If {answer.condition}:", f"    {_call(whole, request)}"]
+        for condition, call in _calls(question, stops, request):
+            lines += [f"  If {condition}:", f"    {call}"]
     raise UnclearTableError("\n".join(map(one_line, lines)))
 
 
 def _note(question: Question, request: Request) -> Note:
-    sentences = [question.remedy] if question.remedy else []
-    for answer in question.answers:
-        if whole := _completed(answer, [], request):
-            sentences.append(f"If {answer.condition}, run `{_call(whole, request)}`.")
-    return Note(question.kind, question.finding, question.weight, " ".join(sentences))
+    runs = [f"If {condition}, run `{call}`." for condition, call in _calls(question, [], request)]
+    remedy = " ".join([question.remedy, *runs]).strip()
+    return Note(question.kind, question.finding, question.weight, remedy)
 
 
-def _call(answer: Offer, request: Request) -> str:
-    return own_call.whole_call(answer.options, bool(answer.is_log), request.as_keywords)
+def _calls(asked: Question, stops: list[Question], request: Request) -> Iterator[tuple[str, str]]:
+    """The condition and the call of each valid answer.
 
-
-def _completed(answer: Offer, others: Sequence[Question], request: Request) -> Offer | None:
-    """The offer, joined with the first that fits for each other question, or None if invalid."""
-    for question in others:
-        merged = filter(None, (_merged(other, answer) for other in question.answers))
-        if (fitting := next((m for m in merged if _is_possible(m, request)), None)) is None:
-            return None
-        answer = fitting
-    is_log = request.is_log if answer.is_log is None else answer.is_log
-    # A table becomes a log, or stops being one, only by an answer that names its times anew.
-    moves = "at" in answer.options if is_log else answer.options.get("duration_col") is not None
-    if (is_log != request.is_log and not moves) or not _is_possible(answer, request):
-        return None
-    options = dict(answer.options)
-    if options.keys() & {"duration_col", "lower_bound_col"} and not (
-        options.get("start_col") or options.get("at")
-    ):
-        options["as_of"] = None  # it belongs to dates and meters
-    if "ignore" in options:
-        options["ignore"] = list(dict.fromkeys([*request.ignored, *options["ignore"]]))
-    return Offer(answer.condition, options, is_log)
+    The call also takes the first answer that fits to each of the other questions in `stops`.
+    """
+    for offer in asked.answers:
+        answer: Offer | None = offer
+        for other in (stop for stop in stops if stop is not asked):
+            merged = [_merged(each, answer) for each in other.answers] if answer else []
+            answer = next((each for each in merged if each and _is_possible(each, request)), None)
+        if answer is None or not _is_possible(answer, request):
+            continue
+        is_log = request.is_log if answer.is_log is None else answer.is_log
+        options = dict(answer.options)
+        # A table becomes a log, or stops being one, only by an answer that names its times anew.
+        moves = "at" in options if is_log else options.get("duration_col") is not None
+        if is_log != request.is_log and not moves:
+            continue
+        is_timed = options.get("start_col") or options.get("at")
+        if options.keys() & {"duration_col", "lower_bound_col"} and not is_timed:
+            options["as_of"] = None  # it belongs to dates and meters
+        if "ignore" in options:
+            options["ignore"] = list(dict.fromkeys([*request.ignored, *options["ignore"]]))
+        yield offer.condition, own_call.whole_call(options, is_log, request.as_keywords)
 
 
 def _merged(other: Offer, answer: Offer) -> Offer | None:

@@ -1,4 +1,4 @@
-"""What the arguments of a call ask for: a table, and a column or its name for each role."""
+"""What a call asks for: a table, and a column or its name for each role."""
 
 from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, field
@@ -15,14 +15,10 @@ from statsmodels_aging.intake.table import Glance, Table
 from statsmodels_aging.notes import Note
 from statsmodels_aging.options import LifetimeKeywords
 
-# The roles that an option names. Any of the next says where the ages are, and any of the last
-# which units failed.
-NAMED_ROLES = (
-    "duration", "event", "entry", "weights", "start", "end", "lower", "upper", "failures",
-    "suspensions", "at_risk", "installed", "exposure",
-)  # fmt: skip
+# Any of these roles says where the ages are, and any of the next which units failed.
 AGE_ROLES = ("duration", "start", "lower", "upper", "failures", "at_risk", "at")
 STATUS_ROLES = ("event", "lower", "upper", "failures", "at_risk", "all_failed")
+# These roles cannot be used together.
 RIVALS = (
     ("duration", "start"), ("duration", "lower"), ("start", "lower"), ("failures", "start"),
     ("failures", "lower"), ("failures", "weights"), ("failures", "modes"), ("at_risk", "event"),
@@ -73,7 +69,7 @@ class Request:
     groups: list[Any] = field(default_factory=list)
     covariates: list[Any] = field(default_factory=list)
     sources: list[Any] = field(default_factory=list)
-    failure_codes: FailureCodes | None = None
+    failure_codes: FailureCodes = field(default_factory=FailureCodes)
     status_kind: str = "right"
     implied_effect: str = ""
     as_keywords: dict[str, Any] = field(default_factory=dict)
@@ -145,6 +141,11 @@ class Request:
         self.by_role |= {role: column.name for role, column in columns.items()}
         self.picked += columns
         self.set_aside([column.name for column in columns.values()])
+
+    def settle(self) -> None:
+        """Take the roles that are filled now as named by the user."""
+        self.is_trusted = self.has(*AGE_ROLES) and self.has(*STATUS_ROLES)
+        self.is_settled = self.is_trusted or (self.has(*AGE_ROLES) and self.has("modes"))
 
     def set_aside(self, names: Collection[Hashable]) -> None:
         self.unused = [column for column in self.unused if column.name not in names]

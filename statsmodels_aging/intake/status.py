@@ -18,13 +18,15 @@ from statsmodels_aging.caller import option
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake import words
-from statsmodels_aging.intake.cells import cells_where, factorize, refuse, title, where
+from statsmodels_aging.intake.cells import factorize, refuse, title, where
 from statsmodels_aging.intake.own_call import option_for
 from statsmodels_aging.intake.words import MISSING, UNKNOWN, WORDS, Code, code_of
 from statsmodels_aging.notes import DOUBT, Note
 
 NO_LABEL = "(no label)"
 _RUNNING = (WORDS["running"] | MISSING | {0.0, "none", "no", "ok"}) - UNKNOWN
+_GONE = WORDS["removed"] | WORDS["failed"]
+_CODE_OPTIONS = ("event_value", "censored_value", "planned_value")
 _MOST_MODES = 200
 
 
@@ -33,31 +35,26 @@ class FailureCodes:
     """The codes that mean failure or, if `negated`, the only ones that do not.
 
     The `censored` codes never do, nor do a log's `planned` ones, which renew a part. If only those
-    two are given, the others mean failure.
+    two are given, the others mean failure. With no code at all, the object is false.
     """
 
     values: tuple[Any, ...] = ()
-    negated: bool = False
     censored: tuple[Any, ...] = ()
     planned: tuple[Any, ...] = ()
+    negated: bool = False
 
-    @classmethod
-    def of(
-        cls, event_value: Any, censored_value: Any = None, planned_value: Any = None
-    ) -> "FailureCodes":
-        given = {
-            "event_value": event_value,
-            "censored_value": censored_value,
-            "planned_value": planned_value,
-        }
-        codes = {keyword: _as_codes(value, keyword) for keyword, value in given.items()}
-        for first, second in combinations(codes, 2):
-            if both := [v for v in codes[first] if code_of(v) in map(code_of, codes[second])]:
-                raise LifetimeDataError(
-                    f"{listing(both)} is given as both {option(first)} and {option(second)}. "
-                    "Keep it in one."
-                )
-        return cls(codes["event_value"], False, codes["censored_value"], codes["planned_value"])
+    def __bool__(self) -> bool:
+        return bool(self.values or self.censored or self.planned)
+
+
+def failure_codes(options: Any) -> FailureCodes:
+    """The codes in the options of lives or of a log."""
+    codes = {name: _as_codes(getattr(options, name, None), name) for name in _CODE_OPTIONS}
+    for first, second in combinations(codes, 2):
+        if both := [v for v in codes[first] if code_of(v) in map(code_of, codes[second])]:
+            twice = f"{option(first)} and {option(second)}"
+            raise LifetimeDataError(f"{listing(both)} is given as both {twice}. Keep it in one.")
+    return FailureCodes(codes["event_value"], codes["censored_value"], codes["planned_value"])
 
 
 def _as_codes(given: Any, keyword: str) -> tuple[Any, ...]:
@@ -68,11 +65,11 @@ def _as_codes(given: Any, keyword: str) -> tuple[Any, ...]:
     return codes
 
 
-def to_failures(column: pd.Series, rule: FailureCodes | None, notes: list[Note]) -> Array:
+def to_failures(column: pd.Series, rule: FailureCodes, notes: list[Note]) -> Array:
     """1.0 for a failure, 0.0 for a censored unit and NaN where the status is missing."""
     positions, values = factorize(column, "event")
     # factorize puts NaN at position -1, which reads the final "".
-    codes = [*map(code_of, values), ""]
+    codes = np.array([*map(code_of, values), ""], dtype=object)
     found = {code: value for code, value in zip(codes, values, strict=False) if code not in MISSING}
     failures = _named(column, found, rule) if rule else _evident(column, found)
     meaning: dict[Code, float] = {code: float(code in failures) for code in found}
@@ -83,14 +80,13 @@ def to_failures(column: pd.Series, rule: FailureCodes | None, notes: list[Note])
         return failed
 
     if not rule.values or rule.negated:
-        notes += planned_doubt(column, [found[c] for c in found if c in failures], rule.censored)
+        notes += planned_doubt(column, [found[c] for c in found if c in failures], rule)
     renewing = {*failures, *map(code_of, rule.planned)}
     others = {code: value for code, value in found.items() if code not in renewing}
-    blank = np.array([code == "" for code in codes])[positions] & ("" in meaning)
+    blank = (codes == "")[positions] & ("" in meaning)
     if len(others) + blank.any() > 1:
-        notes.append(
-            Note("censoring codes", f"These status codes count as censored: {_listed(others)}.")
-        )
+        text = f"These status codes count as censored: {_listed(others)}."
+        notes.append(Note("censoring codes", text))
     if others and blank.any():
         text = (
             f"{blank.sum():,} blank status(es) count as censored too, at "
@@ -99,7 +95,7 @@ def to_failures(column: pd.Series, rule: FailureCodes | None, notes: list[Note])
         notes.append(Note("status coding", text))
     # In SurPyval, 0 is a failure, 1 is right censoring and -1 is left censoring.
     if failures == {0.0} and {-1.0, 1.0} <= others.keys() and -1 not in map(code_of, rule.censored):
-        left = np.array([code == -1 for code in codes])[positions].sum()
+        left = (codes == -1)[positions].sum()
         text = (
             f"{left:,} rows have -1 in {column.name or 'the status'!r}, and count as still "
             "running. In SurPyval's coding they failed before that age, which makes "
@@ -113,22 +109,12 @@ def to_failures(column: pd.Series, rule: FailureCodes | None, notes: list[Note])
     return failed
 
 
-def says_removed(column: pd.Series) -> Array:
-    """The rows whose code says that the unit is gone: removed, or failed in some other way."""
-    positions, labels = factorize(column, "event")
-    gone = WORDS["removed"] | WORDS["failed"]
-    codes = [code_of(label) in gone or words.reads_as_planned(label) for label in labels]
-    return np.array([*codes, False])[positions]
+def says_removed(label: Any) -> bool:
+    """Whether a code says that the unit is gone: removed, or failed in some other way."""
+    return code_of(label) in _GONE or words.reads_as_planned(label)
 
 
-def has_code(column: pd.Series, values: Iterable[Any]) -> Array:
-    codes = set(map(code_of, values))
-    return cells_where(column, lambda cell: code_of(cell) in codes)
-
-
-def planned_doubt(
-    column: pd.Series, failures: Iterable[Any], censored: Sequence[Any]
-) -> list[Note]:
+def planned_doubt(column: pd.Series, failures: Iterable[Any], rule: FailureCodes) -> list[Note]:
     """A doubt if any of the codes that count as `failures` sounds like a planned removal."""
     if not (planned := list(filter(words.reads_as_planned, failures))):
         return []
@@ -137,22 +123,20 @@ def planned_doubt(
         "reads like the planned removal of a working unit."
     )
     remedy = (
-        f"If so, pass {option('censored_value', [*censored, *planned])}. If not, list every code "
-        f"that means failure with {option('event_value')}."
+        f"If so, pass {option('censored_value', [*rule.censored, *planned])}. If not, list every "
+        f"code that means failure with {option('event_value')}."
     )
     return [Note("planned removals", text, DOUBT, remedy)]
 
 
-def require_codes(
-    column: pd.Series, found: dict[Code, Any], values: Iterable[Any], keyword: str
-) -> set[Code]:
-    """The codes of `values`, each of which must be among those `found` in the column."""
-    if unmatched := [value for value in values if code_of(value) not in found]:
-        raise LifetimeDataError(
-            f"{option(keyword)} {listing(unmatched)} matches no row. {title(column, 'event')} "
-            f"holds these codes: {_listed(found)}. Choose among them."
-        )
-    return set(map(code_of, values))
+def _require_codes(column: pd.Series, found: dict[Code, Any], rule: FailureCodes) -> None:
+    given = rule.values, rule.censored, rule.planned
+    for keyword, values in zip(_CODE_OPTIONS, given, strict=True):
+        if unmatched := [value for value in values if code_of(value) not in found]:
+            raise LifetimeDataError(
+                f"{option(keyword)} {listing(unmatched)} matches no row. {title(column, 'event')} "
+                f"holds these codes: {_listed(found)}. Choose among them."
+            )
 
 
 def _listed(found: dict[Code, Any]) -> str:
@@ -160,10 +144,19 @@ def _listed(found: dict[Code, Any]) -> str:
     return listing((found[code] for code in ordered), 12) or "none"
 
 
+def tally(column: pd.Series) -> list[tuple[Any, int]]:
+    """Each code in order, as it would be typed in an option, and its number of rows."""
+    found: dict[Code, tuple[Any, int]] = {}
+    for value, count in column.astype(object).value_counts().items():
+        written, before = found.get(code_of(value), (words.as_written(value), 0))
+        found[code_of(value)] = written, before + count
+    return [found[code] for code in sorted(found.keys() - MISSING, key=str)]
+
+
 def _named(column: pd.Series, found: dict[Code, Any], rule: FailureCodes) -> set[Code]:
-    named = require_codes(column, found, rule.values, "event_value")
-    rest = set(found) - require_codes(column, found, rule.censored, "censored_value")
-    rest -= require_codes(column, found, rule.planned, "planned_value")
+    _require_codes(column, found, rule)
+    named = set(map(code_of, rule.values))
+    rest = set(found) - set(map(code_of, rule.censored + rule.planned))
     if rule.values:
         return rest - named if rule.negated else rest & named
     rest -= words.SPELLED_RUNNING
@@ -186,11 +179,10 @@ def _evident(column: pd.Series, found: dict[Code, Any]) -> set[Code]:
         fault = "and its name suggests that 1 (or yes) may mark a censored unit, not a failure"
     remedy = f"Say which codes mean failure with {option('event_value')}; the others are censored."
     if len(found) <= 2:
-        counts = {code: np.sum(column.map(code_of) == code) for code in sorted(found, key=str)}
+        total = sum(count for _, count in tally(column))
         readings = [
-            f"{option('event_value', words.as_written(found[code]))} gives {count:,} failures and "
-            f"{sum(counts.values()) - count:,} censored"
-            for code, count in counts.items()
+            f"{option('event_value', code)} gives {count:,} failures and {total - count:,} censored"
+            for code, count in tally(column)
         ]
         remedy = f"Say which code means failure: {'; '.join(readings)}."
     raise LifetimeDataError(
@@ -206,35 +198,31 @@ def means_running(label: Hashable, others: Sequence[Hashable]) -> bool:
     return label == NO_LABEL or (code in _RUNNING and not (is_letter and lettered))
 
 
-def share_codes(
-    columns: Mapping[str, pd.Series], codes: FailureCodes | None
-) -> tuple[FailureCodes | None, FailureCodes | None]:
+def share_codes(columns: Mapping[str, pd.Series], codes: FailureCodes) -> tuple[FailureCodes, ...]:
     """The codes for the status, and those for the modes: each goes to a column that holds it."""
-    if codes is None or "modes" not in columns:
-        return codes, None
+    if not codes or "modes" not in columns:
+        return codes, FailureCodes()
     if "event" not in columns:
-        return codes if codes.planned else None, codes
+        return codes if codes.planned else FailureCodes(), codes
     statuses, labels = (set(map(code_of, columns[r].dropna().unique())) for r in ("event", "modes"))
 
-    def share(for_modes: bool) -> FailureCodes | None:
+    def share(for_modes: bool) -> FailureCodes:
         values, censored = (
             tuple(v for v in given if (code_of(v) in labels - statuses) == for_modes)
             for given in (codes.values, codes.censored)
         )
-        planned = () if for_modes else codes.planned
-        shared = FailureCodes(values, codes.negated, censored, planned)
-        return shared if values or censored or planned else None
+        return FailureCodes(values, censored, () if for_modes else codes.planned, codes.negated)
 
     return share(False), share(True)
 
 
 def failures_by_mode(
-    column: pd.Series, status: Array | None, codes: FailureCodes | None, notes: list[Note]
+    column: pd.Series, status: Array | None, codes: FailureCodes, notes: list[Note]
 ) -> Array:
     """As `to_failures`, from the modes and any `status`. A failure may have a blank mode."""
     positions, labels = factorize(column, "modes")
-    codes, found = codes or FailureCodes(), {code_of(label): label for label in labels}
-    censored = require_codes(column, found, codes.censored, "censored_value")
+    _require_codes(column, {code_of(label): label for label in labels}, codes)
+    censored = set(map(code_of, codes.censored))
     running = np.array([*(means_running(label, labels) for label in labels), True])[positions]
     unknown = np.array([*(code_of(label) in UNKNOWN for label in labels), False])[positions]
     removed = np.array([*(code_of(label) in censored for label in labels), False])[positions]
@@ -253,20 +241,21 @@ def failures_by_mode(
 
 
 def number_modes(
-    column: pd.Series, failed: Array, planned: Array, codes: FailureCodes | None, notes: list[Note]
+    column: pd.Series, failed: Array, planned: Array, codes: FailureCodes, notes: list[Note]
 ) -> tuple[Array, list[Hashable]]:
-    """Each row's position among the modes that failed or were replaced, and those in order."""
+    """Each row's position among the modes that failed or were replaced, and those in order.
+
+    The position is −1 for a label that is none of them. Failures without a label are one mode.
+    """
     positions, spelled = factorize(column)
     stripped = [label.strip() if isinstance(label, str) else label for label in spelled]
     merged, labels = factorize(pd.Series(stripped, dtype=object))
-    positions = np.append(merged, -1)[positions]
-    codes = codes or FailureCodes()
     named = [] if codes.negated else list(map(code_of, codes.values))
     for i, label in enumerate(labels):
-        if code_of(label) not in named and (
-            means_running(label, labels) or code_of(label) in UNKNOWN
-        ):
-            positions[positions == i] = -1
+        names_no_mode = means_running(label, labels) or code_of(label) in UNKNOWN
+        if names_no_mode and code_of(label) not in named:
+            merged[merged == i] = -1
+    positions = np.append(merged, -1)[positions]
     remedy = "Name the part that it renewed, with a row for each if there were several."
     refuse(planned & (positions < 0), column, "modes", "is blank for planned work", remedy)
     used = np.unique(positions[failed | planned]).tolist()
@@ -279,7 +268,5 @@ def number_modes(
         )
     modes = [names[i] for i in used]
     if not codes.values:
-        notes += planned_doubt(column, modes, codes.censored)
-    rank = np.full(len(names), -1)
-    rank[used] = np.arange(len(used))
-    return rank[positions], modes
+        notes += planned_doubt(column, modes, codes)
+    return pd.Index(used).get_indexer(positions), modes

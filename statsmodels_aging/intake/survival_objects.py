@@ -1,11 +1,11 @@
-"""Other libraries' survival objects, taken apart into columns.
+"""Other libraries' survival objects, taken apart into the columns of a request.
 
 A fitted regression gives its lives and the covariates to adjust for, and not its estimates.
 """
 
 import re
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,8 @@ from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.cells import is_timedelta, to_floats
 from statsmodels_aging.intake.own_call import option_for
-from statsmodels_aging.intake.status import to_failures
+from statsmodels_aging.intake.request import Request
+from statsmodels_aging.intake.status import FailureCodes, to_failures
 from statsmodels_aging.intake.table import Table, as_series
 from statsmodels_aging.intake.words import MISSING, code_of
 from statsmodels_aging.notes import WARNING, Note
@@ -26,67 +27,84 @@ from statsmodels_aging.notes import WARNING, Note
 # Whole ages whose median is this large may be timedeltas: a day has 86 million milliseconds.
 _TICKS = 10**7
 _PASS_THE_DATA = "Pass the data themselves, or a KaplanMeierFitter fitted to them."
+_LIFELINES_MODELS = (
+    "CoxPHFitter", "CoxTimeVaryingFitter", "WeibullAFTFitter", "LogNormalAFTFitter",
+    "LogLogisticAFTFitter",
+)  # fmt: skip
+_INTERCEPT = "Intercept"
+
+# The columns of a design matrix that stand for each factor.
+Factors = dict[str, list[Hashable]]
 
 
-@dataclass(frozen=True)
-class Unpacked:
-    """Columns or their names by role, and any covariates with the columns that they came from."""
-
-    by_role: dict[str, Any]
-    covariates: list[pd.Series] = field(default_factory=list)
-    sources: list[Any] = field(default_factory=list)
-    notes: list[Note] = field(default_factory=list)
-    event_value: list[Any] = field(default_factory=list)
-    implied_effect: str = ""
-
-
-def unpack(source: Any, table: Table) -> Unpacked | None:
-    """What a survival object holds, or None if `source` is not one."""
+def unpack(source: Any, request: Request) -> bool:
+    """Put what a survival object holds into the request. False if `source` is not one."""
     # Classes are known by name, so that looking costs no import.
     classes = {(cls.__module__.partition(".")[0], cls.__name__) for cls in type(source).__mro__}
     if ("lifelines", "UnivariateFitter") in classes:
-        return _univariate(source)
-    if classes & {("lifelines", name) for name in LIFELINES_MODELS}:
-        return from_lifelines(source, table)
-    if classes & {("statsmodels", "PHReg"), ("statsmodels", "PHRegResults")}:
-        return from_phreg(source)
-    if ("statsmodels", "RegularizedResultsWrapper") in classes:
+        request.assign(_univariate(source, request.notes))
+    elif classes & {("lifelines", name) for name in _LIFELINES_MODELS}:
+        _lifelines_regression(source, request)
+    elif classes & {("statsmodels", "PHReg"), ("statsmodels", "PHRegResults")}:
+        _phreg(getattr(source, "model", source), request)
+    elif ("statsmodels", "RegularizedResultsWrapper") in classes:
         raise LifetimeDataError(
             "A regularized fit is not supported, since the tests refit the covariates without a "
             "penalty. To adjust for them all, pass the PHReg itself, which is the fit's model "
             "attribute. To adjust for those that the penalty kept, fit a PHReg to them alone."
         )
-    if ("lifelines", "BaseFitter") in classes:
+    elif ("lifelines", "BaseFitter") in classes:
         raise LifetimeDataError(
             f"A {type(source).__name__} is not supported. Pass its data with adjust, or one of "
-            f"these with data: {', '.join(LIFELINES_MODELS)}."
+            f"these with data: {', '.join(_LIFELINES_MODELS)}."
         )
-    if ("statsmodels", "SurvfuncRight") in classes:
-        return Unpacked(_statsmodels(source))
-    if isinstance(source, CensoredData):
-        return Unpacked(_scipy(source))
-    if is_scikit_survival(source):
+    elif ("statsmodels", "SurvfuncRight") in classes:
+        if hasattr(source, "exog"):
+            raise LifetimeDataError(
+                "This SurvfuncRight adjusts for dependent censoring (exog), which the tests "
+                "cannot. Pass its time and status if the censoring is independent."
+            )
+        names = {"duration": "time", "event": "status", "entry": "entry", "weights": "freq_weights"}
+        request.assign(_attributes(source, names))
+    elif isinstance(source, CensoredData):
+        # CensoredData has no public accessors.
+        exact, left, right = source._uncensored, source._left, source._right
+        lower = np.concatenate([exact, np.zeros(len(left)), right, source._interval[:, 0]])
+        upper = np.concatenate([exact, left, np.full(len(right), np.inf), source._interval[:, 1]])
+        request.assign({"lower": lower, "upper": upper})
+    elif is_scikit_survival(source):
         event, duration = sorted(source.dtype.names, key=lambda n: source.dtype[n].kind != "b")
         # The status loses its name: in these arrays True is an event, whatever it is called.
         ages = as_series(source[duration], "duration").rename(duration)
-        return Unpacked({"duration": ages, "event": as_series(source[event], "event")})
-    return None
-
-
-def _univariate(fitter: Any) -> Unpacked:
-    censoring = censoring_of(
-        fitter, "survival_function_", "cumulative_hazard_", "cumulative_density_"
-    )
-    if censoring == "interval":
-        raw = {"lower": fitter.lower_bound, "upper": fitter.upper_bound}
+        request.assign({"duration": ages, "event": as_series(source[event], "event")})
     else:
-        raw = {"duration": fitter.durations, "event": fitter.event_observed}
-    raw |= {role: getattr(fitter, role, None) for role in ("entry", "weights")}
+        return False
+    return True
+
+
+def _attributes(source: Any, names: dict[str, str]) -> dict[str, Any]:
+    """For each role, the attribute of this name, or None."""
+    return {role: getattr(source, name, None) for role, name in names.items()}
+
+
+def _univariate(fitter: Any, notes: list[Note]) -> dict[str, Array]:
+    fitted = "survival_function_", "cumulative_hazard_", "cumulative_density_"
+    censoring = _censoring_of(fitter, *fitted)
+    names = {"duration": "durations", "event": "event_observed"}
+    if censoring == "interval":
+        names = {"lower": "lower_bound", "upper": "upper_bound"}
+    raw = _attributes(fitter, names | {"entry": "entry", "weights": "weights"})
     # The fitter paired its columns by position, so their labels must not pair them anew.
     columns = {role: np.asarray(values) for role, values in raw.items() if values is not None}
     if type(fitter).__name__ == "AalenJohansenFitter":
         _require_whole(fitter, columns)
-    notes = _unknown_unit(columns)
+    ages = next(iter(columns.values()))
+    if ages.dtype.kind == "i" and np.median(ages) >= _TICKS:
+        text = (
+            "The ages are the fitter's own numbers. If it was fitted to timedeltas, they count "
+            "nanoseconds, microseconds or another unit that it does not record."
+        )
+        notes.append(Note("timedeltas", text, remedy="Pass the timedeltas themselves to get days."))
     if censoring == "left":
         columns["event"] = np.where(columns["event"].astype(bool), "exact", "left")
     if type(fitter).__name__ == "BreslowFlemingHarringtonFitter":
@@ -95,7 +113,108 @@ def _univariate(fitter: Any) -> Unpacked:
             "taken as one unit."
         )
         notes.append(Note("lost weights", text, WARNING, _PASS_THE_DATA))
-    return Unpacked(columns, notes=notes)
+    return columns
+
+
+def _lifelines_regression(fitter: Any, request: Request) -> None:
+    kind, table = type(fitter).__name__, request.table
+    if _censoring_of(fitter, "params_") != "right":
+        raise LifetimeDataError(
+            f"This {kind} was fitted to failures found at inspections, for which covariates "
+            "(adjust) cannot be calibrated. Pass the bounds, with by for the groups."
+        )
+    if not table.names:
+        raise LifetimeDataError(
+            f"A {kind} does not keep its covariates. Pass the frame that it was fitted to as data."
+        )
+    attributes = {role: f"{role}_col" for role in ("duration", "event", "entry", "weights")}
+    if hasattr(fitter, "stop_col"):
+        attributes |= {"duration": "stop_col", "entry": "start_col", "id": "id_col"}
+    request.assign(_attributes(fitter, attributes))
+    failed = _failures(request, fitter.event_col)
+
+    # Only the accelerated models name the parameter that their covariates act on.
+    main = getattr(fitter, "_primary_parameter_name", None)
+    try:
+        design, sources, factors = _design(fitter.regressors.mappings[main or "beta_"], table)
+    except Exception as error:  # the formula library has its own exceptions
+        raise LifetimeDataError(
+            f"The covariates of this {kind} cannot be built from data ({error}). Pass the frame "
+            "that it was fitted to."
+        ) from None
+    request.notes += _other_data(fitter, table.column(request.by_role["duration"]), failed)
+    strata = getattr(fitter, "strata", None)
+    strata = [] if strata is None else [*strata] if isinstance(strata, list | tuple) else [strata]
+    _adjust(request, design, factors, failed, [table.column(name) for name in strata])
+    request.sources, request.implied_effect = [*sources, *strata], "" if main else PROPORTIONAL
+    if main and len(fitter.params_) > len(fitter.params_[main]) + 1:
+        text = "Only the covariates of the scale are used: the null has one shape, 1."
+        request.notes.append(Note("scale covariates", text))
+    if (cluster := getattr(fitter, "cluster_col", None)) is not None:
+        request.notes.append(_clusters(f"the clusters in {cluster!r}"))
+        request.sources += [cluster] if cluster in table.names else []
+
+
+def _phreg(model: Any, request: Request) -> None:
+    """A PHReg keeps all of its data."""
+    failed = np.asarray(model.status) == 1
+    ages = pd.Series(model.endog, name=None if model.endog_names == "y" else model.endog_names)
+    request.assign({"duration": ages, "event": failed, "entry": model.entry})
+    design = pd.DataFrame(model.exog, columns=model.exog_names)
+    # A formula names a factor's columns like "site[T.b]".
+    factors: Factors = {}
+    for name in design:
+        if level := re.fullmatch(r"([^:]+)\[[^]]*\]", str(name)):
+            factors.setdefault(level[1], []).append(name)
+    request.notes += [] if model.groups is None else [_clusters("groups")]
+    strata = [] if model.strata is None else [pd.Series(model.strata, name="strata")]
+    _adjust(request, design, factors, failed, strata)
+    request.implied_effect = PROPORTIONAL
+    if model.offset is not None:
+        request.covariates.append(pd.Series(model.offset, name="offset"))
+        text = "The offset is taken as a covariate, with a fitted effect."
+        request.notes.append(Note("offset", text))
+
+
+def _adjust(
+    request: Request, design: pd.DataFrame, factors: Factors, failed: Array, strata: list[pd.Series]
+) -> None:
+    """Adjust for the columns of a model's design matrix, and for its strata.
+
+    A level without failures has no finite effect to fit, so it becomes a stratum too.
+    """
+    design = design.drop(columns=_INTERCEPT, errors="ignore")
+    request.covariates += [column for _, column in design.items()]
+    request.covariates += [column.astype("category") for column in strata]
+    if strata:
+        text = (
+            "The model gives each stratum a hazard of its own shape, but this result gives them "
+            "one shape at different rates, so opposite trends can cancel."
+        )
+        remedy = f"To test the strata apart, pass the data to aging_report with {option_for('by')}."
+        request.notes.append(Note("one shape", text, remedy=remedy))
+    flags = [name for name, column in design.items() if column.dropna().isin([0, 1]).all()]
+    levels = {f"{name} = {value}": design[name] == value for name in flags for value in (1, 0)}
+    for factor, columns in factors.items():
+        if len(columns) > 1 and set(columns) <= set(flags):
+            levels[f"the first level of {factor}"] = (design[columns] == 0).all(axis=1)
+    empty = {name: rows for name, rows in levels.items() if rows.any() and not failed[rows].any()}
+    if empty and failed.any():
+        labels = np.select(list(empty.values()), list(empty), "other levels")
+        request.covariates.append(pd.Series(labels, design.index, name="level"))
+
+
+def _failures(request: Request, name: Hashable | None) -> Array:
+    """Which rows failed. To lifelines any number but 0 is an event, so the request is told so."""
+    if name is None:
+        return np.ones(len(request.table.frame), dtype=bool)
+    column, rule = request.table.column(name), FailureCodes()
+    codes = set(map(code_of, column.dropna().unique())) - MISSING
+    if not any(isinstance(code, str) for code in codes):
+        rule = FailureCodes(tuple(sorted(codes - {0.0})))
+    if not request.failure_codes.values:
+        request.failure_codes = replace(request.failure_codes, values=rule.values)
+    return to_failures(column, rule, []) == 1
 
 
 def _require_whole(fitter: Any, columns: dict[str, Array]) -> None:
@@ -115,41 +234,6 @@ def _require_whole(fitter: Any, columns: dict[str, Array]) -> None:
         )
 
 
-def _unknown_unit(columns: dict[str, Array]) -> list[Note]:
-    """A note if the ages may be timedeltas, which lifelines stores as counts of an unknown unit."""
-    ages = columns["duration" if "duration" in columns else "lower"]
-    if ages.dtype.kind != "i" or np.median(ages) < _TICKS:
-        return []
-    text = (
-        "The ages are the fitter's own numbers. If it was fitted to timedeltas, they count "
-        "nanoseconds, microseconds or another unit that it does not record."
-    )
-    return [Note("timedeltas", text, remedy="Pass the timedeltas themselves to get days.")]
-
-
-def _statsmodels(estimate: Any) -> dict[str, Any]:
-    if hasattr(estimate, "exog"):
-        raise LifetimeDataError(
-            "This SurvfuncRight adjusts for dependent censoring (exog), which the tests cannot. "
-            "Pass its time and status if the censoring is independent."
-        )
-    return {
-        "duration": estimate.time,
-        "event": estimate.status,
-        "entry": getattr(estimate, "entry", None),
-        "weights": getattr(estimate, "freq_weights", None),
-    }
-
-
-def _scipy(data: Any) -> dict[str, Any]:
-    # CensoredData has no public accessors.
-    exact, left, right, (start, end) = data._uncensored, data._left, data._right, data._interval.T
-    return {
-        "lower": np.concatenate([exact, np.zeros(len(left)), right, start]),
-        "upper": np.concatenate([exact, left, np.full(len(right), np.inf), end]),
-    }
-
-
 def is_scikit_survival(source: Any) -> bool:
     if not isinstance(source, np.ndarray) or source.dtype.names is None or source.ndim != 1:
         return False
@@ -157,99 +241,7 @@ def is_scikit_survival(source: Any) -> bool:
     return len(kinds) == 2 and kinds.count("b") == 1
 
 
-LIFELINES_MODELS = (
-    "CoxPHFitter", "CoxTimeVaryingFitter", "WeibullAFTFitter", "LogNormalAFTFitter",
-    "LogLogisticAFTFitter",
-)  # fmt: skip
-_INTERCEPT = "Intercept"
-
-
-def from_lifelines(fitter: Any, table: Table) -> Unpacked:
-    kind = type(fitter).__name__
-    if censoring_of(fitter, "params_") != "right":
-        raise LifetimeDataError(
-            f"This {kind} was fitted to failures found at inspections, for which covariates "
-            "(adjust) cannot be calibrated. Pass the bounds, with by for the groups."
-        )
-    if not table.names:
-        raise LifetimeDataError(
-            f"A {kind} does not keep its covariates. Pass the frame that it was fitted to as data."
-        )
-    attributes = {role: f"{role}_col" for role in ("duration", "event", "entry", "weights")}
-    if hasattr(fitter, "stop_col"):
-        attributes |= {"duration": "stop_col", "entry": "start_col", "id": "id_col"}
-    names = {role: getattr(fitter, attribute, None) for role, attribute in attributes.items()}
-    failed, event_value = _status(table, names["event"])
-
-    # Only the accelerated models name the parameter that their covariates act on.
-    main = getattr(fitter, "_primary_parameter_name", None)
-    mappings = dict(fitter.regressors.mappings)
-    try:
-        design, sources, factors = _design(mappings.pop(main or "beta_"), table)
-    except Exception as error:  # the formula library has its own exceptions
-        raise LifetimeDataError(
-            f"The covariates of this {kind} cannot be built from data ({error}). Pass the frame "
-            "that it was fitted to."
-        ) from None
-    strata = getattr(fitter, "strata", None)
-    strata = [] if strata is None else [*strata] if isinstance(strata, list | tuple) else [strata]
-    covariates = [column for _, column in design.items()]
-    covariates += [table.column(name).astype("category") for name in strata]
-    covariates += _levels_without_failures(design, factors, failed)
-
-    notes = _other_data(fitter, table.column(names["duration"]), failed)
-    notes += [_one_shape()] if strata else []
-    if main and len(fitter.params_) > len(fitter.params_[main]) + 1:
-        text = "Only the covariates of the scale are used: the null has one shape, 1."
-        notes.append(Note("scale covariates", text))
-    if (cluster := getattr(fitter, "cluster_col", None)) is not None:
-        notes.append(_clusters(f"the clusters in {cluster!r}"))
-        sources += [cluster] if cluster in table.names else []
-    effect = "" if main else PROPORTIONAL
-    return Unpacked(names, covariates, [*sources, *strata], notes, event_value, effect)
-
-
-def from_phreg(source: Any) -> Unpacked:
-    """A PHReg, or its results, keeps all of its data."""
-    model = getattr(source, "model", source)
-    failed = np.asarray(model.status) == 1
-    design = pd.DataFrame(model.exog, columns=model.exog_names)
-    design = design.drop(columns=_INTERCEPT, errors="ignore")
-    # A formula names a factor's columns like "site[T.b]".
-    factors: dict[str, list[Hashable]] = {}
-    for name in design:
-        if level := re.fullmatch(r"([^:]+)\[[^]]*\]", str(name)):
-            factors.setdefault(level[1], []).append(name)
-    covariates = [column for _, column in design.items()]
-    covariates += _levels_without_failures(design, factors, failed)
-    notes = [] if model.groups is None else [_clusters("groups")]
-    if model.strata is not None:
-        covariates.append(pd.Series(model.strata, name="strata", dtype="category"))
-        notes.append(_one_shape())
-    if model.offset is not None:
-        covariates.append(pd.Series(model.offset, name="offset"))
-        notes.append(Note("offset", "The offset is taken as a covariate, with a fitted effect."))
-    name = None if model.endog_names == "y" else model.endog_names
-    lives = {"duration": pd.Series(model.endog, name=name), "event": failed, "entry": model.entry}
-    return Unpacked(lives, covariates, notes=notes, implied_effect=PROPORTIONAL)
-
-
-def _status(table: Table, name: Hashable | None) -> tuple[Array, list[Any]]:
-    """Which rows failed, and their codes. To lifelines, any number but 0 is an event."""
-    if name is None:
-        return np.ones(len(table.frame), dtype=bool), []
-    column = table.column(name)
-    code_for = {value: code_of(value) for value in column.dropna().unique()}
-    codes = set(code_for.values()) - MISSING
-    if any(isinstance(code, str) for code in codes):
-        return to_failures(column, None, []) == 1, []
-    events = sorted(codes - {0.0})
-    return column.map(code_for).isin(events).to_numpy(), events
-
-
-def _design(
-    mapping: Any, table: Table
-) -> tuple[pd.DataFrame, list[Hashable], dict[str, list[Hashable]]]:
+def _design(mapping: Any, table: Table) -> tuple[pd.DataFrame, list[Hashable], Factors]:
     """The model's columns, the table's columns behind them, and the columns of each factor."""
     if isinstance(mapping, list):
         sources = [name for name in mapping if name != _INTERCEPT]
@@ -260,21 +252,18 @@ def _design(
     sources = [n for n in table.names if re.search(rf"(?<!\w){re.escape(str(n))}(?!\w)", written)]
     frame = pd.DataFrame(index=table.frame.index)
     for name in sources:
-        own = [mapping.encoder_state.get(factor) for factor in _factors_of(name, mapping)]
-        levels = [level for _, state in filter(None, own) for level in state.get("categories", ())]
-        frame[name] = _as_fitted(table.column(name), levels)
+        frame[name] = _as_fitted(table.column(name), _fitted_levels(name, mapping))
     # Rows with missing values drop out of the matrix, and come back as missing.
     matrix = pd.DataFrame(mapping.get_model_matrix(frame.reset_index(drop=True)))
     design = matrix.reindex(range(len(frame))).set_axis(frame.index).astype(float)
-    factors = {str(part.term): list(part.columns) for part in mapping.structure}
-    factors.pop("1", None)
-    return design.drop(columns=_INTERCEPT, errors="ignore"), sources, factors
+    return design, sources, {str(part.term): list(part.columns) for part in mapping.structure}
 
 
-def _factors_of(name: Hashable, mapping: Any) -> list[str]:
-    """The formula's factors that are this column itself, as `site` and `C(site, ...)` are."""
+def _fitted_levels(name: Hashable, mapping: Any) -> list[Any]:
+    """The levels of the formula's factors that are this column itself, like `site` or `C(site)`."""
     itself = re.compile(rf"(C\(\s*)?`?{re.escape(str(name))}`?(?(1)\s*[,)].*)")
-    return list(filter(itself.fullmatch, mapping.encoder_state))
+    states = [mapping.encoder_state[f][1] for f in filter(itself.fullmatch, mapping.encoder_state)]
+    return list(dict.fromkeys(level for state in states for level in state.get("categories", ())))
 
 
 def _as_fitted(column: pd.Series, levels: list[Any]) -> pd.Series:
@@ -289,32 +278,10 @@ def _as_fitted(column: pd.Series, levels: list[Any]) -> pd.Series:
         is_numeric = all(code in MISSING or isinstance(code, float) for code in codes.values())
         return pd.to_numeric(column.map(codes), errors="coerce") if codes and is_numeric else column
     by_code = {code_of(level): level for level in levels}
-    fitted = {
-        value: value if value in levels else by_code.get(code) for value, code in codes.items()
-    }
+    fitted = {v: v if v in levels else by_code.get(code) for v, code in codes.items()}
     if new := [v for v, level in fitted.items() if level is None and codes[v] not in MISSING]:
-        raise LifetimeDataError(
-            f"{column.name!r} holds {listing(new)}, which the model has not seen"
-        )
-    return (
-        column.astype(object).map(fitted).astype(pd.CategoricalDtype(list(dict.fromkeys(levels))))
-    )
-
-
-def _levels_without_failures(
-    design: pd.DataFrame, factors: dict[str, list[Hashable]], failed: Array
-) -> Sequence[pd.Series]:
-    """A stratum for each level without failures, which has no finite effect to fit."""
-    flags = [name for name, column in design.items() if column.dropna().isin([0, 1]).all()]
-    levels = {f"{name} = {value}": design[name] == value for name in flags for value in (1, 0)}
-    for factor, columns in factors.items():
-        if len(columns) > 1 and set(columns) <= set(flags):
-            levels[f"the first level of {factor}"] = (design[columns] == 0).all(axis=1)
-    empty = {name: rows for name, rows in levels.items() if rows.any() and not failed[rows].any()}
-    if not empty or not failed.any():
-        return []
-    labels = np.select(list(empty.values()), list(empty), "other levels")
-    return [pd.Series(labels, design.index, name="level")]
+        raise ValueError(f"{column.name!r} holds {listing(new)}, which the model has not seen")
+    return column.astype(object).map(fitted).astype(pd.CategoricalDtype(levels))
 
 
 def _other_data(fitter: Any, column: pd.Series, failed: Array) -> list[Note]:
@@ -340,25 +307,14 @@ def _other_data(fitter: Any, column: pd.Series, failed: Array) -> list[Note]:
 
 
 def _clusters(argument: str) -> Note:
-    return Note(
-        "clusters",
+    text = (
         f"The model was fitted with {argument}, but the tests take every life as independent. If "
-        "the lives in a cluster are alike, the p-values are too small. Keep one life from each "
-        "cluster to be safe.",
-        WARNING,
+        "the lives in a cluster are alike, the p-values are too small."
     )
+    return Note("clusters", f"{text} Keep one life from each cluster to be safe.", WARNING)
 
 
-def _one_shape() -> Note:
-    return Note(
-        "one shape",
-        "The model gives each stratum a hazard of its own shape, but this result gives them one "
-        "shape at different rates, so opposite trends can cancel.",
-        remedy=f"To test the strata apart, pass the data to aging_report with {option_for('by')}.",
-    )
-
-
-def censoring_of(fitter: Any, *fitted: str) -> str:
+def _censoring_of(fitter: Any, *fitted: str) -> str:
     """How a lifelines fitter's data are censored. A fit that failed sets none of `fitted`."""
     if not any(hasattr(fitter, name) for name in fitted):
         raise LifetimeDataError(

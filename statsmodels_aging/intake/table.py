@@ -1,6 +1,10 @@
-"""A table of any kind behind one interface, and a quick look at each of its columns."""
+"""Tables and columns of any library as pandas objects, and a quick look at each column.
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
+`as_series`, `as_frame` and `align` convert and line up what was passed. A `Table` finds columns by
+name, and offers a `Glance` at each, from which `picking` and `checks` judge its role.
+"""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -40,7 +44,7 @@ class Glance:
     @cached_property
     def text(self) -> pd.Series:
         positions, distinct = pd.factorize(self.values)
-        return pd.Series(np.array([*map(words.plain, distinct), ""], dtype=object)[positions])
+        return pd.Series(np.array([*map(plain, distinct), ""], dtype=object)[positions])
 
     @cached_property
     def blank(self) -> Array:
@@ -125,27 +129,36 @@ class Glance:
         return bool(values.min() >= 1 and (mostly_ones or values.max() >= large))
 
 
+@dataclass(eq=False)
 class Table:
     """A frame, whose columns have their types already. With arrays alone, the table is empty.
 
-    The columns of a file were never in the user's hands, so their roles may be picked.
+    The user has not handled the columns of a file, so their roles may be picked. `dayfirst` is
+    the user's word on dates such as 01/02/2024, and `notes` say how a file was read.
     """
 
-    def __init__(
-        self,
-        frame: pd.DataFrame,
-        notes: Sequence[Note] = (),
-        is_file: bool = False,
-        dayfirst: bool | None = None,
-    ) -> None:
-        self.frame, self.notes, self.is_file, self.dayfirst = frame, notes, is_file, dayfirst
-        self.names: list[Hashable] = list(frame.columns)
+    frame: pd.DataFrame
+    dayfirst: bool | None = None
+    is_file: bool = False
+    notes: Sequence[Note] = ()
+
+    def __post_init__(self) -> None:
+        self.names: list[Hashable] = list(self.frame.columns)
 
     def find(self, name: Any) -> Hashable:
-        return find_name(self.names, name)
+        """The one name that matches: exactly if possible, or else in another case or padding."""
+        if not isinstance(name, Hashable):
+            raise LifetimeDataError(f"Expected a column name, but got a {type(name).__name__}.")
+        found = [n for n in self.names if n == name] or self.matches(name)
+        if not found:
+            remedy = f"Choose one of the columns: {listing(self.names, 20)}."
+            raise LifetimeDataError(f"There is no column {name!r}. {remedy}")
+        if len(found) > 1:
+            raise LifetimeDataError(f"{len(found)} columns are named {name!r}. Rename all but one.")
+        return found[0]
 
-    def has(self, name: Any) -> bool:
-        return words.plain(name) in map(words.plain, self.names)
+    def matches(self, name: Any) -> list[Hashable]:
+        return [each for each in self.names if plain(each) == plain(name)]
 
     def column(self, name: Any) -> pd.Series:
         return self.frame[self.find(name)]
@@ -188,21 +201,6 @@ def _holds_scalars(column: pd.Series) -> bool:
     return column.dtype.kind != "c" and all(map(pd.api.types.is_scalar, column.tolist()))
 
 
-def find_name(names: Iterable[Hashable], name: Any) -> Hashable:
-    """The one name that matches: exactly if possible, or else in another case or padding."""
-    names = list(names)
-    if not isinstance(name, Hashable):
-        raise LifetimeDataError(f"Expected a column name, but got a {type(name).__name__}.")
-    matches = [n for n in names if n == name] or [n for n in names if plain(n) == plain(name)]
-    if not matches:
-        raise LifetimeDataError(
-            f"There is no column {name!r}. Choose one of the columns: {listing(names, 20)}."
-        )
-    if len(matches) > 1:
-        raise LifetimeDataError(f"{len(matches)} columns are named {name!r}. Rename all but one.")
-    return matches[0]
-
-
 def as_series(values: Any, role: str) -> pd.Series:
     """Wrap one column without letting NumPy or pandas reinterpret it."""
     if isinstance(values, Iterator):
@@ -222,15 +220,17 @@ def as_series(values: Any, role: str) -> pd.Series:
             f"The {role} values have shape {shape}, but one column is needed. Pass durations and "
             "event_observed separately, or a frame with duration_col and event_col."
         )
-    if len(values) > MAX_ROWS:
-        raise LifetimeDataError(
-            f"{len(values):,} rows are more than the limit of {MAX_ROWS:,}. "
-            "Count equal rows and pass the counts as weights."
-        )
+    limit_rows(len(values))
     values = native(values if isinstance(values, pd.Series) else _wrapped(values))
-    if isinstance(values.dtype, pd.CategoricalDtype):
-        values = values.astype(object).infer_objects()
-    return values
+    return values.astype(object).infer_objects() if values.dtype == "category" else values
+
+
+def limit_rows(count: int) -> None:
+    if count > MAX_ROWS:
+        raise LifetimeDataError(
+            f"The data have more than the limit of {MAX_ROWS:,} rows. Count equal rows, and give "
+            "the counts as weights."
+        )
 
 
 def _wrapped(values: Any) -> pd.Series:

@@ -1,4 +1,9 @@
-"""Columns of dates or meter readings on one scale: the ends of lives, and the rows of a log."""
+"""Dates and meter readings on one scale: the ends of lives, and the rows of a log.
+
+A date in any type or common spelling is read as its time on the wall clock and its offset from
+UTC. Both are needed: elapsed time is measured in UTC, but plain dates are whole days apart only on
+the wall clock, which summer time moves.
+"""
 
 import datetime
 import re
@@ -73,10 +78,10 @@ class Timeline:
         self.is_in_days = self.is_dates or any(map(cells.is_timedelta, columns.values()))
         self.scale = _TICKS_A_DAY if self.is_dates else 1.0
         if self.is_dates:
-            _require_alike(given, "dates", lambda column: column.dtype.kind in "OUM")
+            cells.require_alike(given, "dates", lambda column: column.dtype.kind in "OUM")
             ticks = self._of_dates(given, is_day_first(list(given.values()), table))
         else:
-            _require_alike(columns, "timedeltas", cells.is_timedelta)
+            cells.require_alike(columns)
             ticks = {role: cells.to_floats(column, role) for role, column in given.items()}
         for role, column in columns.items():
             if not self.is_dates and spell_dates(ticks[role][~np.isnan(ticks[role])]):
@@ -84,16 +89,13 @@ class Timeline:
                     f"{title(column, role)} holds numbers that spell dates, as 20240131 does, "
                     "whose differences are no times. Write them like 2024-01-31."
                 )
-        for keyword in given.keys() - columns.keys():
-            if not np.isfinite(ticks[keyword][0]):
-                raise LifetimeDataError(
-                    f"{option(keyword)} needs a value. Give it, or leave it out."
-                )
-        size = len(next(iter(columns.values())))
+        for role in given.keys() - columns.keys():
+            if not np.isfinite(ticks[role][0]):
+                raise LifetimeDataError(f"{option(role)} needs a value. Give it, or leave it out.")
+        first = next(iter(columns))
+        size = len(columns[first])
         self.ticks = {r: t if r in columns else np.broadcast_to(t, size) for r, t in ticks.items()}
-        self.zero = (
-            np.fmin.reduce(next(iter(ticks.values())), initial=np.inf) if self.is_dates else 0
-        )
+        self.zero = np.fmin.reduce(ticks[first], initial=np.inf) if self.is_dates else 0
 
     def _of_dates(self, given: Mapping[str, pd.Series], dayfirst: bool) -> dict[str, Array]:
         offsets = {}
@@ -119,11 +121,9 @@ class Timeline:
         # A date without a zone is in the data's own, or else at the offset of its row.
         zone = getattr(cells.first_value(given[leader]), "tzinfo", None)
         size = len(offsets[leader])
-        of_row = pd.DataFrame(
-            {r: offsets[r] for r in zoned if r in self.columns and len(offsets[r]) == size}
-        )
+        of_row = {r: offsets[r] for r in zoned if r in self.columns and len(offsets[r]) == size}
         for role in given.keys() - zoned:
-            offsets[role] = of_row.ffill(axis=1).iloc[:, -1].fillna(0).to_numpy()
+            offsets[role] = pd.DataFrame(of_row).ffill(axis=1).iloc[:, -1].fillna(0).to_numpy()
             if role in self.columns and len(given[role]) != size:  # a register's, on other rows
                 offsets[role] = offsets[role].max()
             if zone is not None:
@@ -162,16 +162,6 @@ def _as_ticks(dates: pd.Series) -> Array:
     return (dates.to_numpy().astype("datetime64[us]") - _EPOCH) / _TICK
 
 
-def _require_alike(columns: Mapping[str, pd.Series], kind: str, fits: Any) -> None:
-    filled = [column for column in columns.values() if column.notna().any()]
-    unfit = [column for column in filled if not fits(column)]
-    if unfit and len(unfit) < len(filled):
-        raise LifetimeDataError(
-            f"{next(filter(fits, filled)).name!r} holds {kind}, but {unfit[0].name!r} does not. "
-            f"Give both as {kind}, or both as numbers."
-        )
-
-
 @dataclass(frozen=True)
 class Span:
     """Lives from start to end, which of them have `ended`, and which have a `blank` end."""
@@ -179,26 +169,23 @@ class Span:
     duration: pd.Series
     ended: Array
     blank: Array
-    notes: list[Note]
 
 
-def span_of(timeline: Timeline) -> Span:
+def span_of(timeline: Timeline, notes: list[Note]) -> Span:
     """A life with a blank end, or one that ended after `as_of`, is still running on that date."""
     column, start, end = timeline.columns["end"], timeline.ticks["start"], timeline.ticks["end"]
-    blank, notes = np.isnan(end) & ~cells.unknown_cells(column), []
+    blank = np.isnan(end) & ~cells.unknown_cells(column)
     if "as_of" in timeline.ticks:
         later = end > timeline.until("as_of")
         end = np.where(blank | later, timeline.ticks["as_of"], end)
     else:
         later = timeline.is_future("end")
-        remedy = (
-            f"If those units are still running, give the date of the data with {option('as_of')}."
-        )
+        as_of = option("as_of")
+        remedy = f"If those units are still running, give the date of the data with {as_of}."
         refuse(later, column, "end", "lies in the future", remedy)
         if blank.any():
-            raise LifetimeDataError(
-                f"{title(column, 'end')} is blank at {where(column, blank, False)}. {remedy}"
-            )
+            place = where(column, blank, False)
+            raise LifetimeDataError(f"{title(column, 'end')} is blank at {place}. {remedy}")
     if later.any():
         text = (
             f"{later.sum():,} unit(s) end after the as-of date, at {where(column, later, False)}, "
@@ -211,7 +198,7 @@ def span_of(timeline: Timeline) -> Span:
     if timeline.is_in_days:
         duration = (duration * (_TICKS_A_DAY / timeline.scale)).astype("timedelta64[us]")
     name = f"{timeline.columns['start'].name} to {column.name}"
-    return Span(pd.Series(duration, column.index, name=name), ~(blank | later), blank, notes)
+    return Span(pd.Series(duration, column.index, name=name), ~(blank | later), blank)
 
 
 def to_years(column: pd.Series, table: Table) -> Array:
@@ -243,8 +230,8 @@ def spell_dates(numbers: Array) -> bool:
     return bool(np.isin(months, range(1, 13)).all() and np.isin(days, range(1, 32)).all())
 
 
-def as_text(column: pd.Series) -> pd.Series:
-    return column.astype(object).where(column.notna(), "").astype(str)
+def _distinct_text(column: pd.Series) -> pd.Series:
+    return column.dropna().drop_duplicates().astype(object).astype(str).str.strip()
 
 
 def is_day_first(columns: Sequence[pd.Series], table: Table) -> bool:
@@ -257,10 +244,10 @@ def is_day_first(columns: Sequence[pd.Series], table: Table) -> bool:
             *columns,
             *(c.whole for c in table.glances if c.is_dates and c.name not in names),
         ]
-    texts = [as_text(column.drop_duplicates()) for column in columns if column.dtype.kind in "OU"]
+    texts = [_distinct_text(column) for column in columns if column.dtype.kind in "OU"]
     if not texts:
         return True
-    dates = pd.concat(texts).str.strip()
+    dates = pd.concat(texts)
     parts = dates.str.extract(_DAY_AND_MONTH)
     dates, parts = dates[parts[0].notna()], parts.dropna()
     first, second = parts[0].map(int), parts[2].map(int)
@@ -271,7 +258,7 @@ def is_day_first(columns: Sequence[pd.Series], table: Table) -> bool:
     if unsettled.any():
         raise LifetimeDataError(
             f"The dates are ambiguous: {dates[unsettled].iloc[0]!r} in "
-            f"{where(dates[unsettled].iloc[:1], np.array([True]), False)} could have the day or "
+            f"{where(dates[unsettled], [0], False)} could have the day or "
             f"the month first. Say which with {file_option('dayfirst', True)} or "
             f"{file_option('dayfirst', False)}."
         )
@@ -295,7 +282,7 @@ def read_dates(
     if isinstance(first_value(column), datetime.time):
         raise LifetimeDataError(f"{title(column, 'date')} holds times of day. Add their dates.")
 
-    positions, distinct = pd.factorize(as_text(column))
+    positions, distinct = pd.factorize(column.astype(object).where(column.notna(), "").astype(str))
     text = pd.Series(distinct, dtype=object).str.strip()
     present = ~text.str.lower().isin(MISSING)
     if is_end:
@@ -341,9 +328,7 @@ def _split_zones(text: pd.Series, beside: Sequence[pd.Series]) -> tuple[pd.Serie
     parts = text.str.extract(_ZONE)
     names = set(parts["name"].dropna())
     for other in beside if names else ():
-        names |= set(
-            as_text(other.drop_duplicates()).str.strip().str.extract(_ZONE)["name"].dropna()
-        )
+        names.update(_distinct_text(other).str.extract(_ZONE)["name"].dropna())
     minutes = 60 * parts["hours"].astype(float) + parts["minutes"].astype(float).fillna(0)
     minutes = minutes.where(parts["sign"] == "+", -minutes)
     minutes = minutes.fillna(60 * parts["name"].map(_zone_hours(names)).astype(float))

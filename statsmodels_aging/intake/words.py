@@ -120,9 +120,7 @@ def names_censoring(name: Any) -> bool:
     words = words_of(name)
     flagged = any(_CENSORING_NAME.match(word) for word in words) or {"in", "service"} <= words
     # In "serial no" and "no of failures", the word means a number.
-    says_no = (
-        "no" in words and len(words) > 1 and plain(name).startswith("no") and "of" not in words
-    )
+    says_no = {"no"} < words and plain(name).startswith("no") and "of" not in words
     return flagged != (says_no or bool(words & {"not", "non"}))
 
 
@@ -153,9 +151,8 @@ def names_serial(name: Any) -> bool:
 
 def names_individual(name: Any) -> bool:
     """Whether the name says that the column tells units or machines apart, unlike "site id"."""
-    return says(name, "individual") and not (
-        says(name, "group", "time", "age") or names_count(name)
-    )
+    is_something_else = says(name, "group", "time", "age") or names_count(name)
+    return says(name, "individual") and not is_something_else
 
 
 def code_of(value: Any) -> Code:

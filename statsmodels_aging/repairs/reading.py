@@ -1,8 +1,11 @@
-"""From a log, as `intake` reads and checks it, to a `History` for each group and component."""
+"""From a log, as `intake` reads and checks it, to a `History` for each group and component.
 
-import math
+Time that was not really watched looks like time without failures. So a doubt is raised if the log
+is silent for too long, at the start or the end of the watches.
+"""
+
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +14,9 @@ import pandas as pd
 from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.data.origin import Origin
-from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import counted, format_rough, listing
-from statsmodels_aging.intake.groups import crossed_label, name_of_keys
 from statsmodels_aging.intake.loading import load_log
-from statsmodels_aging.intake.log import FIRST_ROW, Log, LogOptions, Watches, find_watches
+from statsmodels_aging.intake.log import FIRST_ROW, Log, LogOptions, Watches
 from statsmodels_aging.notes import DOUBT, REMARK, WARNING, Note, issue
 from statsmodels_aging.repairs.history import History, ends_of_runs, places_in_runs, starts_of_runs
 from statsmodels_aging.repairs.steps import find_step, monthly_step, repeats_within
@@ -46,109 +47,93 @@ def read_histories(
     data: Any, options: LogOptions, by: Any = None, modes: Any = None
 ) -> tuple[dict[Hashable, History], str]:
     """The histories by their labels, and the name of the columns that tell them apart."""
-    log, origin = load_log(data, options, by, modes)
-    watches = find_watches(log)
-    notes = list(watches.notes)
-    inside = (log.reading >= watches.start[log.machine]) & (log.reading <= watches.end[log.machine])
-    if not inside.any():
-        raise LifetimeDataError(
-            f"No row lies within the watch, {watches.words}. Check {option('since')} and "
-            f"{option('as_of')}."
-        )
-    if not inside.all():
-        text = f"The watch leaves out {counted(int(np.sum(~inside)), 'row')}: {log.where(~inside)}."
-        notes.append(Note("outside the watch", text))
-
-    reader = _Reader(log, watches, origin, options.resolution or monthly_step(log))
-    renews = log.renews & inside
-    any_renewal = reader.history(np.arange(len(log.labels)), np.flatnonzero(renews), renews[renews])
-    reader = replace(reader, origin=origin.noting(*notes, *watch_notes(any_renewal, watches, log)))
-    histories = {
-        label: replace(reader.checked_history(machines, rows[renews[rows]]), n_rows=len(rows))
-        for label, machines, rows in _components(log)
-    }
+    watches, origin = load_log(data, options, by, modes)
+    log, renews = watches.log, watches.log.renews & watches.inside
+    # Any renewal of any part shows that the log was kept, so here each counts as a failure.
+    whole = _history(watches, np.arange(len(log.labels)), np.flatnonzero(renews), renews[renews])
+    doubts = list(_silent_fleet(watches))
+    have_one_end = options.as_of is not None or not watches.is_stated.any()
+    if not doubts and options.end_col is None and have_one_end:
+        doubts += _silent_machines(whole)
+    origin = origin.noting(*doubts, *_cut_short(whole, watches))
+    step, histories = options.resolution or monthly_step(log), {}
+    for label, machines, rows in log.components():
+        history = _in_steps(watches, machines, rows[renews[rows]], origin, step)
+        histories[label] = replace(_in_standard_order(history), n_rows=len(rows))
     issue(*(history.origin.notes for history in histories.values()))
-    keys = [*log.group_columns.values(), *([log.rows.columns["modes"]] if log.rows.modes else [])]
-    return histories, name_of_keys(keys)
+    return histories, log.rows.group_name
 
 
-def _components(log: Log) -> Iterator[tuple[Hashable, Array, Array]]:
-    """Each label, with its machines and its rows. Every machine has every component."""
-    groups, group_of = log.groups(), np.zeros(len(log.labels), dtype=np.intp)
-    for number, (_, machines) in enumerate(groups):
-        group_of[machines] = number
-    order = np.argsort(group_of[log.machine], kind="stable")
-    cuts = np.searchsorted(group_of[log.machine[order]], np.arange(1, len(groups)))
-    for (label, machines), rows in zip(groups, np.split(order, cuts), strict=True):
-        if log.rows.mode is None:
-            yield label, machines, rows
-            continue
-        mode = log.rows.mode[log.positions[rows]]
-        for number, name in enumerate(log.rows.modes):
-            own = crossed_label(label, name) if log.group_columns else name
-            yield own, machines, rows[mode == number]
+def _in_steps(
+    watches: Watches, machines: Array, rows: Array, origin: Origin, step: float | None
+) -> History:
+    """The history with the renewals within one step of the clock merged, and the notes on that.
+
+    Unless the `step` is known, it is sought in the gaps.
+    """
+    log, counts, merged_within = watches.log, watches.log.counts[rows], step
+    if not step:
+        merged_within, step = find_step(_history(watches, machines, rows, counts), log.is_dates)
+    repeats = repeats_within(log.machine[rows], log.reading[rows], merged_within)
+    renewal = np.cumsum(~repeats) - 1
+    totals = np.bincount(renewal, counts)
+    history = _history(watches, machines, rows[~repeats], totals)
+    if merged := history.n_failures - history.n_events:
+        shared = rows[(totals[renewal] > 1) & (repeats | (counts > 1))]
+        origin = origin.noting(_repeats_note(log, shared, merged, history.n_failures))
+    origin = origin.noting(*_late_start(history, watches))
+    if step:
+        unit = (origin.unit or "").removesuffix("s" if step == 1 else "")
+        size = f"{step:.4g} {unit}".strip()
+        text = f"Failures are recorded in steps of {size}, which the tests of the parts allow for."
+        origin = origin.noting(Note("steps", text))
+    return replace(history, n_planned=int(np.sum(counts == 0)), origin=origin, step=step)
 
 
-@dataclass(frozen=True)
-class _Reader:
-    """`step` is that of the log's clock, if it is known before the gaps are."""
+def _history(watches: Watches, machines: Array, rows: Array, counts: Array) -> History:
+    """Of these machines, with these rows as renewals. Ages count from new, if that is known."""
+    log, start, zero, epoch = watches.log, watches.start[machines], watches.new[machines], None
+    machine, reading = np.searchsorted(machines, log.machine[rows]), log.reading[rows]
+    opens = reading == start[machine]
+    starts_new = (np.bincount(machine[opens], minlength=len(start)) > 0) | (start == zero)
+    if log.timeline and np.isnan(zero).all():
+        zero = np.full(len(start), watches.start.min())
+        epoch = (log.timeline.epoch + pd.Timedelta(zero[0], "D")).to_datetime64()
+    return History(
+        labels=log.labels[machines],
+        start=start - zero,
+        end=np.maximum(watches.end[machines], start) - zero,
+        in_service=watches.in_service[machines],
+        starts_new=starts_new,
+        starts_at_failure=np.bincount(machine[opens], counts[opens], len(start)) > 0,
+        machine=machine[~opens],
+        ages=(reading - zero[machine])[~opens],
+        counts=counts[~opens],
+        n_failures=int(counts.sum()),
+        n_planned=int(np.sum(counts == 0)),
+        n_rows=len(rows),
+        watch=watches.words,
+        origin=Origin(),
+        epoch=epoch,
+    )
 
-    log: Log
-    watches: Watches
-    origin: Origin
-    step: float | None
 
-    def checked_history(self, machines: Array, rows: Array) -> History:
-        """With the renewals of one step merged, and the notes on that."""
-        log, counts, notes = self.log, self.log.counts[rows], []
-        merged_within, step = self.step, self.step
-        if not step:
-            merged_within, step = find_step(self.history(machines, rows, counts), log.is_dates)
-        repeats = repeats_within(log.machine[rows], log.reading[rows], merged_within)
-        renewal = np.cumsum(~repeats) - 1
-        totals = np.bincount(renewal, counts)
-        history = self.history(machines, rows[~repeats], totals)
-        if merged := history.n_failures - history.n_events:
-            shared = rows[(totals[renewal] > 1) & (repeats | (counts > 1))]
-            notes.append(_repeats_note(log, shared, merged, history.n_failures))
-        notes += late_start(history, self.watches, log)
-        if step:
-            unit = (self.origin.unit or "").removesuffix("s" if step == 1 else "")
-            size = f"{step:.4g} {unit}".strip()
-            text = (
-                f"Failures are recorded in steps of {size}, which the tests of the parts allow for."
-            )
-            notes.append(Note("steps", text))
-        history = replace(history, n_planned=int(np.sum(counts == 0)))
-        return replace(_in_standard_order(history), origin=self.origin.noting(*notes), step=step)
-
-    def history(self, machines: Array, rows: Array, counts: Array) -> History:
-        """Of these machines, with these rows as renewals. Ages count from new, if that is known."""
-        log, watches = self.log, self.watches
-        start, zero, epoch = watches.start[machines], watches.new[machines], None
-        machine, reading = np.searchsorted(machines, log.machine[rows]), log.reading[rows]
-        opens = reading == start[machine]
-        starts_new = (np.bincount(machine[opens], minlength=len(start)) > 0) | (start == zero)
-        if log.timeline and np.isnan(zero).all():
-            zero = np.full(len(start), watches.start.min())
-            epoch = (log.timeline.epoch + pd.Timedelta(zero[0], "D")).to_datetime64()
-        return History(
-            labels=log.labels[machines],
-            start=start - zero,
-            end=np.maximum(watches.end[machines], start) - zero,
-            in_service=watches.in_service[machines],
-            starts_new=starts_new,
-            starts_at_failure=np.bincount(machine[opens], counts[opens], len(start)) > 0,
-            machine=machine[~opens],
-            ages=(reading - zero[machine])[~opens],
-            counts=counts[~opens],
-            n_failures=int(counts.sum()),
-            n_planned=int(np.sum(counts == 0)),
-            n_rows=len(rows),
-            watch=watches.words,
-            origin=self.origin,
-            epoch=epoch,
-        )
+def _late_start(history: History, watches: Watches) -> Iterator[Note]:
+    """A doubt if the first gaps are so long that the log seems to begin after the watch does."""
+    whole = history.whole_gaps.take(history.whole_gaps.companions > 0)
+    place = places_in_runs(whole.machine)
+    first, following = whole.length[place == 0], whole.length[(place > 0) & (place <= _NEXT_GAPS)]
+    if len(following) < _NEXT_GAPS or first.mean() <= _LATE_START * following.mean():
+        return
+    remedy = "If the log begins after the machines were new, "
+    if watches.opens_at_row:
+        remedy = f"Check the log's first dates, or leave them out with {option('since')}."
+    elif watches.log.timeline:
+        remedy += f"say where with {option('since')}, or pass {option('since', FIRST_ROW)}."
+    else:
+        remedy += "leave out each machine's first row."
+    text = f"The first gap is {first.mean() / following.mean():,.0f} times as long as the next few"
+    yield Note("late start", f"{text}, which alone looks like worsening.", DOUBT, remedy)
 
 
 def _repeats_note(log: Log, rows: Array, merged: int, n_failures: int) -> Note:
@@ -183,99 +168,57 @@ def _in_standard_order(history: History) -> History:
     )
 
 
-def watch_notes(history: History, watches: Watches, log: Log) -> Iterator[Note]:
-    """`history` has every renewal of any part as a failure, since each shows the log was kept."""
-    options = log.rows.request.options
-    if silence := _silent_fleet(watches, log):
-        yield silence
-    elif options.end_col is None and (options.as_of is not None or not watches.is_stated.any()):
-        yield from _silent_machines(history)
-    yield from _cut_short(history, watches)
-
-
-def late_start(history: History, watches: Watches, log: Log) -> Iterator[Note]:
-    """A doubt if the first gaps are so long that the log seems to begin after the watch does."""
-    whole = history.whole_gaps
-    whole = whole.take(whole.companions > 0)
-    place = places_in_runs(whole.machine)
-    first, following = whole.length[place == 0], whole.length[(place > 0) & (place <= _NEXT_GAPS)]
-    if len(following) < _NEXT_GAPS or first.mean() <= _LATE_START * following.mean():
-        return
-    remedy = "If the log begins after the machines were new, "
-    if watches.opens_at_row:
-        remedy = f"Check the log's first dates, or leave them out with {option('since')}."
-    elif log.timeline:
-        remedy += f"say where with {option('since')}, or pass {option('since', FIRST_ROW)}."
-    else:
-        remedy += "leave out each machine's first row."
-    yield Note(
-        "late start",
-        f"The first gap is {first.mean() / following.mean():,.0f} times as long as the next few, "
-        "which alone looks like worsening.",
-        DOUBT,
-        remedy,
-    )
-
-
-def _silent_fleet(watches: Watches, log: Log) -> Note | None:
+def _silent_fleet(watches: Watches) -> Iterator[Note]:
     """A doubt if the watch goes on after the log's last row for longer than the failures allow.
 
     Time is summed over the machines. If n failures came at random in the time T, the chance of
     none in the next S is (1 + S/T)^−n. Bursts and a falling rate leave longer silences, so S must
     also be well above the longest one so far.
     """
-    last = log.reading.max()
-    silence = np.sum((watches.end - np.maximum(watches.start, last)).clip(0))
+    log, start, end = watches.log, watches.start, watches.end
+    silence = np.sum((end - np.maximum(start, log.reading.max())).clip(0))
     if not silence or not log.renews.any():
-        return None
-    edges = np.union1d(watches.start, watches.end)
-    opened, closed = [
-        np.sort(limit).searchsorted(edges[:-1], "right")
-        for limit in (watches.start, np.maximum(watches.start, watches.end))
-    ]
+        return
+    edges = np.union1d(start, end)
+    opened = np.sort(start).searchsorted(edges[:-1], "right")
+    closed = np.sort(np.maximum(start, end)).searchsorted(edges[:-1], "right")
     so_far = np.append(0, np.cumsum((opened - closed) * np.diff(edges)))
     moments = np.interp(np.sort(log.reading[log.renews]), edges, so_far)
     watched, longest = so_far[-1] - silence, np.diff(moments, prepend=0).max()
-    if watched <= 0 or silence <= _TIMES_THE_LONGEST * longest:
-        return None
-    if len(moments) * math.log1p(silence / watched) < -math.log(_SILENT):
-        return None
-    return Note(
-        "silent fleet",
-        f"The log stops at {log.where(np.array([log.reading.argmax()]))}, but the watch goes on. "
-        f"At the rate until then, about {format_rough(len(moments) * silence / watched, 2)} more "
-        "orders would have come. Time without a record looks like time without failures.",
-        DOUBT,
-        f"Give the day or reading of the export as {option('as_of')}. If nothing did fail, add a "
-        "last row that is no failure.",
-    )
+    is_long = watched > 0 and silence > _TIMES_THE_LONGEST * longest
+    if is_long and (1 + silence / watched) ** -len(moments) <= _SILENT:
+        yield Note(
+            "silent fleet",
+            f"The log stops at {log.where([log.reading.argmax()])}, but the watch goes on. At the "
+            f"rate until then, about {format_rough(len(moments) * silence / watched, 2)} more "
+            "orders would have come. Time without a record looks like time without failures.",
+            DOUBT,
+            f"Give the day or reading of the export as {option('as_of')}. If nothing did fail, add "
+            "a last row that is no failure.",
+        )
 
 
 def _silent_machines(history: History) -> Iterator[Note]:
+    """The same for single machines, each against its own failures."""
     gaps = history.gaps
     last = gaps.take(ends_of_runs(gaps.machine) & ~gaps.failed)
     count = np.bincount(gaps.machine, gaps.failed, history.n_machines)[last.machine]
     busy = np.bincount(gaps.machine, gaps.length * gaps.failed, history.n_machines)[last.machine]
-    unlikely = count * np.log1p(last.length / np.maximum(busy, 1e-300)) > math.log(
-        history.n_machines / _SILENT
-    )
-    silent = last.machine[unlikely & (last.length * count > _LONG_SILENCE * busy)]
-    if len(silent):
-        yield Note(
-            "silent machines",
-            f"The failures stop long before the watch ends, for {listing(history.labels[silent])}.",
-            DOUBT,
+    chance = np.exp(-count * np.log1p(last.length / np.maximum(busy, 1e-300)))
+    silent = (chance * history.n_machines < _SILENT) & (last.length * count > _LONG_SILENCE * busy)
+    if len(labels := history.labels[last.machine[silent]]):
+        text = f"The failures stop long before the watch ends, for {listing(labels)}."
+        remedy = (
             f"If a machine was retired, say when with {option('end_col')}. If not, check "
-            f"{option('as_of')} and the log's last dates.",
+            f"{option('as_of')} and the log's last dates."
         )
+        yield Note("silent machines", text, DOUBT, remedy)
 
 
 def _cut_short(history: History, watches: Watches) -> Iterator[Note]:
-    if not history.shows_repairs:
-        return
     at_failure = np.sum(history.ages == history.end[history.machine])
     cut = int(min(at_failure, np.sum(~watches.is_stated)))
-    if cut > max(1, _FEW_CUT * len(history.ages)):
+    if history.shows_repairs and cut > max(1, _FEW_CUT * len(history.ages)):
         yield Note(
             "watch ends at failure",
             f"The watch of {counted(cut, 'machine')} ends at the last failure or replacement. "

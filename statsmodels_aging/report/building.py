@@ -145,7 +145,7 @@ def replacement_age(
         raise ValueError("planned_cost and failure_cost must be numbers above 0; got None.")
     n_bootstrap = check_integer("n_bootstrap", n_bootstrap, 99, 10_000)
     measures = call.measures(None, "n_bootstrap", *vars(asked))
-    (read,) = load_sample(call.source, call.status, call.data_options, advises=True).groups
+    read = load_sample(call.source, call.status, call.data_options, advises=True)
     group = examine_group(read, measures, call.settings)
     if not group.is_tested:
         raise NotTestableError(group.notes[0])

@@ -15,7 +15,9 @@ from support import CLEAN_NBUE, INPUTS, clean
 
 import statsmodels_aging as aging
 from statsmodels_aging import AgingWarning, LifetimeDataError
-from statsmodels_aging.intake.arguments import Formula, parse_formula
+from statsmodels_aging.intake.arguments import assign_formula
+from statsmodels_aging.intake.request import DataOptions, Request
+from statsmodels_aging.intake.table import Table
 
 FRAME = clean()
 T, E = FRAME.hours, FRAME.failed
@@ -208,7 +210,9 @@ PIECES += ["!", "=", "type", "event", "%in%", "c", "`", '"', " ", "1", "-", "\n"
 @settings(max_examples=500)
 @given(st.lists(st.sampled_from(PIECES), max_size=10).map("".join) | st.text(), st.booleans())
 def test_any_formula_gives_a_parse_or_a_clear_error(text, wrapped):
+    request = Request(Table(FRAME), DataOptions())
     try:
-        assert isinstance(parse_formula(f"Surv({text})" if wrapped else text), Formula)
+        assign_formula(request, f"Surv({text})" if wrapped else text)
+        assert request.has("duration", "lower")
     except LifetimeDataError as error:
         assert "Surv(time, status)" in str(error)

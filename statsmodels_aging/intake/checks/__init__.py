@@ -1,12 +1,12 @@
 """Every check of the rows, as they were read, against the rest of their table.
 
-The tables below are the one place that says when a check cannot apply. That depends on the form
-of the data alone: no check is skipped for `by` or `modes`. A check yields questions. A column
-that has been asked about is left alone by the later checks, so the order is that of the evidence.
+`_of_lives` and `_of_a_log` are the one place that says when a check cannot apply. That depends on
+the form of the data alone: no check is skipped for `by` or `modes`. A check is a generator of
+questions, so it runs only when its turn comes. A column that has been asked about is left alone by
+the later checks, so the order is that of the evidence.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -22,45 +22,52 @@ from statsmodels_aging.intake.status import means_running
 from statsmodels_aging.intake.words import SPELLED_RUNNING, code_of, plain
 from statsmodels_aging.notes import DOUBT, WARNING, Note
 
-# A check, and whether it can apply to the rows.
-Check = tuple[Callable[[Any], Iterable[Question]], Callable[[Rows], Any]]
-
 _MANY_GROUPS, _FEW_FAILURES = 12, 5
 # Fewer survivors than this may stand apart from the failures by chance.
 _LEAST_SURVIVORS = 3
 
 
-def _always(rows: Rows) -> bool:
-    return True
-
-
-def _by_row(rows: Rows) -> bool:
-    """Whether unused columns line up with the rows. Arrays have none, and a life table's do not."""
-    return rows.are_the_tables
-
-
-def _exact_by_row(rows: Rows) -> bool:
-    """The same, and whether each row has one age, and not two bounds, to compare a column with."""
-    return rows.are_the_tables and "upper" not in rows.values
-
-
-def _has(*roles: str) -> Callable[[Rows], bool]:
-    return lambda rows: all(role in rows.given for role in roles)
-
-
-def _on_a_meter(rows: Rows) -> bool:
-    return "duration" not in rows.values and not (rows.timeline and rows.timeline.is_dates)
-
-
 def doubts_about(rows: Rows, asked: Sequence[Question], log: Log | None = None) -> list[Note]:
     """The notes on the rows, and on the questions `asked` when their columns were picked."""
     questions = list(asked)
-    for checks, subject in ((_OF_ANY_ROWS, rows), (_OF_LOGS, log)) if log else ((_OF_LIVES, rows),):
-        for check, applies in checks:
-            found = list(check(subject)) if applies(rows) else []
-            rows.request.set_aside([name for question in found for name in question.columns])
-            questions += found
+    for check, applies in _of_a_log(log) if log else _of_lives(rows):
+        found = list(check) if applies else []
+        rows.request.set_aside([name for question in found for name in question.columns])
+        questions += found
     return ask(questions, rows.request)
+
+
+def _of_lives(rows: Rows) -> list[tuple[Iterator[Question], bool]]:
+    # Whether each of the table's rows has one age, and not two bounds, to compare a column with.
+    are_exact = rows.are_the_tables and "upper" not in rows.values
+    is_life_table = {"duration", "failures", "suspensions"} <= rows.given.keys()
+    return [
+        (unused_columns.dates_as_ages(rows), are_exact),
+        (repeated_units.downtime(rows), "start" in rows.given),
+        (repeated_units.repeated_units(rows), are_exact),
+        (repeated_units.one_machine(rows), are_exact),
+        (unused_columns.at_risk_as_suspensions(rows), is_life_table),
+        (unused_columns.unused_status(rows), True),
+        (unused_columns.planned_work(rows), are_exact),
+        (near_twins(rows), True),
+        (unused_columns.other_ages(rows), are_exact),
+        (unused_columns.possible_counts(rows), rows.are_the_tables),
+    ]
+
+
+def _of_a_log(log: Log) -> list[tuple[Iterator[Question], bool]]:
+    given = log.rows.given
+    return [
+        (unused_columns.planned_work(log.rows), True),
+        (near_twins(log.rows), True),
+        (log_rows.meter(log), "duration" not in given and not log.is_dates),
+        (log_rows.sorted_gaps(log), "duration" in given),
+        (log_rows.unnamed_machines(log), "unit" not in given),
+        (log_rows.unnamed_components(log), "modes" not in given),
+        (log_rows.paired_rows(log), True),
+        (log_rows.unwatched_time(log), bool(log.rows.timeline and not log.rows.timeline.is_dates)),
+        (log_rows.rows_without_failure(log), "event" in given),
+    ]
 
 
 def near_twins(rows: Rows) -> Iterator[Question]:
@@ -78,10 +85,8 @@ def near_twins(rows: Rows) -> Iterator[Question]:
 def _twins(name: Hashable, labels: Sequence[Hashable], shortest: int = 2) -> str:
     """A sentence on such labels, or "". Shorter ones, such as grades a and A, are left alone."""
     texts = pd.Series([t for t in labels if isinstance(t, str) and len(t.strip()) >= shortest])
-    twins = sorted(
-        texts[texts.map(lambda t: plain(t).rstrip(".")).duplicated(keep=False)], key=plain
-    )
-    if not twins:
+    is_twin = texts.map(lambda text: plain(text).rstrip(".")).duplicated(keep=False)
+    if not (twins := sorted(texts[is_twin], key=plain)):
         return ""
     return (
         f"These labels of {name!r} differ only in case, spaces or a period, and are kept apart: "
@@ -102,10 +107,8 @@ def unfit_groups(name: str, groups: Mapping[Hashable, Recorded]) -> tuple[Note |
             "failure modes do. A group then lacks its survivors, which alone looks like aging."
         )
         remedy = f"For a verdict on each mode, use {option('modes')} in place of {option('by')}."
-        running = [means_running(label, labels) for label in labels]
-        return Note("unfit groups", text, WARNING, remedy), misread or running == list(
-            failures == 0
-        )
+        are_modes = [means_running(label, labels) for label in labels] == list(failures == 0)
+        return Note("unfit groups", text, WARNING, remedy), misread or are_modes
     if len(groups) < _MANY_GROUPS or np.median(failures) >= _FEW_FAILURES:
         text = _twins(name, labels)
         return Note("unfit groups", text, WARNING) if text else None, False
@@ -117,30 +120,3 @@ def unfit_groups(name: str, groups: Mapping[Hashable, Recorded]) -> tuple[Note |
         f"{np.median(failures):.0f} failure(s) or fewer."
     )
     return Note("unfit groups", text, WARNING, remedy), False
-
-
-_OF_ANY_ROWS: Sequence[Check] = (
-    (unused_columns.planned_work, _exact_by_row),
-    (near_twins, _always),
-)
-_OF_LIVES: Sequence[Check] = (
-    (unused_columns.dates_as_ages, _exact_by_row),
-    (repeated_units.downtime, _has("start", "end")),
-    (repeated_units.repeated_units, _exact_by_row),
-    (repeated_units.one_machine, _exact_by_row),
-    (unused_columns.at_risk_as_suspensions, _has("duration", "failures", "suspensions")),
-    (unused_columns.unused_status, _always),
-    *_OF_ANY_ROWS,
-    (unused_columns.other_ages, _exact_by_row),
-    (unused_columns.possible_counts, _by_row),
-)
-# These take the rows in order of machine and time.
-_OF_LOGS: Sequence[Check] = (
-    (log_rows.meter, _on_a_meter),
-    (log_rows.sorted_gaps, _has("duration")),
-    (log_rows.unnamed_machines, _always),
-    (log_rows.unnamed_components, _always),
-    (log_rows.paired_rows, _always),
-    (log_rows.unwatched_time, _has("at")),
-    (log_rows.rows_without_failure, _has("event")),
-)

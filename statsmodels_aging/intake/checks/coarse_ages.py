@@ -37,7 +37,7 @@ _ENOUGH_CLUSTERED = 10
 _MOST_LISTED = 8
 
 
-def with_cluster_warning(data: Lifetimes, can_inspect: bool = True) -> Origin:
+def with_cluster_warning(data: Lifetimes, can_inspect: bool) -> Origin:
     """The data's origin, with a warning if undeclared rounding or inspections could bias a test."""
     origin = data.origin
     if origin.rounding or origin.bands or data.n_events < 2 or data.exposure <= 0:

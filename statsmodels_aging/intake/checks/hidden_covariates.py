@@ -57,20 +57,19 @@ def predictor_note(
 
     `rows` are the positions of `units` among the rows that a `Glance` has.
     """
-    if not columns or units.n_events < _LEAST_FAILURES:
+    if units.n_events < _LEAST_FAILURES:
         return None
     expected = _expected_failures(units)
     spreads = {column: _log_rank(column, rows, units, expected) for column in columns}
     strong = sorted(filter(spreads.__getitem__, columns), key=lambda column: -spreads[column])
     if not strong:
         return None
-    return Note(
-        "hidden covariate",
-        f"The rate of failure differs strongly with {listing((c.name for c in strong), 4)}, "
-        "which this report does not use. Pooling unlike units hides aging, and can look like "
-        "early failures.",
-        remedy=_remedy(strong[0], inspected),
+    text = (
+        f"The rate of failure differs strongly with {listing((c.name for c in strong), 4)}, which "
+        "this report does not use. Pooling unlike units hides aging, and can look like early "
+        "failures."
     )
+    return Note("hidden covariate", text, remedy=_remedy(strong[0], inspected))
 
 
 def _remedy(column: Glance, inspected: bool) -> str:

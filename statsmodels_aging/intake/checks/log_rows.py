@@ -10,18 +10,12 @@ from scipy.special import gammaln
 from statsmodels_aging.caller import option
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import format_rough, listing
-from statsmodels_aging.intake.checks.repeated_units import column_of_starts
+from statsmodels_aging.intake import words
+from statsmodels_aging.intake.checks.repeated_units import as_stretches, column_of_starts
 from statsmodels_aging.intake.log import Log
-from statsmodels_aging.intake.questions import Offer, Question, as_status, ignoring
-from statsmodels_aging.intake.status import FailureCodes
+from statsmodels_aging.intake.questions import Offer, Question, about, as_status, ignoring
 from statsmodels_aging.intake.timeline import days_of
-from statsmodels_aging.intake.words import (
-    as_written,
-    code_of,
-    names_individual,
-    reads_as_planned,
-    says,
-)
+from statsmodels_aging.intake.words import code_of, says
 from statsmodels_aging.notes import DOUBT, REMARK, WARNING
 
 # Steps in a random order keep to one direction this well, in standard deviations, once in 700.
@@ -33,28 +27,23 @@ _UNLIKELY = 9
 
 
 def unnamed_machines(log: Log) -> Iterator[Question]:
-    for column in log.rows.request.unused if log.rows.unit is None else []:
+    finding = "All the rows count as one machine's."
+    for column in log.rows.request.unused:
         name, repeats = column.name, 1 < column.values.nunique() <= len(column.values) / 2
-        is_text = column.numbers is None and not column.is_dates
-        if repeats and (names_individual(name) or is_text):
+        is_named = words.names_individual(name)
+        if repeats and (is_named or (column.numbers is None and not column.is_dates)):
             answers = [Offer(f"{name!r} tells machines apart", {"unit": name}), ignoring(name)]
-            weight = DOUBT if names_individual(name) else REMARK
-            yield Question(
-                "machines not named", "All the rows count as one machine's.", answers, weight
-            )
+            yield Question("machines not named", finding, answers, DOUBT if is_named else REMARK)
 
 
 def unnamed_components(log: Log) -> Iterator[Question]:
     """The failures of several parts, taken as one part's, hide wear and can pass for a trend."""
-    request = log.rows.request
-    for column in [] if request.has("modes") else request.unused:
-        if says(column.name, "component") and len(column.codes) > 1:
-            finding = (
-                f"Each repair counts as renewing the whole machine, whatever its {column.name!r}."
-            )
-            answer = Offer("it renews only that part", {"modes": column.name})
-            answers = [answer, ignoring(column.name)]
-            yield Question("components not named", finding, answers, DOUBT, (column.name,))
+    for column in log.rows.request.unused:
+        name = column.name
+        if says(name, "component") and len(column.codes) > 1:
+            finding = f"Each repair counts as renewing the whole machine, whatever its {name!r}."
+            answer = Offer("it renews only that part", {"modes": name})
+            yield about(name, "components not named", finding, answer)
 
 
 def paired_rows(log: Log) -> Iterator[Question]:
@@ -83,32 +72,18 @@ def unwatched_time(log: Log) -> Iterator[Question]:
     """Ask about a column of starts which shows that a machine went unwatched between two rows."""
     rows, at = log.rows, log.rows.values["at"]
     unit = np.zeros(len(at), dtype=int) if rows.unit is None else rows.unit
-    if (
-        rows.timeline is None
-        or rows.timeline.is_dates
-        or not (column := column_of_starts(unit, at, rows))
-    ):
+    if (column := column_of_starts(unit, at, rows)) is None:
         return
-    starts = pd.to_numeric(rows.request.table.column(column.name), errors="coerce").to_numpy(float)
-    before, starts = np.roll(log.reading, 1), starts[log.positions]
+    name, before, starts = column.name, np.roll(log.reading, 1), column.to_numpy()[log.positions]
     if (waits := ~log.is_first & ~np.isclose(starts, before)).any():
         finding = (
-            f"Each machine counts as watched throughout, but {column.name!r} shows that it was "
-            f"not: first from {format_rough(before[waits][0])} to "
-            f"{format_rough(starts[waits][0])}, at {log.where(waits, column.name)}. Time without "
-            "a watch looks like time without failures."
+            f"Each machine counts as watched throughout, but {name!r} shows that it was not: first "
+            f"from {format_rough(before[waits][0])} to {format_rough(starts[waits][0])}, at "
+            f"{log.where(waits, name)}. Time without a watch looks like time without failures."
         )
-        stretches = {
-            "duration_col": rows.ages.name,
-            "entry_col": column.name,
-            "event_col": rows.request.name("event"),
-        }
-        options = dict.fromkeys(("start_col", "end_col", "as_of")) | stretches
-        answers = [
-            Offer("each row is a stretch of watch", options, is_log=False),
-            ignoring(column.name),
-        ]
-        yield Question("gaps in the watch", finding, answers, DOUBT, (column.name,))
+        options = as_stretches(name, rows.ages.name) | {"event_col": rows.request.name("event")}
+        answer = Offer("each row is a stretch of watch", options, is_log=False)
+        yield about(name, "gaps in the watch", finding, answer)
 
 
 def rows_without_failure(log: Log) -> Iterator[Question]:
@@ -116,10 +91,10 @@ def rows_without_failure(log: Log) -> Iterator[Question]:
     between = ~log.renews & ~log.is_last
     if not between.any():
         return
-    status, rule = log.rows.columns["event"], log.rows.request.failure_codes or FailureCodes()
-    codes = list(map(as_written, status.iloc[log.positions[between]].unique()))
+    status, rule = log.rows.columns["event"], log.rows.request.failure_codes
+    codes = list(map(words.as_written, status.iloc[log.positions[between]].unique()))
     renewing = [code for code in codes if says(code, "renewal")]
-    planned = [code for code in codes if reads_as_planned(code) and not says(code, "routine")]
+    planned = [code for code in codes if words.reads_as_planned(code) and not says(code, "routine")]
     text = "The rows that are no failure show only that a machine was still watched"
     if not (suspects := list(dict.fromkeys(renewing + planned))):
         finding = f"{text}. They are not taken to renew its parts."
@@ -131,10 +106,10 @@ def rows_without_failure(log: Log) -> Iterator[Question]:
     )
     others = [code for code in rule.censored if code_of(code) not in map(code_of, suspects)]
     options = {"planned_value": [*rule.planned, *suspects], "censored_value": others or None}
-    answers = [Offer("that work puts in new parts", options), ignoring(status.name)]
+    answer = Offer("that work puts in new parts", options)
     was_declared = len(rule.censored) - len(others) == len(suspects) and not renewing
     weight = WARNING if was_declared else DOUBT
-    yield Question("planned renewals", finding, answers, weight, (status.name,))
+    yield about(status.name, "planned renewals", finding, answer, weight=weight)
 
 
 def meter(log: Log) -> Iterator[Question]:

@@ -11,6 +11,8 @@ machine has had. The structure of each id's rows tells these apart:
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,9 +20,10 @@ from scipy.special import gammaln
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
+from statsmodels_aging.data.units import PROPORTIONAL
 from statsmodels_aging.formatting import format_share
 from statsmodels_aging.intake import words
-from statsmodels_aging.intake.cells import label_codes
+from statsmodels_aging.intake.cells import label_codes, numbered
 from statsmodels_aging.intake.questions import STOP, Offer, Question, as_log, ignoring
 from statsmodels_aging.intake.rows import Rows
 from statsmodels_aging.intake.table import Glance
@@ -39,6 +42,7 @@ _MOST, _NEARLY_ALL = 0.8, 0.9
 _LITTLE = 0.25
 # Most columns show an overlap in this many rows, which spares sorting them all for each.
 _HEAD = 10_000
+_GRAVEST_FIRST = DOUBT, WARNING, REMARK
 
 
 def _unit_codes(labels: pd.Series) -> Array:
@@ -61,62 +65,29 @@ def _waits(unit: Array, entry: Array, ages: Array) -> Array:
     return waits[np.diff(unit[order]) == 0]
 
 
-def join_up(unit: Array, entry: Array, ages: Array) -> bool:
+def _join_up(unit: Array, entry: Array, ages: Array) -> bool:
     """Whether no rows of one unit overlap, and most start just where another ended."""
     waits = _waits(unit, entry, ages)
     return not np.any(waits < 0) and bool(np.sum(waits == 0) >= max(_LEAST_JOINTS, len(waits) / 2))
 
 
-def find_stretches(rows: Rows) -> Array | None:
-    """Each row's unit, if lives are split over several rows."""
-    if "id" in rows.columns:
-        return None if rows.columns["id"].is_unique else _unit_codes(rows.columns["id"])
-    column = _id_of_stretches(rows)
-    return None if column is None else _unit_codes(column.whole)
-
-
-def _id_of_stretches(rows: Rows) -> Glance | None:
-    entry, ages = rows.values.get("entry"), rows.values["duration"]
-    if entry is None or not rows.are_the_tables or not np.any(entry > 0):
-        return None
-    labels = filter(_may_label, rows.request.unused)
-    for column in sorted(labels, key=lambda column: not words.names_individual(column.name)):
-        if np.any(_waits(_unit_codes(column.whole[:_HEAD]), entry[:_HEAD], ages[:_HEAD]) < 0):
-            continue
-        unit = _unit_codes(column.whole)
-        is_named = words.names_individual(column.name) or words.names_serial(column.name)
-        if join_up(unit, entry, ages) or (is_named and np.all(_waits(unit, entry, ages) >= 0)):
-            return column if unit.max() + 1 < len(unit) else None
-    return None
-
-
 def repeated_units(rows: Rows) -> Iterator[Question]:
     """Ask about ids that repeat. Only the column with the strongest evidence is asked about."""
     request = rows.request
-    if rows.unit is not None:
-        yield from _recurrent_failures(rows, rows.unit)
-        return
-    grouping = [c for c in request.table.glances if request.uses.get(c.name) in ("by", "adjust")]
-    found = [_about_an_id(c, rows) for c in [*request.unused, *grouping] if _may_label(c)]
-    yield from sorted(filter(None, found), key=lambda q: (DOUBT, WARNING, REMARK).index(q.weight))[
-        :1
-    ]
-
-
-def _recurrent_failures(rows: Rows, unit: Array) -> Iterator[Question]:
-    """Ask about units that fail in several stretches, which tests the machines and not parts."""
-    request, count = rows.request, np.sum(np.bincount(unit, rows.failed) > 1)
-    if not count:
-        return
-    name = request.name("id") or getattr(_id_of_stretches(rows), "name", None)
-    finding = (
-        f"{count:,} value(s) of the column {name!r} fail more than once, with ages that run on "
-        "after each failure. The result is about the age of these machines, and says nothing "
-        "about when to replace their parts."
-    )
-    answers = [*_as_repairs(rows, name), ignoring(name, condition="that is what you want")]
-    weight = REMARK if request.is_trusted and not request.advises else DOUBT
-    yield Question("repeated failures", finding, answers, weight, (name,))
+    if rows.unit is None:
+        used = [c for c in request.table.glances if request.uses.get(c.name) in ("by", "adjust")]
+        found = [_about_an_id(c, rows) for c in [*request.unused, *used] if _may_label(c)]
+        yield from sorted(filter(None, found), key=lambda q: _GRAVEST_FIRST.index(q.weight))[:1]
+    elif count := np.sum(np.bincount(rows.unit, rows.failed) > 1):
+        name = rows.columns["id"].name
+        finding = (
+            f"{count:,} value(s) of the column {name!r} fail more than once, with ages that run on "
+            "after each failure. The result is about the age of these machines, and says nothing "
+            "about when to replace their parts."
+        )
+        answers = [*_as_repairs(rows, name), ignoring(name, condition="that is what you want")]
+        weight = REMARK if request.is_trusted and not request.advises else DOUBT
+        yield Question("repeated failures", finding, answers, weight, (name,))
 
 
 def _about_an_id(column: Glance, rows: Rows) -> Question | None:
@@ -124,45 +95,30 @@ def _about_an_id(column: Glance, rows: Rows) -> Question | None:
     sizes, ages, failed = np.bincount(unit), rows.values["duration"], rows.failed
     if sizes.max() < 2 or len(sizes) < _LEAST_UNITS:
         return None
-    is_unused, only_id_words = (
-        column in request.unused,
-        words.words_of(name) <= words.WORDS["individual"],
-    )
-    is_an_id = (
-        is_unused
-        and words.names_individual(name)
-        and (only_id_words or sizes.mean() <= _ROWS_A_UNIT)
-    )
-    start = (
-        f"{np.sum(sizes > 1):,} value(s) of the column {name!r} appear in several rows. Each row "
-        "is taken as a new life"
-    )
+    is_unused = column in request.unused
+    is_small = words.words_of(name) <= words.WORDS["individual"] or sizes.mean() <= _ROWS_A_UNIT
+    is_an_id = is_unused and words.names_individual(name) and is_small
+    start = f"{np.sum(sizes > 1):,} value(s) of the column {name!r} appear in several rows."
 
     def question(ending: str, answers: list[Offer], weight: str, *others: object) -> Question:
         if weight != REMARK:
             answers.append(ignoring(name, condition="each row is a new life"))
-        return Question("repeated units", start + ending, answers, weight, (name, *others))
+        finding = f"{start} Each row is taken as a new life{ending}"
+        return Question("repeated units", finding, answers, weight, (name, *others))
 
     if is_an_id and (joined := _joined(unit, rows)):
         ending = f", but each one's rows follow on, from the ages in {joined['entry_col']!r}."
-        return question(
-            ending, [Offer("they are stretches of one life", joined)], DOUBT, joined["entry_col"]
-        )
+        answer = Offer("they are stretches of one life", joined)
+        return question(ending, [answer], DOUBT, joined["entry_col"])
     has_own_starts = request.has("start", "entry", "weights")
+    one_clock = "as on one clock. That looks like aging."
     if not has_own_starts and (closing := _closing_code(unit, rows)) is not None:
-        ending = (
-            f", but the oldest row of each has {closing!r}, as on one clock. That looks like aging."
-        )
+        ending = f", but the oldest row of each has {closing!r}, {one_clock}"
         return question(ending, _as_repairs(rows, name, closing), DOUBT)
     if not has_own_starts and is_unused and _keep_rising(unit, ages):
-        ending = ", but their ages keep rising, as on one clock. That looks like aging."
+        ending = f", but their ages keep rising, {one_clock}"
         return question(ending, _as_repairs(rows, name), DOUBT)
-    if (
-        not is_unused
-        or not pd.DataFrame(dict(enumerate([unit, *(key.to_numpy() for key in rows.keys("by"))])))
-        .duplicated()
-        .any()
-    ):
+    if not is_unused or not _repeat_together(unit, *rows.groups.values()):
         return None
     if partner := _crossed_with(unit, [other for other in request.unused if other is not column]):
         answer = Offer("those are different outcomes, to be tested apart", {"by": partner.name})
@@ -184,61 +140,61 @@ def _about_an_id(column: Glance, rows: Rows) -> Question | None:
     return question(ending, answers, weight)
 
 
+def _repeat_together(*columns: Any) -> bool:
+    """Whether any two rows agree in all these columns."""
+    return bool(np.max(numbered(columns)) + 1 < len(columns[0]))
+
+
 def _as_repairs(rows: Rows, unit: object, closing: object = None) -> list[Offer]:
     """The reading as a log. Any modes are its status too, and their costs may no longer fit."""
     request, at = rows.request, rows.request.name("duration")
     if at is None or (request.has("event") and request.name("event") is None):
         return []
-    answer = as_log(request, at, unit)
+    answer, role = as_log(request, at, unit), "event" if request.has("event") else "modes"
     options = {**answer.options, "unit": unit}
-    if "modes" in rows.columns:
+    if rows.modes:
         options |= dict.fromkeys(("planned_cost", "failure_cost", "current_age", "model"))
         options |= dict.fromkeys(("event_value", "censored_value"))
-    role = "event" if request.has("event") else "modes"
-    if request.name("event") is not None:
-        options["event_col"] = request.name("event")
-    if request.name(role) is not None and (request.failure_codes or "modes" in rows.columns):
-        codes = [
-            words.as_written(code) for code in rows.columns[role][rows.failed].dropna().unique()
-        ]
+    if (status := request.name(role)) is not None:
+        options["event_col"] = status
+    if status is not None and (request.failure_codes or rows.modes):
+        codes = list(map(words.as_written, rows.columns[role][rows.failed].dropna().unique()))
         if role == "modes" and len(codes) > 1 and closing in codes:
             codes.remove(closing)
-        options |= {
-            "event_col": request.name(role),
-            "event_value": sorted(codes, key=str),
-            "censored_value": None,
-        }
+        options |= {"event_value": sorted(codes, key=str), "censored_value": None}
     return [Offer(answer.condition, options, is_log=True)]
+
+
+def as_stretches(entry: object, duration: object) -> dict[str, object]:
+    """The options that read two meter readings as ages at entry and exit."""
+    options = {"duration_col": duration, "entry_col": entry}
+    return dict.fromkeys(("start_col", "end_col", "as_of")) | options
 
 
 def _joined(unit: Array, rows: Rows) -> dict[str, object]:
     """The options that join each unit's rows, if most start where the one before them ended."""
-    request, ages = rows.request, rows.values["duration"]
-    if rows.timeline:
+    request, timeline = rows.request, rows.timeline
+    if timeline and not timeline.is_dates:
         # Rows that follow on after a failure are the lives of one part after another.
-        start, end = rows.timeline.ticks["start"], rows.timeline.ticks["end"]
+        start, end = timeline.ticks["start"], timeline.ticks["end"]
         fail_once = request.has("event") and np.bincount(unit, rows.failed).max() <= 1
-        if (
-            fail_once
-            and not rows.timeline.is_dates
-            and np.isfinite(end).all()
-            and join_up(unit, start, end)
-        ):
-            columns = {"duration_col": request.name("end"), "entry_col": request.name("start")}
-            return {"start_col": None, "end_col": None, "as_of": None, **columns}
-    elif not request.has("entry") and (column := column_of_starts(unit, ages, rows)):
-        return {"entry_col": column.name}
+        if fail_once and np.isfinite(end).all() and _join_up(unit, start, end):
+            return as_stretches(request.name("start"), request.name("end"))
+    elif not request.has("start", "entry"):
+        column = column_of_starts(unit, rows.values["duration"], rows)
+        return {} if column is None else {"entry_col": column.name}
     return {}
 
 
-def column_of_starts(unit: Array, ages: Array, rows: Rows) -> Glance | None:
+def column_of_starts(unit: Array, ages: Array, rows: Rows) -> pd.Series | None:
     """An unused column from whose values each unit's rows follow on, up to their `ages`."""
-    glanced = rows.request.table.glance_rows
+    table = rows.request.table
+    glanced = ages[table.glance_rows]
     for column in rows.request.numeric:
-        if np.all(column.numbers <= ages[glanced]) and np.any(column.numbers < ages[glanced]):
-            starts = pd.to_numeric(rows.request.table.column(column.name), errors="coerce")
-            if join_up(unit, starts.to_numpy(float, na_value=np.nan), ages):
-                return column
+        if np.all(column.numbers <= glanced) and np.any(column.numbers < glanced):
+            starts = pd.to_numeric(table.column(column.name), errors="coerce").astype(float)
+            if _join_up(unit, starts.to_numpy(), ages):
+                return starts
     return None
 
 
@@ -249,19 +205,13 @@ def _closing_code(unit: Array, rows: Rows) -> object | None:
     that are replaced at one fixed age are always the oldest, so nearly every unit must have it.
     """
     ages, sizes = rows.values["duration"], np.bincount(unit)
-    is_oldest = ages == pd.Series(ages).groupby(unit).transform("max").to_numpy()
     for role in sorted(rows.columns.keys() & {"event", "modes"}):
         positions, codes = pd.factorize(rows.columns[role], use_na_sentinel=False)
-        for code in np.setdiff1d(positions, positions[~is_oldest]):
-            closed = unit[positions == code]
-            is_telling = (
-                len(closed) >= _NEARLY_ALL * len(sizes) or np.ptp(ages[positions == code]) > 0
-            )
-            if (
-                is_telling
-                and len(set(closed)) == len(closed)
-                and np.log(sizes[closed]).sum() > _UNLIKELY
-            ):
+        for code in np.setdiff1d(positions, positions[~is_oldest(unit, ages)]):
+            closed, ends = unit[positions == code], ages[positions == code]
+            is_telling = len(closed) >= _NEARLY_ALL * len(sizes) or np.ptp(ends) > 0
+            is_once = len(set(closed)) == len(closed)
+            if is_telling and is_once and np.log(sizes[closed]).sum() > _UNLIKELY:
                 return words.as_written(codes[code]) if pd.notna(codes[code]) else ""
     return None
 
@@ -281,40 +231,29 @@ def _keep_rising(unit: Array, ages: Array) -> bool:
 def _crossed_with(unit: Array, others: list[Glance]) -> Glance | None:
     """A column of few codes, each of which every unit has exactly once."""
     sizes = np.bincount(unit)
-    if (
-        len(sizes) < max(_LEAST_CROSSED, 2 * sizes.max())
-        or np.mean(sizes == sizes.max()) < _NEARLY_ALL
-    ):
+    are_alike = np.mean(sizes == sizes.max()) >= _NEARLY_ALL
+    if not are_alike or len(sizes) < max(_LEAST_CROSSED, 2 * sizes.max()):
         return None
-    for other in filter(lambda other: len(other.codes) == sizes.max(), others):
-        if not pd.DataFrame({"unit": unit, "code": other.whole.to_numpy()}).duplicated().any():
-            return other
-    return None
+    fitting = (other for other in others if len(other.codes) == sizes.max())
+    return next((other for other in fitting if not _repeat_together(unit, other.whole)), None)
 
 
 def one_machine(rows: Rows) -> Iterator[Question]:
     """The failures of a single machine, with at most the end of its watch as another row."""
     request, name, ages = rows.request, rows.request.name("duration"), rows.values["duration"]
-    if (
-        request.is_trusted
-        or name is None
-        or len(ages) < _LEAST_ROWS
-        or request.has("entry", "weights")
-    ):
+    if request.is_trusted or request.has("entry", "weights") or name is None:
         return
     running = (rows.values["event"] == 0) & (ages > 0)
-    if running.sum() > 1 or np.any(ages[running] < np.nanmax(ages)):
+    if len(ages) < _LEAST_ROWS or running.sum() > 1 or np.any(ages[running] < np.nanmax(ages)):
         return
     is_picked, weight = "duration" in request.picked, DOUBT
     numbering = [c for c in request.unused if c.numbers_the_rows and words.names_failures(c.name)]
+    in_order = [rows.glanced("duration")[np.argsort(c.filled_numbers)] for c in numbering]
     if words.says(name, "clock"):
         sign, weight = "is named like a clock", STOP if is_picked else DOUBT
     elif is_picked and running.any():
         sign = "has only one unit that has not failed, which is the oldest"
-    elif is_picked and any(
-        np.all(np.diff(rows.glanced("duration")[np.argsort(c.filled_numbers)]) >= 0)
-        for c in numbering
-    ):
+    elif is_picked and any(np.all(np.diff(each) >= 0) for each in in_order):
         sign = "rises with the number of the failure"
     else:
         return
@@ -322,9 +261,8 @@ def one_machine(rows: Rows) -> Iterator[Question]:
         f"The column {name!r} {sign}. The times of one machine's failures look like aging if they "
         "are taken as lives."
     )
-    yield Question(
-        "one clock", finding, [*_as_repairs(rows, None), _as_lives(rows, "duration")], weight
-    )
+    answers = [*_as_repairs(rows, None), _as_lives(rows, "duration")]
+    yield Question("one clock", finding, answers, weight)
 
 
 def _as_lives(rows: Rows, *ages: str) -> Offer:
@@ -344,22 +282,17 @@ def downtime(rows: Rows) -> Iterator[Question]:
         return
     begin = timeline.ticks["start"] / timeline.scale
     spells = pd.DataFrame({"begin": begin, "end": begin + rows.values["duration"]})
-    machines = [
-        c.whole for c in request.unused if rows.are_the_tables and words.names_individual(c.name)
-    ]
-    for unit in [0, *map(_unit_codes, machines)]:
-        if (filled := _share_filled(spells.assign(unit=unit).dropna())) < _LITTLE:
-            start, end = request.name("start"), request.name("end")
-            finding = (
-                f"The spells from {start!r} to {end!r} hardly overlap, and fill only "
-                f"{format_share(filled)} of the calendar. They look like repairs, and not like "
-                "lives."
-            )
-            answers = [as_log(request, start), _as_lives(rows, "start", "end")]
-            yield Question(
-                "downtime", finding, answers, STOP if "start" in request.picked else DOUBT
-            )
-            return
+    machines = [c.whole for c in request.unused if words.names_individual(c.name)]
+    units = [0, *map(_unit_codes, machines if rows.are_the_tables else [])]
+    shares = (_share_filled(spells.assign(unit=unit).dropna()) for unit in units)
+    if filled := next((share for share in shares if share < _LITTLE), None):
+        start, end = request.name("start"), request.name("end")
+        finding = (
+            f"The spells from {start!r} to {end!r} hardly overlap, and fill only "
+            f"{format_share(filled)} of the calendar. They look like repairs, and not like lives."
+        )
+        answers = [as_log(request, start), _as_lives(rows, "start", "end")]
+        yield Question("downtime", finding, answers, STOP if "start" in request.picked else DOUBT)
 
 
 def _share_filled(spells: pd.DataFrame) -> float:
@@ -369,3 +302,38 @@ def _share_filled(spells: pd.DataFrame) -> float:
     spells = spells.sort_values("begin")
     overlaps = spells.begin < spells.groupby("unit").end.shift()
     return float(lengths / calendar) if 0 < lengths < calendar and overlaps.mean() <= _LITTLE else 1
+
+
+def is_oldest(unit: Array, ages: Array) -> Array:
+    """Whether each row has the greatest age of its unit."""
+    return ages == pd.Series(ages).groupby(unit).transform("max").to_numpy()
+
+
+def join_stretches(rows: Rows) -> None:
+    """Find the rows that are one unit's. If its covariates change, their effect is proportional.
+
+    An accelerated effect would need each unit's whole history of covariates.
+    """
+    ids = rows.columns["id"] if "id" in rows.columns else _ids_of_stretches(rows)
+    if ids is None or ids.is_unique:
+        return
+    rows.unit, rows.columns["id"] = _unit_codes(ids), ids
+    if rows.covariates.are_given:
+        values = pd.DataFrame(rows.covariates.numbers).assign(stratum=rows.covariates.stratum)
+        if values[~rows.missing].groupby(rows.unit[~rows.missing]).nunique().max(axis=None) > 1:
+            rows.covariates = replace(rows.covariates, implied_effect=PROPORTIONAL)
+
+
+def _ids_of_stretches(rows: Rows) -> pd.Series | None:
+    entry, ages = rows.values.get("entry"), rows.values["duration"]
+    if entry is None or not rows.are_the_tables or not np.any(entry > 0):
+        return None
+    labels = filter(_may_label, rows.request.unused)
+    for column in sorted(labels, key=lambda column: not words.names_individual(column.name)):
+        if np.any(_waits(_unit_codes(column.whole[:_HEAD]), entry[:_HEAD], ages[:_HEAD]) < 0):
+            continue
+        unit = _unit_codes(column.whole)
+        is_named = words.names_individual(column.name) or words.names_serial(column.name)
+        if _join_up(unit, entry, ages) or (is_named and np.all(_waits(unit, entry, ages) >= 0)):
+            return column.whole if unit.max() + 1 < len(unit) else None
+    return None

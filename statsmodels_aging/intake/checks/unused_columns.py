@@ -15,7 +15,16 @@ from statsmodels_aging.intake import words
 from statsmodels_aging.intake.notations import falls_of
 from statsmodels_aging.intake.picking import held_in, may_be_counts, possible_status
 from statsmodels_aging.intake.picking.age_columns import as_two_columns
-from statsmodels_aging.intake.questions import STOP, Offer, Question, as_log, as_status, ignoring
+from statsmodels_aging.intake.questions import (
+    STOP,
+    Offer,
+    Question,
+    about,
+    as_bounds,
+    as_log,
+    as_status,
+    ignoring,
+)
 from statsmodels_aging.intake.rows import Rows
 from statsmodels_aging.intake.table import Glance
 from statsmodels_aging.intake.timeline import spell_dates
@@ -47,24 +56,20 @@ def dates_as_ages(rows: Rows) -> Iterator[Question]:
     request, column = rows.request, rows.request.glance("duration")
     if column is None or len(column.filled_numbers) < _LEAST_DATES or request.has("entry"):
         return
-    name = column.name
+    name, answers = column.name, []
     units = (words.words_of(name) | words.words_of(request.options.time_unit)) - {"years"}
-    if (column.is_years and not units & words.WORDS["time unit"]) or spell_dates(
-        column.filled_numbers
-    ):
-        finding = (
-            f"The values of {name!r} look like dates, and not like ages. Dates that are taken as "
-            "ages look like sudden wear."
-        )
+    if column.is_years and units.isdisjoint(words.WORDS["time unit"]):
         log = as_log(request, name)
-        answers = (
-            [Offer(log.condition, {**log.options, "since": "first"}, True)]
-            if column.is_years
-            else []
-        )
-        answers.append(Offer("they are ages", {"duration_col": name, "ignore": [name]}))
-        weight = STOP if "duration" in request.picked else DOUBT
-        yield Question("dates as ages", finding, answers, weight, (name,))
+        answers.append(Offer(log.condition, {**log.options, "since": "first"}, is_log=True))
+    elif not spell_dates(column.filled_numbers):
+        return
+    finding = (
+        f"The values of {name!r} look like dates, and not like ages. Dates that are taken as ages "
+        "look like sudden wear."
+    )
+    answers.append(Offer("they are ages", {"duration_col": name, "ignore": [name]}))
+    weight = STOP if "duration" in request.picked else DOUBT
+    yield Question("dates as ages", finding, answers, weight, (name,))
 
 
 def at_risk_as_suspensions(rows: Rows) -> Iterator[Question]:
@@ -72,53 +77,38 @@ def at_risk_as_suspensions(rows: Rows) -> Iterator[Question]:
     table, name = falls_of(rows.given, "suspensions"), rows.given["suspensions"].name
     steps = len(table) - table.table.nunique()
     exact = np.sum((table.left == 0) & (table.failures > 0))
-    if (table.left >= 0).all() and (
-        words.names_at_risk(name) or max(steps, exact) >= _ROWS_BY_CHANCE
-    ):
+    is_telling = words.names_at_risk(name) or max(steps, exact) >= _ROWS_BY_CHANCE
+    if is_telling and (table.left >= 0).all():
         finding = (
             f"The column {name!r} is taken as units that left without failing, but it falls from "
             "row to row by at least the failures, as a number at risk does. Each unit would then "
             "be counted many times."
         )
-        options = {
-            "failures_col": rows.given["failures"].name,
-            "suspensions_col": None,
-            "at_risk_col": name,
-        }
-        answers = [
-            Offer("it is the number at risk", options),
-            Offer("not", {"suspensions_col": name, "ignore": [name]}),
-        ]
+        failures = rows.given["failures"].name
+        options = {"failures_col": failures, "suspensions_col": None, "at_risk_col": name}
+        as_it_is = Offer("not", {"suspensions_col": name, "ignore": [name]})
+        answers = [Offer("it is the number at risk", options), as_it_is]
         yield Question("number at risk", finding, answers, DOUBT, (name,))
 
 
 def unused_status(rows: Rows) -> Iterator[Question]:
     """A column that may say which units failed, where the rows have no status of their own."""
     request = rows.request
-    if request.has("all_failed"):
-        for column in request.unused:
-            if column.codes & (words.SPELLED_RUNNING - {"right"}):
-                name = column.name
-                finding = f"Every unit is taken as failed, but {name!r} holds {held_in(column)}."
-                answer = Offer(
-                    "it is the status", {"all_failed": None, **as_status(column)[0].options}
-                )
-                yield Question(
-                    "possible status", finding, [answer, ignoring(name)], WARNING, (name,)
-                )
-    elif request.has("suspensions") and not request.has("duration", "event"):
-        # With a status, each row is one unit, whose two ages must not count as two.
-        for column in filter(lambda column: column.is_status, request.unused):
-            name = column.name
-            finding = (
-                f"Each age in the two lists is taken as a unit, but {name!r} looks like a status."
-            )
-            yield Question(
-                "possible status", finding, [*as_status(column), ignoring(name)], DOUBT, (name,)
-            )
-    elif not rows.columns.keys() & {"event", "lower"}:
-        by_mode = rows.modes and not request.has("end") and np.any(rows.values["event"] == 0)
-        yield from [] if by_mode else possible_status(request, DOUBT)
+    # With a status, each row of two lists is one unit, whose two ages must not count as two.
+    are_lists = request.has("suspensions") and not request.has("duration", "event", "all_failed")
+    for column in request.unused:
+        name = column.name
+        if request.has("all_failed") and column.codes & (words.SPELLED_RUNNING - {"right"}):
+            finding = f"Every unit is taken as failed, but {name!r} holds {held_in(column)}."
+            answer = Offer("it is the status", {"all_failed": None, **as_status(column)[0].options})
+            yield about(name, "possible status", finding, answer, weight=WARNING)
+        elif are_lists and column.is_status:
+            start = "Each age in the two lists is taken as a unit"
+            finding = f"{start}, but {name!r} looks like a status."
+            yield about(name, "possible status", finding, *as_status(column))
+    by_mode = rows.modes and not request.has("end") and np.any(rows.values["event"] == 0)
+    if not (request.has("all_failed") or rows.columns.keys() & {"event", "lower"} or by_mode):
+        yield from possible_status(request, DOUBT)
 
 
 def other_ages(rows: Rows) -> Iterator[Question]:
@@ -160,10 +150,8 @@ def other_ages(rows: Rows) -> Iterator[Question]:
 
 def _as_bounds(rows: Rows, lower: object, upper: object) -> list[Offer]:
     """A unit that is known to be running has one age, so there are no bounds beside it."""
-    if None in (lower, upper) or rows.request.is_trusted or not rows.failed.all():
-        return []
-    options = {"duration_col": None, "lower_bound_col": lower, "upper_bound_col": upper}
-    return [Offer("failures lie between the two ages", options)]
+    is_possible = None not in (lower, upper) and not rows.request.is_trusted and rows.failed.all()
+    return [as_bounds(lower, upper)] if is_possible else []
 
 
 def _is_rescaled(values: Array, ages: Array) -> bool:
@@ -199,23 +187,17 @@ def possible_counts(rows: Rows) -> Iterator[Question]:
         name, values = column.name, column.filled_numbers
         if not column.is_whole or column.numbers_the_rows or np.all(values == 1):
             continue
-        is_named = may_be_counts(column) or (
-            words.plain(name) == "weight" and column.looks_like_counts
-        )
+        is_weight = words.plain(name) == "weight" and column.looks_like_counts
         is_explained = says(name, "group", "covariate", "serial", "count") or column.is_flag
         varied = np.ptp(values) > 0 and (values.min() == 1 or values.std() > values.mean() / 2)
         # A table of counts has one row for each kind of unit, and little else.
-        is_alone = (
-            varied and len(request.numeric) == 1 and not request.table.rows_repeat_without(column)
-        )
-        if is_named or (
-            not request.is_trusted and not is_explained and (column.looks_like_counts or is_alone)
-        ):
+        is_alone = varied and len(request.numeric) == 1
+        is_tally = is_alone and not request.table.rows_repeat_without(column)
+        fits = (column.looks_like_counts or is_tally) and not (request.is_trusted or is_explained)
+        if may_be_counts(column) or is_weight or fits:
             finding = f"Each row is taken as one unit, but the column {name!r} may count its units."
             answers = [] if column.blank.any() else [Offer("it does", {"weights_col": name})]
-            yield Question(
-                "possible counts", finding, [*answers, ignoring(name)], _weight(rows), (name,)
-            )
+            yield about(name, "possible counts", finding, *answers, weight=_weight(rows))
 
 
 def installation_hint(unused: Sequence[Glance]) -> list[Note]:
@@ -236,9 +218,8 @@ def _may_say_when_units_started(column: Glance) -> bool:
     named = words.words_of(column.name)
     if says(column.name, "end", "status") or "last" in named or column.blank.any():
         return False
-    return column.is_dates or (
-        column.is_years and (says(column.name, "start", "vintage") or "year" in named)
-    )
+    is_named = says(column.name, "start", "vintage") or "year" in named
+    return column.is_dates or (column.is_years and is_named)
 
 
 def planned_work(rows: Rows) -> Iterator[Question]:
@@ -248,10 +229,9 @@ def planned_work(rows: Rows) -> Iterator[Question]:
     unit and not the row.
     """
     request, failed = rows.request, rows.failed
+    lacks_status = (failed.all() or request.is_log) and request.name("event") is None
     for column in request.unused:
-        is_believed = says(column.name, "reason") or (
-            (failed.all() or request.is_log) and request.name("event") is None
-        )
+        is_believed = lacks_status or says(column.name, "reason")
         if not column.codes or column.numbers is not None or not is_believed:
             continue
         labels = column.whole[failed].dropna().unique()
@@ -262,9 +242,8 @@ def planned_work(rows: Rows) -> Iterator[Question]:
                 f"{column.name!r}. Work done on a schedule looks like aging."
             )
             role = {"event_col" if request.is_log else "modes": column.name}
-            answer = Offer("those rows are no failures", role | {"censored_value": planned})
-            answers, kind = [answer, ignoring(column.name)], "planned removals"
-            if request.is_log:
-                renewing = Offer("that work puts in new parts", role | {"planned_value": planned})
-                answers, kind = [renewing, *answers], "planned work"
-            yield Question(kind, finding, answers, DOUBT, (column.name,))
+            # Only a log takes planned_value, so lives are not offered the first.
+            renewing = Offer("that work puts in new parts", role | {"planned_value": planned})
+            censored = Offer("those rows are no failures", role | {"censored_value": planned})
+            kind = "planned work" if request.is_log else "planned removals"
+            yield about(column.name, kind, finding, renewing, censored)

@@ -8,20 +8,19 @@ only the head goes that way, and pandas reads the rest if it is regular.
 import io
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import fields
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from statsmodels_aging.declaring import Values
-from statsmodels_aging.errors import MAX_ROWS, LifetimeDataError
+from statsmodels_aging.declaring import Values, declared
+from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.cells import holds_dates, unknown_cells, where
 from statsmodels_aging.intake.files import formats, numbers
-from statsmodels_aging.intake.files.decoding import read_bytes, to_text, too_many_rows
+from statsmodels_aging.intake.files.decoding import read_bytes, to_text
 from statsmodels_aging.intake.files.delimited import SPACES, split_cells, without_comments
-from statsmodels_aging.intake.files.formats import UNSAVED_FORMULA, workbook_cells
 from statsmodels_aging.intake.files.layout import find_table
 from statsmodels_aging.intake.own_call import file_option
 from statsmodels_aging.intake.table import Table, native
@@ -38,24 +37,19 @@ class FileOptions(Values, of=FileKeywords):
 
 
 class TextFile(Table):
-    """A file's cells as text, indexed by line. Columns get their types only when asked for, so
-    that an ambiguous one does not stand in the way of the others.
+    """A file's cells as text, indexed by line.
 
-    In a long file, columns of plain numbers are parsed already, and `reread` gives their text.
+    Columns get their types only when asked for, so that an ambiguous one does not stand in the way
+    of the others. The cells in `head` may show the decimal mark, unless `decimal` states it. In a
+    long file, columns of plain numbers are parsed already, and `reread` gives their text.
     """
 
     def __init__(
-        self,
-        cells: pd.DataFrame,
-        sep: str,
-        options: FileOptions,
-        notes: list[Note],
-        reread: Callable[[], pd.DataFrame] | None = None,
-        head: pd.DataFrame | None = None,
+        self, cells: pd.DataFrame, sep: str, given: FileOptions, notes: list[Note]
     ) -> None:
-        super().__init__(cells, notes, is_file=True, dayfirst=options.dayfirst)
-        self._sep, self._options, self._reread = sep, options, reread
-        self._evidence = [column for _, column in (cells if head is None else head).items()]
+        super().__init__(cells, given.dayfirst, is_file=True, notes=notes)
+        self.sep, self.decimal, self.head = sep, given.decimal, cells
+        self.reread: Callable[[], pd.DataFrame] | None = None
 
     def column(self, name: Any) -> pd.Series:
         """The column with its type. Cells such as #REF! stay text, so as not to pass for blanks."""
@@ -68,21 +62,18 @@ class TextFile(Table):
 
     def labels(self, name: Any) -> pd.Series:
         column = super().column(name)
-        if column.dtype.kind != "O" and self._reread:
-            column = self._reread()[column.name]
+        if column.dtype.kind != "O" and self.reread:
+            column = self.reread()[column.name]
         return _stripped(_with_saved_values(column))
 
     def typed(self, column: pd.Series) -> pd.Series:
         """As numbers or timedeltas, if most cells are. Dates stay text, for `timeline`."""
         if column.dtype.kind != "O":
             return numbers.whole_if_possible(column)
-        column = _with_saved_values(column)
-        if numbers.mostly_numbers(column):
-            mark = self._options.decimal or numbers.settle_decimal(
-                column, self._sep, self._evidence
-            )
-            return numbers.parse_numbers(column, mark)
-        return _stripped(column)
+        if not numbers.mostly_numbers(_with_saved_values(column)):
+            return _stripped(column)
+        mark = self.decimal or numbers.settle_decimal(column, self.sep, self.head)
+        return numbers.parse_numbers(column, mark)
 
     def _loosely_typed(self, column: pd.Series) -> pd.Series:
         if column.dtype.kind != "O":
@@ -106,7 +97,7 @@ def _stripped(column: pd.Series) -> pd.Series:
 
 
 def _with_saved_values(column: pd.Series) -> pd.Series:
-    if (unsaved := column.to_numpy() == UNSAVED_FORMULA).any():
+    if (unsaved := column.to_numpy() == formats.UNSAVED_FORMULA).any():
         raise LifetimeDataError(
             f"The column {column.name!r} has formulas without a saved value, at "
             f"{where(column, unsaved, False)}. Open the workbook in a spreadsheet and save it."
@@ -125,7 +116,7 @@ def read_rest(text: str, head: pd.DataFrame, sep: str, decimal: str | None) -> p
     first_line = int(head.index[0])
     body = text.split("\n", first_line - 1)[-1].rstrip("\n")
     columns = [column for _, column in head.items()]
-    evidence = numbers.decimal_evidence(columns)
+    evidence = numbers.decimal_evidence(head)
     mark = decimal or ("," if evidence == {","} and sep != "," else ".")
     if sep == SPACES or mark == sep or re.search("(?i)total|sum|gesamt", body[body.rfind("\n") :]):
         return None
@@ -143,7 +134,7 @@ def read_rest(text: str, head: pd.DataFrame, sep: str, decimal: str | None) -> p
     if cells.shape != (body.count("\n") + 1, len(columns)) or not set(kinds) & set("if"):
         return None
     for kind, column in zip(kinds, columns, strict=True):
-        settled = decimal or sep == "," or numbers.decimal_evidence([column]) == {mark}
+        settled = decimal or sep == "," or numbers.decimal_evidence(column.to_frame()) == {mark}
         if kind not in "ifO" or (kind == "f" and not settled):
             return None
     cells.columns = head.columns
@@ -152,49 +143,40 @@ def read_rest(text: str, head: pd.DataFrame, sep: str, decimal: str | None) -> p
 
 
 def open_table(source: Any, given: Mapping[str, Any]) -> Table:
-    known = [field.name for field in fields(FileOptions)]
-    if unknown := sorted(set(given) - set(known)):
-        raise TypeError(f"There is no file option {unknown[0]!r}. Choose from: {listing(known)}.")
+    if unknown := sorted(given.keys() - declared(FileKeywords)):
+        known = listing(declared(FileKeywords))
+        raise TypeError(f"There is no file option {unknown[0]!r}. Choose from: {known}.")
     options, notes = FileOptions(**given), list[Note]()
     content = read_bytes(source)
-    if isinstance(content, bytes):
-        content = formats.unpacked(content)
-        if formats.is_workbook(content):
-            cells = workbook_cells(content, options.sheet, options.decimal or ".")
-            return TextFile(find_table(cells, options.header_line, notes), "\t", options, notes)
+    content = formats.unpacked(content) if isinstance(content, bytes) else content
+    if isinstance(content, bytes) and content.startswith(formats.ZIP):
+        grid = formats.workbook_cells(content, options.sheet, options.decimal or ".")
+        return TextFile(find_table(grid, options.header_line, notes), "\t", options, notes)
     if options.sheet is not None:
         raise LifetimeDataError(
             f"{file_option('sheet')} was given, but the file is not a workbook. Leave it out."
         )
-    if isinstance(content, bytes):
-        if (frame := formats.typed_frame(content)) is not None:
-            return Table(frame, is_file=True, dayfirst=options.dayfirst)
-        formats.refuse_other_formats(content)
+    if isinstance(content, bytes) and (frame := formats.typed_frame(content)) is not None:
+        return Table(frame, options.dayfirst, is_file=True)
     return _delimited(to_text(content, options.encoding, notes), options, notes)
 
 
 def _delimited(text: str, options: FileOptions, notes: list[Note]) -> Table:
     text, comments = without_comments(text, options.header_line)
 
-    def as_text(part: str, remarks: list[Note]) -> tuple[pd.DataFrame, str]:
-        cells, sep = split_cells(part, options.sep, options.decimal, remarks)
-        return find_table(cells, options.header_line, remarks, comments), sep
+    def read(part: str) -> TextFile:
+        own = list(notes)
+        grid, sep = split_cells(part, options.sep, options.decimal, own)
+        return TextFile(find_table(grid, options.header_line, own, comments), sep, options, own)
 
     if len(text) > 3 * HEAD_CHARACTERS:
-        remarks: list[Note] = []
-        try:
-            head, sep = as_text(text[: text.rfind("\n", 0, HEAD_CHARACTERS)], remarks)
-            cells = read_rest(text, head, sep, options.decimal)
-        except LifetimeDataError:
-            cells = None  # reading the whole file will say what is wrong, if anything is
-        if cells is not None:
-            if len(cells) > MAX_ROWS:
-                raise too_many_rows()
-            return TextFile(
-                cells, sep, options, notes + remarks, lambda: as_text(text, [])[0], head
-            )
-    cells, sep = as_text(text, notes)
-    return TextFile(cells, sep, options, notes)
+        # If the head cannot be read, the whole file will say what is wrong, if anything is.
+        with suppress(LifetimeDataError):
+            table = read(text[: text.rfind("\n", 0, HEAD_CHARACTERS)])
+            if (cells := read_rest(text, table.head, table.sep, options.decimal)) is not None:
+                table.frame, table.reread = cells, lambda: read(text).frame
+                return table
+    return read(text)
 
 
 def read_lifetimes(
@@ -251,9 +233,8 @@ def read_lifetimes(
     added, notes = {}, list(table.notes)
     if start is not None and end is not None:
         ends = {"start": native(table.column(start)), "end": native(table.column(end))}
-        span = span_of(Timeline(ends, table, as_of=as_of))
+        span = span_of(Timeline(ends, table, as_of=as_of), notes)
         added["duration"] = span.duration
-        notes += span.notes
         if as_of is not None:
             added["ended"] = pd.Series(span.ended, span.duration.index)
     elif any(option is not None for option in (start, end, as_of)):
@@ -275,14 +256,12 @@ def _typed_or_text(table: TextFile, column: pd.Series, is_read: bool) -> pd.Seri
         if not holds_dates(column):
             return table.typed(column)
         wall, offset = read_dates(column, is_day_first([column], table))
-        return (
-            wall
-            if offset.isna().all()
-            else (wall - offset).dt.tz_localize("UTC").rename(column.name)
-        )
+        if offset.isna().all():
+            return wall
+        return (wall - offset).dt.tz_localize("UTC").rename(column.name)
     except LifetimeDataError as error:
         # Text that looks like a date is never taken for a duration, but 1.234 would be.
-        if not (holds_dates(column) or UNSAVED_FORMULA in column.to_numpy()):
+        if not (holds_dates(column) or formats.UNSAVED_FORMULA in column.to_numpy()):
             raise
         if not is_read:
             text = f"The column {column.name!r} was left as text. {error}"

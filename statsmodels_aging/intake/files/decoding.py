@@ -8,8 +8,9 @@ import sys
 import unicodedata
 from typing import Any
 
-from statsmodels_aging.errors import MAX_FILE_BYTES, MAX_ROWS, LifetimeDataError
+from statsmodels_aging.errors import MAX_FILE_BYTES, LifetimeDataError
 from statsmodels_aging.intake.own_call import file_option
+from statsmodels_aging.intake.table import limit_rows
 from statsmodels_aging.notes import Note
 
 _MARKS = (
@@ -26,39 +27,32 @@ _DEBRIS = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\ufeff\u200b]|^```\\w*$", re.MULT
 _START, _MOST_CONTROL_CODES = 2000, 10
 
 
-def too_many_rows() -> LifetimeDataError:
-    return LifetimeDataError(
-        f"The file has more than the limit of {MAX_ROWS:,} rows. Count equal rows, and give the "
-        "counts as weights."
-    )
-
-
-def read_bytes(source: Any) -> bytes | str:
-    """The content of a path, of an open file, or of standard input if `source` is "-"."""
-    too_large = LifetimeDataError(
-        f"The file is larger than the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB. Remove the columns "
-        "that are not needed, or count equal rows."
-    )
+def read_bytes(source: Any) -> Any:
+    """The bytes or text of a path, of an open file, or of standard input if `source` is "-"."""
     if isinstance(source, str) and source == "-":
         source = getattr(sys.stdin, "buffer", sys.stdin)
-    if hasattr(source, "read"):
-        content = source.read(MAX_FILE_BYTES + 1)
-    else:
+    if not hasattr(source, "read"):
         with open(os.path.expanduser(source), "rb") as file:
-            if os.fstat(file.fileno()).st_size > MAX_FILE_BYTES:
-                raise too_large
-            content = file.read(MAX_FILE_BYTES + 1)
-    if len(content) > MAX_FILE_BYTES:
-        raise too_large
+            _limit_bytes(os.fstat(file.fileno()).st_size)
+            return read_bytes(file)
+    content = source.read(MAX_FILE_BYTES + 1)
+    _limit_bytes(len(content))
     return content
+
+
+def _limit_bytes(size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise LifetimeDataError(
+            f"The file holds more than the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB. Remove the "
+            "columns that are not needed, or count equal rows."
+        )
 
 
 def to_text(content: bytes | str, encoding: str | None, notes: list[Note]) -> str:
     """Text with "\\n" line ends. An encoding that had to be inferred is named in `notes`."""
     text = content if isinstance(content, str) else _decode(content, encoding, notes)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if text.count("\n") > MAX_ROWS + 1000:
-        raise too_many_rows()
+    limit_rows(text.count("\n") - 1000)  # titles and comments are no rows
     if any(mark in text for mark in ("\x1b", "\x00", "\x1a", "\ufeff", "\u200b", "```")):
         text = _DEBRIS.sub("", text)
     if len(re.findall("[\x01-\x08\x0e-\x19]", text[:_START])) > _MOST_CONTROL_CODES:
@@ -71,9 +65,8 @@ def _decode(content: bytes, encoding: str | None, notes: list[Note]) -> str:
     try:
         return content.decode(encoding or "utf-8")
     except LookupError:
-        raise LifetimeDataError(
-            f"There is no encoding {encoding!r}. Try utf-8 or cp1252."
-        ) from None
+        message = f"There is no encoding {encoding!r}. Try utf-8 or cp1252."
+        raise LifetimeDataError(message) from None
     except UnicodeError:
         if encoding:
             raise LifetimeDataError(

@@ -28,7 +28,7 @@ def split_cells(
     """The cells, indexed by line number, and the separator that was used."""
     if declared := re.match(r'"?sep=([^"])"?.*', text[:200]):
         sep, text = sep or declared[1], text[declared.end() :]
-    unbroken = without_inner_breaks(text[:_TEXT_SAMPLE])
+    unbroken = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", " "), text[:_TEXT_SAMPLE])
     sample = [line for line in unbroken.split("\n")[:_SAMPLE_LINES] if line.strip()]
     if not text.strip():
         raise LifetimeDataError("The file is empty. Export the data again.")
@@ -94,10 +94,8 @@ def _split(line: str, sep: str) -> list[str]:
 
 def _find_separator(lines: list[str], decimal: str | None) -> str:
     """The separator that splits most of the later lines, which are data and not a title."""
-    body = lines[len(lines) // 2 :]
-    shares = {
-        sep: np.mean([len(_split(line, sep)) > 1 for line in body or [""]]) for sep in "\t;|, "
-    }
+    body = lines[len(lines) // 2 :] or [""]
+    shares = {sep: np.mean([len(_split(line, sep)) > 1 for line in body]) for sep in "\t;|, "}
     most = max(shares[sep] for sep in "\t;|,")
     for sep in "\t;|":
         if shares[sep] >= max(0.5, 0.8 * most) and not _is_inside_labels(lines, sep):
@@ -128,16 +126,12 @@ def _is_inside_labels(lines: list[str], mark: str) -> bool:
 def _is_spaced_table(lines: list[str], body: list[str]) -> bool:
     rows = [line.split() for line in body]
     # A comma that is not inside a number separates cells.
-    if any(
-        "," in cell and not re.fullmatch(r"[0-9.]+,[0-9.]+", cell) for row in rows for cell in row
-    ):
+    with_comma = [cell for row in rows for cell in row if "," in cell]
+    if not all(re.fullmatch(r"[0-9.]+,[0-9.]+", cell) for cell in with_comma):
         return False
     if all(re.fullmatch(r"\d{1,3}(\s\d{3})*([.,]\d+)?", line.strip()) for line in body):
-        return (
-            len(lines[0].split()) == len(rows[-1])
-            and not lines[0][:1].isdigit()
-            and (len({len(row) for row in rows}) == 1)
-        )
+        # These may be single numbers such as 1 234, unless a header has as many words.
+        return {len(row) for row in rows} == {len(lines[0].split())} and not lines[0][:1].isdigit()
     width = Counter(map(len, rows)).most_common(1)[0][0]
     return width - 1 <= max(len(line.split()) for line in lines[: max(1, len(lines) // 2)])
 
@@ -161,10 +155,6 @@ _QUOTED_CELL = re.compile(r"""(?<![^\n\t;|, ])"(?![\n\t;|,])[^"]*(?:""[^"]*)*"(?
 DITTO = "\u3003"
 
 
-def without_inner_breaks(text: str) -> str:
-    return _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", " "), text)
-
-
 def marked_dittos(text: str, sep: str, width: int) -> str:
     """The text with each lone " replaced by `DITTO`. Two would quote all the rows between them."""
     if '"' not in text or sep == " ":
@@ -173,6 +163,7 @@ def marked_dittos(text: str, sep: str, width: int) -> str:
     lone = re.compile(rf'(?<![^\n{mark}]) *" *(?![^\n{mark}])')
     if not lone.search(text):
         return text
+    either = re.compile(f"({_QUOTED_CELL.pattern})|{lone.pattern}")
     lines, inside_quotes, changed = text.split("\n"), False, False
     for number, line in enumerate(lines):
         if not inside_quotes and '"' in line:
@@ -181,14 +172,9 @@ def marked_dittos(text: str, sep: str, width: int) -> str:
             following = next(filter(None, lines[number + 1 : number + 3]), rest)
             is_row = rest.count(sep) == width - 1 <= following.count(sep)
             if marked != rest and '"' not in marked and is_row:
-                lines[number], changed = _replace_outside_quotes(lone, line), True
+                lines[number], changed = either.sub(lambda found: found[1] or DITTO, line), True
         inside_quotes ^= lines[number].count('"') % 2 == 1
     return "\n".join(lines) if changed else text
-
-
-def _replace_outside_quotes(lone: re.Pattern[str], line: str) -> str:
-    either = re.compile(f"({_QUOTED_CELL.pattern})|{lone.pattern}")
-    return either.sub(lambda found: found[1] or DITTO, line)
 
 
 def refuse_swallowed_rows(broken: pd.DataFrame, sep: str) -> None:
@@ -225,10 +211,10 @@ def without_comments(text: str, header_line: int | None) -> tuple[str, list[int]
         comments = []
     elif comments and starts_data and _is_header(lines[comments[-1] - 1], following):
         comments = comments[:-1]
-    for number in comments:
-        lines[number - 1] = ""
     if not comments:
         return text, []
+    for number in comments:
+        lines[number - 1] = ""
     return "\n".join([*lines, text[block.end() :]]), comments
 
 

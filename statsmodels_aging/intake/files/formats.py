@@ -6,22 +6,24 @@ import io
 import re
 import warnings
 import zipfile
-import zlib
-from typing import IO, Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 from pandas.io.stata import StataReader
 
-from statsmodels_aging.errors import MAX_FILE_BYTES, MAX_ROWS, MAX_WORKBOOK_BYTES, LifetimeDataError
+from statsmodels_aging.errors import MAX_FILE_BYTES, MAX_WORKBOOK_BYTES, LifetimeDataError
 from statsmodels_aging.formatting import listing
-from statsmodels_aging.intake.files.decoding import too_many_rows
+from statsmodels_aging.intake.files.decoding import read_bytes
 from statsmodels_aging.intake.files.numbers import is_number_like, unambiguous
 from statsmodels_aging.intake.own_call import file_option
+from statsmodels_aging.intake.table import limit_rows
 from statsmodels_aging.intake.words import plain
 
-_ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
+ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
 _STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00")
 _REFUSED = {
     rb"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
@@ -53,72 +55,52 @@ def _refusal(kind: str) -> LifetimeDataError:
     return LifetimeDataError(f"The file is {kind}. Save the table as CSV, xlsx, Parquet or Stata.")
 
 
-def refuse_other_formats(content: bytes) -> None:
-    for signature, kind in _REFUSED.items():
-        if re.match(signature, content[:400]):
-            raise _refusal(kind)
-
-
-def is_workbook(content: bytes) -> bool:
-    return content.startswith(_ZIP)
+@contextmanager
+def _failing_as(message: str) -> Iterator[None]:
+    """Give any failure of a library this message. None has one exception for a damaged file."""
+    try:
+        yield
+    except LifetimeDataError:
+        raise
+    except Exception as error:
+        raise LifetimeDataError(message) from error
 
 
 def unpacked(content: bytes) -> bytes:
     """The one file in a gzip or zip archive. Anything else, a workbook included, stays as it is."""
-    try:
+    message = "The archive or workbook is damaged, or protected by a password. Save it again."
+    with _failing_as(message):
         if content.startswith(_GZIP):
-            return _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(content)))
-        if content.startswith(_ZIP):
-            return _only_member(zipfile.ZipFile(io.BytesIO(content))) or content
-    except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError) as error:
-        raise LifetimeDataError(
-            "The archive or workbook is damaged, or protected by a password. Save it again."
-        ) from error
-    return content
+            return read_bytes(gzip.GzipFile(fileobj=io.BytesIO(content)))
+        return _only_member(content) if content.startswith(ZIP) else content
 
 
-def _read_within_limit(file: IO[bytes] | gzip.GzipFile) -> bytes:
-    pieces, size = [], 0
-    while piece := file.read(2**24):
-        pieces.append(piece)
-        if (size := size + len(piece)) > MAX_FILE_BYTES:
-            raise LifetimeDataError(
-                f"The file unpacks to more than the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB. "
-                "Remove the columns that are not needed, or count equal rows."
-            )
-    return b"".join(pieces) or b"\n"
-
-
-def _only_member(archive: zipfile.ZipFile) -> bytes | None:
+def _only_member(content: bytes) -> bytes:
+    archive = zipfile.ZipFile(io.BytesIO(content))
     names = archive.namelist()
     for name, kind in _PACKAGES.items():
         if name in names:
             raise _refusal(kind)
     if "[Content_Types].xml" in names or all(name.endswith(".xml") for name in names):
-        return None
+        return content
     files = [name for name in names if not re.search(r"/$|^__MACOSX/|(^|/)\.DS_Store$", name)]
     if len(files) != 1:
         raise LifetimeDataError(
             f"The zip archive holds {len(files)} files: {listing(files)}. Unpack the one to read."
         )
-    return _read_within_limit(archive.open(files[0]))
+    return read_bytes(archive.open(files[0]))
 
 
 def typed_frame(content: bytes) -> pd.DataFrame | None:
-    """The table in a Parquet or Stata file, or None for any other format."""
-    kind = "Parquet" if content.startswith(b"PAR1") else "Stata" if _STATA.match(content) else None
-    if kind is None:
+    """The table in a Parquet or Stata file, or None for text. Any other format is refused."""
+    is_parquet = content.startswith(b"PAR1")
+    if not is_parquet and not _STATA.match(content):
+        for signature, kind in _REFUSED.items():
+            if re.match(signature, content[:400]):
+                raise _refusal(kind)
         return None
-    try:
-        frame = _parquet(content) if kind == "Parquet" else _stata(content)
-    except LifetimeDataError:
-        raise
-    except ImportError:
-        raise LifetimeDataError(
-            "Reading Parquet needs pyarrow. Install it with: pip install pyarrow"
-        ) from None
-    except Exception as error:  # neither reader has one exception for a damaged file
-        raise LifetimeDataError(f"The {kind} file is damaged. Save it again.") from error
+    with _failing_as(f"The {'Parquet' if is_parquet else 'Stata'} file is damaged. Save it again."):
+        frame = _parquet(content) if is_parquet else _stata(content)
     # An index that repeats a column adds nothing, and one without a name only numbers the rows.
     levels = [name for name in frame.index.names if name is not None and name not in frame]
     return (frame.reset_index(levels) if levels else frame).reset_index(drop=True)
@@ -133,18 +115,19 @@ def _stata(content: bytes) -> pd.DataFrame:
             labels, codes = label_sets.get(label_set, {}), np.sort(frame[name].dropna().unique())
             if any(code in labels for code in codes):
                 texts = {code: labels.get(code, code) for code in codes}
-                frame[name] = pd.Categorical(
-                    frame[name].map(texts), list(dict.fromkeys(texts.values()))
-                )
+                categories = list(dict.fromkeys(texts.values()))
+                frame[name] = pd.Categorical(frame[name].map(texts), categories)
     return frame
 
 
 def _parquet(content: bytes) -> pd.DataFrame:
-    from pyarrow import parquet
-
+    try:
+        from pyarrow import parquet
+    except ImportError:
+        message = "Reading Parquet needs pyarrow. Install it with: pip install pyarrow"
+        raise LifetimeDataError(message) from None
     about = parquet.read_metadata(io.BytesIO(content))
-    if about.num_rows > MAX_ROWS:
-        raise too_many_rows()
+    limit_rows(about.num_rows)
     if about.num_rows * about.num_columns > MAX_FILE_BYTES / 2:
         raise LifetimeDataError(
             f"The Parquet file holds more than {MAX_FILE_BYTES // 2:,} cells. Remove the columns "
@@ -164,7 +147,8 @@ def workbook_cells(content: bytes, sheet: str | None, decimal: str) -> pd.DataFr
     """The cells of one sheet as text, indexed by row number."""
     import openpyxl
 
-    try:
+    message = "The file is damaged, or is not an xlsx workbook. Save it again, as xlsx or CSV."
+    with _failing_as(message), warnings.catch_warnings():
         archive = zipfile.ZipFile(io.BytesIO(content))
         if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
             raise LifetimeDataError(
@@ -176,19 +160,12 @@ def workbook_cells(content: bytes, sheet: str | None, decimal: str) -> pd.DataFr
                 "The workbook is in the Strict Open XML format, which cannot be read. Save it as "
                 "an ordinary Excel workbook (xlsx), or as CSV."
             )
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles, not values
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            chosen = _choose_sheet(book.worksheets, sheet)
-            rows = _rows(chosen, decimal)
-            # A read-only sheet tells neither its merged cells nor which cells hold formulas.
-            _fill_false_blanks(rows, archive.read(chosen._worksheet_path))
-    except LifetimeDataError:
-        raise
-    except Exception as error:  # openpyxl has no one exception for a damaged file
-        raise LifetimeDataError(
-            "The file is damaged, or is not an xlsx workbook. Save it again, as xlsx or CSV."
-        ) from error
+        warnings.filterwarnings("ignore", module="openpyxl")  # about styles, not values
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        chosen = _choose_sheet(book.worksheets, sheet)
+        rows = _rows(chosen, decimal)
+        # A read-only sheet tells neither its merged cells nor which cells hold formulas.
+        _fill_false_blanks(rows, archive.read(chosen._worksheet_path))
     index = pd.Index(list(rows), name="line")
     return pd.DataFrame(list(rows.values()), index=index, dtype=object).fillna("")
 

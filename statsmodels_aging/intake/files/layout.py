@@ -6,10 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from statsmodels_aging.errors import MAX_ROWS, LifetimeDataError
+from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.cells import DATE_LIKE
-from statsmodels_aging.intake.files.decoding import too_many_rows
 from statsmodels_aging.intake.files.delimited import too_many_cells
 from statsmodels_aging.intake.files.numbers import as_written, is_number_like
 from statsmodels_aging.intake.own_call import file_option
@@ -57,8 +56,6 @@ def find_table(
         notes.append(Note("skipped lines", text))
     if body.empty:
         raise LifetimeDataError("The file has no rows of data below its header. Export it again.")
-    if len(body) > MAX_ROWS:
-        raise too_many_rows()
     return _name_columns(body, None if header is None else cells.iloc[header].tolist())
 
 
@@ -77,21 +74,15 @@ def _is_value(cell: str) -> bool:
 def _find_header(rows: list[Row], lines: list[int]) -> tuple[int | None, int]:
     """The position of the header, if there is one, and of the first row of data."""
     lower = rows[len(rows) // 2 :]
-    valued = [
-        column
-        for column in range(len(rows[0]))
-        if 2 * sum(_is_value(row[column]) for row in lower)
-        > sum(bool(row[column]) for row in lower)
-    ]
+    filled = [[cell for cell in column if cell] for column in zip(*lower, strict=True)]
+    valued = [c for c, cells in enumerate(filled) if 2 * sum(map(_is_value, cells)) > len(cells)]
     if not valued:
         return 0, 1
-    used = [c for c in range(len(rows[0])) if 2 * sum(bool(row[c]) for row in lower) > len(lower)]
+    used = [c for c, cells in enumerate(filled) if 2 * len(cells) > len(lower)]
 
     def is_data(row: Row) -> bool:
-        cells = [row[column] for column in valued]
-        return any(map(_is_value, cells)) and all(
-            _is_value(cell) or plain(cell) in MISSING or cell == "*" for cell in cells
-        )
+        cells = [row[c] for c in valued if plain(row[c]) not in MISSING and row[c] != "*"]
+        return bool(cells) and all(map(_is_value, cells))
 
     def could_be_header(row: Row) -> bool:
         cells = [plain(row[column]) for column in valued]

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -31,9 +30,8 @@ _ENOUGH_HUNDREDS = 5
 
 
 def _tidy(cell: str) -> str:
-    return (
-        cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-")
-    ).strip()
+    normal = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-")
+    return normal.strip()
 
 
 def _unmarked(cell: str) -> str:
@@ -61,9 +59,8 @@ def as_written(cell: str) -> str:
 
 def is_number_like(cell: str) -> bool:
     cell = _tidy(cell)
-    return bool(
-        _marks_that_fit(cell) or _CLOCK.fullmatch(cell) or cell.lower() in ("inf", "infinity")
-    )
+    is_infinite = cell.lower() in ("inf", "infinity")
+    return bool(_marks_that_fit(cell) or _CLOCK.fullmatch(cell) or is_infinite)
 
 
 def _sample(column: pd.Series) -> list[str]:
@@ -76,19 +73,19 @@ def mostly_numbers(column: pd.Series) -> bool:
     return 2 * sum(map(is_number_like, cells)) > len(cells)
 
 
-def decimal_evidence(columns: Iterable[pd.Series]) -> set[str]:
+def decimal_evidence(cells: pd.DataFrame) -> set[str]:
     """The decimal marks that some cell can only be read with."""
-    fits = (_marks_that_fit(cell) for column in columns for cell in _sample(column))
+    fits = (_marks_that_fit(cell) for _, column in cells.items() for cell in _sample(column))
     return {mark for marks in fits if len(marks) == 1 for mark in marks}
 
 
-def settle_decimal(column: pd.Series, sep: str, elsewhere: Iterable[pd.Series]) -> str:
+def settle_decimal(column: pd.Series, sep: str, elsewhere: pd.DataFrame) -> str:
     """The column's decimal mark, or an error if 1,234 or 1.234 could be read both ways."""
     cells = _sample(column)
     marked = [cell for cell in cells if _marks_that_fit(cell) and ("," in cell or "." in cell)]
     if not marked:
         return "."
-    own = decimal_evidence([column])
+    own = decimal_evidence(column.to_frame())
     if len(own) > 1:
         commas = np.array([_marks_that_fit(_tidy(cell)) == {","} for cell in column])
         fault = "mixes decimal points with decimal commas, which are"
@@ -136,10 +133,9 @@ def parse_numbers(column: pd.Series, decimal: str) -> pd.Series:
 
 def whole_if_possible(column: pd.Series) -> pd.Series:
     values = column.to_numpy()
-    is_whole = values.dtype.kind == "f" and np.all(
-        (np.abs(values) < 2**53) & (values == np.rint(values))
-    )
-    return column.astype(np.int64) if is_whole else column
+    if values.dtype.kind == "f" and np.all((np.abs(values) < 2**53) & (values == np.rint(values))):
+        return column.astype(np.int64)
+    return column
 
 
 def _parse_cell(cell: str, decimal: str) -> float | str:

@@ -1,11 +1,11 @@
 """Which of a table's columns to use for the roles that were not named.
 
 A column is picked only if it is the one plausible choice. Otherwise the search yields a question.
-A file's columns are searched in full. A frame's were in the user's hands, so they are searched
-only if no ages were named and the names settle the reading. A log has only its status picked.
+A file's columns are searched in full. The user has handled a frame's, so they are searched only if
+no ages were named and the names settle the reading. A log has only its status picked.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 
 import numpy as np
 
@@ -13,20 +13,11 @@ from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake import words
 from statsmodels_aging.intake.notations import plus_marks
-from statsmodels_aging.intake.own_call import keyword_for, option_for
+from statsmodels_aging.intake.own_call import A_COLUMN, A_DATE, keyword_for, option_for
 from statsmodels_aging.intake.picking import age_columns as ages
-from statsmodels_aging.intake.questions import (
-    A_COLUMN,
-    A_DATE,
-    STOP,
-    Offer,
-    Question,
-    as_status,
-    ask,
-    ignoring,
-    without_status,
-)
+from statsmodels_aging.intake.questions import STOP, Offer, Question, as_status, ask, ignoring
 from statsmodels_aging.intake.request import AGE_ROLES, STATUS_ROLES, Request
+from statsmodels_aging.intake.status import tally
 from statsmodels_aging.intake.table import Glance
 from statsmodels_aging.notes import DOUBT, WARNING
 
@@ -49,8 +40,7 @@ def pick_columns(request: Request) -> list[Question]:
     installed = request.glance("installed")
     taken = set(request.uses) - ({installed.name} if installed and installed.is_dates else set())
     request.set_aside([*taken, *request.ignored])
-    request.is_trusted = request.has(*AGE_ROLES) and request.has(*STATUS_ROLES)
-    request.is_settled = request.is_trusted or (request.has(*AGE_ROLES) and request.has("modes"))
+    request.settle()
     picks = request.table.is_file or not request.has(*AGE_ROLES)
     questions = []
     for question in pick_status(request) if request.is_log else _search(request, picks):
@@ -62,9 +52,8 @@ def pick_columns(request: Request) -> list[Question]:
         end = None if request.is_log else request.glance("end")
         if end and end.blank.any() and request.options.as_of is None:
             answer = Offer("those units were running on the date of the data", {"as_of": A_DATE})
-            questions.append(
-                Question("ends", f"The column {end.name!r} has blanks.", [answer], STOP)
-            )
+            finding = f"The column {end.name!r} has blanks."
+            questions.append(Question("ends", finding, [answer], STOP))
         ask(questions, request)
     return questions
 
@@ -106,9 +95,7 @@ def _pick_by_name(request: Request) -> None:
     if {"duration", "event"} <= set(request.table.names):
         wanted = ["duration"] if request.has("event", "all_failed") else ["duration", "event"]
         request.take({str(c.name): c for c in request.unused if c.name in wanted})
-        request.is_settled = request.is_trusted = request.has("duration") and request.has(
-            *STATUS_ROLES
-        )
+        request.settle()
     elif not ages.named_bounds(request) and not ages.life_table(request):
         raise LifetimeDataError(
             f"Name the frame's columns with {option_for('duration')}, and {option_for('event')} "
@@ -137,7 +124,7 @@ def _pick_stset(request: Request, picks: bool) -> bool:
     if not picks or other_lives or not is_whole:
         return False
     request.take({role: column for role, column in free.items() if not request.has(role)})
-    request.is_settled = request.is_trusted = True
+    request.settle()
     return True
 
 
@@ -232,6 +219,7 @@ def status_questions(request: Request, picks: bool, has_others: bool) -> list[Qu
     if column is None or request.failure_codes or request.status_kind != "right":
         return []
     is_picked, start, weight = "event" in request.picked, f"The status {column.name!r}", STOP
+    has_own_error = len(column.codes) <= 2 and not is_picked and not has_others
     answers = _answers(request, [column]) if is_picked else as_status(column)
     if column.codes and words.plain(column.name) == "c" and words.is_yes_or_no(column.codes):
         finding = "In a table of x, c and n, c = 1 marks a censored unit."
@@ -240,9 +228,7 @@ def status_questions(request: Request, picks: bool, has_others: bool) -> list[Qu
         else:
             finding = f"{start} has 1 taken as a failure, but c may stand for censored."
             weight = DOUBT if is_picked else WARNING
-    elif words.is_evident(column.codes, column.name) or not (
-        is_picked or has_others or len(column.codes) > 2
-    ):
+    elif words.is_evident(column.codes, column.name) or has_own_error:
         return []
     elif words.is_yes_or_no(column.codes):
         finding = f"{start} is a flag, and its name suggests that 1 (or yes) may mark a survivor."
@@ -267,7 +253,7 @@ def possible_status(request: Request, weight: str) -> list[Question]:
     answers = [answer for column in coded for answer in as_status(column)]
     if not 0 < len(coded) <= (_MOST_CODES if flags else 2):
         answers = [Offer("a column says which units failed", {"event_col": A_COLUMN})]
-    answers += without_status(request, names)
+    answers += _without_status(request, names)
     return [Question("possible status", " ".join(findings), answers, weight, names)]
 
 
@@ -276,7 +262,7 @@ def _answers(request: Request, columns: Sequence[Glance]) -> list[Offer]:
     answers = [answer for column in likeliest for answer in as_status(column)]
     if request.failure_codes:
         return answers
-    return [*answers, *without_status(request, [column.name for column in columns])]
+    return [*answers, *_without_status(request, [column.name for column in columns])]
 
 
 def _is_a_flag(column: Glance) -> bool:
@@ -300,5 +286,13 @@ def _hint(column: Glance, request: Request) -> str:
 
 
 def held_in(column: Glance) -> str:
-    written = {words.as_written(value) for value in column.whole.dropna().unique()} - {""}
-    return listing(sorted(written, key=str))
+    return listing(code for code, _ in tally(column.whole))
+
+
+def _without_status(request: Request, names: Sequence[Hashable]) -> list[Offer]:
+    """The offers to read the table with no status: one for lives, and one for a log."""
+    ended = " with an end" if request.has("end") else ""
+    return [
+        Offer(f"every unit{ended} failed", {"all_failed": True}, is_log=False),
+        Offer("every row is a failure", {"ignore": list(names)}, is_log=True),
+    ]

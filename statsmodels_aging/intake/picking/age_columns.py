@@ -8,15 +8,8 @@ import pandas as pd
 
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake import words
-from statsmodels_aging.intake.own_call import as_typed
-from statsmodels_aging.intake.questions import (
-    A_COLUMN,
-    A_DATE,
-    STOP,
-    Offer,
-    Question,
-    as_log,
-)
+from statsmodels_aging.intake.own_call import A_COLUMN, A_DATE, as_typed
+from statsmodels_aging.intake.questions import STOP, Offer, Question, as_bounds, as_log
 from statsmodels_aging.intake.request import STATUS_ROLES, Request
 from statsmodels_aging.intake.table import Glance
 from statsmodels_aging.intake.timeline import days_of
@@ -51,16 +44,13 @@ def _one_each(columns: Sequence[Glance], **tests: Callable[[object], object]) ->
 
 
 def _not_serials(columns: Sequence[Glance]) -> list[Glance]:
-    return [
-        c for c in columns if not (words.names_serial(c.name) or words.names_individual(c.name))
-    ]
+    tests = words.names_serial, words.names_individual
+    return [column for column in columns if not any(test(column.name) for test in tests)]
 
 
-def _holds_counts(column: Glance | None) -> bool:
+def _holds_counts(column: Glance) -> bool:
     """Whether a life table's column holds numbers of units, and not ages."""
-    return bool(
-        column and (column.is_whole or column.blank.all()) and not says(column.name, "time")
-    )
+    return bool(column.is_whole or column.blank.all()) and not says(column.name, "time")
 
 
 def life_table(request: Request) -> Columns:
@@ -106,7 +96,8 @@ def exposure_table(request: Request) -> Iterator[Question]:
 
 def counts_by_age(request: Request) -> bool:
     """Whether a life table's columns are counts, which need a column of ages."""
-    counted = all(_holds_counts(request.glance(role)) for role in ("failures", "suspensions"))
+    pair = request.glance("failures"), request.glance("suspensions")
+    counted = all(column and _holds_counts(column) for column in pair)
     others = [column for column in _not_serials(request.numeric) if not column.is_flag]
     has_ages = any(np.mean(pd.Series(column.numbers) < 0) <= 0.5 for column in others)
     return request.has("at_risk") or (counted and has_ages)
@@ -177,23 +168,20 @@ def _open_ended(request: Request) -> Iterator[Question]:
             request.awaited.add("lower")
             below.sort(key=lambda column: -column.filled_numbers.sum())
             finding = f"The column {upper.name!r} has infinite values, as an upper bound has."
-            answers = [_two_ages(lower, upper)[0] for lower in below[:_MOST_SPANS]]
+            answers = [as_bounds(lower.name, upper.name) for lower in below[:_MOST_SPANS]]
             yield Question("two ages", finding, answers, STOP, (upper.name,))
 
 
 def _two_ages(first: Glance, second: Glance) -> list[Offer]:
     """The readings of two columns of which the first never exceeds the second."""
-    low, high = first.name, second.name
-    bounds, both = {"lower_bound_col": low, "upper_bound_col": high}, f"{low!r} and {high!r}"
-    meters = {"start_col": low, "end_col": high} | ({"as_of": "NOW"} if second.blank.any() else {})
-    entered = Offer(
-        f"{both} are the ages at entry and exit", {"entry_col": low, "duration_col": high}
-    )
-    return [
-        Offer(f"units failed between the ages {both}", bounds),
-        *([] if second.blank.any() else [entered]),
-        Offer(f"{both} are meter readings or years, at the start and end of a life", meters),
-    ]
+    low, high, is_open = first.name, second.name, second.blank.any()
+    both, offers = f"{low!r} and {high!r}", [as_bounds(low, high)]
+    if not is_open:
+        entered = {"entry_col": low, "duration_col": high}
+        offers.append(Offer(f"{both} are the ages at entry and exit", entered))
+    meters = {"start_col": low, "end_col": high} | ({"as_of": "NOW"} if is_open else {})
+    condition = f"{both} are meter readings or years, at the start and end of a life"
+    return [*offers, Offer(condition, meters)]
 
 
 def pick_ages(request: Request, is_tally: bool = True) -> Iterator[Question]:
@@ -221,9 +209,8 @@ def pick_ages(request: Request, is_tally: bool = True) -> Iterator[Question]:
         durations, by_dates = _as_durations(request, candidates), _by_dates(request, days)
         answers = durations + by_dates if weight != STOP or len(timed) > 1 else by_dates + durations
         answers = answers or [Offer("a column holds them", {"duration_col": A_COLUMN})]
-        yield Question(
-            "which duration", finding, answers, weight, tuple(c.name for c in candidates)
-        )
+        names = tuple(column.name for column in candidates)
+        yield Question("which duration", finding, answers, weight, names)
 
 
 def _objection(
@@ -244,9 +231,8 @@ def _objection(
             return f"{start} holds serial numbers or years, it seems, and not durations.", STOP
         if days:
             return f"{start} is taken as the duration, though its name does not say so.", DOUBT
-    if len(days) > 1 and not any(
-        _grows_with(column, a - b) for a, b in combinations(days.values(), 2)
-    ):
+    spans = [first - second for first, second in combinations(days.values(), 2)]
+    if spans and not any(_grows_with(column, span) for span in spans):
         unrelated = f"does not grow with the time between {listing(c.name for c in days)}"
         if column.is_whole and column.filled_numbers.max() <= _SMALL_COUNT:
             return f"{start} is a small count, and {unrelated}.", STOP
@@ -275,14 +261,12 @@ def _grows_with(column: Glance, days: pd.Series) -> bool:
 
 def _as_durations(request: Request, candidates: list[Glance]) -> list[Offer]:
     """Each column alone, unless it lacks many ages, and two columns that may both be needed."""
-    alone = [
-        Offer(
-            f"{c.name!r} is each unit's age at failure or when last seen", {"duration_col": c.name}
-        )
-        for c in candidates[:_MOST_OFFERED]
-        if (np.mean(pd.Series(c.numbers) >= 0) > 0.5 and not np.any(c.filled_numbers < 0))
-        or len(candidates) == 1
-    ]
+    alone = []
+    for column in candidates[:_MOST_OFFERED]:
+        is_filled = np.mean(pd.Series(column.numbers) >= 0) > 0.5
+        if len(candidates) == 1 or (is_filled and not np.any(column.filled_numbers < 0)):
+            condition = f"{column.name!r} is each unit's age at failure or when last seen"
+            alone.append(Offer(condition, {"duration_col": column.name}))
     if len(candidates) != 2 or request.has("failures") or candidates[1].numbers_the_rows:
         return alone
     for first, second in permutations(candidates):
@@ -316,11 +300,7 @@ def _by_dates(request: Request, days: dict[Glance, pd.Series]) -> list[Offer]:
         length = (days[end] - days[start]).median()
         return list(pair) != named, start.blank.any(), not end.blank.any(), length
 
-    spans = [
-        (start, end)
-        for start, end in permutations(days, 2)
-        if (days[start] > days[end]).sum() <= (days[start] < days[end]).sum()
-    ]
+    spans = [(a, b) for a, b in permutations(days, 2) if np.sign(days[b] - days[a]).sum() >= 0]
     answers = []
     for start, end in sorted(spans, key=unlikeliness)[:_MOST_SPANS]:
         options = {"duration_col": None, "start_col": start.name, "end_col": end.name}

@@ -13,7 +13,7 @@ from test_text_and_workbooks import TEXT, as_workbook, read
 
 import statsmodels_aging as aging
 from statsmodels_aging import LifetimeDataError
-from statsmodels_aging.intake.files import formats
+from statsmodels_aging.intake.files import decoding
 
 
 def zipped(files):
@@ -47,7 +47,7 @@ def test_packed_and_binary_files(save, tmp_path):
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda content: zipped({"a.csv": content})])
 def test_the_size_limit_holds_after_unpacking(pack, monkeypatch):
-    monkeypatch.setattr(formats, "MAX_FILE_BYTES", 10_000)
+    monkeypatch.setattr(decoding, "MAX_FILE_BYTES", 10_000)
     with pytest.raises(LifetimeDataError, match="MB"):
         read(pack(b"hours\n" + b"1.5\n" * 10_000))
 

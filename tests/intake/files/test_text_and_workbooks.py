@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from support import INPUTS, clean
 
 from statsmodels_aging import AgingWarning, LifetimeDataError, read_lifetimes
-from statsmodels_aging.intake.files import decoding, formats
+from statsmodels_aging.intake.files import formats
 
 FRAME = clean()
 TEXT = FRAME.to_csv(index=False, lineterminator="\n")
@@ -159,7 +159,7 @@ def test_limits(monkeypatch, tmp_path):
         archive.writestr("sheet.xml", bytes(2 * 10**6))
     with pytest.raises(LifetimeDataError, match="unpacks to more"):
         read(buffer.getvalue())
-    monkeypatch.setattr(decoding, "MAX_ROWS", 10)
+    monkeypatch.setattr("statsmodels_aging.intake.table.MAX_ROWS", 10)
     with pytest.raises(LifetimeDataError, match="limit of 10 rows"):
         read("1\n" * 2000)
 
