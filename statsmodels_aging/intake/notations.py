@@ -86,6 +86,8 @@ def _as_units(columns: ByRole, codes: FailureCodes) -> ByRole:
 
 def _suspensions(columns: ByRole) -> pd.Series:
     """Those at risk at an age who neither fail then nor are at risk at the next."""
+    if "duration" not in columns:
+        raise LifetimeDataError(f"A number at risk needs ages. Add {option_for('duration')}.")
     ages, at_risk, failures = (columns[role] for role in ("duration", "at_risk", "failures"))
     remedy = "Fill them in, since each row of a life table depends on the next."
     for role, column in (("duration", ages), ("at-risk", at_risk), ("failures", failures)):

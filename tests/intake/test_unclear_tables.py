@@ -473,6 +473,12 @@ def test_an_impossible_number_at_risk(change, message):
         read(table, **TALLY)
 
 
+def test_a_number_at_risk_needs_its_ages():
+    table = pd.DataFrame({"age": [1, 2, 5], "n": [20, 15, 9], "d": [2, 6, 1]})
+    with pytest.raises(LifetimeDataError, match=r"needs ages\. Add duration_col"):
+        read(table, failures_col="d", at_risk_col="n")
+
+
 def test_stset_brings_its_entries_and_exclusions():
     frame = pd.read_stata(READINGS / "stset.dta")
     frame["_t0"] = (frame["_t"] / 2).where(frame.index < 50, 0)
