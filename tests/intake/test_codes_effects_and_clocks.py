@@ -102,6 +102,17 @@ def test_the_outcome_is_never_offered_as_a_covariate(outcome):
     assert intake.predictor_note(intake.groups[0]) is None
 
 
+@pytest.mark.parametrize("others", [["yes", "no"], [0, 0, 0, 0, 0, 0, *range(1, 13)]])
+def test_a_value_that_every_failure_shares_is_no_covariate(others, rng):
+    frame = pd.DataFrame({"t": rng.exponential(size=600), "e": [1, 0, 0] * 200})
+    frame["x"] = np.where(frame.e, others[0], rng.choice(others, 600))
+    intake = load(frame, duration_col="t", event_col="e")
+    assert intake.predictor_note(intake.groups[0]) is None
+    frame.loc[:30, "x"] = others[-1]
+    intake = load(frame, duration_col="t", event_col="e")
+    assert "adjust='x'" in intake.predictor_note(intake.groups[0])
+
+
 def test_inspected_units_are_offered_groups():
     path = READINGS / "inspected_at_stresses.csv"
     intake = load(path)

@@ -95,11 +95,11 @@ def _expected_failures(units: Units) -> Array:
 
 def _log_rank(column: Glance, rows: Array, units: Units, expected: Array) -> float:
     """The spread of log rates that the column explains, or 0 if that is not clearly large."""
-    if column.is_dates:
-        return 0.0
-    surplus = units.count * units.failed - expected
     levels = pd.factorize(column.values.to_numpy()[rows], use_na_sentinel=False)[0]
-    count = levels.max() + 1
+    # If all the failures share a value, adjusting would only drop the other units.
+    if column.is_dates or np.ptp(levels[units.failed]) == 0:
+        return 0.0
+    surplus, count = units.count * units.failed - expected, levels.max() + 1
     if column.numbers is not None and count > _FEW_LEVELS:
         ranks = pd.Series(column.numbers[rows]).rank()
         # The age itself, in another unit or as a row number, predicts nothing.
@@ -111,7 +111,7 @@ def _log_rank(column: Glance, rows: Array, units: Units, expected: Array) -> flo
         scores = scores - np.average(scores, weights=expected + 1e-12)
         chi_square, freedom = (scores @ surplus) ** 2 / max(expected @ scores**2, 1e-12), 1
     else:
-        if not 2 <= count <= min(_MOST_LEVELS, len(rows) / _ROWS_A_LEVEL):
+        if count > min(_MOST_LEVELS, len(rows) / _ROWS_A_LEVEL):
             return 0.0
         due = np.bincount(levels, expected)
         chi_square = np.sum(np.bincount(levels, surplus) ** 2 / np.maximum(due, 1))
