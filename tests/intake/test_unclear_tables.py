@@ -589,3 +589,30 @@ def test_a_log_is_offered_by_dates_that_can_be_those_of_repairs(tmp_path, rng):
     assert "repair_report" not in offered(enrolled, tmp_path)
     described = pd.DataFrame({"work": rng.choice(["leak", "noise"], 60), "on": days, **costs})
     assert "repairs of one machine" in offered(described, tmp_path)
+
+
+@pytest.fixture
+def staff(rng):
+    """A wide table of employees, of whom a third have left."""
+    left = np.arange(90) % 3 == 0
+    hired = pd.Timestamp("2010-01-01") + pd.to_timedelta(rng.integers(0, 999, 90), "D")
+    gone = hired + pd.to_timedelta(rng.integers(30, 2000, 90), "D")
+    traits = {f"trait {i}": rng.choice(["north", "south", "west"], 90) for i in range(14)}
+    why = np.where(left, rng.choice(["pay", "moved"], 90), "still employed")
+    return pd.DataFrame({"hired": hired, "gone": gone.where(left), **traits, "why": why})
+
+
+def test_modes_beside_dates_are_the_status_if_the_survivors_have_none(staff):
+    dates = {"start_col": "hired", "end_col": "gone", "as_of": "2020-01-01"}
+    assert alarms(read(staff, modes="why", **dates)) == {}
+    (note,) = read(staff, **dates).origin.warnings
+    assert (note.kind, note.weight, note.count("may be a status")) == ("possible status", DOUBT, 3)
+
+
+def test_a_wide_table_is_offered_its_likeliest_status(staff, saved, rng):
+    table = staff.drop(columns=["hired", "gone"]).assign(years=rng.exponential(size=90))
+    with pytest.raises(LifetimeDataError, match=r"(?s)event_col='quit'.*event_col='COLUMN'"):
+        read(saved(table.assign(quit=staff.gone.notna())))
+    (note,) = read(table.assign(failed=staff.gone.notna()), duration_col="years").origin.warnings
+    assert "failed. The column 'failed' looks like a status" in note.text
+    assert "event_col='failed'" in note.remedy

@@ -106,7 +106,8 @@ def unused_status(rows: Rows) -> Iterator[Question]:
             start = "Each age in the two lists is taken as a unit"
             finding = f"{start}, but {name!r} looks like a status."
             yield about(name, "possible status", finding, *as_status(column))
-    by_mode = rows.modes and not request.has("end") and np.any(rows.values["event"] == 0)
+    # Modes are a status if some label among them is that of units that have not failed.
+    by_mode = rows.mode is not None and np.any(rows.mode[rows.values["event"] == 0] < 0)
     if not (request.has("all_failed") or rows.columns.keys() & {"event", "lower"} or by_mode):
         yield from possible_status(request, DOUBT)
 

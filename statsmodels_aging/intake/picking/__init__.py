@@ -31,6 +31,8 @@ _MOST_CODES, _ROWS_A_CODE = 12, 3
 _NUMBER_CODES = frozenset({*range(-1, 10), 99})
 # With fewer blanks than this, a column is just incomplete.
 _LEAST_BLANK = 0.1
+# Of the columns that may be a status, this many get a sentence each.
+_MOST_DESCRIBED = 3
 
 
 def pick_columns(request: Request) -> list[Question]:
@@ -238,23 +240,28 @@ def status_questions(request: Request, picks: bool, has_others: bool) -> list[Qu
 
 
 def possible_status(request: Request, weight: str) -> list[Question]:
-    """One question on every unused column that may say which units failed."""
-    flags = [column for column in request.unused if weight == STOP and _is_a_flag(column)]
-    hints = {c: hint for c in request.unused if c not in flags and (hint := _hint(c, request))}
+    """One question on every unused column that may say which units failed, likeliest first."""
+    unused = sorted(request.unused, key=lambda column: not column.is_status)
+    flags = [column for column in unused if weight == STOP and _is_a_flag(column)]
+    hints = {c: hint for c in unused if c not in flags and (hint := _hint(c, request))}
     if not flags and not hints:
         return []
     opening = f"Every unit{' with an end' if request.has('end') else ''} is taken as failed."
     if flags:
         which = "The column" if len(flags) == 1 else "Any of the columns"
         opening = f"{which} {listing((c.name for c in flags), 20)} may say which units failed."
-    findings = [opening, *(f"The column {c.name!r} {hint}." for c, hint in hints.items())]
+    findings = [f"The column {c.name!r} {hint}." for c, hint in hints.items()][:_MOST_DESCRIBED]
+    if others := [column.name for column in hints][_MOST_DESCRIBED:]:
+        findings.append(f"The status could also be {listing(others)}.")
     names = tuple(column.name for column in [*flags, *hints])
-    coded = [column for column in [*flags, *hints] if column.codes]
-    answers = [answer for column in coded for answer in as_status(column)]
+    coded, rest = [column for column in [*flags, *hints] if column.codes], []
     if not 0 < len(coded) <= (_MOST_CODES if flags else 2):
-        answers = [Offer("a column says which units failed", {"event_col": A_COLUMN})]
-    answers += _without_status(request, names)
-    return [Question("possible status", " ".join(findings), answers, weight, names)]
+        coded = [column for column in coded if column in flags or column.is_status][:_MOST_CODES]
+        which = "another column" if coded else "a column"
+        rest.append(Offer(f"{which} says which units failed", {"event_col": A_COLUMN}))
+    answers = [answer for column in coded for answer in as_status(column)]
+    answers += [*rest, *_without_status(request, names)]
+    return [Question("possible status", " ".join([opening, *findings]), answers, weight, names)]
 
 
 def _answers(request: Request, columns: Sequence[Glance]) -> list[Offer]:
