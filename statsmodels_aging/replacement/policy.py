@@ -94,14 +94,18 @@ def by_label(
     """
     if not hasattr(given, "keys"):
         return {} if given is None else dict.fromkeys(labels, given)
-    values = {_spelling(key): value for key, value in dict(given).items()}
+    values = {_spelling(key): value for key, value in dict(given).items()} | dict(given)
     names = {x: [x, *reversed(x)] if isinstance(x, tuple) else [x] for x in labels}
     known = {_spelling(each) for own in names.values() for each in own}
     if unknown := [key for key in dict(given) if _spelling(key) not in known]:
         why_not = why_not or f"the groups or modes are: {listing(labels, 20)}"
         raise ValueError(f"{option(name)} names {listing(unknown)}, but {why_not}.")
-    keys = {x: [key for key in map(_spelling, own) if key in values] for x, own in names.items()}
-    return {label: values[own[0]] for label, own in keys.items() if own}
+    found = {}
+    for label, own in names.items():
+        # The label itself comes first, since "1" and "1.0" are spelled alike.
+        if keys := [key for key in (label, *map(_spelling, own)) if key in values]:
+            found[label] = values[keys[0]]
+    return found
 
 
 def _for_each(name: str, given: Any, labels: Sequence[Hashable]) -> list[Any]:

@@ -182,9 +182,8 @@ def sample_answer(
     )
     if depth is not Depth.BRIEF:
         return answer.add(tests(group))
-    return answer.add(
-        [Line.sentence(remedy="The tests are in summary().")] if group.is_tested else []
-    )
+    more = Line.sentence(remedy="The tests are in summary().")
+    return answer.add([more] if group.is_tested else [])
 
 
 def tests(group: GroupFindings) -> Said:
@@ -198,9 +197,8 @@ def tests(group: GroupFindings) -> Said:
     for own, by_exposure in zip(group.results, group.evidence, strict=True):
         row = [own.test, format_number(own.statistic), *_pvalues(own)]
         row += _pvalues(by_exposure) if has_two else [own.method]
-        rows.append(
-            [*row, frames.class_tested_by(own, group)[1].replace(CANNOT_BE_JUDGED, "not judged")]
-        )
+        _, status = frames.class_tested_by(own, group)
+        rows.append([*row, status.replace(CANNOT_BE_JUDGED, "not judged")])
     yield Table.of_rows([*headers, "class"], rows, Kind.DETAIL)
     scope = "the tests and the groups" if group.name else "all the tests"
     yield from _lone_rejections(group, scope)

@@ -40,6 +40,13 @@ def test_a_label_of_several_parts_is_found_by_any_of_them(lives):
     assert given == [(10, np.inf), (30, 250)]
 
 
+def test_labels_that_are_spelled_alike_keep_their_own_costs(lives):
+    versions = lives.assign(part=lives.part.map({"belt": "1", "gear": "1.0"}))
+    costs = {"planned_cost": 1, "failure_cost": {"1": 10, "1.0": 30}}
+    report = aging.aging_report(versions, by="part", **costs, **QUICK)
+    assert [group.advice.costs.failure for group in report.findings] == [10, 30]
+
+
 @pytest.mark.parametrize(
     ("terms", "message"),
     [
