@@ -25,10 +25,7 @@ from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.cells import refuse, unknown_cells
 from statsmodels_aging.intake.files import open_table
-from statsmodels_aging.intake.log import (
-    FIRST_ROW,
-    LogOptions,
-)
+from statsmodels_aging.intake.log import FIRST_ROW, LogOptions
 from statsmodels_aging.intake.own_call import keyword_for, option_for
 from statsmodels_aging.intake.request import AGE_ROLES, RIVALS, DataOptions, Request
 from statsmodels_aging.intake.status import failure_codes
@@ -36,8 +33,8 @@ from statsmodels_aging.intake.survival_objects import is_scikit_survival, unpack
 from statsmodels_aging.intake.table import Table, as_frame, as_series, is_frame
 from statsmodels_aging.intake.words import names_censoring
 
+# The roles that bound a machine's watch.
 _BOUNDS = ("start", "since", "end")
-
 
 _NAME = r"(?:`[^`]+`|(?:[^\W\d]|\.)[\w.]*)"
 _QUOTED = r"""(?:"[^"]*"|'[^']*')"""
@@ -96,6 +93,7 @@ def request_for_lives(
 
 
 def _check(request: Request, has_table: bool) -> None:
+    """Refuse options that lack their partner, or that exclude each other."""
     options = request.options
     if options.effect and not request.covariates:
         raise LifetimeDataError(
@@ -174,13 +172,13 @@ def request_for_log(data: Any, options: LogOptions, by: Any, modes: Any) -> Requ
     request.is_log, request.failure_codes = True, failure_codes(options)
     request.assign({"unit": options.unit, "at": options.at, "modes": modes})
     request.groups = _as_keys(by, request)
-    since = options.since if isinstance(options.since, str) else None
-    if since and (since in table.names or (register and since in register.names)):
+    since, columns = options.since, [*table.names, *(register.names if register else [])]
+    if isinstance(since, str) and since in columns:
         request.assign({"since": since})
-    elif since == FIRST_ROW:
+    elif isinstance(since, str) and since == FIRST_ROW:
         request.opens_at_first_row = True
     else:
-        request.since = options.since
+        request.since = since
     if not request.has("at", "duration"):
         raise LifetimeDataError(
             f"Name the column of dates or meter readings with {option('at')}, or that of the times "

@@ -120,7 +120,7 @@ def _kinds_in_r(event: pd.Series, status_kind: str, rule: FailureCodes) -> Array
 
 
 def _kinds_in_words(event: pd.Series, rule: FailureCodes, exact: Array, notes: list[Note]) -> Array:
-    """Left, Interval and Exact say the kind. Any other code says only whether the unit failed."""
+    """Each row's kind of censoring. Only the words Left, Interval and Exact state it in full."""
     named = {"left": _LEFT, "interval": _INTERVAL, "exact": _EXACT}
     kinds = cells.mapped(event, lambda v: named.get(str(code_of(v)).split(" ")[0], _UNKNOWN))
     rest = kinds == _UNKNOWN

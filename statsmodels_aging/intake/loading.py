@@ -24,10 +24,7 @@ from statsmodels_aging.intake.checks.coarse_ages import with_cluster_warning
 from statsmodels_aging.intake.checks.hidden_covariates import is_outcome, predictor_note
 from statsmodels_aging.intake.checks.repeated_units import is_oldest, join_stretches
 from statsmodels_aging.intake.checks.unused_columns import installation_hint
-from statsmodels_aging.intake.groups import (
-    members,
-    number_groups,
-)
+from statsmodels_aging.intake.groups import members, number_groups
 from statsmodels_aging.intake.log import Log, LogOptions, Watches
 from statsmodels_aging.intake.own_call import as_typed
 from statsmodels_aging.intake.picking import pick_columns
@@ -176,7 +173,7 @@ def _require_calibration(rows: Rows, rounding: Rounding | None) -> None:
 
 def _groups(rows: Rows, origin: Origin) -> Iterator[Group]:
     def count_units(kept: Array) -> int | None:
-        """A row may stand for several units with the same history."""
+        """The number of units, if lives span several rows. A row may stand for many alike."""
         if rows.unit is None:
             return None
         return int(pd.Series(rows.counts[kept]).groupby(rows.unit[kept]).max().sum())

@@ -272,7 +272,7 @@ def _allow_omission(rows: Rows, column: pd.Series, role: str, blank: Array) -> N
 
 
 def _aligned(request: Request) -> ByRole:
-    """The ages come first, so that the other columns are put on their rows."""
+    """The column of each role, on the same rows. The ages come first, and set their order."""
     table = request.table
 
     def look_up(role: str, value: Any) -> Any:

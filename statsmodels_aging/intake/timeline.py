@@ -69,13 +69,11 @@ class Timeline:
 
     def __init__(self, columns: Mapping[str, pd.Series], table: Table, **stated: Any) -> None:
         self.columns, self.walls, self.has_times = dict(columns), dict[str, Array](), False
-        given = self.columns | {
-            keyword: pd.Series([value], [option(keyword)], name=option(keyword))
-            for keyword, value in stated.items()
-            if value is not None
-        }
+        given = dict(columns)
+        for keyword, value in stated.items():
+            if value is not None:
+                given[keyword] = pd.Series([value], [option(keyword)], name=option(keyword))
         self.is_dates = any(map(cells.holds_dates, given.values()))
-        self.is_in_days = self.is_dates or any(map(cells.is_timedelta, columns.values()))
         self.scale = _TICKS_A_DAY if self.is_dates else 1.0
         if self.is_dates:
             cells.require_alike(given, "dates", lambda column: column.dtype.kind in "OUM")
@@ -132,12 +130,8 @@ class Timeline:
         return {role: self.walls[role] - offsets[role] for role in given}
 
     def readings(self, ticks: Array) -> Array:
-        """Ticks as a log's readings. Dates become days since the earliest, which is the `epoch`."""
+        """Ticks as a log's readings. Dates become days since the earliest."""
         return (ticks - self.zero) / self.scale
-
-    @property
-    def epoch(self) -> pd.Timestamp:
-        return self.dates(next(iter(self.columns))).min()
 
     def dates(self, role: str) -> pd.Series:
         return pd.Series(self.walls[role].astype("datetime64[us]"))
@@ -195,7 +189,7 @@ def span_of(timeline: Timeline, notes: list[Note]) -> Span:
     remedy = "Correct those rows, or check the as-of date and the order of day and month."
     refuse(end < start, column, "end", "is before the start", remedy)
     duration = end - start
-    if timeline.is_in_days:
+    if timeline.is_dates or any(map(cells.is_timedelta, timeline.columns.values())):
         duration = (duration * (_TICKS_A_DAY / timeline.scale)).astype("timedelta64[us]")
     name = f"{timeline.columns['start'].name} to {column.name}"
     return Span(pd.Series(duration, column.index, name=name), ~(blank | later), blank)
@@ -239,11 +233,8 @@ def is_day_first(columns: Sequence[pd.Series], table: Table) -> bool:
     if table.dayfirst is not None:
         return table.dayfirst
     names = [column.name for column in columns]
-    if table.is_file:
-        columns = [
-            *columns,
-            *(c.whole for c in table.glances if c.is_dates and c.name not in names),
-        ]
+    others = [c for c in table.glances if c.is_dates] if table.is_file else []
+    columns = [*columns, *(other.whole for other in others if other.name not in names)]
     texts = [_distinct_text(column) for column in columns if column.dtype.kind in "OU"]
     if not texts:
         return True
@@ -254,12 +245,11 @@ def is_day_first(columns: Sequence[pd.Series], table: Table) -> bool:
     if (first > 12).any() or (second > 12).any():
         return bool((first > 12).sum() >= (second > 12).sum())
     # Nobody writes month.day.year.
-    unsettled = ((first != second) & (parts[1] != ".")).to_numpy()
-    if unsettled.any():
+    unsure = dates[((first != second) & (parts[1] != ".")).to_numpy()]
+    if len(unsure):
         raise LifetimeDataError(
-            f"The dates are ambiguous: {dates[unsettled].iloc[0]!r} in "
-            f"{where(dates[unsettled], [0], False)} could have the day or "
-            f"the month first. Say which with {file_option('dayfirst', True)} or "
+            f"The dates are ambiguous: {unsure.iloc[0]!r} in {where(unsure, [0], False)} could "
+            f"have the day or the month first. Say which with {file_option('dayfirst', True)} or "
             f"{file_option('dayfirst', False)}."
         )
     return True

@@ -98,7 +98,7 @@ def _history(watches: Watches, machines: Array, rows: Array, counts: Array) -> H
     starts_new = (np.bincount(machine[opens], minlength=len(start)) > 0) | (start == zero)
     if log.timeline and np.isnan(zero).all():
         zero = np.full(len(start), watches.start.min())
-        epoch = (log.timeline.epoch + pd.Timedelta(zero[0], "D")).to_datetime64()
+        epoch = (log.timeline.dates("at").min() + pd.Timedelta(zero[0], "D")).to_datetime64()
     return History(
         labels=log.labels[machines],
         start=start - zero,

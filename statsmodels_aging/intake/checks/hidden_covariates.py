@@ -13,7 +13,6 @@ from scipy.special import chdtrc
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
-from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.table import Glance
@@ -83,8 +82,8 @@ def _remedy(column: Glance, inspected: bool) -> str:
 
 
 def _expected_failures(units: Units) -> Array:
-    """For each row, if all units had the same hazard, of whatever shape."""
-    table = Lifetimes.from_rows(units.duration, units.failed, units.count, units.entry)
+    """Each row's expected failures under the Nelson–Aalen hazard of all the units together."""
+    table = units.lifetimes
     hazard = np.append(0, np.cumsum(table.failures / table.at_risk))
     at_exit, at_entry = (
         hazard[np.searchsorted(table.times, ages * (1 + 1e-9), side="right")]

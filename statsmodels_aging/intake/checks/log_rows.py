@@ -37,7 +37,7 @@ def unnamed_machines(log: Log) -> Iterator[Question]:
 
 
 def unnamed_components(log: Log) -> Iterator[Question]:
-    """The failures of several parts, taken as one part's, hide wear and can pass for a trend."""
+    """Ask about a column of parts. Several parts taken as one hide wear, or suggest a trend."""
     for column in log.rows.request.unused:
         name = column.name
         if says(name, "component") and len(column.codes) > 1:
@@ -47,7 +47,7 @@ def unnamed_components(log: Log) -> Iterator[Question]:
 
 
 def paired_rows(log: Log) -> Iterator[Question]:
-    """Two codes that take turns on each machine mark the start and the end of one failure.
+    """Ask about two codes that take turns on each machine, as a fault and its repair do.
 
     If the codes were independent, half of the steps would change the code, give or take √steps / 2.
     """
@@ -113,7 +113,7 @@ def rows_without_failure(log: Log) -> Iterator[Question]:
 
 
 def meter(log: Log) -> Iterator[Question]:
-    """A meter that was reset, or times between failures that were taken for readings."""
+    """Ask if a meter was reset, or if times between failures were taken for readings."""
     name, early = log.rows.ages.name, ~log.renews & ~log.is_last
     remedy = (
         "If a meter was replaced or reset, add its last reading to the later ones. If the column "
@@ -170,6 +170,7 @@ def _turns_back(log: Log) -> np.ndarray:
 
 
 def sorted_gaps(log: Log) -> Iterator[Question]:
+    """Ask about gaps in order of size, which n random gaps are with the chance 1 / n!."""
     gaps, machine = log.rows.values["duration"][log.positions][log.failed], log.machine[log.failed]
     steps = np.diff(gaps)[np.diff(machine) == 0]
     sizes = np.bincount(machine[1:][np.diff(gaps) != 0])

@@ -217,7 +217,7 @@ def _closing_code(unit: Array, rows: Rows) -> object | None:
 
 
 def _keep_rising(unit: Array, ages: Array) -> bool:
-    """Whether each id's ages rise from row to row by no coincidence, as a meter's readings do."""
+    """Whether each id's ages rise from row to row, as readings do, and hardly by chance."""
     sizes = np.bincount(unit)
     # A table in order of age, or in a few blocks that each are, rises within any label.
     if np.sum(np.diff(ages) < 0) < 2 or len(sizes) < _LEAST_RISING:
@@ -239,7 +239,7 @@ def _crossed_with(unit: Array, others: list[Glance]) -> Glance | None:
 
 
 def one_machine(rows: Rows) -> Iterator[Question]:
-    """The failures of a single machine, with at most the end of its watch as another row."""
+    """Ask if the rows are one machine's failures, and perhaps the end of its watch."""
     request, name, ages = rows.request, rows.request.name("duration"), rows.values["duration"]
     if request.is_trusted or request.has("entry", "weights") or name is None:
         return

@@ -73,7 +73,7 @@ def dates_as_ages(rows: Rows) -> Iterator[Question]:
 
 
 def at_risk_as_suspensions(rows: Rows) -> Iterator[Question]:
-    """A number at risk falls from each age to the next by at least the failures."""
+    """Ask about suspensions that fall by at least the failures, as a number at risk does."""
     table, name = falls_of(rows.given, "suspensions"), rows.given["suspensions"].name
     steps = len(table) - table.table.nunique()
     exact = np.sum((table.left == 0) & (table.failures > 0))
@@ -92,7 +92,7 @@ def at_risk_as_suspensions(rows: Rows) -> Iterator[Question]:
 
 
 def unused_status(rows: Rows) -> Iterator[Question]:
-    """A column that may say which units failed, where the rows have no status of their own."""
+    """Ask about columns that may say which units failed, if the rows have no status."""
     request = rows.request
     # With a status, each row of two lists is one unit, whose two ages must not count as two.
     are_lists = request.has("suspensions") and not request.has("duration", "event", "all_failed")
@@ -113,7 +113,7 @@ def unused_status(rows: Rows) -> Iterator[Question]:
 
 
 def other_ages(rows: Rows) -> Iterator[Question]:
-    """Ask about unused numbers that lie always below or above the ages, by no coincidence."""
+    """Ask about unused numbers that lie below or above the ages more often than by chance."""
     request, duration = rows.request, rows.request.name("duration")
     for column in request.numeric:
         name, filled = column.name, np.isfinite(column.numbers + rows.glanced("duration"))
@@ -150,7 +150,7 @@ def other_ages(rows: Rows) -> Iterator[Question]:
 
 
 def _as_bounds(rows: Rows, lower: object, upper: object) -> list[Offer]:
-    """A unit that is known to be running has one age, so there are no bounds beside it."""
+    """The offer to read two columns as bounds, unless the status shows units still running."""
     is_possible = None not in (lower, upper) and not rows.request.is_trusted and rows.failed.all()
     return [as_bounds(lower, upper)] if is_possible else []
 
@@ -163,7 +163,7 @@ def _is_rescaled(values: Array, ages: Array) -> bool:
 
 
 def _is_entry(column: Glance, values: Array, ages: Array, rows: Rows) -> bool:
-    """Whether values that never exceed the ages do so by no coincidence."""
+    """Whether values that never exceed the ages would often exceed them if shuffled."""
     if values.sum() < _SMALL_SHARE * ages.sum():
         return False
     if rows.request.is_trusted:
@@ -177,12 +177,14 @@ def _is_entry(column: Glance, values: Array, ages: Array, rows: Rows) -> bool:
 
 
 def _is_exit(values: Array, ages: Array) -> bool:
+    """Whether the values are never below the ages, but often would be if they were shuffled."""
     by_chance = np.sum(len(ages) - np.searchsorted(np.sort(ages), values, "right")) / len(ages)
     above = np.all(values >= ages) and np.any(values <= _NEAR * ages)
     return bool(above and by_chance >= min(_ROWS_BY_CHANCE, len(ages) / _SOON))
 
 
 def possible_counts(rows: Rows) -> Iterator[Question]:
+    """Ask about unused whole numbers that may count the units in each row."""
     request = rows.request
     for column in [] if request.has("weights", "failures") else request.numeric:
         name, values = column.name, column.filled_numbers
@@ -203,8 +205,7 @@ def possible_counts(rows: Rows) -> Iterator[Question]:
 
 def installation_hint(unused: Sequence[Glance]) -> list[Note]:
     """A remark on unused dates, which could tell age from vintage and calendar time."""
-    found = list(filter(_may_say_when_units_started, unused))
-    if not found:
+    if not (found := list(filter(_may_say_when_units_started, unused))):
         return []
     column = max(found, key=lambda column: says(column.name, "start", "vintage"))
     text = f"The column {column.name!r} holds {'dates' if column.is_dates else 'years'}"

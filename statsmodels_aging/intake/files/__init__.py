@@ -9,12 +9,12 @@ import io
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
-from statsmodels_aging.declaring import Values, declared
+from statsmodels_aging.declaring import Values, declared, shows_options
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import listing
 from statsmodels_aging.intake.cells import holds_dates, unknown_cells, where
@@ -23,13 +23,15 @@ from statsmodels_aging.intake.files.decoding import read_bytes, to_text
 from statsmodels_aging.intake.files.delimited import SPACES, split_cells, without_comments
 from statsmodels_aging.intake.files.layout import find_table
 from statsmodels_aging.intake.own_call import file_option
-from statsmodels_aging.intake.table import Table, native
+from statsmodels_aging.intake.table import Table, limit_rows, native
 from statsmodels_aging.intake.timeline import Timeline, is_day_first, read_dates, span_of
 from statsmodels_aging.notes import WARNING, Note, issue
 from statsmodels_aging.options import FileKeywords
 
 # This many cells show whether most labels differ.
 _SAMPLE = 10_000
+# This much of a long file shows its layout.
+HEAD_CHARACTERS = 100_000
 
 
 class FileOptions(Values, of=FileKeywords):
@@ -45,10 +47,10 @@ class TextFile(Table):
     """
 
     def __init__(
-        self, cells: pd.DataFrame, sep: str, given: FileOptions, notes: list[Note]
+        self, cells: pd.DataFrame, sep: str, options: FileOptions, notes: list[Note]
     ) -> None:
-        super().__init__(cells, given.dayfirst, is_file=True, notes=notes)
-        self.sep, self.decimal, self.head = sep, given.decimal, cells
+        super().__init__(cells, options.dayfirst, is_file=True, notes=notes)
+        self.sep, self.decimal, self.head = sep, options.decimal, cells
         self.reread: Callable[[], pd.DataFrame] | None = None
 
     def column(self, name: Any) -> pd.Series:
@@ -105,19 +107,16 @@ def _with_saved_values(column: pd.Series) -> pd.Series:
     return column
 
 
-HEAD_CHARACTERS = 100_000
-
-
-def read_rest(text: str, head: pd.DataFrame, sep: str, decimal: str | None) -> pd.DataFrame | None:
-    """All the rows of the table that starts as `head`, or None if anything is irregular.
+def _read_rest(text: str, table: TextFile) -> pd.DataFrame | None:
+    """All the rows of the table whose head has been read, or None if anything is irregular.
 
     Columns of plain numbers come as numbers, and the others as text.
     """
+    head, sep, decimal = table.head, table.sep, table.decimal
     first_line = int(head.index[0])
     body = text.split("\n", first_line - 1)[-1].rstrip("\n")
     columns = [column for _, column in head.items()]
-    evidence = numbers.decimal_evidence(head)
-    mark = decimal or ("," if evidence == {","} and sep != "," else ".")
+    mark = decimal or ("," if numbers.decimal_evidence(head) == {","} and sep != "," else ".")
     if sep == SPACES or mark == sep or re.search("(?i)total|sum|gesamt", body[body.rfind("\n") :]):
         return None
     as_text = {i: object for i, column in enumerate(columns) if not numbers.mostly_numbers(column)}
@@ -173,24 +172,20 @@ def _delimited(text: str, options: FileOptions, notes: list[Note]) -> Table:
         # If the head cannot be read, the whole file will say what is wrong, if anything is.
         with suppress(LifetimeDataError):
             table = read(text[: text.rfind("\n", 0, HEAD_CHARACTERS)])
-            if (cells := read_rest(text, table.head, table.sep, options.decimal)) is not None:
+            if (cells := _read_rest(text, table)) is not None:
                 table.frame, table.reread = cells, lambda: read(text).frame
                 return table
     return read(text)
 
 
+@shows_options()
 def read_lifetimes(
     path: Any,
     *,
-    sep: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    header_line: int | None = None,
-    dayfirst: bool | None = None,
     start: str | None = None,
     end: str | None = None,
     as_of: Any = None,
+    **options: Unpack[FileKeywords],
 ) -> pd.DataFrame:
     """Read a CSV, TSV, text, xlsx, Parquet or Stata file, which may be in a gzip or zip archive.
 
@@ -200,19 +195,13 @@ def read_lifetimes(
     Parameters
     ----------
     path : path, file object, or "-" for standard input
-    sep, decimal, encoding : str, optional
-        The separator, the decimal mark ("." or ",") and the text encoding.
-    sheet : str, optional
-        The sheet of a workbook that has data on several.
-    header_line : int, optional
-        The line that holds the column names, counted from 1, or 0 if none does.
-    dayfirst : bool, optional
-        Whether 01/02/2024 is the first of February.
     start, end : str, optional
         Columns of dates or of meter readings. The time between them is added as `duration`.
     as_of : date or str, optional
         The date of the data. A blank or later end counts as still running on that date, and the
         column `ended` is added, False for those rows.
+    **options
+        Listed by ``help``.
 
     Returns
     -------
@@ -228,8 +217,8 @@ def read_lifetimes(
     0  120.50       0
     1  310.25       1
     """
-    layout = {"sep": sep, "decimal": decimal, "encoding": encoding, "sheet": sheet}
-    table = open_table(path, layout | {"header_line": header_line, "dayfirst": dayfirst})
+    table = open_table(path, options)
+    limit_rows(len(table.frame))
     added, notes = {}, list(table.notes)
     if start is not None and end is not None:
         ends = {"start": native(table.column(start)), "end": native(table.column(end))}

@@ -207,9 +207,10 @@ def pick_status(request: Request) -> Iterator[Question]:
 
 
 def status_questions(request: Request, picks: bool, has_others: bool) -> list[Question]:
-    """What must be asked before the rows are read. Where columns are picked, a flag is asked about.
+    """The questions about the status that must be put before the rows are read.
 
-    A named status of two unclear codes has a shorter error of its own, unless other questions wait.
+    If columns are picked and there is no status, any flag is asked about. A named status of two
+    unclear codes has a shorter error of its own, unless other questions wait.
     """
     if not request.has("event"):
         ages = request.glance("duration")
@@ -278,6 +279,7 @@ def _is_a_flag(column: Glance) -> bool:
 
 
 def _hint(column: Glance, request: Request) -> str:
+    """Why the column may be a status, as the end of a sentence, or "" if it is none."""
     codes, blanks = column.codes, int(column.blank.sum())
     if column.is_status:
         return "looks like a status"

@@ -54,7 +54,7 @@ def _holds_counts(column: Glance) -> bool:
 
 
 def life_table(request: Request) -> Columns:
-    """Failures beside suspensions, as counts or as two lists of ages, or beside those at risk."""
+    """The columns of failures and of either suspensions or units at risk, if there are such."""
     numeric = request.numeric
     pair = _one_each(numeric, failures=words.names_failures, suspensions=words.names_censoring)
     flags = [column.is_flag for column in pair.values()]
@@ -72,7 +72,7 @@ def life_table(request: Request) -> Columns:
 
 
 def exposure_table(request: Request) -> Iterator[Question]:
-    """Counts of failures beside two columns of time, of which the greater is the time at risk."""
+    """Ask about counts of failures beside two times, of which the greater is the time at risk."""
     # A status has no code above 2.
     counts = [c for c in request.numeric if _holds_counts(c) and np.any(c.filled_numbers > 2)]
     counts = [column for column in counts if words.names_failures(column.name)]
@@ -132,7 +132,7 @@ def _start_and_end(columns: Sequence[Glance]) -> list[Glance]:
 
 
 def pick_bounds(request: Request) -> Iterator[Question]:
-    """A start and an end are bounds too, if one is open or the status says so."""
+    """Take or ask about bounds. A start and an end count if one is open or the status says so."""
     if named := named_bounds(request):
         request.take(named)
         return
@@ -315,7 +315,7 @@ def _by_dates(request: Request, days: dict[Glance, pd.Series]) -> list[Offer]:
 
 
 def _as_logs(request: Request, days: dict[Glance, pd.Series]) -> list[Offer]:
-    """A date that is the same in all of a machine's rows is that of its installation."""
+    """The offers to read a log. A date that never changes on a machine is no date of repair."""
     at = max(days, key=lambda column: days[column].nunique())
     offer = as_log(request, at.name)
     if (unit := request.table.glance(offer.options["unit"])) is None:

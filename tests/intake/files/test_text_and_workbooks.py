@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import INPUTS, clean
 
-from statsmodels_aging import AgingWarning, LifetimeDataError, read_lifetimes
+from statsmodels_aging import AgingWarning, LifetimeDataError, aging_report, read_lifetimes
 from statsmodels_aging.intake.files import formats
 
 FRAME = clean()
@@ -219,3 +219,18 @@ def test_any_file_gives_a_frame_or_a_clear_error(content):
         assert len(read(content)) > 0
     except LifetimeDataError as error:
         assert str(error).count(". ") >= 1  # a cause, then a remedy
+
+
+@pytest.mark.parametrize(
+    ("sep", "decimal", "last"),
+    [(",", ".", ""), (";", ",", ""), (",", ".", "Total,9,9\n"), (",", ".", ",1,007\n")],
+)
+def test_a_long_file_reads_as_a_short_one_does(sep, decimal, last, rng, monkeypatch):
+    table = pd.DataFrame({"hours": rng.exponential(90, 300).round(2), "failed": 1, "lot": "007"})
+    text = "Test rig 4\n\n" + table.to_csv(index=False, sep=sep, decimal=decimal) + last
+    whole = read(text)
+    monkeypatch.setattr("statsmodels_aging.intake.files.HEAD_CHARACTERS", 400)
+    pd.testing.assert_frame_equal(read(text), whole)
+    assert read(text).attrs == whole.attrs
+    options = {"by": "lot", "nan_policy": "omit", "tests": ["ttt"], "n_resamples": 19}
+    assert list(aging_report(io.StringIO(text), **options).verdicts.group) == ["007"]
