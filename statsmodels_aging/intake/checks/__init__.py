@@ -6,10 +6,10 @@ questions, so it runs only when its turn comes. A column that has been asked abo
 the later checks, so the order is that of the evidence.
 """
 
+from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 import numpy as np
-import pandas as pd
 
 from statsmodels_aging.caller import option
 from statsmodels_aging.data.recorded import Recorded
@@ -84,9 +84,10 @@ def near_twins(rows: Rows) -> Iterator[Question]:
 
 def _twins(name: Hashable, labels: Sequence[Hashable], shortest: int = 2) -> str:
     """A sentence on such labels, or "". Shorter ones, such as grades a and A, are left alone."""
-    texts = pd.Series([t for t in labels if isinstance(t, str) and len(t.strip()) >= shortest])
-    is_twin = texts.map(lambda text: plain(text).rstrip(".")).duplicated(keep=False)
-    if not (twins := sorted(texts[is_twin], key=plain)):
+    texts = [label for label in labels if isinstance(label, str) and len(label.strip()) >= shortest]
+    spelling = {text: plain(text).rstrip(".") for text in texts}
+    counts = Counter(spelling.values())
+    if not (twins := sorted((text for text in texts if counts[spelling[text]] > 1), key=plain)):
         return ""
     return (
         f"These labels of {name!r} differ only in case, spaces or a period, and are kept apart: "
