@@ -5,7 +5,7 @@ import numpy as np
 from statsmodels_aging.calibration.cache import CACHE, identity
 from statsmodels_aging.calibration.designs.base import Design, Laws, Routes
 from statsmodels_aging.calibration.exact import SpacingsLaw
-from statsmodels_aging.calibration.laws import Law, NormalLaw, SimulatedLaw
+from statsmodels_aging.calibration.null_distributions import Law, NormalLaw, SimulatedLaw
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.tables import EXPOSURE
 from statsmodels_aging.measures.base import Measure

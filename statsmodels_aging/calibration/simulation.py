@@ -18,7 +18,7 @@ import numpy as np
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.cache import CACHE, identity
 from statsmodels_aging.calibration.cells import binned_sampler
-from statsmodels_aging.calibration.laws import SimulatedLaw
+from statsmodels_aging.calibration.null_distributions import SimulatedLaw
 from statsmodels_aging.calibration.samplers import (
     PERIOD_BLOCKS,
     BlockSampler,

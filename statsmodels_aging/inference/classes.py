@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging.calibration.designs import Design
-from statsmodels_aging.calibration.laws import SimulatedLaw
+from statsmodels_aging.calibration.null_distributions import SimulatedLaw
 from statsmodels_aging.calibration.refutation import Contradiction, Refuter
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.hazard_paths import SeenHazard, unwatched_ages

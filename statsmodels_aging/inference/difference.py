@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.calibration.laws import SimulatedLaw
+from statsmodels_aging.calibration.null_distributions import SimulatedLaw
 from statsmodels_aging.curves.periods import mean_position
 from statsmodels_aging.curves.poisson import TableModel
 from statsmodels_aging.curves.spells import Spells

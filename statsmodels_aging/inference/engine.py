@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from statsmodels_aging.calibration.designs import Design
-from statsmodels_aging.calibration.laws import Law
+from statsmodels_aging.calibration.null_distributions import Law
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.calibration.simulation import evaluate, shares_samples
 from statsmodels_aging.errors import NotTestableError

@@ -16,7 +16,7 @@ from scipy.special import ndtri
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.cache import CACHE, identity
 from statsmodels_aging.calibration.designs.base import Laws, Routes
-from statsmodels_aging.calibration.laws import SimulatedLaw
+from statsmodels_aging.calibration.null_distributions import SimulatedLaw
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.calibration.simulation import complete_laws, evaluate, shared_size
 from statsmodels_aging.curves.tables import PERIODS

@@ -9,7 +9,7 @@ from typing import Any, Self
 import pandas as pd
 
 from statsmodels_aging.calibration.designs import Design, design_for
-from statsmodels_aging.calibration.laws import SimulatedLaw
+from statsmodels_aging.calibration.null_distributions import SimulatedLaw
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.adjustment import rate_ratios

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from statsmodels_aging.calibration.designs.censored import censored_route
-from statsmodels_aging.calibration.laws import Law
+from statsmodels_aging.calibration.null_distributions import Law
 from statsmodels_aging.calibration.null_model import exact_law
 from statsmodels_aging.calibration.samplers import Censoring
 from statsmodels_aging.calibration.simulation import complete_laws, null_sampler, simulate

@@ -17,7 +17,7 @@ import pandas as pd
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs import Design, right_censored
 from statsmodels_aging.calibration.designs.censored import censored_route
-from statsmodels_aging.calibration.laws import SimulatedLaw
+from statsmodels_aging.calibration.null_distributions import SimulatedLaw
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.calibration.simulation import evaluate
 from statsmodels_aging.curves.life_curves import LifeCurves

@@ -10,7 +10,7 @@ from typing import Any, Unpack
 import pandas as pd
 
 from statsmodels_aging.calibration.designs import Design, design_for
-from statsmodels_aging.calibration.laws import Law, NormalLaw
+from statsmodels_aging.calibration.null_distributions import Law, NormalLaw
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.calibration.simulation import MAX_UNITS_DRAWN, evaluate
 from statsmodels_aging.errors import LifetimeDataError, check_choice

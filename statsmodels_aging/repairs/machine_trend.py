@@ -19,7 +19,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.calibration.laws import Law, NormalLaw, SimulatedLaw
+from statsmodels_aging.calibration.null_distributions import Law, NormalLaw, SimulatedLaw
 from statsmodels_aging.calibration.samplers import BATCH
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.formatting import (

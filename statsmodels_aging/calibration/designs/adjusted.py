@@ -14,7 +14,7 @@ import numpy as np
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.base import Design, Laws, Routes, refuse_kaplan_meier
-from statsmodels_aging.calibration.laws import SimulatedLaw
+from statsmodels_aging.calibration.null_distributions import SimulatedLaw
 from statsmodels_aging.calibration.samplers import (
     BATCH,
     Censoring,

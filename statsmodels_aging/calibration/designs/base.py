@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.calibration.laws import SimulatedLaw
+from statsmodels_aging.calibration.null_distributions import SimulatedLaw
 from statsmodels_aging.calibration.samplers import Sampler
 from statsmodels_aging.calibration.simulation import (
     MAX_COMPLETE_DRAWN,

@@ -17,7 +17,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs.base import Laws, Routes
 from statsmodels_aging.calibration.designs.censored import Censored
 from statsmodels_aging.calibration.designs.inspected import Inspected, pooled
-from statsmodels_aging.calibration.laws import SimulatedLaw
+from statsmodels_aging.calibration.null_distributions import SimulatedLaw
 from statsmodels_aging.calibration.samplers import BATCH, Sampler, weighted_tables
 from statsmodels_aging.calibration.simulation import evaluate, simulate
 from statsmodels_aging.curves.expected_sample import Outcomes
