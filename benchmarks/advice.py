@@ -20,7 +20,7 @@ from tests.fleets import (
     weibull,
 )
 
-# The life, the units, the end of the uniform censoring law, and the cost of a failure.
+# The life, the units, the end of the uniform censoring distribution, and the cost of a failure.
 CASES = {
     "Weibull(3.5)": (weibull(3.5), 2000, 0.58, 10),
     "Weibull(2.5), young": (weibull(2.5), 500, 0.7, 10),

@@ -66,7 +66,7 @@ def complete_null(n):
 
 @cache
 def complete_test(name, n):
-    """The class's test, on a batch of curves. On complete samples its law depends on n alone."""
+    """The class's test on a batch of complete samples, where its null depends on n alone."""
     life_class, is_dual = NAMED[name]
 
     def excesses(paths):

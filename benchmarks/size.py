@@ -21,7 +21,7 @@ ALTERNATIVES = ("better", "worse", "two-sided")
 def pvalues(rng, durations, events, tests, censoring="auto", **options):
     """The p-values of `aging_test` for each alternative and test, with the simulation shared.
 
-    A law that depends on n alone is simulated once, at length. One that is resampled for each
+    A null that depends on n alone is simulated once, at length. One that is resampled for each
     data set gets 99 resamples and a fresh seed, which is as valid and much quicker.
     """
     try:

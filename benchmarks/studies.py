@@ -19,7 +19,7 @@ RESULTS = Path(__file__).parent / "results"
 TESTS = list(aging.measures.REGISTRY)
 KAPLAN_MEIER_TESTS = [*TESTS[:5], "hnbue"]
 
-# Units on test, and a censoring law or a fixed stopping time, for lives of scale 1.
+# Units on test, and a censoring distribution or a fixed stopping time, for lives of scale 1.
 DESIGNS = {
     "exponential, mean 4": (60, stats.expon(scale=4)),
     "exponential, mean 1": (60, stats.expon()),
@@ -30,7 +30,7 @@ DESIGNS = {
 
 
 def censor(lives, rule, rng):
-    """Durations and events under a law, a fixed time, or a pair: such a rule and a last failure."""
+    """Durations and events. `rule` is a distribution or a time, or that and a last failure."""
     rule, last = rule if isinstance(rule, tuple) else (rule, None)
     rule = np.inf if rule is None else rule
     limits = rule if isinstance(rule, float) else rule.rvs(len(lives), random_state=rng)

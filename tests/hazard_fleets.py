@@ -27,8 +27,11 @@ class Life:
             self._reached = np.minimum(cumulative(_AGES), 1e300)
 
     @classmethod
-    def of(cls, law):
-        return cls(lambda t: np.exp(law.logpdf(t) - law.logsf(t)), lambda t: -law.logsf(t))
+    def of(cls, distribution):
+        return cls(
+            lambda t: np.exp(distribution.logpdf(t) - distribution.logsf(t)),
+            lambda t: -distribution.logsf(t),
+        )
 
     def draw(self, rng, n, entry=0.0):
         """The lives of units that were working at `entry`."""

@@ -23,7 +23,7 @@ _MAX_LISTED = 1500
 _LOG_UNDERFLOW = -745.0
 
 
-class SpacingsLaw:
+class ExactNull:
     """The null distribution for `n` spacings, whose weights are `weight(at_risk)`."""
 
     method = "exact"

@@ -1,4 +1,4 @@
-"""Null distributions: their interface `Law`, the normal limit, and the simulated one.
+"""Null distributions: their interface `NullDistribution`, the normal limit, and the simulated one.
 
 If k of B null replicates are at least as extreme as the data, the simulated p-value is
 (k + 1) / (B + 1), which keeps the test's level for any B.
@@ -14,7 +14,7 @@ from scipy.special import ndtr, ndtri
 from statsmodels_aging._typing import Array
 
 
-class Law(Protocol):
+class NullDistribution(Protocol):
     @property
     def method(self) -> str: ...
 
@@ -31,7 +31,7 @@ class Law(Protocol):
 
 
 @dataclass(frozen=True)
-class NormalLaw:
+class NormalNull:
     mean: float
     sd: float
     method = "asymptotic"
@@ -48,7 +48,7 @@ class NormalLaw:
         return self.quantile(1 - signif if upper else signif)
 
 
-class SimulatedLaw:
+class SimulatedNull:
     """A statistic's null replicates, in the order drawn, so that statistics pair up.
 
     A replicate is NaN if its sample was too small for the statistic, and is then left out.

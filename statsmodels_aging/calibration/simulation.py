@@ -18,7 +18,7 @@ import numpy as np
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.cache import CACHE, identity
 from statsmodels_aging.calibration.cells import binned_sampler
-from statsmodels_aging.calibration.null_distributions import SimulatedLaw
+from statsmodels_aging.calibration.null_distributions import SimulatedNull
 from statsmodels_aging.calibration.samplers import (
     PERIOD_BLOCKS,
     BlockSampler,
@@ -113,7 +113,7 @@ def simulate(
     size: int,
     seed: int,
     spacings: int | None = None,
-) -> dict[Measure, SimulatedLaw]:
+) -> dict[Measure, SimulatedNull]:
     """The null distribution of each measure on its route, all from the same samples.
 
     The samples do not depend on which measures are asked for. On the exposure route the number
@@ -134,13 +134,13 @@ def simulate(
                 values = _standardized(measure, values, curves.nobs, np.array(float(spacings)))
             replicates[measure][start : start + len(values)] = values
         start += len(values)
-    laws = {}
+    nulls = {}
     for measure, route in routes.items():
         _remove_trend(replicates[measure], np.concatenate(drifts))
         shift = sampler.shift(partial(_statistic_of_table, measure, route))
         source = "; ".join([sampler.source, *sorted(notes[measure])])
-        laws[measure] = SimulatedLaw(replicates[measure] + shift, source)
-    return laws
+        nulls[measure] = SimulatedNull(replicates[measure] + shift, source)
+    return nulls
 
 
 def _statistic_of_table(measure: Measure, route: str, table: LifeTables) -> float:
@@ -187,43 +187,43 @@ def shares_samples(measure: Measure) -> bool:
     return measure in _RESCALABLE
 
 
-def complete_laws(
+def complete_nulls(
     measures: Sequence[Measure], n: int, size: int, seed: int
-) -> dict[Measure, SimulatedLaw]:
+) -> dict[Measure, SimulatedNull]:
     """Null distributions for complete samples of `n`, all from the same cached samples.
 
     If every measure allows it, those are drawn at `shared_size(n)` and standardized to `n`, so
     that groups of about one size need one simulation.
     """
     drawn = shared_size(n) if all(map(shares_samples, measures)) else n
-    laws = _cached_laws(null_sampler, measures, drawn, size, seed)
+    nulls = _cached_nulls(null_sampler, measures, drawn, size, seed)
     if drawn == n:
-        return laws
+        return nulls
     sizes = np.array(float(drawn)), np.array(float(n))
     return {
-        measure: SimulatedLaw(
-            _standardized(measure, law.replicates, *sizes),
-            f"{law.source}; rescaled from n = {drawn:,}",
+        measure: SimulatedNull(
+            _standardized(measure, distribution.replicates, *sizes),
+            f"{distribution.source}; rescaled from n = {drawn:,}",
         )
-        for measure, law in laws.items()
+        for measure, distribution in nulls.items()
     }
 
 
-def block_laws(
+def block_nulls(
     measures: Sequence[Measure], n: int, size: int, seed: int
-) -> dict[Measure, SimulatedLaw]:
+) -> dict[Measure, SimulatedNull]:
     """The same for the windows' scores, whose null distribution hardly changes with `n`."""
     # It does change where single spacings give way to blocks.
     drawn = shared_size(n) if shared_size(n) > PERIOD_BLOCKS else n
-    return _cached_laws(BlockSampler, measures, drawn, size, seed)
+    return _cached_nulls(BlockSampler, measures, drawn, size, seed)
 
 
-def _cached_laws(
+def _cached_nulls(
     sampler_for: Callable[[int], Sampler], measures: Sequence[Measure], n: int, size: int, seed: int
-) -> dict[Measure, SimulatedLaw]:
+) -> dict[Measure, SimulatedNull]:
     keys = {measure: (sampler_for, identity(measure), n, size, seed) for measure in measures}
-    laws = {measure: CACHE.get(key) for measure, key in keys.items()}
-    if missing := {measure: COMPLETE for measure, law in laws.items() if law is None}:
-        for measure, law in simulate(sampler_for(n), missing, size, seed).items():
-            laws[measure] = CACHE.put(keys[measure], law)
-    return laws
+    nulls = {measure: CACHE.get(key) for measure, key in keys.items()}
+    if missing := {measure: COMPLETE for measure in measures if nulls[measure] is None}:
+        for measure, distribution in simulate(sampler_for(n), missing, size, seed).items():
+            nulls[measure] = CACHE.put(keys[measure], distribution)
+    return nulls

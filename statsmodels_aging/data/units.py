@@ -164,7 +164,7 @@ class Fleet(Units):
 
 
 @dataclass(frozen=True, eq=False)
-class Clocks:
+class InstallationDates:
     """`installed` is in decimal years, for each row.
 
     An age times `years_per_age` is in years. That is None for ages such as miles or running hours.

@@ -12,7 +12,7 @@ from scipy.special import xlogy
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.spells import Spells
-from statsmodels_aging.data.units import Clocks, Units
+from statsmodels_aging.data.units import InstallationDates, Units
 
 VINTAGE, CALENDAR = "vintage", "calendar"
 _AGE_BANDS = 20
@@ -77,9 +77,11 @@ class ClockTable:
         )
 
 
-def clock_tables(units: Units, rates: Array, clocks: Clocks) -> Iterator[tuple[str, ClockTable]]:
+def clock_tables(
+    units: Units, rates: Array, dates: InstallationDates
+) -> Iterator[tuple[str, ClockTable]]:
     """The vintage's table and, if the ages are calendar time, the calendar's."""
-    installed, weights, failed = clocks.installed, units.count * rates, units.count * units.failed
+    installed, weights, failed = dates.installed, units.count * rates, units.count * units.failed
     in_ages = Spells.in_ages(units.entry, units.duration, units.failed, _AGE_BANDS)
     in_ranks = Spells.in_ranks(units, _RANK_BANDS)
 
@@ -93,7 +95,7 @@ def clock_tables(units: Units, rates: Array, clocks: Clocks) -> Iterator[tuple[s
     level = np.searchsorted(cuts[1:-1], installed, side="right")
     exposures = (spells.exposure(weights, level, len(cuts) - 1) for spells in (in_ages, in_ranks))
     yield VINTAGE, table(cuts, level, *exposures)
-    if (years_per_age := clocks.years_per_age) is None:
+    if (years_per_age := dates.years_per_age) is None:
         return
     ended = installed + units.duration * years_per_age
     cuts = _cuts(np.append(installed + units.entry * years_per_age, ended))

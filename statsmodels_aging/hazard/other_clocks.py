@@ -14,7 +14,7 @@ from scipy.special import chdtrc, ndtr, ndtri
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.poisson import TableModel
-from statsmodels_aging.data.units import Clocks, Units
+from statsmodels_aging.data.units import InstallationDates, Units
 from statsmodels_aging.hazard.clock_tables import PARTS, ClockTable, clock_tables
 from statsmodels_aging.hazard.effect_size import Estimate
 from statsmodels_aging.hazard.trends import FALLING, RISING
@@ -52,7 +52,7 @@ class ClockEffect:
 
 
 def check_clocks(
-    units: Units, rates: Array, clocks: Clocks, shape: str | None, signif: float
+    units: Units, rates: Array, dates: InstallationDates, shape: str | None, signif: float
 ) -> list[ClockEffect]:
     """The clocks that the dates allow, the likelier cause first.
 
@@ -60,7 +60,7 @@ def check_clocks(
     if a clock matters given age, and age does not given that clock.
     """
     found = []
-    for clock, table in clock_tables(units, rates, clocks):
+    for clock, table in clock_tables(units, rates, dates):
         if np.count_nonzero(table.exposure.sum(axis=1)) > 1:
             effect = _effect(table, clock, shape, signif)
             level = signif if _age_kept(table) >= _LEAST_KEPT else signif / _STRICTER

@@ -139,12 +139,12 @@ def _claims(null: NullModel, periods: Periods, signif: float) -> list[_Claim]:
     # The data and the replicates must both be long enough for one window. The half is for rounding.
     if min(periods.count, null.design.curve(PERIODS).nobs[0] + 0.5) < FEWEST_SPACINGS:
         return []
-    laws = null.simulated_laws({RISE: PERIODS, FALL: PERIODS})
+    nulls = null.simulated_nulls({RISE: PERIODS, FALL: PERIODS})
     windows = windows_for(periods.count)
     (scores,) = windows.scores(periods.curve)
     claims = []
     for direction, measure, signed in ((RISES, RISE, scores), (FALLS, FALL, -scores)):
-        significant = signed - windows.penalty > laws[measure].critical_value(signif, upper=True)
+        significant = signed - windows.penalty > nulls[measure].critical_value(signif, upper=True)
         first, last = windows.first[significant], windows.last[significant]
         holds = (first[:, None] <= first) & (last[:, None] >= last)
         smallest = holds.sum(axis=1) == 1

@@ -109,7 +109,7 @@ def ttt_band(null: NullModel, signif: float) -> TTTBand:
     design = null.design
     route = design.route(BandDistance(), EXPOSURE)
     measure = BandDistance(thinned=design.draws_in_bins(route))
-    reach = null.laws({measure: route})[measure].critical_value(signif, upper=True)
+    reach = null.distributions({measure: route})[measure].critical_value(signif, upper=True)
     curve, n = design.curve(route), design.spacings
     share, height = (values[0] for values in measure.points(curve))
     inner = (share > 0) & (share < 1 - 1e-12)

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging.calibration.designs import Design
-from statsmodels_aging.calibration.null_distributions import SimulatedLaw
+from statsmodels_aging.calibration.null_distributions import SimulatedNull
 from statsmodels_aging.calibration.refutation import Contradiction, Refuter
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.hazard_paths import SeenHazard, unwatched_ages
@@ -140,8 +140,8 @@ class ClassJudge:
         return self._found[key]
 
     def critical_value(self, name: str) -> float:
-        law = SimulatedLaw(self.contradiction(name).strongest[1:], "")
-        return law.critical_value(self._signif, upper=True)
+        distribution = SimulatedNull(self.contradiction(name).strongest[1:], "")
+        return distribution.critical_value(self._signif, upper=True)
 
     def finding(self, name: str | None, jointly: bool = False) -> ClassFinding:
         """Test the class by its own inequality or, `jointly`, consistently with the others."""

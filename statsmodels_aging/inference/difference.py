@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.calibration.null_distributions import SimulatedLaw
+from statsmodels_aging.calibration.null_distributions import SimulatedNull
 from statsmodels_aging.curves.periods import mean_position
 from statsmodels_aging.curves.poisson import TableModel
 from statsmodels_aging.curves.spells import Spells
@@ -49,11 +49,11 @@ class Comparison:
     statistic: float
     scores: Array
     overlaps: Array
-    law: SimulatedLaw
+    distribution: SimulatedNull
 
     @property
     def pvalue(self) -> float:
-        return self.law.tails(self.statistic)[0]
+        return self.distribution.tails(self.statistic)[0]
 
 
 def compare_groups(
@@ -77,10 +77,10 @@ def compare_groups(
         for batch in batches
         if len(batch)
     ]
-    law = SimulatedLaw(np.concatenate(replicates), "fleets")
+    distribution = SimulatedNull(np.concatenate(replicates), "fleets")
     own, kept = observed.failures.sum(axis=1), _information(*table)[1][0].sum(axis=1)
     overlaps = kept >= _LEAST_OVERLAP * own * (1 - own / own.sum())
-    return Comparison(float(_statistic(scores[None])[0]), scores, overlaps, law)
+    return Comparison(float(_statistic(scores[None])[0]), scores, overlaps, distribution)
 
 
 def _fit(failures: Array, exposure: Array, start: Array | None = None) -> tuple[Array, Array]:
@@ -208,14 +208,14 @@ class DifferenceResults(BaseResults):
     def __init__(self, found: Comparison, labels: pd.Index, signif: float) -> None:
         super().__init__(
             statistic=found.statistic,
-            crit_value=found.law.critical_value(signif, upper=True),
+            crit_value=found.distribution.critical_value(signif, upper=True),
             pvalue=found.pvalue,
             signif=signif,
             method="simulation",
             title="Test that the groups age alike",
             h0="the groups' hazards have one shape, each at its own rate",
         )
-        self.df, self.n_resamples = int((found.scores != 0).sum()) - 1, found.law.size
+        self.df, self.n_resamples = int((found.scores != 0).sum()) - 1, found.distribution.size
         self.pvalue_is_bound = found.pvalue <= 1 / (self.n_resamples + 1)
         self.scores = pd.Series(found.scores, labels, name="score")
         self.overlaps = pd.Series(found.overlaps, labels, name="overlaps")

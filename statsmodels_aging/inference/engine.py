@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from statsmodels_aging.calibration.designs import Design
-from statsmodels_aging.calibration.null_distributions import Law
+from statsmodels_aging.calibration.null_distributions import NullDistribution
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.calibration.simulation import evaluate, shares_samples
 from statsmodels_aging.errors import NotTestableError
@@ -24,7 +24,7 @@ class Side:
     """The evidence in one direction: a statistic, its null distribution and its tail."""
 
     statistic: float
-    law: Law
+    distribution: NullDistribution
     upper: bool
     pvalue: float
 
@@ -71,21 +71,21 @@ def weigh(null: NullModel, routes: Mapping[Measure, str], method: str) -> Sequen
     for measure in routes:
         if measure.min_nobs > 2:
             require_enough(measure, null.design.spacings)
-    laws: dict[Measure, Law] = {}
+    nulls: dict[Measure, NullDistribution] = {}
     # Asked for apart, so that a test's p-value does not depend on which others are run.
     for shared in (True, False):
         part = {m: route for m, route in routes.items() if shares_samples(m) == shared}
-        laws |= null.laws(with_duals(part), method)
+        nulls |= null.distributions(with_duals(part), method)
     evidence = []
     for measure, route in routes.items():
         curve = null.design.curve(route)
         curve.approximations.clear()
         values = {side: float(evaluate(side, curve)[0]) for side in {measure, measure.dual}}
-        tails = {side: laws[side].tails(value) for side, value in values.items()}
+        tails = {side: nulls[side].tails(value) for side, value in values.items()}
         sides = []
         for side, for_aging in ((measure, True), (measure.dual, False)):
             upper = counts_upper_tail(side, for_aging)
             pvalue = max(tails[side][0 if upper else 1], LEAST_PVALUE)
-            sides.append(Side(values[side], laws[side], upper, pvalue))
+            sides.append(Side(values[side], nulls[side], upper, pvalue))
         evidence.append(Evidence(measure, route, sides[0], sides[1], tuple(curve.approximations)))
     return evidence

@@ -15,10 +15,10 @@ from scipy.special import ndtri
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.cache import CACHE, identity
-from statsmodels_aging.calibration.designs.base import Laws, Routes
-from statsmodels_aging.calibration.null_distributions import SimulatedLaw
+from statsmodels_aging.calibration.designs.base import Nulls, Routes
+from statsmodels_aging.calibration.null_distributions import SimulatedNull
 from statsmodels_aging.calibration.null_model import NullModel
-from statsmodels_aging.calibration.simulation import complete_laws, evaluate, shared_size
+from statsmodels_aging.calibration.simulation import complete_nulls, evaluate, shared_size
 from statsmodels_aging.curves.tables import PERIODS
 from statsmodels_aging.hazard.windows import FALL, RISE, TURN
 from statsmodels_aging.inference.engine import Evidence, counts_upper_tail, weigh, with_duals
@@ -51,14 +51,14 @@ def _signs(better: Array, worse: Array) -> tuple[list[Array], Array]:
     return [np.abs(mean), np.abs(scores).max(axis=0)], mean
 
 
-class _JointLaw:
-    def __init__(self, laws: Laws, routes: Routes) -> None:
-        better = [laws[m].own_pvalues(counts_upper_tail(m, True)) for m in routes]
-        worse = [laws[m.dual].own_pvalues(counts_upper_tail(m.dual, False)) for m in routes]
+class _JointNull:
+    def __init__(self, nulls: Nulls, routes: Routes) -> None:
+        better = [nulls[m].own_pvalues(counts_upper_tail(m, True)) for m in routes]
+        worse = [nulls[m.dual].own_pvalues(counts_upper_tail(m.dual, False)) for m in routes]
         signs, _ = _signs(np.array(better), np.array(worse))
-        self.signs = [SimulatedLaw(sign, "") for sign in signs]
+        self.signs = [SimulatedNull(sign, "") for sign in signs]
         least = self._combine([sign.own_pvalues(upper=True) for sign in self.signs])
-        self._combined = SimulatedLaw(least, "")
+        self._combined = SimulatedNull(least, "")
         self.nbytes = 3 * self._combined.nbytes
 
     @staticmethod
@@ -67,7 +67,10 @@ class _JointLaw:
 
     def pvalue(self, signs: Sequence[Array]) -> tuple[float, bool]:
         """The tests' p-value, and whether the simulation is too short to resolve it."""
-        own = [law.tails(float(sign))[0] for law, sign in zip(self.signs, signs, strict=True)]
+        own = [
+            distribution.tails(float(sign))[0]
+            for distribution, sign in zip(self.signs, signs, strict=True)
+        ]
         floor = 1 / (self._combined.size + 1)
         if min(own) > floor:
             return self._combined.tails(float(self._combine(own)))[1], False
@@ -75,36 +78,38 @@ class _JointLaw:
         return self._combined.tails(float(self._combine(own)) - floor / 100)[1], True
 
 
-def _joint_law(null: NullModel, routes: Routes) -> _JointLaw:
+def _joint_null(null: NullModel, routes: Routes) -> _JointNull:
     if any(map(null.design.needs_resampling, routes.values())):
-        return _JointLaw(null.simulated_laws({**with_duals(routes), **_WINDOWS}), routes)
+        return _JointNull(null.simulated_nulls({**with_duals(routes), **_WINDOWS}), routes)
     # The joint distribution of the normal scores is as good as the same at a nearby size.
     drawn = shared_size(null.design.spacings), null.n_resamples, null.seed
     key = ("joint", tuple(map(identity, routes)), *drawn)
-    if law := CACHE.get(key):
-        return law
-    return CACHE.put(key, _JointLaw(complete_laws(list(with_duals(routes)), *drawn), routes))
+    if distribution := CACHE.get(key):
+        return distribution
+    return CACHE.put(key, _JointNull(complete_nulls(list(with_duals(routes)), *drawn), routes))
 
 
 def _windows_pvalue(null: NullModel) -> tuple[float, bool]:
     turn = float(evaluate(TURN, null.design.curve(PERIODS))[0])
     if math.isnan(turn):
         return 1.0, False
-    law = null.simulated_laws(_WINDOWS)[TURN]
-    pvalue = law.tails(turn)[0]
-    return pvalue, pvalue <= 1 / (law.size + 1)
+    distribution = null.simulated_nulls(_WINDOWS)[TURN]
+    pvalue = distribution.tails(turn)[0]
+    return pvalue, pvalue <= 1 / (distribution.size + 1)
 
 
 def weigh_jointly(null: NullModel, routes: Routes) -> tuple[Overall, Sequence[Evidence]]:
     # The joint distribution comes first: its one pass over the samples serves the rows too.
-    law = _joint_law(null, routes)
+    distribution = _joint_null(null, routes)
     evidence = weigh(null, routes, "auto")
     signs, mean = _signs(
         np.array([row.better.pvalue for row in evidence]),
         np.array([row.worse.pvalue for row in evidence]),
     )
-    tests, tests_are_bound = law.pvalue(signs)
-    exact = [row.pvalue("two-sided") for row in evidence if row.better.law.method == "exact"]
+    tests, tests_are_bound = distribution.pvalue(signs)
+    exact = [
+        row.pvalue("two-sided") for row in evidence if row.better.distribution.method == "exact"
+    ]
     if exact and tests <= 1 / (null.n_resamples + 1):
         # Below the simulation's floor, Bonferroni's bound still tells strong evidence from
         # stronger, which Holm's adjustment needs when there are many groups.
@@ -116,5 +121,5 @@ def weigh_jointly(null: NullModel, routes: Routes) -> tuple[Overall, Sequence[Ev
         (tests / (1 - _WINDOWS_SHARE), tests_are_bound),
         (windows / _WINDOWS_SHARE, windows_are_bound),
     )
-    trend_pvalue = law.signs[0].tails(float(signs[0]))[0]
+    trend_pvalue = distribution.signs[0].tails(float(signs[0]))[0]
     return Overall(min(pvalue, 1.0), is_bound, bool(mean > 0), trend_pvalue), evidence

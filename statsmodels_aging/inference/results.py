@@ -9,7 +9,7 @@ from typing import Any, Self
 import pandas as pd
 
 from statsmodels_aging.calibration.designs import Design, design_for
-from statsmodels_aging.calibration.null_distributions import SimulatedLaw
+from statsmodels_aging.calibration.null_distributions import SimulatedNull
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.adjustment import rate_ratios
@@ -153,10 +153,10 @@ class AgingTestResults(SampleResults):
         sides = 2 if settings.alternative == "two-sided" else 1
         super().__init__(
             statistic=side.statistic,
-            crit_value=side.law.critical_value(settings.signif / sides, side.upper),
+            crit_value=side.distribution.critical_value(settings.signif / sides, side.upper),
             pvalue=evidence.pvalue(settings.alternative),
             signif=settings.signif,
-            method=side.law.method,
+            method=side.distribution.method,
             title=f"{measure.name.upper()} test of a constant hazard",
             h0="lives are exponential, so the hazard is constant",
         )
@@ -164,10 +164,10 @@ class AgingTestResults(SampleResults):
         self.test, self.parameters = measure.name, measure.parameters
         self.alternative, self.censoring = settings.alternative, evidence.route
         self.pvalue_better, self.pvalue_worse = evidence.better.pvalue, evidence.worse.pvalue
-        self.method_description = side.law.description
+        self.method_description = side.distribution.description
         self.pvalue_se, self.pvalue_is_bound, self.n_resamples = 0.0, side.pvalue <= LEAST_PVALUE, 0
-        if isinstance(side.law, SimulatedLaw):
-            self.n_resamples = size = side.law.size
+        if isinstance(side.distribution, SimulatedNull):
+            self.n_resamples = size = side.distribution.size
             self.pvalue_se = sides * math.sqrt(side.pvalue * (1 - side.pvalue) / max(size, 1))
             self.pvalue_is_bound = side.pvalue <= 1 / (size + 1)
         self._classes = (

@@ -14,7 +14,7 @@ from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.origin import Origin, Rounding
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.rounding import is_off_grid, leaves_in_step_of_entry
-from statsmodels_aging.data.units import Clocks, Running, Units
+from statsmodels_aging.data.units import InstallationDates, Running, Units
 from statsmodels_aging.errors import LifetimeDataError, check_between
 from statsmodels_aging.formatting import format_number, format_rough
 from statsmodels_aging.intake.arguments import request_for_lives, request_for_log
@@ -46,7 +46,7 @@ class Group:
     units: Units
     positions: Array
     refusal: str = ""
-    clocks: Clocks | None = None
+    dates: InstallationDates | None = None
     running: Running | None = None
 
 
@@ -216,12 +216,13 @@ def _group(label: Hashable, rows: Rows, kept: Array, failed: Array, origin: Orig
     values = {role: column[kept] for role, column in rows.values.items()}
     duration, count, covariates = values["duration"], rows.counts[kept], rows.covariates.take(kept)
     entry = values.get("entry", 0 * duration)
-    clocks = Clocks(values["installed"], origin.years_per_age) if "installed" in values else None
+    installed = values.get("installed")
+    dates = None if installed is None else InstallationDates(installed, origin.years_per_age)
     if "upper" in values:
         middles = np.where(failed, (duration + values["upper"]) / 2, duration)
         units = Units(middles, failed, count, entry, covariates, origin)
         intervals = Intervals.from_rows(duration, values["upper"], count, origin)
-        return Group(label, intervals, units, kept, clocks=clocks)
+        return Group(label, intervals, units, kept, dates=dates)
     if origin.rounding:
         unseen = leaves_in_step_of_entry(duration, entry, origin.rounding)
         if left_out := count[unseen].sum():
@@ -237,7 +238,7 @@ def _group(label: Hashable, rows: Rows, kept: Array, failed: Array, origin: Orig
     can_inspect = not (covariates.are_given or rows.modes or entry.any())
     table = replace(units.lifetimes, origin=with_cluster_warning(units.lifetimes, can_inspect))
     units = replace(units, origin=table.origin)
-    return Group(label, units if covariates.are_given else table, units, kept, clocks=clocks)
+    return Group(label, units if covariates.are_given else table, units, kept, dates=dates)
 
 
 def _origin(rows: Rows) -> Origin:

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from statsmodels_aging.calibration.designs.censored import censored_route
-from statsmodels_aging.calibration.null_distributions import Law
-from statsmodels_aging.calibration.null_model import exact_law
+from statsmodels_aging.calibration.null_distributions import NullDistribution
+from statsmodels_aging.calibration.null_model import exact_null
 from statsmodels_aging.calibration.samplers import Censoring
-from statsmodels_aging.calibration.simulation import complete_laws, null_sampler, simulate
+from statsmodels_aging.calibration.simulation import complete_nulls, null_sampler, simulate
 from statsmodels_aging.errors import MAX_UNITS, check_between, check_choice
 from statsmodels_aging.inference.engine import counts_upper_tail
 from statsmodels_aging.inference.settings import Settings
@@ -72,11 +72,15 @@ def critical_values(
     return quantile_table(measure, sizes, levels, rule, alternative, settings)
 
 
-def null_laws(measures: Collection[Measure], n: int, settings: Settings) -> dict[Measure, Law]:
+def nulls_for_size(
+    measures: Collection[Measure], n: int, settings: Settings
+) -> dict[Measure, NullDistribution]:
     """The null distributions for complete samples of `n`, which are exact where possible."""
-    laws: dict[Measure, Law] = {m: exact_law(m, n) for m in measures if m.has_exact_law}
-    simulated = [measure for measure in measures if measure not in laws]
-    return laws | complete_laws(simulated, n, settings.n_resamples, settings.rng)
+    nulls: dict[Measure, NullDistribution] = {
+        m: exact_null(m, n) for m in measures if m.has_exact_law
+    }
+    simulated = [measure for measure in measures if measure not in nulls]
+    return nulls | complete_nulls(simulated, n, settings.n_resamples, settings.rng)
 
 
 def quantile_table(
@@ -95,15 +99,15 @@ def quantile_table(
         shares = levels if upper else [1 - level for level in levels]
         heading = f"level (reject {'above' if upper else 'below'})"
 
-    def law(n: int) -> Law:
+    def distribution(n: int) -> NullDistribution:
         if rule is not None:
             routes = {measure: censored_route(measure, settings.censoring)}
             sampler = null_sampler(n, Censoring.known(rule))
             return simulate(sampler, routes, settings.n_resamples, settings.rng)[measure]
-        return null_laws([measure], n, settings)[measure]
+        return nulls_for_size([measure], n, settings)[measure]
 
     return pd.DataFrame(
-        [[null.quantile(share) for share in shares] for null in map(law, sizes)],
+        [[null.quantile(share) for share in shares] for null in map(distribution, sizes)],
         index=pd.Index(sizes, name="nobs"),
         columns=pd.Index(levels, name=heading),
     )

@@ -27,7 +27,7 @@ class Life:
     """A SciPy distribution of positive ages, frozen or of the newer kind, behind one interface."""
 
     def __init__(self, distribution: Any, role: str = "distribution", label: str = "") -> None:
-        self._law, self._unit, self._label = distribution, 1.0, label
+        self._distribution, self._unit, self._label = distribution, 1.0, label
         try:
             below_zero = float(distribution.cdf(-1e-300))
             self.isf = getattr(distribution, "isf", None) or distribution.iccdf
@@ -44,30 +44,33 @@ class Life:
 
     @property
     def is_discrete(self) -> bool:
-        law = self._law
-        if hasattr(law, "rvs") or not hasattr(law, "pmf"):
-            return hasattr(getattr(law, "dist", law), "_pmf")
+        distribution = self._distribution
+        if hasattr(distribution, "rvs") or not hasattr(distribution, "pmf"):
+            return hasattr(getattr(distribution, "dist", distribution), "_pmf")
         # SciPy's newer distributions all have a pmf, which is 0 for a continuous one.
-        return bool(np.any(law.pmf(self.isf(np.array([0.1, 0.5, 0.9]))) > 0))
+        return bool(np.any(distribution.pmf(self.isf(np.array([0.1, 0.5, 0.9]))) > 0))
 
     @property
     def label(self) -> str:
-        law = self._law
-        if self._label or not hasattr(law, "dist"):
-            return self._label or str(getattr(law, "name", None) or law)
-        arguments = [*map("{:g}".format, law.args), *(f"{k}={v:g}" for k, v in law.kwds.items())]
-        return f"{law.dist.name}({', '.join(arguments)})"
+        distribution = self._distribution
+        if self._label or not hasattr(distribution, "dist"):
+            return self._label or str(getattr(distribution, "name", None) or distribution)
+        arguments = [
+            *map("{:g}".format, distribution.args),
+            *(f"{k}={v:g}" for k, v in distribution.kwds.items()),
+        ]
+        return f"{distribution.dist.name}({', '.join(arguments)})"
 
     def draw(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
-        if hasattr(self._law, "rvs"):
-            ages = self._law.rvs(size=shape, random_state=rng)
+        if hasattr(self._distribution, "rvs"):
+            ages = self._distribution.rvs(size=shape, random_state=rng)
         else:
-            ages = self._law.sample(shape, rng=rng)
+            ages = self._distribution.sample(shape, rng=rng)
         return np.maximum(ages, 0.0) / self._unit
 
     def with_unit_mean(self) -> "Life":
         """The life whose draws have mean 1 or, if it has no mean, the unit exponential's median."""
-        scaled, mean = copy(self), float(self._law.mean())
+        scaled, mean = copy(self), float(self._distribution.mean())
         scaled._unit = mean if np.isfinite(mean) else float(self.isf(0.5)) / np.log(2)
         return scaled
 

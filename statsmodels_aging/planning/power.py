@@ -17,7 +17,7 @@ import pandas as pd
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs import Design, right_censored
 from statsmodels_aging.calibration.designs.censored import censored_route
-from statsmodels_aging.calibration.null_distributions import SimulatedLaw
+from statsmodels_aging.calibration.null_distributions import SimulatedNull
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.calibration.simulation import evaluate
 from statsmodels_aging.curves.life_curves import LifeCurves
@@ -29,7 +29,7 @@ from statsmodels_aging.inference.engine import counts_upper_tail, routes_for, we
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.measures import Measure, resolve
 from statsmodels_aging.parallel import run_tasks
-from statsmodels_aging.planning.critical import null_laws
+from statsmodels_aging.planning.critical import nulls_for_size
 from statsmodels_aging.planning.inputs import Life, censoring_rule, lives_from, sample_sizes
 
 _BATCH = 2**16
@@ -94,12 +94,12 @@ class Study:
         """For complete samples of `n`, each test rejects if any of its rules is met."""
         settings = self.settings
         sides = dict.fromkeys(side for each in self.measures for side in (each, each.dual))
-        laws, directions = null_laws(sides, n, settings), _TOWARD_AGING[settings.alternative]
+        nulls, directions = nulls_for_size(sides, n, settings), _TOWARD_AGING[settings.alternative]
 
         def rule(measure: Measure, for_aging: bool) -> Rule:
             side = measure if for_aging else measure.dual
             upper = counts_upper_tail(side, for_aging)
-            return side, upper, laws[side].critical_value(settings.signif / len(directions), upper)
+            return side, upper, nulls[side].critical_value(settings.signif / len(directions), upper)
 
         return [[rule(each, for_aging) for for_aging in directions] for each in self.measures]
 
@@ -137,8 +137,10 @@ class Study:
             null = NullModel(design, round(2 * stage * sides / signif) - 1, seed + stage)
             for row in weigh(null, undecided, "auto") if undecided else ():
                 pvalues[row.measure] = pvalue = row.pvalue(alternative)
-                law = row.better.law
-                size = max(law.size, 1) if isinstance(law, SimulatedLaw) else np.inf
+                distribution = row.better.distribution
+                size = (
+                    max(distribution.size, 1) if isinstance(distribution, SimulatedNull) else np.inf
+                )
                 if abs(pvalue - signif) > _CLEAR * np.sqrt(max(pvalue, signif) * sides / size):
                     del undecided[row.measure]
         return pvalues

@@ -10,7 +10,7 @@ from typing import Any, Unpack
 import pandas as pd
 
 from statsmodels_aging.calibration.designs import Design, design_for
-from statsmodels_aging.calibration.null_distributions import Law, NormalLaw
+from statsmodels_aging.calibration.null_distributions import NormalNull, NullDistribution
 from statsmodels_aging.calibration.null_model import NullModel
 from statsmodels_aging.calibration.simulation import MAX_UNITS_DRAWN, evaluate
 from statsmodels_aging.errors import LifetimeDataError, check_choice
@@ -146,12 +146,18 @@ def aging_test(
     """
     design, measure, route, value, settings = _observe(test, durations, event_observed, options)
     null = NullModel(design, settings.n_resamples, settings.rng)
-    law: Law = (
-        NormalLaw(0, 1) if isinstance(measure, NBUE) else null.laws({measure: route})[measure]
+    distribution: NullDistribution = (
+        NormalNull(0, 1)
+        if isinstance(measure, NBUE)
+        else null.distributions({measure: route})[measure]
     )
-    upper, lower = law.tails(value)
+    upper, lower = distribution.tails(value)
     evidence = Evidence(
-        measure, route, Side(value, law, True, upper), Side(value, law, False, lower), ()
+        measure,
+        route,
+        Side(value, distribution, True, upper),
+        Side(value, distribution, False, lower),
+        (),
     )
     result = PublishedResults(evidence, null, settings)
     result.title = f"{test.upper()} test as printed"

@@ -51,7 +51,7 @@ class CensoredNBUA(Printed):
     aging_class = nbua.NBUA.aging_class
     fault = (
         "it depends on the time unit and drops the mass left at the end of the curve, and its "
-        "table names no censoring law (the one used here is fitted to the data)"
+        "table names no censoring distribution (the one used here is fitted to the data)"
     )
 
     def statistic(self, curves: LifeCurves) -> Array:

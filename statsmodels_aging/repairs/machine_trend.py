@@ -19,7 +19,11 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.calibration.null_distributions import Law, NormalLaw, SimulatedLaw
+from statsmodels_aging.calibration.null_distributions import (
+    NormalNull,
+    NullDistribution,
+    SimulatedNull,
+)
 from statsmodels_aging.calibration.samplers import BATCH
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.formatting import (
@@ -95,9 +99,9 @@ class TrendScore:
         """The gaps' coefficient of variation within machines."""
         return math.sqrt(np.sum(self._excess**2) / (len(self._excess) - self.n_machines))
 
-    def law(self, method: str, size: int, seed: int) -> Law:
+    def distribution(self, method: str, size: int, seed: int) -> NullDistribution:
         if method == "asymptotic" or (method == "auto" and len(self._excess) > MOST_SHUFFLED):
-            return NormalLaw(0.0, 1.0)
+            return NormalNull(0.0, 1.0)
         rng, replicates = np.random.default_rng(seed), np.zeros(size)
         for excess, weights in self._by_count():
             batch = max(1, BATCH // excess.size)
@@ -105,7 +109,7 @@ class TrendScore:
                 part = replicates[first : first + batch]
                 shuffled = rng.permuted(np.broadcast_to(excess, (len(part), *excess.shape)), axis=2)
                 part += np.einsum("bmk,k->b", shuffled, weights)
-        return SimulatedLaw(replicates, "shuffles of each machine's gaps")
+        return SimulatedNull(replicates, "shuffles of each machine's gaps")
 
     def _by_count(self) -> Iterator[tuple[Array, Array]]:
         """Machines with equally many gaps, a row each, and the weight of each place."""
@@ -167,29 +171,29 @@ class TrendTestResults(BaseResults):
 
     def __init__(self, history: History, settings: Settings, alternative: str = TWO_SIDED) -> None:
         score = TrendScore(history.whole_gaps)
-        law = score.law(settings.method, settings.n_resamples, settings.rng)
-        worsening, improving = (max(tail, LEAST_PVALUE) for tail in law.tails(score.value))
+        distribution = score.distribution(settings.method, settings.n_resamples, settings.rng)
+        worsening, improving = (max(tail, LEAST_PVALUE) for tail in distribution.tails(score.value))
         sides = 2 if alternative == TWO_SIDED else 1
         upper = worsening <= improving if sides == 2 else alternative == WORSENING
         super().__init__(
             statistic=score.value,
-            crit_value=law.critical_value(settings.signif / sides, upper),
+            crit_value=distribution.critical_value(settings.signif / sides, upper),
             pvalue=_pvalue(worsening, improving, alternative),
             signif=settings.signif,
-            method=law.method,
+            method=distribution.method,
             title="Test for a trend in the machines' failures",
             h0="every repair renews the machine",
         )
         rejects = self.pvalue <= self.signif
-        self.method_description = law.description
+        self.method_description = distribution.description
 
         self.alternative = alternative
         self.pvalue_worsening, self.pvalue_improving = worsening, improving
         tail = worsening if upper else improving
         self.pvalue_se, self.pvalue_is_bound = 0.0, tail <= LEAST_PVALUE
-        if isinstance(law, SimulatedLaw):
-            self.pvalue_se = sides * math.sqrt(tail * (1 - tail) / law.size)
-            self.pvalue_is_bound = tail <= 1 / (law.size + 1)
+        if isinstance(distribution, SimulatedNull):
+            self.pvalue_se = sides * math.sqrt(tail * (1 - tail) / distribution.size)
+            self.pvalue_is_bound = tail <= 1 / (distribution.size + 1)
         self.verdict = (WORSENING if upper else IMPROVING) if rejects else NO_TREND
         if rejects and rests_on_first_gaps(history.whole_gaps, score.value, self.signif):
             self.verdict = FIRST_GAPS

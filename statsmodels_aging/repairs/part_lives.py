@@ -20,7 +20,7 @@ import numpy as np
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.calibration.designs import Design, design_for
-from statsmodels_aging.calibration.designs.base import Laws, Routes, refuse_kaplan_meier
+from statsmodels_aging.calibration.designs.base import Nulls, Routes, refuse_kaplan_meier
 from statsmodels_aging.calibration.designs.censored import Censored
 from statsmodels_aging.calibration.samplers import BATCH, Sampler, sorted_tables
 from statsmodels_aging.caller import option
@@ -241,9 +241,9 @@ class Repaired(_OfParts):
     def sampler(self) -> Sampler:
         return self._sampler
 
-    def resampled_laws(self, routes: Routes, size: int, seed: int) -> Laws:
+    def resampled_nulls(self, routes: Routes, size: int, seed: int) -> Nulls:
         affordable = size * _GAPS_AT_FULL_EFFORT // self._rescaled.analyzed.nobs
-        return super().resampled_laws(routes, min(size, max(affordable, _FEWEST_REPLICATES)), seed)
+        return super().resampled_nulls(routes, min(size, max(affordable, _FEWEST_REPLICATES)), seed)
 
 
 class _RefittingSampler(Sampler):

@@ -17,7 +17,7 @@ from statsmodels_aging.caller import option
 from statsmodels_aging.curves.tables import EXPOSURE, KAPLAN_MEIER
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.rounding import units_at_midpoints
-from statsmodels_aging.data.units import Clocks, Units
+from statsmodels_aging.data.units import InstallationDates, Units
 from statsmodels_aging.errors import NotTestableError
 from statsmodels_aging.formatting import format_number
 from statsmodels_aging.hazard.other_clocks import check_clocks
@@ -42,7 +42,7 @@ from statsmodels_aging.report.findings import GroupFindings, name_of
 
 
 def examine_group(group: Group, measures: Sequence[Measure], settings: Settings) -> GroupFindings:
-    dated = (group.units, group.clocks) if group.clocks else None
+    dated = (group.units, group.dates) if group.dates else None
     findings = examine(group.label, group.data, measures, settings, group.refusal, dated)
     findings.running = group.running
     return findings
@@ -54,7 +54,7 @@ def examine(
     measures: Sequence[Measure],
     settings: Settings,
     refusal: str = "",
-    dated: tuple[Units, Clocks] | None = None,
+    dated: tuple[Units, InstallationDates] | None = None,
 ) -> GroupFindings:
     """Test one sample. If it cannot be tested, the findings say why in a note.
 
@@ -144,7 +144,7 @@ def _find_trends(group: GroupFindings, null: NullModel, measures: Sequence[Measu
         group.notes.append(Note("fine turn", text))
 
 
-def _check_other_clocks(group: GroupFindings, units: Units, clocks: Clocks) -> None:
+def _check_other_clocks(group: GroupFindings, units: Units, dates: InstallationDates) -> None:
     if group.lifetimes.is_inspected:
         text = "Vintage and calendar time are not checked for failures found at inspections."
         remedy = f"To compare vintages, group by them with {option('by')}."
@@ -152,7 +152,7 @@ def _check_other_clocks(group: GroupFindings, units: Units, clocks: Clocks) -> N
         return
     rates = group.design.relative_hazards(units)
     shape, signif = shape_of(group.own_trends), group.settings.signif
-    group.clocks = check_clocks(units_at_midpoints(units), rates, clocks, shape, signif)
+    group.clocks = check_clocks(units_at_midpoints(units), rates, dates, shape, signif)
     if group.is_not_age:
         group.overall = replace(group.overall, pvalue=group.clocks[0].age_pvalue, is_bound=False)
         group.own_trends = ()

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.data.units import Clocks, Fleet
+from statsmodels_aging.data.units import Fleet, InstallationDates
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import label_text
 from statsmodels_aging.hazard.trends import NO_EVIDENCE, verdict_of
@@ -74,10 +74,10 @@ class Pool:
 
     @cached_property
     def _examined(self) -> GroupFindings:
-        clocks, dated = [group.clocks for group in self._groups if group.clocks], None
-        if clocks:
-            installed = np.concatenate([each.installed for each in clocks])
-            dated = self._fleet, Clocks(installed, clocks[0].years_per_age)
+        dates, dated = [group.dates for group in self._groups if group.dates], None
+        if dates:
+            installed = np.concatenate([each.installed for each in dates])
+            dated = self._fleet, InstallationDates(installed, dates[0].years_per_age)
         return examine(ALL_UNITS, self._fleet, self._measures, self._settings, dated=dated)
 
     @cached_property

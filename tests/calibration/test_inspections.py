@@ -229,7 +229,7 @@ def test_few_resamples_do_not_change_what_the_inspections_kept(rng):
     """Noise in that share would make the test liberal, so it has its own number of draws."""
     report = aging.aging_report(**INSPECTED["two visits each, n = 120"](rng, 1), **QUICK)
     design, trend = report.findings[0].design, aging.measures.REGISTRY["ttt"]()
-    few, many = (design.resampled_laws({trend: "exposure"}, n, 0)[trend] for n in (99, 1999))
+    few, many = (design.resampled_nulls({trend: "exposure"}, n, 0)[trend] for n in (99, 1999))
     np.testing.assert_array_equal(few.replicates, many.replicates[:99])
 
 

@@ -1,4 +1,4 @@
-"""Exact laws against exact arithmetic, and every p-value by its size under the null."""
+"""Exact distributions against exact arithmetic, and every p-value by its size under the null."""
 
 from dataclasses import replace
 
@@ -14,9 +14,9 @@ from statsmodels_aging.calibration.cache import BoundedCache
 from statsmodels_aging.calibration.cells import binned_sampler
 from statsmodels_aging.calibration.designs import design_for
 from statsmodels_aging.calibration.designs.stopped import StoppedSampler
-from statsmodels_aging.calibration.null_model import NullModel, exact_law
+from statsmodels_aging.calibration.null_model import NullModel, exact_null
 from statsmodels_aging.calibration.samplers import CensoredSampler, Censoring, CompleteSampler
-from statsmodels_aging.calibration.simulation import complete_laws, null_sampler, simulate
+from statsmodels_aging.calibration.simulation import complete_nulls, null_sampler, simulate
 from statsmodels_aging.curves.steps import Precision
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.inference.engine import routes_for, weigh
@@ -29,25 +29,28 @@ from statsmodels_aging.measures import resolve, resolve_one
 @pytest.mark.parametrize("z", [0.1, 1.7, 8, 20])
 def test_ttt_is_irwin_hall_far_into_the_tail(n, z):
     value = min(round((n - 1) / 2 + z * np.sqrt((n - 1) / 12), 0) + 0.25, n - 1.25)
-    law, expected = exact_law(resolve_one("ttt", {}), n), definitions.irwin_hall_upper(n - 1, value)
-    assert law.tails(value)[0] == pytest.approx(expected, rel=1e-9, abs=0)
-    assert law.tails(n - 1 - value)[1] == pytest.approx(expected, rel=1e-9, abs=0)
+    distribution, expected = (
+        exact_null(resolve_one("ttt", {}), n),
+        definitions.irwin_hall_upper(n - 1, value),
+    )
+    assert distribution.tails(value)[0] == pytest.approx(expected, rel=1e-9, abs=0)
+    assert distribution.tails(n - 1 - value)[1] == pytest.approx(expected, rel=1e-9, abs=0)
 
 
 def test_recurrence_against_the_alternating_sum(rng):
     weights = rng.normal(size=30)
-    law = exact.SpacingsLaw(lambda at_risk: weights, 30)
+    distribution = exact.ExactNull(lambda at_risk: weights, 30)
     for value in (-1, 0, 0.4, weights.max() - 0.01):
-        assert law.tails(value)[0] == pytest.approx(
+        assert distribution.tails(value)[0] == pytest.approx(
             definitions.upper_tail(weights, value), rel=1e-11, abs=0
         )
 
 
 @pytest.mark.parametrize("n", [10, 400])
-def test_tied_weights_give_a_beta_law(n):
-    law = exact.SpacingsLaw(lambda at_risk: 1.0 * (at_risk <= 3), n)
+def test_tied_weights_give_a_beta_distribution(n):
+    distribution = exact.ExactNull(lambda at_risk: 1.0 * (at_risk <= 3), n)
     for value in (0.001, 0.02, 0.5):
-        assert law.tails(value) == pytest.approx(
+        assert distribution.tails(value) == pytest.approx(
             (stats.beta.sf(value, 3, n - 3), stats.beta.cdf(value, 3, n - 3)), rel=1e-9, abs=0
         )
 
@@ -61,14 +64,14 @@ def test_contour_integral_against_the_recurrence(measure):
     for z in (0.5, 10):
         value = weights.mean() + z * measure.null_sd(n)
         expected = exact._by_recurrence(weights - value)
-        assert exact_law(measure, 1600).tails(value)[0] == pytest.approx(expected, rel=1e-9, abs=0)
+        assert exact_null(measure, 1600).tails(value)[0] == pytest.approx(expected, rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("test", EXACT)
-def test_exact_law_of_a_billion_units_is_normal(test):
+def test_exact_distribution_of_a_billion_units_is_normal(test):
     measure, n = resolve_one(test, {}), np.array(1e9)
     value = measure.null_mean(n) + 2 * measure.null_sd(n)
-    assert exact_law(measure, 10**9).tails(value)[0] == pytest.approx(stats.norm.sf(2), rel=1e-3)
+    assert exact_null(measure, 10**9).tails(value)[0] == pytest.approx(stats.norm.sf(2), rel=1e-3)
 
 
 def rejections(rng, draw, count, tests=TESTS, censoring="auto", shared=False):
@@ -127,9 +130,11 @@ def test_beyond_2000_failures_a_stop_at_a_failure_is_like_a_fixed_one(rng):
     data = Lifetimes.from_rows(np.minimum(lives, lives[2000]), lives <= lives[2000])
     routes = dict.fromkeys(resolve(["nbue", "hnbuet"], {}), "kaplan-meier")
     stopped = simulate(StoppedSampler(data), routes, 20_000, 1)
-    for measure, law in NullModel(design_for(data), 20_000, 0).laws(routes).items():
-        size = np.mean(stopped[measure].replicates > law.critical_value(0.05, upper=True))
-        assert "time bins" in law.description
+    for measure, distribution in (
+        NullModel(design_for(data), 20_000, 0).distributions(routes).items()
+    ):
+        size = np.mean(stopped[measure].replicates > distribution.critical_value(0.05, upper=True))
+        assert "time bins" in distribution.description
         assert near_share(size, 0.05, 10_000)
 
 
@@ -190,7 +195,7 @@ def test_size_of_a_life_table_of_ten_million_units(rng):
         (2001, stats.expon()),
     ],
 )
-def test_time_bins_give_the_law_of_single_units(n, censor):
+def test_time_bins_give_the_distribution_of_single_units(n, censor):
     censoring, size = censor and Censoring.known(censor), 4000
     tests = resolve([*FIVE, "hnbue"] if censor else TESTS, {})
     routes = dict.fromkeys([*tests, tests[-1].dual], "kaplan-meier" if censor else "none")
@@ -209,7 +214,7 @@ def test_time_bins_give_the_law_of_single_units(n, censor):
 @pytest.mark.parametrize("n", [85, 133])
 def test_samples_of_a_nearby_size_give_the_null_distribution_of_this_one(n):
     measures = resolve(TESTS, {})
-    shared = complete_laws(measures, n, 8000, 1)
+    shared = complete_nulls(measures, n, 8000, 1)
     own = simulate(CompleteSampler(n), dict.fromkeys(measures, "none"), 8000, 2)
     for measure in measures:
         assert "rescaled from n" in shared[measure].description

@@ -71,8 +71,8 @@ def test_a_model_without_a_regression_fitter_keeps_its_row():
     ages, failed, x = data["durations"], data["event_observed"], data["adjust"]
 
     def loss(point):
-        law = stats.gompertz(np.exp(point[0]), scale=np.exp(point[1] + point[2] * x))
-        return -np.where(failed, law.logpdf(ages), law.logsf(ages)).sum()
+        distribution = stats.gompertz(np.exp(point[0]), scale=np.exp(point[1] + point[2] * x))
+        return -np.where(failed, distribution.logpdf(ages), distribution.logsf(ages)).sum()
 
     row = models.loc["gompertz"]
     assert row.aic == pytest.approx(6 + 2 * optimize.minimize(loss, np.zeros(3)).fun, abs=1e-3)
@@ -104,8 +104,10 @@ def test_the_generalized_gamma_s_standard_errors_are_those_of_its_likelihood():
         slope, intercept, log_sigma, skew = point
         power = skew / np.exp(log_sigma)
         scale = np.exp(intercept + slope * data["adjust"]) * skew ** (2 / power)
-        law, ages = stats.gengamma(skew**-2, power, scale=scale), data["durations"]
-        return np.where(data["event_observed"], law.logpdf(ages), law.logsf(ages)).sum()
+        distribution, ages = stats.gengamma(skew**-2, power, scale=scale), data["durations"]
+        return np.where(
+            data["event_observed"], distribution.logpdf(ages), distribution.logsf(ages)
+        ).sum()
 
     covariance = np.linalg.inv(-approx_hess(fitter.params_[names].to_numpy(), loglik))
     np.testing.assert_allclose(fitter.standard_errors_[names], covariance.diagonal() ** 0.5, 0.01)

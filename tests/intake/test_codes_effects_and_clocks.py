@@ -168,9 +168,9 @@ DAYS = ["2020-01-01", "2020-07-02", "2021-01-01"]
 )
 @pytest.mark.parametrize(("unit", "years"), [("Months", 1 / 12), ("hours", None), (None, None)])
 def test_installation_dates_become_years(installed, unit, years):
-    clocks = load([1.3, 2.9, 4.4], installed=installed, time_unit=unit).groups[0].clocks
-    assert clocks.installed == pytest.approx([2020, 2020.5, 2021])
-    assert clocks.years_per_age == years
+    dates = load([1.3, 2.9, 4.4], installed=installed, time_unit=unit).groups[0].dates
+    assert dates.installed == pytest.approx([2020, 2020.5, 2021])
+    assert dates.years_per_age == years
 
 
 def test_start_dates_are_the_default_and_follow_their_rows():
@@ -179,7 +179,7 @@ def test_start_dates_are_the_default_and_follow_their_rows():
     assert (list(one.clocks.installed), list(two.clocks.installed)) == ([2020.5], [2020, 2021])
     assert one.clocks.years_per_age == 1 / 365.25
     meters = pd.DataFrame({"a": [1.0, 2.0], "b": [7.7, 9.1]})
-    assert load(meters, start_col="a", end_col="b").groups[0].clocks is None
+    assert load(meters, start_col="a", end_col="b").groups[0].dates is None
 
 
 @pytest.mark.parametrize(("name", "values"), [("bought", DAYS), ("year", [1999, 2004, 2001])])

@@ -142,8 +142,8 @@ def test_a_result_says_when_a_grid_took_over(rng):
         ("nbu", 2.0, "exposure"),
     ],
 )
-def test_copies_are_right_to_a_hundredth_of_the_null_deviation(n, test, censor, route, rng):
-    """For units drawn one by one. Time bins are judged by their law, in test_pvalues.py."""
+def test_replicates_are_right_to_a_hundredth_of_the_null_deviation(n, test, censor, route, rng):
+    """For units drawn one by one. Time bins are judged in test_pvalues.py."""
     sampler = CensoredSampler(n, Censoring.known(censor)) if censor else CompleteSampler(n)
     tables = sampler.draw(rng, 12)
     measure = resolve_one(test, {})

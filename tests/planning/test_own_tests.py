@@ -96,7 +96,7 @@ def test_the_survival_function():
     assert [tailed.survival(t)[0] for t in ages] == pytest.approx([1, 0.8, 0.25])
 
 
-def test_the_survival_function_has_its_limit_law():
+def test_the_survival_function_has_its_limit_distribution():
     share = np.exp(-0.5)
     sd = np.sqrt(share * (1 - share) - (share / 2) ** 2)
     slope = share / 2 * (np.log(2) + 1 - np.euler_gamma)

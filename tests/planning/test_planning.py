@@ -59,8 +59,8 @@ def test_sample_size_gives_the_power(life, wanted, rng):
     n = aging.sample_size("hubae", life, wanted)
     assert isinstance(n, int)
 
-    def second_moments(law, count):
-        x = law.rvs((count, n), random_state=rng)
+    def second_moments(distribution, count):
+        x = distribution.rvs((count, n), random_state=rng)
         return np.mean(x**2, axis=1) / np.mean(x, axis=1) ** 2
 
     critical = np.quantile(second_moments(stats.expon(), 60_000), 0.05)
@@ -191,7 +191,7 @@ def test_registration(rng):
         del REGISTRY["spread"]
 
 
-def test_a_measure_that_changes_does_not_get_a_stale_law(rng):
+def test_a_measure_that_changes_does_not_get_a_stale_distribution(rng):
     age, x = [1.0], rng.exponential(size=20)
 
     class Capped(aging.Measure):

@@ -75,8 +75,8 @@ def test_the_tests_and_windows_keep_their_size(rng, size, trend, recorded):
     routes, tails = {ttt: EXPOSURE, RISE: PERIODS, FALL: PERIODS}, []
     for seed in range(100):
         design = design_for(lives_of(recorded(repair_log(rng, *size, trend=trend))))
-        laws = NullModel(design, 19, seed).simulated_laws(routes)
-        tails.append([laws[m].tails(evaluate(m, design.curve(r))[0]) for m, r in routes.items()])
+        nulls = NullModel(design, 19, seed).simulated_nulls(routes)
+        tails.append([nulls[m].tails(evaluate(m, design.curve(r))[0]) for m, r in routes.items()])
     assert near_share(np.mean(np.array(tails) <= 0.25, axis=0), 0.25, 100, 3.3)
 
 

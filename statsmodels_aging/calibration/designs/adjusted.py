@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.calibration.designs.base import Design, Laws, Routes, refuse_kaplan_meier
-from statsmodels_aging.calibration.null_distributions import SimulatedLaw
+from statsmodels_aging.calibration.designs.base import Design, Nulls, Routes, refuse_kaplan_meier
+from statsmodels_aging.calibration.null_distributions import SimulatedNull
 from statsmodels_aging.calibration.samplers import (
     BATCH,
     Censoring,
@@ -161,28 +161,28 @@ class Adjusted(Design):
     def sampler(self) -> Sampler:
         return _RefittingSampler(self.regression, self.effect)
 
-    def resampled_laws(self, routes: Routes, size: int, seed: int) -> Laws:
+    def resampled_nulls(self, routes: Routes, size: int, seed: int) -> Nulls:
         units = len(self.regression.units.duration)
         count = int(
             np.clip(_MOST_LIVES // units, _FEWEST_REPLICATES, _MOST_REPLICATES)
             * max(size / 10_000, 1)
         )
         if count >= size or units <= _ALL_REFITTED:
-            return super().resampled_laws(routes, size, seed)
-        few = super().resampled_laws(routes, count, seed)
+            return super().resampled_nulls(routes, size, seed)
+        few = super().resampled_nulls(routes, count, seed)
         # As in Student's t, the distribution widens since its center and spread are estimated.
         rng = np.random.default_rng(seed + 1)
         widening = np.sqrt((1 + 1 / count) * (count - 1) / rng.chisquare(count - 1, size))
         source = f"exponential samples, centered and scaled by {count:,} with refitted rates"
-        laws = {}
-        for measure, shape in self.laws_by_size(routes, size, seed).items():
+        nulls = {}
+        for measure, shape in self.nulls_by_size(routes, size, seed).items():
             scores = (shape.replicates - np.nanmean(shape.replicates)) / np.nanstd(shape.replicates)
             center, spread = (
                 np.nanmean(few[measure].replicates),
                 np.nanstd(few[measure].replicates, ddof=1),
             )
-            laws[measure] = SimulatedLaw(center + spread * widening * scores, source)
-        return laws
+            nulls[measure] = SimulatedNull(center + spread * widening * scores, source)
+        return nulls
 
 
 class _RefittingSampler(Sampler):

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.calibration.null_distributions import SimulatedLaw
+from statsmodels_aging.calibration.null_distributions import SimulatedNull
 from statsmodels_aging.calibration.samplers import Sampler
 from statsmodels_aging.calibration.simulation import (
     MAX_COMPLETE_DRAWN,
-    block_laws,
-    complete_laws,
+    block_nulls,
+    complete_nulls,
     simulate,
 )
 from statsmodels_aging.caller import option
@@ -36,7 +36,7 @@ from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.measures.base import Measure
 
 Routes = Mapping[Measure, str]
-Laws = dict[Measure, SimulatedLaw]
+Nulls = dict[Measure, SimulatedNull]
 
 
 class Design(ABC):
@@ -164,20 +164,20 @@ class Design(ABC):
     def sampler(self) -> Sampler:
         """The source of null replicates."""
 
-    def resampled_laws(self, routes: Routes, size: int, seed: int) -> Laws:
+    def resampled_nulls(self, routes: Routes, size: int, seed: int) -> Nulls:
         spacings = self.spacings if EXPOSURE in routes.values() else None
         return simulate(self.sampler(), routes, size, seed, spacings)
 
-    def laws_by_size(self, routes: Routes, size: int, seed: int) -> Laws:
+    def nulls_by_size(self, routes: Routes, size: int, seed: int) -> Nulls:
         """The distributions for complete exponential samples with as many spacings."""
         on_periods = [measure for measure, route in routes.items() if route == PERIODS]
         others = [measure for measure in routes if measure not in on_periods]
-        laws = complete_laws(others, self.spacings, size, seed)
+        nulls = complete_nulls(others, self.spacings, size, seed)
         if on_periods:
             # The effective count of coarse inspections can be 1, but a sample needs 2.
             count = max(round(self.curve(PERIODS).nobs[0]), 2)
-            laws |= block_laws(on_periods, count, size, seed)
-        return laws
+            nulls |= block_nulls(on_periods, count, size, seed)
+        return nulls
 
 
 def refuse_kaplan_meier(censoring: str, reason: str) -> None:

@@ -14,10 +14,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from statsmodels_aging._typing import Array
-from statsmodels_aging.calibration.designs.base import Laws, Routes
+from statsmodels_aging.calibration.designs.base import Nulls, Routes
 from statsmodels_aging.calibration.designs.censored import Censored
 from statsmodels_aging.calibration.designs.inspected import Inspected, pooled
-from statsmodels_aging.calibration.null_distributions import SimulatedLaw
+from statsmodels_aging.calibration.null_distributions import SimulatedNull
 from statsmodels_aging.calibration.samplers import BATCH, Sampler, weighted_tables
 from statsmodels_aging.calibration.simulation import evaluate, simulate
 from statsmodels_aging.curves.expected_sample import Outcomes
@@ -54,24 +54,24 @@ class Imputed(Inspected):
         return kept >= _TRUSTED_SHARE or kept * self.recorded.n_events >= _TRUSTED_FAILURES
 
     def sampler(self) -> "_ImputingSampler":
-        """Not null samples, but the data with drawn ages, from which `resampled_laws` gets v."""
+        """Not null samples, but the data with drawn ages, from which `resampled_nulls` gets v."""
         data = self.recorded
         is_large = data.n_events > _MOST_FAILURES
         return _ImputingSampler(data.thinned(_MOST_FAILURES) if is_large else data)
 
-    def resampled_laws(self, routes: Routes, size: int, seed: int) -> Laws:
+    def resampled_nulls(self, routes: Routes, size: int, seed: int) -> Nulls:
         is_large, drawn = self.recorded.n_events > _MOST_FAILURES, self.sampler()
         # The same units with exact ages give the scale of normal scores.
         stand_in = Censored(Sample(drawn.typical()))
         enough = max(size, _FEWEST_REPLICATES)
         resampled = stand_in.needs_resampling(EXPOSURE)
-        find_laws = stand_in.resampled_laws if resampled else stand_in.laws_by_size
-        if_exact = find_laws(routes, enough, seed)
+        find_nulls = stand_in.resampled_nulls if resampled else stand_in.nulls_by_size
+        if_exact = find_nulls(routes, enough, seed)
         # The statistics of the completed samples, and their null for the full number of failures.
         imputed = simulate(drawn, routes, _DRAWS, seed + 1, stand_in.spacings)
-        full = self.laws_by_size(routes, enough, seed) if is_large else if_exact
+        full = self.nulls_by_size(routes, enough, seed) if is_large else if_exact
 
-        laws = {}
+        nulls = {}
         for measure in routes:
             scores = _NormalScores(if_exact[measure]).of(imputed[measure].replicates)
             null_sd = np.sqrt(max(1 - np.nanvar(scores), _LEAST_KEPT))
@@ -79,15 +79,15 @@ class Imputed(Inspected):
             observed = scale.of(evaluate(measure, self.curve(EXPOSURE)))[0]
             center = 0.0 if is_large else observed - np.nanmean(scores)
             replicates = center + null_sd * scale.of(full[measure].replicates[:size])
-            laws[measure] = SimulatedLaw(scale.value_at(replicates), _SOURCE)
-        return laws
+            nulls[measure] = SimulatedNull(scale.value_at(replicates), _SOURCE)
+        return nulls
 
 
 class _NormalScores:
     """A statistic's values as standard normal scores, carried on straight beyond its replicates."""
 
-    def __init__(self, law: SimulatedLaw) -> None:
-        finite = law.replicates[np.isfinite(law.replicates)]
+    def __init__(self, distribution: SimulatedNull) -> None:
+        finite = distribution.replicates[np.isfinite(distribution.replicates)]
         values, counts = np.unique(finite, return_counts=True)
         scores = ndtri((np.cumsum(counts) - counts / 2) / len(finite))
         far = 1e6
@@ -115,10 +115,10 @@ class _ImputingSampler(Sampler):
         self._failed = np.repeat([1.0, 0.0], [len(rows), len(survivors)])
         self._count = np.append(np.ones(len(rows)), survivors)
         self._rate = Outcomes.of(data.lower, data.upper).rate(data.count[None])[0]
-        self._log_rates, self._shares = self._rate_law(float(data.count @ data.lower))
+        self._log_rates, self._shares = self._rate_distribution(float(data.count @ data.lower))
         self.batch_size = max(1, BATCH // (len(rows) + len(self._ages)))
 
-    def _rate_law(self, survived: float) -> tuple[Array, Array]:
+    def _rate_distribution(self, survived: float) -> tuple[Array, Array]:
         """The distribution function of the log rate, whose prior is flat, over ±10 errors."""
         log_rates = np.log(self._rate) + np.linspace(-10, 10, 201) / np.sqrt(len(self._lower))
         rates = np.exp(log_rates)

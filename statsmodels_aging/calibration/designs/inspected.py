@@ -103,7 +103,7 @@ class Inspected(Design):
     def information_kept(self) -> float:
         """The share of what exact ages would have said about the hazard's trend."""
         trend = _Trend()
-        replicates = self.resampled_laws({trend: EXPOSURE}, 999, 0)[trend].replicates
+        replicates = self.resampled_nulls({trend: EXPOSURE}, 999, 0)[trend].replicates
         if_exact = (self.spacings - 1) / (12 * self.spacings**2)
         return min(1.0, float(np.nanvar(replicates)) / if_exact)
 
