@@ -176,8 +176,8 @@ def test_installation_dates_become_years(installed, unit, years):
 def test_start_dates_are_the_default_and_follow_their_rows():
     frame = pd.DataFrame({"a": DAYS, "b": ["2022-03-05"] * 3, "site": [2, 1, 2]})
     one, two = load(frame, start_col="a", end_col="b", by="site").groups
-    assert (list(one.clocks.installed), list(two.clocks.installed)) == ([2020.5], [2020, 2021])
-    assert one.clocks.years_per_age == 1 / 365.25
+    assert (list(one.dates.installed), list(two.dates.installed)) == ([2020.5], [2020, 2021])
+    assert one.dates.years_per_age == 1 / 365.25
     meters = pd.DataFrame({"a": [1.0, 2.0], "b": [7.7, 9.1]})
     assert load(meters, start_col="a", end_col="b").groups[0].dates is None
 
