@@ -228,8 +228,7 @@ class Watches:
         self.is_stated = log.at_row(log.is_last, ~log.renews, False)
         self._has_own_end = np.full(len(last), False)
         if timeline and "as_of" in timeline.ticks:
-            as_of = timeline.until("as_of") if timeline.has_times else timeline.ticks["as_of"]
-            self.end = _of_each_machine(log, timeline, "as_of", as_of)
+            self.end = _of_each_machine(log, timeline, "as_of", timeline.as_of)
             self.is_stated, words = np.full(len(last), True), timeline.text("as_of")
         elif timeline and timeline.is_dates and (log.renews.all() or log.rows.request.registered):
             self.end = np.full(len(last), log.reading.max())

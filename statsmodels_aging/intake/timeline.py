@@ -26,7 +26,8 @@ from statsmodels_aging.intake.table import Table
 from statsmodels_aging.intake.words import MISSING
 from statsmodels_aging.notes import Note
 
-# Dates are counted in microseconds, which floats hold exactly, so that equal spans stay equal.
+# Dates are counted in microseconds, which floats hold exactly for centuries around 1970, so that
+# equal spans stay equal.
 _TICK, _TICKS_A_DAY = np.timedelta64(1, "us"), 86_400e6
 _EPOCH = np.datetime64(0, "us")
 # No time zone or wrong clock puts today's date this many days ahead.
@@ -36,7 +37,8 @@ _FIRST_YEAR, _LAST_YEAR = 1700, 2200
 
 _DAY_AND_MONTH = r"^(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d{2})(?!\d),?"
 _NAMED_MONTH = r"^(\d{1,2}\.?[- ][^\W\d]{3,9}\.?[- ,]+)(\d{2})(?![\d:])"
-# Databases mark "no end yet" with years that pandas cannot parse, such as 9999.
+# Databases mark "no end yet" with years that pandas cannot parse, such as 9999. They become
+# one of the last that it can.
 _FAR_YEAR, _LATEST = r"(?<![\d:.+])(?:22[6-9]\d|2[3-9]\d\d|[3-9]\d{3})(?!\d)", "2260"
 # POSIX reads two-digit years up to this one as in the 2000s.
 _LAST_SHORT_YEAR = 68
@@ -96,6 +98,10 @@ class Timeline:
         self.zero = np.fmin.reduce(ticks[first], initial=np.inf) if self.is_dates else 0
 
     def _of_dates(self, given: Mapping[str, pd.Series], dayfirst: bool) -> dict[str, Array]:
+        """The ticks in UTC or, for plain dates and those without a zone, on the wall clock.
+
+        The first column leads: others may leave out a zone that it has, and then take it.
+        """
         offsets = {}
         for role, column in given.items():
             wall, offset = read_dates(column, dayfirst, list(given.values()), role == "end")
@@ -103,7 +109,7 @@ class Timeline:
         walls = np.concatenate([self.walls[role] for role in self.columns])
         times = walls % _TICKS_A_DAY
         self.has_times = bool(np.any(times > np.fmin.reduce(times, initial=np.inf)))
-        # One zone has one offset at a time. Dates in several zones are moments, and not plain.
+        # Summer time moves a plain date's offset. But two offsets at one time are two zones.
         offset = pd.Series(np.concatenate([offsets[role] for role in self.columns]))
         if not self.has_times and offset.nunique() > 1:
             self.has_times = bool(offset.groupby(walls).nunique().max() > 1)
@@ -116,16 +122,20 @@ class Timeline:
             )
         if not zoned or not self.has_times:
             return dict(self.walls)
-        # A date without a zone is in the data's own, or else at the offset of its row.
+        # A date without a zone is in the leader's, if that has a name. Otherwise it takes the last
+        # offset in its own row.
         zone = getattr(cells.first_value(given[leader]), "tzinfo", None)
         size = len(offsets[leader])
         of_row = {r: offsets[r] for r in zoned if r in self.columns and len(offsets[r]) == size}
         for role in given.keys() - zoned:
             offsets[role] = pd.DataFrame(of_row).ffill(axis=1).iloc[:, -1].fillna(0).to_numpy()
-            if role in self.columns and len(given[role]) != size:  # a register's, on other rows
+            if role in self.columns and len(given[role]) != size:
+                # A register has other rows than its log. The greatest offset puts no start after
+                # an order of the same day.
                 offsets[role] = offsets[role].max()
             if zone is not None:
-                local = self.dates(role).dt.tz_localize(zone, True, "shift_forward")
+                dates = self.dates(role)
+                local = dates.dt.tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
                 offsets[role] = read_dates(local, dayfirst)[1].to_numpy() / _TICK
         return {role: self.walls[role] - offsets[role] for role in given}
 
@@ -146,6 +156,11 @@ class Timeline:
         if not self.is_dates:
             return self.ticks[role]
         return self.ticks[role] + (self.walls[role] % _TICKS_A_DAY == 0) * (_TICKS_A_DAY - 1)
+
+    @property
+    def as_of(self) -> Array:
+        """The ticks at which the data end. Among times of day, a plain date lasts all day."""
+        return self.until("as_of") if self.has_times else self.ticks["as_of"]
 
     def is_future(self, role: str) -> Array:
         today = _as_ticks(pd.Series([pd.Timestamp.now()]))[0] if self.is_dates else np.inf
@@ -171,7 +186,7 @@ def span_of(timeline: Timeline, notes: list[Note]) -> Span:
     blank = np.isnan(end) & ~cells.unknown_cells(column)
     if "as_of" in timeline.ticks:
         later = end > timeline.until("as_of")
-        end = np.where(blank | later, timeline.ticks["as_of"], end)
+        end = np.where(blank | later, timeline.as_of, end)
     else:
         later = timeline.is_future("end")
         as_of = option("as_of")
@@ -209,7 +224,7 @@ def to_years(column: pd.Series, table: Table) -> Array:
 
 
 def days_of(column: pd.Series, table: Table) -> Array:
-    """The days since 1970 in a column without a role, which need not be readable: NaN if not."""
+    """The days since 1970 in an unused column of dates, or NaN if it cannot be read."""
     try:
         return Timeline({"end": column}, table).ticks["end"] / _TICKS_A_DAY
     except LifetimeDataError:
@@ -229,7 +244,10 @@ def _distinct_text(column: pd.Series) -> pd.Series:
 
 
 def is_day_first(columns: Sequence[pd.Series], table: Table) -> bool:
-    """Whether the day comes first, or an error if nothing says so. A file's other dates count."""
+    """Whether the day comes first, or an error if nothing says so. A file's other dates count.
+
+    If the rows disagree, most win, and `read_dates` then names the others as no dates.
+    """
     if table.dayfirst is not None:
         return table.dayfirst
     names = [column.name for column in columns]
@@ -275,12 +293,19 @@ def read_dates(
     positions, distinct = pd.factorize(column.astype(object).where(column.notna(), "").astype(str))
     text = pd.Series(distinct, dtype=object).str.strip()
     present = ~text.str.lower().isin(MISSING)
+    whole = _in_iso_order(text, dayfirst)
     if is_end:
-        text = text.str.replace(_FAR_YEAR, _LATEST, n=1, regex=True)
-    text, offset = _split_zones(_in_iso_order(text, dayfirst), beside)
-    wall = _parse(text)
+        whole = whole.str.replace(_FAR_YEAR, _LATEST, n=1, regex=True)
+    local, offset = _split_zones(whole, beside)
+    wall = _parse(local)
     remedy = "Write dates like 2024-01-31 or 2024-01-31 14:30."
     refuse((wall.isna() & present).to_numpy()[positions], column, "date", "is not a date", remedy)
+    # An end may be one that is planned. Anything else so far ahead has the wrong century or order.
+    ahead = (wall.dt.year > pd.Timestamp.now().year + 1).to_numpy()
+    if not is_end and ahead.any():
+        is_short = ~text.str.contains(r"(?<![\d:+])\d{4}").to_numpy()
+        fault = "has a year of two digits that would lie in the future,"
+        refuse((ahead & is_short)[positions], column, "date", fault, remedy)
     if 0 < offset.notna().sum() < present.sum():
         raise LifetimeDataError(
             f"{title(column, 'date')} gives a time zone in only some rows. Give it in all or none."

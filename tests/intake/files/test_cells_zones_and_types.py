@@ -84,7 +84,9 @@ def test_the_date_of_the_data_is_in_their_zone(zone, form, zoned):
     }
     as_of = pd.Timestamp("2024-06-30", tz=zone) if zoned else "2024-06-30"
     units = load(files.get(form, frame), as_of=as_of, **SPAN).units
-    assert (list(units.duration), list(units.failed)) == ([29.75, 29, 29], [True, False, False])
+    # The failure on that day counts, so the others were at risk on it too.
+    np.testing.assert_allclose(units.duration, [29.75, 30, 30])
+    assert list(units.failed) == [True, False, False]
 
 
 def stata(frame, labels):
@@ -127,3 +129,30 @@ def test_an_int96_placeholder_stays_in_the_future():
     parquet.write_table(table, file, use_deprecated_int96_timestamps=True, store_schema=False)
     units = load(io.BytesIO(file.getvalue()), as_of="2020-01-31", **SPAN).units
     assert (list(units.duration), list(units.failed)) == ([7, 30], [True, False])
+
+
+def test_among_times_of_day_the_running_units_last_all_of_the_as_of_date():
+    starts = ["2024-06-01 00:00", "2024-06-01 00:00", "2024-06-30 12:00"]
+    frame = pd.DataFrame({"start": starts, "end": ["2024-06-30 18:00", None, None]})
+    units = load(frame, as_of="2024-06-30", **SPAN).units
+    np.testing.assert_allclose(units.duration, [29.75, 30, 0.5])
+    assert list(units.failed) == [True, False, False]
+
+
+@pytest.mark.parametrize("no_end", ["31.12.9999", "31/12/9999", "9999-12-31", "31 Dec 9999"])
+def test_the_year_9999_is_no_end_in_any_spelling(no_end):
+    frame = pd.DataFrame({"start": ["13.01.2020"] * 2, "end": ["20.01.2020", no_end]})
+    units = load(frame, as_of="2020-01-31", **SPAN).units
+    assert (list(units.duration), list(units.failed)) == ([7, 18], [True, False])
+
+
+@pytest.mark.parametrize("dates", [["13/01/65", "14/02/72"], ["13 Jan 65", "14 Feb 72"]])
+def test_a_short_year_is_not_put_in_the_future(dates):
+    frame = pd.DataFrame({"age": [1.3, 2.9], "built": dates})
+    with pytest.raises(LifetimeDataError, match=r"two digits.*future.*row 0.*2024-01-31"):
+        load(frame, duration_col="age", installed="built")
+    with pytest.raises(LifetimeDataError, match="two digits"):
+        aging.trend_test(frame, at="built")
+    frame["built"] = [date[:-2] + "19" + date[-2:] for date in dates]
+    years = load(frame, duration_col="age", installed="built").dates.installed
+    assert list(np.floor(years)) == [1965, 1972]
