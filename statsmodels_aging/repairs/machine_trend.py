@@ -1,13 +1,15 @@
 """Do a machine's failures come faster or more slowly as it ages?
 
-If every repair renews a machine, its m whole gaps could have come in any order, whatever their
-distribution and however the machines differ. Let aᵢ be a gap's place less the mean place, and yᵢ
-its length over the machine's mean gap, less 1. Summed over the machines,
+A whole gap runs from a new part to its failure. If every repair renews a machine, its m whole gaps
+could have come in any order, whatever their distribution and however the machines differ. Let aᵢ be
+a gap's place less the mean place, and yᵢ its length over the machine's mean gap, less 1. With sums
+over its gaps, each machine has
 
-    score = −Σ aᵢ yᵢ / m,    variance = Σ aᵢ² Σ yᵢ² / ((m − 1) m²),
+    score = −Σ aᵢ yᵢ / m,    variance = (Σ aᵢ²) (Σ yᵢ²) / ((m − 1) m²).
 
-and the p-value comes from shuffling each machine's gaps. This is a permutation form of the test in
-Lewis and Robinson, "Testing for a Monotone Trend in a Modulated Renewal Process".
+The statistic is the machines' total score over the root of their total variance, and its p-value
+comes from shuffling each machine's gaps. This is a permutation form of the test in Lewis and
+Robinson, "Testing for a Monotone Trend in a Modulated Renewal Process".
 """
 
 import math
@@ -90,7 +92,7 @@ class TrendScore:
 
     @property
     def gap_ratio(self) -> float:
-        """The later half of each machine's gaps over its earlier half, machines weighed alike."""
+        """The machines' later gaps over their earlier ones, each in units of its machine's mean."""
         relative = self._excess + 1
         return float(relative[self._place > 0].sum() / relative[self._place < 0].sum())
 
@@ -119,7 +121,11 @@ class TrendScore:
 
 
 def rests_on_first_gaps(whole: Gaps, score: float, signif: float) -> bool:
-    """Whether first gaps that differ explain a score, and the later gaps show no such trend."""
+    """Whether first gaps that differ explain a significant score.
+
+    They do if the first gaps against the rest score at least as high, and the later gaps alone show
+    no trend in the same direction. That direction is known by now, so their test is one-sided.
+    """
     sign = np.sign(score)
     if sign * TrendScore(whole, first_only=True).value < abs(score) * (1 - _EQUAL):
         return False
@@ -221,20 +227,22 @@ class TrendTestResults(BaseResults):
             pace = sought.get(self.alternative, "faster or more slowly")
             return f"Nothing shows that the failures come {pace} as time goes on."
         if self.verdict == FIRST_GAPS:
-            length, cause = (
-                "longer",
-                "failures come in bursts, or repairs do not last as new parts do",
-            )
+            length = "longer"
+            cause = "failures come in bursts, or repairs do not last as new parts do"
             if self.statistic < 0:
                 length, cause = "shorter", "faults of installation show early"
             return (
                 f"A machine's first gap is {length} than its later ones, but among those no trend "
                 f"shows. That happens if {cause}."
             )
-        pace = "faster" if self.verdict == WORSENING else "more slowly"
+        worsens = self.verdict == WORSENING
+        text = f"The failures come {'faster' if worsens else 'more slowly'} as time goes on"
+        if worsens == (self.gap_ratio > 1):
+            # The score weighs the first and last gaps most, so the two halves can disagree with it.
+            return f"{text}, but not steadily."
         return (
-            f"The failures come {pace} as time goes on: a machine's later gaps between failures "
-            f"are {format_rough(self.gap_ratio, 2)} times as long as its earlier ones."
+            f"{text}: a machine's later gaps between failures are "
+            f"{format_rough(self.gap_ratio, 2)} times as long as its earlier ones."
         )
 
     def _tests(self) -> list[tuple[str, float, float, bool]]:

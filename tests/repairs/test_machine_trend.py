@@ -119,3 +119,10 @@ def test_bad_calls_are_refused():
         trend_test(log_of([3.0, 4.0]), alternative="better", **COLUMNS)
     with pytest.raises(TypeError, match="Did you mean signif"):
         trend_test(log_of([3.0, 4.0]), alpha=0.1, **COLUMNS)
+
+
+def test_the_sentence_never_quotes_a_ratio_against_its_verdict():
+    found = trend_test(log_of(*[[30, 30, 2, 2, 2, 26, 26, 26, 1, 1]] * 20), **COLUMNS)
+    assert found.verdict == "worsening"
+    assert found.gap_ratio > 1
+    assert found.interpretation.endswith("faster as time goes on, but not steadily.")
