@@ -57,8 +57,9 @@ class HazardPaths:
     goes on as an exponential of mean `tail_mean`. Quantities have a row for each of the `marks`,
     which are the knots at which inequalities are checked. S is the survival function.
 
-    A simulated curve may stand for one with more knots. Its H then strays within each piece as a
-    Brownian bridge, scaled by that piece's `roughness`.
+    A simulated curve may stand for one with more knots. At an age within a piece, its H then
+    strays from the line as far as a Brownian bridge would, scaled by that piece's `roughness`.
+    Integrals of S average that noise away, so they take none.
     """
 
     knots: Array
@@ -186,11 +187,12 @@ class HazardPaths:
 class SeenHazard:
     """The data's Nelson–Aalen curve, joined by straight lines, from the first age to the last.
 
-    A failure with n units at risk raises H by 1/n, with the variance 1/n². At each of `ages` this
-    has H, the sum of those variances, and the failures so far, so that exponential samples can be
-    drawn with the same noise. `marks` are the knots at the start, at the marked shares and at the
-    end. `start_is_seen` and `end_is_seen` say whether some unit was watched from new, and whether
-    every unit was watched until it failed.
+    A failure with n units at risk raises H by 1/n, with the variance 1/n². If the oldest unit is
+    censored, its age counts as one more failure, as it does on the exposure route. At each of
+    `ages` this has H, the sum of those variances, and the failures so far, so that exponential
+    samples can be drawn with the same noise. `marks` are the knots at the start, at the marked
+    shares and at the end. `start_is_seen` and `end_is_seen` say whether some unit was watched from
+    new, and whether every unit was watched until it failed.
     """
 
     ages: Array
@@ -217,7 +219,8 @@ class SeenHazard:
         rises = np.where(tie_rises > 0, tie_rises, single)
         variances = np.where(tie_rises > 0, tie_variances, single**2)
         heights, variances = (np.append(0, np.cumsum(parts)) for parts in (rises, variances))
-        # H is unbiased after all the failures at an exact age, and at the first one in a step.
+        # A mark is a knot at which H is unbiased for the true cumulative hazard at that age. Of a
+        # tie at an exact age that is the last failure, and of one in a step the first.
         unbiased = tie_rises == 0 if rounding else np.append(tie_rises[1:], 0) == 0
         marks = _marks(ranks, 1 + np.flatnonzero(unbiased))
         return cls(ages, heights, variances, ranks, marks, data.first_age == 0, not data.n_censored)
@@ -227,13 +230,13 @@ class SeenHazard:
         return np.union1d(self.marks, np.searchsorted(self.ranks, ranks))
 
     def last_ranks(self, ratio: float) -> Array:
-        """Ranks at each of which the failures still to come have fallen by this ratio."""
+        """Ranks that go back from the last in steps that grow by this ratio, for a fine tail."""
         total = self.ranks[-1]
         return total - np.floor(ratio ** np.arange(np.log(total) / np.log(ratio)))
 
     @property
     def last_rate(self) -> float:
-        """The greatest mean hazard from one of the marks to the end."""
+        """The greatest mean hazard from a mark to the end, which gives the shortest likely tail."""
         marks = self.marks[:-1]
         spans = np.maximum(self.ages[-1] - self.ages[marks], 1e-300)
         return float(np.max((self.heights[-1] - self.heights[marks]) / spans))
@@ -272,15 +275,18 @@ def _failure_knots(data: Lifetimes, rounding: Rounding | None) -> tuple[Array, A
     else:
         starts, ends = ages, ages
     if ends[0] == 0:
-        # Failures at age 0 are taken to have happened before the next age on record.
+        # Failures at age 0 are put halfway to the next age on record or, if ages were rounded,
+        # early in the first step.
         ends = np.append(rounding.step / 4 if rounding else data.times[1] / 2, ends[1:])
     tied = np.flatnonzero(counts > 1)
     left = at_risk - counts
     rises, variances = np.zeros((2, len(ages)))
+    # These are Σ 1/n and Σ 1/n², as the number at risk n falls with each failure after the first.
     rises[tied] = digamma(at_risk[tied]) - digamma(left[tied] + 1)
     variances[tied] = polygamma(1, left[tied] + 1) - polygamma(1, at_risk[tied])
 
-    # Within a step the hazard is taken as constant, so age goes in proportion to H.
+    # Within a step the hazard is taken as constant, so age goes in proportion to H. The step also
+    # holds the expected spacings `before` the first failure and `after` the last.
     before, after = 1 / at_risk, 1 / np.maximum(left, 1)
     last = ends - (ends - starts) * after / (before + rises + after)
     first = last - (ends - starts) * rises / (before + rises + after)
@@ -296,6 +302,7 @@ def _failure_knots(data: Lifetimes, rounding: Rounding | None) -> tuple[Array, A
 
 def unwatched_ages(data: Lifetimes) -> tuple[float, float] | None:
     """The first stretch of ages at which no unit was at risk, though some entered later."""
+    # The units that came under observation before each age of entry.
     entered = data.nobs - data.entry_counts.sum() + np.cumsum(data.entry_counts) - data.entry_counts
     exits = np.append(0, np.cumsum(data.failures + data.censored))
     gone = np.searchsorted(data.times, data.entry_times * (1 - _INSTANT))

@@ -1,9 +1,10 @@
 """The groups of a report together: whether they age alike, and from which shape each is advised.
 
 The pooled model gives group g the hazard a_g h(t). It is the model with covariates, with the groups
-as strata. Unless `difference` rejects it, each group's advice uses the draws of h, times a rate
-that is drawn from the group's own failures (see `Borrower`). Otherwise a group is advised from its
-own hazard, and its p-value is adjusted by Benjamini and Hochberg's method.
+as strata. A group's advice uses the draws of h, times a rate that is drawn from its own failures
+(see `Borrower`), unless it stands alone. It does if `difference` rejects the model, or if it shares
+too few ages with the others for that test to tell. It is then advised from its own hazard, and its
+p-value is adjusted by Benjamini and Hochberg's method.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from statsmodels_aging._typing import Array
+from statsmodels_aging.curves.regression import Effects
 from statsmodels_aging.data.units import Fleet, InstallationDates
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import label_text
@@ -37,7 +39,7 @@ UNLIKE_SHAPES = Note(
     "The groups age differently, which can bend their pooled hazard, so rely on each group's own "
     "verdict.",
 )
-# A group with fewer failures takes the pooled shape, even if it hardly overlaps the others.
+# A group with fewer failures does not stand alone just because it hardly overlaps the others.
 _FEW_FAILURES = 5
 
 
@@ -49,10 +51,12 @@ class Pool:
     ) -> None:
         self._groups, self._name = intake.groups, intake.group_name
         self._measures, self._policy = measures, policy
+        # The user's method and route are for the single tests, and may not apply with strata.
         self._settings = replace(settings, method="auto", censoring="auto")
 
     @staticmethod
     def is_possible(intake: Intake) -> bool:
+        """Groups that were formed wrongly all have the same `refusal`, so the first tells."""
         groups = intake.groups
         inspected = any(group.data.is_inspected for group in groups)
         return bool(intake.group_name) and not (intake.are_modes or inspected or groups[0].refusal)
@@ -120,7 +124,8 @@ class Pool:
         """Whether a group's advice takes the pooled shape.
 
         A group that stands alone takes it only if it shows no aging by itself, although it ages
-        more than the others and the pooled advice is to replace.
+        more than the others and the pooled advice is to replace. The pooled shape then understates
+        its aging, and so is a cautious guide.
         """
         if not self.stands_alone(position):
             return True
@@ -130,29 +135,36 @@ class Pool:
         return bool(replaces and is_unsure and ages_more)
 
     def borrower(self, position: int) -> Borrower:
-        """A group's rows, with their ages and weights put in terms of the pooled reference unit."""
+        """A group's rows, with their ages and weights put in terms of the pooled reference unit.
+
+        The group's advice is for its own units in the reference stratum, at the mean numbers. So
+        its clock's `speed` is theirs, and each row's weight is its hazard over theirs. The level of
+        that hazard is left out, since it is the rate that a `Borrower` draws.
+        """
         reference, own = self._examined.design.reference, self._groups[position].units
         assert reference
         units = self._fleet.take(self._group_of_rows == position)
-        speeds, speed, weights = np.ones(len(units.count)), 1.0, units.count
-        if reference.speeds:
-            speeds = reference.speeds.of(units.covariates, unfitted=1)
-        if reference.rates:
-            weights = weights * reference.rates.of_numbers(units.covariates)
+        # A group with no unit in the reference stratum takes the median over its own strata.
         is_reference = own.covariates.stratum == own.covariates.first_stratum
         is_reference |= not is_reference.any()
-        if reference.speeds:
-            speed = np.median(
-                (speeds / reference.speeds.of_numbers(units.covariates))[is_reference]
-            )
-        if reference.rates:
-            of_strata = reference.rates.of(units.covariates, 1) * units.count / weights
-            weights = weights * of_strata / np.median(of_strata[is_reference])
-        # Without a fitted frailty, the rate is as likely above the pooled one as below it.
+
+        def factors(effects: Effects | None) -> tuple[Array | float, float]:
+            """Each row's factor, and that of the reference stratum alone."""
+            if effects is None:
+                return 1.0, 1.0
+            of_rows = effects.of(units.covariates, unfitted=1)
+            of_strata = of_rows / effects.of_numbers(units.covariates)
+            return of_rows, float(np.median(of_strata[is_reference]))
+
+        (speeds, speed), (rates, rate) = factors(reference.speeds), factors(reference.rates)
+        # A fitted frailty is the rate's prior. Without one, it is an exponential of median 1, so
+        # that the rate is as likely above the pooled one as below it.
         precision = reference.regression.cox.precision if reference.regression.cox else 0
         prior = (precision, precision) if precision else (1.0, np.log(2))
         ages = units.entry * speeds, units.duration * speeds
-        return Borrower(self._groups[position].data, *ages, weights, float(speed), prior)
+        return Borrower(
+            self._groups[position].data, *ages, units.count * rates / rate, speed, prior
+        )
 
 
 def advise_each(
@@ -171,6 +183,7 @@ def advise_each(
     for position, (group, policy) in enumerate(zip(groups, policies, strict=True)):
         if policy and (lender is None or lender.stands_alone(position)):
             _advise_alone(group, policy, discoveries[position] if are_many else 1.0)
+        # This reads any advice from above, and may replace it.
         if policy and lender and lender.lends_shape_to(position, group):
             with _noting_refusal(group):
                 advice = advise(lender.findings, policy, obstacle, lender.borrower(position))
@@ -195,6 +208,7 @@ def _advise_alone(group: GroupFindings, policy: Policy, discovery: float = 1.0) 
     found = group
     if group.verdict == NO_EVIDENCE and discovery <= group.settings.signif:
         found = replace(group, verdict=verdict_of(group.own_trends), pvalue=discovery)
+        # The copy would otherwise fit these again.
         found.design, found.fitted = group.design, group.fitted
     with _noting_refusal(group):
         group.advice = advise(found, policy, obstacle_to(found))
