@@ -42,16 +42,22 @@ _SYNONYMS = {
     "weights": ("count", "counts", "freq_weights"),
     "rng": ("seed", "random_state"),
     "test": ("tests",),
+    "at_risk_counts": ("at_risk", "risk_table"),
+    "max_age": ("xlim", "xmax"),
     "entry_col, for (start, stop] rows, which need no id": ("id_col",),
 }
 
 
-def unexpected_argument(name: str, known: Collection[str]) -> TypeError:
-    """The error for an unknown keyword, which names the nearest known one."""
+def nearest_keyword(name: str, known: Collection[str]) -> str | None:
+    """The known keyword that `name` is another library's word for, or is nearly spelled like."""
     nearest = [ours for ours, theirs in _SYNONYMS.items() if name in theirs]
     nearest = [ours for ours in nearest if ours.split()[0].rstrip(",") in known]
-    nearest += difflib.get_close_matches(name, known, 1, 0.7)
-    remedy = f"Did you mean {nearest[0]}?" if nearest else "Check its spelling against help()."
+    return next(iter(nearest + difflib.get_close_matches(name, known, 1, 0.7)), None)
+
+
+def unexpected_argument(name: str, known: Collection[str]) -> TypeError:
+    nearest = nearest_keyword(name, known)
+    remedy = f"Did you mean {nearest}?" if nearest else "Check its spelling against help()."
     if name in ("by", "modes", *_SYNONYMS["by"]) and "by" not in known:
         remedy = "Groups and failure modes are options of aging_report: by and modes."
     return TypeError(f"Unexpected argument {name!r}. {remedy}")

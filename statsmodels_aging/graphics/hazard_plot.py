@@ -91,7 +91,8 @@ def plot_hazard(
     Axes
     """
     names = _model_names(models)
-    groups = read_groups(durations, event_observed, columns, options, with_tests=True)
+    own = "models", "useful_life", "max_hazard", "at_risk_counts", "markers", "max_age"
+    groups = read_groups(durations, event_observed, columns, options, True, own)
     max_age = math.inf if max_age is None else check_between("max_age", max_age, 0)
     panel = Overlay(ax, groups, label, color)
     ax = draw_hazards(panel, markers=markers, max_age=max_age)

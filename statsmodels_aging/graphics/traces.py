@@ -4,11 +4,13 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.declaring import declared
+from statsmodels_aging.errors import NotTestableError, nearest_keyword, unexpected_argument
 from statsmodels_aging.formatting import label_text, listing, one_line
 from statsmodels_aging.graphics import style
 from statsmodels_aging.inference.settings import Call
 from statsmodels_aging.intake.groups import ALL_UNITS
+from statsmodels_aging.options import ReportOptions
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.building import aging_report
 from statsmodels_aging.report.findings import GroupFindings, in_natural_order
@@ -111,9 +113,18 @@ def age_differently(report: AgingReport) -> bool:
 
 
 def read_groups(
-    data: Any, events: Any, columns: Sequence[Any], options: Mapping[str, Any], with_tests: bool
+    data: Any,
+    events: Any,
+    columns: Sequence[Any],
+    options: Mapping[str, Any],
+    with_tests: bool,
+    own_keywords: Sequence[str] = (),
 ) -> list[GroupFindings]:
     """The tested groups of a report, or those of data, which are tested only `with_tests`."""
+    of_plot = ["ax", "label", "color", *own_keywords]
+    for name in options.keys() - declared(ReportOptions):
+        if nearest_keyword(name, of_plot):
+            raise unexpected_argument(name, of_plot)
     options = {k: v for k, v in options.items() if v is not None or k not in ("by", "modes")}
     if isinstance(data, AgingReport):
         if events is not None or columns or options:
@@ -126,5 +137,5 @@ def read_groups(
     if with_tests:
         return tested_groups(aging_report(data, events, *columns, **options))
     call = Call(data, events, columns, options)
-    call.refuse_rest("ax", "label", "color")
+    call.refuse_rest()
     return [GroupFindings(ALL_UNITS, call.lives(), [], call.settings)]
