@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, SupportsInt
 
 import numpy as np
 
@@ -137,8 +137,18 @@ def one_line(text: Any) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", str(text))
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+def counted(count: SupportsInt, noun: str, plural: str = "") -> str:
+    return f"{int(count):,} {noun if int(count) == 1 else plural or noun + 's'}"
+
+
+def singular(unit: str) -> str:
+    """Such as "hour" for "hours". A short word such as "ms" is a symbol, and stays."""
+    return unit.removesuffix("s") if len(unit) > 2 else unit
+
+
+def in_unit(number: str, unit: str | None) -> str:
+    """Such as "1 month" or "12 months". There may be no unit."""
+    return f"{number} {singular(unit) if number == '1' else unit}" if unit else number
 
 
 def label_text(label: Any) -> str:

@@ -112,6 +112,8 @@ def _run(args: argparse.Namespace) -> tuple[list[str], str]:
         _require_a_test(report)
         forecast = _forecast(report, args)
     _write_files(report, args)
+    if forecast and args.html:
+        remarks.append("The page has the report alone. The forecast is in this output.")
     if args.format == "text":
         return remarks, _as_text(report, forecast, args)
     # What the text would have said about reading the data, other than warnings.

@@ -35,7 +35,8 @@ class _NumberByName(argparse.Action):
         try:
             number = float(digits)
         except ValueError:
-            raise argparse.ArgumentError(self, f"expected 5 or NAME=5 but got {text!r}") from None
+            problem = f"expected 1500 or NAME=1500, with no commas, but got {text!r}"
+            raise argparse.ArgumentError(self, problem) from None
         before = getattr(args, self.dest)
         if before is not None and isinstance(before, dict) != bool(equals):
             raise argparse.ArgumentError(self, "give one number for all, or NAME=NUMBER for each")

@@ -43,7 +43,9 @@ class Adjustment:
         listed = [f"{term}: {format_estimate(*values)}" for term, *values in rows[:_MOST_LISTED]]
         if len(rows) > _MOST_LISTED:
             listed = [*listed[: _MOST_LISTED // 2], f"and {len(rows) - _MOST_LISTED // 2:,} more"]
-        against = f", with strata against {self.first_stratum}" if self.first_stratum else ""
+        against = (
+            f", comparing each category with {self.first_stratum}" if self.first_stratum else ""
+        )
         how = f"by a {self.model} model{against}"
         return [
             ("Rate ratios", "; ".join([*listed, how]) if listed else "none could be fitted"),

@@ -13,7 +13,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.data.units import Units
 from statsmodels_aging.errors import MAX_ROWS, NotTestableError
-from statsmodels_aging.formatting import listing
+from statsmodels_aging.formatting import counted, listing
 from statsmodels_aging.notes import Note
 
 REDUNDANT = "redundant covariates"
@@ -76,7 +76,7 @@ def _without_empty_strata(units: Units) -> Units:
     labels = [covariates.labels[code] for code in np.flatnonzero(~useful & (sizes > 0))]
     note = (
         f"These strata of {name} have no failure or a single unit, and so say nothing of aging: "
-        f"{listing(labels)}. Their {np.sum(~useful[stratum]):,} unit(s) are not in the test."
+        f"{listing(labels)}. The test leaves out their {counted(np.sum(~useful[stratum]), 'unit')}."
     )
     return replace(
         units.take(useful[stratum]), origin=units.origin.noting(Note("empty strata", note))

@@ -9,6 +9,7 @@ import numpy as np
 from statsmodels_aging._typing import Array
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.formatting import in_unit
 from statsmodels_aging.storage import stored_as
 
 # Times this close, relatively, are tied: 0.1 + 0.2 must meet 0.3 in any unit.
@@ -101,7 +102,8 @@ class Lifetimes:
             details.append(f"{self.entry_counts.sum():,.0f} entered late")
         if rounding := self.origin.rounding:
             direction = {"nearest": "to the nearest", "up": "up to", "down": "down to"}
-            details.append(f"rounded {direction[rounding.direction]} {rounding.step:g}")
+            step = in_unit(f"{rounding.step:g}", self.origin.unit)
+            details.append(f"rounded {direction[rounding.direction]} {step}")
         return details
 
     @property

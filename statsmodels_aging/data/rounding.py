@@ -15,6 +15,7 @@ from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.origin import Rounding
 from statsmodels_aging.data.units import Covariates, Units
 from statsmodels_aging.errors import NotTestableError
+from statsmodels_aging.formatting import counted
 from statsmodels_aging.notes import Note
 
 # A value may miss its grid point by this share of a step, as months written in years do.
@@ -98,7 +99,8 @@ def _common_step(times: Array, finest: float) -> float | None:
         short = gaps[gaps < 10 * gaps.min()]
         step = short.sum() / np.rint(short / step).sum()
         multiples = np.cumsum(np.rint(gaps / step))
-        step = times[-1] / multiples[-1]
+        # By least squares, since each time may itself be rounded, as months in whole days are.
+        step = np.sum(times * multiples) / np.sum(multiples**2)
         if np.abs(times / step - multiples).max() <= slack:
             return float(step)
     return None
@@ -157,7 +159,7 @@ def _without_last_step(units: Units, rounding: Rounding) -> Units:
     if not (unused := units.n_events - closed.n_events):
         return closed
     note = (
-        f"The study ended at an unknown point in its last step, so the {unused:,} failure(s) in "
-        "that step count only as having survived to its start."
+        "The study ended at an unknown point within its last step of age, so the tests stop where "
+        f"that step begins. This leaves out {counted(unused, 'failure')}."
     )
     return replace(closed, origin=units.origin.noting(Note("last step", note)))

@@ -13,6 +13,8 @@ from statsmodels_aging.formatting import (
     format_given,
     format_number,
     format_rough,
+    in_unit,
+    singular,
     typical_rate,
 )
 from statsmodels_aging.intake.words import unit_named_in
@@ -73,11 +75,11 @@ class AgeScale:
         return format_rough(shown) if digit > self.step else _in_full(shown)
 
     def text(self, age: float, rounder: Callable[[float], int] = round) -> str:
-        return f"{self.number(age, rounder)} {self.unit}".rstrip()
+        return in_unit(self.number(age, rounder), self.unit)
 
     def given(self, age: float) -> str:
         """An age that the user gave, with all its digits."""
-        return f"{format_given(age)} {self.unit}".rstrip()
+        return in_unit(format_given(age), self.unit)
 
     def estimate(self, age: float, lower: float, upper: float) -> str:
         """Such as "18,900 hours (17,000 to 21,000)"."""
@@ -94,7 +96,7 @@ class AgeScale:
         rate = typical_rate(rate)
         factor = next((n for n in _ROUND_NUMBERS if rate * n >= _LEAST_SHOWN), max(_ROUND_NUMBERS))
         if factor == 1:
-            return 1, f"per {self.unit.removesuffix('s') or 'time unit'}"
+            return 1, f"per {singular(self.unit) or 'time unit'}"
         return factor, f"per {_ROUND_NUMBERS[factor]} {self.unit or 'time units'}"
 
     def rate(self, rate: float, *limits: float) -> str:

@@ -12,7 +12,7 @@ import pandas as pd
 from statsmodels_aging._typing import Array
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.formatting import listing
+from statsmodels_aging.formatting import counted, listing
 from statsmodels_aging.intake import cells
 from statsmodels_aging.intake.cells import refuse, title
 from statsmodels_aging.intake.notations import ByRole
@@ -161,8 +161,8 @@ def at_inspections(
     refuse(stray & (failed == 1), column, "duration", "has failures near no inspection age", remedy)
     if between := np.count_nonzero(stray & (failed == 0)):
         text = (
-            f"{between:,} row(s) still running count as working at their last inspection, since a "
-            "later failure would not have been found."
+            f"For {counted(between, 'row')} still running, the age is that of the last inspection, "
+            "since a later failure would not have been found."
         )
         notes.append(Note("inspections", text))
     last_seen = np.where(on_time, nearest, np.searchsorted(knots, duration) - 1).clip(0)

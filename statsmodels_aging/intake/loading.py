@@ -16,7 +16,7 @@ from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.rounding import is_off_grid, leaves_in_step_of_entry
 from statsmodels_aging.data.units import InstallationDates, Running, Units
 from statsmodels_aging.errors import LifetimeDataError, check_between
-from statsmodels_aging.formatting import format_number, format_rough
+from statsmodels_aging.formatting import counted, format_number, format_rough, in_unit
 from statsmodels_aging.intake.arguments import request_for_lives, request_for_log
 from statsmodels_aging.intake.cells import is_timedelta, refuse, where
 from statsmodels_aging.intake.checks import doubts_about, unfit_groups
@@ -196,7 +196,7 @@ def _groups(rows: Rows, origin: Origin) -> Iterator[Group]:
 
 def _omitting(origin: Origin, status: Array) -> Origin:
     """The origin with an account of the omitted rows, which have this status."""
-    rows = "1 row was" if len(status) == 1 else f"{len(status):,} rows were"
+    rows = counted(len(status), "row was", "rows were")
     kinds = f"{np.sum(status == 1):,} failed, {np.sum(status == 0):,} censored"
     if unknown := np.isnan(status).sum():
         kinds += f", {unknown:,} of unknown status"
@@ -227,13 +227,13 @@ def _group(label: Hashable, rows: Rows, kept: Array, failed: Array, origin: Orig
         unseen = leaves_in_step_of_entry(duration, entry, origin.rounding)
         if left_out := count[unseen].sum():
             text = (
-                f"{left_out:,.0f} unit(s) left in the step in which they entered. They are not "
+                f"{counted(left_out, 'unit')} left in the step of entry. Such units are not "
                 "counted, since their time at risk is unknown."
             )
             origin, count = origin.noting(Note("left on entry", text)), np.where(unseen, 0, count)
     elif instant := count[failed & (entry > 0) & (entry >= duration)].sum():
-        text = "failed at their age of entry, and count as failing just after it."
-        origin = origin.noting(Note("failed on entry", f"{instant:,.0f} unit(s) {text}"))
+        text = "failed at the age of entry, which counts as failing just after it."
+        origin = origin.noting(Note("failed on entry", f"{counted(instant, 'unit')} {text}"))
     units = Units(duration, failed, count, entry, covariates, origin)
     can_inspect = not (covariates.are_given or rows.modes or entry.any())
     table = replace(units.lifetimes, origin=with_cluster_warning(units.lifetimes, can_inspect))
@@ -280,8 +280,8 @@ def _reading_note(rows: Rows, origin: Origin) -> list[Note]:
 
     def in_words(age: float) -> str:
         if origin.unit == _DAYS and 0 < age < 1:
-            return f"{format_rough(age * _HOURS_A_DAY)} hours"
-        return f"{format_number(age)} {unit}".strip()
+            return in_unit(format_rough(age * _HOURS_A_DAY), "hours")
+        return in_unit(format_number(age), unit)
 
     if rows.bands:
         exposure = np.sum(count * (values["duration"] - values["entry"]))

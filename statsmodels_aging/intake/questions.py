@@ -112,9 +112,9 @@ def ask(questions: Sequence[Question], request: Request) -> list[Note]:
     lines = []
     if len(stops) > 1:
         lines.append(
-            f"The table leaves {len(stops)} questions open. A "
-            f"{'command' if in_command() else 'call'} that needs an answer to another takes its "
-            "first, so combine the options that are right."
+            f"The table leaves {len(stops)} questions open. Each "
+            f"{'command' if in_command() else 'call'} below answers one, and assumes the first "
+            "answer to the others. Combine the options that are right for your data."
         )
     for question in stops:
         lines.append(question.finding)

@@ -16,6 +16,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.data.units import PROPORTIONAL
 from statsmodels_aging.errors import MAX_UNITS, LifetimeDataError
+from statsmodels_aging.formatting import counted
 from statsmodels_aging.intake import cells, status
 from statsmodels_aging.intake.bounds import are_apart, at_inspections, has_bounds, to_bounds
 from statsmodels_aging.intake.cells import refuse, title, unknown_cells, where
@@ -266,7 +267,9 @@ def _allow_omission(rows: Rows, column: pd.Series, role: str, blank: Array) -> N
         remedy = f"Fill them in, or leave those rows out with {option('nan_policy', 'omit')}."
         raise LifetimeDataError(f"{problem} {remedy}{hint}")
     elif request.is_log:
-        text = f"{missing.sum():,} row(s) are left out, and each lost failure joins two gaps."
+        text = (
+            f"That leaves out {counted(missing.sum(), 'row')}, and a lost failure joins two gaps."
+        )
         weight = DOUBT if missing.mean() > _FEW_OMITTED else REMARK
         request.notes.append(Note("omitted rows", f"{problem} {text}", weight))
 
@@ -293,7 +296,7 @@ def _aligned(request: Request) -> ByRole:
         return columns
     kept = cells.to_floats(flag, "included") != 0
     if not kept.all():
-        text = f"{np.sum(~kept):,} row(s) are left out, as in Stata, because {flag.name!r} is 0."
+        text = f"Stata's {flag.name!r} is 0 in {counted(np.sum(~kept), 'row')}, which we leave out."
         request.notes.append(Note("stset", text))
     return {role: column[kept] for role, column in columns.items()}
 

@@ -16,7 +16,7 @@ import pandas as pd
 from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.formatting import listing
+from statsmodels_aging.formatting import counted, listing
 from statsmodels_aging.intake import words
 from statsmodels_aging.intake.cells import factorize, refuse, title, where
 from statsmodels_aging.intake.own_call import option_for
@@ -178,7 +178,9 @@ def _evident(column: pd.Series, found: dict[Code, Any]) -> set[Code]:
     if is_flag:
         fault = "and its name suggests that 1 (or yes) may mark a censored unit, not a failure"
     remedy = f"Say which codes mean failure with {option('event_value')}; the others are censored."
-    if len(found) <= 2:
+    if any(isinstance(code, float) and code % 1 for code in found):
+        remedy = "Those look like ages. Check the order: the duration comes first, then the status."
+    elif len(found) <= 2:
         total = sum(count for _, count in tally(column))
         readings = [
             f"{option('event_value', code)} gives {count:,} failures and {total - count:,} censored"
@@ -235,7 +237,7 @@ def failures_by_mode(
             text = f"These modes count as still running: {listing(spelled)}."
             notes.append(Note("running modes", text))
     elif count := np.count_nonzero((status == 0) & ~running & ~removed & ~unknown):
-        text = f"{count:,} row(s) name a mode, but count as running because of their status."
+        text = f"In {counted(count, 'row')}, the status says running, so the mode is not counted."
         notes.append(Note("modes of survivors", text))
     return np.where(removed, 0, status)
 

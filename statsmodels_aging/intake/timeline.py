@@ -18,7 +18,7 @@ import pandas as pd
 from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.errors import LifetimeDataError
-from statsmodels_aging.formatting import listing
+from statsmodels_aging.formatting import counted, listing
 from statsmodels_aging.intake import cells
 from statsmodels_aging.intake.cells import DATE_LIKE, first_value, refuse, title, where
 from statsmodels_aging.intake.own_call import file_option
@@ -197,8 +197,8 @@ def span_of(timeline: Timeline, notes: list[Note]) -> Span:
             raise LifetimeDataError(f"{title(column, 'end')} is blank at {place}. {remedy}")
     if later.any():
         text = (
-            f"{later.sum():,} unit(s) end after the as-of date, at {where(column, later, False)}, "
-            "and count as still running on that date."
+            f"{counted(later.sum(), 'unit ends', 'units end')} after the as-of date, at "
+            f"{where(column, later, False)}. Such units count as still running on that date."
         )
         notes.append(Note("dates", text))
     remedy = "Correct those rows, or check the as-of date and the order of day and month."

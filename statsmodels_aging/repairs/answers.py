@@ -217,7 +217,7 @@ def _table(each: Sequence[Component], name: str, noun: str) -> Said:
         columns.append(Column("failures next year", ahead))
         level = format_percent(1 - each[0].parts.settings.signif)
         claim = f"those failures are for today's intervals, with {level} limits"
-        blank = "A row has none if its interval is not given, or with a trend or few failures."
+        blank = "A blank means an unknown interval, a trend in the machines, or too few failures."
         yield Line("Next year", claim, explanation="" if all(ahead) else blank)
     so_far = [f"{component.history.n_failures:,}" for component in each]
     columns.append(

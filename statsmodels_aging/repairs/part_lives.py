@@ -225,7 +225,7 @@ class Repaired(_OfParts):
     def __init__(self, data: PartLives) -> None:
         if (free := len(data.tested) - len(np.unique(data.tested.machine))) < _FEWEST_FAILURES:
             raise NotTestableError(
-                f"Only {free} whole gap(s) are followed by more of their machine's history, and a "
+                f"The machines are seen again after only {counted(free, 'whole gap')}, and a "
                 f"test of the parts needs {_FEWEST_FAILURES}. Follow the machines for longer, and "
                 "say where each watch ends."
             )

@@ -101,7 +101,8 @@ def group_answer(
 ) -> Answer:
     """`name` is that of the column which tells the groups apart."""
     each = ranked(groups) if depth is Depth.PAGE else in_natural_order(groups)
-    origin, noun = each[0].lifetimes.origin, "failure modes" if are_modes else "groups"
+    origin, is_crossed = each[0].lifetimes.origin, isinstance(each[0].label, tuple)
+    noun = "failure modes" if are_modes and not is_crossed else "groups"
     differ = difference is not None and difference.conclusion == "reject"
     title = f"Aging report for {origin.label}, by {name}"
     answer = Answer(title, title).add(

@@ -39,8 +39,8 @@ _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct",
 # A clock that withdraws nothing is named only on evidence this much stronger than the level.
 _STRICTER = 10
 _EFFECTS = {
-    PROPORTIONAL: "the covariates multiply the hazard, so ages are the units' own",
-    ACCELERATED: "the covariates speed up the clock, so ages are rescaled",
+    PROPORTIONAL: "units differ by a factor on the hazard, so ages are their own",
+    ACCELERATED: "units differ in how fast they age, so ages are rescaled",
 }
 # More rate ratios than this would swamp a row of figures. They are in their own frame.
 _MOST_RATIOS = 8

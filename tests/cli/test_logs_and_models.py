@@ -47,3 +47,8 @@ def test_models_are_added_on_request(command):
     assert "The simplest model that fits" in flat(command("--example=ball_bearings", "--models")[1])
     row = json.loads(command("--example=ball_bearings", "--models --format json")[1])[0]
     assert row["weibull_aic"] < row["exponential_aic"]
+
+
+def test_a_page_says_that_it_leaves_the_forecast_out(command):
+    _, output, _ = command("--example=melanoma", "--brief --forecast 10 --html page.html")
+    assert "The page has the report alone" in flat(output)

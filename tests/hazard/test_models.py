@@ -162,7 +162,7 @@ def test_the_gompertz_fitter_is_scipy_s_and_its_hazard_can_fall():
     [
         ("two tied failures", "did not converge"),
         ("all fail in one period", "did not converge"),
-        ("failures only at age 0", "3 failure(s) at age 0"),
+        ("failures only at age 0", "3 failures at age 0"),
         ("failure on entry", "not tested"),
         ("two inspections", "too coarse"),
         ("ties", "fitted as exact"),

@@ -199,8 +199,8 @@ def test_rounded_times_move_to_their_midpoints(rounding, midpoints):
 def test_units_and_failures_that_rounding_sets_aside_are_counted():
     options = {"resolution": 1, "rounding": "up"}
     result = run([1, 2, 3, 4, 4, 2], [1, 1, 1, 1, 0, 1], entry=[0, 0, 1, 0, 0, 2], **options)
-    assert "1 unit(s) left in the step" in result.notes[0]
-    assert "the 1 failure(s) in that step" in result.notes[1]
+    assert "1 unit left in the step" in result.notes[0]
+    assert "This leaves out 1 failure." in result.notes[1]
 
 
 PIECES = ["Surv", "(", ")", ",", "hours", "failed", "`run time`", "==", "!=", "2", "'a'", "~", "+"]

@@ -98,3 +98,25 @@ def test_stretches_given_as_start_and_end_are_offered_as_one_life(rng):
     assert report.life.age.tolist() == pytest.approx(whole.life.age.tolist())
     parts = aging.aging_report(data.assign(status=1), **columns)
     assert "one part of a machine" in " ".join(parts.findings[0].notes)
+
+
+def test_swapped_columns_are_named_as_such(rng):
+    frame = pd.DataFrame({"months": rng.exponential(size=30), "died": [0, 1] * 15})
+    with pytest.raises(aging.LifetimeDataError, match=r"swapped:\s.*duration_col='months'"):
+        aging.aging_report(frame, "died", "months")
+    with pytest.raises(aging.LifetimeDataError, match="the duration comes first"):
+        aging.aging_report(frame.died, frame.months)
+
+
+def test_a_step_is_named_in_its_unit_and_may_bias_either_way(rng):
+    months, options = np.floor(rng.exponential(3, 300)), {"time_unit": "months", "n_resamples": 99}
+    with pytest.warns(aging.AgingWarning, match=r"of 1 month, .*rounded down like early failures"):
+        aging.ttt_test(months, **options)
+    declared = aging.ttt_test(months, resolution=1, rounding="down", **options)
+    assert "rounded down to 1 month " in flat(declared.summary())
+
+
+@pytest.mark.parametrize(("unit", "per"), [("hours", "per hour"), ("ms", "per ms")])
+def test_a_unit_loses_only_the_s_of_a_plural(unit, per, rng):
+    report = aging.aging_report(rng.exponential(0.2, 30), time_unit=unit, n_resamples=99)
+    assert re.search(rf"failures {per}\b", flat(report))

@@ -52,10 +52,10 @@ def test_modes_keep_the_caveat_that_there_are_no_survivors():
             "end_rows.csv",
             {"modes": "event"},
             "repeated units",
-            "15 value(s) of the column 'system'",
+            "In the column 'system', 15 values",
             96,
         ),
-        ("repeated_stretches.csv", {}, "repeated failures", "'id' fail more than once", 107),
+        ("repeated_stretches.csv", {}, "repeated failures", "values fail more than once", 107),
         (
             "start_row.csv",
             {"event_col": "event", "event_value": "Repair"},
@@ -157,7 +157,7 @@ def test_a_table_of_parts_lives_is_no_mistake(rng):
     for by in (None, "part"):
         report = aging.aging_report(parts, "years", "failed", by=by, **COSTS, **QUICK)
         (note,) = [note for note in report.findings[0].notes if note.kind == "repeated units"]
-        assert note.startswith("150 value(s)") and not note.is_warning
+        assert "150 values" in note and not note.is_warning
         assert set(report.advice.decision) == {"replace"}
 
 

@@ -485,7 +485,7 @@ def test_stset_brings_its_entries_and_exclusions():
     frame.loc[190:, ["_st", "_t", "_d", "_t0"]] = [0, np.nan, np.nan, np.nan]
     data = read(frame)
     assert (data.nobs, data.n_events, data.entry_counts.sum()) == (190, frame["_d"].sum(), 50)
-    assert "10 row(s) are left out" in data.origin.notes[0]
+    assert "is 0 in 10 rows" in data.origin.notes[0]
     assert read("stset.dta", event_col="died").origin.name == "followed"
 
 

@@ -87,6 +87,13 @@ def test_a_coarse_step_is_found_in_any_unit_and_exact_ages_have_none(rng):
     assert coarse_step(Lifetimes.from_rows(lives, failed)) is None
 
 
+@pytest.mark.parametrize("months", range(20, 40))
+def test_months_in_whole_days_are_a_step(months):
+    days = np.rint(np.arange(1, months) * 30.44)
+    table = Lifetimes.from_rows(days, np.ones(len(days), bool), np.full(len(days), 20.0))
+    assert coarse_step(table) == pytest.approx(30.44, abs=0.02)
+
+
 def test_intervals_keep_their_units_when_they_are_coarsened_or_thinned(rng):
     lower = rng.uniform(0, 1, 900)
     data = Intervals.from_rows(lower, np.where(lower < 0.6, lower + 0.3, np.inf), np.ones(900))

@@ -17,7 +17,7 @@ from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, Lifetimes
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.data.rounding import at_midpoints, step_bounds
 from statsmodels_aging.data.units import Units
-from statsmodels_aging.formatting import listing
+from statsmodels_aging.formatting import counted, listing
 
 # Pooled ages differ by less than this share, which moves a likelihood by far less than 1.
 _POOLED_WITHIN = 5e-4
@@ -186,7 +186,8 @@ def _checked(
         ages = np.append(lower, upper)
         moved = ages[ages > 0].min() / 2
         lower, upper = np.where(at_zero, moved, lower), np.where(at_zero, moved, upper)
-        note = f"The {count[at_zero].sum():,.0f} failure(s) at age 0 are fitted at {moved:g}."
+        failures = counted(count[at_zero].sum(), "failure")
+        note = f"The fit moves the {failures} at age 0 to age {moved:g}."
     entry = np.minimum(entry, lower * (1 - TIE_TOLERANCE))
     seen = (lower > 0) | np.isfinite(upper)
     frame = pd.DataFrame(index=range(len(count))) if covariates is None else covariates

@@ -13,7 +13,7 @@ import numpy as np
 
 from statsmodels_aging.caller import option
 from statsmodels_aging.data.recorded import Recorded
-from statsmodels_aging.formatting import listing
+from statsmodels_aging.formatting import counted, listing
 from statsmodels_aging.intake.checks import log_rows, repeated_units, unused_columns
 from statsmodels_aging.intake.log import Log
 from statsmodels_aging.intake.questions import Question, ask
@@ -118,6 +118,6 @@ def unfit_groups(name: str, groups: Mapping[Hashable, Recorded]) -> tuple[Note |
         remedy = "Merge them into a few larger groups."
     text = (
         f"Splitting by {name!r} makes {len(groups):,} groups, and half of them have "
-        f"{np.median(failures):.0f} failure(s) or fewer."
+        f"at most {counted(np.median(failures), 'failure')}."
     )
     return Note("unfit groups", text, WARNING, remedy), False

@@ -13,7 +13,7 @@ from statsmodels_aging.caller import option
 from statsmodels_aging.data.lifetimes import Lifetimes
 from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.rounding import coarse_step, is_coarse
-from statsmodels_aging.formatting import format_rough
+from statsmodels_aging.formatting import format_rough, in_unit
 from statsmodels_aging.intake.own_call import as_typed, option_for
 from statsmodels_aging.notes import WARNING, Note
 
@@ -59,10 +59,10 @@ def with_cluster_warning(data: Lifetimes, can_inspect: bool) -> Origin:
         return replace(origin, clustered=True).noting(note)
     if step is None:
         return origin
-    unit = f" {origin.unit}" if origin.unit else ""
     text = (
-        f"The failure times are all multiples of {step:.6g}{unit}, which is coarse enough to bias "
-        "the tests: times rounded up look like aging."
+        f"The failure times are all multiples of {in_unit(f'{step:.6g}', origin.unit)}, which is "
+        "coarse enough to bias the tests: times rounded up look like aging, and times rounded down "
+        "like early failures."
     )
     remedy = (
         f"Pass {option('resolution', as_typed(step))} with {option('rounding', 'up')}, 'down' or "

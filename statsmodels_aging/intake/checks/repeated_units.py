@@ -21,7 +21,7 @@ from scipy.special import gammaln
 from statsmodels_aging._typing import Array
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE
 from statsmodels_aging.data.units import PROPORTIONAL
-from statsmodels_aging.formatting import format_share
+from statsmodels_aging.formatting import counted, format_share
 from statsmodels_aging.intake import words
 from statsmodels_aging.intake.cells import label_codes, numbered
 from statsmodels_aging.intake.questions import STOP, Offer, Question, as_log, ignoring
@@ -81,9 +81,9 @@ def repeated_units(rows: Rows) -> Iterator[Question]:
     elif count := np.sum(np.bincount(rows.unit, rows.failed) > 1):
         name = rows.columns["id"].name
         finding = (
-            f"{count:,} value(s) of the column {name!r} fail more than once, with ages that run on "
-            "after each failure. The result is about the age of these machines, and says nothing "
-            "about when to replace their parts."
+            f"In the column {name!r}, {counted(count, 'value fails', 'values fail')} more than "
+            "once, with ages that run on after each failure. The result is about the age of these "
+            "machines, and says nothing about when to replace their parts."
         )
         answers = [*_as_repairs(rows, name), ignoring(name, condition="that is what you want")]
         weight = REMARK if request.is_trusted and not request.advises else DOUBT
@@ -98,7 +98,8 @@ def _about_an_id(column: Glance, rows: Rows) -> Question | None:
     is_unused = column in request.unused
     is_small = words.words_of(name) <= words.WORDS["individual"] or sizes.mean() <= _ROWS_A_UNIT
     is_an_id = is_unused and words.names_individual(name) and is_small
-    start = f"{np.sum(sizes > 1):,} value(s) of the column {name!r} appear in several rows."
+    repeated = counted(np.sum(sizes > 1), "value appears", "values appear")
+    start = f"In the column {name!r}, {repeated} in several rows."
 
     def question(ending: str, answers: list[Offer], weight: str, *others: object) -> Question:
         if weight != REMARK:

@@ -237,6 +237,9 @@ def status_questions(request: Request, picks: bool, has_others: bool) -> list[Qu
         finding = f"{start} is a flag, and its name suggests that 1 (or yes) may mark a survivor."
     else:
         finding = f"{start} holds the codes {held_in(column)}, which do not say who failed."
+        if (ages := request.glance("duration")) and ages.is_flag and column.numbers is not None:
+            swapped = {"duration_col": column.name, "event_col": ages.name}
+            answers = [Offer("the duration and the status were swapped", swapped)]
     return [Question("status codes", finding, answers, weight, (column.name,))]
 
 
