@@ -203,7 +203,7 @@ class AgingReport(Report):
             Whether a unit that fails or is replaced is followed by a new one, which can fail too.
         replace_at : float or mapping, optional
             The age at which working units are replaced, or one for each group. By default it is
-            the `current_age` of the advice, except with modes. With inf, none is replaced.
+            the `current_age` of the advice, if any modes share it. With inf, none is replaced.
         """
         found = forecast_of(self.findings, horizon, ages, renew, replace_at, self.are_modes)
         if self._is_mode:

@@ -18,6 +18,7 @@ from statsmodels_aging.caller import option
 from statsmodels_aging.data.units import Running
 from statsmodels_aging.errors import LifetimeDataError, NotTestableError, check_between
 from statsmodels_aging.formatting import (
+    counted,
     format_percent,
     format_rough,
     format_share,
@@ -143,7 +144,12 @@ def forecast_of(
         fleets.setdefault(label, []).append(group)
     running = _running(fleets, ages)
     asked = by_label("replace_at", replace_at, list(fleets), _WHOLE_UNITS if are_modes else "")
-    today = {g.label: g.advice.current_age for g in groups if g.advice and not are_modes}
+    # Modes can each have their own age, but a whole unit is replaced at one.
+    current = {
+        label: {group.advice.current_age for group in modes if group.advice}
+        for label, modes in fleets.items()
+    }
+    today = {label: min(ages) for label, ages in current.items() if len(ages) == 1}
     intervals = {
         label: check_between(option("replace_at"), age, 0)
         for label, age in (today | asked).items()
@@ -180,9 +186,14 @@ def forecast_of(
     path = np.vstack([together.mean(axis=0), _quantiles(together, limits)])
     notes = [
         _about_units(list(running.values()), ages is not None, groups),
-        *_about_policy(groups[0].ages, renew, intervals, len(fleets)),
+        *_about_policy(groups[0], renew, intervals, running),
         *_about_hazard(groups, table),
     ]
+    if any(len(ages) > 1 and label not in asked for label, ages in current.items()):
+        notes.append(
+            "Warning: The modes have different ages of replacement today, which this leaves out. "
+            f"To replace whole units at one age, give it as {option('replace_at')}."
+        )
     return Forecast(
         table,
         pd.concat(units).sort_values("probability", ascending=False, kind="stable"),
@@ -245,7 +256,7 @@ def _about_units(
     running: Sequence[Running], are_given: bool, groups: Sequence[GroupFindings]
 ) -> str:
     count, removed = sum(each.nobs for each in running), sum(each.n_removed for each in running)
-    text = f"This is for {count:,} running unit{'s' * (count != 1)}"
+    text = f"This is for {counted(count, 'running unit')}"
     if are_given:
         like = f" and with {groups[0].adjustment.reference}" if groups[0].adjustment else ""
         return f"{text}, at the ages given{like}."
@@ -254,19 +265,29 @@ def _about_units(
 
 
 def _about_policy(
-    scale: AgeScale, renew: bool, intervals: Mapping[Hashable, float], n_fleets: int
+    first: GroupFindings,
+    renew: bool,
+    intervals: Mapping[Hashable, float],
+    running: Mapping[Hashable, Running],
 ) -> Iterator[str]:
     if renew:
         yield "Each unit that leaves is followed at once by a new one, which can fail too."
     else:
         yield f"Units that replace these are not counted. For that, pass {option('renew', True)}."
-    if not intervals:
+    given = first.ages.given
+    if len(intervals) == len(running) and len(ages := set(intervals.values())) == 1:
+        yield f"Working units are replaced at age {given(*ages)}."
+    elif intervals:
+        each = [f"{label_text(label)} at {given(age)}" for label, age in intervals.items()]
+        yield f"Working units are replaced at their own ages: {'; '.join(each)}."
+    elif renew or first.advice:
         yield "No working unit is replaced."
-    elif len(intervals) == n_fleets and len(ages := set(intervals.values())) == 1:
-        yield f"Working units are replaced at age {scale.given(*ages)}, or now if older."
-    else:
-        each = [f"{label_text(label)} at {scale.given(age)}" for label, age in intervals.items()]
-        yield f"Working units are replaced at their own ages, or now if older: {'; '.join(each)}."
+    pairs = [(running[label], age) for label, age in intervals.items()]
+    if overdue := int(sum(units.count[units.age >= age].sum() for units, age in pairs)):
+        yield (
+            f"{counted(overdue, 'unit has', 'units have')} reached that age already. Such units "
+            "count as replaced at once, so check that they are still in service."
+        )
 
 
 def _about_hazard(groups: Sequence[GroupFindings], totals: pd.DataFrame) -> Iterator[str]:

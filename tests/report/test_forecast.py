@@ -237,6 +237,30 @@ def test_a_forecast_does_not_replace_one_mode(rng):
         report_on(frame, duration_col="age", modes="mode").forecast(1, replace_at={"a": 0.5})
 
 
+def test_modes_that_share_todays_age_are_forecast_under_it(rng):
+    frame = fleet(rng, 400)
+    frame["mode"] = np.where(frame.failed, rng.choice(["a", "b"], 400), "running")
+    options = {"duration_col": "age", "modes": "mode", "planned_cost": 1, "failure_cost": 9}
+    shared = report_on(frame, current_age=0.6, **options)
+    found = shared.forecast(0.5)
+    assert found.overall == shared.forecast(0.5, replace_at=0.6).overall
+    assert found.overall[0] < shared.forecast(0.5, replace_at=np.inf).overall[0] / 2
+    overdue = np.sum(~frame.failed & (frame.age >= 0.6))
+    assert f"{overdue} units have reached that age already" in words(found)
+
+    unlike = report_on(frame, current_age={"a": 0.6}, **options)
+    assert "different ages of replacement" in words(unlike.forecast(0.5))
+    assert "different ages of replacement" not in words(unlike.forecast(0.5, replace_at=0.6))
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"), [("lable", "label"), ("at_risk", "at_risk_counts"), ("xlim", "max_age")]
+)
+def test_a_plot_suggests_its_own_keywords(typed, meant):
+    with pytest.raises(TypeError, match=f"Did you mean {meant}"):
+        aging.plot_hazard([1.3, 2.9, 4.4], **{typed: 1})
+
+
 def test_the_plot_of_the_hazard_for_a_paper(rng):
     frame = fleet(rng, 400).assign(entry=lambda f: f.age * (np.arange(400) % 3 == 0) / 2)
     report = report_on(frame, **COLUMNS, entry_col="entry")
