@@ -285,7 +285,7 @@ def read_dates(
     if column.dtype.kind == "M":
         wall = column.dt.tz_localize(None)
         if column.dt.tz is None:
-            return wall, pd.Series(pd.NaT, column.index, dtype="timedelta64[s]")
+            return wall, pd.Series(np.full(len(wall), "NaT", "timedelta64[s]"), column.index)
         return wall, wall - column.dt.tz_convert(None)
     if isinstance(first_value(column), datetime.time):
         raise LifetimeDataError(f"{title(column, 'date')} holds times of day. Add their dates.")
