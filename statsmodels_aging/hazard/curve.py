@@ -22,33 +22,50 @@ _BISECTIONS = 12
 
 
 def hazard_curve(fitted: FittedHazard, signif: float) -> pd.DataFrame:
-    """`age`, `hazard`, `lower` and `upper`, from the first failure to the oldest age seen.
+    """`age`, `hazard`, `lower` and `upper`, from the first failure to the oldest age seen."""
+    columns = _in_steps(fitted, signif) if fitted.steps else _smooth(fitted, signif)
+    return pd.DataFrame(dict(zip(("age", "hazard", "lower", "upper"), columns, strict=True)))
 
-    Steps that have their own levels get a row each, at their middle.
+
+def _band(deviations: Array, signif: float) -> tuple[Array, float]:
+    """The draws' spread at each age, and the multiple of it that holds enough of them entirely."""
+    spread = np.sqrt(np.mean(deviations**2, axis=0))
+    return spread, float(np.quantile(np.max(np.abs(deviations) / spread, axis=1), 1 - signif))
+
+
+def _in_steps(fitted: FittedHazard, signif: float) -> list[Array]:
+    """A point at the middle of each step.
+
+    A step's level has a gamma distribution. With few failures its log is far from symmetric, and
+    a band in logs would reach hazards at which every unit had failed. Its cube root is nearly
+    normal, as Wilson and Hilferty showed.
     """
+    assert fitted.steps
+    shown = np.cumsum(fitted.steps.failures) > 0
+    ages = (fitted.steps.edges[1:] + fitted.steps.edges[:-1])[shown] / 2
+    roots = np.cbrt(fitted.in_steps()[:, shown])
+    center, (spread, critical) = roots[0], _band(roots[1:] - roots[0], signif)
+    lower, upper = np.maximum(center - critical * spread, 0), center + critical * spread
+    return [ages, center**3, lower**3, upper**3]
+
+
+def _smooth(fitted: FittedHazard, signif: float) -> list[Array]:
     axis, middles = fitted.axis, fitted.middles
     logs = np.log(np.maximum(np.vstack([fitted.best, fitted.hazards]), 1e-300))
-    if fitted.steps:
-        shown = np.cumsum(fitted.steps.failures) > 0
-        ages = (fitted.steps.edges[1:] + fitted.steps.edges[:-1])[shown] / 2
-        at_ages = np.log(np.maximum(fitted.in_steps()[:, shown], 1e-300))
-    else:
-        # If all failures came at the oldest age, the curve would be one point.
-        start = axis.first_failure if axis.first_failure < axis.oldest else middles[-1]
-        ages = axis.ages(_POINTS, start)
-        left = np.searchsorted(middles[1:-1], ages)
-        share = (ages - middles[left]) / np.diff(middles)[left]
-        at_ages = logs[:, left] * (1 - share) + logs[:, left + 1] * share
+    # If all failures came at the oldest age, the curve would be one point.
+    start = axis.first_failure if axis.first_failure < axis.oldest else middles[-1]
+    ages = axis.ages(_POINTS, start)
+    left = np.searchsorted(middles[1:-1], ages)
+    share = (ages - middles[left]) / np.diff(middles)[left]
+    at_ages = logs[:, left] * (1 - share) + logs[:, left + 1] * share
     center, deviations = at_ages[0], at_ages[1:] - at_ages[0]
-    spread = np.sqrt(np.mean(deviations**2, axis=0))
-    critical = float(np.quantile(np.max(np.abs(deviations) / spread, axis=1), 1 - signif))
+    spread, critical = _band(deviations, signif)
 
     empty = fitted.failures == 0
     covariance = product(deviations, logs[1:, empty] - logs[0, empty]) / len(deviations)
     expected = (fitted.exposure * fitted.best)[empty]
     above = _allowed_rise(expected, covariance / spread[:, None], critical)
-    hazard, lower, upper = np.exp([center, center - critical * spread, center + above * spread])
-    return pd.DataFrame({"age": ages, "hazard": hazard, "lower": lower, "upper": upper})
+    return [ages, *np.exp([center, center - critical * spread, center + above * spread])]
 
 
 def _allowed_rise(expected: Array, shifts: Array, critical: float) -> Array:
