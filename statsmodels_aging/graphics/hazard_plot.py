@@ -150,7 +150,8 @@ def draw_hazards(
     for trace in panel.traces:
         group, curve = trace.group, trace.group.curve
         label = f"{trace.label}: {short_verdict(group)}" if len(panel.groups) > 1 else trace.label
-        panel.draw(trace, curve["age"], curve["hazard"], label or "smoothed hazard", zorder=3)
+        label = label or ("hazard in each step" if group.fitted.steps else "smoothed hazard")
+        panel.draw(trace, curve["age"], curve["hazard"], label, zorder=3)
         if panel.has_bands:
             name = None if trace.label else band
             panel.band(curve["age"], curve["lower"], curve["upper"], trace.color, label=name)

@@ -1,7 +1,7 @@
 """The fitted hazard as a curve, with a band that holds at all its ages at once.
 
-The band is the least multiple of the draws' spread about the log of the curve that holds the share
-1 − signif of them entirely.
+The band is the least multiple of the draws' spread about the curve that holds the share 1 − signif
+of them entirely. That is on a scale on which they are nearly normal, which is mostly the log.
 """
 
 from dataclasses import dataclass

@@ -51,6 +51,7 @@ def hazard(group: GroupFindings, is_mode: bool = False) -> Said:
     yield from other_clocks(group)
     yield from shape(group)
     yield from size(group)
+    yield from spikes(group)
     yield from constancy(group)
     yield from old_over_young(group)
     yield from life(group, is_mode)
@@ -108,6 +109,16 @@ def size(group: GroupFindings) -> Said:
     ages = ", ".join(group.ages.number(level.age) for level in path[:-1])
     text = f"those levels are read from the smooth curve at ages {ages} and "
     yield Line("Curve", text + group.ages.text(old.age), Kind.DETAIL)
+
+
+def spikes(group: GroupFindings) -> Said:
+    if group.is_tested and group.fitted.steps:
+        yield Line(
+            "Spikes",
+            "failures bunch at some ages, so the hazard is given for each step of age, unsmoothed",
+            explanation="If failures were only looked for at some ages, the spikes are not real.",
+            remedy=f"Then round the ages up to a longer step, and pass {option('resolution')}.",
+        )
 
 
 def is_constant(group: GroupFindings) -> bool:

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from fleets import seen
 from hazard_fleets import SMALL_STRATA, design_of, overstated_rise, small_strata
+from lifelines.datasets import load_waltons
 from scipy import stats
 
 import statsmodels_aging as aging
@@ -42,6 +43,20 @@ def test_steps_with_their_own_levels_have_a_band_after_a_long_quiet_start(rng):
     curve = aging.aging_report(months, resolution=1, rounding="up", **QUICK).hazard_curve
     assert curve.age.tolist() == list(np.arange(100, 124) + 0.5)
     assert ((curve.lower > 0) & (curve.lower < curve.hazard) & (curve.hazard <= curve.upper)).all()
+
+
+def test_a_step_without_failures_has_a_band_that_its_time_at_risk_allows():
+    flies = load_waltons().query("group == 'control'")
+    report = aging.aging_report(flies, "T", "E", resolution=1, rounding="up", **QUICK)
+    steps = report.hazard.tail(len(report.hazard_curve)).reset_index()
+    empty = (steps.failures == 0) & (steps.exposure > 20)
+    # At its upper limit, such a step expects a handful of failures, and not all of its units.
+    assert empty.sum() >= 10
+    assert (report.hazard_curve.upper * steps.exposure)[empty].max() < 15
+    assert "Spikes" in str(report)
+
+    weeks = flies.assign(T=7 * np.ceil(flies["T"] / 7))
+    assert "Spikes" not in str(aging.aging_report(weeks, "T", "E", resolution=7, **QUICK))
 
 
 def test_smooth_lives_in_steps_keep_a_smooth_curve(rng):
