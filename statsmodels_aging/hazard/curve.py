@@ -11,6 +11,7 @@ import pandas as pd
 
 from statsmodels_aging._typing import Array
 from statsmodels_aging.curves.steps import row_dot
+from statsmodels_aging.hazard.effect_size import poisson_limits
 from statsmodels_aging.hazard.fitted import FittedHazard
 from statsmodels_aging.hazard.spline import product
 from statsmodels_aging.storage import stored_as
@@ -38,15 +39,19 @@ def _in_steps(fitted: FittedHazard, signif: float) -> list[Array]:
 
     A step's level has a gamma distribution. With few failures its log is far from symmetric, and
     a band in logs would reach hazards at which every unit had failed. Its cube root is nearly
-    normal, as Wilson and Hilferty showed.
+    normal, as Wilson and Hilferty showed. The levels' prior shrinks a spike that rests on few
+    failures, so the band also reaches each step's own exact upper limit, by Bonferroni's rule.
     """
-    assert fitted.steps
-    shown = np.cumsum(fitted.steps.failures) > 0
-    ages = (fitted.steps.edges[1:] + fitted.steps.edges[:-1])[shown] / 2
+    steps = fitted.steps
+    assert steps
+    shown = np.cumsum(steps.failures) > 0
+    ages = (steps.edges[1:] + steps.edges[:-1])[shown] / 2
     roots = np.cbrt(fitted.in_steps()[:, shown])
     center, (spread, critical) = roots[0], _band(roots[1:] - roots[0], signif)
     lower, upper = np.maximum(center - critical * spread, 0), center + critical * spread
-    return [ages, center**3, lower**3, upper**3]
+    exposure = np.where(steps.exposure > 0, steps.exposure, np.inf)
+    own_upper = (poisson_limits(steps.failures, signif / len(ages))[1] / exposure)[shown]
+    return [ages, center**3, lower**3, np.maximum(upper**3, own_upper)]
 
 
 def _smooth(fitted: FittedHazard, signif: float) -> list[Array]:

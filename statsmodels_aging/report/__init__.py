@@ -1,1 +1,1 @@
-"""One group's findings, the report, and a file for each of its sections."""
+"""Each group's findings and advice, the report that holds them, and the answer that it gives."""

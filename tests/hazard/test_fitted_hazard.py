@@ -9,6 +9,7 @@ from lifelines.datasets import load_waltons
 from scipy import stats
 
 import statsmodels_aging as aging
+from statsmodels_aging.hazard.curve import hazard_curve
 from statsmodels_aging.hazard.fitted import fit_hazard
 
 QUICK = {"tests": ["ttt"], "n_resamples": 99}
@@ -43,6 +44,18 @@ def test_steps_with_their_own_levels_have_a_band_after_a_long_quiet_start(rng):
     curve = aging.aging_report(months, resolution=1, rounding="up", **QUICK).hazard_curve
     assert curve.age.tolist() == list(np.arange(100, 124) + 0.5)
     assert ((curve.lower > 0) & (curve.lower < curve.hazard) & (curve.hazard <= curve.upper)).all()
+
+
+def test_the_band_holds_spikes_that_rest_on_few_failures(rng):
+    chances, holds = np.where(np.arange(1, 49) % 12 == 0, 0.25, 0.02), []
+    for seed in range(150):
+        leaves = rng.random((150, 48)) < chances
+        months = np.where(leaves.any(axis=1), leaves.argmax(axis=1) + 1, 49)
+        design = design_of(**seen(months, 48), resolution=1, rounding="up")
+        curve = hazard_curve(fit_hazard(design, seed), 0.05)
+        truth = -np.log1p(-chances[curve.age.astype(int)])
+        holds.append(((curve.lower <= truth) & (truth <= curve.upper)).all())
+    assert np.mean(holds) >= 0.9
 
 
 def test_a_step_without_failures_has_a_band_that_its_time_at_risk_allows():
