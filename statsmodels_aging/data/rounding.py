@@ -7,6 +7,7 @@ products decide when a warning is due, and when the null samples must be rounded
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from statsmodels_aging.formatting import counted
 from statsmodels_aging.notes import Note
 
 # A value may miss its grid point by this share of a step, as months written in years do.
-_GRID_SLACK = 0.02
+GRID_SLACK = 0.02
 # Ignored rounding shifts a test by about step × √failures standard deviations, with the step in
 # units of the mean time at risk. At this much, a 5% test has a true size of about 7%.
 _WORTH_A_WARNING = 0.18
@@ -37,7 +38,7 @@ _FAILURES_AT_ZERO = Note(
 
 
 def is_off_grid(times: Array, step: float) -> Array:
-    return np.abs(times / step - np.rint(times / step)) > _GRID_SLACK
+    return np.abs(times / step - np.rint(times / step)) > GRID_SLACK
 
 
 def step_start(index: Array, rounding: Rounding) -> Array:
@@ -72,13 +73,13 @@ def leaves_in_step_of_entry(duration: Array, entry: Array, rounding: Rounding) -
     return (entry > 0) & (_recorded_step(duration, rounding) <= _recorded_step(entry, rounding))
 
 
-def _coarseness(lifetimes: Lifetimes, step: float, power: int) -> float:
+def _coarseness(lifetimes: Lifetimes, step: Any, power: int) -> Any:
     return (step * lifetimes.nobs / lifetimes.exposure) ** power * math.sqrt(lifetimes.n_events)
 
 
-def is_coarse(lifetimes: Lifetimes, step: float) -> bool:
-    """Whether ignoring rounding to this step would bias a test."""
-    return _coarseness(lifetimes, step, power=1) > _WORTH_A_WARNING
+def is_coarse(lifetimes: Lifetimes, steps: Array) -> Array:
+    """Whether ignoring rounding to each of these steps would bias a test."""
+    return _coarseness(lifetimes, steps, power=1) > _WORTH_A_WARNING
 
 
 def coarse_step(lifetimes: Lifetimes) -> float | None:
@@ -93,7 +94,7 @@ def _common_step(times: Array, finest: float) -> float | None:
         return None
     gaps = np.diff(times, prepend=0)
     # Few times fit a loose grid by chance, so they must fit more closely.
-    slack = min(_GRID_SLACK, 1e-6 ** (1 / max(len(times) - 1, 1)))
+    slack = min(GRID_SLACK, 1e-6 ** (1 / max(len(times) - 1, 1)))
     for parts in range(1, int(min(gaps.min() / finest, 100)) + 1):
         step = gaps.min() / parts
         short = gaps[gaps < 10 * gaps.min()]

@@ -23,7 +23,7 @@ from statsmodels_aging.curves.steps import row_dot
 from statsmodels_aging.data.intervals import Intervals
 from statsmodels_aging.data.lifetimes import TIE_TOLERANCE, starts_a_tie, time_at_risk
 from statsmodels_aging.data.origin import Rounding
-from statsmodels_aging.data.rounding import step_start
+from statsmodels_aging.data.rounding import GRID_SLACK, step_start
 from statsmodels_aging.data.units import ACCELERATED
 from statsmodels_aging.hazard.ages import AgeScale
 
@@ -122,6 +122,10 @@ def steps_of(design: Design) -> Periods | None:
     ):
         rounding = design.recorded.origin.rounding or Rounding(step, "up")
         cuts = step_start(np.arange(periods.edges[-1] / step + 2), rounding)
+        if design.recorded.origin.grid_step:
+            # Ages that are only near the grid, such as months in whole days, end their own steps.
+            near = np.searchsorted(periods.edges, cuts + GRID_SLACK * step, side="right") - 1
+            cuts = np.maximum(cuts, periods.edges[near.clip(0)])
         periods = periods.between(_distinct(cuts.clip(*periods.edges[[0, -1]])))
     is_counted = not periods.exact_ages and periods.covariance is None
     return periods if is_counted and len(periods.failures) <= _MOST_STEPS else None

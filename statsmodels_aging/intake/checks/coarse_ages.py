@@ -55,7 +55,8 @@ def with_cluster_warning(data: Lifetimes, can_inspect: bool) -> Origin:
             f"The failure ages cluster near {listed}{', ...' if len(ages) > _MOST_LISTED else ''}, "
             "as if they were found at inspections. That alone looks like aging."
         )
-        note = Note("coarse ages", text, WARNING, f"If so, {remedy}.")
+        in_steps = "If they are whole months or the like, give them in that unit."
+        note = Note("coarse ages", text, WARNING, f"If so, {remedy}. {in_steps}")
         return replace(origin, clustered=True).noting(note)
     if step is None:
         return origin
@@ -65,8 +66,8 @@ def with_cluster_warning(data: Lifetimes, can_inspect: bool) -> Origin:
         "like early failures."
     )
     remedy = (
-        f"Pass {option('resolution', as_typed(step))} with {option('rounding', 'up')}, 'down' or "
-        "'nearest'."
+        f"Pass {option('resolution', as_typed(step))} with {option('rounding', 'up')}, "
+        f"{option('rounding', 'down')} or {option('rounding', 'nearest')}."
     )
     note = Note("coarse ages", text, WARNING, remedy)
     return replace(origin, clustered=True, grid_step=step).noting(note)
@@ -98,7 +99,8 @@ def _inspection_ages(data: Lifetimes, step: float | None) -> Array:
     near = round(_NEIGHBORS * _batch_size(gaps, ranks[-1] / len(ages)))
     spans = ages[:-1] - age_of(before - near + 1) + age_of(before + near) - ages[1:]
     has_neighbors = (before >= near) & (ranks[-1] - before >= near)
-    voids = np.flatnonzero(has_neighbors & (gaps > _VOID * spans))
+    # Among many ties even the shortest gap is a void, so one must also be wide enough to bias.
+    voids = np.flatnonzero(has_neighbors & (gaps > _VOID * spans) & is_coarse(data, gaps))
     # Of an even step's gaps, only the wider ones need explaining.
     counted = voids if step is None else voids[gaps[voids] > _SKIPS_A_STEP * step]
     if len(voids) < 2 or not len(counted):
@@ -109,6 +111,6 @@ def _inspection_ages(data: Lifetimes, step: float | None) -> Array:
     starts, ends = np.append(0, ranks[voids]), np.append(ranks[voids], ranks[-1])
     is_narrow = age_of(ends[:-1]) - age_of(starts[:-1] + 1) < gaps[voids] / 2
     narrow = np.average(is_narrow, weights=(ends - starts)[:-1]) >= _LEAST_NARROW
-    if cover < _LEAST_COVER or not narrow or not is_coarse(data, float(np.median(gaps[counted]))):
+    if cover < _LEAST_COVER or not narrow:
         return np.empty(0)
     return age_of(np.minimum((starts + ends + 1) / 2, starts + 2 * _NEIGHBORS))
