@@ -48,7 +48,10 @@ class AgeScale:
         if not self.step or not math.isfinite(age):
             return age
         steps = age / self.step
-        return self.step * (round(steps) if abs(steps - round(steps)) < _SLACK else rounder(steps))
+        if abs(steps - round(steps)) < _SLACK:
+            return self.step * round(steps)
+        # The slack sends the middle of a step to its end, in any unit.
+        return self.step * rounder(steps + _SLACK)
 
     def earlier(self, age: float) -> float:
         """The age, down to a whole step."""
@@ -83,6 +86,8 @@ class AgeScale:
 
     def estimate(self, age: float, lower: float, upper: float) -> str:
         """Such as "18,900 hours (17,000 to 21,000)"."""
+        # Limits go outward to whole steps, or a coarse step would narrow them.
+        lower, upper = self.earlier(lower) or lower, self.later(upper)
         high = f"to {self.number(upper)}" if math.isfinite(upper) else "or more"
         if lower <= 0 and math.isfinite(upper):
             return f"{self.text(age)} (at most {self.number(upper)})"

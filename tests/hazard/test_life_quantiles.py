@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from lifelines import KaplanMeierFitter
 
+from statsmodels_aging.hazard.ages import AgeScale
 from statsmodels_aging.hazard.fitted import fit_hazard
 from statsmodels_aging.hazard.life import SHARES, life_quantiles
 
@@ -87,3 +88,10 @@ def test_an_age_before_the_first_visit_is_only_bounded_by_it():
 def test_the_unit_changes_nothing(way, seed, factor):
     data = WAYS[way](np.random.default_rng(seed), weibull(2), 100)
     pd.testing.assert_frame_equal(life_of(in_unit(data, factor)) / factor, life_of(data), rtol=1e-4)
+
+
+@pytest.mark.parametrize("step", [1, 30.4369, 30.4375, 1 / 12])
+def test_printed_limits_go_outward_to_whole_steps(step):
+    scale = AgeScale("", step, 100 * step)
+    shown = [scale.number(steps * step) for steps in (3, 1, 4)]
+    assert scale.estimate(2.5 * step, 1.9 * step, 3.1 * step) == "{} ({} to {})".format(*shown)
