@@ -35,7 +35,7 @@ class _NumberByName(argparse.Action):
         try:
             number = float(digits)
         except ValueError:
-            problem = f"expected 1500 or NAME=1500, with no commas, but got {text!r}"
+            problem = f"expected a number without commas, or NAME=NUMBER, but got {text!r}"
             raise argparse.ArgumentError(self, problem) from None
         before = getattr(args, self.dest)
         if before is not None and isinstance(before, dict) != bool(equals):

@@ -123,7 +123,7 @@ def read_groups(
     """The tested groups of a report, or those of data, which are tested only `with_tests`."""
     of_plot = ["ax", "label", "color", *own_keywords]
     for name in options.keys() - declared(ReportOptions):
-        if nearest_keyword(name, of_plot):
+        if nearest_keyword(name, of_plot) or isinstance(data, AgingReport):
             raise unexpected_argument(name, of_plot)
     options = {k: v for k, v in options.items() if v is not None or k not in ("by", "modes")}
     if isinstance(data, AgingReport):

@@ -27,7 +27,7 @@ NO_LABEL = "(no label)"
 _RUNNING = (WORDS["running"] | MISSING | {0.0, "none", "no", "ok"}) - UNKNOWN
 _GONE = WORDS["removed"] | WORDS["failed"]
 _CODE_OPTIONS = ("event_value", "censored_value", "planned_value")
-_MOST_MODES = 200
+_MOST_MODES, _MOST_LISTED = 200, 12
 
 
 @dataclass(frozen=True)
@@ -141,7 +141,7 @@ def _require_codes(column: pd.Series, found: dict[Code, Any], rule: FailureCodes
 
 def _listed(found: dict[Code, Any]) -> str:
     ordered = sorted(found, key=lambda code: (isinstance(code, str), code))
-    return listing((found[code] for code in ordered), 12) or "none"
+    return listing((found[code] for code in ordered), _MOST_LISTED) or "none"
 
 
 def tally(column: pd.Series) -> list[tuple[Any, int]]:
@@ -178,8 +178,8 @@ def _evident(column: pd.Series, found: dict[Code, Any]) -> set[Code]:
     if is_flag:
         fault = "and its name suggests that 1 (or yes) may mark a censored unit, not a failure"
     remedy = f"Say which codes mean failure with {option('event_value')}; the others are censored."
-    if any(isinstance(code, float) and code % 1 for code in found):
-        remedy = "Those look like ages. Check the order: the duration comes first, then the status."
+    if len(found) > _MOST_LISTED and all(isinstance(code, float) for code in found):
+        remedy += " If they are ages, check the order: the duration comes first, then the status."
     elif len(found) <= 2:
         total = sum(count for _, count in tally(column))
         readings = [

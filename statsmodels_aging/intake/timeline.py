@@ -201,7 +201,10 @@ def span_of(timeline: Timeline, notes: list[Note]) -> Span:
             f"{where(column, later, False)}. Such units count as still running on that date."
         )
         notes.append(Note("dates", text))
-    remedy = "Correct those rows, or check the as-of date and the order of day and month."
+    remedy = "Leave those rows out, or check the as-of date."
+    too_new = (blank | later) & (end < start)
+    refuse(too_new, timeline.columns["start"], "start", "is after the as-of date", remedy)
+    remedy = "Correct those rows, or check the order of day and month."
     refuse(end < start, column, "end", "is before the start", remedy)
     duration = end - start
     if timeline.is_dates or any(map(cells.is_timedelta, timeline.columns.values())):

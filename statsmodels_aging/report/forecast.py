@@ -191,7 +191,7 @@ def forecast_of(
     ]
     if any(len(ages) > 1 and label not in asked for label, ages in current.items()):
         notes.append(
-            "Warning: The modes have different ages of replacement today, which this leaves out. "
+            "Warning: Today's age is not the same for all the modes, so this leaves it out. "
             f"To replace whole units at one age, give it as {option('replace_at')}."
         )
     return Forecast(
@@ -279,7 +279,8 @@ def _about_policy(
         yield f"Working units are replaced at age {given(*ages)}."
     elif intervals:
         each = [f"{label_text(label)} at {given(age)}" for label, age in intervals.items()]
-        yield f"Working units are replaced at their own ages: {'; '.join(each)}."
+        which = "at their own ages" if len(intervals) == len(running) else "only in these groups"
+        yield f"Working units are replaced {which}: {'; '.join(each)}."
     elif renew or first.advice:
         yield "No working unit is replaced."
     pairs = [(running[label], age) for label, age in intervals.items()]

@@ -44,6 +44,7 @@ _EFFECTS = {
 }
 # More rate ratios than this would swamp a row of figures. They are in their own frame.
 _MOST_RATIOS = 8
+_MOST_SPIKES = 4
 
 
 def hazard(group: GroupFindings, is_mode: bool = False) -> Said:
@@ -101,7 +102,7 @@ def size(group: GroupFindings) -> Said:
     if moves != [trend.direction for trend in group.trends]:
         # The curve is too smooth for what the windows found, so it only gives a range.
         low, high = number(levels.lowest), rate(levels.highest.hazard)
-        yield Line("Size", f"the smoothed hazard lies between {low} and {high}")
+        yield Line("Size", f"the fitted hazard lies between {low} and {high}")
         return
     via = f"{number(turn[0])}, and then {moves[1]} to " if turn else ""
     start = number(levels.young)
@@ -112,13 +113,19 @@ def size(group: GroupFindings) -> Said:
 
 
 def spikes(group: GroupFindings) -> Said:
-    if group.is_tested and group.fitted.steps:
-        yield Line(
-            "Spikes",
-            "failures bunch at some ages, so the hazard is given for each step of age, unsmoothed",
-            explanation="If failures were only looked for at some ages, the spikes are not real.",
-            remedy=f"Then round the ages up to a longer step, and pass {option('resolution')}.",
-        )
+    """If steps have their own levels: the steps whose hazard is surely above both neighbors'."""
+    if not (group.is_tested and group.fitted.steps):
+        return
+    curve = group.curve
+    beside = np.fmax(curve["hazard"].shift(1), curve["hazard"].shift(-1))
+    ages = curve["age"][curve["lower"] > beside].map(group.ages.text).tolist()
+    where = f"ages such as {', '.join(ages[:_MOST_SPIKES])}" if ages else "some ages"
+    yield Line(
+        "Spikes",
+        f"failures bunch at {where}, so the hazard is given for each step of age",
+        explanation="If failures were only looked for at some ages, the spikes are not real.",
+        remedy=f"Then round the ages up to a longer step, and pass {option('resolution')}.",
+    )
 
 
 def is_constant(group: GroupFindings) -> bool:

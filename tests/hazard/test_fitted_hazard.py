@@ -7,6 +7,7 @@ from fleets import seen
 from hazard_fleets import SMALL_STRATA, design_of, overstated_rise, small_strata
 from lifelines.datasets import load_waltons
 from scipy import stats
+from support import flat
 
 import statsmodels_aging as aging
 from statsmodels_aging.hazard.curve import hazard_curve
@@ -36,6 +37,7 @@ def test_contracts_that_renew_each_year_get_a_level_for_each_month(rng):
     truth, curve, table = -np.log1p(-chances), report.hazard_curve, report.hazard
     assert curve.age.tolist() == table.start.add(0.5).tolist() == list(np.arange(48) + 0.5)
     assert np.mean((curve.lower <= truth) & (truth <= curve.upper)) >= 0.97
+    assert "bunch at ages such as 12, 24, 36, 48," in flat(report)
     np.testing.assert_allclose(table.hazard[11::12], truth[11::12], rtol=0.15)
 
 

@@ -196,7 +196,10 @@ def test_costs_by_mode_on_the_command_line(command):
     args = build_parser().parse_args(flags.split())
     assert (args.planned_cost, args.failure_cost) == (1, {"a=b": 5, "2": 7})
     assert args.current_age == 3
-    for wrong, message in [("a=1 --failure-cost 2", "one number for all"), ("a=x", "NAME=1500")]:
+    for wrong, message in [
+        ("a=1 --failure-cost 2", "one number for all"),
+        ("a=x", "NAME=NUMBER, but"),
+    ]:
         code, _, errors = command("clean.csv", f"--failure-cost {wrong}")
         assert code == 2
         assert message in flat(errors)

@@ -120,3 +120,42 @@ def test_a_step_is_named_in_its_unit_and_may_bias_either_way(rng):
 def test_a_unit_loses_only_the_s_of_a_plural(unit, per, rng):
     report = aging.aging_report(rng.exponential(0.2, 30), time_unit=unit, n_resamples=99)
     assert re.search(rf"failures {per}\b", flat(report))
+
+
+def months_in_days(rng, n):
+    """Exponential lives that are counted from the first of one month to the first of another."""
+    months, limits = np.ceil(rng.exponential(10, n)).astype(int), rng.integers(1, 37, n)
+    starts = np.datetime64("2018-01") + rng.integers(0, 24, n)
+    ends = starts + np.minimum(months, limits)
+    return (ends.astype("M8[D]") - starts.astype("M8[D]")).astype(float), months <= limits
+
+
+@pytest.mark.parametrize("n", [300, 2000, 20_000])
+def test_calendar_months_in_days_get_no_advice_at_any_size(n, rng):
+    costs = {"planned_cost": 1, "failure_cost": 10, "n_resamples": 99}
+    with pytest.warns(aging.AgingWarning, match="cluster near.*whole months"):
+        report = aging.aging_report(*months_in_days(rng, n), **costs)
+    assert report.advice.decision[0] != "replace"
+
+
+def test_mean_months_in_whole_days_make_no_spikes(rng):
+    days = np.rint(np.ceil(rng.exponential(10, 3000)) * 30.4375)
+    with pytest.warns(aging.AgingWarning, match="multiples of 30.4"):
+        assert "Spikes" not in str(aging.aging_report(days, n_resamples=99))
+
+
+def test_units_that_start_after_the_date_of_the_data_are_named():
+    frame = pd.DataFrame({"a": ["2020-01-13", "2021-01-13"], "b": ["2020-03-13", None]})
+    with pytest.raises(aging.LifetimeDataError, match="'a' is after the as-of date at row 1"):
+        aging.aging_report(frame, start_col="a", end_col="b", as_of="2020-12-31")
+
+
+def test_a_code_of_the_modes_does_not_call_for_a_status(command, rng):
+    reason = rng.choice(["resigned", "dismissed", "retired", ""], 120)
+    status = np.where(reason == "", "Active", "Terminated")
+    frame = pd.DataFrame({"years": rng.exponential(size=120), "why": reason, "Status": status})
+    flags = "--duration years --modes why --censored-value retired --brief"
+    code, output, _ = command(frame.to_csv(index=False), flags)
+    assert code == 0
+    assert "resigned" in output
+    assert "retired" not in output

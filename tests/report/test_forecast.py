@@ -249,8 +249,8 @@ def test_modes_that_share_todays_age_are_forecast_under_it(rng):
     assert f"{overdue} units have reached that age already" in words(found)
 
     unlike = report_on(frame, current_age={"a": 0.6}, **options)
-    assert "different ages of replacement" in words(unlike.forecast(0.5))
-    assert "different ages of replacement" not in words(unlike.forecast(0.5, replace_at=0.6))
+    assert "not the same for all the modes" in words(unlike.forecast(0.5))
+    assert "not the same for all the modes" not in words(unlike.forecast(0.5, replace_at=0.6))
 
 
 @pytest.mark.parametrize(

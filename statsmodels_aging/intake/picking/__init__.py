@@ -194,7 +194,11 @@ def pick_status(request: Request) -> Iterator[Question]:
     if request.has("event", "all_failed"):
         return
     found = [column for column in request.unused if column.is_status]
-    if request.is_settled and not request.failure_codes:
+    codes, modes = request.failure_codes, request.glance("modes")
+    # Codes that are not among the modes must be those of a status.
+    given = set(map(words.code_of, codes.values + codes.censored))
+    others = given - modes.codes if modes else given
+    if request.is_settled and not (others or codes.planned):
         # The bounds or modes are a status already, so an unclear one is no reason to stop.
         found = [column for column in found if words.is_evident(column.codes, column.name)]
     if len(found) == 1:

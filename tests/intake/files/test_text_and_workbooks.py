@@ -203,8 +203,10 @@ def test_a_blank_end_needs_an_as_of_date():
         read(text, **SPAN)
     frame = read(text, as_of="2024-01-25", **SPAN)
     assert (frame.duration.dt.days.tolist(), frame.ended.tolist()) == ([10, 20], [True, False])
-    with pytest.raises(LifetimeDataError, match="before the start at line 3"):
+    with pytest.raises(LifetimeDataError, match="after the as-of date at line 3"):
         read(text, as_of="2024-01-02", **SPAN)
+    with pytest.raises(LifetimeDataError, match="before the start at line 2"):
+        read(text.replace("2024-01-11", "2023-01-11"), as_of="2024-01-25", **SPAN)
 
 
 CELLS = ["1", "2.5", "3,5", "1.234", "", "hours", "F", "2024-01-31", "1/2/24", '"', "é", "1:00:00"]
