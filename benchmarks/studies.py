@@ -6,7 +6,6 @@ import re
 import warnings
 import zlib
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -59,9 +58,10 @@ def _cell(value):
     return str(value)
 
 
-class Table(NamedTuple):
-    headers: list
-    rows: list
+class Table:
+    def __init__(self, headers, rows):
+        # The rows are read twice, to print and to save them, which would empty a generator.
+        self.headers, self.rows = headers, list(rows)
 
     def markdown(self):
         lines = [self.headers, ["---"] * len(self.headers), *self.rows]
