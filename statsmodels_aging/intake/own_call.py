@@ -4,13 +4,14 @@ import inspect
 import os
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from itertools import pairwise
 from typing import Any
 
 from statsmodels_aging.caller import flag_for, in_command, option
 from statsmodels_aging.declaring import declared
+from statsmodels_aging.formatting import holding
 from statsmodels_aging.options import LifetimeKeywords, RepairOptions, ReportOptions
 
 # In a call that is offered, these stand for what only the user knows.
@@ -22,13 +23,8 @@ _PACKAGE = "statsmodels_aging."
 _FLAGS_WITHOUT_VALUE = ("--all-failed", "--models")
 
 
-@contextmanager
-def typed_as(arguments: Sequence[str]) -> Iterator[None]:
-    token = _TYPED.set(arguments)
-    try:
-        yield
-    finally:
-        _TYPED.reset(token)
+def typed_as(arguments: Sequence[str]) -> AbstractContextManager[None]:
+    return holding(_TYPED, arguments)
 
 
 def as_typed(number: float) -> float:

@@ -19,6 +19,7 @@ from statsmodels_aging.calibration.designs import Design, right_censored
 from statsmodels_aging.calibration.designs.censored import censored_route
 from statsmodels_aging.calibration.null_distributions import SimulatedNull
 from statsmodels_aging.calibration.null_model import NullModel
+from statsmodels_aging.calibration.samplers import BATCH
 from statsmodels_aging.calibration.simulation import evaluate
 from statsmodels_aging.curves.life_curves import LifeCurves
 from statsmodels_aging.curves.observed import Sample
@@ -32,7 +33,6 @@ from statsmodels_aging.parallel import run_tasks
 from statsmodels_aging.planning.critical import nulls_for_size
 from statsmodels_aging.planning.inputs import Life, censoring_rule, lives_from, sample_sizes
 
-_BATCH = 2**16
 # Resamples for a censored study: few, unless its p-value is too near the level to call.
 _STAGES = (1, 5, 25)
 # A p-value this many standard errors from the level needs no further stage.
@@ -151,7 +151,7 @@ def _count_complete(
 ) -> Array:
     """Each test's rejections in `size` complete samples of `n`."""
     rng, rejections = np.random.default_rng(seed), np.zeros(len(rules))
-    rows = max(1, _BATCH // n)
+    rows = max(1, BATCH // n)
     for start in range(0, size, rows):
         lives = life.draw((min(rows, size - start), n), rng)
         curves = LifeCurves.of_sample(np.sort(lives, axis=1), None, DRAFT)

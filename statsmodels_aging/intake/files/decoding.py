@@ -86,7 +86,7 @@ def _marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
-    start = content[:2000]
+    start = content[:_START]
     for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
         if start[offset::2].count(0) > 0.3 * len(start):
             return encoding

@@ -157,7 +157,7 @@ DITTO = "\u3003"
 
 def marked_dittos(text: str, sep: str, width: int) -> str:
     """The text with each lone " replaced by `DITTO`. Two would quote all the rows between them."""
-    if '"' not in text or sep == " ":
+    if '"' not in text or sep == SPACES:
         return text
     mark = re.escape(sep)
     lone = re.compile(rf'(?<![^\n{mark}]) *" *(?![^\n{mark}])')
