@@ -18,14 +18,9 @@ from statsmodels_aging.graphics.diagnostics import (
 from statsmodels_aging.graphics.hazard_plot import draw_eras, draw_hazards
 from statsmodels_aging.graphics.planning_plots import plot_replacement
 from statsmodels_aging.graphics.probability import draw_probability
-from statsmodels_aging.graphics.traces import (
-    Overlay,
-    age_differently,
-    pooled_group,
-    short_names,
-    tested_groups,
-)
+from statsmodels_aging.graphics.traces import Overlay, pooled_group, short_names, tested_groups
 from statsmodels_aging.hazard.trends import AGING, EARLY_FAILURES, MIXED, NO_EVIDENCE
+from statsmodels_aging.inference.difference import age_differently
 from statsmodels_aging.report.aging_report import AgingReport
 from statsmodels_aging.report.findings import GroupFindings, in_natural_order
 from statsmodels_aging.report.group_answer import at_stake, ranked
@@ -172,7 +167,7 @@ def _draw_many(figure: "Figure", report: AgingReport, tested: Sequence[GroupFind
     title = style.literal(f"{drawn[0].lifetimes.origin.label}, by {report.group_name}")
     if len(drawn) < len(tested):
         title += f" (the first {len(drawn)} of {len(tested):,})"
-    if age_differently(report):
+    if age_differently(report.difference):
         title += ": the groups age differently"
     elif pooled:
         title += f": {verdict_with_pvalue(pooled)}, for all the groups together"

@@ -25,7 +25,8 @@ from statsmodels_aging.graphics.overview import (
 )
 from statsmodels_aging.graphics.probability import draw_probability
 from statsmodels_aging.graphics.repair_plot import draw_machines, draw_parts
-from statsmodels_aging.graphics.traces import Overlay, age_differently, pooled_group
+from statsmodels_aging.graphics.traces import Overlay, pooled_group
+from statsmodels_aging.inference.difference import age_differently
 from statsmodels_aging.repairs.answers import ranked
 from statsmodels_aging.repairs.repair_result import RepairReport
 from statsmodels_aging.report.aging_report import AgingReport
@@ -212,7 +213,7 @@ def _comparison_plots(report: AgingReport, tested: Sequence[GroupFindings]) -> l
     if len(tested) > 1:
         height = max(_ROW_HEIGHT * min(len(tested), MOST_COMPARED), _LEAST_HEIGHT)
         plots = [_image(lambda ax: draw_comparison(ax, tested), height)]
-    if pooled and not age_differently(report):
+    if pooled and not age_differently(report.difference):
         title = "Hazard of all the groups together"
         plots.append(_plot(partial(draw_hazards, title=title), [pooled]))
     elif tested:

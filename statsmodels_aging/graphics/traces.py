@@ -108,10 +108,6 @@ def pooled_group(report: AgingReport) -> GroupFindings | None:
     return pooled if pooled and pooled.is_tested else None
 
 
-def age_differently(report: AgingReport) -> bool:
-    return report.difference is not None and report.difference.conclusion == "reject"
-
-
 def read_groups(
     data: Any,
     events: Any,

@@ -234,3 +234,8 @@ class DifferenceResults(BaseResults):
             ("Conclusion", self._conclusion_in_words),
         ]
         return SummaryTable(rows, self.title)
+
+
+def age_differently(difference: DifferenceResults | None) -> bool:
+    """Whether the groups could be compared, and are shown to differ."""
+    return difference is not None and difference.conclusion == "reject"

@@ -143,11 +143,15 @@ class ReplacementResults(Stored, ShownAsSummary):
         return f"replace at {self._ages.text(self.age)}"
 
     @property
+    def _saving_is_sure(self) -> bool:
+        return bool(self.saving) and self.saving_interval[0] >= LEAST_SAVING
+
+    @property
     def sure_saving(self) -> str:
         """The saving that every title and table claims: the lower end of its interval, if any."""
-        if (least := self.saving_interval[0]) < LEAST_SAVING:
+        if not self._saving_is_sure:
             return f"perhaps {self.saving:.0%}"
-        return f"at least {math.floor(100 * least)}%"
+        return f"at least {math.floor(100 * self.saving_interval[0])}%"
 
     @property
     def advice(self) -> str:
@@ -225,7 +229,7 @@ class ReplacementResults(Stored, ShownAsSummary):
         likely = f"about {self.saving:.0%} (the cost goes from {rates})"
         if self.saving_is_floor and self.decision == REPLACE:
             likely += " if the hazard stays as it is now"
-        if self.saving_interval[0] < LEAST_SAVING:
+        if not self._saving_is_sure:
             return f"The likely saving{over} is {likely}, but it could be none."
         sure = f"saves {self.sure_saving}{over} ({format_percent(self.level)} confidence)"
         start = "Unless the hazard falls later, that" if self.saving_is_floor else "That"

@@ -13,9 +13,9 @@ from statsmodels_aging.formatting import (
     pvalue_phrase,
 )
 from statsmodels_aging.hazard.trends import EARLY_FAILURES, NO_EVIDENCE, VERDICTS
-from statsmodels_aging.inference.difference import DifferenceResults
+from statsmodels_aging.inference.difference import DifferenceResults, age_differently
 from statsmodels_aging.notes import Note
-from statsmodels_aging.replacement.advice import LEAST_SAVING, TOO_EARLY
+from statsmodels_aging.replacement.advice import TOO_EARLY
 from statsmodels_aging.report import topics
 from statsmodels_aging.report.answer import Answer, Column, Depth, Kind, Line, Said, Table
 from statsmodels_aging.report.findings import GroupFindings, in_natural_order
@@ -66,7 +66,7 @@ def _cost_today(group: GroupFindings) -> float:
 def at_stake(group: GroupFindings) -> float:
     """What the advice surely saves per unit of time, over the group's units in service."""
     advice = group.advice
-    if advice and advice.saving and advice.saving_interval[0] >= LEAST_SAVING:
+    if advice and advice._saving_is_sure:
         return advice.saving_interval[0] * _cost_today(group)
     return 0.0
 
@@ -103,7 +103,7 @@ def group_answer(
     each = ranked(groups) if depth is Depth.PAGE else in_natural_order(groups)
     origin, is_crossed = each[0].lifetimes.origin, isinstance(each[0].label, tuple)
     noun = "failure modes" if are_modes and not is_crossed else "groups"
-    differ = difference is not None and difference.conclusion == "reject"
+    differ = age_differently(difference)
     title = f"Aging report for {origin.label}, by {name}"
     answer = Answer(title, title).add(
         (Line.of_note(note) for note in each[0].notes if note.kind == "reading"),

@@ -21,7 +21,11 @@ from statsmodels_aging.data.units import Fleet, InstallationDates
 from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import label_text
 from statsmodels_aging.hazard.trends import NO_EVIDENCE, verdict_of
-from statsmodels_aging.inference.difference import DifferenceResults, compare_groups
+from statsmodels_aging.inference.difference import (
+    DifferenceResults,
+    age_differently,
+    compare_groups,
+)
 from statsmodels_aging.inference.settings import Settings
 from statsmodels_aging.intake.groups import ALL_UNITS
 from statsmodels_aging.intake.loading import Group, Intake
@@ -99,14 +103,10 @@ class Pool:
         labels = pd.Index([group.label for group in self._groups], tupleize_cols=False)
         return DifferenceResults(found, labels, settings.signif) if found else None
 
-    @property
-    def differs(self) -> bool:
-        return self.difference is not None and self.difference.conclusion == "reject"
-
     @cached_property
     def findings(self) -> GroupFindings:
         pooled = self._examined
-        if self.differs:
+        if age_differently(self.difference):
             pooled.notes.append(UNLIKE_SHAPES)
         if self._policy:
             _advise_alone(pooled, self._policy)
@@ -118,7 +118,7 @@ class Pool:
             self.difference is None or not self.difference.overlaps.iloc[position]
         ):
             return True
-        return self.differs
+        return age_differently(self.difference)
 
     def lends_shape_to(self, position: int, group: GroupFindings) -> bool:
         """Whether a group's advice takes the pooled shape.

@@ -21,7 +21,7 @@ from statsmodels_aging.hazard.trends import AGING, EARLY_FAILURES, MIXED, NO_EVI
 from statsmodels_aging.inference.classes import CANNOT_BE_JUDGED
 from statsmodels_aging.inference.results import AgingTestResults
 from statsmodels_aging.notes import Note
-from statsmodels_aging.replacement.advice import LEAST_SAVING, ReplacementResults
+from statsmodels_aging.replacement.advice import ReplacementResults
 from statsmodels_aging.report import frames, topics
 from statsmodels_aging.report.answer import Answer, Depth, Kind, Line, Said, Table
 from statsmodels_aging.report.findings import GroupFindings
@@ -123,8 +123,9 @@ def columns_used(origin: Origin) -> Iterator[Line]:
 
 def decision(advice: ReplacementResults) -> str:
     """Such as "replace at 50 days, which saves at least 40%"."""
-    is_sure = advice.saving and advice.saving_interval[0] >= LEAST_SAVING
-    return advice.headline + (f", which saves {advice.sure_saving}" if is_sure else "")
+    return advice.headline + (
+        f", which saves {advice.sure_saving}" if advice._saving_is_sure else ""
+    )
 
 
 def costs(planned: float, failure: float) -> Line:
