@@ -16,9 +16,9 @@ from statsmodels_aging.errors import LifetimeDataError
 from statsmodels_aging.formatting import format_estimate, format_rough
 from statsmodels_aging.graphics import style
 from statsmodels_aging.graphics.traces import Overlay, Trace, read_groups
-from statsmodels_aging.hazard.trends import FALLING, RISING
 from statsmodels_aging.options import GroupPlotOptions
 from statsmodels_aging.report.findings import GroupFindings
+from statsmodels_aging.report.topics import why_misleading
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -146,10 +146,8 @@ def _fit_label(trace: Trace) -> str:
         label = f"{trace.label}: shape {format_rough(shape.value, 2)}, scale {scale}"
     else:
         label = f"Weibull shape {format_estimate(*astuple(shape))}, scale {scale}"
-    if group.is_not_age:
-        return f"{label}\n(misleading, as it credits age with the change)"
-    if group.shape not in (None, RISING, FALLING):
-        return f"{label}\n(misleading, as the hazard is not monotone)"
+    if reason := why_misleading(group):
+        return f"{label}\n(misleading, as {reason})"
     return label
 
 

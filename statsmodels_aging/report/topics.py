@@ -167,7 +167,7 @@ def _last_level(group: GroupFindings) -> Level:
     )
 
 
-def _why_misleading(group: GroupFindings) -> str:
+def why_misleading(group: GroupFindings) -> str:
     """Why one number for the whole trend would mislead, or "" if it would not."""
     if group.is_not_age:
         return "it credits age with the change"
@@ -194,7 +194,7 @@ def old_over_young(group: GroupFindings) -> Said:
     else:
         times = format_estimate(ratio.value, ratio.lower, ratio.upper, "times")
         text = f"the hazard is {times} as high after age {age} as before"
-    if reason := _why_misleading(group):
+    if reason := why_misleading(group):
         text += f". That misleads here, as {reason}."
     yield Line("Old/young", text, Kind.DETAIL)
 
@@ -214,7 +214,7 @@ def life(group: GroupFindings, is_mode: bool = False) -> Said:
         parts.append(f"{_SHARES[share]}{among} {fail} by age {ages.estimate(*reached.loc[share])}")
     fitted, explanation = group.size.weibull_shape, ""
     weibull = f"Weibull shape {format_estimate(*astuple(fitted))}"
-    if reason := _why_misleading(group):
+    if reason := why_misleading(group):
         parts.append(f"{weibull}, which misleads here, as {reason}")
     else:
         parts.append(f"{weibull}, scale {format_rough(group.weibull_scale)} {ages.unit}".strip())

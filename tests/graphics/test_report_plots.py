@@ -117,6 +117,13 @@ def test_the_probability_plot_is_kaplan_meier_under_lifelines_weibull(has_entry,
         np.testing.assert_allclose(slopes, slopes[0])
 
 
+def test_the_weibull_line_is_called_misleading_where_the_report_says_so(pumps):
+    devices = aging.aging_report(aging.datasets.load_devices(), time_unit="hours")
+    for report, misleads in ((devices, True), (pumps, False)):
+        words = " ".join(str(report).split()), " ".join(legend(aging.plot_probability(report)))
+        assert ["as the hazard both rises and falls" in each for each in words] == [misleads] * 2
+
+
 def designs(rng):
     lives, load = 10 * rng.weibull(2, 150), rng.normal(size=150)
     return {
