@@ -76,7 +76,7 @@ def evaluate(measure: Measure, curves: LifeCurves) -> Array:
     if values.shape != curves.end.shape or np.any(np.isnan(values) & ~too_small):
         raise ValueError(
             f"The statistic of {measure.name!r} must be one number, not NaN, for each curve; got "
-            f"shape {values.shape} for {len(curves.end)} curve(s). Check its formula."
+            f"shape {values.shape} in place of {curves.end.shape}. Check its formula."
         )
     return np.where(too_small, np.nan, values)
 

@@ -89,8 +89,8 @@ def to_failures(column: pd.Series, rule: FailureCodes, notes: list[Note]) -> Arr
         notes.append(Note("censoring codes", text))
     if others and blank.any():
         text = (
-            f"{blank.sum():,} blank status(es) count as censored too, at "
-            f"{where(column, blank, False)}. Remove those rows if their outcome is unknown."
+            f"{counted(blank.sum(), 'blank status counts', 'blank statuses count')} as censored "
+            f"too, at {where(column, blank, False)}. Remove any row whose outcome is unknown."
         )
         notes.append(Note("status coding", text))
     # In SurPyval, 0 is a failure, 1 is right censoring and -1 is left censoring.

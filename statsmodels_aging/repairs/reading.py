@@ -14,7 +14,7 @@ import pandas as pd
 from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.data.origin import Origin
-from statsmodels_aging.formatting import counted, format_rough, listing
+from statsmodels_aging.formatting import counted, format_rough, in_unit, listing
 from statsmodels_aging.intake.loading import load_log
 from statsmodels_aging.intake.log import FIRST_ROW, Log, LogOptions, Watches
 from statsmodels_aging.notes import DOUBT, REMARK, WARNING, Note, issue
@@ -83,8 +83,7 @@ def _in_steps(
         origin = origin.noting(_repeats_note(log, shared, merged, history.n_failures))
     origin = origin.noting(*_late_start(history, watches))
     if step:
-        unit = (origin.unit or "").removesuffix("s" if step == 1 else "")
-        size = f"{step:.4g} {unit}".strip()
+        size = in_unit(f"{step:.4g}", origin.unit)
         text = f"Failures are recorded in steps of {size}, which the tests of the parts allow for."
         origin = origin.noting(Note("steps", text))
     return replace(history, n_planned=int(np.sum(counts == 0)), origin=origin, step=step)

@@ -87,7 +87,7 @@ def test_an_evidently_wrong_reading_stops(command, name, options, words):
         ("repair_count.csv", "--duration hours --event status", "Not used: 'Repair Count'"),
         ("enter_exit.csv", "", "60 entered late"),
         ("open_ends.csv", "--as-of 2023-12-31", "5 units end after the as-of date"),
-        ("comment_lines.txt", "--event-value 1:DECEASED", "3 blank status(es)"),
+        ("comment_lines.txt", "--event-value 1:DECEASED", "3 blank statuses count"),
         ("life_table.csv", "", "569 units: 57 failures"),
         ("three_stresses.csv", "", "differs strongly with 'stress'"),
     ],

@@ -199,6 +199,15 @@ def test_steps_are_found(rng):
     assert history(monthly, unit="machine", at="date").step == pytest.approx(30.44, abs=0.01)
 
 
+@pytest.mark.parametrize(
+    ("unit", "step", "words"), [("days", 1, "1 day"), ("ms", 1, "1 ms"), ("days", 7, "7 days")]
+)
+def test_a_step_is_named_in_its_unit(unit, step, words):
+    log = pd.DataFrame({"at": [14, 35, 42, 70]})
+    notes = history(log, at="at", time_unit=unit, resolution=step).origin.notes
+    assert f"in steps of {words}," in " ".join(notes)
+
+
 def test_missing_values():
     log = DATES + "A,,2024-01-01,\n"
     with pytest.raises(LifetimeDataError, match=r"missing values at line 6.*nan_policy='omit'"):
