@@ -98,7 +98,7 @@ def nbue_test(
     """Test for NBUE lives: new better than used in expectation.
 
     The statistic is ∫S^(j+1) / j − 1 / (j(j+1)), and aging makes it large. It is Anis and
-    Mitra's, and at j = 1 Hollander and Proschan's K*. Its p-value is exact.
+    Mitra's, and at j = 1 Hollander and Proschan's K*. On a complete sample, its p-value is exact.
     Y is a life scaled to mean 1, and S its survival function.
 
     Parameters
@@ -219,7 +219,7 @@ def ttt_test(
     """The total-time-on-test test for a rising failure rate.
 
     The statistic is Σ Sᵢ/Sₙ over i < n, where Sᵢ is the total time on test at the i-th failure.
-    Aging makes it large. Its null distribution is Irwin–Hall, and its p-value is exact.
+    Aging makes it large. On a complete sample, it has the exact Irwin–Hall distribution.
 
     Parameters
     ----------
@@ -247,7 +247,8 @@ def ifr_test(
     """Test for IFR lives: increasing failure rate.
 
     The statistic is Klefsjö's A* = √(7560/n⁷) Σ aᵢDᵢ / Σ Dᵢ over the normalized spacings Dᵢ, with
-    aᵢ = (n+1) i (n+1−i)(n+1−2i) / 6. Aging makes it large. Its p-value is exact.
+    aᵢ = (n+1) i (n+1−i)(n+1−2i) / 6. Aging makes it large. On a complete sample, its p-value
+    is exact.
 
     Parameters
     ----------
@@ -275,8 +276,8 @@ def ifra_test(
     """Test for IFRA lives: increasing failure rate on average.
 
     The statistic is Klefsjö's B* = √(210/n⁵) Σ bᵢDᵢ / Σ Dᵢ over the normalized spacings Dᵢ, with
-    bᵢ = (2i³ − 3i² + i(1 − 3n − 3n²) + 2n + 3n² + n³) / 6. Aging makes it large. Its p-value is
-    exact.
+    bᵢ = (2i³ − 3i² + i(1 − 3n − 3n²) + 2n + 3n² + n³) / 6. Aging makes it large. On a complete
+    sample, its p-value is exact.
 
     Parameters
     ----------
@@ -333,7 +334,8 @@ def dmrl_test(
     """Test for DMRL lives: decreasing mean residual life.
 
     The statistic is Hollander and Proschan's V* = Σ cᵢX₍ᵢ₎ / (n⁴ × mean), with
-    cᵢ = 4i³/3 − 4ni² + 3n²i − n³/2 + n²/2 − i²/2 + i/6. Aging makes it large. Its p-value is exact.
+    cᵢ = 4i³/3 − 4ni² + 3n²i − n³/2 + n²/2 − i²/2 + i/6. Aging makes it large. On a complete sample,
+    its p-value is exact.
 
     Parameters
     ----------
