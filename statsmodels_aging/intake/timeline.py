@@ -151,6 +151,10 @@ class Timeline:
             return f"{self.ticks[role][row]:,.10g}"
         return str(pd.Timestamp(self.walls[role][row], unit="us")).removesuffix(" 00:00:00")
 
+    def is_all_midnight(self, role: str) -> bool:
+        walls = self.walls[role][~np.isnan(self.walls[role])]
+        return len(walls) > 0 and not np.any(walls % _TICKS_A_DAY)
+
     def until(self, role: str) -> Array:
         """The last tick of each value. A date without a time of day includes all of that day."""
         if not self.is_dates:

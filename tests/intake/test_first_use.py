@@ -159,3 +159,32 @@ def test_a_code_of_the_modes_does_not_call_for_a_status(command, rng):
     assert code == 0
     assert "resigned" in output
     assert "retired" not in output
+
+
+def timed_lives(rng, mean_days, n=1000):
+    start = pd.Timestamp("2020-01-01") + pd.to_timedelta(rng.uniform(0, 180, n), "D")
+    life = pd.to_timedelta(rng.exponential(mean_days, n), "D")
+    return pd.DataFrame({"a": start, "b": start + life})
+
+
+def test_starts_that_lost_their_time_of_day_do_not_pass_for_aging(rng):
+    asked = {"start_col": "a", "end_col": "b", "planned_cost": 1, "failure_cost": 8, **QUICK}
+    whole = timed_lives(rng, 3)
+    cut = whole.assign(a=whole.a.dt.normalize())
+    with pytest.warns(aging.AgingWarning, match="'a' have no time of day.*resolution=1"):
+        assert aging.aging_report(cut, **asked).advice.decision[0] == "too early to say"
+    # Each remedy settles the doubt, and long lives never raise it.
+    aging.aging_report(whole, **asked)
+    assert aging.aging_report(cut, ignore="a", **asked).verdict == "aging"
+    in_days = aging.aging_report(cut.assign(b=cut.b.dt.normalize()), resolution=1, **asked)
+    assert in_days.advice.decision[0] != "replace"
+    long = timed_lives(rng, 200, 100)
+    assert (
+        not aging.aging_report(long.assign(a=long.a.dt.normalize()), **asked).findings[0].warnings
+    )
+
+
+def test_ends_that_lost_their_time_of_day_are_doubted_too(rng):
+    frame = timed_lives(rng, 3).assign(b=lambda lives: lives.b.dt.ceil("D"))
+    with pytest.warns(aging.AgingWarning, match="'b' have no time of day"):
+        aging.ttt_test(frame, start_col="a", end_col="b")

@@ -14,7 +14,7 @@ import numpy as np
 from statsmodels_aging.caller import option
 from statsmodels_aging.data.recorded import Recorded
 from statsmodels_aging.formatting import counted, listing
-from statsmodels_aging.intake.checks import log_rows, repeated_units, unused_columns
+from statsmodels_aging.intake.checks import coarse_ages, log_rows, repeated_units, unused_columns
 from statsmodels_aging.intake.log import Log
 from statsmodels_aging.intake.questions import Question, ask
 from statsmodels_aging.intake.rows import Rows
@@ -44,6 +44,7 @@ def _of_lives(rows: Rows) -> list[tuple[Iterator[Question], bool]]:
     return [
         (unused_columns.dates_as_ages(rows), are_exact),
         (repeated_units.downtime(rows), "start" in rows.given),
+        (coarse_ages.lost_times_of_day(rows), "start" in rows.given),
         (repeated_units.repeated_units(rows), are_exact),
         (repeated_units.one_machine(rows), are_exact),
         (unused_columns.at_risk_as_suspensions(rows), is_life_table),

@@ -1,9 +1,10 @@
 """Noticing failure ages that are really the ages at which failures were found.
 
 Such ages are multiples of one step, or they cluster at inspections with voids in between. Either
-leaves too few short lives, which looks like aging.
+leaves too few short lives, which looks like aging. So does a start that has lost its time of day.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,8 @@ from statsmodels_aging.data.origin import Origin
 from statsmodels_aging.data.rounding import coarse_step, is_coarse
 from statsmodels_aging.formatting import format_rough, in_unit
 from statsmodels_aging.intake.own_call import as_typed, option_for
+from statsmodels_aging.intake.questions import Question, ignoring
+from statsmodels_aging.intake.rows import Rows
 from statsmodels_aging.notes import WARNING, Note
 
 # A gap is a void if it is this many times as long as the three failures on each side take up.
@@ -71,6 +74,26 @@ def with_cluster_warning(data: Lifetimes, can_inspect: bool) -> Origin:
     )
     note = Note("coarse ages", text, WARNING, remedy)
     return replace(origin, clustered=True, grid_step=step).noting(note)
+
+
+def lost_times_of_day(rows: Rows) -> Iterator[Question]:
+    """Ask if only the starts, or only the ends, have times of day, and a day is a coarse step."""
+    timeline, kept = rows.timeline, ~rows.missing
+    if not (timeline and timeline.has_times):
+        return
+    plain = [role for role in ("start", "end") if timeline.is_all_midnight(role)]
+    data = Lifetimes.from_rows(rows.values["duration"][kept], rows.failed[kept], rows.counts[kept])
+    if not (plain and data.exposure > 0 and is_coarse(data, np.ones(1))):
+        return
+    name = timeline.columns[plain[0]].name
+    finding = (
+        f"The dates in {name!r} have no time of day, but those at the other end of each life do. "
+        "The ages are then off by up to a day, all in one direction, which is enough to bias the "
+        "tests."
+    )
+    remedy = f"Add those times, or drop the others and pass {option('resolution', 1)}."
+    answer = ignoring(name, condition="they really are at midnight")
+    yield Question("lost times of day", finding, [answer], columns=(name,), remedy=remedy)
 
 
 def _batch_size(gaps: Array, failures_an_age: float) -> float:
