@@ -306,10 +306,10 @@ def _by_the_end(columns: ByRole, event: Array | None, span: Span) -> Array:
     if event is None:
         return np.where(span.duration.isna(), np.nan, span.ended)
     role = "event" if "event" in columns else "modes"
-    undated = (event == 1) & span.blank
+    undated = (event == 1) & span.undated
     if role == "modes":
         # A label that never has an end, such as "Active", is no mode of failure.
-        undated &= columns[role].isin(columns[role][~span.blank]).to_numpy()
+        undated &= columns[role].isin(columns[role][~span.undated]).to_numpy()
     remedy = "Fill in the date of each failure."
     refuse(undated, columns[role], role, "says that a unit failed, but it has no end date,", remedy)
     return event * span.ended

@@ -40,6 +40,8 @@ _NAMED_MONTH = r"^(\d{1,2}\.?[- ][^\W\d]{3,9}\.?[- ,]+)(\d{2})(?![\d:])"
 # Databases mark "no end yet" with years that pandas cannot parse, such as 9999. They become
 # one of the last that it can.
 _FAR_YEAR, _LATEST = r"(?<![\d:.+])(?:22[6-9]\d|2[3-9]\d\d|[3-9]\d{3})(?!\d)", "2260"
+# In ticks, with a day to spare for time zones.
+_NEVER = (np.datetime64(_LATEST, "us") - _EPOCH) / _TICK - _TICKS_A_DAY
 # POSIX reads two-digit years up to this one as in the 2000s.
 _LAST_SHORT_YEAR = 68
 # After a time of day: a zone's name, or an offset such as +05:30 or GMT-4 (Eastern Time).
@@ -177,17 +179,21 @@ def _as_ticks(dates: pd.Series) -> Array:
 
 @dataclass(frozen=True)
 class Span:
-    """Lives from start to end, which of them have `ended`, and which have a `blank` end."""
+    """Lives from start to end, which of them have `ended`, and which are `undated`.
+
+    An undated end is blank, or in a year such as 9999 that stands for no end.
+    """
 
     duration: pd.Series
     ended: Array
-    blank: Array
+    undated: Array
 
 
 def span_of(timeline: Timeline, notes: list[Note]) -> Span:
     """A life with a blank end, or one that ended after `as_of`, is still running on that date."""
     column, start, end = timeline.columns["end"], timeline.ticks["start"], timeline.ticks["end"]
     blank = np.isnan(end) & ~cells.unknown_cells(column)
+    undated = blank | (timeline.is_dates & (end >= _NEVER))
     if "as_of" in timeline.ticks:
         later = end > timeline.until("as_of")
         end = np.where(blank | later, timeline.as_of, end)
@@ -214,7 +220,7 @@ def span_of(timeline: Timeline, notes: list[Note]) -> Span:
     if timeline.is_dates or any(map(cells.is_timedelta, timeline.columns.values())):
         duration = (duration * (_TICKS_A_DAY / timeline.scale)).astype("timedelta64[us]")
     name = f"{timeline.columns['start'].name} to {column.name}"
-    return Span(pd.Series(duration, column.index, name=name), ~(blank | later), blank)
+    return Span(pd.Series(duration, column.index, name=name), ~(blank | later), undated)
 
 
 def to_years(column: pd.Series, table: Table) -> Array:

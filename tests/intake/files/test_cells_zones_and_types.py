@@ -156,3 +156,13 @@ def test_a_short_year_is_not_put_in_the_future(dates):
     frame["built"] = [date[:-2] + "19" + date[-2:] for date in dates]
     years = load(frame, duration_col="age", installed="built").dates.installed
     assert list(np.floor(years)) == [1965, 1972]
+
+
+@pytest.mark.parametrize("no_end", ["31.12.9999", datetime.date(9999, 12, 31), None])
+def test_a_failure_needs_a_real_end(no_end):
+    frame = pd.DataFrame({"start": ["13.01.2020"] * 2, "end": ["20.02.2020", no_end]})
+    asked = {"as_of": "2020-01-31", "event_col": "failed", **SPAN}
+    with pytest.raises(LifetimeDataError, match="failed, but it has no end date, at row 1"):
+        load(frame.assign(failed=[1, 1]), **asked)
+    # A failure on a real later date had not yet happened.
+    assert list(load(frame.assign(failed=[1, 0]), **asked).units.failed) == [False, False]
