@@ -55,7 +55,7 @@ def read_histories(
     have_one_end = options.as_of is not None or not watches.is_stated.any()
     if not doubts and options.end_col is None and have_one_end:
         doubts += _silent_machines(whole)
-    origin = origin.noting(*doubts, *_cut_short(whole, watches))
+    origin = origin.noting(*_silent_start(watches), *doubts, *_cut_short(whole, watches))
     step, histories = options.resolution or monthly_step(log), {}
     for label, machines, rows in log.components():
         history = _in_steps(watches, machines, rows[renews[rows]], origin, step)
@@ -165,6 +165,39 @@ def _in_standard_order(history: History) -> History:
         counts=history.counts[renewals],
         **{name: getattr(history, name)[order] for name in _OF_EACH_MACHINE},
     )
+
+
+def _silent_start(watches: Watches) -> Iterator[Note]:
+    """A doubt if machines had no order before the log's first row, at ages at which others did.
+
+    Each renewal could have come to any machine that was watched at that age, in proportion to that
+    machine's own rate. It spared those that reached the age before the first row, and the product
+    of those chances is small if the log was not yet kept.
+    """
+    log, new, renews = watches.log, watches.new, watches.log.renews & watches.inside
+    if np.isnan(new).any():
+        return
+    start, end = watches.start - new, np.maximum(watches.start, watches.end) - new
+    logged_from = np.clip(log.reading.min() - new, start, end)
+    counts = np.bincount(log.machine[renews], minlength=len(new))
+    rates = counts / np.where(end > logged_from, end - logged_from, np.inf)
+    ages = (log.reading - new[log.machine])[renews & (rates > 0)[log.machine]]
+
+    def rate_at_ages(first: Array, last: Array) -> Array:
+        edges, changes = np.append(first, np.nextafter(last, np.inf)), np.append(rates, -rates)
+        order = np.argsort(edges)
+        return np.append(0, np.cumsum(changes[order]))[edges[order].searchsorted(ages, "right")]
+
+    if np.prod(rate_at_ages(logged_from, end) / rate_at_ages(start, end)) <= _SILENT:
+        yield Note(
+            "silent start",
+            f"The log begins at {log.where([log.reading.argmin()])}, but the watch begins earlier. "
+            "Until then, no machine had an order at ages at which others did. Time without a "
+            "record looks like time without failures.",
+            DOUBT,
+            f"Give the day on which the log begins as {option('since')}. If nothing did fail, add "
+            "a first row that is no failure.",
+        )
 
 
 def _silent_fleet(watches: Watches) -> Iterator[Note]:

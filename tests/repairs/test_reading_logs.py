@@ -381,3 +381,29 @@ def test_bursts_and_a_falling_rate_are_seldom_a_silent_fleet(truth, rng):
     logs = [repair_log(rng, 3, 15, **truth).query("failed == 1") for _ in range(100)]
     notes = [history(log, **COLUMNS, as_of=1000).origin.notes for log in logs]
     assert sum(note.kind == "silent fleet" for each in notes for note in each) <= 3
+
+
+def installed_over_years(rng, shape, spread):
+    """Orders until 2020 for machines that were installed from 2010 on, and their register."""
+    day = pd.date_range("2010-01-01", "2020-01-01")
+    new, rates = rng.integers(0, 2000, 40), np.exp(rng.normal(0, spread, (40, 1)))
+    days = new[:, None] + np.cumsum(700 * rng.weibull(shape, (40, 200)) / rates, axis=1)
+    machine, _ = np.nonzero(days < len(day))
+    orders = pd.DataFrame({"m": machine, "day": day[days[days < len(day)].astype(int)]})
+    register = pd.DataFrame({"m": range(40), "new": day[new]})
+    return orders, {"register": register, "start_col": "new", "as_of": "2020-01-01", **BY_DATE}
+
+
+def test_a_log_that_begins_years_after_the_machines_did_is_doubted(rng):
+    orders, options = installed_over_years(rng, 3, 0)
+    recent = orders[orders["day"] >= "2016-06-01"]
+    assert "as since" in warns("silent start", recent, **options)
+    assert not history(recent, since="2016-06-01", **options).origin.warnings
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels_aging.AgingWarning")
+@pytest.mark.parametrize("shape", [0.5, 1, 3])
+def test_a_whole_log_of_unlike_machines_has_no_silent_start(shape, rng):
+    logs = [installed_over_years(rng, shape, 1) for _ in range(30)]
+    notes = [note for orders, options in logs for note in history(orders, **options).origin.notes]
+    assert "silent start" not in [note.kind for note in notes]
