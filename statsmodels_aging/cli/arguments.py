@@ -151,7 +151,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--replace-at", action=_NumberByName, metavar="[NAME=]AGE", help=replaces)
 
     add = parser.add_argument_group("Output").add_argument
-    add("--brief", action="store_true", help="print the answer alone, without the tests")
+    add("--brief", action="store_true", help="print the answer and its notes, without the tests")
     add("--models", action="store_true", help="also rank lifelines' models, and test their fit")
     add("--format", choices=("text", "csv", "json"), default="text")
     add("--html", metavar="OUT", help="write the report as one page")

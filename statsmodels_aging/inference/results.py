@@ -275,6 +275,10 @@ class AgingTestResults(SampleResults):
         }[self.alternative]
 
     @property
+    def _route_in_words(self) -> str:
+        return _ROUTE_NAMES[self.censoring]
+
+    @property
     def _parameter_text(self) -> str:
         return ", ".join(f"{name}={value}" for name, value in self.parameters.items())
 
@@ -295,7 +299,7 @@ class AgingTestResults(SampleResults):
             pvalue += f" (simulation error {self.pvalue_se:.1g})"
         entries = {
             **dict(self._covariate_lines),
-            "Censoring": _ROUTE_NAMES[self.censoring],
+            "Censoring": self._route_in_words,
             "Null hypothesis": "exponential lives: a constant hazard",
             "Alternative": self._alternative_in_words,
             "Statistic": format_number(self.statistic),
@@ -328,7 +332,7 @@ class AgingTestResults(SampleResults):
             f"method: {self.method_description}",
         ]
         if self.censoring != COMPLETE:
-            lines.append(f"censoring: {_ROUTE_NAMES[self.censoring]}")
+            lines.append(f"censoring: {self._route_in_words}")
         lines += [f"{label.lower()}: {text}" for label, text in self._covariate_lines]
         lines += [self.interpretation, *(f"note: {note}" for note in self.notes)]
         lines += describe_columns(data.origin)

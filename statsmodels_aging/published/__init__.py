@@ -45,6 +45,10 @@ class PublishedResults(AgingTestResults):
         return False
 
     @property
+    def _route_in_words(self) -> str:
+        return "Kaplan-Meier curve without a tail" if self.n_censored else "none"
+
+    @property
     def interpretation(self) -> str:
         decision = _DECISIONS[self.conclusion == "reject"]
         return (

@@ -49,8 +49,8 @@ _LITTLE, _UNLIKELY = 0.15, 0.1
 _NEAR, _STILL_FALLING = 1.1, 0.005
 _DOUBTED = "there is doubt about what the data are. Settle that first, as the warning explains."
 _CLUSTERED = (
-    "the failure ages look like inspection ages, which alone can pass for aging. Say how they "
-    "were recorded, as the warning explains."
+    "the failure ages look rounded or found at inspections, which alone can pass for aging. Say "
+    "how they were recorded, as the warning explains."
 )
 
 

@@ -120,11 +120,13 @@ def spikes(group: GroupFindings) -> Said:
     beside = np.fmax(curve["hazard"].shift(1), curve["hazard"].shift(-1))
     ages = curve["age"][curve["lower"] > beside].map(group.ages.text).tolist()
     where = f"ages such as {', '.join(ages[:_MOST_SPIKES])}" if ages else "some ages"
+    remedy = f"Then round the ages up to a longer step, and pass {option('resolution')}."
     yield Line(
         "Spikes",
         f"failures bunch at {where}, so the hazard is given for each step of age",
         explanation="If failures were only looked for at some ages, the spikes are not real.",
-        remedy=f"Then round the ages up to a longer step, and pass {option('resolution')}.",
+        # The warning about coarse ages has its own remedy, which knows how they cluster.
+        remedy="" if group.lifetimes.origin.clustered else remedy,
     )
 
 
@@ -141,6 +143,8 @@ def constancy(group: GroupFindings) -> Said:
     """How nearly constant the hazard is, unless it is shown to change by more than a little."""
     if not (group.constancy and has_constancy_line(group)):
         return
+    if group.changes and group.fitted.steps:
+        return  # spikes average out within a band, but are no slight change
     claim = constancy_words(group.constancy, group.ages, TOLERANCE, group.settings.signif)
     if group.changes:
         until = group.useful_life()

@@ -38,6 +38,7 @@ def test_contracts_that_renew_each_year_get_a_level_for_each_month(rng):
     assert curve.age.tolist() == table.start.add(0.5).tolist() == list(np.arange(48) + 0.5)
     assert np.mean((curve.lower <= truth) & (truth <= curve.upper)) >= 0.97
     assert "bunch at ages such as 12, 24, 36, 48," in flat(report)
+    assert report.verdicts.constant_within[0] < 1.5 and "slight" not in flat(report)
     np.testing.assert_allclose(table.hazard[11::12], truth[11::12], rtol=0.15)
 
 

@@ -136,6 +136,7 @@ def test_calendar_months_in_days_get_no_advice_at_any_size(n, rng):
     with pytest.warns(aging.AgingWarning, match="cluster near.*whole months"):
         report = aging.aging_report(*months_in_days(rng, n), **costs)
     assert report.advice.decision[0] != "replace"
+    assert "longer step" not in flat(report)
 
 
 def test_mean_months_in_whole_days_make_no_spikes(rng):

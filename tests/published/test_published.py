@@ -98,3 +98,9 @@ def test_only_the_nbua_paper_takes_censored_data():
     )
     with pytest.raises(LifetimeDataError, match="hubae_test"):
         published.statistic("hubae", datasets.load_melanoma())
+
+
+def test_the_censored_procedure_is_not_said_to_have_our_tail():
+    result = published.aging_test(datasets.load_melanoma(), test="nbua", n_resamples=99)
+    for text in (flat(result), flat(result.summary())):
+        assert "curve without a tail" in text and "exponential tail" not in text
