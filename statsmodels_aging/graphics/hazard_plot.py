@@ -33,6 +33,8 @@ _WIDE_RANGE = 25
 _HEADROOM = 1.5
 # In points, of a row of the numbers at risk.
 _ROW_HEIGHT = 13
+# The group id that marks those numbers.
+_AT_RISK = "at risk"
 _TURNS = {RISES: ("rise", "^", style.WEAR_OUT), FALLS: ("fall", "v", style.EARLY)}
 # A hazard from fewer failures is mostly chance, and does not set the scale.
 _FEW_FAILURES = 3
@@ -194,17 +196,28 @@ def _mark_useful_life(panel: Overlay, tolerance: float, max_hazard: float | None
 
 
 def _print_at_risk(panel: Overlay) -> None:
-    """Print each curve's numbers at risk in a row, between the ticks and the axis's label."""
+    """Print each curve's numbers at risk in a row, between the ticks and the axis's label.
+
+    The rows of earlier plots on these axes are printed anew, since the ticks may have moved.
+    """
+    from matplotlib.ticker import AutoLocator
+
     ax = panel.ax
+    rows = vars(ax).setdefault("_rows_at_risk", [])
+    rows += [(trace.label, trace.color, trace.group.lifetimes) for trace in panel.traces]
+    for text in [text for text in ax.texts if text.get_gid() == _AT_RISK]:
+        text.remove()
+    ax.xaxis.set_major_locator(AutoLocator())
+    ax.locator_params(axis="x", nbins=style.AGE_TICKS)
     young, old = ax.get_xlim()
     ages = np.array([age for age in ax.get_xticks() if young <= age <= old])
     ax.set_xticks(ages)
-    for row, trace in enumerate(panel.traces):
+    for row, (label, color, data) in enumerate(rows):
         below = -_ROW_HEIGHT * (row + 2.3)
-        look = {"textcoords": "offset points", "color": trace.color, "size": 9}
-        name = f"{trace.label} at risk".strip()
+        look = {"textcoords": "offset points", "color": color, "size": 9, "gid": _AT_RISK}
+        name = f"{label} at risk".strip()
         ax.annotate(name, (0, 0), (-22, below), "axes fraction", ha="right", **look)
-        for age, count in zip(ages, at_risk(trace.group.lifetimes, ages), strict=True):
+        for age, count in zip(ages, at_risk(data, ages), strict=True):
             place = ("data", "axes fraction")
             ax.annotate(f"{count:,.0f}", (age, 0), (0, below), place, ha="center", **look)
     ax.xaxis.labelpad += _ROW_HEIGHT * len(panel.traces)

@@ -36,6 +36,7 @@ _LINE_WIDTH, _LEGEND_WIDTH = 50, 68
 _HANDLE_WIDTH = 7
 # Points taken by the tick labels, and by each line of an axis's label and of the legend.
 _TICKS_HEIGHT, _LABEL_HEIGHT, _LEGEND_ROW_HEIGHT = 20, 13, 14.5
+AGE_TICKS = 6
 # A log axis has ticks at 1, 2 and 5 only between these ratios of its ends.
 _NARROW, _WIDE = 8, 100
 # The group id that marks a main line.
@@ -99,7 +100,7 @@ class Panel:
         ax.spines[["top", "right"]].set_visible(False)
         ax.xaxis.set_major_formatter(_tick)
         if ax.get_xscale() == "linear":
-            ax.locator_params(axis="x", nbins=6)
+            ax.locator_params(axis="x", nbins=AGE_TICKS)
         legend(ax)
         return ax
 

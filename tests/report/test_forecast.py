@@ -279,6 +279,21 @@ def test_the_plot_of_the_hazard_for_a_paper(rng):
         aging.plot_hazard(report, max_age=-1)
 
 
+def test_hazards_drawn_in_turn_each_get_a_row_of_numbers_at_risk(rng):
+    samples, ax = {"short": rng.weibull(2, 50), "long": 4 * rng.weibull(2, 80)}, None
+    for label, lives in samples.items():
+        ax = aging.plot_hazard(lives, ax=ax, label=label, at_risk_counts=True, n_resamples=99)
+    ticks = ax.get_xticks()
+    assert ticks[-1] > samples["short"].max()
+    rows = {}
+    for text in ax.texts:
+        rows.setdefault(text.get_position()[1], []).append(text.get_text())
+    assert list(rows.values()) == [
+        [f"{label} at risk", *(str(np.sum(lives >= age)) for age in ticks)]
+        for label, lives in samples.items()
+    ]
+
+
 def test_a_useful_life_has_one_criterion(rng):
     with pytest.raises(ValueError, match="Give one"):
         report_on(fleet(rng), **COLUMNS).useful_life(tolerance=2, max_hazard=1)
