@@ -38,8 +38,15 @@ def test_contracts_that_renew_each_year_get_a_level_for_each_month(rng):
     assert curve.age.tolist() == table.start.add(0.5).tolist() == list(np.arange(48) + 0.5)
     assert np.mean((curve.lower <= truth) & (truth <= curve.upper)) >= 0.97
     assert "bunch at ages such as 12, 24, 36, 48," in flat(report)
-    assert report.verdicts.constant_within[0] < 1.5 and "slight" not in flat(report)
     np.testing.assert_allclose(table.hazard[11::12], truth[11::12], rtol=0.15)
+
+
+def test_spikes_that_average_out_are_no_slight_change(rng):
+    leaves = rng.random((6000, 96)) < np.where(np.arange(1, 97) % 4 == 0, 0.04, 0.002)
+    months = np.where(leaves.any(axis=1), leaves.argmax(axis=1) + 1, 97)
+    report = aging.aging_report(months, months < 97, resolution=1, rounding="up", n_resamples=999)
+    assert report.verdict != "no evidence" and report.verdicts.constant_within[0] < 1.5
+    assert "Spikes" in flat(report) and "slight" not in flat(report)
 
 
 def test_steps_with_their_own_levels_have_a_band_after_a_long_quiet_start(rng):
