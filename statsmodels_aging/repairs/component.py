@@ -27,6 +27,7 @@ from statsmodels_aging.repairs.part_lives import part_lives, recorded_lives
 from statsmodels_aging.repairs.same_age import SameAgeTest
 from statsmodels_aging.replacement.lives import LifeModel
 from statsmodels_aging.replacement.policy import Policy
+from statsmodels_aging.report.decision import FAR_OUTLIVED, FEW_OUTLIVING
 from statsmodels_aging.report.examining import adjusted, allow_for_many, examine
 from statsmodels_aging.report.findings import GroupFindings
 from statsmodels_aging.report.pooling import advise_each
@@ -45,8 +46,6 @@ _NO_ADVICE = {
 _CLASSES = 9
 # Fewer planned replacements for each failure are odd jobs, and no schedule.
 _FEW_PLANNED = 0.1
-# Planned work may come late, but seldom by this factor.
-_FAR_OUTLIVED = 1.25
 # With one failure in this many lives, under a quarter of the parts fail first (95% confidence).
 _MANY_PLANNED = 20
 
@@ -94,9 +93,9 @@ class Component:
     @property
     def lacks_planned_work(self) -> bool:
         """Whether many parts far outlive `current_age`, in a log without planned replacements."""
-        limit = _FAR_OUTLIVED * (self.current_age or math.inf)
+        limit = FAR_OUTLIVED * (self.current_age or math.inf)
         outliving = int(np.sum(self.history.lives.length > limit))
-        return not self.history.n_planned and outliving > _FEW_PLANNED * len(self.history.lives)
+        return not self.history.n_planned and outliving > FEW_OUTLIVING * len(self.history.lives)
 
     @property
     def hardly_fails(self) -> bool:

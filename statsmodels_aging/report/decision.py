@@ -24,7 +24,7 @@ from statsmodels_aging._typing import Array
 from statsmodels_aging.caller import option
 from statsmodels_aging.curves.periods import Periods
 from statsmodels_aging.data.origin import Rounding
-from statsmodels_aging.data.recorded import Recorded
+from statsmodels_aging.data.recorded import Recorded, at_risk
 from statsmodels_aging.formatting import format_rough
 from statsmodels_aging.hazard.ages import AgeScale
 from statsmodels_aging.hazard.trends import FALLING, FALLS, RISING
@@ -47,10 +47,12 @@ from statsmodels_aging.report.findings import GroupFindings
 _LITTLE, _UNLIKELY = 0.15, 0.1
 # Ages within this factor are near. A longer interval is tried if one so near would save this share.
 _NEAR, _STILL_FALLING = 1.1, 0.005
+# Planned work may come late, but not by this factor for more than this share of the units.
+FAR_OUTLIVED, FEW_OUTLIVING = 1.25, 0.1
 _DOUBTED = "there is doubt about what the data are. Settle that first, as the warning explains."
 _CLUSTERED = (
-    "the failure ages look rounded or found at inspections, which alone can pass for aging. Say "
-    "how they were recorded, as the warning explains."
+    "the failure ages look like inspection ages or rounded ones, which alone can pass for aging. "
+    "Say how they were recorded, as the warning explains."
 )
 
 
@@ -254,6 +256,13 @@ def _notes(
     if _NEAR * oldest < advice.current_age < math.inf:
         text = "No unit has reached today's age, so its cost rests on ages beyond the data."
         yield Note("unseen current age", text)
+    data, late = advice.lifetimes, np.array([FAR_OUTLIVED * advice.current_age])
+    if at_risk(data, late)[0] > FEW_OUTLIVING * data.nobs:
+        text = (
+            "Many units ran far past the age that was given as today's. If they are not really "
+            "replaced at that age, the saving is wrong."
+        )
+        yield Note("outlived current age", text, remedy=f"Check {option('current_age')}.")
     periods = lives.design.periods
     is_waiting = advice.decision == TOO_EARLY and math.isinf(advice.current_age)
     if is_waiting and not advice.obstacle and _ends_at_one_age(periods):

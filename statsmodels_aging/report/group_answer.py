@@ -175,7 +175,7 @@ def _table(each: Sequence[GroupFindings], name: str, noun: str) -> Said:
                 f"what is at stake: what the advice surely saves {per}, for the units in service"
             )
         columns.append(verdicts)
-        if len({a.current_age for a in advice if a}) > 1:
+        if any(a and a.current_age < math.inf for a in advice):
             columns.append(Column("today", [interval_today(group) for group in each]))
         if any(a and a.saving and a.saving_is_floor for a in advice):
             yield Line("Savings", "they hold unless the hazard falls later, beyond the ages seen")

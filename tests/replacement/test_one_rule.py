@@ -177,3 +177,12 @@ def test_a_weibull_age_beyond_the_data_says_so():
     advice = aging.replacement_age(**data, planned_cost=1, failure_cost=3, model="weibull", **QUICK)
     assert advice.decision == "replace" and advice.age > 0.4
     assert "unseen age" in [note.kind for note in advice.notes]
+
+
+@pytest.mark.parametrize(("today", "is_noted"), [(250, True), (2500, False), (None, False)])
+def test_an_age_for_today_that_the_units_outlive_is_pointed_out(today, is_noted):
+    data = seen(3000 * quantiles(weibull(3), 500), 2500)
+    asked = {"planned_cost": 1, "failure_cost": 8, "current_age": today, **QUICK}
+    assert ("ran far past" in flat(aging.aging_report(**data, **asked))) == is_noted
+    by_site = flat(aging.aging_report(**data, by=["a", "b"] * 250, **asked))
+    assert ("ran far past" in by_site, "verdict today" in by_site) == (is_noted, bool(today))
