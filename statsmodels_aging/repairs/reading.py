@@ -195,8 +195,8 @@ def _silent_start(watches: Watches) -> Iterator[Note]:
             "Until then, no machine had an order at ages at which others did. Time without a "
             "record looks like time without failures.",
             DOUBT,
-            f"Give the day on which the log begins as {option('since')}. If nothing did fail, add "
-            "a first row that is no failure.",
+            f"Pass {option('since')} to say where the log begins. If nothing did fail, add a first "
+            "row that is no failure.",
         )
 
 

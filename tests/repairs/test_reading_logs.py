@@ -397,7 +397,7 @@ def installed_over_years(rng, shape, spread):
 def test_a_log_that_begins_years_after_the_machines_did_is_doubted(rng):
     orders, options = installed_over_years(rng, 3, 0)
     recent = orders[orders["day"] >= "2016-06-01"]
-    assert "as since" in warns("silent start", recent, **options)
+    assert "Pass since" in warns("silent start", recent, **options)
     assert not history(recent, since="2016-06-01", **options).origin.warnings
 
 
