@@ -32,6 +32,14 @@ def places_in_runs(labels: Array) -> Array:
     return sums_before(np.ones(len(labels), dtype=int), labels)
 
 
+def sums_at_risk(weights: Array, start: Array, end: Array, ages: Array) -> Array:
+    """At each age, the sum of the weights with start < age <= end, for each row of `weights`."""
+    moments = np.append(start, end)
+    order = np.argsort(moments, kind="stable")
+    totals = np.cumsum(np.hstack([weights, -weights])[..., order], axis=-1)
+    return np.insert(totals, 0, 0, axis=-1)[..., np.searchsorted(moments[order], ages)]
+
+
 @stored_as("gaps")
 @dataclass(frozen=True, eq=False)
 class Gaps:

@@ -18,7 +18,13 @@ from statsmodels_aging.formatting import counted, format_rough, in_unit, listing
 from statsmodels_aging.intake.loading import load_log
 from statsmodels_aging.intake.log import FIRST_ROW, Log, LogOptions, Watches
 from statsmodels_aging.notes import DOUBT, REMARK, WARNING, Note, issue
-from statsmodels_aging.repairs.history import History, ends_of_runs, places_in_runs, starts_of_runs
+from statsmodels_aging.repairs.history import (
+    History,
+    ends_of_runs,
+    places_in_runs,
+    starts_of_runs,
+    sums_at_risk,
+)
 from statsmodels_aging.repairs.steps import find_step, monthly_step, repeats_within
 
 # If a larger share of the failures repeat a reading, the clock is too coarse to count them.
@@ -182,13 +188,12 @@ def _silent_start(watches: Watches) -> Iterator[Note]:
     counts = np.bincount(log.machine[renews], minlength=len(new))
     rates = counts / np.where(end > logged_from, end - logged_from, np.inf)
     ages = (log.reading - new[log.machine])[renews & (rates > 0)[log.machine]]
-
-    def rate_at_ages(first: Array, last: Array) -> Array:
-        edges, changes = np.append(first, np.nextafter(last, np.inf)), np.append(rates, -rates)
-        order = np.argsort(edges)
-        return np.append(0, np.cumsum(changes[order]))[edges[order].searchsorted(ages, "right")]
-
-    if np.prod(rate_at_ages(logged_from, end) / rate_at_ages(start, end)) <= _SILENT:
+    # A renewal can come at the very age at which a watch or the log begins.
+    logged, watched = (
+        sums_at_risk(rates, np.nextafter(first, -np.inf), end, ages)
+        for first in (logged_from, start)
+    )
+    if np.prod(logged / watched) <= _SILENT:
         yield Note(
             "silent start",
             f"The log begins at {log.where([log.reading.argmin()])}, but the watch begins earlier. "

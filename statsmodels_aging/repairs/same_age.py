@@ -19,9 +19,8 @@ from typing import Self
 import numpy as np
 from scipy import stats
 
-from statsmodels_aging._typing import Array
 from statsmodels_aging.inference.engine import LEAST_PVALUE
-from statsmodels_aging.repairs.history import Gaps, places_in_runs
+from statsmodels_aging.repairs.history import Gaps, places_in_runs, sums_at_risk
 from statsmodels_aging.storage import stored_as
 
 # A machine's later lives add nothing that the other tests miss, and would cost the sums precision.
@@ -46,7 +45,8 @@ class SameAgeTest:
             return None
         # At one machine age, the parts' ages differ as the starts of their lives do.
         start, end = lives.start / lives.end.max(), lives.end / lives.end.max()
-        count, *sums = _sums_at_risk(start, end, end[lives.failed] - _EQUAL)
+        powers = start ** np.arange(4)[:, None]
+        count, *sums = sums_at_risk(powers, start, end, end[lives.failed] - _EQUAL)
         mean, square, cube = np.array(sums) / np.maximum(count, 1)
         variance = np.sum(square - mean**2, where=count > 1)
         if variance < _EQUAL:
@@ -56,12 +56,3 @@ class SameAgeTest:
         score = float(excess / np.sqrt(variance))
         pvalue = stats.pearson3.sf(score, max(third_moment / variance**1.5, 0))
         return cls(score, max(float(pvalue), LEAST_PVALUE))
-
-
-def _sums_at_risk(start: Array, end: Array, ages: Array) -> Array:
-    """At each age, the sums of the powers 0 to 3 of the starts of the lives that span it."""
-    moments = np.append(start, end)
-    order = np.argsort(moments, kind="stable")
-    powers = start ** np.arange(4)[:, None]
-    totals = np.cumsum(np.hstack([powers, -powers])[:, order], axis=1)
-    return np.pad(totals, [(0, 0), (1, 0)])[:, np.searchsorted(moments[order], ages)]
