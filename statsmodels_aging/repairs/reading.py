@@ -181,8 +181,8 @@ def _silent_start(watches: Watches) -> Iterator[Note]:
     of those chances is small if the log was not yet kept.
     """
     log, new, renews = watches.log, watches.new, watches.log.renews & watches.inside
-    if np.isnan(new).any():
-        return
+    if np.isnan(new).any() or not np.ptp(new):
+        return  # machines that were new together are never of different ages
     start, end = watches.start - new, np.maximum(watches.start, watches.end) - new
     logged_from = np.clip(log.reading.min() - new, start, end)
     counts = np.bincount(log.machine[renews], minlength=len(new))

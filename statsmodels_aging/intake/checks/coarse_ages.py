@@ -78,12 +78,14 @@ def with_cluster_warning(data: Lifetimes, can_inspect: bool) -> Origin:
 
 def lost_times_of_day(rows: Rows) -> Iterator[Question]:
     """Ask if only the starts, or only the ends, have times of day, and a day is a coarse step."""
-    timeline, kept = rows.timeline, ~rows.missing
+    timeline = rows.timeline
     if not (timeline and timeline.has_times):
         return
-    plain = [role for role in ("start", "end") if timeline.is_all_midnight(role)]
+    if not (plain := [role for role in ("start", "end") if timeline.is_all_midnight(role)]):
+        return
+    kept = ~rows.missing
     data = Lifetimes.from_rows(rows.values["duration"][kept], rows.failed[kept], rows.counts[kept])
-    if not (plain and data.exposure > 0 and is_coarse(data, np.ones(1))):
+    if not (data.exposure > 0 and is_coarse(data, np.ones(1))):
         return
     name = timeline.columns[plain[0]].name
     finding = (
