@@ -204,11 +204,12 @@ def _print_at_risk(panel: Overlay) -> None:
 
     ax = panel.ax
     rows = vars(ax).setdefault("_rows_at_risk", [])
+    if rows:
+        for text in [text for text in ax.texts if text.get_gid() == _AT_RISK]:
+            text.remove()
+        ax.xaxis.set_major_locator(AutoLocator())
+        ax.locator_params(axis="x", nbins=style.AGE_TICKS)
     rows += [(trace.label, trace.color, trace.group.lifetimes) for trace in panel.traces]
-    for text in [text for text in ax.texts if text.get_gid() == _AT_RISK]:
-        text.remove()
-    ax.xaxis.set_major_locator(AutoLocator())
-    ax.locator_params(axis="x", nbins=style.AGE_TICKS)
     young, old = ax.get_xlim()
     ages = np.array([age for age in ax.get_xticks() if young <= age <= old])
     ax.set_xticks(ages)

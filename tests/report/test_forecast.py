@@ -294,6 +294,15 @@ def test_hazards_drawn_in_turn_each_get_a_row_of_numbers_at_risk(rng):
     ]
 
 
+def test_the_numbers_at_risk_stand_at_the_user_s_own_ticks(rng):
+    from matplotlib.figure import Figure
+
+    ax = Figure().subplots()
+    ax.set_xticks([0.3, 0.7])
+    aging.plot_hazard(rng.weibull(2, 50), ax=ax, at_risk_counts=True, n_resamples=99)
+    assert list(ax.get_xticks()) == [0.3, 0.7]
+
+
 def test_a_useful_life_has_one_criterion(rng):
     with pytest.raises(ValueError, match="Give one"):
         report_on(fleet(rng), **COLUMNS).useful_life(tolerance=2, max_hazard=1)
